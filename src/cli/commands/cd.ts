@@ -1,0 +1,49 @@
+import { GwError } from "../../sys/errors.ts";
+import { realPath } from "../../sys/files.ts";
+import { cmd, listSome } from "../../sys/words.ts";
+import { note } from "../../ui/messages.ts";
+import { discoverWorkspace, type Workspace } from "../../workspace/discover.ts";
+import { matchLoosely, requireReady, unknownWorktree } from "../../workspace/match.ts";
+import { readPrevious } from "../../workspace/previous.ts";
+import { readWorktrees, type Worktree, worktreeAround } from "../../workspace/worktrees.ts";
+import { declare, type Parent } from "../declare.ts";
+import { invocation } from "../invocation.ts";
+import { goTo } from "../move_shell.ts";
+
+export function declareCd(program: Parent): void {
+  declare(program, "cd", {
+    group: "Everyday",
+    summary: "Go to a worktree",
+    description: "Go to the worktree that best matches the query: exactly, by prefix, by the start of a word, by " +
+      "substring or by subsequence. With no query, pick one; without a terminal, go to the default branch.",
+    examples: [["gw cd auth", "go to feature/auth"], ["gw cd -", "go back to the previous worktree"]],
+    completes: ["worktrees"],
+  })
+    .alias("go")
+    .argument("[query]", "a branch, a name, a path, or part of one")
+    .action(changeDirectory);
+}
+
+export async function changeDirectory(query: string | undefined): Promise<void> {
+  const workspace = discoverWorkspace(invocation.cwd);
+  const worktrees = await readWorktrees(workspace);
+  if (!query) {
+    const { pickOrDefault } = await import("../choose_worktree.ts");
+    return goTo(workspace, worktrees, requireReady(await pickOrDefault()));
+  }
+  const [best, ...others] = query === "-"
+    ? [previous(workspace, worktrees)]
+    : matchLoosely(worktrees, query, workspace.cwd);
+  if (!best) throw unknownWorktree(worktrees, query, `${cmd`gw add ${query}`} creates it; \`gw list\` shows them all.`);
+  if (others.length) note(`'${query}' also matches ${listSome(others.map(({ name }) => name))}.`);
+  goTo(workspace, worktrees, requireReady(best));
+}
+
+/** The shell function knows where this very terminal was; the repository remembers the last move of any. */
+function previous(workspace: Workspace, worktrees: Worktree[]): Worktree {
+  const found = [Deno.env.get("GW_PREVIOUS"), readPrevious(workspace)]
+    .map((path) => path ? worktreeAround(worktrees, realPath(path)) : undefined)
+    .find((worktree) => worktree && !worktree.current);
+  if (found) return found;
+  throw new GwError("not-found", "There is no previous worktree to go back to.", "Name one: `gw cd <name>`.");
+}

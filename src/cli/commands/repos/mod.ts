@@ -1,0 +1,3 @@
+import type { Parent } from "../../declare.ts";
+
+export const REPOS_COMMANDS: ((program: Parent) => void)[] = [];

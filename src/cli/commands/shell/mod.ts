@@ -1,0 +1,3 @@
+import type { Parent } from "../../declare.ts";
+
+export const SHELL_COMMANDS: ((program: Parent) => void)[] = [];

@@ -1,0 +1,25 @@
+import { note, printPath } from "../ui/messages.ts";
+import type { Workspace } from "../workspace/discover.ts";
+import { rememberPrevious } from "../workspace/previous.ts";
+import type { Worktree } from "../workspace/worktrees.ts";
+import { respond } from "./invocation.ts";
+
+/** Tells the shell function, through the file that it named, to go to `path` once gw has ended. */
+export function moveShell(path: string): void {
+  const channel = Deno.env.get("GW_CD_FILE");
+  if (channel) Deno.writeTextFileSync(channel, path);
+  else if (Deno.stdout.isTerminal()) note("To have gw move your shell there, run `gw install-shell`.");
+}
+
+/** Moves the shell from the current one of `worktrees` to `path`, so that `gw cd -` leads back. */
+export function leaveFor(workspace: Workspace, worktrees: Worktree[], path: string): void {
+  const current = worktrees.find((worktree) => worktree.current);
+  if (current && current.path !== path) rememberPrevious(workspace, current.path);
+  moveShell(path);
+}
+
+/** The whole answer of a command that only goes somewhere. */
+export function goTo(workspace: Workspace, worktrees: Worktree[], { name, path, branch }: Worktree): void {
+  respond({ name, path, branch }, () => printPath(path));
+  leaveFor(workspace, worktrees, path);
+}

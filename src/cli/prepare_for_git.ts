@@ -1,0 +1,17 @@
+import { gitPolicy } from "../git/run.ts";
+import { trapInterrupts } from "../sys/interrupt.ts";
+import { shellQuote } from "../sys/words.ts";
+import { trace } from "../ui/messages.ts";
+import { relayGitProgress } from "../ui/progress.ts";
+import { canAsk, display, isCapable } from "../ui/terminal.ts";
+
+/** Ties git's prompts, progress and tracing, and Ctrl-C, to this terminal and the global flags. */
+export function prepareForGit(): void {
+  trapInterrupts();
+  gitPolicy.mayPrompt = canAsk();
+  if (!display.quiet && isCapable(Deno.stderr)) gitPolicy.onProgress = relayGitProgress;
+  if (display.verbose) {
+    gitPolicy.onCall = (args, cwd, milliseconds) =>
+      trace(`git ${args.map(shellQuote).join(" ")}  (${Math.round(milliseconds)} ms, in ${cwd})`);
+  }
+}

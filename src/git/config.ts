@@ -1,0 +1,50 @@
+import { fields, git } from "./run.ts";
+
+/** Git's configuration as it was when it was read. */
+export class GitConfig {
+  readonly #values = new Map<string, string[]>();
+  /** The repository's own entries, in order. Git hides them in a repository that another user owns. */
+  readonly local: [key: string, value: string][] = [];
+
+  /** Takes the output of `git config --list --show-scope -z`. */
+  constructor(listing: string) {
+    const parts = fields(listing, "\0");
+    for (let i = 0; i + 1 < parts.length; i += 2) {
+      const [key = "", ...lines] = (parts[i + 1] ?? "").split("\n");
+      const value = lines.length ? lines.join("\n") : "true";
+      this.#values.set(key, [...this.getAll(key), value]);
+      if (parts[i] === "local") this.local.push([key, value]);
+    }
+  }
+
+  getAll(key: string): string[] {
+    // Git ignores case in the section and the name, but not in the subsection between them.
+    return this.#values.get(key.replace(/^[^.]*|[^.]*$/g, (part) => part.toLowerCase())) ?? [];
+  }
+
+  get(key: string): string | null {
+    return this.getAll(key).at(-1) ?? null;
+  }
+
+  isTrue(key: string): boolean {
+    return /^(true|yes|on|[1-9]\d*)$/i.test(this.get(key) ?? "");
+  }
+
+  /** The subsections of `section` that set `name`: `subsections("remote", "url")` lists the remotes. */
+  subsections(section: string, name: string): string[] {
+    const [prefix, suffix] = [`${section}.`, `.${name.toLowerCase()}`];
+    return [...this.#values.keys()]
+      .filter((key) => key.startsWith(prefix) && key.endsWith(suffix))
+      .map((key) => key.slice(prefix.length, -suffix.length))
+      .filter(Boolean);
+  }
+}
+
+/** Reads all the configuration that applies in `cwd`, or only that in `file`, such as `.gitmodules`. */
+export async function readGitConfig(cwd: string, file?: string): Promise<GitConfig> {
+  return new GitConfig(await git(cwd, ["config", ...(file ? ["--file", file] : []), "--list", "--show-scope", "-z"]));
+}
+
+export async function setGitConfig(cwd: string, values: Record<string, string>): Promise<void> {
+  for (const [key, value] of Object.entries(values)) await git(cwd, ["config", "--replace-all", "--", key, value]);
+}

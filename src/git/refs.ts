@@ -1,0 +1,77 @@
+import { askGit, fields, git } from "./run.ts";
+
+/** Where fetched pull requests, and a submodule's commits that are known to exist elsewhere, are kept. */
+export const FETCHED_REFS = "refs/gw/fetched";
+
+export interface Ref {
+  commit: string;
+  /** The full name of the ref that a symbolic ref points to. */
+  target: string | null;
+}
+
+/** Refs by full name. */
+export type Refs = ReadonlyMap<string, Ref>;
+
+/** Reads every branch, remote-tracking branch and fetched request. */
+export async function readRefs(cwd: string): Promise<Refs> {
+  const format = "--format=%(refname) %(objectname) %(symref)";
+  const output = await git(cwd, ["for-each-ref", format, "refs/heads", "refs/remotes", FETCHED_REFS]);
+  return new Map(
+    fields(output).map((line) => {
+      const [name = "", commit = "", target] = line.split(" ");
+      return [name, { commit, target: target || null }];
+    }),
+  );
+}
+
+/** The names below `prefix`, without it. Symbolic refs are left out. */
+export function namesUnder(refs: Refs, prefix: string): string[] {
+  return [...refs].filter(([name, ref]) => name.startsWith(prefix) && !ref.target)
+    .map(([name]) => name.slice(prefix.length));
+}
+
+/** `main` for `refs/heads/main`, `origin/main` for `refs/remotes/origin/main`. */
+export function shortRef(name: string): string {
+  return name.replace(/^refs\/(heads|remotes|tags)\//, "");
+}
+
+export function shortId(commit: string): string {
+  return commit.slice(0, 7);
+}
+
+/** How a branch stands to its upstream. */
+export interface Tracking {
+  /** The upstream's full name, which need not exist. */
+  upstream: string | null;
+  ahead: number;
+  behind: number;
+  upstreamMissing: boolean;
+}
+
+/** The standing of each of `branches` that exists, in one call. */
+export async function readTracking(cwd: string, branches: string[]): Promise<Map<string, Tracking>> {
+  if (!branches.length) return new Map();
+  const format = "--format=%(refname) %(upstream) %(upstream:track)";
+  const output = await git(cwd, ["for-each-ref", format, ...branches.map((branch) => `refs/heads/${branch}`)]);
+  return new Map(
+    fields(output).map((line) => {
+      const [name = "", upstream, ...words] = line.split(" ");
+      const track = words.join(" ");
+      return [shortRef(name), {
+        upstream: upstream || null,
+        ahead: Number(track.match(/ahead (\d+)/)?.[1] ?? 0),
+        behind: Number(track.match(/behind (\d+)/)?.[1] ?? 0),
+        upstreamMissing: track === "[gone]",
+      }];
+    }),
+  );
+}
+
+/** The commit that `revision` names, or null. */
+export function resolveCommit(cwd: string, revision: string): Promise<string | null> {
+  return askGit(cwd, ["rev-parse", "--verify", "--quiet", "--end-of-options", `${revision}^{commit}`]);
+}
+
+export async function isAncestor(cwd: string, ancestor: string, descendant: string): Promise<boolean> {
+  return ancestor === descendant || await askGit(cwd, ["merge-base", "--is-ancestor", ancestor, descendant]) !== null;
+}

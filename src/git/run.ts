@@ -1,0 +1,104 @@
+import { GwError } from "../sys/errors.ts";
+import { isFolder } from "../sys/files.ts";
+import { pause } from "../sys/interrupt.ts";
+import { resolve } from "../sys/path.ts";
+import { type ProcessOptions, type ProcessResult, runProcess } from "../sys/process.ts";
+
+export interface GitOptions extends Pick<ProcessOptions, "env" | "input" | "onStderr"> {
+  /** `-c key=value` for this call. */
+  config?: Record<string, string>;
+  /** For a command that may have done half of its work when it meets a lock, and so cannot be repeated. */
+  once?: boolean;
+}
+
+/** What the program around the operations has decided for every git call. */
+export const gitPolicy: {
+  /** Whether git and ssh may ask for a password. */
+  mayPrompt: boolean;
+  /** Where git's own progress of a clone, fetch or push goes. */
+  onProgress?: (chunk: Uint8Array) => void;
+  onCall?: (args: string[], cwd: string, milliseconds: number) => void;
+} = { mayPrompt: false };
+
+const LOCK_PATIENCE_MS = 4000;
+const HELD_LOCK = /Unable to create '(.+\.lock)': File exists|could not lock config file (.+?)(?:: File exists|$)/m;
+/** What git says when another process changed a ref or a worktree's record under it. */
+const LOST_RACE =
+  /cannot lock ref .*but expected|shallow file has changed|bad object worktrees\/|failed to read .*commondir|incorrect old value provided/;
+
+/**
+ * Runs git in `cwd`, and waits out a lock that another git holds for a moment. A non-zero exit is a result.
+ * @throws if git is missing, `cwd` is gone, or the lock stays.
+ */
+export async function tryGit(cwd: string, args: string[], options: GitOptions = {}): Promise<ProcessResult> {
+  const deadline = Date.now() + LOCK_PATIENCE_MS;
+  for (let delay = 15;; delay = Math.min(delay * 2, 250)) {
+    const result = await start(cwd, args, options);
+    if (result.ok) return result;
+    const lock = result.stderr.match(HELD_LOCK);
+    if (!lock && !LOST_RACE.test(result.stderr)) return result;
+    if (options.once || Date.now() > deadline) {
+      if (!lock) return result;
+      throw new GwError(
+        "git-locked",
+        `Another git process holds ${resolve(cwd, lock[1] ?? `${lock[2]}.lock`)}.`,
+        "Wait for it to finish. If no git is running, delete that file, then run the command again.",
+      );
+    }
+    await pause(delay * (0.5 + Math.random()));
+  }
+}
+
+/**
+ * Runs git in `cwd` and gives its output without the final newline.
+ * @throws as `tryGit` does, and if git fails.
+ */
+export async function git(cwd: string, args: string[], options: GitOptions = {}): Promise<string> {
+  const result = await tryGit(cwd, args, options);
+  if (!result.ok) throw gitFailure(args, result);
+  return result.stdout.replace(/\n$/, "");
+}
+
+/** For commands that answer "no" with exit status 1: gives null then, and throws on a real failure. */
+export async function askGit(cwd: string, args: string[], options: GitOptions = {}): Promise<string | null> {
+  const result = await tryGit(cwd, args, options);
+  if (result.code === 1 && !/^(fatal|error):/m.test(result.stderr)) return null;
+  if (!result.ok) throw gitFailure(args, result);
+  return result.stdout.replace(/\n$/, "");
+}
+
+export function gitFailure(args: string[], result: ProcessResult): GwError {
+  const hint = /No space left|quota exceeded/i.test(result.stderr)
+    ? "The disk is full. Free some space (`gw trash empty` may help), then run the command again."
+    : "Mend what git reports, then run the command again. `gw doctor` finds the common faults.";
+  return new GwError("git-failed", `git ${args.find((arg) => arg[0] !== "-")} failed: ${gitSays(result)}`, hint);
+}
+
+/** Git's complaint, without its advice and progress lines. */
+export function gitSays({ stderr, stdout, code }: ProcessResult): string {
+  const lines = (stderr.trim() || stdout).split("\n").map((line) => line.trimEnd().split("\r").at(-1) ?? "")
+    .filter((line) => line && !/^hint:|\d+% \(\d+\/\d+\)|^Cloning into/.test(line))
+    .map((line) => line.replace(/^(fatal|error): /, ""));
+  return lines.slice(0, 12).join("\n") || `exit status ${code}`;
+}
+
+/** Splits git's output into its lines, or with `"\0"` into its `-z` fields. */
+export function fields(output: string, separator = "\n"): string[] {
+  return output.split(separator).filter(Boolean);
+}
+
+async function start(cwd: string, args: string[], options: GitOptions): Promise<ProcessResult> {
+  const config = Object.entries(options.config ?? {}).flatMap(([key, value]) => ["-c", `${key}=${value}`]);
+  // LANGUAGE makes git's messages English without changing the locale that the user's git hooks see.
+  const env = { LANGUAGE: "en", GIT_EDITOR: "true", GIT_SEQUENCE_EDITOR: "true", ...options.env };
+  const began = performance.now();
+  try {
+    return await runProcess("git", [...config, ...args], { ...options, cwd, env });
+  } catch (cause) {
+    if (!(cause instanceof Deno.errors.NotFound)) throw cause;
+    if (!isFolder(cwd)) throw new GwError("not-found", `The folder ${cwd} is gone.`, "Run `gw doctor`.", { cause });
+    throw new GwError("git-missing", "git is not on the PATH.", "Install git 2.38 or later.", { cause });
+  } finally {
+    gitPolicy.onCall?.(args, cwd, performance.now() - began);
+  }
+}

@@ -1,0 +1,1 @@
+export { GwError } from "./sys/errors.ts";

@@ -1,0 +1,98 @@
+import { errnoOf } from "./errors.ts";
+import { ancestors, dirname, isWithin, join, relative } from "./path.ts";
+
+/** Runs `read`, and gives null if what it reads is not there. Any other failure is thrown. */
+export function unlessMissing<T>(read: () => T): T | null {
+  try {
+    return read();
+  } catch (error) {
+    if (errnoOf(error) === "ENOENT" || errnoOf(error) === "ENOTDIR") return null;
+    throw error;
+  }
+}
+
+/** Runs `action`, and gives null if it fails. Only for what gw can do without, such as a cache. */
+export function attempt<T>(action: () => T): T | null {
+  try {
+    return action();
+  } catch {
+    return null;
+  }
+}
+
+/** Describes `path` itself, not what it may link to. */
+export function lstat(path: string): Deno.FileInfo | null {
+  return unlessMissing(() => Deno.lstatSync(path));
+}
+
+export function exists(path: string): boolean {
+  return lstat(path) !== null;
+}
+
+/** Follows symlinks. */
+export function isFolder(path: string): boolean {
+  return attempt(() => Deno.statSync(path).isDirectory) ?? false;
+}
+
+export function readText(path: string): string | null {
+  return unlessMissing(() => Deno.readTextFileSync(path));
+}
+
+/** A file that holds one value, without its final newline. */
+export function readLine(path: string): string | null {
+  return readText(path)?.replace(/\r?\n$/, "") ?? null;
+}
+
+/** A missing folder has no entries. */
+export function readFolder(path: string): Deno.DirEntry[] {
+  return unlessMissing(() => [...Deno.readDirSync(path)]) ?? [];
+}
+
+/** Whether something other than an empty folder is at `path`. */
+export function isOccupied(path: string): boolean {
+  const info = lstat(path);
+  return info !== null && (!info.isDirectory || readFolder(path).length > 0);
+}
+
+/** Resolves the symlinks in as much of an absolute path as exists. */
+export function realPath(path: string): string {
+  for (const ancestor of ancestors(path)) {
+    const real = attempt(() => Deno.realPathSync(ancestor));
+    if (real !== null) return ancestor === path ? real : join(real, relative(ancestor, path));
+  }
+  return path;
+}
+
+/** Deletes a file or a whole folder, read-only folders included. Never follows a symlink. */
+export function deleteTree(path: string): void {
+  try {
+    unlessMissing(() => Deno.removeSync(path, { recursive: true }));
+  } catch (error) {
+    if (errnoOf(error) !== "EACCES") throw error;
+    makeWritable(path);
+    Deno.removeSync(path, { recursive: true });
+  }
+}
+
+function makeWritable(path: string): void {
+  if (!lstat(path)?.isDirectory) return;
+  Deno.chmodSync(path, 0o700);
+  for (const entry of readFolder(path)) makeWritable(join(path, entry.name));
+}
+
+/** Deletes the empty folders above `path`, up to and including `top`. */
+export function deleteEmptyParents(path: string, top: string): void {
+  for (const parent of ancestors(dirname(path))) {
+    if (!isWithin(top, parent) || lstat(parent)?.isDirectory === false) return;
+    if (attempt(() => unlessMissing(() => Deno.removeSync(parent)) ?? true) === null) return;
+  }
+}
+
+/** The path of an executable on the PATH. */
+export function findProgram(name: string): string | null {
+  const candidates = (Deno.env.get("PATH") ?? "").split(":").filter(Boolean).map((folder) => join(folder, name));
+  return candidates.find((path) => {
+    const info = attempt(() => Deno.statSync(path));
+    return info?.isFile && ((info.mode ?? 0) & 0o111) !== 0;
+  }) ?? null;
+}

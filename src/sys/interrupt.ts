@@ -1,0 +1,76 @@
+import { GwError } from "./errors.ts";
+import { attempt } from "./files.ts";
+
+const children = new Set<number>();
+let interrupted = false;
+let shields = 0;
+let handedOver = false;
+
+/** From now on Ctrl-C and SIGTERM end the child processes, and the running operation rolls back and throws. */
+export function trapInterrupts(): void {
+  Deno.addSignalListener("SIGINT", () => handedOver || interrupt());
+  Deno.addSignalListener("SIGTERM", interrupt);
+}
+
+function interrupt(): void {
+  for (const pid of withDescendants([...children])) attempt(() => Deno.kill(pid, interrupted ? "SIGKILL" : "SIGTERM"));
+  // A second signal means that the user will not wait for the roll-back. The journal lets a later run finish it.
+  if (interrupted) Deno.exit(130);
+  interrupted = true;
+}
+
+/** A signal sent to gw alone reaches none of them, and a shell's background jobs ignore the terminal's Ctrl-C. */
+function withDescendants(pids: number[]): Set<number> {
+  const family = new Set(pids);
+  if (!family.size) return family;
+  const ps = attempt(() => new Deno.Command("ps", { args: ["-A", "-o", "pid=", "-o", "ppid="] }).outputSync());
+  const table = new TextDecoder().decode(ps?.stdout).split("\n").map((line) => line.trim().split(/\s+/).map(Number));
+  for (const member of family) {
+    for (const [pid, parent] of table) if (pid && parent === member) family.add(pid);
+  }
+  return family;
+}
+
+export function interruption(): GwError {
+  return new GwError("interrupted", "Interrupted.", "Run the command again to finish it.");
+}
+
+/** @throws once the user has pressed Ctrl-C, except inside `uninterrupted`. */
+export function checkInterrupt(): void {
+  if (interrupted && shields === 0) throw interruption();
+}
+
+/** Runs a roll-back, which must go on although Ctrl-C was pressed. */
+export async function uninterrupted<T>(action: () => Promise<T>): Promise<T> {
+  shields++;
+  try {
+    return await action();
+  } finally {
+    shields--;
+  }
+}
+
+/** Runs a program that owns the terminal, such as an editor: Ctrl-C is then its business alone. */
+export async function handOverInterrupts<T>(action: () => Promise<T>): Promise<T> {
+  handedOver = true;
+  try {
+    return await action();
+  } finally {
+    handedOver = false;
+  }
+}
+
+/** Waits for a child, which an interrupt ends. */
+export async function supervise<T extends Deno.CommandStatus>(pid: number, finished: Promise<T>): Promise<T> {
+  children.add(pid);
+  const status = await finished.finally(() => children.delete(pid));
+  // The terminal signals the whole group, and the child's death can be noticed before gw's own signal.
+  if (status.signal === "SIGINT" && !handedOver && shields === 0) throw interruption();
+  checkInterrupt();
+  return status;
+}
+
+export async function pause(milliseconds: number): Promise<void> {
+  await new Promise((resolve) => setTimeout(resolve, milliseconds));
+  checkInterrupt();
+}

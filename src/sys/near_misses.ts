@@ -1,0 +1,25 @@
+import { distance } from "fastest-levenshtein";
+
+/** Up to three candidates that `word` may have meant, the closest first. */
+export function nearMisses(word: string, candidates: Iterable<string>): string[] {
+  const wanted = word.toLowerCase();
+  const tolerance = wanted.length <= 3 ? 1 : wanted.length <= 8 ? 2 : 3;
+  const score = (candidate: string): number => {
+    const text = candidate.toLowerCase();
+    const swapped = [...text].sort().join("") === [...wanted].sort().join("");
+    const edits = distance(wanted, text) - (swapped ? 1 : 0);
+    return wanted.length > 1 && text.includes(wanted) ? Math.min(edits, tolerance) : edits;
+  };
+  return [...new Set(candidates)]
+    .map((candidate) => ({ candidate, edits: score(candidate) }))
+    .filter(({ edits }) => edits <= tolerance)
+    .sort((a, b) => a.edits - b.edits)
+    .slice(0, 3)
+    .map(({ candidate }) => candidate);
+}
+
+/** `Did you mean 'x'? `, to start a hint with, or nothing. */
+export function didYouMean(word: string, candidates: Iterable<string>): string {
+  const near = nearMisses(word, candidates);
+  return near.length ? `Did you mean ${near.map((name) => `'${name}'`).join(" or ")}? ` : "";
+}

@@ -1,0 +1,57 @@
+import { GwError } from "./errors.ts";
+import { unlessMissing } from "./files.ts";
+import { writeAtomic } from "./write_atomic.ts";
+
+const MAX_BYTES = 1024 * 1024;
+
+/** A hand-edited file: its text with plain `\n` line ends, and how it was saved. */
+export interface TextFile {
+  text: string;
+  encoding: "utf-8" | "utf-16le" | "utf-16be";
+  byteOrderMark: boolean;
+  lineEnd: string;
+}
+
+/**
+ * Reads a settings file however it was saved, or gives null if it is missing.
+ * @throws if it is no regular file, is over 1 MB, or is neither UTF-8 nor UTF-16.
+ */
+export function readTextFile(path: string): TextFile | null {
+  const info = unlessMissing(() => Deno.statSync(path));
+  if (!info) return null;
+  if (!info.isFile) throw new GwError("invalid-config", `${path} is not a file.`, "Move it out of the way.");
+  if (info.size > MAX_BYTES) {
+    throw new GwError("invalid-config", `${path} is larger than 1 MB.`, "Shorten it, or move it out of the way.");
+  }
+  const bytes = Deno.readFileSync(path);
+  const encoding = detectEncoding(bytes);
+  let raw: string;
+  try {
+    raw = new TextDecoder(encoding, { ignoreBOM: true, fatal: true }).decode(bytes);
+  } catch {
+    const line = new TextDecoder(encoding).decode(bytes).split("\n").findIndex((text) => text.includes("\uFFFD")) + 1;
+    throw new GwError("invalid-config", `${path}:${line}: the text is not UTF-8 or UTF-16.`, "Save the file as UTF-8.");
+  }
+  return {
+    text: raw.replace(/^\uFEFF+/, "").replace(/\r\n?/g, "\n"),
+    encoding,
+    byteOrderMark: raw.startsWith("\uFEFF"),
+    lineEnd: raw.match(/\r\n?|\n/)?.[0] ?? "\n",
+  };
+}
+
+/** Writes `text` with the encoding and line ends that `original` had. */
+export function writeTextFile(path: string, text: string, original: TextFile | null): void {
+  const raw = (original?.byteOrderMark ? "\uFEFF" : "") + text.replaceAll("\n", original?.lineEnd ?? "\n");
+  if (!original || original.encoding === "utf-8") return writeAtomic(path, raw);
+  const units = new DataView(new ArrayBuffer(raw.length * 2));
+  for (let i = 0; i < raw.length; i++) units.setUint16(i * 2, raw.charCodeAt(i), original.encoding === "utf-16le");
+  writeAtomic(path, new Uint8Array(units.buffer));
+}
+
+/** Settings start with an ASCII character, so a zero byte gives away UTF-16 that has no byte-order mark. */
+function detectEncoding([first, second]: Uint8Array): TextFile["encoding"] {
+  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return "utf-16le";
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return "utf-16be";
+  return "utf-8";
+}

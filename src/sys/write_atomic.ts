@@ -1,0 +1,33 @@
+import { attempt, lstat } from "./files.ts";
+import { basename, dirname, join, resolve } from "./path.ts";
+import { randomId } from "./random_id.ts";
+
+const MAX_LINKS = 40;
+
+/**
+ * Replaces a file in one step, so that a crash or a full disk leaves the old content whole. Creates missing folders.
+ * A symlink stays a symlink and an existing file keeps its mode; `mode` is for a new file.
+ */
+export function writeAtomic(path: string, content: string | Uint8Array, mode?: number): void {
+  const target = followLinks(path);
+  const finalMode = lstat(target)?.mode ?? mode;
+  const draft = join(dirname(target), `.${basename(target)}.${randomId()}.tmp`);
+  Deno.mkdirSync(dirname(target), { recursive: true });
+  try {
+    const bytes = typeof content === "string" ? new TextEncoder().encode(content) : content;
+    Deno.writeFileSync(draft, bytes, { createNew: true, mode: finalMode === undefined ? undefined : 0o600 });
+    if (finalMode !== undefined) Deno.chmodSync(draft, finalMode & 0o7777);
+    Deno.renameSync(draft, target);
+  } catch (error) {
+    attempt(() => Deno.removeSync(draft));
+    throw error;
+  }
+}
+
+/** Unlike `realPath`, this also follows a link whose target does not exist yet. */
+function followLinks(path: string): string {
+  for (let hops = 0; hops < MAX_LINKS && lstat(path)?.isSymlink; hops++) {
+    path = resolve(Deno.realPathSync(dirname(path)), Deno.readLinkSync(path));
+  }
+  return path;
+}

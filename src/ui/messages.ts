@@ -1,0 +1,71 @@
+import type { Failure } from "../sys/errors.ts";
+import type { Reporter } from "../sys/reporter.ts";
+import { clearProgress, showProgress } from "./progress.ts";
+import { painter, type Style } from "./style.ts";
+import { display, isCapable, printable, write } from "./terminal.ts";
+
+/** Prints lines of the result on stdout, with control characters made visible. */
+export function print(...lines: string[]): void {
+  printRaw(lines.map((line) => `${printable(line)}\n`).join(""));
+}
+
+/** Prints text on stdout exactly as it is. */
+export function printRaw(text: string): void {
+  clearProgress();
+  write(Deno.stdout, text);
+}
+
+/** Prints a path: exact for a script, harmless for a terminal. */
+export function printPath(path: string): void {
+  printRaw(`${Deno.stdout.isTerminal() ? printable(path) : path}\n`);
+}
+
+export function printJson(value: unknown): void {
+  // JSON.stringify leaves DEL and the C1 controls raw.
+  const escape = (character: string): string => `\\u00${character.charCodeAt(0).toString(16)}`;
+  printRaw(`${JSON.stringify(value, null, 2).replace(/[\x7f-\x9f]/g, escape)}\n`);
+}
+
+/** Says on stderr what is happening, unless `--quiet`. */
+export function note(message: string): void {
+  if (!display.quiet) say("", null, message);
+}
+
+/** Says on stderr what was done, unless `--quiet`. */
+export function success(message: string): void {
+  if (!display.quiet) say(isCapable(Deno.stderr) ? "✓ " : "", "green", message);
+}
+
+export function warn(message: string, hint?: string): void {
+  say("warning: ", "yellow", message);
+  if (hint) say("hint: ", "dim", hint);
+}
+
+export function showError({ message, hint }: Failure): void {
+  say("error: ", "red", message);
+  if (hint) say("hint: ", "dim", hint);
+}
+
+/** A line for `--verbose`. */
+export function trace(message: string): void {
+  clearProgress();
+  write(Deno.stderr, `${painter(Deno.stderr)("dim", printable(message))}\n`);
+}
+
+/** Further lines are indented under the label, and commands in backticks stand out. */
+function say(label: string, style: Style | null, message: string): void {
+  const paint = painter(Deno.stderr);
+  const lines = message.split("\n").map((line) =>
+    printable(line.replaceAll("\t", "  ")).replace(/`[^`]+`/g, (command) => paint("cyan", command))
+  );
+  clearProgress();
+  write(Deno.stderr, `${paint(style, label)}${lines.join(label ? "\n  " : "\n")}\n`);
+}
+
+/** Shows what operations report. */
+export const terminalReporter: Reporter = {
+  note,
+  warn,
+  progress: (label, done, total) =>
+    done < total ? showProgress(total > 1 ? `${label} ${done}/${total}` : `${label}…`) : clearProgress(),
+};

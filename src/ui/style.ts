@@ -1,0 +1,25 @@
+import { display, isCapable, type Stream } from "./terminal.ts";
+
+// Only the terminal's own palette, which its theme keeps readable on a dark and on a light background.
+const CODES = {
+  bold: [1, 22],
+  dim: [2, 22],
+  red: [31, 39],
+  green: [32, 39],
+  yellow: [33, 39],
+  magenta: [35, 39],
+  cyan: [36, 39],
+};
+
+export type Style = keyof typeof CODES;
+export type Paint = (style: Style | null, text: string) => string;
+
+export function hasColor(stream: Stream): boolean {
+  return display.color && !Deno.env.get("NO_COLOR") && isCapable(stream);
+}
+
+/** Colours text for `stream`, or leaves it plain where colour is not wanted. */
+export function painter(stream: Stream): Paint {
+  const enabled = hasColor(stream);
+  return (style, text) => enabled && style && text ? `\x1b[${CODES[style][0]}m${text}\x1b[${CODES[style][1]}m` : text;
+}

@@ -1,0 +1,98 @@
+import { GwError } from "../sys/errors.ts";
+import { realPath } from "../sys/files.ts";
+import { didYouMean } from "../sys/near_misses.ts";
+import { basename, resolve } from "../sys/path.ts";
+import { cmd, listSome } from "../sys/words.ts";
+import { isIncomplete, type Worktree } from "./worktrees.ts";
+
+type Test = (worktree: Worktree) => boolean;
+
+export function labelsOf({ name, branch }: Worktree): string[] {
+  return branch === null || branch === name ? [name] : [branch, name];
+}
+
+function exactTests(query: string, cwd: string): Test[] {
+  if (query === ".") return [({ current }) => current];
+  let path: string | undefined;
+  return [
+    // Of two checkouts of one branch, the one named after it wins, as it does in the shell function.
+    (worktree) => worktree.branch === query && !worktree.main && basename(worktree.path) === basename(query),
+    ({ branch }) => branch === query,
+    ({ name }) => name === query.replace(/\/+$/, ""),
+    (worktree) => query !== "" && worktree.path === (path ??= realPath(resolve(cwd, query))),
+  ];
+}
+
+function looseTests(query: string): Test[] {
+  const wanted = query.toLowerCase();
+  const tests: ((label: string) => boolean)[] = [
+    (label) => label === wanted,
+    (label) => label.startsWith(wanted),
+    (label) => [...label.matchAll(/[^\p{L}\p{N}]/gu)].some(({ index }) => label.startsWith(wanted, index + 1)),
+    (label) => label.includes(wanted),
+    (label) => [...wanted].reduce((at, letter) => at < 0 ? at : (label.indexOf(letter, at) + 1) || -1, 0) >= 0,
+  ];
+  return tests.map((test) => (worktree) => labelsOf(worktree).some((label) => test(label.toLowerCase())));
+}
+
+function firstMatches(worktrees: Worktree[], tests: Test[]): Worktree[] {
+  for (const test of tests) {
+    const matches = worktrees.filter(test);
+    if (matches.length) return matches;
+  }
+  return [];
+}
+
+/** The worktrees that `query` names by branch, name, path or `.`. */
+export function matchExactly(worktrees: Worktree[], query: string, cwd: string): Worktree[] {
+  return firstMatches(worktrees, exactTests(query, cwd));
+}
+
+/** The equally best matches: exact, else ignoring case, by prefix, start of a word, substring or subsequence. */
+export function matchLoosely(worktrees: Worktree[], query: string, cwd: string): Worktree[] {
+  const exact = matchExactly(worktrees, query, cwd);
+  return exact.length || query === "." ? exact : firstMatches(worktrees.filter((w) => !w.missing), looseTests(query));
+}
+
+/**
+ * The one worktree that `query` names exactly, for commands that change something.
+ * @throws if there is none, naming the near misses, or if the word could mean two.
+ */
+export function requireWorktree(worktrees: Worktree[], query: string, cwd: string): Worktree {
+  const named = worktrees.filter(({ name, main }) => name === query && !main);
+  const onBranch = worktrees.filter(({ branch }) => branch === query);
+  const matches = named.length === 1 && named[0]?.branch === query
+    ? named
+    : named.length || onBranch.length
+    ? [...new Set([...onBranch, ...named])]
+    : matchExactly(worktrees, query, cwd);
+  if (matches.length > 1) {
+    const paths = listSome(matches.map(({ path }) => path));
+    throw new GwError("ambiguous", `'${query}' could mean any of ${paths}.`, "Name the worktree by its path.");
+  }
+  if (matches[0]) return matches[0];
+  throw unknownWorktree(worktrees, query);
+}
+
+export function unknownWorktree(worktrees: Worktree[], query: string, advice = "`gw list` shows them all."): GwError {
+  if (query === ".") {
+    return new GwError("not-found", "This folder is not in a worktree.", "Go to one with `gw cd <name>`, or name one.");
+  }
+  const hint = didYouMean(query, worktrees.flatMap(labelsOf)) + advice;
+  return new GwError("not-found", `No worktree is called '${query}'.`, hint);
+}
+
+/** @throws if the worktree's folder is gone, or its checkout was never finished. */
+export function requireReady(worktree: Worktree): Worktree {
+  const { name, path, branch } = worktree;
+  const again = cmd`gw add ${branch ?? name}`;
+  if (isIncomplete(worktree)) {
+    const message = `'${name}' is not ready: it is still being created, or that was interrupted.`;
+    throw new GwError("wrong-state", message, `${again} waits for it or makes it afresh.`);
+  }
+  if (worktree.missing) {
+    const hint = `If it was moved, run \`gw repair <new path>\`. If it was deleted, ${again} makes it afresh.`;
+    throw new GwError("not-found", `The folder of '${name}' is gone: ${path}`, hint);
+  }
+  return worktree;
+}

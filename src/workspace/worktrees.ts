@@ -1,0 +1,123 @@
+import { attempt, exists, readFolder, readLine, realPath } from "../sys/files.ts";
+import { basename, dirname, isWithin, join, resolve } from "../sys/path.ts";
+import { defaultBase, hasMainWorktree, type Workspace } from "./discover.ts";
+
+/** The reason in git's lock on a worktree until gw has made it ready. */
+export const BEING_CREATED = "gw is creating this worktree";
+/** The file in a record that holds the name of a worktree outside the default base. */
+export const NAME_FILE = "gw-name";
+
+/** A worktree as git's records describe it. */
+export interface Worktree {
+  /** Its path below the folder that holds the worktrees. */
+  name: string;
+  path: string;
+  /** Its own git folder: its record, or for the main worktree the shared one. */
+  gitDir: string;
+  /** The branch that it has checked out, or is rebasing or bisecting. */
+  branch: string | null;
+  /** The commit of a detached HEAD. */
+  detachedAt: string | null;
+  main: boolean;
+  /** gw was called from inside it. */
+  current: boolean;
+  /** Null if it is not locked; may be empty. */
+  lockReason: string | null;
+  /** Its folder is gone or is no longer a worktree. */
+  missing: boolean;
+}
+
+/** Reads all worktrees from git's records: the default branch and `develop` first, the rest in natural order. */
+export async function readWorktrees(workspace: Workspace, defaultBranch?: string | null): Promise<Worktree[]> {
+  const records = join(workspace.gitDir, "worktrees");
+  const base = realPath(defaultBase(workspace));
+  const worktrees = readFolder(records).flatMap((entry) => readRecord(join(records, entry.name), base) ?? []);
+  if (hasMainWorktree(workspace)) {
+    const { root: path, gitDir } = workspace;
+    const rest = { main: true, current: false, lockReason: null, missing: false };
+    worktrees.push({ name: basename(path), path, gitDir, ...readHead(gitDir), ...rest });
+  }
+  if (exists(join(workspace.gitDir, "reftable"))) await askGitForHeads(workspace, worktrees);
+  const current = worktreeAround(worktrees, workspace.cwd);
+  if (current && !isWithin(workspace.gitDir + "/gw", workspace.cwd)) current.current = true;
+  return sortWorktrees(worktrees, defaultBranch ?? guessDefaultBranch(workspace, worktrees));
+}
+
+/** The innermost worktree that holds `path`. */
+export function worktreeAround(worktrees: Worktree[], path: string): Worktree | undefined {
+  return worktrees.filter((worktree) => !worktree.missing && isWithin(worktree.path, path))
+    .sort((a, b) => b.path.length - a.path.length)[0];
+}
+
+export function isIncomplete(worktree: Worktree): boolean {
+  return worktree.lockReason === BEING_CREATED;
+}
+
+/** The default branch as far as it can be told without settings or git. */
+export function guessDefaultBranch(workspace: Workspace, worktrees: Worktree[]): string | null {
+  const remoteHead = attempt(() => readLine(join(workspace.gitDir, "refs/remotes/origin/HEAD")));
+  return [remoteHead?.replace("ref: refs/remotes/origin/", ""), "main", "master", "trunk"]
+    .find((branch) => worktrees.some((worktree) => worktree.branch === branch)) ?? null;
+}
+
+export function sortWorktrees(worktrees: Worktree[], defaultBranch: string | null): Worktree[] {
+  const keyed = worktrees.map((worktree) => {
+    const rank = worktree.branch === null
+      ? 2
+      : worktree.branch === defaultBranch
+      ? 0
+      : worktree.branch === "develop"
+      ? 1
+      : 2;
+    // Padded digits give natural order without the start-up cost of Intl.Collator.
+    const natural = worktree.name.toLowerCase().replace(/\d+/g, (digits) => digits.padStart(20, "0"));
+    return { worktree, key: `${rank}${rank === 0 && !worktree.main ? 1 : 0}${natural}\0${worktree.path}` };
+  });
+  return keyed.sort((a, b) => a.key < b.key ? -1 : 1).map(({ worktree }) => worktree);
+}
+
+function readRecord(gitDir: string, base: string): Worktree | null {
+  const pointer = attempt(() => readLine(join(gitDir, "gitdir")));
+  if (!pointer) return null;
+  const path = realPath(dirname(resolve(gitDir, pointer)));
+  const head = readHead(gitDir);
+  const name = path !== base && isWithin(base, path)
+    ? path.slice(base.length + 1)
+    : attempt(() => readLine(join(gitDir, NAME_FILE))) ??
+      (head.branch && path.endsWith(`/${head.branch}`) ? head.branch : basename(path));
+  const lock = join(gitDir, "locked");
+  return {
+    name,
+    path,
+    gitDir,
+    ...head,
+    main: false,
+    current: false,
+    lockReason: attempt(() => readLine(lock)),
+    // A folder that cannot be looked into is broken, not missing.
+    missing: attempt(() => !exists(join(path, ".git"))) ?? false,
+  };
+}
+
+function readHead(gitDir: string, head = attempt(() => readLine(join(gitDir, "HEAD"))) ?? "") {
+  const isCommit = (text: string): boolean => /^[0-9a-f]{40,64}$/.test(text);
+  if (head.startsWith("ref: refs/heads/")) return { branch: head.slice("ref: refs/heads/".length), detachedAt: null };
+  const [returnsTo = ""] = ["rebase-merge/head-name", "rebase-apply/head-name", "BISECT_START"]
+    .flatMap((file) => attempt(() => readLine(join(gitDir, file))) ?? []);
+  const isBranch = returnsTo && returnsTo !== "detached HEAD" && !isCommit(returnsTo);
+  return {
+    branch: isBranch ? returnsTo.replace(/^refs\/heads\//, "") : null,
+    detachedAt: isCommit(head) ? head : null,
+  };
+}
+
+/** A reftable repository keeps nothing useful in its HEAD files. */
+async function askGitForHeads(workspace: Workspace, worktrees: Worktree[]): Promise<void> {
+  const { git } = await import("../git/run.ts");
+  for (const block of (await git(workspace.root, ["worktree", "list", "--porcelain", "-z"])).split("\0\0")) {
+    const value = (key: string) => block.split("\0").find((line) => line.startsWith(`${key} `))?.slice(key.length + 1);
+    const worktree = worktrees.find(({ path }) => path === realPath(value("worktree") ?? "/"));
+    const head = value("branch") ? `ref: ${value("branch")}` : value("HEAD");
+    if (worktree) Object.assign(worktree, readHead(worktree.gitDir, head ?? ""));
+  }
+}

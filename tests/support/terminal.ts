@@ -1,0 +1,73 @@
+import { join } from "../../src/sys/path.ts";
+import { shellQuote } from "../../src/sys/words.ts";
+import type { Sandbox } from "./sandbox.ts";
+import { eventually } from "./test.ts";
+
+let opened = 0;
+
+/** A real terminal: a private tmux server with one pane, closed when the test ends. */
+export class Terminal {
+  private constructor(private sandbox: Sandbox, private socket: string) {}
+
+  /** Starts `command`, by default a plain bash whose prompt is `$`. */
+  static async open(
+    sandbox: Sandbox,
+    { cwd = sandbox.path, columns = 100, rows = 30, command = ["env", "PS1=$ ", "bash", "--norc", "--noprofile"] } = {},
+  ) {
+    const terminal = new Terminal(sandbox, join(sandbox.path, `tmux-${opened++}`));
+    const size = ["-x", `${columns}`, "-y", `${rows}`];
+    await terminal.tmux(
+      "-u",
+      "-f",
+      "/dev/null",
+      "new-session",
+      "-d",
+      ...size,
+      "-c",
+      cwd,
+      command.map(shellQuote).join(" "),
+    );
+    sandbox.defer(() => sandbox.run(["tmux", "-S", terminal.socket, "kill-server"]));
+    await terminal.waitFor(/\S/);
+    return terminal;
+  }
+
+  async tmux(...args: string[]) {
+    return (await this.sandbox.run(["tmux", "-S", this.socket, ...args], { env: { SHELL: "/bin/sh" } })).expect(0)
+      .stdout;
+  }
+
+  async type(text: string) {
+    // tmux would take a final semicolon for the end of its own command.
+    await this.tmux("send-keys", "-l", "--", text.replace(/;$/, "\\;"));
+  }
+
+  /** Presses keys by tmux's names: `Enter`, `Down`, `Tab`, `Escape`, `C-c`. */
+  async press(...keys: string[]) {
+    await this.tmux("send-keys", ...keys);
+  }
+
+  async enter(line: string) {
+    await this.type(line);
+    await this.press("Enter");
+  }
+
+  async resize(columns: number, rows: number) {
+    await this.tmux("resize-window", "-x", `${columns}`, "-y", `${rows}`);
+  }
+
+  /** What is on the screen; `flags` are those of `capture-pane`, such as `-e` for colours. */
+  async screen(...flags: string[]) {
+    return (await this.tmux("capture-pane", "-p", ...flags)).trimEnd();
+  }
+
+  /** Gives the screen once it shows `pattern`. */
+  async waitFor(pattern: RegExp) {
+    let screen = "";
+    await eventually(
+      async () => pattern.test(screen = await this.screen()),
+      () => `${pattern} on this screen:\n${screen}`,
+    );
+    return screen;
+  }
+}
