@@ -1,0 +1,22 @@
+// Compiles gw for this machine: `deno task build [--output <file>]`, by default to dist/gw.
+import { parseArgs } from "node:util";
+import { join, resolve } from "../src/sys/path.ts";
+import { bundle } from "./bundle.ts";
+import { deno, inScratchFolder, main, print, PROJECT } from "./script.ts";
+
+/** Lets gw do what git does, and keeps Deno away from any deno.json or package.json in the user's folder. */
+export const RUNTIME_FLAGS = ["-A", "--no-config", "--no-npm"] as const;
+
+/** Wraps a bundle, with every chunk that it may import, in one executable. Deno downloads each target's runtime once. */
+export async function compile(entry: string, output: string, target: string = Deno.build.target): Promise<void> {
+  await deno("compile", "--quiet", ...RUNTIME_FLAGS, "--no-check", "--target", target, "--output", output, entry);
+}
+
+if (import.meta.main) {
+  await main(async () => {
+    const { values } = parseArgs({ options: { output: { type: "string", default: join(PROJECT, "dist/gw") } } });
+    const output = resolve(Deno.cwd(), values.output);
+    await inScratchFolder(async (scratch) => compile(await bundle(join(scratch, "bundle")), output));
+    print(output);
+  });
+}
