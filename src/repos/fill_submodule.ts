@@ -1,0 +1,96 @@
+import { readGitConfig, setGitConfig } from "../git/config.ts";
+import { unreachable } from "../git/network.ts";
+import { FETCHED_REFS, shortId } from "../git/refs.ts";
+import { askGit, git, tryGit } from "../git/run.ts";
+import { GwError } from "../sys/errors.ts";
+import { deleteTree, readFolder } from "../sys/files.ts";
+import { dirname, join, relative } from "../sys/path.ts";
+import { copyRepository, inGitDir } from "./copy_repository.ts";
+import type { Connect } from "./run_across.ts";
+import { mainRemote } from "./submodule_url.ts";
+
+/** An empty submodule, and all that is needed to fill it. */
+export interface Vacancy {
+  /** Its folder, which is empty. */
+  path: string;
+  /** Where its git folder goes, which does not exist yet. */
+  gitDir: string;
+  commit: string;
+  url: string | null;
+  /** The git folders of other copies of it. */
+  copies: string[];
+  /** How the superproject reaches its own remote, which a clone from the network takes over. */
+  sshCommand: string | null;
+}
+
+/** Marks a URL as not typed by the user, as `git submodule` does, so that `protocol.*.allow` guards it. */
+const DISTRUSTED = { env: { GIT_PROTOCOL_FROM_USER: "0" } };
+
+/**
+ * Checks out one submodule at its commit, from a copy on disk where there is one. Without `connect` it stays offline.
+ * @throws if that fails, and leaves the folder empty then.
+ */
+export async function fillSubmodule(vacancy: Vacancy, connect: Connect | null): Promise<void> {
+  const { path, gitDir, commit, copies } = vacancy;
+  try {
+    for (const folder of [path, dirname(gitDir)]) Deno.mkdirSync(folder, { recursive: true });
+    const complete = await firstWithCommit(copies, commit);
+    const source = complete ?? copies[0];
+    if (source) await copyRepository(source, path, gitDir);
+    else await clone(vacancy, connect);
+    Deno.writeTextFileSync(join(path, ".git"), `gitdir: ${relative(path, gitDir)}\n`);
+    await setGitConfig(path, { "core.worktree": relative(gitDir, path) });
+    if (!complete) await fetchCommit(vacancy, connect, source !== undefined);
+    const input = await git(path, [
+      "for-each-ref",
+      `--format=update ${FETCHED_REFS}/%(refname:lstrip=1) %(objectname)`,
+      "refs/tags",
+    ]);
+    if (input) await git(path, ["update-ref", "--stdin"], { input: `${input}\n` });
+    const cloned = source ? null : await askGit(path, ["symbolic-ref", "--quiet", "--short", "HEAD"]);
+    await git(path, ["checkout", "--quiet", "--force", "--no-recurse-submodules", "--detach", commit]);
+    // A branch that a clone made is at the remote's tip, where the recorded commit is wanted. An empty remote has none.
+    if (cloned) await tryGit(path, ["branch", "--delete", "--force", "--", cloned]);
+  } catch (error) {
+    deleteTree(gitDir);
+    for (const { name } of readFolder(path)) deleteTree(join(path, name));
+    throw error;
+  }
+}
+
+async function firstWithCommit(gitDirs: string[], commit: string): Promise<string | undefined> {
+  // A partial clone would otherwise go to the network for the answer.
+  const env = { GIT_ALLOW_PROTOCOL: "" };
+  for (const gitDir of gitDirs) {
+    if ((await tryGit("/", inGitDir(gitDir, ["cat-file", "-e", `${commit}^{commit}`]), { env })).ok) return gitDir;
+  }
+}
+
+async function clone({ path, gitDir, url, sshCommand }: Vacancy, connect: Connect | null): Promise<void> {
+  if (!connect) throw new GwError("not-found", "There is no copy of it on this disk, and fetching is off.", "");
+  // deno-lint-ignore no-control-regex
+  if (!url || /^-|[\x00-\x1f]/.test(url)) {
+    throw new GwError("invalid-config", ".gitmodules gives no usable URL for it.", "Correct .gitmodules.");
+  }
+  const options = ["--no-checkout", "--origin=origin", `--separate-git-dir=${gitDir}`];
+  if (sshCommand) options.push(`--config=core.sshCommand=${sshCommand}`);
+  const result = await connect(dirname(path), ["clone", ...options, "--", url, path], DISTRUSTED);
+  if (!result.ok) throw unreachable(url, result);
+}
+
+/** Fetches the branches if they may be stale, and then the commit itself if none of them holds it. */
+async function fetchCommit({ path, gitDir, commit }: Vacancy, connect: Connect | null, copied: boolean): Promise<void> {
+  const remote = mainRemote(await readGitConfig(path));
+  const missing = (where: string): GwError =>
+    new GwError("not-found", `Its commit ${shortId(commit)} is ${where}.`, "");
+  if (!connect || !remote) throw missing(`not on this disk, and ${connect ? "it has no remote" : "fetching is off"}`);
+  const fetch = ["fetch", "--no-recurse-submodules", "--", remote];
+  if (copied) {
+    const result = await connect(path, fetch);
+    if (!result.ok) throw unreachable(remote, result);
+  }
+  const onBranch = await tryGit(path, ["for-each-ref", "--count=1", "--contains", commit, "refs/remotes", "refs/tags"]);
+  if (onBranch.ok && onBranch.stdout) return;
+  await connect(path, [...fetch, `${commit}:${FETCHED_REFS}/commits/${commit}`]);
+  if (!await firstWithCommit([gitDir], commit)) throw missing("neither on this disk nor on its remote");
+}
