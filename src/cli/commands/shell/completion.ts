@@ -1,0 +1,40 @@
+import { requireShell } from "../../../shell/shells.ts";
+import { printRaw } from "../../../ui/messages.ts";
+import { declare, fullName, type Parent } from "../../declare.ts";
+import { respond } from "../../invocation.ts";
+
+/** Serves `gw repos` too. */
+export function declareCompletion(parent: Parent): void {
+  const line = `${fullName(parent)} completion`;
+  const completion = declare(parent, "completion", {
+    group: parent.parent ? undefined : "Set up",
+    summary: "Print or install Tab completion",
+    description: "Print Tab completion for a shell. The function from `gw install-shell` already includes it.",
+    examples: [[`eval "$(${line} bash)"`, "complete in this bash"]],
+    completes: ["shells"],
+  })
+    .argument("[shell]", "bash, zsh or fish", "bash")
+    .action(async (named) => {
+      const shell = requireShell(named, "completion");
+      const script = (await import("../../../shell/script.ts")).completionScript(shell);
+      respond({ shell, script }, () => printRaw(script));
+    });
+
+  declare(completion, "install", {
+    summary: "Put Tab completion where the shell looks for it",
+    description: "Put Tab completion where the shell looks for it. `gw install-shell --remove` takes it back.",
+    examples: [[`${line} install zsh`, "complete in every new zsh"]],
+    completes: ["shells"],
+  })
+    .argument("[shell]", "bash, zsh or fish (default: from $SHELL)")
+    .option("-n, --dry-run", "show which files would change")
+    .action(async (named, { dryRun = false }) => {
+      const shell = requireShell(named, "completion install");
+      const { planCompletionInstall } = await import("../../../shell/install.ts");
+      const { changeFiles } = await import("./change_files.ts");
+      changeFiles(planCompletionInstall(shell), dryRun, {
+        done: `Installed completion for ${shell}. Open a new terminal, or run \`exec ${shell}\`.`,
+        unchanged: `Completion is already installed for ${shell}.`,
+      });
+    });
+}

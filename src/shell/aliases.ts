@@ -1,0 +1,53 @@
+import { attempt, readFolder, readText } from "../sys/files.ts";
+import { homeFolder, join } from "../sys/path.ts";
+import { findBlock } from "./marked_block.ts";
+import { bashLoginFiles, fishFolder, rcFile, type Shell, zshFolder } from "./shells.ts";
+
+/** An alias, an abbreviation or another function that has the name of gw's function. */
+export interface Alias {
+  path: string;
+  line: number;
+  /** It is defined after gw's block, so it wins. */
+  shadows: boolean;
+}
+
+/** The files in which people define aliases, in the order that they are usually read. */
+export function personalFiles(shell: Shell): string[] {
+  const within = (folder: string, ...names: string[]): string[] => names.map((name) => join(folder, name));
+  if (shell === "bash") {
+    return [...within(homeFolder(), ".aliases", ".bash_aliases"), rcFile(shell), ...bashLoginFiles()];
+  }
+  if (shell === "zsh") {
+    return within(zshFolder(), ".zshenv", ".zprofile", ".aliases", ".zsh_aliases", ".zshrc", ".zlogin");
+  }
+  const snippets = readFolder(join(fishFolder(), "conf.d")).map(({ name }) => `conf.d/${name}`).sort();
+  return within(fishFolder(), "functions/gw.fish", ...snippets.filter((name) => name.endsWith(".fish")), "config.fish");
+}
+
+export function findAliases(shell: Shell, name: string): Alias[] {
+  const alias = `(alias|abbr)\\s+(-\\S*\\s+)*["']?${name}["']?[=\\s]`;
+  const definition = new RegExp(
+    `^([^#]*[;&|{]|\\s*then)?\\s*(${alias}|function\\s+${name}(?![\\w-])|${name}\\s*\\(\\))`,
+  );
+  const aliases: Alias[] = [];
+  let afterBlock = false;
+  for (const path of personalFiles(shell)) {
+    const text = attempt(() => readText(path)) ?? "";
+    const block = findBlock(text, `function ${name}`);
+    const blockLine = block && text.slice(0, block.start).split("\n").length;
+    text.split("\n").forEach((code, index) => {
+      if (definition.test(code)) {
+        aliases.push({ path, line: index + 1, shadows: blockLine ? index >= blockLine : afterBlock });
+      }
+    });
+    afterBlock ||= block !== null;
+  }
+  return aliases;
+}
+
+export function describeAlias({ path, line, shadows }: Alias, name: string): { message: string; hint: string } {
+  return {
+    message: `${path}:${line} defines '${name}' too, ${shadows ? "which hides" : "and is replaced by"} gw's function.`,
+    hint: "Delete or rename that alias, or give the function another name: `gw install-shell --name <name>`.",
+  };
+}

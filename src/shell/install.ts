@@ -1,0 +1,96 @@
+import { GwError } from "../sys/errors.ts";
+import { findProgram, readFolder, realPath } from "../sys/files.ts";
+import { basename, dirname, homeFolder, isAbsolute, isWithin, join, relative } from "../sys/path.ts";
+import { type FileChange, readBytes, toBytes } from "./file_change.ts";
+import { blockLabels, findBlock, withBlock, withoutBlock } from "./marked_block.ts";
+import { checkFunctionName, completionScript, GENERATED, initScript, type ShellFunction } from "./script.ts";
+import { bashLoginFiles, completionFile, functionFolder, rcFile, type Shell, startupFiles } from "./shells.ts";
+
+/** The changes that give `shell` the function; none if it is there already. */
+export function planInstall(shell: Shell, target: ShellFunction, os?: string): FileChange[] {
+  const script = initScript(shell, target);
+  const file = join(functionFolder(), `${target.name}.${shell}`);
+  const folder = target.command === "gw" ? programFolder() : null;
+  const lines = [...folder ? [pathLine(shell, folder)] : [], sourceLine(shell, file)];
+  return [
+    ...planScript(file, script),
+    ...startupFiles(shell, os).flatMap((path) => planBlock(path, `function ${target.name}`, lines)),
+  ];
+}
+
+/** The changes that put completion where `shell` looks for it. */
+export function planCompletionInstall(shell: Shell): FileChange[] {
+  const file = completionFile(shell);
+  const script = planScript(file, completionScript(shell));
+  if (shell === "fish") return script;
+  // bash looks there only through the bash-completion package, and zsh's compinit may have run before the block.
+  const prepare = shell === "bash" ? [] : [
+    `fpath=(${quotePath(shell, dirname(file))} $fpath)`,
+    "(( ${+functions[compdef]} )) || { autoload -Uz compinit && compinit -i; }",
+  ];
+  const lines = [...prepare, sourceLine(shell, file)];
+  return [...script, ...startupFiles(shell).flatMap((path) => planBlock(path, "completion", lines))];
+}
+
+/** The changes that take back the function `name`, or without one every function and the completion. */
+export function planRemoval(shell: Shell, name?: string): FileChange[] {
+  if (name !== undefined) checkFunctionName(name);
+  const blocks = [rcFile(shell), ...shell === "bash" ? bashLoginFiles() : []].flatMap((path) => {
+    const text = readBytes(path);
+    const labels = blockLabels(text ?? "").filter((label) => !name || label === `function ${name}`);
+    const content = labels.reduce(withoutBlock, text);
+    return content === text ? [] : [{ path, content, byHand: "Delete the lines from '# >>> gw' to '# <<< gw' there." }];
+  });
+  const functions = readFolder(functionFolder()).map((entry) => join(functionFolder(), entry.name))
+    .filter((path) => path.endsWith(name ? `/${name}.${shell}` : `.${shell}`));
+  const scripts = [...functions, ...name ? [] : [completionFile(shell)]]
+    .filter((path) => readBytes(path)?.includes(GENERATED));
+  return [...blocks, ...scripts.map((path) => ({ path, content: null, byHand: "Delete it yourself." }))];
+}
+
+function planScript(path: string, script: string): FileChange[] {
+  const old = readBytes(path);
+  if (old && !old.includes(GENERATED)) {
+    throw new GwError("already-exists", `${path} was not written by gw.`, "Move it away, then run the command again.");
+  }
+  const content = toBytes(script);
+  return old === content ? [] : [{ path, content, byHand: "Make it writable, then run the command again." }];
+}
+
+function planBlock(path: string, label: string, lines: string[]): FileChange[] {
+  const text = readBytes(path);
+  const addedByHand = text && !findBlock(text, label) && text.split("\n").some((line) => {
+    return line.trim() === toBytes(lines.at(-1) ?? "");
+  });
+  // Other shells read .profile too.
+  const body = basename(path) === ".profile" ? ['if [ -n "${BASH_VERSION-}" ]; then', ...lines, "fi"] : lines;
+  const content = withBlock(text, label, toBytes(body.join("\n")));
+  if (addedByHand || content === text) return [];
+  return [{ path, content, byHand: `Add this to it yourself:\n${body.join("\n")}` }];
+}
+
+/** The folder in which the shell should find `gw`. A link on the PATH outlasts an upgrade, so it goes first. */
+function programFolder(): string | null {
+  const onPath = findProgram("gw");
+  const self = Deno.build.standalone && basename(Deno.execPath()) === "gw" ? Deno.execPath() : null;
+  const program = self && (!onPath || realPath(onPath) !== realPath(self)) ? self : onPath;
+  return program && isAbsolute(program) ? dirname(program) : null;
+}
+
+function pathLine(shell: Shell, folder: string): string {
+  const word = quotePath(shell, folder);
+  return shell === "fish"
+    ? `contains -- ${word} $PATH; or set -gx PATH ${word} $PATH`
+    : `case ":$PATH:" in *:${word}:*) ;; *) export PATH=${word}:"$PATH" ;; esac`;
+}
+
+function sourceLine(shell: Shell, file: string): string {
+  const word = quotePath(shell, file);
+  return shell === "fish" ? `if test -f ${word}; source ${word}; end` : `if [ -f ${word} ]; then . ${word}; fi`;
+}
+
+/** Written from `$HOME` where it can be, so that the file can be shared between machines. */
+function quotePath(shell: Shell, path: string): string {
+  const escape = (text: string): string => text.replace(shell === "fish" ? /["$\\]/g : /["$\\`]/g, "\\$&");
+  return isWithin(homeFolder(), path) ? `"$HOME/${escape(relative(homeFolder(), path))}"` : `"${escape(path)}"`;
+}

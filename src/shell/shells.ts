@@ -1,0 +1,69 @@
+import { GwError } from "../sys/errors.ts";
+import { exists } from "../sys/files.ts";
+import { basename, homeFolder, isAbsolute, join } from "../sys/path.ts";
+
+export const SHELLS = ["bash", "zsh", "fish"] as const;
+export type Shell = typeof SHELLS[number];
+
+/** The shell that a name or a path such as `/bin/zsh` means, if gw supports it. */
+export function shellNamed(name: string): Shell | undefined {
+  return SHELLS.find((shell) => shell === basename(name).replace(/-[\d.]+$/, ""));
+}
+
+/**
+ * The shell that was named, else the one in `$SHELL`.
+ * @throws if gw does not support it.
+ */
+export function requireShell(named: string | undefined, command: string): Shell {
+  const name = named ?? Deno.env.get("SHELL") ?? "";
+  const shell = shellNamed(name);
+  if (shell) return shell;
+  const message = name || named !== undefined
+    ? `The shell '${basename(name)}' is not supported.`
+    : "SHELL is not set, so gw cannot tell which shell you use.";
+  throw new GwError("usage", message, `gw supports ${SHELLS.join(", ")}. Name one: \`gw ${command} bash\`.`);
+}
+
+/** The folder that an environment variable names, else `fallback` in the home folder. */
+function folderFrom(variable: string, fallback: string): string {
+  const folder = Deno.env.get(variable);
+  return folder && isAbsolute(folder) ? folder : join(homeFolder(), fallback);
+}
+
+export function zshFolder(): string {
+  return folderFrom("ZDOTDIR", ".");
+}
+
+export function fishFolder(): string {
+  return join(folderFrom("XDG_CONFIG_HOME", ".config"), "fish");
+}
+
+/** Where the generated functions are kept. */
+export function functionFolder(): string {
+  return join(homeFolder(), ".gw/shell");
+}
+
+/** The file that every interactive shell reads, and that gets gw's block. */
+export function rcFile(shell: Shell): string {
+  if (shell === "bash") return join(homeFolder(), ".bashrc");
+  return shell === "zsh" ? join(zshFolder(), ".zshrc") : join(fishFolder(), "conf.d/gw.fish");
+}
+
+/** A login bash reads the first of these that exists, and no `.bashrc`. */
+export function bashLoginFiles(): [string, ...string[]] {
+  const home = homeFolder();
+  return [join(home, ".bash_profile"), join(home, ".bash_login"), join(home, ".profile")];
+}
+
+/** The files that get a block. The terminals of macOS start login shells. */
+export function startupFiles(shell: Shell, os: string = Deno.build.os): string[] {
+  if (shell !== "bash" || os !== "darwin") return [rcFile(shell)];
+  return [rcFile(shell), bashLoginFiles().find(exists) ?? bashLoginFiles()[0]];
+}
+
+export function completionFile(shell: Shell): string {
+  if (shell === "zsh") return join(zshFolder(), ".zsh/completions/_gw");
+  if (shell === "fish") return join(fishFolder(), "completions/gw.fish");
+  const own = Deno.env.get("BASH_COMPLETION_USER_DIR")?.split(":")[0];
+  return join(own || join(folderFrom("XDG_DATA_HOME", ".local/share"), "bash-completion"), "completions/gw");
+}

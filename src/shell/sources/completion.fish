@@ -1,0 +1,18 @@
+# Completion for fish. The program answers with a kind (words, files or folders), then a word and its description a line.
+
+function __gw_complete
+    set -l line (commandline --current-process --cut-at-cursor | string collect)
+    set -l answer (GW_PROGRAM __complete fish "$line" 2>/dev/null </dev/null)
+    set -l word (commandline --current-token --cut-at-cursor | string replace -r -- '^--[^=]*=' '')
+    switch "$answer[1]"
+        case files
+            __fish_complete_path "$word"
+        case folders
+            __fish_complete_directories "$word"
+        case words
+            string join \n -- $answer[2..-1]
+    end
+end
+
+complete --command GW_FUNCTION --erase
+complete --command GW_FUNCTION --no-files --keep-order --arguments '(__gw_complete)'

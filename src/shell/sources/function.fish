@@ -1,0 +1,143 @@
+# The function for fish. The program writes where to go into the file that GW_CD_FILE names.
+
+abbr --erase GW_FUNCTION 2>/dev/null
+
+function GW_FUNCTION --description 'Git worktrees, as easy as branches'
+    # fish runs a command substitution in the shell itself, which must stay where it is.
+    set -l stay
+    status is-command-substitution; and set stay yes
+
+    if set -q argv[2]; and not set -q argv[3]; and contains -- $argv[1] cd go
+        and set -l to (__gw_find $argv[2] 2>/dev/null)
+        and begin; set -q stay[1]; or __gw_go $to; end
+        printf '%s\n' $to
+        return 0
+    end
+
+    set -l folder /tmp
+    test -d "$TMPDIR" -a -w "$TMPDIR"; and set folder $TMPDIR
+    set -l file (command mktemp $folder/gw.XXXXXX)
+    set -g -a __gw_files $file
+    GW_CD_FILE="$file" GW_PREVIOUS="$_gw_previous" __gw_program $argv
+    set -l code $status
+    set -l to
+    test -s "$file"; and read -z to <$file
+    __gw_clean_up
+    if test -n "$to"; and not set -q stay[1]; and not __gw_go $to; and test $code -eq 0
+        return 1
+    end
+    return $code
+end
+
+# Ctrl-C can end the function half way.
+function __gw_clean_up --on-event fish_postexec --on-event fish_exit
+    set -q __gw_files[1]; and command rm -f -- $__gw_files
+    set -g __gw_files
+end
+
+# Whether $PWD still names the shell's folder. A deleted one has no entries, even if another has taken its name.
+function __gw_is_here
+    test -d $PWD; and begin; test -e .git; or count * >/dev/null; end
+end
+
+# The program cannot start in a deleted folder, so it gets the nearest one above.
+function __gw_program
+    if not __gw_is_here
+        set -l folder $PWD
+        while not test -d "$folder/"
+            set folder (string replace -r '/[^/]*$' '' -- $folder | string collect)
+        end
+        set -l start 'exec 2>&9 9>&-; env pwd -P >/dev/null 2>&1 || cd "$0" 2>/dev/null; exec env "$@"'
+        command sh -c $start "$folder/" GW_COMMAND $argv 9>&2 2>/dev/null
+    else
+        GW_PROGRAM $argv
+    end
+end
+
+# Keeps the history that fish's own `cd` keeps. A move within one worktree leaves the target of `gw cd -` alone.
+function __gw_go --argument-names to
+    set -l from $PWD
+    set -l top (__gw_find_top)
+    builtin cd -- $to; or return
+    test "$top" = $PWD; or set -g _gw_previous $from
+    test $from = $PWD; and return
+    set -q dirprev; or set -g dirprev
+    set -q dirprev[25]; and set -e dirprev[1]
+    set -a dirprev $from
+    set -e dirnext
+    set -q __fish_cd_direction; or set -g __fish_cd_direction
+    set __fish_cd_direction prev
+    return 0
+end
+
+# Prints the nearest folder that holds .git or is a git folder.
+function __gw_find_top
+    test -d $PWD; or return
+    set -l top (builtin realpath -- $PWD)
+    set -q top[2]; and return 1
+    while not test -e $top/.git; and not test -f $top/HEAD -a -d $top/objects
+        string match -q -- '*.worktrees' $top; and return 1
+        set top (string replace -r '/[^/]*$' '' -- $top)
+        contains -- "$top" '' (string split : -- "$GIT_CEILING_DIRECTORIES"); and return 1
+    end
+    printf '%s\n' $top
+end
+
+# Prints the worktree of a branch, with builtins alone. Fails on anything unusual.
+function __gw_find --argument-names branch
+    string match -qr -- '^[^-]' $branch; and set -l top (__gw_find_top); or return
+    set -l head "ref: refs/heads/$branch"
+    set -l git $top/.git
+    set -l line
+    if test -f $git
+        read line <$git; and set git (string replace -r '^gitdir: ' '' -- $line); or return
+        string match -q -- '/*' $git; or set git $top/$git
+    else if not test -d $git
+        set git $top
+    end
+    if test -f $git/commondir
+        read line <$git/commondir; and test "$line" = ../..; and set git $git/../..; or return
+    end
+    test -f $git/HEAD -a ! -e $git/reftable; and not string match -q -- '*/modules/*' $git; or return
+
+    # A worktree that is named after its branch wins, and git names the record after the folder.
+    set -l leaf (string split / -- $branch)[-1]
+    set -l record $git/worktrees/$leaf
+    if test -r $record/HEAD -a ! -e "$record"1; and read line <$record/HEAD; and test "$line" = $head
+        and set -l to (__gw_read_record $record); and test (string split / -- $to)[-1] = $leaf
+        printf '%s\n' $to
+        return
+    end
+
+    # Any other must be the only one on the branch.
+    set -l found
+    for record in $git/worktrees/*
+        test -r $record/HEAD; and read line <$record/HEAD; or return
+        switch $line
+            case 'ref: *'
+                test $line = $head; and set -a found $record
+            case '*'
+                test -e $record/rebase-merge -o -e $record/rebase-apply -o -e $record/BISECT_START; and return 1
+        end
+    end
+    read line <$git/HEAD; or return
+    if test "$line" = $head; and read -z line <$git/config; and not string match -q -- '*bare = true*' $line
+        set -q found[1]; or test -e $git/config.worktree; or string match -q -- '*worktree = *' $line; and return 1
+        __gw_print_folder $git
+    else
+        set -q found[1]; and not set -q found[2]; and __gw_read_record $found
+    end
+end
+
+# Prints the folder of a record. gw keeps a worktree locked until it is ready.
+function __gw_read_record --argument-names record
+    test -r $record/gitdir -a ! -e $record/locked; and read -l pointer <$record/gitdir; or return
+    string match -q -- '/*' $pointer; or set pointer $record/$pointer
+    test -e $pointer; and __gw_print_folder $pointer
+end
+
+# Prints the folder that holds a .git, unless its name could steer the terminal.
+function __gw_print_folder
+    set -l path (builtin realpath -- $argv[1])
+    not set -q path[2]; and string replace -rf '^([^[:cntrl:]]+)/\.git$' '$1' -- $path
+end
