@@ -100,7 +100,6 @@ stage_archive() { # path or URL; checked if SHA256SUMS has been fetched
   fetch "$1" "$work/archive" || fail "Could not get the whole of '$1'." "Check that it is there, then run this again."
   if [ -f "$work/SHA256SUMS" ]; then check_sum "${1##*/}"; fi
   tar -xzOf "$work/archive" gw >"$staged" || fail "'$1' is not a whole release archive of gw." "Get the release again."
-  chmod 755 "$staged"
 }
 
 stage_release() { # folder or URL
@@ -184,16 +183,13 @@ install_program() {
   runtime=$private/runtime.${work##*.}
   trap clean_up EXIT
   trap 'exit 130' INT HUP TERM
-  { mkdir -p "$bin" "$private" "${man_page%/*}" && touch "$staged" "$work/gw.1"; } ||
+  { mkdir -p "$bin" "$private" "${man_page%/*}" && touch "$staged"; } ||
     fail "Could not write below '$prefix'." "Name a folder of your own in GW_INSTALL_DIR."
 
   stage
   chmod 755 "$staged"
-  version=$("$staged" --version </dev/null) || version=
-  case $version in
-    "gw "*) "$staged" generate-man >"$work/gw.1" </dev/null ;;
-    *) fail "The new gw does not run on this machine." "Use the release for this platform, or build from a git URL." ;;
-  esac
+  { version=$("$staged" --version) && "$staged" generate-man >"$work/gw.1" && [ -s "$work/gw.1" ]; } </dev/null ||
+    fail "The new gw does not run on this machine." "Use the release for this platform, or build from a git URL."
 
   mv -f "$work/gw.1" "$man_page"
   # For the moment of the rename, the receipt vouches for both programs.

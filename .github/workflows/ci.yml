@@ -1,0 +1,48 @@
+name: CI
+
+on:
+  push:
+    branches: [main]
+    tags: ["v*"]
+  pull_request:
+
+permissions:
+  contents: read
+
+jobs:
+  test:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-latest, macos-latest]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: denoland/setup-deno@v2
+        with:
+          deno-version: 2.9.6
+      - if: runner.os == 'Linux'
+        run: .ci/run
+      - if: runner.os == 'macOS'
+        run: brew install fish tmux git-lfs gnupg coreutils wget && scripts/test.sh
+      - name: Test the compiled binary
+        run: deno task build && GW_BIN=dist/gw deno task test tests/e2e/ tests/install/compiled_test.ts
+
+  release:
+    if: github.ref_type == 'tag'
+    needs: test
+    runs-on: ubuntu-latest
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/checkout@v4
+      - uses: denoland/setup-deno@v2
+        with:
+          deno-version: 2.9.6
+      - name: Check that the tag is the version in deno.json
+        run: test "$GITHUB_REF_NAME" = "v$(jq -r .version deno.json)"
+      - run: deno task release
+      - run: gh release create "$GITHUB_REF_NAME" --verify-tag --generate-notes dist/gw-*.tar.gz dist/SHA256SUMS dist/install.sh
+        env:
+          GH_TOKEN: ${{ github.token }}
