@@ -16,9 +16,10 @@ is_suitable_deno() {
 # any install script.
 fetch_deno() {
   echo "Getting Deno $DENO_WANTED from npm, for this build only." >&2
-  mkdir -p "$1/npm" &&
-    npm install --prefix "$1/npm" --cache "$1/npm/cache" --global=false --include=optional --ignore-scripts \
-      --no-audit --no-fund --no-update-notifier --loglevel=error "deno@$DENO_WANTED" >/dev/null &&
+  # Not --prefix, which would hide npm's global settings: its registry, proxy and certificates.
+  mkdir -p "$1/npm" && echo '{}' >"$1/npm/package.json" &&
+    (cd "$1/npm" && npm install --cache cache --global=false --include=optional --ignore-scripts \
+      --no-audit --no-fund --no-update-notifier --loglevel=error "deno@$DENO_WANTED" >/dev/null) &&
     mv -f "$1"/npm/node_modules/@deno/*/deno "$1/deno" &&
     chmod +x "$1/deno" &&
     rm -rf "$1/npm"
