@@ -1,5 +1,5 @@
 // What the scripts share: the project's folder, running programs, a scratch folder, and ending with a plain message.
-import { deleteTree } from "../src/sys/files.ts";
+import { attempt, deleteTree } from "../src/sys/files.ts";
 import { resolve } from "../src/sys/path.ts";
 import { type ProcessOptions, runProcess } from "../src/sys/process.ts";
 
@@ -20,8 +20,14 @@ export function deno(...args: string[]): Promise<string> {
   return run([Deno.execPath(), ...args]);
 }
 
+/** The folder is deleted afterwards, after Ctrl-C too: the benchmark's holds gigabytes. */
 export async function inScratchFolder<T>(action: (folder: string) => Promise<T>): Promise<T> {
   const folder = Deno.realPathSync(Deno.makeTempDirSync({ prefix: "gw-" }));
+  const abandon = (): void => {
+    attempt(() => deleteTree(folder));
+    Deno.exit(130);
+  };
+  for (const signal of ["SIGINT", "SIGTERM"] as const) Deno.addSignalListener(signal, abandon);
   try {
     return await action(folder);
   } finally {

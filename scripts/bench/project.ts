@@ -1,3 +1,4 @@
+import { pause } from "../../src/sys/interrupt.ts";
 import { join } from "../../src/sys/path.ts";
 import { History } from "./history.ts";
 import { type Lab, range, write } from "./lab.ts";
@@ -45,7 +46,7 @@ export async function project(
       await enterState(lab, placeOf(folder, branch), branch);
     }
     // Git rereads every file that is no older than the index, until the index is written in a later second.
-    await new Promise((resolve) => setTimeout(resolve, 1100));
+    await pause(1100);
     for (const path of [main, ...checkedOut.map((branch) => placeOf(folder, branch))]) await lab.git(path, "status");
   });
 

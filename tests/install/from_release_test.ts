@@ -108,6 +108,17 @@ test("a failed install leaves the earlier gw working", { needs: ["curl"] }, asyn
   assert.match((await user.gw(["--version"])).text, /^gw \d/);
 });
 
+test("an interrupted install leaves nothing of itself", async ({ sandbox }) => {
+  const user = new User(sandbox);
+  (await user.install(["--no-shell", "--from", (await release(sandbox, "first")).path])).expect(0);
+  const installed = await user.files();
+  const interrupting = await release(sandbox, "second", '[ "$1" = --version ] || kill -TERM "$PPID"');
+
+  (await user.install(["--from", interrupting.path])).expect(130);
+
+  assert.deepEqual(await user.files(), installed);
+});
+
 test("another program called gw is neither replaced nor removed", async ({ sandbox }) => {
   const user = new User(sandbox);
   const from = ["--no-shell", "--from", (await release(sandbox, "first")).path];

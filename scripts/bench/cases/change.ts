@@ -1,5 +1,6 @@
-import { deleteTree, readFolder } from "../../../src/sys/files.ts";
-import { join } from "../../../src/sys/path.ts";
+import { deleteTree } from "../../../src/sys/files.ts";
+import { pause } from "../../../src/sys/interrupt.ts";
+import { dirname, join } from "../../../src/sys/path.ts";
 import { count } from "../../../src/sys/words.ts";
 import { type Lab, range, write } from "../lab.ts";
 import { around, type Case, forEachBuild, type Probe, time } from "../measure.ts";
@@ -64,12 +65,13 @@ async function addInstalledWorktree(lab: Lab, main: string): Promise<void> {
     write(join(placeOf(main), `node_modules/package-${Math.floor(file / 30)}/${file}.js`), "module.exports = {};\n");
   }
   // As in a worktree that has been used: with an index that is newer than the files.
-  await new Promise((resolve) => setTimeout(resolve, 1000));
+  await pause(1000);
   await lab.git(placeOf(main), "status");
 }
 
 /** gw deletes in the background, which must not slow the next sample. */
 async function emptyTrash(lab: Lab, main: string, gw: string): Promise<void> {
+  const builds = dirname(dirname(gw));
+  while ((await lab.run(main, ["ps", "-Aww", "-o", "args="])).includes(builds)) await pause(50);
   await lab.run(main, [gw, "trash", "empty", "--yes"]);
-  readFolder(main);
 }

@@ -8,7 +8,7 @@ export const PART = "/1-squa";
 const LOOKUPS = {
   "`gw cd <part>`": ["cd", PART],
   "`gw root`": ["root"],
-  "completing a worktree": ["__complete", "cd", "fea"],
+  "completing a worktree": ["__complete", "bash", "gw cd fea", "fea"],
 };
 
 export const cd: Case = {
@@ -19,7 +19,8 @@ export const cd: Case = {
       const baseline = [time(lab, main, floor)];
       const rows = [];
       for (const [title, args] of Object.entries(LOOKUPS)) {
-        if (!await lab.run(main, [gw, ...args])) throw new Error(`gw ${args.join(" ")} found nothing.`);
+        const answer = await lab.run(main, [gw, ...args]);
+        if (!answer.includes("/")) throw new Error(`gw ${args.join(" ")} names no worktree.`);
         const { calls } = await lab.traceGit(main, [gw, ...args]);
         rows.push({
           title,
