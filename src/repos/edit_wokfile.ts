@@ -26,7 +26,9 @@ export function withEntry(text: string, { path, head }: Pick<Entry, "path" | "he
   const [list, last] = [top.values.get("repo"), entries.at(-1)];
   const pairs = [`path = ${quote(path)}`, `head = ${quote(head)}`];
   if (list && last) return splice(text, { start: last.end, end: last.end }, `,\n  { ${pairs.join(", ")} }`);
-  const before = (list ? withoutLines(text, list) : text).trimEnd();
+  // `repo = []` gives way to the table, and leaves a comment on its line behind.
+  const start = list && text.lastIndexOf("\n", list.start) + 1;
+  const before = (list ? text.slice(0, start) + text.slice(list.end).replace(/^[ \t]*\n?/, "") : text).trimEnd();
   return `${before}${before && "\n\n"}[[repo]]\n${pairs.join("\n")}\n`;
 }
 

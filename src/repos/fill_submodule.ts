@@ -1,4 +1,4 @@
-import { readGitConfig, setGitConfig } from "../git/config.ts";
+import { readGitConfig } from "../git/config.ts";
 import { unreachable } from "../git/network.ts";
 import { FETCHED_REFS, shortId } from "../git/refs.ts";
 import { askGit, git, tryGit } from "../git/run.ts";
@@ -38,8 +38,7 @@ export async function fillSubmodule(vacancy: Vacancy, connect: Connect | null): 
     const source = complete ?? copies[0];
     if (source) await copyRepository(source, path, gitDir);
     else await clone(vacancy, connect);
-    Deno.writeTextFileSync(join(path, ".git"), `gitdir: ${relative(path, gitDir)}\n`);
-    await setGitConfig(path, { "core.worktree": relative(gitDir, path) });
+    await connectGitDir(path, gitDir);
     if (!complete) await fetchCommit(vacancy, connect, source !== undefined);
     const input = await git(path, [
       "for-each-ref",
@@ -56,6 +55,12 @@ export async function fillSubmodule(vacancy: Vacancy, connect: Connect | null): 
     for (const { name } of readFolder(path)) deleteTree(join(path, name));
     throw error;
   }
+}
+
+/** Points a submodule's folder and its git folder at each other by relative paths, as git does. */
+export async function connectGitDir(path: string, gitDir: string): Promise<void> {
+  await git("/", ["config", "--file", join(gitDir, "config"), "core.worktree", relative(gitDir, path)]);
+  Deno.writeTextFileSync(join(path, ".git"), `gitdir: ${relative(path, gitDir)}\n`);
 }
 
 async function firstWithCommit(gitDirs: string[], commit: string): Promise<string | undefined> {

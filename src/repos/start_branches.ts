@@ -1,4 +1,4 @@
-import { readGitConfig, setGitConfig } from "../git/config.ts";
+import { readGitConfig } from "../git/config.ts";
 import { gitDirOf } from "../git/git_dir.ts";
 import { resolveCommit } from "../git/refs.ts";
 import { askGit, git } from "../git/run.ts";
@@ -14,7 +14,7 @@ import { withHead } from "./edit_wokfile.ts";
 import { readDeclared, readSubmodules } from "./gitmodules.ts";
 import { matchNames } from "./match_names.ts";
 import { runAcross } from "./run_across.ts";
-import { mainRemote } from "./submodule_url.ts";
+import { follow, upstreamOf } from "./upstream.ts";
 import { readWokfile, WOKFILE, type Wokfile } from "./wokfile.ts";
 
 /**
@@ -84,11 +84,6 @@ function readOrWarn(path: string, reporter: Reporter): Wokfile | null {
 async function start(path: string, branch: string): Promise<void> {
   if (await resolveCommit(path, `refs/heads/${branch}`)) return;
   await git(path, ["switch", "--quiet", "--no-track", "--no-recurse-submodules", "--create", branch]);
-  await followRemote(path, branch, mainRemote(await readGitConfig(path)));
-}
-
-/** Makes the branch of the same name on `remote` the upstream, even before it exists, so that `git push` publishes. */
-export async function followRemote(path: string, branch: string, remote: string | null): Promise<void> {
-  if (!remote) return;
-  await setGitConfig(path, { [`branch.${branch}.remote`]: remote, [`branch.${branch}.merge`]: `refs/heads/${branch}` });
+  const upstream = upstreamOf(await readGitConfig(path), branch);
+  if (upstream) await follow(path, branch, upstream);
 }

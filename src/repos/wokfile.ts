@@ -8,6 +8,8 @@ import { isInnerPath, tidyPath } from "./gitmodules.ts";
 import { lineAt, readLayout } from "./wokfile_layout.ts";
 
 export const WOKFILE = "wok.toml";
+/** The commands that `skip_for` can name. */
+export const SKIPPABLE: readonly string[] = ["switch", "update", "push", "tag"];
 
 /** One `[[repo]]`. */
 export interface Entry {

@@ -1,0 +1,24 @@
+import { addEntry } from "../../../repos/entries.ts";
+import { basename } from "../../../sys/path.ts";
+import { declare, type Parent } from "../../declare.ts";
+import { DRY_RUN, mannerOf, umbrellaFor } from "./options.ts";
+import { conclude } from "./show.ts";
+
+export function declareAdd(repos: Parent): void {
+  declare(repos, "add", {
+    summary: "Add a submodule to wok.toml",
+    examples: [["gw repos add billing", "manage the submodule billing, on its current branch"]],
+    completes: ["files"],
+  })
+    .argument("<path>", "an existing submodule")
+    .option(...DRY_RUN)
+    .action(async (path, options, command) => {
+      const [umbrella, manner] = [await umbrellaFor(command), mannerOf(options)];
+      const entry = await addEntry(umbrella, path, manner);
+      conclude({ dryRun: manner.dryRun, ...entry }, [
+        `${manner.dryRun ? "Would add" : "Added"} '${entry.path}' to ${
+          basename(umbrella.wokfilePath)
+        }, on '${entry.head}'`,
+      ]);
+    });
+}

@@ -1,0 +1,26 @@
+import { lockRepos } from "../../../repos/lock.ts";
+import { note } from "../../../ui/messages.ts";
+import { declare, type Parent } from "../../declare.ts";
+import { DRY_RUN, JOBS, mannerOf, umbrellaFor } from "./options.ts";
+import { conclude, resultLines, wouldCommit } from "./show.ts";
+import { describeMove } from "./switch.ts";
+
+export function declareLock(repos: Parent): void {
+  declare(repos, "lock", {
+    summary: "Commit where the repositories are now",
+    description: "Put each repository on its head, and commit the pointers if any has moved. Whatever else is staged " +
+      "stays out of the commit.",
+    examples: [["gw repos lock", "record the commits made in the repositories"]],
+  })
+    .option(...JOBS)
+    .option(...DRY_RUN)
+    .action(async (options, command) => {
+      const manner = mannerOf(options);
+      const { dryRun } = manner;
+      const result = await lockRepos(await umbrellaFor(command), manner);
+      const moves = result.repos.filter(({ action }) => action !== "stay");
+      resultLines(moves, (move) => describeMove(move, dryRun)).forEach(note);
+      const made = result.commit && (dryRun ? wouldCommit(result.commit) : ["Locked submodule state"]);
+      conclude({ dryRun, ...result }, made ?? ["No submodule changes detected; nothing to lock"]);
+    });
+}

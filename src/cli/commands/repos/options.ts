@@ -1,0 +1,46 @@
+import type { Manner } from "../../../repos/results.ts";
+import { NETWORK_JOBS } from "../../../repos/run_across.ts";
+import { findSite, type Site, type Umbrella, withWokfile } from "../../../repos/umbrella.ts";
+import { SKIPPABLE } from "../../../repos/wokfile.ts";
+import { didYouMean } from "../../../sys/near_misses.ts";
+import { terminalReporter, warn } from "../../../ui/messages.ts";
+import { invocation } from "../../invocation.ts";
+import { positiveInteger } from "../../option_values.ts";
+
+// The arguments and options that several subcommands share, to spread into `.argument()` and `.option()`.
+export const WOKFILE_PATH = ["-f, --wokfile-path <file>", "use this file instead of wok.toml"] as const;
+export const REPOS = ["[repos...]", "by default, those whose head is the umbrella's branch"] as const;
+export const ALL = ["--all", "take all repositories, but for those that skip this command"] as const;
+export const UMBRELLA = ["--umbrella", "include the umbrella (the default)"] as const;
+export const NO_UMBRELLA = ["--no-umbrella", "leave out the umbrella"] as const;
+export const DRY_RUN = ["-n, --dry-run", "show what would be done"] as const;
+export const JOBS = ["-j, --jobs <n>", "how many repositories at a time", positiveInteger, NETWORK_JOBS] as const;
+
+/** What an action needs of its own command. */
+interface Called {
+  optsWithGlobals(): object;
+}
+
+/** `-f`, given before or after the subcommand. */
+export function wokfileOption(command: Called): string | undefined {
+  return (command.optsWithGlobals() as { wokfilePath?: string }).wokfilePath;
+}
+
+export function siteFor(command: Called): Promise<Site> {
+  return findSite({ cwd: invocation.cwd, wokfilePath: wokfileOption(command) });
+}
+
+export async function umbrellaFor(command: Called): Promise<Umbrella> {
+  const umbrella = withWokfile(await siteFor(command));
+  for (const { path, skipFor } of umbrella.wokfile.entries) {
+    for (const word of skipFor.filter((word) => !SKIPPABLE.includes(word))) {
+      const hint = `${didYouMean(word, SKIPPABLE)}It takes ${SKIPPABLE.join(", ")}.`;
+      warn(`'${word}' in the skip_for of '${path}' has no effect.`, hint);
+    }
+  }
+  return umbrella;
+}
+
+export function mannerOf({ jobs = NETWORK_JOBS, dryRun = false }: { jobs?: number; dryRun?: boolean }): Manner {
+  return { jobs, dryRun, reporter: terminalReporter };
+}

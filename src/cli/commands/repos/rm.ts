@@ -1,0 +1,22 @@
+import { removeEntry } from "../../../repos/entries.ts";
+import { basename } from "../../../sys/path.ts";
+import { declare, type Parent } from "../../declare.ts";
+import { DRY_RUN, umbrellaFor } from "./options.ts";
+import { conclude } from "./show.ts";
+
+export function declareRm(repos: Parent): void {
+  declare(repos, "rm", {
+    summary: "Take a repository out of wok.toml",
+    examples: [["gw repos rm billing", "stop managing billing; the submodule stays"]],
+    completes: ["sub-repositories"],
+  })
+    .argument("<path>", "a repository of wok.toml")
+    .option(...DRY_RUN)
+    .action(async (word, { dryRun = false }, command) => {
+      const umbrella = await umbrellaFor(command);
+      const path = removeEntry(umbrella, word, dryRun);
+      conclude({ dryRun, path }, [
+        `${dryRun ? "Would remove" : "Removed"} '${path}' from ${basename(umbrella.wokfilePath)}`,
+      ]);
+    });
+}

@@ -1,0 +1,42 @@
+import { failures, type Result, successes } from "../../../repos/results.ts";
+import { readRepoStatus, type RepoStatus, type Standing } from "../../../repos/status.ts";
+import { count } from "../../../sys/words.ts";
+import { declare, type Parent } from "../../declare.ts";
+import { JOBS, mannerOf, umbrellaFor } from "./options.ts";
+import { conclude } from "./show.ts";
+
+export function declareStatus(repos: Parent): void {
+  declare(repos, "status", {
+    summary: "Show each repository's branch, changes and standing",
+    examples: [["gw repos status", "as of the last fetch"], ["gw repos status --fetch", "ask the remotes first"]],
+  })
+    .option("--fetch", "fetch first")
+    .option(...JOBS)
+    .action(async (options, command) => {
+      const results = await readRepoStatus(await umbrellaFor(command), options.fetch ?? false, mannerOf(options));
+      const [umbrella, ...parts] = results;
+      const stale = successes(results).flatMap((repo) =>
+        repo.checkedOut && repo.fetchError ? { ...repo, error: repo.fetchError } : []
+      );
+      const lines = results.map((repo) =>
+        repo === umbrella
+          ? describe(repo).replace(/^./, (letter) => letter.toUpperCase())
+          : `- '${repo.name}' is ${describe(repo)}`
+      );
+      conclude({ umbrella, repos: parts }, lines, [...failures(results), ...stale]);
+    });
+}
+
+function describe(repo: Result<RepoStatus>): string {
+  if (repo.error) return repo.error.code === "invalid-config" ? "not a submodule" : "unreadable";
+  if (!repo.checkedOut) return "not checked out";
+  const place = repo.branch ? `on branch '${repo.branch}'` : `detached at ${repo.commit?.slice(0, 8)}`;
+  return [place, repo.operation, repo.clean && "all clean", standing(repo)].filter(Boolean).join(", ");
+}
+
+function standing({ upstream, ahead, behind }: Standing): string | null {
+  if (!upstream) return null;
+  if (ahead && behind) return `diverged from '${upstream}' (${ahead} ahead, ${behind} behind)`;
+  if (ahead) return `ahead of '${upstream}' by ${count(ahead, "commit")}`;
+  return behind ? `behind '${upstream}' by ${count(behind, "commit")}` : `up to date with '${upstream}'`;
+}

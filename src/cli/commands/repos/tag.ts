@@ -1,0 +1,85 @@
+import { nameFor } from "../../../repos/choose.ts";
+import { failures } from "../../../repos/results.ts";
+import { createTags, listTags, pushTags, type Tags, type TagsPushed } from "../../../repos/tag.ts";
+import type { Umbrella } from "../../../repos/umbrella.ts";
+import { GwError } from "../../../sys/errors.ts";
+import { declare, type Parent } from "../../declare.ts";
+import { ALL, DRY_RUN, JOBS, mannerOf, NO_UMBRELLA, REPOS, UMBRELLA, umbrellaFor } from "./options.ts";
+import { conclude, processed, repositories, resultLines } from "./show.ts";
+
+export function declareTag(repos: Parent): void {
+  declare(repos, "tag", {
+    summary: "List tags, or create one in each repository",
+    description: "With no tag, list the tags. With one, create it at each repository's HEAD. A tag that exists is " +
+      "reported and never moved.",
+    examples: [
+      ["gw repos tag --all", "list every repository's tags"],
+      ['gw repos tag v1.0.0 --all -m "First release" --push', "tag a release and publish it"],
+    ],
+    completes: ["sub-repositories"],
+  })
+    .argument("[tag]", "the tag to create; a repository's path here is a repository")
+    .argument(...REPOS)
+    .option("--create <tag>", "the tag to create, whatever its name")
+    .option("-m, --message <message>", "make an annotated tag")
+    .option("-s, --sign", "make a signed tag")
+    .option("--push", "push the tag, or with no tag all tags")
+    .option(...ALL)
+    .option(...UMBRELLA)
+    .option(...NO_UMBRELLA)
+    .option(...JOBS)
+    .option(...DRY_RUN)
+    .action(async (first, rest, options, command) => {
+      const umbrella = await umbrellaFor(command);
+      const { tag, names } = readWords(umbrella, first === undefined ? [] : [first, ...rest], options.create);
+      const { message, sign, all } = options;
+      if (tag === null && (message !== undefined || sign)) {
+        throw new GwError("usage", "`--message` and `--sign` need a tag.", "Name it: `gw repos tag <tag>`.");
+      }
+      const wishes = { ...mannerOf(options), names, all, withUmbrella: options.umbrella !== false };
+      const { dryRun } = wishes;
+      const results =
+        await (tag === null ? listTags(umbrella, wishes) : createTags(umbrella, { name: tag, message, sign }, wishes));
+      const pushes = options.push ? await pushTags(umbrella, results, wishes) : [];
+      const failed = [...failures(results), ...failures(pushes)];
+      const lines = [
+        `${tag === null ? "Listing tags" : `Creating tag '${tag}'`} in ${repositories(results.length)}...`,
+        ...resultLines(results, (repo) => describe(repo, dryRun)),
+        ...(options.push ? ["Pushing tags to remotes..."] : []),
+        ...resultLines(pushes, (repo) => describePush(repo, dryRun)),
+        ...processed(results.length, failed, dryRun),
+      ];
+      conclude({ dryRun, tag, repos: results, pushes }, results.length ? lines : ["No repositories to tag"], failed);
+    });
+}
+
+function readWords(umbrella: Umbrella, words: string[], create?: string): { tag: string | null; names: string[] } {
+  const [first, ...names] = words;
+  const paths = umbrella.wokfile.entries.map(({ path }) => path);
+  if (create !== undefined || first === undefined || paths.includes(nameFor(umbrella, first, paths))) {
+    return { tag: create ?? null, names: words };
+  }
+  // Git Wok has subcommands of these names, and a habit should not leave a tag in every repository.
+  const instead = new Map([["list", "gw repos tag"], ["create", "gw repos tag <tag>"], ["push", "gw repos tag --push"]])
+    .get(first);
+  if (!instead) return { tag: first, names };
+  const hint = `Run \`${instead}\`, or \`gw repos tag --create ${first}\` for a tag of that name.`;
+  throw new GwError("usage", `'${first}' is not a subcommand of \`gw repos tag\`.`, hint);
+}
+
+function describe({ action, tags }: Tags, dryRun: boolean): string {
+  return {
+    list: tags.join(", ") || "no tags found",
+    create: `${dryRun ? "would create" : "created"} tag '${tags[0]}'`,
+    exists: `tag '${tags[0]}' already exists`,
+    "not-checked-out": "not checked out",
+  }[action];
+}
+
+function describePush({ action }: TagsPushed, dryRun: boolean): string {
+  return {
+    push: dryRun ? "would push tags" : "pushed tags",
+    "up-to-date": "no tags to push",
+    "no-remote": "no remote configured, skipping",
+  }[action];
+}

@@ -1,0 +1,61 @@
+import type { Integration } from "../../../repos/integrate.ts";
+import type { UmbrellaCommit } from "../../../repos/pointers.ts";
+import { failures } from "../../../repos/results.ts";
+import { updateRepos } from "../../../repos/update.ts";
+import { declare, type Parent } from "../../declare.ts";
+import { DRY_RUN, JOBS, mannerOf, NO_UMBRELLA, UMBRELLA, umbrellaFor } from "./options.ts";
+import { conclude, resultLines, wouldCheckOut, wouldCommit } from "./show.ts";
+
+export function declareUpdate(repos: Parent): void {
+  declare(repos, "update", {
+    summary: "Pull the umbrella and each repository, and commit the pointers",
+    description: "Update the umbrella, then put each repository on its head, fetch, and merge or rebase as " +
+      "branch.<name>.rebase or pull.rebase says. Those not checked out yet are checked out. If any fails, nothing is " +
+      "committed.",
+    examples: [
+      ["gw repos update", "bring the whole project up to date"],
+      ["gw repos update --no-commit", "stage the pointers for a commit of your own"],
+    ],
+    completes: ["sub-repositories"],
+  })
+    .argument("[repos...]", "by default all")
+    .option("--no-commit", "only stage the pointers")
+    .option(...UMBRELLA)
+    .option(...NO_UMBRELLA)
+    .option(...JOBS)
+    .option(...DRY_RUN)
+    .action(async (names, options, command) => {
+      const manner = mannerOf(options);
+      const { dryRun } = manner;
+      const wishes = { names, commit: options.commit, withUmbrella: options.umbrella !== false };
+      const result = await updateRepos(await umbrellaFor(command), { ...manner, ...wishes });
+      const failed = failures(result.repos);
+      conclude(
+        { dryRun, ...result },
+        [
+          "Updating submodules...",
+          ...resultLines(result.repos, (repo) => describe(repo, dryRun)),
+          ...wouldCheckOut(result.notCheckedOut),
+          ...(failed.length ? [] : ending(result.commit, options.commit, dryRun)),
+        ],
+        failed,
+        "The pointers were not committed.",
+      );
+    });
+}
+
+function describe({ action, branch, commit }: Integration, dryRun: boolean): string {
+  const id = commit.slice(0, 8);
+  if (action === "up-to-date") return `already up to date on '${branch}' (${id})`;
+  if (action === "no-upstream") return `no upstream to update '${branch}' from (${id})`;
+  if (dryRun) {
+    return `would ${action} '${branch}' ${{ "fast-forward": "to", merge: "with", rebase: "onto" }[action]} ${id}`;
+  }
+  return `${action.replace(/e?$/, "ed")} '${branch}' to ${id}`;
+}
+
+function ending(commit: UmbrellaCommit | null, wantsCommit: boolean, dryRun: boolean): string[] {
+  if (!commit) return ["No submodule updates detected; nothing to commit"];
+  if (dryRun) return wantsCommit ? wouldCommit(commit) : ["Would stage the pointers"];
+  return [wantsCommit ? "Updated submodule state committed" : "Changes staged; commit skipped because of --no-commit"];
+}

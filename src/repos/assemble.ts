@@ -1,0 +1,126 @@
+import { readGitConfig, setGitConfig } from "../git/config.ts";
+import { gitDirOf } from "../git/git_dir.ts";
+import { resolveCommit } from "../git/refs.ts";
+import { git } from "../git/run.ts";
+import { GwError } from "../sys/errors.ts";
+import { exists, isFolder, readFolder, realPath } from "../sys/files.ts";
+import { LOCAL_JOBS } from "../sys/parallel.ts";
+import { join, resolve } from "../sys/path.ts";
+import { writeTextFile } from "../sys/text_file.ts";
+import { cmd, shellQuote } from "../sys/words.ts";
+import { newWokfile, withEntry } from "./edit_wokfile.ts";
+import { entryFor, type NewEntry } from "./entries.ts";
+import { type Declared, isInnerPath, readDeclared } from "./gitmodules.ts";
+import { literal } from "./pointers.ts";
+import { inEach, type Manner, type Result, successes } from "./results.ts";
+import { absoluteUrl, mainRemoteUrl } from "./submodule_url.ts";
+import { isWorktreeTop, readSite, type Site } from "./umbrella.ts";
+import { readWokfile, WOKFILE } from "./wokfile.ts";
+
+/** What becomes of one clone. */
+export type Membership =
+  | { action: "register"; url: string; hasRemote: boolean; commit: string }
+  | { action: "registered" | "no-commit" | "not-a-clone" };
+
+export interface Assembled {
+  path: string;
+  wokfilePath: string;
+  repos: Result<Membership>[];
+  /** The entries that the wok file gains. */
+  added: NewEntry[];
+}
+
+/**
+ * Makes `folder` an umbrella of the clones directly in it. It stages them and commits nothing. The clones are only
+ * read: each keeps its own `.git` folder. Whatever is in place already stays as it is.
+ */
+export async function assemble(folder: string, wokfileName: string | undefined, manner: Manner): Promise<Assembled> {
+  const site = await siteAt(folder, wokfileName ?? WOKFILE);
+  const { path, wokfilePath } = site;
+  const wokfile = readWokfile(wokfilePath);
+  const clones = readFolder(path).filter(({ name, isDirectory }) =>
+    isDirectory && isInnerPath(name) && gitDirOf(join(path, name))
+  )
+    .map(({ name }) => name).sort().map((name) => ({ name, path: join(path, name) }));
+  if (!clones.length && !site.submodules.length) {
+    throw new GwError(
+      "not-found",
+      `There is no clone directly in ${path}.`,
+      "Clone the project's repositories into it first.",
+    );
+  }
+  const declared = await readDeclared(join(path, ".gitmodules"));
+  const plans = await inEach(
+    clones,
+    "Reading",
+    { ...manner, jobs: LOCAL_JOBS },
+    ({ name }) => examine(site, name, declared),
+  );
+
+  const members = successes(plans).filter(({ action }) => action === "register").map(({ name }) => name);
+  const added: NewEntry[] = [];
+  for (const name of new Set([...site.submodules.map(({ path }) => path), ...members])) {
+    if (!wokfile?.entries.some(({ path }) => path === name)) added.push(await entryFor(site, name, manner.reporter));
+  }
+  if (!manner.dryRun) {
+    if (!gitDirOf(path)) await git(path, ["init", "--quiet"]);
+    for (const plan of successes(plans)) if (plan.action === "register") await register(path, plan, declared);
+    if (!wokfile) writeTextFile(wokfilePath, newWokfile(added), null);
+    else if (added.length) writeTextFile(wokfilePath, added.reduce(withEntry, wokfile.text), wokfile);
+  }
+  return { path, wokfilePath, repos: plans, added };
+}
+
+async function siteAt(folder: string, wokfileName: string): Promise<Site> {
+  if (!isFolder(folder)) {
+    throw new GwError("not-found", `There is no folder ${folder}.`, "Name the folder that holds the clones.");
+  }
+  const path = realPath(folder);
+  const place = { cwd: path, path, wokfilePath: resolve(path, wokfileName) };
+  if (!exists(join(path, ".git"))) return { ...place, branch: null, submodules: [] };
+  if (isWorktreeTop(path)) return await readSite(place);
+  const message = `${path} belongs to a repository, but is not one of its worktrees.`;
+  throw new GwError("wrong-state", message, "Name a plain folder or a worktree that holds the clones.");
+}
+
+async function examine(site: Site, name: string, declared: Declared[]): Promise<Membership> {
+  const path = join(site.path, name);
+  const known = site.submodules.find((submodule) => submodule.path === name);
+  // What `git submodule add` records for a repository that is nowhere else. A remote added since then replaces it.
+  const placeholder = `./${name}`;
+  if (known && known.url !== placeholder && known.url !== null) return { action: "registered" };
+  if (!isWorktreeTop(path) || exists(join(gitDirOf(path) ?? path, "commondir"))) return { action: "not-a-clone" };
+  const commit = known?.commit ?? await resolveCommit(path, "HEAD");
+  if (!commit) return { action: "no-commit" };
+  // .gitmodules gets committed, so a password or token in the address must stay out of it.
+  const url = mainRemoteUrl(await readGitConfig(path), path)?.replace(/^(https?:\/\/)[^/]*@/i, "$1");
+  if (known?.url && !url) return { action: "registered" };
+  if (!known) await requireRoom(site, name, declared);
+  return { action: "register", url: url ?? placeholder, hasRemote: url !== undefined, commit };
+}
+
+async function requireRoom(site: Site, name: string, declared: Declared[]): Promise<void> {
+  if (declared.some((other) => other.name === name && other.path !== name)) {
+    const hint = `Add it under another name: \`git submodule add --name <name> <url> ${shellQuote(name)}\`.`;
+    throw new GwError("already-exists", "Another submodule has its name in .gitmodules.", hint);
+  }
+  if (gitDirOf(site.path) && /^(?!160000)\d/.test(await git(site.path, ["ls-files", "--stage", "--", literal(name)]))) {
+    const hint = `${cmd`git -C ${site.path} rm -r --cached ${name}`} stops that, and deletes no file.`;
+    throw new GwError("already-exists", "The umbrella tracks files in it.", hint);
+  }
+}
+
+/** The index comes last: until it holds the clone, a repeat does all of this again. */
+async function register(
+  top: string,
+  clone: { name: string; url: string; commit: string },
+  declared: Declared[],
+): Promise<void> {
+  const { name: path, url, commit } = clone;
+  const section = `submodule.${declared.find((other) => other.path === path)?.name ?? path}`;
+  await setGitConfig(top, { [`${section}.url`]: absoluteUrl(url, top), [`${section}.active`]: "true" });
+  for (const [key, value] of Object.entries({ path, url })) {
+    await git(top, ["config", "--file", ".gitmodules", "--", `${section}.${key}`, value]);
+  }
+  await git(top, ["update-index", "--add", "--cacheinfo", `160000,${commit},${path}`, "--", ".gitmodules"]);
+}

@@ -1,0 +1,44 @@
+import { realPath } from "../sys/files.ts";
+import { basename, relative, resolve } from "../sys/path.ts";
+import type { Reporter } from "../sys/reporter.ts";
+import { cmd } from "../sys/words.ts";
+import { tidyPath } from "./gitmodules.ts";
+import { matchNames } from "./match_names.ts";
+import { requireBranch, type Site, type SubRepo, subRepo, type Umbrella } from "./umbrella.ts";
+
+/** Which repositories a command is to work on. With neither, those whose `head` is the umbrella's branch. */
+export interface Choice {
+  names?: string[];
+  all?: boolean;
+}
+
+/**
+ * The chosen sub-repositories, in the file's order. One that skips `command` is left out unless it is named.
+ * @throws if a name is unknown.
+ */
+export function chooseRepos(umbrella: Umbrella, { names = [], all }: Choice, command = ""): SubRepo[] {
+  const { entries, path: file } = umbrella.wokfile;
+  const paths = entries.map(({ path }) => path);
+  const named = matchNames(names.map((name) => nameFor(umbrella, name, paths)), paths, basename(file));
+  const branch = all || names.length ? null : requireBranch(umbrella, "Or name the repositories, or give `--all`.");
+  return entries
+    .filter(({ path, head, skipFor }) =>
+      named.includes(path) || ((all || head === branch) && !skipFor.includes(command))
+    )
+    .map(({ path, head }) => subRepo(umbrella, path, head));
+}
+
+/** Reads a word as a path from the umbrella's top, or else from the current folder, whichever is one of `paths`. */
+export function nameFor({ path: top, cwd }: Site, word: string, paths: string[]): string {
+  const fromHere = relative(top, realPath(resolve(cwd, word)));
+  return !paths.includes(tidyPath(word)) && paths.includes(fromHere) ? fromHere : tidyPath(word);
+}
+
+/** Leaves out, with a warning, those that are not checked out. */
+export function withoutAbsent(repos: SubRepo[], reporter: Reporter): SubRepo[] {
+  const absent = repos.filter(({ presence }) => presence === "not-checked-out");
+  for (const { name } of absent) {
+    reporter.warn(`'${name}' is not checked out, and is left out.`, `${cmd`gw repos update ${name}`} checks it out.`);
+  }
+  return repos.filter((repo) => !absent.includes(repo));
+}

@@ -1,0 +1,108 @@
+import { readGitConfig } from "../git/config.ts";
+import { branchNameFault } from "../git/branch_name.ts";
+import { shortRef } from "../git/refs.ts";
+import { askGit } from "../git/run.ts";
+import { GwError } from "../sys/errors.ts";
+import { exists } from "../sys/files.ts";
+import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
+import { basename, join } from "../sys/path.ts";
+import type { Reporter } from "../sys/reporter.ts";
+import { writeTextFile } from "../sys/text_file.ts";
+import { didYouMean } from "../sys/near_misses.ts";
+import { cmd, shellQuote } from "../sys/words.ts";
+import { nameFor, withoutAbsent } from "./choose.ts";
+import { newWokfile, withEntry, withoutEntry } from "./edit_wokfile.ts";
+import { matchNames } from "./match_names.ts";
+import { moveTogether, planMoves } from "./move_together.ts";
+import type { Manner } from "./results.ts";
+import { readSnapshot } from "./snapshot.ts";
+import { mainRemote } from "./submodule_url.ts";
+import { isWorktreeTop, requireBranch, type Site, subRepo, type Umbrella } from "./umbrella.ts";
+import type { Entry } from "./wokfile.ts";
+
+export type NewEntry = Pick<Entry, "path" | "head">;
+
+/**
+ * Writes the wok file from the submodules and their branches. With `sync`, it first puts them on the umbrella's
+ * branch, which is created where it is missing.
+ * @throws if the file exists.
+ */
+export async function initWokfile(site: Site, sync: boolean, manner: Manner): Promise<NewEntry[]> {
+  if (exists(site.wokfilePath)) {
+    const hint = "`gw repos add <path>` adds a submodule to it.";
+    throw new GwError("already-exists", `${site.wokfilePath} exists already.`, hint);
+  }
+  const paths = site.submodules.map(({ path }) => path);
+  const branch = sync ? requireBranch(site, "Or leave out `--sync`.") : null;
+  const entries = branch
+    ? paths.map((path) => ({ path, head: branch }))
+    : await mapParallel(paths, LOCAL_JOBS, (path) => entryFor(site, path, manner.reporter));
+  const repos = branch ? withoutAbsent(paths.map((path) => subRepo(site, path, branch)), manner.reporter) : [];
+  await moveTogether(await planMoves(repos, true, manner), manner, () => {
+    if (!manner.dryRun) writeTextFile(site.wokfilePath, newWokfile(entries), null);
+  });
+  return entries;
+}
+
+/** @throws unless `word` names a submodule that the wok file lacks. */
+export async function addEntry(umbrella: Umbrella, word: string, { dryRun, reporter }: Manner): Promise<NewEntry> {
+  const { wokfile } = umbrella;
+  const paths = umbrella.submodules.map(({ path }) => path);
+  const path = nameFor(umbrella, word, paths);
+  if (wokfile.entries.some((entry) => entry.path === path)) {
+    const message = `'${path}' is in ${basename(wokfile.path)} already.`;
+    throw new GwError(
+      "already-exists",
+      message,
+      `${cmd`gw repos switch ${path} --branch`} with a branch changes its head.`,
+    );
+  }
+  if (!paths.includes(path)) {
+    const hint = `${didYouMean(path, paths)}Make it one first: \`git submodule add <url> ${shellQuote(path)}\`.`;
+    throw new GwError("not-found", `'${path}' is not a submodule of ${umbrella.path}.`, hint);
+  }
+  const entry = await entryFor(umbrella, path, reporter);
+  if (!dryRun) writeTextFile(wokfile.path, withEntry(wokfile.text, entry), wokfile);
+  return entry;
+}
+
+/** Takes an entry out of the wok file, and gives its path. The submodule stays as it is. */
+export function removeEntry(umbrella: Umbrella, word: string, dryRun: boolean): string {
+  const { wokfile } = umbrella;
+  const paths = wokfile.entries.map(({ path }) => path);
+  const [path = ""] = matchNames([nameFor(umbrella, word, paths)], paths, basename(wokfile.path));
+  if (!dryRun) writeTextFile(wokfile.path, withoutEntry(wokfile.text, path), wokfile);
+  return path;
+}
+
+/** The entry for the repository at `path`. Where that is on no branch, the likeliest is taken, with a warning. */
+export async function entryFor(site: Site, path: string, reporter: Reporter): Promise<NewEntry> {
+  const folder = join(site.path, path);
+  const snapshot = isWorktreeTop(folder) ? await readSnapshot(folder) : null;
+  if (snapshot?.branch) return { path, head: snapshot.branch };
+  const declared = site.submodules.find((submodule) => submodule.path === path)?.branch;
+  const atCommit = [...snapshot?.tips ?? []].filter(([ref, tip]) =>
+    tip === snapshot?.commit && ref.startsWith("refs/heads/")
+  )
+    .map(([ref]) => shortRef(ref));
+  const usual = snapshot && await remoteDefault(folder);
+  const guesses = [
+    declared === "." ? site.branch : declared,
+    atCommit.find((name) => name === usual),
+    ...atCommit,
+    usual,
+    site.branch,
+  ];
+  const head = guesses.find((name) => name && !branchNameFault(name)) ?? "main";
+  const state = snapshot ? "on no branch" : "not checked out";
+  reporter.warn(
+    `'${path}' is ${state}, so '${head}' is taken as its head.`,
+    `Edit ${basename(site.wokfilePath)} if that is wrong.`,
+  );
+  return { path, head };
+}
+
+async function remoteDefault(path: string): Promise<string | undefined> {
+  const prefix = `refs/remotes/${mainRemote(await readGitConfig(path))}/`;
+  return (await askGit(path, ["symbolic-ref", "--quiet", `${prefix}HEAD`]))?.slice(prefix.length);
+}

@@ -1,0 +1,59 @@
+import type { GitConfig } from "../git/config.ts";
+import { shortRef } from "../git/refs.ts";
+import { git, gitFailure, tryGit } from "../git/run.ts";
+import { readStatus } from "../git/status.ts";
+import { GwError } from "../sys/errors.ts";
+import { cmd, listSome } from "../sys/words.ts";
+import type { BranchMove } from "./branch_move.ts";
+
+/** What became of a branch and its upstream's new commits. */
+export interface Integration {
+  action: "up-to-date" | "no-upstream" | "fast-forward" | "merge" | "rebase";
+  branch: string;
+  /** Where the branch is now. In a dry run of a merge or a rebase, the upstream's commit. */
+  commit: string;
+}
+
+/** Works out how a branch at `commit` takes in `theirs`, its upstream's commit, as `git pull` would. */
+export async function planIntegration(
+  path: string,
+  config: GitConfig,
+  { branch, commit }: BranchMove,
+  theirs: string | undefined,
+): Promise<Integration> {
+  if (!theirs) return { action: "no-upstream", branch, commit };
+  const base = theirs === commit ? theirs : (await tryGit(path, ["merge-base", commit, theirs])).stdout.trim();
+  if (base === theirs) return { action: "up-to-date", branch, commit };
+  if (base === commit) return { action: "fast-forward", branch, commit: theirs };
+  const rebase = config.get(`branch.${branch}.rebase`) ?? config.get("pull.rebase");
+  if (rebase === null && config.get("pull.ff") === "only") {
+    const hint = `Run ${cmd`git -C ${path} pull --rebase`}, or the same with \`--no-rebase\`.`;
+    throw new GwError("diverged", `'${branch}' has diverged from its upstream, and pull.ff is 'only'.`, hint);
+  }
+  return { action: /^(false|no|off|0|)$/i.test(rebase ?? "") ? "merge" : "rebase", branch, commit: theirs };
+}
+
+/** @throws on a conflict, which is left for the user to resolve, and if git refuses. */
+export async function integrate(path: string, plan: Integration, upstreamRef: string): Promise<Integration> {
+  const { action, branch, commit } = plan;
+  if (action === "up-to-date" || action === "no-upstream") return plan;
+  const merge = ["merge", "--quiet", "--no-edit", "--no-overwrite-ignore"];
+  const args = {
+    "fast-forward": [...merge, "--ff-only", commit],
+    merge: [...merge, "--no-ff", "-m", `Merge '${shortRef(upstreamRef)}' into ${branch}`, commit],
+    rebase: ["rebase", "--quiet", "--no-autosquash", commit],
+  }[action];
+  const result = await tryGit(path, args, { once: action === "rebase" });
+  // Git reports success although changes that it had stashed came back with conflicts.
+  if (result.ok && !/autostash resulted in conflicts/.test(result.stderr)) {
+    return action === "fast-forward" ? plan : { ...plan, commit: await git(path, ["rev-parse", "HEAD"]) };
+  }
+  const { conflicted } = await readStatus(path);
+  if (!conflicted.length) throw gitFailure(args, result);
+  const [verb = ""] = args;
+  const hint = result.ok
+    ? `Resolve them in ${path}. Your uncommitted changes are also in its stash.`
+    : `Resolve them and run ${cmd`git -C ${path} ${verb} --continue`}, or go back with ${cmd`git -C ${path} ${verb} --abort`}.`;
+  const message = `Updating '${branch}' from '${shortRef(upstreamRef)}' met conflicts in ${listSome(conflicted)}.`;
+  throw new GwError("conflict", message, `${hint} Then update again.`);
+}

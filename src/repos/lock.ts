@@ -1,0 +1,51 @@
+import { git, tryGit } from "../git/run.ts";
+import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
+import { cmd } from "../sys/words.ts";
+import { chooseRepos, withoutAbsent } from "./choose.ts";
+import { type Move, moveTogether, planMoves } from "./move_together.ts";
+import { makeCommit, movedPointers, planCommit, type UmbrellaCommit } from "./pointers.ts";
+import type { Manner } from "./results.ts";
+import { requireIdle } from "./snapshot.ts";
+import type { Umbrella } from "./umbrella.ts";
+
+export interface Locked {
+  repos: Move[];
+  /** Null if no pointer has moved. */
+  commit: UmbrellaCommit | null;
+}
+
+const SUBJECT_WIDTH = 50;
+
+/**
+ * Puts each repository on its `head`, and commits the pointers if any has moved.
+ * @throws if any of it cannot be done. All are then on the branches that they were on.
+ */
+export async function lockRepos(umbrella: Umbrella, manner: Manner): Promise<Locked> {
+  requireIdle(umbrella.path, "The umbrella");
+  const repos = await planMoves(withoutAbsent(chooseRepos(umbrella, { all: true }), manner.reporter), false, manner);
+  const moved = await movedPointers(umbrella, repos);
+  const lines = await mapParallel(moved, LOCAL_JOBS, async ({ name, path, commit, recorded }) => {
+    if (recorded && (await tryGit(path, ["merge-base", "--is-ancestor", commit, recorded])).ok) {
+      const hint = `If that is not meant, ${cmd`gw repos update ${name}`} brings it forward again.`;
+      manner.reporter.warn(
+        `'${name}' is behind the commit that the umbrella records, so its pointer moves back.`,
+        hint,
+      );
+    }
+    return `- ${name}: ${shorten(await git(path, ["log", "-1", "--no-show-signature", "--format=%s", commit, "--"]))}`;
+  });
+  const plan = moved.length
+    ? await planCommit(umbrella, moved, ["Lock submodule state", "Changed submodules:", ...lines])
+    : null;
+  const commit = await moveTogether(
+    repos,
+    manner,
+    async () => plan && !manner.dryRun ? await makeCommit(umbrella, plan) : plan,
+  );
+  return { repos, commit };
+}
+
+function shorten(subject: string): string {
+  const characters = [...subject];
+  return characters.length > SUBJECT_WIDTH ? `${characters.slice(0, SUBJECT_WIDTH - 3).join("")}...` : subject;
+}

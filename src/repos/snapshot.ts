@@ -1,0 +1,37 @@
+import { gitDirOf } from "../git/git_dir.ts";
+import { resolveCommit } from "../git/refs.ts";
+import { fields, git } from "../git/run.ts";
+import { operationUnderWay } from "../git/status.ts";
+import { GwError } from "../sys/errors.ts";
+import { cmd } from "../sys/words.ts";
+
+/** Where a repository's HEAD and branches are. */
+export interface Snapshot {
+  /** Null if HEAD is detached or has no commit. */
+  branch: string | null;
+  commit: string | null;
+  /** The commits of branches and remote-tracking branches, by full name. */
+  tips: ReadonlyMap<string, string>;
+}
+
+/** Takes one call of git for a repository that is on a branch. */
+export async function readSnapshot(path: string): Promise<Snapshot> {
+  const format = "--format=%(refname) %(objectname) %(HEAD)";
+  const refs = fields(await git(path, ["for-each-ref", format, "refs/heads", "refs/remotes"])).map((line) =>
+    line.split(" ")
+  );
+  const [current, commit] = refs.find(([, , mark]) => mark === "*") ?? [];
+  return {
+    branch: current?.slice("refs/heads/".length) ?? null,
+    commit: commit ?? await resolveCommit(path, "HEAD"),
+    tips: new Map(refs.map(([name = "", tip = ""]) => [name, tip])),
+  };
+}
+
+/** @throws if a merge, a rebase or the like is under way in the worktree at `path`, which `subject` names. */
+export function requireIdle(path: string, subject = "It"): void {
+  const operation = operationUnderWay(gitDirOf(path) ?? path);
+  if (!operation) return;
+  const hint = `Finish or abort that first; ${cmd`git -C ${path} status`} says how.`;
+  throw new GwError("wrong-state", `${subject} is in the middle of ${operation}.`, hint);
+}

@@ -1,0 +1,66 @@
+import { readGitConfig } from "../git/config.ts";
+import { gitDirOf } from "../git/git_dir.ts";
+import { readTracking, resolveCommit, shortRef } from "../git/refs.ts";
+import { type Operation, operationUnderWay, readStatus } from "../git/status.ts";
+import type { Failure } from "../sys/errors.ts";
+import { LOCAL_JOBS } from "../sys/parallel.ts";
+import { chooseRepos } from "./choose.ts";
+import { inEach, type Result } from "./results.ts";
+import type { Pace } from "./run_across.ts";
+import { currentBranch, type Repo, requirePresent, type Umbrella, umbrellaAsRepo } from "./umbrella.ts";
+import { fetchUpstream, upstreamOf } from "./upstream.ts";
+
+export interface Standing {
+  checkedOut: true;
+  /** The branch that it should be on. */
+  head: string | null;
+  branch: string | null;
+  commit: string | null;
+  clean: boolean;
+  operation: Operation | null;
+  /** Null if it has none, or if that does not exist. */
+  upstream: string | null;
+  ahead: number;
+  behind: number;
+  /** Why the standing is only as of the fetch before. */
+  fetchError: Failure | null;
+}
+
+export type RepoStatus = Standing | { checkedOut: false; head: string | null };
+
+/** The state of the umbrella, and then of each of its repositories. Goes to the network only with `fetch`. */
+export async function readRepoStatus(umbrella: Umbrella, fetch: boolean, pace: Pace): Promise<Result<RepoStatus>[]> {
+  const repos = [umbrellaAsRepo(umbrella), ...chooseRepos(umbrella, { all: true })];
+  const present = repos.filter(({ presence }) => presence === "umbrella" || presence === "checked-out");
+  const fetches = await inEach(fetch ? present : [], "Fetching", pace, async ({ path, head }, connect) => {
+    const [config, branch] = await Promise.all([readGitConfig(path), currentBranch(path)]);
+    const upstream = upstreamOf(config, branch ?? head ?? "HEAD");
+    if (upstream) await fetchUpstream(path, config, upstream, connect);
+    return {};
+  });
+  return await inEach(repos, "Reading", { ...pace, jobs: LOCAL_JOBS }, async (repo): Promise<RepoStatus> => {
+    if (repo.presence === "not-checked-out") return { checkedOut: false, head: repo.head };
+    return await readStanding(repo, fetches.find(({ path }) => path === repo.path)?.error ?? null);
+  });
+}
+
+async function readStanding(repo: Repo, fetchError: Failure | null): Promise<Standing> {
+  requirePresent(repo);
+  const { path, head, presence } = repo;
+  // A sub-repository's own changes are on its own line, and do not count against the umbrella.
+  const { changed, conflicted, untracked } = await readStatus(path, presence !== "umbrella");
+  const [branch, commit] = await Promise.all([currentBranch(path), resolveCommit(path, "HEAD")]);
+  const tracking = branch ? (await readTracking(path, [branch])).get(branch) : undefined;
+  return {
+    checkedOut: true,
+    head,
+    branch,
+    commit,
+    clean: changed.length + conflicted.length + untracked.length === 0,
+    operation: operationUnderWay(gitDirOf(path) ?? path),
+    upstream: tracking?.upstream && !tracking.upstreamMissing ? shortRef(tracking.upstream) : null,
+    ahead: tracking?.ahead ?? 0,
+    behind: tracking?.behind ?? 0,
+    fetchError,
+  };
+}

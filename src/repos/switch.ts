@@ -1,0 +1,61 @@
+import { writeTextFile } from "../sys/text_file.ts";
+import { checkName } from "./check_name.ts";
+import { checkOutMissing } from "./check_out.ts";
+import { type Choice, chooseRepos } from "./choose.ts";
+import { withHead } from "./edit_wokfile.ts";
+import { type Move, moveTogether, planMoves } from "./move_together.ts";
+import { makeCommit, movedPointers, planCommit, type UmbrellaCommit } from "./pointers.ts";
+import type { Manner } from "./results.ts";
+import { requireIdle } from "./snapshot.ts";
+import { requireBranch, type Umbrella } from "./umbrella.ts";
+
+export interface SwitchOptions extends Choice, Manner {
+  /** By default the umbrella's. */
+  branch?: string;
+  create?: boolean;
+}
+
+export interface Switched {
+  branch: string;
+  repos: Move[];
+  /** In a dry run, those that would be checked out first, and so cannot be looked at. */
+  notCheckedOut: string[];
+  commit: UmbrellaCommit | null;
+}
+
+/**
+ * Puts the chosen repositories on a branch, and commits that in the wok file together with their pointers.
+ * @throws if any of it cannot be done. All are then on the branches that they were on.
+ */
+export async function switchRepos(umbrella: Umbrella, options: SwitchOptions): Promise<Switched> {
+  const { wokfile } = umbrella;
+  const branch = checkName("branch", options.branch ?? requireBranch(umbrella, "Or name a branch with `--branch`."));
+  const chosen = chooseRepos(umbrella, options, "switch").map((repo) => ({ ...repo, head: branch }));
+  if (!chosen.length) return { branch, repos: [], notCheckedOut: [], commit: null };
+  requireIdle(umbrella.path, "The umbrella");
+  const repos = options.dryRun ? chosen : await checkOutMissing(umbrella, chosen, options);
+  const absent = repos.filter(({ presence }) => options.dryRun && presence === "not-checked-out");
+  const moves = await planMoves(repos.filter((repo) => !absent.includes(repo)), options.create ?? false, options);
+
+  const names = repos.map(({ name }) => name);
+  const text = withHead(wokfile.text, names, branch);
+  const moved = await movedPointers(umbrella, moves);
+  const lines = wokfile.entries
+    .filter(({ path, head }) => names.includes(path) && (head !== branch || moved.some(({ name }) => name === path)))
+    .map(({ path }) => `- ${path}: ${branch}`);
+  const plan = (willEdit: boolean): Promise<UmbrellaCommit | null> =>
+    planCommit(umbrella, moved, ["Switch and lock submodule state", `Switched to '${branch}':`, ...lines], willEdit);
+
+  const commit = await moveTogether(moves, options, async () => {
+    if (options.dryRun) return await plan(text !== wokfile.text);
+    if (text !== wokfile.text) writeTextFile(wokfile.path, text, wokfile);
+    try {
+      const planned = await plan(false);
+      return planned && await makeCommit(umbrella, planned);
+    } catch (error) {
+      if (text !== wokfile.text) writeTextFile(wokfile.path, wokfile.text, wokfile);
+      throw error;
+    }
+  });
+  return { branch, repos: moves, notCheckedOut: absent.map(({ name }) => name), commit };
+}

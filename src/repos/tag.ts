@@ -1,0 +1,119 @@
+import { readGitConfig } from "../git/config.ts";
+import { resolveCommit } from "../git/refs.ts";
+import { askGit, fields, git } from "../git/run.ts";
+import { GwError } from "../sys/errors.ts";
+import { LOCAL_JOBS } from "../sys/parallel.ts";
+import { checkName } from "./check_name.ts";
+import { type Choice, chooseRepos } from "./choose.ts";
+import { readPointers } from "./pointers.ts";
+import { pushRefs, pushRemote, requireNoFailure, requirePublished } from "./publish.ts";
+import { failures, inEach, type Manner, type Result, successes } from "./results.ts";
+import type { Connect } from "./run_across.ts";
+import { type Repo, requirePresent, type Umbrella, umbrellaAsRepo } from "./umbrella.ts";
+
+export interface TagOptions extends Choice, Manner {
+  withUmbrella: boolean;
+}
+
+export interface NewTag {
+  name: string;
+  /** Makes it an annotated tag. */
+  message?: string;
+  sign?: boolean;
+}
+
+/** A repository's tags: all of them in a listing, or the one that was to be created. */
+export interface Tags {
+  action: "list" | "create" | "exists" | "not-checked-out";
+  tags: string[];
+}
+
+export interface TagsPushed {
+  action: "push" | "up-to-date" | "no-remote";
+}
+
+/** The tags of the umbrella and of each chosen repository, in the order of versions. */
+export function listTags(umbrella: Umbrella, options: TagOptions): Promise<Result<Tags>[]> {
+  return inEach(
+    targets(umbrella, options),
+    "Reading",
+    { ...options, jobs: LOCAL_JOBS },
+    async (repo): Promise<Tags> => {
+      if (repo.presence === "not-checked-out") return { action: "not-checked-out", tags: [] };
+      requirePresent(repo);
+      const list = ["for-each-ref", "--sort=version:refname", "--format=%(refname:lstrip=2)", "refs/tags"];
+      return { action: "list", tags: fields(await git(repo.path, list)) };
+    },
+  );
+}
+
+/** Tags HEAD in the umbrella and in each chosen repository. A tag that exists is never moved. */
+export async function createTags(umbrella: Umbrella, tag: NewTag, options: TagOptions): Promise<Result<Tags>[]> {
+  const { name, message, sign } = tag;
+  checkName("tag", name);
+  const repos = targets(umbrella, options);
+  const recorded = await readPointers(umbrella.path, "HEAD", umbrella.submodules.map(({ path }) => path));
+  const annotation = ["--cleanup=whitespace", "-m", message ?? `Tag ${name}`];
+  const kind = sign ? ["--sign", ...annotation] : message === undefined ? ["--no-sign"] : annotation;
+  // One at a time, so that a signing key's passphrase is asked for once.
+  return await inEach(repos, "Tagging", { ...options, jobs: 1 }, async (repo): Promise<Tags> => {
+    requirePresent(repo);
+    if (await hasTag(repo, name)) return { action: "exists", tags: [name] };
+    const commit = await resolveCommit(repo.path, "HEAD");
+    if (!commit) {
+      throw new GwError("wrong-state", "It has no commit to tag.", "`gw repos lock` makes the umbrella's first.");
+    }
+    if (options.withUmbrella && repo.presence !== "umbrella" && recorded.get(repo.name) !== commit) {
+      const hint = "Run `gw repos lock` before tagging, so that the umbrella's tag leads to the tagged commits.";
+      options.reporter.warn(`'${repo.name}' is not at the commit that the umbrella records.`, hint);
+    }
+    if (!options.dryRun) await git(repo.path, ["tag", ...kind, "--", name, commit]);
+    return { action: "create", tags: [name] };
+  });
+}
+
+/** Pushes the tags that `listTags` or `createTags` gave: the umbrella's last, and only if its parts can be fetched. */
+export async function pushTags(
+  umbrella: Umbrella,
+  tagged: Result<Tags>[],
+  options: TagOptions,
+): Promise<Result<TagsPushed>[]> {
+  const repos = targets(umbrella, options).flatMap((repo) => {
+    const found = successes(tagged).find(({ path, action }) => path === repo.path && action !== "not-checked-out");
+    if (!found) return [];
+    // A dry run has made no tag, so HEAD stands in for it.
+    const unmade = options.dryRun && found.action === "create";
+    return { ...repo, unmade, refs: unmade ? ["HEAD"] : found.tags.map((tag) => `refs/tags/${tag}`) };
+  });
+  const push = async (
+    repo: typeof repos[number],
+    connect: Connect,
+    guard?: () => Promise<void>,
+  ): Promise<TagsPushed> => {
+    const remote = pushRemote(await readGitConfig(repo.path), repo.head);
+    if (!remote) return { action: "no-remote" };
+    if (!repo.refs.length) return { action: "up-to-date" };
+    await guard?.();
+    const lacked = repo.unmade || await pushRefs(repo, remote, repo.refs, connect, options.dryRun);
+    return { action: lacked ? "push" : "up-to-date" };
+  };
+  const parts = repos.filter(({ presence }) => presence !== "umbrella");
+  const results = await inEach(parts, "Pushing tags", options, push);
+  const reached = successes(results).filter(({ action }) => action !== "no-remote").map(({ path }) => path);
+  const pushed = new Map(parts.filter(({ path }) => reached.includes(path)).map(({ path, refs }) => [path, refs]));
+  const own = repos.filter(({ presence }) => presence === "umbrella");
+  const last = await inEach(own, "Pushing tags", options, (repo, connect) =>
+    push(repo, connect, async () => {
+      requireNoFailure([...failures(tagged), ...failures(results)]);
+      for (const ref of repo.refs) await requirePublished(umbrella, ref, pushed);
+    }));
+  return [...results, ...last];
+}
+
+function targets(umbrella: Umbrella, options: TagOptions): Repo[] {
+  return [...(options.withUmbrella ? [umbrellaAsRepo(umbrella)] : []), ...chooseRepos(umbrella, options, "tag")];
+}
+
+async function hasTag({ path }: Repo, name: string): Promise<boolean> {
+  return await askGit(path, ["show-ref", "--verify", "--quiet", `refs/tags/${name}`]) !== null;
+}

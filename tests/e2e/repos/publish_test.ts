@@ -1,0 +1,96 @@
+import { assert, test } from "../../support/mod.ts";
+import { umbrella, wokfile } from "../../support/umbrella.ts";
+
+test("push never lets the umbrella get ahead of its parts", async ({ sandbox }) => {
+  const { shop, api, web, remote, upstreamCommit } = await umbrella(sandbox, {
+    parts: ["api", "web", "docs"],
+    wokfile: wokfile({ api: "main", web: "main", docs: ["main", "push"] }),
+  });
+  const published = await shop.head();
+  for (const part of [api, web, shop.at("docs")]) await part.commit("work.txt");
+  await shop.git("commit", "-qam", "Record");
+  await remote("api").write("hooks/pre-receive", "#!/bin/sh\necho frozen >&2; exit 1\n", 0o755);
+
+  const rejected = (await shop.gw("repos", "push")).expect(1);
+  assert.match(rejected.text, /- 'api': failed\n- 'web': pushed to 'main'\n- 'umbrella': failed$/);
+  assert.match(rejected.stderr, /frozen[^]*'umbrella': It was not pushed, because 'api' failed/);
+
+  await Deno.remove(remote("api").at("hooks/pre-receive").path);
+  assert.match(await shop.refused("repos", "push"), /commits of 'docs' that no remote has[^]*`gw repos push docs`/);
+  assert.match((await shop.ok("repos", "push", "docs", "-n")).text, /'docs': would push.*\n- 'umbrella': would push/);
+  assert.equal(await remote("shop").head(), published);
+
+  await upstreamCommit("web", "ahead.txt");
+  assert.deepEqual((await shop.ok("repos", "push", "--all", "docs")).text.split("\n"), [
+    "Pushing 4 repositories...",
+    "- 'api': already up to date",
+    "- 'web': already up to date",
+    "- 'docs': pushed to 'main'",
+    "- 'umbrella': pushed to 'main'",
+    "Successfully processed 4 repositories",
+  ]);
+  assert.equal(await remote("shop").head(), await shop.head());
+
+  await web.commit("diverges.txt");
+  assert.match(
+    await shop.refused("repos", "push", "web"),
+    /has commits on 'main' that are not here[^]*gw repos update/,
+  );
+  await api.git("branch", "release");
+  await shop.ok("repos", "push", "api", "-u", "--branch", "release", "--no-umbrella");
+  assert.equal(await api.git("rev-parse", "--abbrev-ref", "release@{upstream}"), "origin/release");
+  assert.match(await shop.refused("repos", "push", "web", "--branch", "release"), /'web': It has no branch 'release'/);
+});
+
+test("tag lists, creates and pushes, and never moves a tag", async ({ sandbox }) => {
+  const { shop, api, web, remote } = await umbrella(sandbox, {
+    parts: ["api", "web", "docs"],
+    wokfile: wokfile({ api: "main", web: ["main", "tag"], docs: "main" }),
+  });
+  const docs = shop.at("docs");
+  const first = await docs.head();
+  await docs.git("tag", "v1.0.0");
+  await docs.commit("later.txt");
+
+  assert.deepEqual((await shop.ok("repos", "tag", "v1.0.0", "--no-umbrella")).text.split("\n"), [
+    "Creating tag 'v1.0.0' in 2 repositories...",
+    "- 'api': created tag 'v1.0.0'",
+    "- 'docs': tag 'v1.0.0' already exists",
+    "Successfully processed 2 repositories",
+  ]);
+  assert.deepEqual([await docs.git("rev-parse", "v1.0.0"), await api.git("cat-file", "-t", "v1.0.0")], [
+    first,
+    "commit",
+  ]);
+  assert.match((await shop.ok("repos", "tag", "web", "api")).text, /- 'api': v1\.0\.0\n- 'web': no tags found/);
+  assert.match((await shop.ok("repos", "tag", "v2", "--push", "-n")).stderr, /'docs' is not at the commit/);
+  (await shop.gw("repos", "tag", "list")).expect(2);
+  (await shop.gw("repos", "tag", "-m", "No tag")).expect(2);
+  assert.match(await shop.refused("repos", "tag", "v 2"), /cannot be the name of a tag/);
+  assert.equal(await shop.git("tag"), "");
+
+  await shop.git("commit", "-qam", "Record");
+  await shop.ok("repos", "tag", "--create", "api", "--all", "web", "-m", "#1 release", "--push");
+  assert.equal(await remote("web").git("tag", "--format=%(objecttype) %(subject)"), "tag #1 release");
+  assert.equal(await remote("shop").git("tag"), "api");
+
+  await remote("web").git("tag", "v3", "main");
+  await web.commit("newer.txt");
+  assert.match(
+    await shop.refused("repos", "tag", "v3", "web", "--push"),
+    /different tag 'v3'[^]*'umbrella': It was not pushed/,
+  );
+  assert.equal(await remote("shop").git("tag"), "api");
+});
+
+test("tag --sign makes tags that gpg verifies", { needs: ["gpg", "gpgconf"] }, async ({ sandbox }) => {
+  const { shop, api } = await umbrella(sandbox, { parts: ["api"] });
+  sandbox.defer(() => sandbox.run(["gpgconf", "--kill", "all"]));
+  assert.match(await shop.refused("repos", "tag", "v1", "-s"), /'api': .*gpg/);
+  (await sandbox.run(["gpg", "--batch", "--passphrase", "", "--quick-gen-key", "Test <test@example.com>", "ed25519"]))
+    .expect(0);
+
+  await shop.ok("repos", "tag", "v1", "-s");
+
+  for (const repo of [shop, api]) assert.match((await repo.tryGit("verify-tag", "v1")).stderr, /Good signature/);
+});

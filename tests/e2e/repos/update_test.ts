@@ -1,0 +1,140 @@
+import { assert, Terminal, test } from "../../support/mod.ts";
+import { allowFileUrls, lastCommit, umbrella, wokfile } from "../../support/umbrella.ts";
+
+const short = (commit: string) => commit.slice(0, 8);
+
+test("update fast-forwards, rebases or merges as git is set to, and commits the pointers", async ({ sandbox }) => {
+  const { shop, api, web, upstreamCommit } = await umbrella(sandbox, { parts: ["api", "web", "docs"] });
+  const docs = shop.at("docs");
+  for (const name of ["api", "web", "docs"]) await upstreamCommit(name, "theirs.txt");
+  for (const part of [web, docs]) await part.commit("mine.txt");
+  await shop.git("config", "--global", "pull.rebase", "interactive");
+  await docs.git("config", "branch.main.rebase", "false");
+  await api.git("switch", "-q", "--detach");
+  await (await shop.write("staged.txt")).git("add", "staged.txt");
+  const start = await shop.head();
+
+  assert.match((await shop.ok("repos", "update", "-n")).text, /would fast-forward.*\n.*would rebase.*\n.*would merge/);
+  assert.ok(!api.exists("theirs.txt"));
+  const run = await shop.ok("repos", "update");
+
+  const [a, w, d] = [await api.head(), await web.head(), await docs.head()].map(short);
+  assert.deepEqual(run.text.split("\n"), [
+    "Updating submodules...",
+    `- 'umbrella': already up to date on 'main' (${short(start)})`,
+    `- 'api': fast-forwarded 'main' to ${a}`,
+    `- 'web': rebased 'main' to ${w}`,
+    `- 'docs': merged 'main' to ${d}`,
+    "Updated submodule state committed",
+  ]);
+  assert.deepEqual([
+    await web.git("rev-list", "--merges", "--count", "HEAD"),
+    await docs.git("rev-list", "--merges", "--count", "HEAD"),
+  ], ["0", "1"]);
+  assert.deepEqual(await lastCommit(shop), {
+    message:
+      `Update submodules to latest\n\nUpdated submodules:\n- api: main to ${a}\n- web: main to ${w}\n- docs: main to ${d}`,
+    paths: ["api", "docs", "web"],
+  });
+  assert.match((await shop.ok("repos", "update")).text, /nothing to commit$/);
+
+  await upstreamCommit("api", "later.txt");
+  assert.doesNotMatch((await shop.ok("repos", "update", "--no-commit", "--no-umbrella")).text, /umbrella/);
+  assert.equal(await shop.status(), "M  api\nA  staged.txt");
+});
+
+test("update rereads the file that the umbrella has pulled, in the .bare layout too", async ({ sandbox }) => {
+  const { shop, api, web, colleague, upstreamCommit } = await umbrella(sandbox, { layout: "workspace" });
+  await allowFileUrls(sandbox);
+  await colleague("api").git("switch", "-qc", "develop");
+  await (await colleague("api").commit("develop.txt")).push();
+  await api.git("config", "remote.origin.fetch", "+refs/heads/main:refs/remotes/origin/main");
+  await upstreamCommit("web", "skipped.txt");
+  await colleague("shop").git("submodule", "-q", "add", (await sandbox.remote("docs")).url, "docs");
+  await upstreamCommit("shop", "wok.toml", wokfile({ api: "develop", web: ["main", "update"], docs: "main" }));
+
+  assert.match((await shop.ok("repos", "update")).text, /'umbrella': fast-forwarded 'main'/);
+
+  assert.deepEqual([await api.branch(), await shop.at("docs").branch(), await shop.status()], ["develop", "main", ""]);
+  assert.ok(api.exists("develop.txt") && !web.exists("skipped.txt"));
+  await shop.ok("repos", "update", "web");
+  assert.ok(web.exists("skipped.txt"));
+  assert.match(await shop.root.refused("repos", "status"), /no files checked out[^]*gw cd/);
+});
+
+test("after a conflict or a failure, update names it, does the others and commits nothing", async ({ sandbox }) => {
+  const { shop, api, web, upstreamCommit, remote } = await umbrella(sandbox, { parts: ["api", "web", "docs"] });
+  await upstreamCommit("api", "README.md", "theirs\n");
+  await upstreamCommit("web", "fine.txt");
+  await api.commit("README.md", "mine\n");
+  await Deno.rename(remote("docs").path, sandbox.folder("away").path);
+  const start = await shop.head();
+
+  const run = (await shop.gw("repos", "update")).expect(1);
+
+  assert.match(run.text, /'api': conflicts.*\n- 'web': fast-forwarded.*\n- 'docs': failed$/);
+  assert.match(
+    run.stderr,
+    /'api': .*conflicts in README\.md[^]*'docs': Cannot reach[^]*merge --continue[^]*merge --abort/,
+  );
+  assert.ok(web.exists("fine.txt"));
+  assert.equal(await shop.head(), start);
+  assert.match(await shop.refused("repos", "lock"), /'api': It is in the middle of merging/);
+
+  await api.git("merge", "--abort");
+  await api.git("reset", "-q", "--hard", "HEAD~");
+  await api.git("config", "merge.autoStash", "true");
+  await api.write("README.md", "uncommitted\n");
+  assert.match(await shop.refused("repos", "update", "api"), /conflicts in README\.md[^]*also in its stash/);
+
+  await upstreamCommit("shop", "wok.toml", `# theirs\n${wokfile({ api: "main" })}`);
+  await shop.commit("wok.toml", `# mine\n${wokfile({ api: "main" })}`);
+  assert.match(await shop.refused("repos", "update"), /'umbrella': .*conflicts in wok\.toml/);
+});
+
+test("fetches overlap, up to --jobs at a time", async ({ sandbox }) => {
+  const { shop } = await umbrella(sandbox);
+  const log = sandbox.folder();
+  // Each connection waits until WANTED have begun, which they do only if they overlap.
+  await sandbox.program(
+    "gate",
+    `echo begin >> ${log.path}/log
+    for _ in $(seq 400); do [ "$(grep -c begin ${log.path}/log)" -ge "$WANTED" ] && break; sleep 0.05; done
+    echo end >> ${log.path}/log; exec git upload-pack "$@"`,
+  );
+  await shop.git("config", "--global", "remote.origin.uploadpack", "gate");
+  const connections = async (WANTED: string, ...flags: string[]) => {
+    await log.write("log", "");
+    (await sandbox.run(["gw", "repos", "update", ...flags], { cwd: shop.path, env: { WANTED } })).expect(0);
+    return (await log.read("log")).trim().replaceAll("\n", " ");
+  };
+  assert.equal(await connections("3"), "begin begin begin end end end");
+  assert.equal(await connections("1", "-j", "1"), "begin end begin end begin end");
+});
+
+test("repositories that need a password ask for it one at a time", { needs: ["tmux"] }, async ({ sandbox }) => {
+  const { shop, api, web, remote, upstreamCommit } = await umbrella(sandbox);
+  const server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, (request) => {
+    if (request.headers.get("authorization") !== `Basic ${btoa("me:sesame")}`) {
+      return new Response(null, { status: 401, headers: { "www-authenticate": "Basic" } });
+    }
+    return Deno.readFile(sandbox.folder(`remotes${new URL(request.url).pathname}`).path)
+      .then((bytes) => new Response(bytes), () => new Response(null, { status: 404 }));
+  });
+  sandbox.defer(() => server.shutdown());
+  for (const name of ["api", "web"]) {
+    await upstreamCommit(name, "new.txt");
+    await remote(name).git("update-server-info");
+    await shop.at(name).git("remote", "set-url", "origin", `http://me@127.0.0.1:${server.addr.port}/${name}.git`);
+  }
+  assert.match(await shop.refused("repos", "update"), /'api': Cannot reach.*\n.*'web': Cannot reach/);
+
+  const terminal = await Terminal.open(sandbox, { cwd: shop.path });
+  await terminal.enter("gw repos update");
+  assert.equal((await terminal.waitFor(/Password/)).match(/Password/g)?.length, 1);
+  await terminal.enter("sesame");
+  await terminal.waitFor(/Password[^]*Password/);
+  await terminal.enter("sesame");
+  await terminal.waitFor(/Updated submodule state committed/);
+  assert.ok(api.exists("new.txt") && web.exists("new.txt"));
+});

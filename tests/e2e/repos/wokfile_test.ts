@@ -1,0 +1,78 @@
+import { assert, test } from "../../support/mod.ts";
+import { lastCommit, umbrella, wokfile } from "../../support/umbrella.ts";
+
+test("init, add and rm write the wok file and leave the submodules alone", async ({ sandbox }) => {
+  const { shop, api, web } = await umbrella(sandbox, { wokfile: null });
+  await web.git("switch", "-qc", "develop");
+  await api.git("switch", "-q", "--detach");
+  assert.match(await shop.refused("repos", "status"), /no .*wok\.toml[^]*gw repos init/);
+  await shop.ok("repos", "init", "--dry-run");
+  assert.ok(!shop.exists("wok.toml"));
+
+  assert.match((await web.ok("wok", "init")).stderr, /'api' is on no branch, so 'main' is taken/);
+  assert.equal(await shop.read("wok.toml"), wokfile({ api: "main", web: "develop" }));
+  assert.match(await shop.refused("repos", "init"), /exists already/);
+
+  const commented = `# Our parts\r\n${wokfile({ api: "main", web: "develop" }).replaceAll("\n", "\r\n")}`;
+  await shop.write("wok.toml", commented);
+  await shop.ok("repos", "rm", "./web/");
+  assert.equal(await web.branch(), "develop");
+  assert.doesNotMatch(await shop.read("wok.toml"), /web/);
+  assert.match(await shop.refused("repos", "rm", "apo"), /no repository 'apo'[^]*Did you mean 'api'/);
+  assert.match(await shop.refused("repos", "add", "README.md"), /not a submodule/);
+  await api.ok("repos", "add", "../web");
+  assert.equal(await shop.read("wok.toml"), commented);
+  assert.match(await shop.refused("repos", "add", "web"), /in wok\.toml already/);
+
+  await shop.ok("repos", "-f", "other.toml", "init", "--sync");
+  assert.equal(await shop.read("other.toml"), wokfile({ api: "main", web: "main" }));
+  assert.deepEqual([await api.branch(), await web.branch()], ["main", "main"]);
+  await api.ok("repos", "rm", "api", "--wokfile-path", "other.toml");
+  assert.equal(await shop.read("other.toml"), wokfile({ web: "main" }));
+
+  await shop.write("wok.toml", wokfile({ api: "main", web: "a..b" }));
+  const broken = (await shop.gw("repos", "lock", "--json")).expect(1).json.error;
+  assert.equal(broken.code, "invalid-config");
+  assert.match(broken.message, /wok\.toml:9: 'head': 'a\.\.b' is no branch name/);
+});
+
+test("assemble registers each clone without changing it, and can be repeated", async ({ sandbox }) => {
+  const folder = sandbox.folder("my shop");
+  const { url } = await sandbox.remote("api");
+  for (const name of ["api", "web ü"]) await sandbox.folder().git("clone", "-q", url, folder.at(name).path);
+  for (const name of ["empty", "local"]) await folder.git("init", "-q", name);
+  await folder.write("notes/todo.txt");
+  await folder.at("local").commit("a.txt");
+  await folder.at("web ü").git("remote", "set-url", "origin", "https://me:secret@git.example.com/web.git");
+  const api = folder.at("api");
+  await api.git("switch", "-qc", "spike");
+  await (await api.commit("unpushed.txt")).write("README.md", "edited\n");
+
+  await folder.ok("repos", "assemble", ".", "--dry-run");
+  assert.ok(!folder.exists(".git") && !folder.exists("wok.toml"));
+  const run = await sandbox.folder().ok("repos", "assemble", "my shop");
+
+  assert.match(run.stdout, /'empty': has no commit/);
+  assert.match(run.stderr, /'local' has no remote/);
+  assert.equal(await folder.read("wok.toml"), wokfile({ api: "spike", local: "main", "web ü": "main" }));
+  const urls = () => folder.git("config", "-f", ".gitmodules", "--get-regexp", "url");
+  assert.equal(
+    await urls(),
+    `submodule.api.url ${url}\nsubmodule.local.url ./local\nsubmodule.web ü.url https://git.example.com/web.git`,
+  );
+  assert.equal(await api.status(), " M README.md");
+  assert.deepEqual(await api.branches(), ["main", "spike"]);
+
+  await api.ok("repos", "lock");
+  assert.deepEqual((await lastCommit(folder)).paths, [".gitmodules", "api", "local", '"web \\303\\274"', "wok.toml"]);
+  const before = await folder.status();
+  await folder.ok("repos", "assemble", ".");
+  assert.equal(await folder.status(), before);
+
+  await folder.at("empty").commit("first.txt");
+  await folder.at("local").git("remote", "add", "origin", url);
+  await folder.ok("repos", "assemble", ".");
+  assert.match(await folder.read("wok.toml"), /path = "empty"/);
+  assert.doesNotMatch(await urls(), /\.\/local/);
+  assert.match(await folder.refused("repos", "assemble", "notes"), /no clone directly in/);
+});
