@@ -10,6 +10,7 @@ export async function takeShortcut(args: string[]): Promise<boolean> {
   const word = rest.length === 1 && !/^-./.test(rest[0] ?? "") ? rest[0] : undefined;
   if (command === "cd" && word) await changeDirectory(word);
   else if (command === "root" && !rest.length) showRoot();
+  else if (command === "__complete") await (await import("./completion/complete.ts")).complete(rest);
   else return false;
   return true;
 }

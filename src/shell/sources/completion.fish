@@ -3,12 +3,12 @@
 function __gw_complete
     set -l line (commandline --current-process --cut-at-cursor | string collect)
     set -l answer (GW_PROGRAM __complete fish "$line" 2>/dev/null </dev/null)
-    set -l word (commandline --current-token --cut-at-cursor | string replace -r -- '^--[^=]*=' '')
+    set -l word (commandline --current-token --cut-at-cursor)
     switch "$answer[1]"
         case files
-            __fish_complete_path "$word"
+            complete --do-complete "__gw_any_file $word"
         case folders
-            __fish_complete_directories "$word"
+            complete --do-complete "__gw_any_file $word" | string match -r -- '^[^\t]*/(?=\t|$)'
         case words
             string join \n -- $answer[2..-1]
     end

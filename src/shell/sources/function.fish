@@ -16,42 +16,36 @@ function GW_FUNCTION --description 'Git worktrees, as easy as branches'
 
     set -l folder /tmp
     test -d "$TMPDIR" -a -w "$TMPDIR"; and set folder $TMPDIR
-    set -l file (command mktemp $folder/gw.XXXXXX)
-    set -g -a __gw_files $file
-    GW_CD_FILE="$file" GW_PREVIOUS="$_gw_previous" __gw_program $argv
-    set -l code $status
+    set -l file (command mktemp $folder/gw.XXXXXX); or set file /dev/null
+    set -l code
     set -l to
-    test -s "$file"; and read -z to <$file
-    __gw_clean_up
+    begin
+        __gw_call $file $argv
+        set code $status
+        command cat <&8 | read -z to
+    end 8<$file
     if test -n "$to"; and not set -q stay[1]; and not __gw_go $to; and test $code -eq 0
         return 1
     end
     return $code
 end
 
-# Ctrl-C can end the function half way.
-function __gw_clean_up --on-event fish_postexec --on-event fish_exit
-    set -q __gw_files[1]; and command rm -f -- $__gw_files
-    set -g __gw_files
-end
-
-# Whether $PWD still names the shell's folder. A deleted one has no entries, even if another has taken its name.
-function __gw_is_here
-    test -d $PWD; and begin; test -e .git; or count * >/dev/null; end
-end
-
-# The program cannot start in a deleted folder, so it gets the nearest one above.
-function __gw_program
-    if not __gw_is_here
-        set -l folder $PWD
-        while not test -d "$folder/"
-            set folder (string replace -r '/[^/]*$' '' -- $folder | string collect)
-        end
-        set -l start 'exec 2>&9 9>&-; env pwd -P >/dev/null 2>&1 || cd "$0" 2>/dev/null; exec env "$@"'
-        command sh -c $start "$folder/" GW_COMMAND $argv 9>&2 2>/dev/null
-    else
-        GW_PROGRAM $argv
-    end
+# fish has no subshell, so sh runs the program. It outlasts Ctrl-C, Ctrl-Z and a closed terminal to delete the file,
+# and it leaves a deleted folder, in which the program cannot start. Its own complaint about that folder is dropped.
+function __gw_call --argument-names file
+    GW_CD_FILE=$file GW_PREVIOUS="$_gw_previous" command sh -c '
+        exec 2>&9 9>&- 8<&-
+        trap : INT QUIT HUP TERM
+        if [ ! "$1" -ef . ] && ! env pwd -P >/dev/null 2>&1; then
+            while [ ! -d "$1/" ]; do up=${1%/*}; shift; set -- "$up" "$@"; done
+            cd -- "$1/" 2>/dev/null
+        fi
+        shift
+        env "$@"
+        code=$?
+        [ ! -f "$GW_CD_FILE" ] || rm -f -- "$GW_CD_FILE"
+        exit "$code"
+    ' sh $PWD GW_COMMAND $argv[2..-1] 9>&2 2>/dev/null
 end
 
 # Keeps the history that fish's own `cd` keeps. A move within one worktree leaves the target of `gw cd -` alone.

@@ -1,0 +1,60 @@
+import { findWorkspace, type Workspace } from "../../workspace/discover.ts";
+import { readWorktrees, type Worktree } from "../../workspace/worktrees.ts";
+import type { Candidate, Source } from "./offer.ts";
+
+/** What `source` holds for the repository around `cwd`. Never touches the network. */
+export async function liveCandidates(source: Source, cwd: string, typed: string): Promise<Candidate[]> {
+  if (source === "files" || source === "folders") return [];
+  if (source === "shells") return (await import("../../shell/shells.ts")).SHELLS.map((word) => ({ word }));
+  if (source === "settings") return [];
+  const workspace = findWorkspace(cwd);
+  if (!workspace) return [];
+  switch (source) {
+    case "worktrees":
+    case "removable-worktrees":
+      return (await readWorktrees(workspace)).map((worktree) => label(worktree, typed));
+    case "branches":
+      return await branches(workspace);
+    case "branches-without-worktree": {
+      const taken = new Set((await readWorktrees(workspace)).map(({ branch }) => branch));
+      return (await branches(workspace)).filter(({ word }) => !taken.has(word));
+    }
+    case "refs":
+      return (await refNames(workspace, "heads", "remotes", "tags")).map(([kind, word]) => ({
+        word,
+        description: { heads: "branch", remotes: "remote branch", tags: "tag" }[kind],
+      }));
+    case "remotes": {
+      const { fields, git } = await import("../../git/run.ts");
+      return fields(await git(workspace.root, ["remote"])).map((word) => ({ word }));
+    }
+    case "trash":
+    case "sub-repositories":
+      return [];
+  }
+}
+
+/** A worktree goes by its branch, unless only its folder's name fits what was typed. */
+function label({ name, branch }: Worktree, typed: string): Candidate {
+  const word = branch !== null && (branch.startsWith(typed) || !name.startsWith(typed)) ? branch : name;
+  return { word, description: word === name ? "worktree" : `worktree ${name}` };
+}
+
+/** Local branches, and those of the remotes by the name that they would have here. */
+async function branches(workspace: Workspace): Promise<Candidate[]> {
+  return (await refNames(workspace, "heads", "remotes")).map(([kind, name]) => {
+    const [remote, ...branch] = name.split("/");
+    return kind === "heads"
+      ? { word: name, description: "branch" }
+      : { word: branch.join("/"), description: `branch on ${remote}` };
+  });
+}
+
+async function refNames({ root }: Workspace, ...kinds: string[]): Promise<[kind: string, name: string][]> {
+  const { fields, git } = await import("../../git/run.ts");
+  const format = "--format=%(if)%(symref)%(then)%(else)%(refname)%(end)";
+  return fields(await git(root, ["for-each-ref", format, ...kinds.map((kind) => `refs/${kind}`)])).map((ref) => {
+    const [, kind = "", ...name] = ref.split("/");
+    return [kind, name.join("/")];
+  });
+}

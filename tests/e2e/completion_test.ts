@@ -1,0 +1,74 @@
+import { assert, type Repo, type Sandbox, type Terminal, test, type Tree } from "../support/mod.ts";
+import { SHELLS, ShellUser } from "../support/shells.ts";
+
+async function offered(at: Tree, line: string) {
+  const run = await at.ok("__complete", "plain", line);
+  assert.equal(run.stderr, "");
+  return run.text.split("\n").slice(1);
+}
+
+/** Types each text and Tab, then has the shell print the words that the line holds. */
+async function completed(terminal: Terminal, text: string, expected: string) {
+  await terminal.type(`clear; ${text}`);
+  await terminal.press("Tab");
+  await terminal.type(" END");
+  await terminal.waitFor(/END$/m);
+  await terminal.press("C-a");
+  await terminal.type("clear; printf '[%s]' #");
+  await terminal.press("BSpace", ...Array("clear; ".length).fill("DC"), "Enter");
+  const screen = await terminal.waitFor(/\[END\].*\s*\$$/);
+  assert.equal(screen.match(/\[.*\](?=\[END\])/)?.[0], expected);
+}
+
+async function project(sandbox: Sandbox): Promise<Repo> {
+  const repo = await sandbox.clone({ files: { "some dir/a.txt": "a", "some-file": "b" } });
+  await repo.worktree("feature/auth");
+  await repo.worktree("cost$(x)=it's");
+  await repo.git("worktree", "add", "-q", "--detach", repo.place("two words:more").path);
+  return repo;
+}
+
+for (const shell of SHELLS) {
+  test(`${shell}: Tab completes commands, options, worktrees and folders`, { needs: [shell, "tmux"] }, async ({ sandbox }) => {
+    const repo = await project(sandbox);
+    const user = await ShellUser.install(sandbox, shell);
+    // Many set-ups run compinit last.
+    await sandbox.folder("home").write(".zshrc", `${shell === "zsh" ? await sandbox.folder("home").read(".zshrc") : ""}\nautoload -Uz compinit; compinit -uD`);
+    const terminal = await user.terminal(repo);
+
+    await completed(terminal, "gw generate-m", "[gw][generate-man]");
+    await completed(terminal, "gw install-shell --rem", "[gw][install-shell][--remove]");
+    await completed(terminal, "gw feature/a", "[gw][feature/auth]");
+    await completed(terminal, "gw cd cost", "[gw][cd][cost$(x)=it's]");
+    await completed(terminal, "gw cd two\\ words:", "[gw][cd][two words:more]");
+    await completed(terminal, "gw cd 'two w", "[gw][cd][two words:more]");
+    await completed(terminal, "gw cd some-f", "[gw][cd][some-f]");
+    await completed(terminal, "gw -C some", shell === "zsh" ? "[gw][-C][some dir]" : "[gw][-C][some dir/]");
+
+    await terminal.type("gw install-shell --n");
+    await terminal.press("Tab", "Tab");
+    await terminal.waitFor(shell === "bash" ? /--name +--no-color/ : /--name .*what to call the function/);
+  });
+
+  test(`${shell}: completion install works without the function`, { needs: [shell, "tmux"] }, async ({ sandbox }) => {
+    const repo = await project(sandbox);
+    const user = await ShellUser.install(sandbox, shell);
+    if (shell === "zsh") await completed(await user.terminal(repo), "gw cd two", "[gw][cd][two words:more]");
+    await repo.ok("install-shell", "--remove");
+
+    await repo.ok("completion", "install", shell);
+
+    await completed(await user.terminal(repo), "gw cd feature/", "[gw][cd][feature/auth]");
+  });
+}
+
+test("completion needs no git for a worktree, follows -C, and is silent outside a repository", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await repo.worktree("auth");
+
+  assert.deepEqual(await sandbox.gitCalls(async () => assert.deepEqual(await offered(repo, "gw cd "), ["main", "auth"])), []);
+  assert.deepEqual(await offered(sandbox.folder(), "gw -C app go a"), ["app", "auth"]);
+  assert.deepEqual(await offered(sandbox.folder(), "gw cd "), []);
+  assert.deepEqual(await offered(repo, "gw cd auth "), []);
+  assert.deepEqual(await offered(repo, "gw completion "), ["install", "bash", "zsh", "fish"]);
+});

@@ -1,0 +1,111 @@
+import { assert, LAYOUTS, type Sandbox, test, type Tree } from "../support/mod.ts";
+import { SHELLS, ShellUser } from "../support/shells.ts";
+
+const needs = [...SHELLS];
+
+async function installAll(sandbox: Sandbox) {
+  const users = [];
+  for (const shell of SHELLS) users.push(await ShellUser.install(sandbox, shell));
+  return users;
+}
+
+/** Where each `gw cd` leads while no program can be found. One that needs the program gives "program". */
+async function withoutPrograms(user: ShellUser, moves: [from: Tree, branch: string][]) {
+  const script = moves.map(([from, branch]) =>
+    `builtin cd '${from.path}'; gw cd '${branch}' >/dev/null 2>&1 && pwd || echo program`
+  );
+  return await user.lines(user.sandbox.folder(), [user.say("PATH=/none", "set PATH /none"), ...script].join("\n"));
+}
+
+for (const layout of LAYOUTS) {
+  test(
+    `${layout}: the function finds an exact branch by itself, as the program does`,
+    { needs },
+    async ({ sandbox }) => {
+      const repo = await sandbox.clone({ layout, name: "my app", files: { "src/deep/a.txt": "a" } });
+      const first = await repo.worktree("feature/auth");
+      await repo.worktree("fix/auth");
+      await repo.git("worktree", "add", "-q", "-b", "flat/name", repo.place("flat-name").path);
+      await (await repo.worktree("before")).git("switch", "-qc", "after");
+      await repo.git("worktree", "add", "-q", "-b", "twice", repo.place("a-copy").path);
+      await repo.git("worktree", "add", "-qf", repo.place("twice").path, "twice");
+      await repo.git("worktree", "add", "-q", "--detach", repo.place("detached").path);
+      await repo.worktree("relative");
+      const pointer = { clone: "../../../../my app.worktrees", bare: "../.." }[layout as string] ?? "../../..";
+      await repo.gitDir.write("worktrees/relative/gitdir", `${pointer}/relative/.git\n`);
+      const moves: [Tree, string][] = [
+        [repo, "feature/auth"],
+        [repo.root, "fix/auth"],
+        [first.at("src/deep"), "main"],
+        [first, "flat/name"],
+        [repo.gitDir, "after"],
+        [repo, "twice"],
+        [repo, "relative"],
+      ];
+
+      const expected = await Promise.all(moves.map(async ([from, branch]) => (await from.ok("cd", branch)).text));
+
+      assert.equal(new Set(expected).size, moves.length);
+      for (const user of await installAll(sandbox)) {
+        assert.deepEqual(await withoutPrograms(user, moves), expected, user.shell);
+      }
+    },
+  );
+}
+
+test("the function leaves anything unusual to the program", { needs }, async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await repo.worktree("feature/plain");
+  await repo.git("worktree", "lock", (await repo.worktree("locked")).path);
+  await Deno.remove((await repo.worktree("missing")).path, { recursive: true });
+  await (await repo.worktree("before")).git("switch", "-qc", "after");
+  await repo.git("worktree", "add", "-q", "-b", "twice", repo.place("one").path);
+  await repo.git("worktree", "add", "-qf", repo.place("two").path, "twice");
+  await repo.git("worktree", "add", "-q", "-b", "escape", repo.place("a\x1b[31m").path);
+  await repo.git("-c", "protocol.file.allow=always", "submodule", "add", "-q", repo.url, "sub");
+  await Deno.mkdir(sandbox.folder("outside").path);
+  await Deno.symlink(sandbox.folder("outside").path, repo.at("link").path);
+  const reftable = await sandbox.clone({ name: "other" });
+  await reftable.gitDir.write("reftable/tables.list");
+  const moves: [Tree, string][] = [
+    ...["locked", "missing", "before", "twice", "escape", "plain", "MAIN", "*", "", "../../HEAD"]
+      .map((branch): [Tree, string] => [repo, branch]),
+    [repo.at("sub"), "main"],
+    [repo.at("link"), "main"],
+    [reftable, "main"],
+    [sandbox.folder(), "main"],
+  ];
+
+  for (const user of await installAll(sandbox)) {
+    assert.deepEqual(
+      await withoutPrograms(user, [...moves, [repo, "feature/plain"]]),
+      [...moves.map(() => "program"), repo.place("feature/plain").path],
+      user.shell,
+    );
+  }
+});
+
+if (Deno.build.os === "linux") {
+  test(
+    "loading the function and going to a branch start no process",
+    { needs: [...needs, "strace"] },
+    async ({ sandbox }) => {
+      const repo = await sandbox.clone();
+      const auth = await repo.worktree("feature/auth");
+
+      for (const user of await installAll(sandbox)) {
+        const processes = async (script: string) => {
+          const run = await sandbox.run(["strace", "-f", "-e", "trace=process", ...user.command(script)], {
+            cwd: repo.path,
+          });
+          assert.equal(run.stdout, `${auth.path}\n${repo.path}\n`);
+          return run.stderr.split("\n").filter((call) =>
+            /\b(v?fork|clone3?)\(/.test(call) && !/CLONE_THREAD/.test(call)
+          );
+        };
+        assert.deepEqual(await processes("gw cd feature/auth; gw cd main"), [], user.shell);
+        assert.notDeepEqual(await processes("gw cd auth; gw cd main"), [], user.shell);
+      }
+    },
+  );
+}
