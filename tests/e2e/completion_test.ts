@@ -29,26 +29,33 @@ async function project(sandbox: Sandbox): Promise<Repo> {
 }
 
 for (const shell of SHELLS) {
-  test(`${shell}: Tab completes commands, options, worktrees and folders`, { needs: [shell, "tmux"] }, async ({ sandbox }) => {
-    const repo = await project(sandbox);
-    const user = await ShellUser.install(sandbox, shell);
-    // Many set-ups run compinit last.
-    await sandbox.folder("home").write(".zshrc", `${shell === "zsh" ? await sandbox.folder("home").read(".zshrc") : ""}\nautoload -Uz compinit; compinit -uD`);
-    const terminal = await user.terminal(repo);
+  test(
+    `${shell}: Tab completes commands, options, worktrees and folders`,
+    { needs: [shell, "tmux"] },
+    async ({ sandbox }) => {
+      const repo = await project(sandbox);
+      const user = await ShellUser.install(sandbox, shell);
+      // Many set-ups run compinit last.
+      await sandbox.folder("home").write(
+        ".zshrc",
+        `${shell === "zsh" ? await sandbox.folder("home").read(".zshrc") : ""}\nautoload -Uz compinit; compinit -uD`,
+      );
+      const terminal = await user.terminal(repo);
 
-    await completed(terminal, "gw generate-m", "[gw][generate-man]");
-    await completed(terminal, "gw install-shell --rem", "[gw][install-shell][--remove]");
-    await completed(terminal, "gw feature/a", "[gw][feature/auth]");
-    await completed(terminal, "gw cd cost", "[gw][cd][cost$(x)=it's]");
-    await completed(terminal, "gw cd two\\ words:", "[gw][cd][two words:more]");
-    await completed(terminal, "gw cd 'two w", "[gw][cd][two words:more]");
-    await completed(terminal, "gw cd some-f", "[gw][cd][some-f]");
-    await completed(terminal, "gw -C some", shell === "zsh" ? "[gw][-C][some dir]" : "[gw][-C][some dir/]");
+      await completed(terminal, "gw generate-m", "[gw][generate-man]");
+      await completed(terminal, "gw install-shell --rem", "[gw][install-shell][--remove]");
+      await completed(terminal, "gw feature/a", "[gw][feature/auth]");
+      await completed(terminal, "gw cd cost", "[gw][cd][cost$(x)=it's]");
+      await completed(terminal, "gw cd two\\ words:", "[gw][cd][two words:more]");
+      await completed(terminal, "gw cd 'two w", "[gw][cd][two words:more]");
+      await completed(terminal, "gw cd some-f", "[gw][cd][some-f]");
+      await completed(terminal, "gw -C some", shell === "zsh" ? "[gw][-C][some dir]" : "[gw][-C][some dir/]");
 
-    await terminal.type("gw install-shell --n");
-    await terminal.press("Tab", "Tab");
-    await terminal.waitFor(shell === "bash" ? /--name +--no-color/ : /--name .*what to call the function/);
-  });
+      await terminal.type("gw install-shell --n");
+      await terminal.press("Tab", "Tab");
+      await terminal.waitFor(shell === "bash" ? /--name +--no-color/ : /--name .*what to call the function/);
+    },
+  );
 
   test(`${shell}: completion install works without the function`, { needs: [shell, "tmux"] }, async ({ sandbox }) => {
     const repo = await project(sandbox);
@@ -66,7 +73,10 @@ test("completion needs no git for a worktree, follows -C, and is silent outside 
   const repo = await sandbox.clone();
   await repo.worktree("auth");
 
-  assert.deepEqual(await sandbox.gitCalls(async () => assert.deepEqual(await offered(repo, "gw cd "), ["main", "auth"])), []);
+  assert.deepEqual(
+    await sandbox.gitCalls(async () => assert.deepEqual(await offered(repo, "gw cd "), ["main", "auth"])),
+    [],
+  );
   assert.deepEqual(await offered(sandbox.folder(), "gw -C app go a"), ["app", "auth"]);
   assert.deepEqual(await offered(sandbox.folder(), "gw cd "), []);
   assert.deepEqual(await offered(repo, "gw cd auth "), []);

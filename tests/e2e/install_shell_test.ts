@@ -52,26 +52,30 @@ test("install-shell explains what it cannot or should not do", async ({ sandbox 
 });
 
 for (const shell of SHELLS) {
-  test(`${shell}: a new shell finds gw and a second function, and is fine once gw is gone`, { needs: [shell] }, async ({ sandbox }) => {
-    const repo = await sandbox.clone();
-    const auth = await repo.worktree("auth");
-    await ShellUser.install(sandbox, shell);
-    await sandbox.folder("home").write("dev build", `#!/bin/sh\necho "$WHO $1"; shift; exec gw "$@"\n`, 0o755);
-    await repo.ok("install-shell", shell, "--name", "gw-dev", "--command", "WHO=dev ~/'dev build' --flag");
-    const start = async (script: string) => {
-      const rc = shell === "fish" ? "" : `. ~/.${shell}rc;`;
-      const env = { PATH: Deno.env.get("PATH")! };
-      return (await sandbox.run([shell, "-c", rc + script], { cwd: repo.path, env })).expect(0);
-    };
+  test(
+    `${shell}: a new shell finds gw and a second function, and is fine once gw is gone`,
+    { needs: [shell] },
+    async ({ sandbox }) => {
+      const repo = await sandbox.clone();
+      const auth = await repo.worktree("auth");
+      await ShellUser.install(sandbox, shell);
+      await sandbox.folder("home").write("dev build", `#!/bin/sh\necho "$WHO $1"; shift; exec gw "$@"\n`, 0o755);
+      await repo.ok("install-shell", shell, "--name", "gw-dev", "--command", "WHO=dev ~/'dev build' --flag");
+      const start = async (script: string) => {
+        const rc = shell === "fish" ? "" : `. ~/.${shell}rc;`;
+        const env = { PATH: Deno.env.get("PATH")! };
+        return (await sandbox.run([shell, "-c", rc + script], { cwd: repo.path, env })).expect(0);
+      };
 
-    const run = await start("gw-dev cd au; pwd; gw cd - >/dev/null; pwd");
-    assert.deepEqual(run.text.split("\n"), ["dev --flag", auth.path, auth.path, repo.path]);
+      const run = await start("gw-dev cd au; pwd; gw cd - >/dev/null; pwd");
+      assert.deepEqual(run.text.split("\n"), ["dev --flag", auth.path, auth.path, repo.path]);
 
-    await Deno.remove(sandbox.folder("home/.gw").path, { recursive: true });
-    await Deno.remove(sandbox.folder("bin/gw").path);
-    const { stdout, stderr } = await start("echo fine");
-    assert.deepEqual([stdout, stderr], ["fine\n", ""]);
-  });
+      await Deno.remove(sandbox.folder("home/.gw").path, { recursive: true });
+      await Deno.remove(sandbox.folder("bin/gw").path);
+      const { stdout, stderr } = await start("echo fine");
+      assert.deepEqual([stdout, stderr], ["fine\n", ""]);
+    },
+  );
 }
 
 test("shell-init prints a function under the given name", async ({ sandbox }) => {

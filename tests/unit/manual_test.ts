@@ -10,17 +10,21 @@ Deno.test("the generated files are up to date", () => {
   }
 });
 
-test("the man page renders cleanly, with every command, flag and example", { needs: ["groff"] }, async ({ sandbox }) => {
-  const input = (await sandbox.folder().ok("generate-man")).stdout;
+test(
+  "the man page renders cleanly, with every command, flag and example",
+  { needs: ["groff"] },
+  async ({ sandbox }) => {
+    const input = (await sandbox.folder().ok("generate-man")).stdout;
 
-  const { stdout, stderr } = await sandbox.run(["groff", "-man", "-ww", "-Tutf8", "-P-cbou"], { input });
+    const { stdout, stderr } = await sandbox.run(["groff", "-man", "-ww", "-Tutf8", "-P-cbou"], { input });
 
-  assert.equal(stderr, "");
-  for (const command of allCommands(buildProgram()).slice(1)) {
-    const { hidden, examples } = documentationOf(command)!;
-    const flags = command.options.filter((option) => !option.hidden).map((option) => option.flags);
-    assert.equal(stdout.includes(`${fullName(command)} [`), !hidden, fullName(command));
-    if (hidden) continue;
-    for (const text of [...flags, ...examples.map(([line]) => line)]) assert.ok(stdout.includes(text), text);
-  }
-});
+    assert.equal(stderr, "");
+    for (const command of allCommands(buildProgram()).slice(1)) {
+      const { hidden, examples } = documentationOf(command)!;
+      const flags = command.options.filter((option) => !option.hidden).map((option) => option.flags);
+      assert.equal(stdout.includes(`${fullName(command)} [`), !hidden, fullName(command));
+      if (hidden) continue;
+      for (const text of [...flags, ...examples.map(([line]) => line)]) assert.ok(stdout.includes(text), text);
+    }
+  },
+);

@@ -37,7 +37,8 @@ async function evaluate(sandbox: Sandbox, file: string, expression: string, SHEL
   const DENO_DIR = JSON.parse(new TextDecoder().decode(
     new Deno.Command(Deno.execPath(), { args: ["info", "--json"] }).outputSync().stdout,
   )).denoDir;
-  return (await sandbox.run([Deno.execPath(), "eval", code], { cwd: PROJECT, env: { SHELL, DENO_DIR } })).expect(0).json;
+  return (await sandbox.run([Deno.execPath(), "eval", code], { cwd: PROJECT, env: { SHELL, DENO_DIR } })).expect(0)
+    .json;
 }
 
 test("on macOS the login file that bash reads gets a block too, which sh passes over", async ({ sandbox }) => {
