@@ -28,6 +28,12 @@ export function chooseRepos(umbrella: Umbrella, { names = [], all }: Choice, com
     .map(({ path, head }) => subRepo(umbrella, path, head));
 }
 
+/** Whether `word` means one of the wok file's repositories. */
+export function namesRepo(umbrella: Umbrella, word: string): boolean {
+  const paths = umbrella.wokfile.entries.map(({ path }) => path);
+  return paths.includes(nameFor(umbrella, word, paths));
+}
+
 /** Reads a word as a path from the umbrella's top, or else from the current folder, whichever is one of `paths`. */
 export function nameFor({ path: top, cwd }: Site, word: string, paths: string[]): string {
   const fromHere = relative(top, realPath(resolve(cwd, word)));

@@ -3,10 +3,11 @@ import { askGit } from "../git/run.ts";
 import { GwError } from "../sys/errors.ts";
 import { exists, realPath } from "../sys/files.ts";
 import { ancestors, basename, dirname, join, relative, resolve } from "../sys/path.ts";
+import { type Reporter, silentReporter } from "../sys/reporter.ts";
 import { cmd } from "../sys/words.ts";
 import { discoverWorkspace } from "../workspace/discover.ts";
 import { readDeclared, readSubmodules, type Submodule } from "./gitmodules.ts";
-import { readWokfile, WOKFILE, type Wokfile } from "./wokfile.ts";
+import { readWokfile, warnOfUnknownSkips, WOKFILE, type Wokfile } from "./wokfile.ts";
 
 /** Where a command was called, and the wok file that it was given. */
 export interface Whereabouts {
@@ -64,8 +65,9 @@ export async function readSite({ cwd, path, wokfilePath }: Omit<Site, "branch" |
 }
 
 /** @throws if the wok file is missing or broken. */
-export function withWokfile(site: Site): Umbrella {
+export function withWokfile(site: Site, reporter: Reporter = silentReporter): Umbrella {
   const wokfile = readWokfile(site.wokfilePath);
+  wokfile?.entries.forEach((entry) => warnOfUnknownSkips(entry, reporter));
   if (wokfile) return { ...site, wokfile };
   const hint = "`gw repos init` writes it from the submodules, and `gw repos assemble <dir>` from a folder of clones.";
   throw new GwError("not-found", `There is no ${site.wokfilePath}.`, hint);

@@ -2,6 +2,7 @@ import * as v from "valibot";
 import { branchNameFault } from "../git/branch_name.ts";
 import { GwError } from "../sys/errors.ts";
 import { didYouMean } from "../sys/near_misses.ts";
+import type { Reporter } from "../sys/reporter.ts";
 import { readTextFile, type TextFile } from "../sys/text_file.ts";
 import { parseToml } from "../sys/toml.ts";
 import { isInnerPath, tidyPath } from "./gitmodules.ts";
@@ -9,7 +10,7 @@ import { lineAt, readLayout } from "./wokfile_layout.ts";
 
 export const WOKFILE = "wok.toml";
 /** The commands that `skip_for` can name. */
-export const SKIPPABLE: readonly string[] = ["switch", "update", "push", "tag"];
+const SKIPPABLE = ["switch", "update", "push", "tag"];
 
 /** One `[[repo]]`. */
 export interface Entry {
@@ -76,4 +77,12 @@ export function parseEntries(source: string, path: string): Entry[] {
     if (reason) throw fault(index, "head", `'${head}' is no branch name, since ${reason}`);
     return { path, head, skipFor: skip_for.map((command) => command.toLowerCase()) };
   });
+}
+
+/** Git Wok accepts any word there, so this is no error. But a misspelt `push` would publish what was to be held back. */
+export function warnOfUnknownSkips({ path, skipFor }: Entry, reporter: Reporter): void {
+  for (const word of skipFor.filter((word) => !SKIPPABLE.includes(word))) {
+    const hint = `${didYouMean(word, SKIPPABLE)}It takes ${SKIPPABLE.join(", ")}.`;
+    reporter.warn(`'${word}' in the skip_for of '${path}' has no effect.`, hint);
+  }
 }

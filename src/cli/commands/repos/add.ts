@@ -1,4 +1,3 @@
-import { addEntry } from "../../../repos/entries.ts";
 import { basename } from "../../../sys/path.ts";
 import { declare, type Parent } from "../../declare.ts";
 import { DRY_RUN, mannerOf, umbrellaFor } from "./options.ts";
@@ -13,6 +12,7 @@ export function declareAdd(repos: Parent): void {
     .argument("<path>", "an existing submodule")
     .option(...DRY_RUN)
     .action(async (path, options, command) => {
+      const { addEntry } = await import("../../../repos/entries.ts");
       const [umbrella, manner] = [await umbrellaFor(command), mannerOf(options)];
       const entry = await addEntry(umbrella, path, manner);
       conclude({ dryRun: manner.dryRun, ...entry }, [

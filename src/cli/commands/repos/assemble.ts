@@ -1,4 +1,4 @@
-import { assemble, type Membership } from "../../../repos/assemble.ts";
+import type { Membership } from "../../../repos/assemble.ts";
 import { failures, successes } from "../../../repos/results.ts";
 import { resolve } from "../../../sys/path.ts";
 import { cmd } from "../../../sys/words.ts";
@@ -19,6 +19,7 @@ export function declareAssemble(repos: Parent): void {
     .argument("<dir>", "the folder that holds the clones")
     .option(...DRY_RUN)
     .action(async (dir, options, command) => {
+      const { assemble } = await import("../../../repos/assemble.ts");
       const { dryRun } = mannerOf(options);
       const result = await assemble(resolve(invocation.cwd, dir), wokfileOption(command), mannerOf(options));
       const registered = successes(result.repos).filter((repo) => repo.action === "register");

@@ -1,4 +1,3 @@
-import { chooseRepos, withoutAbsent } from "../../../repos/choose.ts";
 import { GwError } from "../../../sys/errors.ts";
 import { note, print, warn } from "../../../ui/messages.ts";
 import { declare, type Parent } from "../../declare.ts";
@@ -23,6 +22,7 @@ export function declareExec(repos: Parent): void {
     .option(...JOBS)
     .option(...DRY_RUN)
     .action(async (words, options, self) => {
+      const { chooseRepos, withoutAbsent } = await import("../../../repos/choose.ts");
       const dashes = invocation.args.indexOf("--");
       const command = dashes < 0 ? [] : invocation.args.slice(dashes + 1);
       if (!command.length) {

@@ -1,4 +1,3 @@
-import { initWokfile } from "../../../repos/entries.ts";
 import { declare, type Parent } from "../../declare.ts";
 import { DRY_RUN, mannerOf, siteFor } from "./options.ts";
 import { conclude, repositories } from "./show.ts";
@@ -14,6 +13,7 @@ export function declareInit(repos: Parent): void {
     .option("--sync", "first put each on the umbrella's branch, creating it where it is missing")
     .option(...DRY_RUN)
     .action(async (options, command) => {
+      const { initWokfile } = await import("../../../repos/entries.ts");
       const site = await siteFor(command);
       const manner = mannerOf(options);
       const entries = await initWokfile(site, options.sync ?? false, manner);

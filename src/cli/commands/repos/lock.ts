@@ -1,4 +1,3 @@
-import { lockRepos } from "../../../repos/lock.ts";
 import { note } from "../../../ui/messages.ts";
 import { declare, type Parent } from "../../declare.ts";
 import { DRY_RUN, JOBS, mannerOf, umbrellaFor } from "./options.ts";
@@ -15,6 +14,7 @@ export function declareLock(repos: Parent): void {
     .option(...JOBS)
     .option(...DRY_RUN)
     .action(async (options, command) => {
+      const { lockRepos } = await import("../../../repos/lock.ts");
       const manner = mannerOf(options);
       const { dryRun } = manner;
       const result = await lockRepos(await umbrellaFor(command), manner);

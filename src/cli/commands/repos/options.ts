@@ -1,9 +1,7 @@
 import type { Manner } from "../../../repos/results.ts";
 import { NETWORK_JOBS } from "../../../repos/run_across.ts";
-import { findSite, type Site, type Umbrella, withWokfile } from "../../../repos/umbrella.ts";
-import { SKIPPABLE } from "../../../repos/wokfile.ts";
-import { didYouMean } from "../../../sys/near_misses.ts";
-import { terminalReporter, warn } from "../../../ui/messages.ts";
+import type { Site, Umbrella } from "../../../repos/umbrella.ts";
+import { terminalReporter } from "../../../ui/messages.ts";
 import { invocation } from "../../invocation.ts";
 import { positiveInteger } from "../../option_values.ts";
 
@@ -26,19 +24,14 @@ export function wokfileOption(command: Called): string | undefined {
   return (command.optsWithGlobals() as { wokfilePath?: string }).wokfilePath;
 }
 
-export function siteFor(command: Called): Promise<Site> {
-  return findSite({ cwd: invocation.cwd, wokfilePath: wokfileOption(command) });
+export async function siteFor(command: Called): Promise<Site> {
+  const { findSite } = await import("../../../repos/umbrella.ts");
+  return await findSite({ cwd: invocation.cwd, wokfilePath: wokfileOption(command) });
 }
 
 export async function umbrellaFor(command: Called): Promise<Umbrella> {
-  const umbrella = withWokfile(await siteFor(command));
-  for (const { path, skipFor } of umbrella.wokfile.entries) {
-    for (const word of skipFor.filter((word) => !SKIPPABLE.includes(word))) {
-      const hint = `${didYouMean(word, SKIPPABLE)}It takes ${SKIPPABLE.join(", ")}.`;
-      warn(`'${word}' in the skip_for of '${path}' has no effect.`, hint);
-    }
-  }
-  return umbrella;
+  const { withWokfile } = await import("../../../repos/umbrella.ts");
+  return withWokfile(await siteFor(command), terminalReporter);
 }
 
 export function mannerOf({ jobs = NETWORK_JOBS, dryRun = false }: { jobs?: number; dryRun?: boolean }): Manner {

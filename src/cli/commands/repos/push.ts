@@ -1,4 +1,4 @@
-import { type Pushed, pushRepos } from "../../../repos/push.ts";
+import type { Pushed } from "../../../repos/push.ts";
 import { failures } from "../../../repos/results.ts";
 import { declare, type Parent } from "../../declare.ts";
 import { ALL, DRY_RUN, JOBS, mannerOf, NO_UMBRELLA, REPOS, UMBRELLA, umbrellaFor } from "./options.ts";
@@ -25,6 +25,7 @@ export function declarePush(repos: Parent): void {
     .option(...JOBS)
     .option(...DRY_RUN)
     .action(async (names, options, command) => {
+      const { pushRepos } = await import("../../../repos/push.ts");
       const manner = mannerOf(options);
       const { dryRun } = manner;
       const withUmbrella = options.umbrella !== false;

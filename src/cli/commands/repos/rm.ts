@@ -1,4 +1,3 @@
-import { removeEntry } from "../../../repos/entries.ts";
 import { basename } from "../../../sys/path.ts";
 import { declare, type Parent } from "../../declare.ts";
 import { DRY_RUN, umbrellaFor } from "./options.ts";
@@ -13,6 +12,7 @@ export function declareRm(repos: Parent): void {
     .argument("<path>", "a repository of wok.toml")
     .option(...DRY_RUN)
     .action(async (word, { dryRun = false }, command) => {
+      const { removeEntry } = await import("../../../repos/entries.ts");
       const umbrella = await umbrellaFor(command);
       const path = removeEntry(umbrella, word, dryRun);
       conclude({ dryRun, path }, [

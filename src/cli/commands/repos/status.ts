@@ -1,5 +1,5 @@
 import { failures, type Result, successes } from "../../../repos/results.ts";
-import { readRepoStatus, type RepoStatus, type Standing } from "../../../repos/status.ts";
+import type { RepoStatus, Standing } from "../../../repos/status.ts";
 import { count } from "../../../sys/words.ts";
 import { declare, type Parent } from "../../declare.ts";
 import { JOBS, mannerOf, umbrellaFor } from "./options.ts";
@@ -13,6 +13,7 @@ export function declareStatus(repos: Parent): void {
     .option("--fetch", "fetch first")
     .option(...JOBS)
     .action(async (options, command) => {
+      const { readRepoStatus } = await import("../../../repos/status.ts");
       const results = await readRepoStatus(await umbrellaFor(command), options.fetch ?? false, mannerOf(options));
       const [umbrella, ...parts] = results;
       const stale = successes(results).flatMap((repo) =>

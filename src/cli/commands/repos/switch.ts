@@ -1,5 +1,4 @@
 import type { BranchMove } from "../../../repos/branch_move.ts";
-import { switchRepos } from "../../../repos/switch.ts";
 import { note } from "../../../ui/messages.ts";
 import { declare, type Parent } from "../../declare.ts";
 import { ALL, DRY_RUN, JOBS, mannerOf, REPOS, umbrellaFor } from "./options.ts";
@@ -23,6 +22,7 @@ export function declareSwitch(repos: Parent): void {
     .option(...JOBS)
     .option(...DRY_RUN)
     .action(async (names, options, command) => {
+      const { switchRepos } = await import("../../../repos/switch.ts");
       const manner = mannerOf(options);
       const { dryRun } = manner;
       const result = await switchRepos(await umbrellaFor(command), { ...options, ...manner, names });

@@ -1,7 +1,5 @@
-import { nameFor } from "../../../repos/choose.ts";
 import { failures } from "../../../repos/results.ts";
-import { createTags, listTags, pushTags, type Tags, type TagsPushed } from "../../../repos/tag.ts";
-import type { Umbrella } from "../../../repos/umbrella.ts";
+import type { Tags, TagsPushed } from "../../../repos/tag.ts";
 import { GwError } from "../../../sys/errors.ts";
 import { declare, type Parent } from "../../declare.ts";
 import { ALL, DRY_RUN, JOBS, mannerOf, NO_UMBRELLA, REPOS, UMBRELLA, umbrellaFor } from "./options.ts";
@@ -30,8 +28,12 @@ export function declareTag(repos: Parent): void {
     .option(...JOBS)
     .option(...DRY_RUN)
     .action(async (first, rest, options, command) => {
+      const { namesRepo } = await import("../../../repos/choose.ts");
+      const { createTags, listTags, pushTags } = await import("../../../repos/tag.ts");
       const umbrella = await umbrellaFor(command);
-      const { tag, names } = readWords(umbrella, first === undefined ? [] : [first, ...rest], options.create);
+      const isTag = first !== undefined && options.create === undefined && !namesRepo(umbrella, first);
+      const tag = isTag ? refuseSubcommand(first) : options.create ?? null;
+      const names = isTag || first === undefined ? rest : [first, ...rest];
       const { message, sign, all } = options;
       if (tag === null && (message !== undefined || sign)) {
         throw new GwError("usage", "`--message` and `--sign` need a tag.", "Name it: `gw repos tag <tag>`.");
@@ -53,18 +55,12 @@ export function declareTag(repos: Parent): void {
     });
 }
 
-function readWords(umbrella: Umbrella, words: string[], create?: string): { tag: string | null; names: string[] } {
-  const [first, ...names] = words;
-  const paths = umbrella.wokfile.entries.map(({ path }) => path);
-  if (create !== undefined || first === undefined || paths.includes(nameFor(umbrella, first, paths))) {
-    return { tag: create ?? null, names: words };
-  }
-  // Git Wok has subcommands of these names, and a habit should not leave a tag in every repository.
-  const instead = new Map([["list", "gw repos tag"], ["create", "gw repos tag <tag>"], ["push", "gw repos tag --push"]])
-    .get(first);
-  if (!instead) return { tag: first, names };
-  const hint = `Run \`${instead}\`, or \`gw repos tag --create ${first}\` for a tag of that name.`;
-  throw new GwError("usage", `'${first}' is not a subcommand of \`gw repos tag\`.`, hint);
+/** Git Wok has subcommands of these names, and a habit should not leave a tag in every repository. */
+function refuseSubcommand(word: string): string {
+  const instead = new Map([["list", ""], ["create", " <tag>"], ["push", " --push"]]).get(word);
+  if (instead === undefined) return word;
+  const hint = `Run \`gw repos tag${instead}\`, or \`gw repos tag --create ${word}\` for a tag of that name.`;
+  throw new GwError("usage", `'${word}' is not a subcommand of \`gw repos tag\`.`, hint);
 }
 
 function describe({ action, tags }: Tags, dryRun: boolean): string {

@@ -1,7 +1,6 @@
 import type { Integration } from "../../../repos/integrate.ts";
 import type { UmbrellaCommit } from "../../../repos/pointers.ts";
 import { failures } from "../../../repos/results.ts";
-import { updateRepos } from "../../../repos/update.ts";
 import { declare, type Parent } from "../../declare.ts";
 import { DRY_RUN, JOBS, mannerOf, NO_UMBRELLA, UMBRELLA, umbrellaFor } from "./options.ts";
 import { conclude, resultLines, wouldCheckOut, wouldCommit } from "./show.ts";
@@ -25,6 +24,7 @@ export function declareUpdate(repos: Parent): void {
     .option(...JOBS)
     .option(...DRY_RUN)
     .action(async (names, options, command) => {
+      const { updateRepos } = await import("../../../repos/update.ts");
       const manner = mannerOf(options);
       const { dryRun } = manner;
       const wishes = { names, commit: options.commit, withUmbrella: options.umbrella !== false };
