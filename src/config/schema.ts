@@ -1,0 +1,113 @@
+import * as v from "valibot";
+import { branchNameFault } from "../git/branch_name.ts";
+
+const text = v.pipe(v.string("a text"), v.nonEmpty("a text that is not empty"));
+const list = v.union([v.array(v.string()), v.pipe(v.string(), v.transform((item) => [item]))], "a list of texts");
+const flag = v.union(
+  [v.boolean(), v.pipe(v.picklist(["true", "false"]), v.transform((word) => word === "true"))],
+  "true or false",
+);
+const DAYS = "a number of days, 0 or more";
+const days = v.union([
+  v.pipe(v.number(), v.minValue(0, DAYS)),
+  v.pipe(v.string(), v.regex(/^\s*\d+(\.\d+)?\s*$/, DAYS), v.transform(Number)),
+], DAYS);
+const refName = (what: string) => v.pipe(v.string(what), v.check((name) => !branchNameFault(name), what));
+const template = (...placeholders: string[]) =>
+  v.pipe(
+    text,
+    v.check((value) => placeholders.some((one) => value.includes(one)), `a text with ${placeholders[0]} in it`),
+  );
+
+/** Every setting, by the dotted key that `gw config` uses. */
+export interface Settings {
+  defaultBranch: string | null;
+  remote: string | null;
+  worktreePath: string | null;
+  flatNames: boolean;
+  autoCopyFiles: string[];
+  copyExclude: string[];
+  autoLinkFiles: string[];
+  protectedBranches: string[];
+  updateStrategy: "merge" | "rebase";
+  cleanThreshold: number;
+  autoClean: boolean;
+  autoPush: boolean;
+  deleteBranchOnRemove: boolean;
+  prFormat: string;
+  trashDays: number;
+  submodules: boolean;
+  "hooks.checkout.pre": string[];
+  "hooks.checkout.post": string[];
+  "hooks.enter.post": string[];
+  "hooks.remove.pre": string[];
+  "hooks.merge.pre": string[];
+  "gwt.post_new": string[];
+  "gwt.post_get": string[];
+}
+
+export type SettingKey = keyof Settings;
+export type HookKey = Extract<SettingKey, `${string}.${string}`>;
+
+type Definitions = { [K in SettingKey]: [schema: v.GenericSchema<unknown, Settings[K]>, Settings[K], meaning: string] };
+
+/** Each setting's check, default and meaning. */
+export const DEFINITIONS: Definitions = {
+  defaultBranch: [refName("a branch name"), null, "The branch that new branches start from. Detected if not set."],
+  remote: [refName("a remote's name"), null, "The remote to fetch from and push to. Detected if not set."],
+  worktreePath: [template("{name}"), null, "Where worktrees go: a template with {root}, {repo}, {name} and ~."],
+  flatNames: [flag, false, "Put feature/auth in the folder feature-auth."],
+  autoCopyFiles: [list, [], "Paths, folders or globs copied into each new worktree."],
+  copyExclude: [list, [], "Globs that are never copied."],
+  autoLinkFiles: [list, [], "Paths, folders or globs symlinked into each new worktree."],
+  protectedBranches: [list, [], "Globs of branches whose worktrees are never removed."],
+  updateStrategy: [v.picklist(["merge", "rebase"], `"merge" or "rebase"`), "merge", "How gw update brings commits in."],
+  cleanThreshold: [days, 7, "Days without use after which auto-clean takes a worktree."],
+  autoClean: [flag, false, "Clean old worktrees after gw add, at most once a day."],
+  autoPush: [flag, false, "Publish each new branch at once."],
+  deleteBranchOnRemove: [flag, false, "Have gw remove delete the branch too."],
+  prFormat: [template("{number}"), "pr-{number}", "The name of a pull request's worktree."],
+  trashDays: [days, 7, "Days for which gw undo can bring a worktree back."],
+  submodules: [flag, true, "Fill the submodules of each new worktree."],
+  "hooks.checkout.pre": [list, [], "Commands run in the root before a worktree is created."],
+  "hooks.checkout.post": [list, [], "Commands run in a new worktree."],
+  "hooks.enter.post": [list, [], "Commands run when gw add finds the worktree already there."],
+  "hooks.remove.pre": [list, [], "Commands run in a worktree before it is removed."],
+  "hooks.merge.pre": [list, [], "Commands run in a worktree before gw merge lands it."],
+  "gwt.post_new": [list, [], "gwt's commands for a new branch."],
+  "gwt.post_get": [list, [], "gwt's commands for an existing branch."],
+};
+
+export const ALL_KEYS = Object.keys(DEFINITIONS) as SettingKey[];
+/** The keys that gw's own files may hold. */
+export const SETTING_KEYS: SettingKey[] = ALL_KEYS.filter((key) => !key.startsWith("gwt."));
+/** Written by gw-tools or for an editor: accepted, and not relied on. */
+export const IGNORED_KEYS = ["$schema", "root", "configVersion", "lastAutoCleanTime"];
+
+export function defaultSettings(): Settings {
+  return Object.fromEntries(ALL_KEYS.map((key) => [key, DEFINITIONS[key][1]])) as unknown as Settings;
+}
+
+export function isHookKey(key: string): key is HookKey {
+  return key.includes(".");
+}
+
+/** The key that a spelling stands for, or null: `hooks.add` means `hooks.checkout`. */
+export function settingKey(spelling: string): SettingKey | null {
+  return SETTING_KEYS.find((key) => key === spelling.replace(/^hooks\.add\./, "hooks.checkout.")) ?? null;
+}
+
+/** The value as it was meant, or the sentence that says what is wrong with it. */
+export function checkSetting(key: SettingKey, input: unknown): { value: Settings[SettingKey] } | { fault: string } {
+  const result = v.safeParse(DEFINITIONS[key][0], input);
+  if (result.success) return { value: result.output };
+  return { fault: `must be ${result.issues[0].message}, not ${JSON.stringify(input)?.slice(0, 60)}` };
+}
+
+/** Settings from one place. */
+export interface Layer {
+  /** A file's path, or the name of a section of git's config. */
+  source: string;
+  values: Partial<Settings>;
+  warnings: { message: string; hint: string }[];
+}

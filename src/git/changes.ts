@@ -1,0 +1,37 @@
+import { git } from "./run.ts";
+
+/** What a commit did: each path with its `<mode> <object>` before and after. */
+export type Changes = Map<string, { before: string; after: string }>;
+
+const DIFF_EACH = ["diff-tree", "--stdin", "--always", "--root", "-r", "--no-renames", "--ignore-submodules=none"];
+/** Judging is done offline, so a partial clone must not go and fetch what it lacks. */
+const OFFLINE = { GIT_NO_LAZY_FETCH: "1", GIT_ALLOW_PROTOCOL: "none" };
+
+function diffEach(cwd: string, subjects: string[], format: string[]): Promise<string> {
+  if (!subjects.length) return Promise.resolve("");
+  return git(cwd, [...DIFF_EACH, ...format], { input: subjects.map((line) => `${line}\n`).join(""), env: OFFLINE });
+}
+
+/** The changes of each subject, in one call. A subject is a commit, or `<commit> <base>`; a merge has none. */
+export async function readChanges(cwd: string, subjects: string[]): Promise<Changes[]> {
+  const parts = (await diffEach(cwd, subjects, ["--raw", "-z"])).split("\0");
+  const all: Changes[] = [];
+  for (let i = 0; i < parts.length; i++) {
+    const part = parts[i] ?? "";
+    if (part.startsWith(":")) {
+      const [oldMode, newMode, oldObject, newObject] = part.slice(1).split(" ");
+      all.at(-1)?.set(parts[++i] ?? "", { before: `${oldMode} ${oldObject}`, after: `${newMode} ${newObject}` });
+    } else if (part) all.push(new Map());
+  }
+  return all;
+}
+
+/**
+ * Each subject's patch without context or line numbers, so that the same change made elsewhere in history compares
+ * equal. Unlike `git patch-id`, it keeps white space, which can be all that a commit changes.
+ */
+export async function readBarePatches(cwd: string, subjects: string[]): Promise<string[]> {
+  const output = await diffEach(cwd, subjects, ["--patch", "--unified=0", "--full-index"]);
+  return `${output}\n`.split(/^[0-9a-f]{40,64}\n/m).slice(1)
+    .map((patch) => patch.replace(/^(?:index [^\n]*\n(?!Binary)|@@ [^\n]*\n)/gm, ""));
+}

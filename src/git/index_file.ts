@@ -1,0 +1,57 @@
+import { unlessMissing } from "../sys/files.ts";
+import { join } from "../sys/path.ts";
+import { fields, git } from "./run.ts";
+
+/** An entry of the index. */
+export interface IndexEntry {
+  path: string;
+  mode: string;
+  object: string;
+  /** 0, or 1 to 3 for the sides of a conflict. */
+  stage: number;
+  /** Marked skip-worktree or assume-unchanged, so that `git status` does not look at the file. */
+  hidden: boolean;
+}
+
+export const SUBMODULE_MODE = "160000";
+
+export async function readIndex(cwd: string, env?: Record<string, string>): Promise<IndexEntry[]> {
+  return fields(await git(cwd, ["ls-files", "--stage", "-v", "-z"], { env }), "\0").map((line) => {
+    const tab = line.indexOf("\t");
+    const [tag = "", mode = "", object = "", stage] = line.slice(0, tab).split(" ");
+    return { path: line.slice(tab + 1), mode, object, stage: Number(stage), hidden: /[a-zS]/.test(tag) };
+  });
+}
+
+/** The submodules and the hidden files of the worktree at `path`. Most have neither, which is told without git. */
+export async function readUnusualEntries(path: string, gitDir: string): Promise<IndexEntry[]> {
+  const index = unlessMissing(() => Deno.readFileSync(join(gitDir, "index")));
+  if (!index || isPlainIndex(index)) return [];
+  return (await readIndex(path)).filter(({ mode, hidden }) => hidden || mode === SUBMODULE_MODE);
+}
+
+/** True only for a whole version 2 index with SHA-1 ids in which no entry is a submodule or has a flag set. */
+function isPlainIndex(bytes: Uint8Array): boolean {
+  const [HEADER, MODE, FLAGS, NAME, CHECKSUM] = [12, 24, 60, 62, 20];
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  if (bytes.length < HEADER || view.getUint32(4) !== 2) return false;
+  let at = HEADER;
+  for (let left = view.getUint32(8); left > 0; left--) {
+    if (at + NAME > bytes.length) return false;
+    const nameLength = view.getUint16(at + FLAGS);
+    const end = at + NAME + nameLength;
+    if (nameLength === 0 || nameLength >= 0xfff || bytes.indexOf(0, at + NAME) !== end) return false;
+    if (view.getUint32(at + MODE) === parseInt(SUBMODULE_MODE, 8)) return false;
+    at += (NAME + nameLength + 8) & ~7;
+  }
+  // An extension in lower case, such as a split index's, changes what the entries mean.
+  for (; at + 8 <= bytes.length - CHECKSUM; at += 8 + view.getUint32(at + 4)) {
+    if (view.getUint8(at) >= 0x61) return false;
+  }
+  return true;
+}
+
+export function isIndexDamage(complaint: string): boolean {
+  return /index file (corrupt|smaller)|bad (index )?(signature|version|file)|unknown index entry|index uses .* extension/
+    .test(complaint);
+}
