@@ -80,10 +80,10 @@ function makeWritable(path: string): void {
   for (const entry of readFolder(path)) makeWritable(join(path, entry.name));
 }
 
-/** Deletes the empty folders above `path`, up to and including `top`. */
-export function deleteEmptyParents(path: string, top: string): void {
+/** Deletes the empty folders above `path`, up to `top`. */
+export function deleteEmptyParents(path: string, top: string, includingTop: boolean): void {
   for (const parent of ancestors(dirname(path))) {
-    if (!isWithin(top, parent) || lstat(parent)?.isDirectory === false) return;
+    if (!isWithin(top, parent) || (parent === top && !includingTop) || lstat(parent)?.isDirectory === false) return;
     if (attempt(() => unlessMissing(() => Deno.removeSync(parent)) ?? true) === null) return;
   }
 }

@@ -1,4 +1,5 @@
 import { attempt, deleteTree, readFolder, readText, unlessMissing } from "../sys/files.ts";
+import { uninterrupted } from "../sys/interrupt.ts";
 import { join } from "../sys/path.ts";
 import { randomId } from "../sys/random_id.ts";
 import { statePath, type Workspace } from "../workspace/discover.ts";
@@ -8,8 +9,6 @@ export interface CreateIntent {
   kind: "create";
   name: string;
   path: string;
-  /** The folder up to which empty parents go with the worktree. */
-  base: string;
   branch: string | null;
   commit: string | null;
   /** The branch did not exist before. */
@@ -86,4 +85,22 @@ export async function takeOver(path: string, intent: Intent, wait = false): Prom
 
 function claim<T extends Intent>(path: string, file: Deno.FsFile, intent: T): Claim<T> {
   return { intent, finish: () => deleteTree(path), [Symbol.dispose]: () => file.close() };
+}
+
+/**
+ * Runs the `steps` of a claimed intent, and `rollBack` if they fail or are interrupted. If that fails too, the intent
+ * stays written down for the next gw.
+ */
+export async function rollBackOnFailure(
+  claim: Claim,
+  rollBack: () => Promise<void>,
+  steps: () => Promise<void>,
+): Promise<void> {
+  try {
+    await steps();
+    claim.finish();
+  } catch (error) {
+    await uninterrupted(rollBack).then(claim.finish, () => {});
+    throw error;
+  }
 }

@@ -78,6 +78,20 @@ export async function judgeWorktrees(
   return await allFinished(pending.map(({ verdict }) => verdict));
 }
 
+/** As `judgeWorktrees`, and reports how far it is. */
+export function judgeWithProgress(
+  repo: Repository,
+  worktrees: Worktree[],
+  options: JudgeOptions = {},
+): Promise<Verdict[]> {
+  let done = 0;
+  if (worktrees.length) repo.reporter.progress("Checking", 0, worktrees.length);
+  return judgeWorktrees(repo, worktrees, {
+    ...options,
+    onVerdict: () => repo.reporter.progress("Checking", ++done, worktrees.length),
+  });
+}
+
 async function judgeHistories(
   repo: Repository,
   worktrees: Worktree[],

@@ -1,0 +1,94 @@
+import { readIndex } from "../../git/index_file.ts";
+import { readStatus } from "../../git/status.ts";
+import { GwError } from "../../sys/errors.ts";
+import { lstat, readFolder } from "../../sys/files.ts";
+import { join } from "../../sys/path.ts";
+import { requireReady } from "../../workspace/match.ts";
+import type { Worktree } from "../../workspace/worktrees.ts";
+import { homeWorktree, type Repository } from "../repository.ts";
+import { selectByPatterns, selectIncluded } from "./select.ts";
+import type { CopyRequest } from "./transfer.ts";
+
+/** Where files are copied from: the default branch's worktree, else the main or the current one. */
+export function copySource(repo: Repository): Worktree | undefined {
+  return homeWorktree(repo) ?? repo.worktrees.find(({ current }) => current);
+}
+
+/** What the settings and `.worktreeinclude` say that every worktree should get from `source`. */
+export async function configuredFiles(repo: Repository, source: string): Promise<Pick<CopyRequest, "paths" | "links">> {
+  const { autoCopyFiles, autoLinkFiles } = repo.settings;
+  return {
+    paths: [...await selectByPatterns(source, autoCopyFiles, repo.reporter), ...await selectIncluded(source)],
+    links: await selectByPatterns(source, autoLinkFiles, repo.reporter),
+  };
+}
+
+/** `gw sync`: the named files, or the configured ones, replacing what differs. */
+export async function syncRequest(
+  repo: Repository,
+  source: Worktree | undefined,
+  target: Worktree,
+  files: string[],
+): Promise<CopyRequest> {
+  if (!source) {
+    throw new GwError(
+      "not-found",
+      "The default branch has no worktree to copy from.",
+      "Name one with `--from <worktree>`.",
+    );
+  }
+  requireTwo(source, target);
+  const chosen = files.length
+    ? { paths: await selectByPatterns(source.path, files, repo.reporter) }
+    : await configuredFiles(repo, source.path);
+  if (files.length && !chosen.paths.length) {
+    throw new GwError(
+      "not-found",
+      `None of those files is in '${source.name}'.`,
+      "Give paths from the top of the worktree.",
+    );
+  }
+  return { source: source.path, target, ...chosen, replace: true, outright: files.map((file) => join(".", file)) };
+}
+
+/** `gw copy-untracked`: what git does not track in `source`, ignored or not; with `patterns`, only what matches. */
+export async function untrackedRequest(
+  repo: Repository,
+  source: Worktree,
+  target: Worktree,
+  patterns: string[],
+  replace: boolean,
+): Promise<CopyRequest> {
+  requireTwo(source, target);
+  if (!patterns.length) {
+    const { untracked, ignored } = await readStatus(source.path);
+    return {
+      source: source.path,
+      target,
+      replace,
+      paths: [...untracked, ...ignored].map((path) => path.replace(/\/$/, "")),
+    };
+  }
+  const tracked = (await readIndex(source.path)).map(({ path }) => path);
+  const trackedFiles = new Set(tracked);
+  const untrackedIn = (path: string): string[] => {
+    if (trackedFiles.has(path)) return [];
+    const isMixed = lstat(join(source.path, path))?.isDirectory && tracked.some((file) => file.startsWith(`${path}/`));
+    return isMixed ? readFolder(join(source.path, path)).flatMap(({ name }) => untrackedIn(join(path, name))) : [path];
+  };
+  return {
+    source: source.path,
+    target,
+    replace,
+    paths: (await selectByPatterns(source.path, patterns, repo.reporter)).flatMap(untrackedIn),
+  };
+}
+
+function requireTwo(source: Worktree, target: Worktree): void {
+  if (requireReady(source) !== requireReady(target)) return;
+  throw new GwError(
+    "wrong-state",
+    `'${target.name}' is both the source and the target.`,
+    "Name two different worktrees.",
+  );
+}

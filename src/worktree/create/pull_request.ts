@@ -1,0 +1,173 @@
+import { unreachable } from "../../git/network.ts";
+import { FETCHED_REFS, isAncestor, namesUnder } from "../../git/refs.ts";
+import { gitSays, tryGit } from "../../git/run.ts";
+import { GwError } from "../../sys/errors.ts";
+import { cmd } from "../../sys/words.ts";
+import { type BranchConfig, branchSetting, clashingBranch } from "../branch_config.ts";
+import { fetchRefspecs } from "../fetch.ts";
+import { branchTip, remoteTip, type Repository } from "../repository.ts";
+import { sshEnvironment } from "../setup/ssh.ts";
+import { askForge, forkUrl, remoteOfRequest, type RequestDetails, type RequestName } from "./forge.ts";
+import type { AddPlan, AddRequest, Checkout } from "./types.ts";
+
+/** A fetched pull or merge request, and how to give it a worktree. */
+export interface PullRequest {
+  number: number;
+  /** The name that `prFormat` gives its worktree. */
+  name: string;
+  branch: string;
+  commit: string;
+  /** Null when a plain `git push` updates the request. */
+  pushCommand: string | null;
+  checkout: Checkout;
+}
+
+/**
+ * Fetches a request and chooses its local branch: the one that it had before, else its real name if that is free.
+ * @throws if the remote cannot be reached or has no such request.
+ */
+export async function findPullRequest(
+  repo: Repository,
+  named: RequestName,
+  options: Pick<AddRequest, "fetch" | "sshKey" | "branch" | "track"> & { name?: string; remote?: string },
+): Promise<PullRequest> {
+  const { number } = named;
+  const remote = remoteOfRequest(repo, named, options.remote);
+  const details = options.fetch === false ? null : await askForge(repo, remote, number);
+  const { ref, commit } = await fetchRequest(repo, remote, number, details, options);
+
+  const id = `${remote}#${number}`;
+  const name = options.name ?? formatName(repo.settings.prFormat, number, details);
+  const earlier = repo.gitConfig.subsections("branch", "gwRequest").find((one) =>
+    branchSetting(repo, one, "gwRequest") === id && branchTip(repo, one)
+  );
+  const branch = options.branch ?? earlier ?? (details && isFree(repo, remote, details) ? details.branch : name);
+  const ours = branchTip(repo, branch);
+  if (ours && branch !== earlier && branch !== details?.branch && !await isRelated(repo, ours, commit)) {
+    throw new GwError(
+      "already-exists",
+      `The branch '${branch}' exists and does not hold request ${number}.`,
+      "Choose another name with `--name <name>`.",
+    );
+  }
+
+  const pushTo = details?.fork ? forkUrl(repo, remote, details.fork) : remote;
+  const upstream: BranchConfig = details?.branch === branch
+    ? { remote: pushTo, merge: `refs/heads/${branch}`, pushRemote: details.fork ? pushTo : undefined }
+    : { remote, merge: ref };
+  const hasUpstream = ours && branchSetting(repo, branch, "merge");
+  const config = {
+    ...options.track === false || hasUpstream ? {} : upstream,
+    gwRequest: id,
+    gwBase: ours ? undefined : details?.base,
+  };
+  const pushesThere = (config.merge ?? branchSetting(repo, branch, "merge")) === `refs/heads/${branch}`;
+  const theirBranch = details?.branch ??
+    namesUnder(repo.refs, `refs/remotes/${remote}/`).find((one) =>
+      one !== repo.defaultBranch && remoteTip(repo, one, remote) === commit
+    );
+  const pushCommand = pushesThere
+    ? null
+    : theirBranch
+    ? cmd`git push ${pushTo} ${`HEAD:${theirBranch}`}`
+    : "`git push <its repository> HEAD:<its branch>`";
+
+  const from = `${FETCHED_REFS}/${remote}/${ref.slice("refs/".length)}`;
+  const isBehind = ours !== null && ours !== commit && await isAncestor(repo.root, ours, commit);
+  if (ours && !isBehind && !await isAncestor(repo.root, commit, ours)) {
+    repo.reporter.warn(
+      `'${branch}' and request ${number} have diverged; your commits are kept.`,
+      `${cmd`git rebase ${from}`} puts them on top of it.`,
+    );
+  }
+  const checkout: Checkout = ours
+    ? {
+      action: "checkout",
+      branch,
+      commit: isBehind ? commit : ours,
+      fastForwardFrom: isBehind ? ours : undefined,
+      from,
+      config,
+    }
+    : { action: "track", branch, commit, from, config };
+  return { number, name, branch, commit, pushCommand, checkout };
+}
+
+/** Brings the worktree that a request already has up to date, if that is a plain fast-forward. */
+export async function catchUp(
+  repo: Repository,
+  { checkout, commit, number }: PullRequest,
+  { path }: AddPlan,
+): Promise<void> {
+  if (!checkout.fastForwardFrom) return;
+  const merged = await tryGit(path, [
+    "merge",
+    "--ff-only",
+    "--no-autostash",
+    "--no-overwrite-ignore",
+    "--quiet",
+    commit,
+  ]);
+  if (merged.ok) return repo.reporter.note(`Fast-forwarded to the latest commit of request ${number}.`);
+  repo.reporter.warn(
+    `Request ${number} has new commits, which could not be brought in: ${gitSays(merged)}`,
+    "Commit or stash your changes, then run the command again.",
+  );
+}
+
+async function fetchRequest(
+  repo: Repository,
+  remote: string,
+  number: number,
+  details: RequestDetails | null,
+  { fetch, sshKey }: Pick<AddRequest, "fetch" | "sshKey">,
+): Promise<{ ref: string; commit: string }> {
+  const names = [`pull/${number}/head`, `merge-requests/${number}/head`];
+  if (fetch !== false) {
+    // Patterns, because only one of the two exists.
+    const refspecs = names.map((name) => `+refs/${name}*:${FETCHED_REFS}/${remote}/${name}*`);
+    if (details && !details.fork) {
+      refspecs.push(`+refs/heads/${details.branch}*:refs/remotes/${remote}/${details.branch}*`);
+    }
+    const failure = await fetchRefspecs(repo, refspecs, { remote, env: sshEnvironment(repo.gitConfig, sshKey) });
+    if (failure) throw unreachable(remote, failure, "`--no-fetch` uses a request that was fetched before.");
+  }
+  for (const name of names) {
+    const commit = repo.refs.get(`${FETCHED_REFS}/${remote}/${name}`)?.commit;
+    if (commit) return { ref: `refs/${name}`, commit };
+  }
+  const message = fetch === false
+    ? `Request ${number} has not been fetched from '${remote}'.`
+    : `'${remote}' has no pull or merge request ${number}.`;
+  throw new GwError("not-found", message, "Check the number, or name another remote with `--remote <name>`.");
+}
+
+function formatName(format: string, number: number, details: RequestDetails | null): string {
+  if (!details && /\{(branch|author|title)\}/.test(format)) return `pr-${number}`;
+  const values = {
+    number: String(number),
+    branch: details?.branch,
+    author: details?.author,
+    title: details?.title.toLowerCase().slice(0, 40),
+  };
+  return format.replace(
+    /\{(number|branch|author|title)\}/g,
+    (_, key: keyof typeof values) => (values[key] ?? "").replace(/[^\p{L}\p{N}_]+/gu, "-").replace(/^-|-$/g, ""),
+  );
+}
+
+/** A fork's `main` is not ours. A local branch that already follows the request's branch is the request. */
+function isFree(repo: Repository, remote: string, { branch, fork }: RequestDetails): boolean {
+  if (branch === repo.defaultBranch || clashingBranch(repo, branch)) return false;
+  if (fork) return !branchTip(repo, branch) && !remoteTip(repo, branch);
+  return !branchTip(repo, branch) ||
+    (branchSetting(repo, branch, "remote") === remote &&
+      branchSetting(repo, branch, "merge") === `refs/heads/${branch}`);
+}
+
+/** Whether a branch that gw did not make holds the request, as one from `git fetch origin pull/1/head:pr-1` does. */
+async function isRelated(repo: Repository, ours: string, theirs: string): Promise<boolean> {
+  const trunk = remoteTip(repo, repo.defaultBranch) ?? branchTip(repo, repo.defaultBranch);
+  if (await isAncestor(repo.root, theirs, ours)) return true;
+  return await isAncestor(repo.root, ours, theirs) && !(trunk && await isAncestor(repo.root, ours, trunk));
+}

@@ -1,0 +1,69 @@
+import { setGitConfig } from "../../git/config.ts";
+import { writeEmptyTree, writeInternalCommit } from "../../git/history.ts";
+import { git } from "../../git/run.ts";
+import { GwError } from "../../sys/errors.ts";
+import { isWithin, join } from "../../sys/path.ts";
+import { writeAtomic } from "../../sys/write_atomic.ts";
+import { defaultBase } from "../../workspace/discover.ts";
+import { BEING_CREATED, NAME_FILE, type Worktree } from "../../workspace/worktrees.ts";
+import { configureBranch, createBranch, newUnpublishedMark, removeBranchConfig } from "../branch_config.ts";
+import { ensureRefspec } from "../fetch.ts";
+import { refreshWorktrees, type Repository } from "../repository.ts";
+import { sshCommandFor } from "../setup/ssh.ts";
+import type { AddPlan } from "./types.ts";
+
+/** Makes the branch and git's record of the worktree, locked until its files are there. Needs the lock. */
+export async function register(repo: Repository, plan: AddPlan, force: boolean): Promise<Worktree> {
+  const { action, branch, path } = plan;
+  const commit = plan.commit ??
+    await writeInternalCommit(repo.root, await writeEmptyTree(repo.root), [], "gw: placeholder");
+  if (branch && (action === "create" || action === "track")) {
+    await createBranch(repo, branch, commit, plan.from ?? commit);
+  }
+  if (branch && plan.fastForwardFrom) {
+    await git(repo.root, [
+      "update-ref",
+      "-m",
+      `merge ${plan.from}: Fast-forward`,
+      `refs/heads/${branch}`,
+      commit,
+      plan.fastForwardFrom,
+    ]);
+  }
+  // From the current worktree, so that its sparse-checkout patterns carry over as they do with plain git.
+  const from = repo.worktrees.find(({ current }) => current)?.path ?? repo.root;
+  const target = branch && action !== "orphan" ? ["--", path, branch] : ["--detach", "--", path, commit];
+  await git(from, [
+    "worktree",
+    "add",
+    "--quiet",
+    "--no-checkout",
+    "--lock",
+    "--reason",
+    BEING_CREATED,
+    ...force ? ["--force"] : [],
+    ...target,
+  ]);
+  if (action === "orphan") await git(path, ["symbolic-ref", "HEAD", `refs/heads/${branch}`]);
+
+  await refreshWorktrees(repo);
+  const worktree = repo.worktrees.find((one) => one.path === path);
+  if (!worktree) throw new GwError("git-failed", `git made no record of the worktree at ${path}.`, "Run `gw doctor`.");
+  if (!isWithin(defaultBase(repo.workspace), path)) writeAtomic(join(worktree.gitDir, NAME_FILE), plan.name);
+  return worktree;
+}
+
+/** Sets the branch's upstream and base, and stores the ssh key. Needs the lock. */
+export async function configure(repo: Repository, plan: AddPlan, sshKey: string | undefined): Promise<void> {
+  const { action, branch, config, unpublished } = plan;
+  if (sshKey !== undefined) await setGitConfig(repo.root, { "core.sshCommand": sshCommandFor(repo.gitConfig, sshKey) });
+  if (branch === null) return;
+  // A branch that was deleted by hand may have left its settings behind.
+  const isStale = action !== "checkout" &&
+    repo.gitConfig.local.some(([key]) => key.replace(/\.\w+$/, "") === `branch.${branch}`);
+  if (isStale) await removeBranchConfig(repo, branch);
+  await configureBranch(repo, branch, { ...config, gwUnpublished: unpublished ? newUnpublishedMark(repo) : undefined });
+  if (config.remote && config.merge?.startsWith("refs/heads/")) {
+    await ensureRefspec(repo, config.remote, config.merge.slice("refs/heads/".length));
+  }
+}

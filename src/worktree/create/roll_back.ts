@@ -1,0 +1,42 @@
+import { git } from "../../git/run.ts";
+import { deleteTree } from "../../sys/files.ts";
+import { isIncomplete } from "../../workspace/worktrees.ts";
+import { removeBranchConfig } from "../branch_config.ts";
+import type { CreateIntent } from "../journal.ts";
+import { branchTip, headOf, type Repository } from "../repository.ts";
+import { newBatch, trashPath } from "../trash/entries.ts";
+import { tidyParents, trashWorktree } from "../trash/put.ts";
+
+/**
+ * Takes back an add that did not finish. Its own process may `delete` the folder; after a crash someone may have
+ * worked in it, so it goes to the `trash`. Needs the lock and a fresh `repo`.
+ */
+export async function rollBackCreation(
+  repo: Repository,
+  intent: CreateIntent,
+  folder: "delete" | "trash",
+): Promise<void> {
+  const { path, branch, commit } = intent;
+  const worktree = repo.worktrees.find((one) => one.path === path);
+  if (worktree && !isIncomplete(worktree)) return;
+  if (worktree) {
+    const hasNewCommits = commit !== null && ![commit, null].includes(headOf(repo, worktree)) &&
+      /[^0]/.test(worktree.detachedAt ?? "1");
+    if (folder === "trash" || hasNewCommits) {
+      const entry = await trashWorktree(repo, worktree, { batch: newBatch("add") });
+      // Its index never described a whole checkout, so git's locks on it mean nothing now.
+      for (const lock of ["locked", "index.lock"]) deleteTree(trashPath(repo.workspace, entry.id, "record", lock));
+    } else {
+      if (!worktree.missing) deleteTree(path);
+      deleteTree(worktree.gitDir);
+    }
+  }
+  tidyParents(repo, path);
+  if (
+    branch === null || !intent.ownsBranch || repo.worktrees.some((one) => one !== worktree && one.branch === branch)
+  ) return;
+  const tip = branchTip(repo, branch);
+  if (tip !== null && tip !== commit) return;
+  if (tip !== null) await git(repo.root, ["update-ref", "-d", `refs/heads/${branch}`, tip]);
+  await removeBranchConfig(repo, branch);
+}

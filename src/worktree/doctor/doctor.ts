@@ -1,0 +1,46 @@
+import { toFailure } from "../../sys/errors.ts";
+import { refresh, type Repository } from "../repository.ts";
+import type { Check, Finding } from "./check.ts";
+import { missingHookPrograms, missingTools, remoteSetUp, settingsFaults } from "./setup_checks.ts";
+import { damagedTrash, interruptedCommands, misplacedWorktrees, unreadableWorktrees } from "./worktree_checks.ts";
+
+/** In the order in which they are fixed: each sees what the earlier ones have mended. */
+const CHECKS: Check[] = [
+  interruptedCommands,
+  misplacedWorktrees,
+  unreadableWorktrees,
+  remoteSetUp,
+  settingsFaults,
+  missingHookPrograms,
+  missingTools,
+  damagedTrash,
+];
+
+export interface Diagnosis extends Omit<Finding, "fix"> {
+  fixable: boolean;
+  fixed: boolean;
+}
+
+/** Runs every check, and with `fix` mends what can be mended. One failure does not stop the rest. */
+export async function diagnose(
+  repo: Repository,
+  options: { fix?: boolean; paths?: string[] } = {},
+): Promise<Diagnosis[]> {
+  const diagnoses: Diagnosis[] = [];
+  for (const check of CHECKS) {
+    for (const { fix, ...finding } of await check(repo, options.paths ?? [])) {
+      const diagnosis = { ...finding, fixable: fix !== undefined, fixed: false };
+      diagnoses.push(diagnosis);
+      if (!fix || !options.fix) continue;
+      try {
+        await fix();
+        diagnosis.fixed = true;
+      } catch (error) {
+        const { message, hint } = toFailure(error);
+        Object.assign(diagnosis, { fixable: false, message: `${finding.message}\n${message}`, hint });
+      }
+      await refresh(repo);
+    }
+  }
+  return diagnoses;
+}

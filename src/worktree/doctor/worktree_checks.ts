@@ -1,0 +1,141 @@
+import { gitDirOf } from "../../git/git_dir.ts";
+import { isIndexDamage } from "../../git/index_file.ts";
+import { git, gitSays, tryGit } from "../../git/run.ts";
+import { exists, isFolder, isOccupied } from "../../sys/files.ts";
+import { LOCAL_JOBS, mapParallel } from "../../sys/parallel.ts";
+import { join } from "../../sys/path.ts";
+import { cmd } from "../../sys/words.ts";
+import { withLock } from "../../workspace/lock.ts";
+import { isIncomplete, type Worktree } from "../../workspace/worktrees.ts";
+import { readIntents, takeOver } from "../journal.ts";
+import { linkWorktree } from "../links.ts";
+import { describeIntent, settle } from "../recover.ts";
+import { headOf, type Repository } from "../repository.ts";
+import { newBatch, readTrash } from "../trash/entries.ts";
+import { trashWorktree } from "../trash/put.ts";
+import { damagedEntry } from "../trash/put_back.ts";
+import type { Finding } from "./check.ts";
+import { findMovedWorktrees, isAstray } from "./moved.ts";
+
+export async function interruptedCommands(repo: Repository): Promise<Finding[]> {
+  const findings: Finding[] = [];
+  const intents = readIntents(repo.workspace);
+  for (const { path, intent } of intents) {
+    using abandoned = await takeOver(path, intent);
+    if (!abandoned) continue;
+    const fix = async (): Promise<void> => {
+      using claim = await takeOver(path, intent);
+      if (claim) await settle(repo, claim);
+    };
+    findings.push({
+      severity: "fault",
+      message: `gw was interrupted while ${describeIntent(intent)}.`,
+      hint: `${intent.kind === "undo" ? "Finish" : "Reverse"} it.`,
+      fix,
+    });
+  }
+  for (const { name, path } of repo.worktrees.filter(isIncomplete)) {
+    if (intents.some(({ intent }) => intent.kind === "create" && intent.path === path)) continue;
+    findings.push({
+      severity: "fault",
+      message: `'${name}' was never made ready.`,
+      hint: `Run ${cmd`git worktree unlock ${path}`}, then ${cmd`gw remove --force ${name}`}.`,
+    });
+  }
+  return findings;
+}
+
+export function misplacedWorktrees(repo: Repository, paths: string[]): Finding[] {
+  const moved = findMovedWorktrees(repo, paths);
+  const busy = readIntents(repo.workspace).map(({ intent }) => intent.name);
+  const batch = newBatch("doctor");
+  const strangers = paths.filter((path) => !repo.worktrees.some((one) => one.path === path || moved.get(one) === path));
+  const ofWorktree = (worktree: Worktree): Finding[] => {
+    const { name, path, gitDir } = worktree;
+    const reconnect = (message: string, at: string): Finding[] => [
+      {
+        severity: "fault",
+        message,
+        hint: "Reconnect it.",
+        fix: () => withLock(repo.workspace, () => linkWorktree(at, gitDir)),
+      },
+    ];
+    const newPath = moved.get(worktree);
+    if (newPath) return reconnect(`'${name}' has moved from ${path} to ${newPath}.`, newPath);
+    if (!isAstray(worktree)) {
+      return gitDirOf(path) === gitDir
+        ? []
+        : reconnect(`The .git of '${name}' does not lead to this repository.`, path);
+    }
+    if (worktree.lockReason !== null) {
+      return [{
+        severity: "advice",
+        message: `The folder of the locked '${name}' is not at ${path}.`,
+        hint: "Mount its disk.",
+      }];
+    }
+    if (worktree.missing && isFolder(path) && isOccupied(path) && !exists(join(path, ".git"))) {
+      return reconnect(`'${name}' has lost its .git file.`, path);
+    }
+    const fix = () => withLock(repo.workspace, () => trashWorktree(repo, { ...worktree, missing: true }, { batch }));
+    const message = worktree.missing
+      ? `The folder of '${name}' is gone: ${path}`
+      : `${path} belongs to another repository, ${gitDirOf(path)}.`;
+    // A path that could not be matched may be this very worktree, so nothing is cleared then.
+    return [{
+      severity: "fault",
+      message,
+      hint: "Clear its record into the trash. If it was moved, run `gw repair <new path>` instead.",
+      fix: strangers.length ? undefined : fix,
+    }];
+  };
+  return [
+    ...repo.worktrees.filter((one) => !one.main && !isIncomplete(one) && !busy.includes(one.name)).flatMap(ofWorktree),
+    ...strangers.map((path): Finding => ({
+      severity: "fault",
+      message: `${path} is no worktree of this repository.`,
+      hint: "Name the folder that holds the worktree's .git file.",
+    })),
+  ];
+}
+
+export async function unreadableWorktrees(repo: Repository): Promise<Finding[]> {
+  const present = repo.worktrees.filter((one) =>
+    !one.missing && !isIncomplete(one) && gitDirOf(one.path) === one.gitDir
+  );
+  const findings = await mapParallel(present, LOCAL_JOBS, async (worktree): Promise<Finding[]> => {
+    const { name, path, gitDir } = worktree;
+    const result = await tryGit(path, ["status", "--porcelain", "--untracked-files=no", "--ignore-submodules"], {
+      env: { GIT_OPTIONAL_LOCKS: "0" },
+    });
+    if (result.ok) return [];
+    if (!isIndexDamage(result.stderr)) {
+      return [{ severity: "fault", message: `git cannot read '${name}': ${gitSays(result)}`, hint: "Run `git fsck`." }];
+    }
+    const kept = join(gitDir, `index.corrupt-${Date.now()}`);
+    const fix = async (): Promise<void> => {
+      // Built beside the old one, so that there is never a moment without an index.
+      await git(path, ["read-tree", headOf(repo, worktree) ?? "--empty"], {
+        env: { GIT_INDEX_FILE: join(gitDir, "index.gw-new") },
+      });
+      Deno.copyFileSync(join(gitDir, "index"), kept);
+      Deno.renameSync(join(gitDir, "index.gw-new"), join(gitDir, "index"));
+      await tryGit(path, ["update-index", "-q", "--refresh"]);
+    };
+    return [{
+      severity: "fault",
+      message: `The index of '${name}' is corrupt.`,
+      hint: `Rebuild it from HEAD, leave the files untouched, and keep the old one as ${kept}.`,
+      fix,
+    }];
+  });
+  return findings.flat();
+}
+
+export function damagedTrash(repo: Repository): Finding[] {
+  return readTrash(repo.workspace).damaged.map((id) => damagedEntry(repo, id)).map(({ message, hint }) => ({
+    severity: "advice",
+    message,
+    hint,
+  }));
+}

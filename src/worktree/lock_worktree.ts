@@ -1,0 +1,27 @@
+import { git } from "../git/run.ts";
+import { GwError } from "../sys/errors.ts";
+import { withLock } from "../workspace/lock.ts";
+import { requireReady } from "../workspace/match.ts";
+import { isIncomplete, type Worktree } from "../workspace/worktrees.ts";
+import { refreshWorktrees, type Repository } from "./repository.ts";
+
+/** Sets git's own lock on a worktree, with a reason that may be empty; or with null lifts it. Safe to repeat. */
+export async function setWorktreeLock(repo: Repository, worktree: Worktree, reason: string | null): Promise<void> {
+  if (worktree.main) {
+    throw new GwError(
+      "protected",
+      "The main worktree cannot be locked or unlocked.",
+      "It is never removed anyway. Name another worktree.",
+    );
+  }
+  if (isIncomplete(worktree)) requireReady(worktree);
+  const isLocked = worktree.lockReason !== null;
+  if (isLocked && (reason === "" || reason === worktree.lockReason)) return;
+  await withLock(repo.workspace, async () => {
+    if (isLocked) await git(repo.root, ["worktree", "unlock", "--", worktree.path]);
+    if (reason !== null) {
+      await git(repo.root, ["worktree", "lock", ...reason ? ["--reason", reason] : [], "--", worktree.path]);
+    }
+  });
+  await refreshWorktrees(repo);
+}

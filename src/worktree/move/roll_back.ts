@@ -1,0 +1,33 @@
+import { git } from "../../git/run.ts";
+import { gitDirOf } from "../../git/git_dir.ts";
+import { exists, isOccupied, readLine } from "../../sys/files.ts";
+import { moveFolder, settleMove } from "../../sys/move_folder.ts";
+import { join } from "../../sys/path.ts";
+import { setGitConfig } from "../../git/config.ts";
+import { writeAtomic } from "../../sys/write_atomic.ts";
+import { NAME_FILE } from "../../workspace/worktrees.ts";
+import type { MoveIntent } from "../journal.ts";
+import { linkWorktree } from "../links.ts";
+import { branchTip, type Repository } from "../repository.ts";
+import { tidyParents } from "../trash/put.ts";
+
+/** Undoes both halves of a move, however far it got. Needs the lock and a fresh `repo`. */
+export async function rollBackMove(repo: Repository, { name, recordId, from, to, config }: MoveIntent): Promise<void> {
+  const record = join(repo.workspace.gitDir, "worktrees", recordId);
+  settleMove(from.path, to.path);
+  settleMove(to.path, from.path);
+  if (gitDirOf(to.path) === record && !isOccupied(from.path)) await moveFolder(to.path, from.path);
+  if (gitDirOf(from.path) !== record || !exists(record)) return;
+  await linkWorktree(from.path, record);
+  if (readLine(join(record, NAME_FILE)) !== null) writeAtomic(join(record, NAME_FILE), name);
+  tidyParents(repo, to.path);
+
+  if (from.branch === null || to.branch === null || from.branch === to.branch) return;
+  if (
+    !branchTip(repo, from.branch) &&
+    repo.worktrees.some(({ gitDir, branch }) => gitDir === record && branch === to.branch)
+  ) {
+    await git(from.path, ["branch", "--move", "--", to.branch, from.branch]);
+  }
+  await setGitConfig(repo.root, config);
+}

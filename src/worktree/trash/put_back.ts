@@ -1,0 +1,104 @@
+import { gitDirOf } from "../../git/git_dir.ts";
+import { resolveCommit } from "../../git/refs.ts";
+import { git } from "../../git/run.ts";
+import { GwError } from "../../sys/errors.ts";
+import { deleteTree, exists, isFolder, isOccupied, readLine } from "../../sys/files.ts";
+import { moveFolder, settleMove } from "../../sys/move_folder.ts";
+import { join } from "../../sys/path.ts";
+import { cmd } from "../../sys/words.ts";
+import { writeAtomic } from "../../sys/write_atomic.ts";
+import { NAME_FILE, readWorktrees } from "../../workspace/worktrees.ts";
+import { createBranch } from "../branch_config.ts";
+import type { TrashIntent } from "../journal.ts";
+import { linkWorktree, pointRecordAt } from "../links.ts";
+import type { Repository } from "../repository.ts";
+import { dropEntry, readEntry, type TrashEntry, trashPath } from "./entries.ts";
+
+/**
+ * Moves a worktree out of the trash to where `intent` says. Each step looks at what is still to do, so this is an
+ * undo, the roll-back of a removal, and the recovery of either from any point. Needs the lock.
+ */
+export async function putBack(repo: Repository, intent: TrashIntent): Promise<void> {
+  const { workspace } = repo;
+  const { path, branch } = intent;
+  const [files, keptRecord] = [
+    trashPath(workspace, intent.entry, "files"),
+    trashPath(workspace, intent.entry, "record"),
+  ];
+  const entry = readEntry(workspace, intent.entry);
+  if (entry) {
+    settleMove(path, files);
+    settleMove(files, path);
+    if (exists(files) && isOccupied(path)) {
+      const hint = `${cmd`gw undo ${entry.id} --as ${`${entry.name}-restored`}`} brings it back under another name.`;
+      throw new GwError("already-exists", `'${entry.name}' stays in the trash, because ${path} is taken.`, hint);
+    }
+    if (branch && entry.tip) await restoreBranch(repo, entry, branch, entry.tip);
+    if (exists(files)) await moveFolder(files, path);
+    if (exists(keptRecord)) {
+      pointRecordAt(keptRecord, path);
+      Deno.renameSync(keptRecord, freeRecord(repo, intent.recordId));
+    }
+    const record = (await readWorktrees(workspace)).find((worktree) => worktree.path === path)?.gitDir;
+    if (record && (entry.kind === "worktree" ? isFolder(path) : gitDirOf(path))) await linkWorktree(path, record);
+    if (record && intent.name !== entry.name) await rename(record, entry.branch, intent);
+    // An entry that `git add -N` made refers to the empty blob, which no tree holds.
+    await git(repo.root, ["hash-object", "-w", "--stdin"], { input: "" });
+  } else if (exists(files) || exists(keptRecord)) {
+    throw damagedEntry(repo, intent.entry);
+  }
+  const rest = await dropEntry(workspace, intent.entry);
+  if (rest) deleteTree(rest);
+}
+
+export function damagedEntry({ workspace }: Repository, id: string): GwError {
+  const hint = `Copy what you need from ${
+    trashPath(workspace, id, "files")
+  }; its commits are the parents of refs/gw/trash/${id}.`;
+  return new GwError("damaged", `The trash entry ${id} is damaged, or was made by a newer gw.`, hint);
+}
+
+function freeRecord({ workspace }: Repository, wanted: string): string {
+  const records = join(workspace.gitDir, "worktrees");
+  Deno.mkdirSync(records, { recursive: true });
+  let record = join(records, wanted);
+  for (let suffix = 1; exists(record); suffix++) record = join(records, `${wanted}${suffix}`);
+  return record;
+}
+
+async function restoreBranch(repo: Repository, entry: TrashEntry, branch: string, tip: string): Promise<void> {
+  const current = await resolveCommit(repo.root, `refs/heads/${branch}`);
+  if (current === null) {
+    await createBranch(repo, branch, tip, tip);
+    const log = trashPath(repo.workspace, entry.id, "branch-log");
+    if (exists(log)) Deno.copyFileSync(log, join(repo.workspace.gitDir, "logs/refs/heads", branch));
+  }
+  // Under another name it is another branch, which must not push onto the first one's upstream.
+  if (branch !== entry.branch || (current ?? tip) !== tip) return;
+  const seen = new Set<string>();
+  for (const [name, value] of entry.deletedBranch ?? []) {
+    await git(repo.root, [
+      "config",
+      seen.has(name) ? "--add" : "--replace-all",
+      "--",
+      `branch.${branch}.${name}`,
+      value,
+    ]);
+    seen.add(name);
+  }
+}
+
+/** Puts a worktree that came back under another name on its new branch, also one that is half-way through a rebase. */
+async function rename(record: string, oldBranch: string | null, { name, branch }: TrashIntent): Promise<void> {
+  if (exists(join(record, NAME_FILE))) writeAtomic(join(record, NAME_FILE), name);
+  if (branch === null || branch === oldBranch) return;
+  const returnsTo = ["rebase-merge/head-name", "rebase-apply/head-name", "BISECT_START"].map((file) =>
+    join(record, file)
+  ).filter(exists);
+  for (const file of returnsTo) {
+    writeAtomic(file, `${readLine(file)?.startsWith("refs/heads/") ? "refs/heads/" : ""}${branch}\n`);
+  }
+  if (!returnsTo.length || readLine(join(record, "HEAD")) === `ref: refs/heads/${oldBranch}`) {
+    await git(record, ["symbolic-ref", "HEAD", `refs/heads/${branch}`], { env: { GIT_DIR: record } });
+  }
+}

@@ -1,0 +1,160 @@
+import { describeCommits, tryMerge } from "../../git/history.ts";
+import { resolveCommit } from "../../git/refs.ts";
+import { operationUnderWay, readStatus } from "../../git/status.ts";
+import { type Failure, GwError } from "../../sys/errors.ts";
+import { listSome } from "../../sys/words.ts";
+import { requireReady } from "../../workspace/match.ts";
+import type { Worktree } from "../../workspace/worktrees.ts";
+import { fetchBranches, fetchWithDefault, handleUnreachable } from "../fetch.ts";
+import { branchTip, type Repository } from "../repository.ts";
+import { classifyStart, defaultStart, noDefaultBranch, resolveStart, type StartPoint } from "../start_point.ts";
+import { conflictError, integrate, type Strategy } from "./integrate.ts";
+import { carrySubmodules } from "./submodules.ts";
+
+export interface UpdateOptions {
+  /** A branch, tag or commit to bring in instead of the default branch. */
+  from?: string;
+  /** By default, as `updateStrategy` says. */
+  strategy?: Strategy;
+  /** Stashes uncommitted changes and puts them back. */
+  force?: boolean;
+  /** False stays off the network. */
+  fetch?: boolean;
+  dryRun?: boolean;
+}
+
+/** What happened, or would happen, to one branch. */
+export interface UpdateResult {
+  name: string;
+  /** Null for a branch of a stack that has no worktree. */
+  path: string | null;
+  branch: string | null;
+  from: string;
+  strategy: Strategy;
+  outcome: "updated" | "would-update" | "up-to-date" | "skipped" | "failed";
+  incoming: { id: string; subject: string }[];
+  /** The files that conflict, or would. */
+  conflicts: string[];
+  /** Why it was skipped. */
+  reason?: string;
+  error?: Failure;
+}
+
+/**
+ * Fetches the default branch, or `from`, and merges it into the worktree's branch or rebases onto it.
+ * @throws on a detached HEAD or uncommitted changes, and on a conflict, which is left for the user to resolve.
+ */
+export async function updateWorktree(
+  repo: Repository,
+  worktree: Worktree,
+  options: UpdateOptions = {},
+): Promise<UpdateResult> {
+  await requireUpdatable(repo, worktree, options.force || options.dryRun);
+  return await bringIn(repo, worktree, await fetchSource(repo, options), options, "stay");
+}
+
+/** @throws unless the worktree is on a branch with commits, with nothing under way and (unless allowed) no changes. */
+export async function requireUpdatable(
+  repo: Repository,
+  worktree: Worktree,
+  allowChanges = false,
+): Promise<{ branch: string; head: string }> {
+  const { name, path, branch, gitDir } = requireReady(worktree);
+  const operation = operationUnderWay(gitDir);
+  if (operation) {
+    throw new GwError(
+      "wrong-state",
+      `'${name}' is still ${operation}.`,
+      "Finish or abort that first; `git status` says how.",
+    );
+  }
+  if (branch === null) {
+    throw new GwError(
+      "wrong-state",
+      `'${name}' has a detached HEAD.`,
+      "Put it on a branch first: `git switch -c <name>`.",
+    );
+  }
+  const head = branchTip(repo, branch);
+  if (!head) {
+    throw new GwError(
+      "wrong-state",
+      `The branch '${branch}' has no commits yet.`,
+      "Make a commit first, or run `git pull`.",
+    );
+  }
+  const { changed, conflicted } = allowChanges ? { changed: [], conflicted: [] } : await readStatus(path);
+  if (changed.length || conflicted.length) {
+    const message = `'${name}' has uncommitted changes: ${listSome([...conflicted, ...changed])}.`;
+    throw new GwError(
+      "unsaved-work",
+      message,
+      "Commit them, or add `--force` to stash them and put them back afterwards.",
+    );
+  }
+  return { branch, head };
+}
+
+/** Offline, the default branch falls back to the local copy with a warning; a branch named in `from` must be fresh. */
+export async function fetchSource(repo: Repository, { from, fetch = true }: UpdateOptions): Promise<StartPoint> {
+  if (from === undefined) {
+    const failure = fetch ? await fetchWithDefault(repo, []) : null;
+    if (failure) handleUnreachable(repo, repo.remote ?? "", failure, false);
+    const start = await defaultStart(repo, fetch && !failure);
+    if (!start) throw noDefaultBranch(repo);
+    return start;
+  }
+  const named = await classifyStart(repo, from);
+  const remote = fetch && named.kind === "branch" ? named.remote ?? repo.remote : null;
+  const failure = remote && named.kind === "branch" && await fetchBranches(repo, [named.branch], { remote });
+  if (remote && failure) handleUnreachable(repo, remote, failure, true);
+  return await resolveStart(repo, named, remote !== null);
+}
+
+export async function bringIn(
+  repo: Repository,
+  worktree: Worktree,
+  source: StartPoint,
+  options: UpdateOptions,
+  onConflict: "stay" | "abort",
+  after?: string,
+): Promise<UpdateResult> {
+  const { name, path, branch } = worktree;
+  const strategy = options.strategy ?? repo.settings.updateStrategy;
+  const head = await resolveCommit(path, "HEAD") ?? "HEAD";
+  const incoming = await describeCommits(path, source.commit, `^${head}`);
+  const result: UpdateResult = {
+    name,
+    path,
+    branch,
+    from: source.label,
+    strategy,
+    outcome: "up-to-date",
+    incoming,
+    conflicts: [],
+  };
+  if (!incoming.length) return result;
+  if (options.dryRun || onConflict === "abort") {
+    result.conflicts = (await tryMerge(path, head, source.commit)).conflicts;
+  }
+  if (!options.dryRun && !result.conflicts.length) {
+    const message = `Merge ${source.label} into ${branch}`;
+    result.conflicts = await integrate(worktree, {
+      strategy,
+      head,
+      commit: source.commit,
+      message,
+      after,
+      stash: options.force,
+      onConflict,
+    });
+    if (result.conflicts.length && onConflict === "stay") {
+      throw conflictError(worktree, strategy, source.label, result.conflicts);
+    }
+    if (!result.conflicts.length) await carrySubmodules(repo, worktree, head);
+  }
+  if (result.conflicts.length && onConflict === "abort") {
+    return { ...result, outcome: "skipped", reason: `it would conflict in ${listSome(result.conflicts, 3)}` };
+  }
+  return { ...result, outcome: options.dryRun ? "would-update" : "updated" };
+}
