@@ -3,7 +3,7 @@ import { basename, relative, resolve } from "../sys/path.ts";
 import type { Reporter } from "../sys/reporter.ts";
 import { cmd } from "../sys/words.ts";
 import { tidyPath } from "./gitmodules.ts";
-import { matchNames } from "./match_names.ts";
+import { findPath, matchNames } from "./match_names.ts";
 import { requireBranch, type Site, type SubRepo, subRepo, type Umbrella } from "./umbrella.ts";
 
 /** Which repositories a command is to work on. With neither, those whose `head` is the umbrella's branch. */
@@ -36,8 +36,7 @@ export function namesRepo(umbrella: Umbrella, word: string): boolean {
 
 /** Reads a word as a path from the umbrella's top, or else from the current folder, whichever is one of `paths`. */
 export function nameFor({ path: top, cwd }: Site, word: string, paths: string[]): string {
-  const fromHere = relative(top, realPath(resolve(cwd, word)));
-  return !paths.includes(tidyPath(word)) && paths.includes(fromHere) ? fromHere : tidyPath(word);
+  return findPath(paths, word) ?? findPath(paths, relative(top, realPath(resolve(cwd, word)))) ?? tidyPath(word);
 }
 
 /** Leaves out, with a warning, those that are not checked out. */

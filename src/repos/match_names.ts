@@ -8,7 +8,7 @@ import { tidyPath } from "./gitmodules.ts";
  * @throws with near misses if a name is none of them.
  */
 export function matchNames(names: string[], paths: string[], source: string): string[] {
-  const wanted = names.map(tidyPath);
+  const wanted = names.map((name) => findPath(paths, name) ?? tidyPath(name));
   const unknown = wanted.find((name) => !paths.includes(name));
   if (unknown === undefined) return paths.filter((path) => wanted.includes(path));
   const listed = paths.length ? `It lists ${listSome(paths, 10)}.` : "It lists none; `gw repos add <path>` adds one.";
@@ -17,4 +17,10 @@ export function matchNames(names: string[], paths: string[], source: string): st
     `There is no repository '${unknown}' in ${source}.`,
     didYouMean(unknown, paths) + listed,
   );
+}
+
+/** The one of `paths` that `word` spells. An accent may be one character in a file and two on the keyboard. */
+export function findPath(paths: string[], word: string): string | undefined {
+  const wanted = tidyPath(word);
+  return paths.includes(wanted) ? wanted : paths.find((path) => path.normalize() === wanted.normalize());
 }

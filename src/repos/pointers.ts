@@ -1,5 +1,7 @@
 import { resolveCommit } from "../git/refs.ts";
-import { fields, git, gitFailure, tryGit } from "../git/run.ts";
+import { fields, git, tryGit } from "../git/run.ts";
+import { uninterrupted } from "../sys/interrupt.ts";
+import { allFinished } from "../sys/parallel.ts";
 import { isWithin, relative } from "../sys/path.ts";
 import type { Site } from "./umbrella.ts";
 
@@ -64,27 +66,29 @@ export async function planCommit(
 }
 
 /** Makes the commit, with the user's hooks and signing. Whatever else is staged stays staged, and out of it. */
-export async function makeCommit(site: Site, plan: UmbrellaCommit): Promise<UmbrellaCommit> {
+export async function makeCommit({ path: top }: Site, plan: UmbrellaCommit): Promise<UmbrellaCommit> {
   const paths = plan.paths.map(literal);
-  const listUntracked = ["ls-files", "-z", "--others", "--", ...paths];
-  const untracked = fields(await git(site.path, listUntracked), "\0").map(literal);
-  if (untracked.length) await git(site.path, ["add", "--intent-to-add", "--", ...untracked]);
+  const [parent, others] = await allFinished([
+    resolveCommit(top, "HEAD"),
+    git(top, ["ls-files", "-z", "--others", "--", ...paths]),
+  ]);
+  const untracked = fields(others, "\0").map(literal);
   // With `submodule.<name>.ignore`, git would take a commit of pointers for an empty one.
-  const args = [
-    "commit",
-    "--quiet",
-    "--only",
-    "--allow-empty",
-    "--cleanup=whitespace",
-    "-m",
-    plan.message,
-    "--",
-    ...paths,
-  ];
-  const result = await tryGit(site.path, args);
-  if (result.ok) return { ...plan, id: await resolveCommit(site.path, "HEAD") };
-  if (untracked.length) await git(site.path, ["rm", "--quiet", "--cached", "--", ...untracked]);
-  throw gitFailure(args, result);
+  const options = ["--quiet", "--only", "--allow-empty", "--cleanup=whitespace"];
+  let failure: unknown;
+  try {
+    if (untracked.length) await git(top, ["add", "--intent-to-add", "--", ...untracked]);
+    await git(top, ["commit", ...options, "-m", plan.message, "--", ...paths]);
+  } catch (error) {
+    failure = error;
+  }
+  // HEAD tells whether it was made: Ctrl-C may have come just afterwards, when nothing must be rolled back.
+  return await uninterrupted(async () => {
+    const id = await resolveCommit(top, "HEAD");
+    if (!failure || id !== parent) return { ...plan, id };
+    if (untracked.length) await tryGit(top, ["rm", "--quiet", "--cached", "--", ...untracked]);
+    throw failure;
+  });
 }
 
 export async function stagePointers(site: Site, pointers: Pointer[]): Promise<void> {

@@ -39,14 +39,15 @@ export async function runAcross<T, R>(
   label: string,
   { jobs, reporter }: Pace,
   step: (item: T, connect: Connect) => Promise<R>,
+  onOutcome?: (outcome: Outcome<T, R>) => void,
 ): Promise<Outcome<T, R>[]> {
   const run = async (item: T, connect: Connect): Promise<Outcome<T, R>> => {
-    try {
-      return { item, value: await step(item, connect), error: null };
-    } catch (error) {
+    const outcome = await step(item, connect).then((value) => ({ item, value, error: null }), (error) => {
       if (error instanceof NeedsTerminal) throw error;
       return { item, value: null, error: toFailure(error) };
-    }
+    });
+    onOutcome?.(outcome);
+    return outcome;
   };
   let done = 0;
   if (items.length > 1) reporter.progress(label, done, items.length);

@@ -57,8 +57,10 @@ export async function startBranches(
 ): Promise<void> {
   const wokfile = readOrWarn(join(path, WOKFILE), reporter);
   const heads = new Map(wokfile?.entries.map((entry) => [entry.path, entry.head]));
-  if (branch) { for (const name of chosen) heads.set(name, branch); }
-  else if (chosen.length) reporter.warn("The worktree is on no branch, so `--repos` starts none in its repositories.");
+  for (const name of chosen) if (branch) heads.set(name, branch);
+  if (!branch && chosen.length) {
+    reporter.warn("The worktree is on no branch, so `--repos` starts none in its repositories.");
+  }
   if (!heads.size) return;
   const submodules = (await readSubmodules(path).catch((error) => (toFailure(error), []))).map(({ path }) => path);
   const filled = [...heads].filter(([name]) => submodules.includes(name) && gitDirOf(join(path, name)));
@@ -68,7 +70,12 @@ export async function startBranches(
     const hint = `${cmd`git -C ${join(path, name)} switch -c ${head}`} tries again.`;
     if (error) reporter.warn(`'${name}' is not on '${head}'. ${error.message}`, hint);
   }
-  const text = wokfile && branch && withHead(wokfile.text, chosen, branch);
+  const started = outcomes.filter(({ error }) => !error).map(({ item: [name] }) => name);
+  for (const name of chosen.filter((name) => branch && !filled.some(([other]) => other === name))) {
+    const hint = `${cmd`gw -C ${path} repos switch --create ${name}`} checks it out and starts it.`;
+    reporter.warn(`'${name}' is not checked out, so '${branch}' is not started in it.`, wokfile ? hint : undefined);
+  }
+  const text = wokfile && branch && withHead(wokfile.text, chosen.filter((name) => started.includes(name)), branch);
   if (text && text !== wokfile.text) writeTextFile(wokfile.path, text, wokfile);
 }
 

@@ -1,4 +1,4 @@
-import { assert, test } from "../../support/mod.ts";
+import { assert, eventually, test } from "../../support/mod.ts";
 import { allowFileUrls, lastCommit, umbrella, wokfile } from "../../support/umbrella.ts";
 
 test("switch tracks or creates the branch, and commits only the pointers and the file", async ({ sandbox }) => {
@@ -74,6 +74,21 @@ test("a switch happens in all repositories or in none", async ({ sandbox }) => {
   assert.equal(await shop.status(), "");
   assert.doesNotMatch(await api.git("config", "--list", "--local"), /branch\.next/);
   assert.match(await shop.refused("repos", "switch", "--all", "--branch", "a b"), /cannot be the name of a branch/);
+});
+
+test("an interrupted switch is taken back, unless its commit is already made", async ({ sandbox }) => {
+  const { shop, api, web } = await umbrella(sandbox);
+  const interruptIn = async (hook: string) => {
+    await shop.gitDir.write(`hooks/${hook}`, `#!/bin/sh\ntouch ../${hook}; exec sleep 60\n`, 0o755);
+    const { child, finished } = sandbox.spawn(["gw", "repos", "switch", "-c", "--branch", "next"], { cwd: shop.path });
+    await eventually(() => sandbox.folder().exists(hook), `the ${hook} hook`);
+    child.kill("SIGINT");
+    const { code } = await finished;
+    await Deno.remove(shop.gitDir.at(`hooks/${hook}`).path);
+    return [code, await api.branch(), await web.branch(), await shop.read("wok.toml"), await shop.status()];
+  };
+  assert.deepEqual(await interruptIn("pre-commit"), [130, "main", "main", wokfile({ api: "main", web: "main" }), ""]);
+  assert.deepEqual(await interruptIn("post-commit"), [0, "next", "next", wokfile({ api: "next", web: "next" }), ""]);
 });
 
 test("lock puts each on its head and commits the pointers that moved", async ({ sandbox }) => {

@@ -1,4 +1,4 @@
-import { assert, Terminal, test } from "../../support/mod.ts";
+import { assert, eventually, Terminal, test } from "../../support/mod.ts";
 import { allowFileUrls, lastCommit, umbrella, wokfile } from "../../support/umbrella.ts";
 
 const short = (commit: string) => commit.slice(0, 8);
@@ -90,6 +90,31 @@ test("after a conflict or a failure, update names it, does the others and commit
   await upstreamCommit("shop", "wok.toml", `# theirs\n${wokfile({ api: "main" })}`);
   await shop.commit("wok.toml", `# mine\n${wokfile({ api: "main" })}`);
   assert.match(await shop.refused("repos", "update"), /'umbrella': .*conflicts in wok\.toml/);
+});
+
+test("two people's pointers merge, and an interrupted update leaves no fetch running", async ({ sandbox }) => {
+  const { shop, colleague, upstreamCommit } = await umbrella(sandbox, { parts: ["api"] });
+  await upstreamCommit("api", "first.txt");
+  await shop.ok("repos", "update");
+  const latest = await upstreamCommit("api", "second.txt");
+  await colleague("shop").git("update-index", "--cacheinfo", `160000,${latest},api`);
+  await upstreamCommit("shop", "notes.txt");
+  await shop.at("api").git("config", "remote.origin.uploadpack", "gate");
+
+  await sandbox.program(
+    "gate",
+    `echo $$ > ${sandbox.path}/pid.new; mv ${sandbox.path}/pid.new ${sandbox.path}/pid; exec sleep 60`,
+  );
+  const { child, finished } = sandbox.spawn(["gw", "repos", "update"], { cwd: shop.path });
+  await eventually(() => sandbox.folder().exists("pid"), "the fetch");
+  child.kill("SIGINT");
+  (await finished).expect(130);
+  const pid = (await sandbox.folder().read("pid")).trim();
+  assert.match((await sandbox.run(["ps", "-o", "stat=", "-p", pid])).text, /^(Z.*)?$/);
+
+  await sandbox.program("gate", 'sleep 0.5; exec git upload-pack "$@"');
+  assert.match((await shop.ok("repos", "update")).text, /'umbrella': merged 'main'/);
+  assert.deepEqual([await shop.git("rev-parse", "HEAD:api"), await shop.status()], [latest, ""]);
 });
 
 test("fetches overlap, up to --jobs at a time", async ({ sandbox }) => {

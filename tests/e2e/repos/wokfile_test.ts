@@ -69,6 +69,8 @@ test("assemble registers each clone without changing it, and can be repeated", a
   await folder.ok("repos", "assemble", ".");
   assert.equal(await folder.status(), before);
 
+  await folder.ok("repos", "exec", "web ü".normalize("NFD"), "--", "true");
+
   await folder.at("empty").commit("first.txt");
   await folder.at("local").git("remote", "add", "origin", url);
   await folder.ok("repos", "assemble", ".");

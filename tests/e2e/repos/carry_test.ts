@@ -1,0 +1,54 @@
+import { assert, test } from "../../support/mod.ts";
+import { umbrella } from "../../support/umbrella.ts";
+
+test("work in a submodule keeps its worktree from remove and clean", async ({ sandbox }) => {
+  const { shop } = await umbrella(sandbox, { nested: true });
+  const [edited, branched, stashed, idle] = await Promise.all(
+    ["edited", "branched", "stashed", "idle"].map((name) => shop.add(name, "--no-fetch")),
+  );
+  await edited.write("api/lib/draft.txt");
+  await branched.at("web").git("switch", "-qc", "side");
+  await (await branched.at("web").commit("side.txt")).git("switch", "-q", "main");
+  await (await stashed.at("api/lib").write("README.md", "stashed\n")).git("stash", "-q");
+
+  const listed = await shop.listed();
+  assert.deepEqual([listed.edited.dirty, listed.idle.dirty], [true, false]);
+  assert.match(await shop.refused("remove", "edited"), /api/);
+  assert.match(await shop.refused("remove", "branched"), /web.*unpushed|unpushed.*web/);
+  assert.match(await shop.refused("remove", "stashed"), /api\/lib.*stash|stash.*api\/lib/);
+  await shop.ok("clean", "--yes");
+  assert.deepEqual([edited, branched, stashed, idle].map((tree) => tree.exists()), [true, true, true, false]);
+});
+
+for (const [layout, wokfile] of [["clone", undefined], ["workspace", null]] as const) {
+  test(`move, remove and undo carry submodules with all their work (${layout})`, async ({ sandbox }) => {
+    const { shop, api } = await umbrella(sandbox, { layout, wokfile, nested: true, relative: true });
+    const feat = await shop.add("feat", "--repos", "api");
+    const commit = await (await feat.at("api").commit("unpushed.txt")).head();
+    await (await feat.at("api/lib").write("README.md", "stashed\n")).git("stash", "-q");
+    await feat.write("api/lib/draft.txt");
+    const expectWhole = async (name: string) => {
+      const tree = shop.place(name);
+      assert.equal(await tree.at("api").git("rev-parse", "feat"), commit);
+      assert.equal(await tree.at("api/lib").git("rev-parse", "--show-toplevel"), tree.at("api/lib").path);
+      assert.equal(await tree.at("api/lib").git("show", "stash:README.md"), "stashed");
+      assert.equal(await tree.at("api/lib").status(), "?? draft.txt");
+      assert.match(await tree.git("submodule", "status", "--recursive"), /^\+\w+ api .*\n \w+ api\/lib .*\n \w+ web /);
+    };
+
+    await shop.ok("move", "feat", "team/deeper/feat");
+    await expectWhole("team/deeper/feat");
+
+    await shop.ok("remove", "--force", "team/deeper/feat");
+    await shop.collectGarbage();
+    await api.git("gc", "-q", "--prune=now");
+    await shop.ok("undo");
+    await expectWhole("team/deeper/feat");
+
+    await shop.ok("remove", "--force", "team/deeper/feat");
+    await shop.ok("undo", "--as", "again");
+    await expectWhole("again");
+    await shop.place("again").git("submodule", "update", "--recursive");
+    assert.deepEqual([await shop.status(), await api.git("rev-parse", "--show-toplevel")], ["", api.path]);
+  });
+}
