@@ -78,9 +78,14 @@ export async function undoMove(path: string, { action, branch, commit, from, for
   }
 }
 
-async function refuseToStrand(path: string): Promise<void> {
+/** How many commits only a detached HEAD holds. */
+export async function countStranded(path: string): Promise<number> {
   const held = ["--branches", "--remotes", "--tags", `--glob=${FETCHED_REFS}`];
-  const stranded = Number(await git(path, ["rev-list", "--count", "HEAD", "--not", ...held, "--"]));
+  return Number(await git(path, ["rev-list", "--count", "HEAD", "--not", ...held, "--"]));
+}
+
+async function refuseToStrand(path: string): Promise<void> {
+  const stranded = await countStranded(path);
   if (!stranded) return;
   const message = `Its detached HEAD has ${count(stranded, "commit")} that no branch holds.`;
   throw new GwError(

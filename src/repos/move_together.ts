@@ -3,6 +3,7 @@ import { GwError, toFailure, toGwError } from "../sys/errors.ts";
 import { uninterrupted } from "../sys/interrupt.ts";
 import { LOCAL_JOBS } from "../sys/parallel.ts";
 import { applyMove, type BranchMove, planMove, undoMove } from "./branch_move.ts";
+import { carrySubmodules } from "./carry_submodules.ts";
 import { type Done, type Failed, failures, inEach, jointError, type Manner, successes } from "./results.ts";
 import type { Pace } from "./run_across.ts";
 import { readSnapshot } from "./snapshot.ts";
@@ -42,12 +43,13 @@ export async function moveTogether<T>(
   finish: () => T | Promise<T>,
 ): Promise<T> {
   if (dryRun) return await finish();
+  let result: T;
   try {
     const pace = { jobs: LOCAL_JOBS, reporter };
     refuseIfAny(
       failures(await inEach(moves, "Switching", pace, async (move) => (await applyMove(move.path, move), {}))),
     );
-    return await finish();
+    result = await finish();
   } catch (thrown) {
     const undone = await uninterrupted(() =>
       Promise.all(
@@ -60,6 +62,10 @@ export async function moveTogether<T>(
     if (!stuck.length) throw thrown;
     throw jointError("partly-failed", `${toGwError(thrown).message}\nThese could not be switched back:`, stuck);
   }
+  for (const { path, from, commit } of moves) {
+    if (commit !== from.commit) await carrySubmodules(path, from.commit, reporter);
+  }
+  return result;
 }
 
 function refuseIfAny(failed: Failed[]): void {

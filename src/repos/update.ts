@@ -1,6 +1,7 @@
 import { LOCAL_JOBS } from "../sys/parallel.ts";
 import { silentReporter } from "../sys/reporter.ts";
 import { applyMove, planMove } from "./branch_move.ts";
+import { carrySubmodules } from "./carry_submodules.ts";
 import { checkOutMissing } from "./check_out.ts";
 import { chooseRepos } from "./choose.ts";
 import { Fetches } from "./fetches.ts";
@@ -18,8 +19,13 @@ export interface UpdateOptions extends Manner {
   commit: boolean;
 }
 
+export interface Pulled extends Integration {
+  /** Where HEAD was. */
+  before: string;
+}
+
 export interface Updated {
-  repos: Result<Integration>[];
+  repos: Result<Pulled>[];
   /** In a dry run, those that would be checked out first, and so cannot be looked at. */
   notCheckedOut: string[];
   /** What is to be committed. Null if no pointer has moved, or after a failure. */
@@ -58,12 +64,15 @@ async function update(before: Umbrella, fetches: Fetches, options: UpdateOptions
   else if (absent.length) chosen = await fetches.finished().then(() => checkOutMissing(umbrella, chosen, options));
   const rest = await pullAll(chosen, fetches, dryRun);
   await fetches.finished();
+  for (const { path, before, commit } of dryRun ? [] : successes(rest)) {
+    if (commit !== before) await carrySubmodules(path, before, options.reporter);
+  }
   const repos = [...first, ...rest];
   const commit = failures(repos).length ? null : await record(umbrella, rest, options);
   return { repos, notCheckedOut: dryRun ? absent.map(({ name }) => name) : [], commit };
 }
 
-function pullAll(repos: SubRepo[], fetches: Fetches, dryRun: boolean): Promise<Result<Integration>[]> {
+function pullAll(repos: SubRepo[], fetches: Fetches, dryRun: boolean): Promise<Result<Pulled>[]> {
   fetches.start(repos);
   // The fetches show the progress, and may be asking for a password.
   return inEach(repos, "", { jobs: LOCAL_JOBS, reporter: silentReporter }, async (repo) => {
@@ -73,17 +82,17 @@ function pullAll(repos: SubRepo[], fetches: Fetches, dryRun: boolean): Promise<R
     const move = await planMove(path, { snapshot, config }, head, false);
     const upstreamRef = move.upstream?.ref ?? "";
     const plan = await planIntegration(path, config, move, snapshot.tips.get(upstreamRef));
-    if (dryRun) return plan;
+    if (dryRun) return { ...plan, before: move.from.commit };
     // Git can merge two pointers only where the sub-repository has both commits.
     if (presence === "umbrella" && (plan.action === "merge" || plan.action === "rebase")) await fetches.finished();
     await applyMove(path, move);
-    return await integrate(path, plan, upstreamRef);
+    return { ...await integrate(path, plan, upstreamRef), before: move.from.commit };
   });
 }
 
 async function record(
   umbrella: Umbrella,
-  results: Result<Integration>[],
+  results: Result<Pulled>[],
   options: UpdateOptions,
 ): Promise<UmbrellaCommit | null> {
   const moved = await movedPointers(umbrella, successes(results));

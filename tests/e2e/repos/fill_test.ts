@@ -128,3 +128,49 @@ test("a bad name or URL in .gitmodules is refused, and the other submodules are 
   );
   assert.ok(shop.place("feat").exists("api/README.md") && !shop.gitDir.exists("worktrees/escaped"));
 });
+
+test(
+  "add fills offline from shallow, partial and borrowing clones, and from LFS",
+  { needs: ["git-lfs"] },
+  async ({ sandbox }) => {
+    const shop = sandbox.folder("shop");
+    const { url, colleague } = await sandbox.remote("part");
+    await colleague.git("lfs", "install", "--skip-repo");
+    await (await (await colleague.commit("README.md", "second\n")).push()).git("tag", "v1");
+    await colleague.git("push", "-q", "--tags");
+    await sandbox.folder(url).git("config", "uploadpack.allowFilter", "true");
+    const kinds = {
+      shallow: "--depth=1",
+      partial: "--filter=blob:none",
+      borrowing: `--reference=${colleague.path}`,
+      lfs: "-q",
+    };
+    for (const [name, flag] of Object.entries(kinds)) {
+      await sandbox.folder().git(
+        "clone",
+        flag,
+        `file://${url}`,
+        `shop/${name}`,
+      );
+    }
+    await shop.at("lfs").commit(".gitattributes", "*.bin filter=lfs -text\n");
+    await shop.at("lfs").commit("large.bin", "large\n");
+    await shop.at("shallow").git("config", "user.email", "work@example.com");
+    await shop.ok("repos", "assemble", ".");
+    await shop.ok("repos", "lock");
+    await Deno.rename(url, sandbox.folder("away").path);
+
+    const feat = sandbox.folder((await shop.ok("add", "feat")).text);
+
+    for (const name of Object.keys(kinds)) {
+      assert.deepEqual(
+        [await feat.read(`${name}/README.md`), await feat.at(name).git("tag")],
+        ["second\n", "v1"],
+        name,
+      );
+      await feat.at(name).git("fsck");
+    }
+    assert.equal(await feat.read("lfs/large.bin"), "large\n");
+    assert.equal(await feat.at("shallow").git("config", "user.email"), "work@example.com");
+  },
+);

@@ -117,6 +117,22 @@ test("two people's pointers merge, and an interrupted update leaves no fetch run
   assert.deepEqual([await shop.git("rev-parse", "HEAD:api"), await shop.status()], [latest, ""]);
 });
 
+test("a nested submodule follows an update and a switch, unless it holds work of its own", async ({ sandbox }) => {
+  const { shop, api, colleague, upstreamCommit } = await umbrella(sandbox, { parts: ["api"], nested: true });
+  await api.git("branch", "old");
+  await colleague("api").git("update-index", "--cacheinfo", `160000,${await upstreamCommit("lib", "new.txt")},lib`);
+  await upstreamCommit("api", "uses-new.txt");
+
+  await shop.ok("repos", "update");
+  assert.deepEqual([api.exists("lib/new.txt"), await shop.status()], [true, ""]);
+  await shop.ok("repos", "switch", "api", "--branch", "old");
+  assert.deepEqual([api.exists("lib/new.txt"), await shop.status()], [false, ""]);
+
+  await api.at("lib").commit("mine.txt");
+  assert.match((await shop.ok("repos", "switch", "api")).stderr, /api\/lib is not at the commit that is now recorded/);
+  assert.ok(api.exists("lib/mine.txt"));
+});
+
 test("fetches overlap, up to --jobs at a time", async ({ sandbox }) => {
   const { shop } = await umbrella(sandbox);
   const log = sandbox.folder();
