@@ -7,15 +7,14 @@ async function offered(at: Tree, line: string) {
   return run.text.split("\n").slice(1);
 }
 
-/** Types each text and Tab, then has the shell print the words that the line holds. */
+/** Types `text` and Tab, then has the shell print the words that the line holds. */
 async function completed(terminal: Terminal, text: string, expected: string) {
-  await terminal.type(`clear; ${text}`);
+  await terminal.type(text);
   await terminal.press("Tab");
   await terminal.type(" END");
   await terminal.waitFor(/END$/m);
   await terminal.press("C-a");
-  await terminal.type("clear; printf '[%s]' #");
-  await terminal.press("BSpace", ...Array("clear; ".length).fill("DC"), "Enter");
+  await terminal.enter("clear; printf '[%s]' ");
   const screen = await terminal.waitFor(/\[END\].*\s*\$$/);
   assert.equal(screen.match(/\[.*\](?=\[END\])/)?.[0], expected);
 }

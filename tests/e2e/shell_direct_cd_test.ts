@@ -61,6 +61,8 @@ test("the function leaves anything unusual to the program", { needs }, async ({ 
   await (await repo.worktree("before")).git("switch", "-qc", "after");
   await repo.git("worktree", "add", "-q", "-b", "twice", repo.place("one").path);
   await repo.git("worktree", "add", "-qf", repo.place("two").path, "twice");
+  await repo.worktree("z/same");
+  await repo.git("worktree", "add", "-qf", repo.place("a/same").path, "z/same");
   await repo.git("worktree", "add", "-q", "-b", "escape", repo.place("a\x1b[31m").path);
   await repo.git("-c", "protocol.file.allow=always", "submodule", "add", "-q", repo.url, "sub");
   await Deno.mkdir(sandbox.folder("outside").path);
@@ -68,7 +70,7 @@ test("the function leaves anything unusual to the program", { needs }, async ({ 
   const reftable = await sandbox.clone({ name: "other" });
   await reftable.gitDir.write("reftable/tables.list");
   const moves: [Tree, string][] = [
-    ...["locked", "missing", "before", "twice", "escape", "plain", "MAIN", "*", "", "../../HEAD"]
+    ...["locked", "missing", "before", "twice", "z/same", "escape", "plain", "MAIN", "*", "", "../../HEAD"]
       .map((branch): [Tree, string] => [repo, branch]),
     [repo.at("sub"), "main"],
     [repo.at("link"), "main"],

@@ -1,4 +1,4 @@
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { GOING_COMMANDS } from "../../src/cli/completion/complete.ts";
 import { escapeWithin, splitLine } from "../../src/cli/completion/split_line.ts";
 import { walkGraph } from "../../src/cli/completion/walk_graph.ts";
@@ -7,10 +7,10 @@ import { assert, test } from "../support/mod.ts";
 
 test("bash and the line splitter both read an escaped word back", async ({ sandbox }) => {
   const word = fc.string({ unit: "grapheme-ascii", minLength: 1 });
-  const samples = fc.sample(fc.tuple(word, fc.constantFrom(null, "'" as const, '"' as const)), {
+  const samples = [...fc.sample(fc.tuple(word, fc.constantFrom(null, "'" as const, '"' as const)), {
     seed: 1,
     numRuns: 300,
-  });
+  })];
   const line = samples.map(([text, quote]) => (quote ?? "") + escapeWithin(quote, text) + (quote ?? "")).join(" ");
   const expected = samples.map(([text]) => text);
 

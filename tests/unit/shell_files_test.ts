@@ -1,4 +1,4 @@
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { withBlock, withoutBlock } from "../../src/shell/marked_block.ts";
 import { assert, PROJECT, type Sandbox, test } from "../support/mod.ts";
 

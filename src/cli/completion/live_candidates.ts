@@ -28,8 +28,12 @@ export async function liveCandidates(source: Source, cwd: string, typed: string)
       const { fields, git } = await import("../../git/run.ts");
       return fields(await git(workspace.root, ["remote"])).map((word) => ({ word }));
     }
+    case "sub-repositories": {
+      const { findSite, withWokfile } = await import("../../repos/umbrella.ts");
+      const { entries } = withWokfile(await findSite({ cwd })).wokfile;
+      return entries.map(({ path, head }) => ({ word: path, description: `repository on ${head}` }));
+    }
     case "trash":
-    case "sub-repositories":
       return [];
   }
 }

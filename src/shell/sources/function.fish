@@ -94,13 +94,13 @@ function __gw_find --argument-names branch
     end
     test -f $git/HEAD -a ! -e $git/reftable; and not string match -q -- '*/modules/*' $git; or return
 
-    # A worktree that is named after its branch wins, and git names the record after the folder.
+    # A worktree that is named after its branch wins, and git names the record after the folder, or adds a 1.
     set -l leaf (string split / -- $branch)[-1]
     set -l record $git/worktrees/$leaf
-    if test -r $record/HEAD -a ! -e "$record"1; and read line <$record/HEAD; and test "$line" = $head
-        and set -l to (__gw_read_record $record); and test (string split / -- $to)[-1] = $leaf
-        printf '%s\n' $to
-        return
+    if test -r $record/HEAD; and read line <$record/HEAD; and test "$line" = $head
+        test -r "$record"1/HEAD; and read line <"$record"1/HEAD; and test "$line" = $head; and return 1
+        set -l to (__gw_read_record $record); and test (string split / -- $to)[-1] = $leaf
+        and printf '%s\n' $to; and return
     end
 
     # Any other must be the only one on the branch.

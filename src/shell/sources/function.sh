@@ -85,9 +85,10 @@ function __gw_find {
   case $git in */modules/*) return 1 ;; esac
   [ -f "$git/HEAD" ] && [ ! -e "$git/reftable" ] || return
 
-  # A worktree that is named after its branch wins, and git names the record after the folder.
+  # A worktree that is named after its branch wins, and git names the record after the folder, or adds a 1.
   record=$git/worktrees/$leaf
-  if [ ! -e "${record}1" ] && read -r line <"$record/HEAD" && [ "$line" = "$head" ]; then
+  if read -r line <"$record/HEAD" && [ "$line" = "$head" ]; then
+    read -r line <"${record}1/HEAD" && [ "$line" = "$head" ] && return 1
     __gw_read_record "$record" && [ "${__gw_to##*/}" = "$leaf" ] && return
   fi
 
@@ -95,7 +96,8 @@ function __gw_find {
   if [ -d "$git/worktrees" ]; then
     if [ -n "${BASH_VERSION-}" ] && shopt -q failglob; then return 1; fi
     for record in "$git"/worktrees/*; do
-      read -r line <"$record/HEAD" || return
+      # zsh's `read` takes one byte at a time, and bash would start a process for the other way.
+      if [ -n "${ZSH_VERSION-}" ]; then line=$(<"$record/HEAD"); else read -r line <"$record/HEAD"; fi || return
       if [ "$line" = "$head" ]; then
         [ -z "$found" ] && found=$record || return
       elif [ "${line#ref: }" = "$line" ]; then
