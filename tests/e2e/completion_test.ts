@@ -65,6 +65,10 @@ for (const shell of SHELLS) {
     await repo.ok("completion", "install", shell);
 
     await completed(await user.terminal(repo), "gw cd feature/", "[gw][cd][feature/auth]");
+    if (shell !== "zsh") return;
+    // zsh finds the file on its fpath too, without sourcing it.
+    await sandbox.folder("home").write(".zshrc", "PS1='$ '; fpath+=~/.zsh/completions; autoload -Uz compinit; compinit -uD");
+    await completed(await user.terminal(repo), "gw cd feature/", "[gw][cd][feature/auth]");
   });
 }
 
@@ -80,4 +84,38 @@ test("completion needs no git for a worktree, follows -C, and is silent outside 
   assert.deepEqual(await offered(sandbox.folder(), "gw cd "), []);
   assert.deepEqual(await offered(repo, "gw cd auth "), []);
   assert.deepEqual(await offered(repo, "gw completion "), ["install", "bash", "zsh", "fish"]);
+});
+
+test("each command and option gets its own kind of candidate", async ({ sandbox }) => {
+  const wokfile = 'version = "1.0"\n[[repo]]\npath = "api"\nhead = "main"\n[[repo]]\npath = "web"\nhead = "main"\n';
+  const repo = await sandbox.clone({ files: { "wok.toml": wokfile } });
+  await repo.upstreamCommit("theirs.txt", "a", "team/remote");
+  await repo.git("fetch", "-q");
+  await repo.git("tag", "v1");
+  for (const branch of ["auth", "release/1", "old"]) await repo.worktree(branch);
+  await repo.configure({ protectedBranches: ["release/*"] });
+  await repo.ok("remove", "old");
+  const expected = {
+    "gw add ": ["old", "team/remote"],
+    "gw get te": ["team/remote"],
+    "gw rm -f auth ": ["auth"],
+    "gw add x --from o": ["old", "origin/main", "origin/team/remote"],
+    "gw add --from=v": ["--from=v1"],
+    "gw add --remote ": ["origin"],
+    "gw add x --repos api,w": ["api,web"],
+    "gw undo ": ["old"],
+    "gw repos switch -cb ma": ["main"],
+    "gw repos switch --all ": ["api", "web"],
+    "gw config get trash": ["trashDays"],
+    "gw init --update-strategy ": ["merge", "rebase"],
+    "gw help rep": ["repair", "repos"],
+    "gw rm-w": [],
+  };
+
+  const calls = await sandbox.gitCalls(async () => {
+    const answers = await Promise.all(Object.keys(expected).map(async (line) => [line, await offered(repo, line)]));
+    assert.deepEqual(Object.fromEntries(answers), expected);
+  });
+
+  assert.deepEqual(calls.filter((call) => /\b(fetch|ls-remote)\b/.test(call)), []);
 });

@@ -84,3 +84,19 @@ for (const shell of SHELLS) {
     await eventually(() => files() === 0, "the file to go with the terminal");
   });
 }
+
+for (const shell of SHELLS) {
+  test(`${shell}: add, move, remove and undo take the shell along`, { needs: [shell] }, async ({ sandbox }) => {
+    const repo = await sandbox.clone();
+    // A hook's own gw must not move this shell.
+    await repo.configure({ hooks: { checkout: { post: ["gw cd main"] } } });
+    await repo.ok("trust", "--yes");
+    const user = await ShellUser.install(sandbox, shell);
+    const steps = ["add one", "add other --no-cd", "move two", "remove", "undo"];
+
+    const places = await user.lines(repo, steps.map((step) => `gw ${step} >/dev/null; pwd`).join("\n"));
+
+    const [one, two] = [repo.place("one").path, repo.place("two").path];
+    assert.deepEqual(places, [one, one, two, repo.path, two]);
+  });
+}

@@ -7,10 +7,10 @@ import { assert, test } from "../support/mod.ts";
 
 test("bash and the line splitter both read an escaped word back", async ({ sandbox }) => {
   const word = fc.string({ unit: "grapheme-ascii", minLength: 1 });
-  const samples = [...fc.sample(fc.tuple(word, fc.constantFrom(null, "'" as const, '"' as const)), {
+  const samples = await fc.sample(fc.tuple(word, fc.constantFrom(null, "'" as const, '"' as const)), {
     seed: 1,
     numRuns: 300,
-  })];
+  });
   const line = samples.map(([text, quote]) => (quote ?? "") + escapeWithin(quote, text) + (quote ?? "")).join(" ");
   const expected = samples.map(([text]) => text);
 

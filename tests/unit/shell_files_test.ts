@@ -6,8 +6,8 @@ const text = fc.string({ unit: fc.constantFrom("\n", "\r\n", "a", "# ", "$&", "\
 const LABELS = ["function gw", "function gw-dev", "completion"];
 const order = fc.shuffledSubarray(LABELS, { minLength: LABELS.length });
 
-Deno.test("blocks go in once, and come out in any order without a trace", () => {
-  fc.assert(
+Deno.test("blocks go in once, and come out in any order without a trace", async () => {
+  await fc.assert(
     fc.property(fc.option(text), order, order, (original, added, removed) => {
       const install = (file: string | null) => added.reduce((rc, label) => withBlock(rc, label, "body $&"), file);
       const installed = install(original)!;
@@ -20,9 +20,9 @@ Deno.test("blocks go in once, and come out in any order without a trace", () => 
   );
 });
 
-Deno.test("lines that the user adds after a block, or after half a block, stay lines of their own", () => {
+Deno.test("lines that the user adds after a block, or after half a block, stay lines of their own", async () => {
   const lines = (rc: string | null) => (rc ?? "").split("\n").filter(Boolean);
-  fc.assert(
+  await fc.assert(
     fc.property(text, text, fc.constantFrom("", "# >>> gw: x >>>\n"), (before, after, half) => {
       const edited = withBlock(withBlock(half + before, "x", "old") + after, "x", "new");
       assert.deepEqual(lines(withoutBlock(edited, "x")), [...lines(half + before), ...lines(after)]);

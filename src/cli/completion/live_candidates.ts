@@ -6,13 +6,19 @@ import type { Candidate, Source } from "./offer.ts";
 export async function liveCandidates(source: Source, cwd: string, typed: string): Promise<Candidate[]> {
   if (source === "files" || source === "folders") return [];
   if (source === "shells") return (await import("../../shell/shells.ts")).SHELLS.map((word) => ({ word }));
-  if (source === "settings") return [];
+  if (source === "settings") return (await import("../../config/schema.ts")).SETTING_KEYS.map((word) => ({ word }));
   const workspace = findWorkspace(cwd);
   if (!workspace) return [];
   switch (source) {
     case "worktrees":
-    case "removable-worktrees":
       return (await readWorktrees(workspace)).map((worktree) => label(worktree, typed));
+    case "removable-worktrees": {
+      const repo = await (await import("../../worktree/repository.ts")).openRepository(cwd);
+      const { protectionOf } = await import("../../worktree/remove/protection.ts");
+      return repo.worktrees.filter((worktree) => !protectionOf(repo, worktree)).map((worktree) =>
+        label(worktree, typed)
+      );
+    }
     case "branches":
       return await branches(workspace);
     case "branches-without-worktree": {
@@ -33,8 +39,13 @@ export async function liveCandidates(source: Source, cwd: string, typed: string)
       const { entries } = withWokfile(await findSite({ cwd })).wokfile;
       return entries.map(({ path, head }) => ({ word: path, description: `repository on ${head}` }));
     }
-    case "trash":
-      return [];
+    case "trash": {
+      const { entries } = (await import("../../worktree/trash/entries.ts")).readTrash(workspace);
+      return entries.map(({ name, removedAt }) => ({
+        word: name,
+        description: `removed on ${removedAt.slice(0, 10)}`,
+      }));
+    }
   }
 }
 

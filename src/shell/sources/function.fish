@@ -33,19 +33,23 @@ end
 # fish has no subshell, so sh runs the program. It outlasts Ctrl-C, Ctrl-Z and a closed terminal to delete the file,
 # and it leaves a deleted folder, in which the program cannot start. Its own complaint about that folder is dropped.
 function __gw_call --argument-names file
-    GW_CD_FILE=$file GW_PREVIOUS="$_gw_previous" command sh -c '
+    set -lx GW_CD_FILE $file
+    set -lx GW_PREVIOUS "$_gw_previous"
+    set -l run '
         exec 2>&9 9>&- 8<&-
         trap : INT QUIT HUP TERM
         if [ ! "$1" -ef . ] && ! env pwd -P >/dev/null 2>&1; then
-            while [ ! -d "$1/" ]; do up=${1%/*}; shift; set -- "$up" "$@"; done
-            cd -- "$1/" 2>/dev/null
+            up=$1
+            while [ ! -d "$up/" ] && [ "${up%/*}" != "$up" ]; do up=${up%/*}; done
+            cd -- "$up/" 2>/dev/null
         fi
         shift
         env "$@"
         code=$?
         [ ! -f "$GW_CD_FILE" ] || rm -f -- "$GW_CD_FILE"
         exit "$code"
-    ' sh $PWD GW_COMMAND $argv[2..-1] 9>&2 2>/dev/null
+    '
+    command sh -c $run sh $PWD GW_COMMAND $argv[2..-1] 9>&2 2>/dev/null
 end
 
 # Keeps the history that fish's own `cd` keeps. A move within one worktree leaves the target of `gw cd -` alone.

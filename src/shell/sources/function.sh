@@ -15,35 +15,32 @@ function GW_FUNCTION {
   return "$__gw_status"
 }
 
-# Runs the program and sets __gw_to. The subshell outlasts Ctrl-C, Ctrl-Z and a closed terminal, so it is the one to
-# delete the file, which the shell then reads through the descriptor that it has kept.
+# Runs the program and sets __gw_to. The file is deleted by then, and is read through the descriptor that was kept.
 function __gw_call {
   local __gw_file __gw_status=0
-  if ! __gw_file=$(command mktemp "${TMPDIR:-/tmp}/gw.XXXXXX" 2>/dev/null || command mktemp /tmp/gw.XXXXXX); then
-    (__gw_program "$@")
-    return
-  fi
-  # shellcheck disable=SC2094 # The file is read once it has been written.
+  __gw_file=$(command mktemp "${TMPDIR:-/tmp}/gw.XXXXXX" 2>/dev/null || command mktemp /tmp/gw.XXXXXX) ||
+    __gw_file=/dev/null
   {
-    (
-      trap : INT QUIT HUP TERM
-      GW_CD_FILE=$__gw_file GW_PREVIOUS=${_gw_previous-} __gw_program "$@" 9<&- || __gw_status=$?
-      command rm -f -- "$__gw_file"
-      exit "$__gw_status"
-    ) || __gw_status=$?
-    IFS= builtin read -r -d '' __gw_to <&9 || true
+    (__gw_run "$@") 9<&- || __gw_status=$?
+    IFS= read -r -d '' __gw_to <&9 || true
   } 9<"$__gw_file"
   return "$__gw_status"
 }
 
-# The program cannot start in a deleted folder, so it gets the nearest one above. Only for use in a subshell.
-function __gw_program {
+# For a subshell. It outlasts Ctrl-C, Ctrl-Z and a closed terminal to delete the file, and it leaves a deleted folder,
+# in which the program cannot start.
+function __gw_run {
+  set +e
+  trap : INT QUIT HUP TERM
   if [ ! "$PWD" -ef . ] && ! command env pwd -P >/dev/null 2>&1; then
     local __gw_folder=$PWD
-    while [ ! -d "$__gw_folder/" ]; do __gw_folder=${__gw_folder%/*}; done
-    builtin cd -- "$__gw_folder/" >/dev/null 2>&1 || return
+    while [ ! -d "$__gw_folder/" ] && [ "${__gw_folder%/*}" != "$__gw_folder" ]; do __gw_folder=${__gw_folder%/*}; done
+    builtin cd -- "$__gw_folder/" >/dev/null 2>&1 || true
   fi
-  GW_PROGRAM "$@"
+  GW_CD_FILE=$__gw_file GW_PREVIOUS=${_gw_previous-} GW_PROGRAM "$@"
+  __gw_status=$?
+  [ ! -f "$__gw_file" ] || command rm -f -- "$__gw_file"
+  return "$__gw_status"
 }
 
 # Goes to __gw_to. A move within one worktree leaves the target of `gw cd -` alone.
