@@ -67,7 +67,10 @@ for (const shell of SHELLS) {
     await completed(await user.terminal(repo), "gw cd feature/", "[gw][cd][feature/auth]");
     if (shell !== "zsh") return;
     // zsh finds the file on its fpath too, without sourcing it.
-    await sandbox.folder("home").write(".zshrc", "PS1='$ '; fpath+=~/.zsh/completions; autoload -Uz compinit; compinit -uD");
+    await sandbox.folder("home").write(
+      ".zshrc",
+      "PS1='$ '; fpath+=~/.zsh/completions; autoload -Uz compinit; compinit -uD",
+    );
     await completed(await user.terminal(repo), "gw cd feature/", "[gw][cd][feature/auth]");
   });
 }
