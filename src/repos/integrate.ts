@@ -2,9 +2,10 @@ import type { GitConfig } from "../git/config.ts";
 import { shortRef } from "../git/refs.ts";
 import { git, gitFailure, tryGit } from "../git/run.ts";
 import { readStatus } from "../git/status.ts";
-import { GwError } from "../sys/errors.ts";
+import { GwError, toFailure } from "../sys/errors.ts";
 import { cmd, listSome } from "../sys/words.ts";
 import type { BranchMove } from "./branch_move.ts";
+import { readSnapshot } from "./snapshot.ts";
 
 /** What became of a branch and its upstream's new commits. */
 export interface Integration {
@@ -12,25 +13,41 @@ export interface Integration {
   branch: string;
   /** Where the branch is now. In a dry run of a merge or a rebase, the upstream's commit. */
   commit: string;
+  /** Where HEAD was. */
+  before: string;
+}
+
+/** The usual case, in one call of git: HEAD is on `branch`, and has no commit that its upstream lacks. Else null. */
+export async function planFastForward(path: string, branch: string, upstreamRef: string): Promise<Integration | null> {
+  const filter = ["--contains=HEAD", `refs/heads/${branch}`, upstreamRef];
+  const snapshot = await readSnapshot(path, filter).catch((error) => (toFailure(error), null));
+  const commit = snapshot?.tips.get(upstreamRef);
+  if (snapshot?.branch !== branch || !snapshot.commit || !commit) return null;
+  return {
+    action: commit === snapshot.commit ? "up-to-date" : "fast-forward",
+    branch,
+    commit,
+    before: snapshot.commit,
+  };
 }
 
 /** Works out how a branch at `commit` takes in `theirs`, its upstream's commit, as `git pull` would. */
 export async function planIntegration(
   path: string,
   config: GitConfig,
-  { branch, commit }: BranchMove,
+  { branch, commit, from: { commit: before } }: BranchMove,
   theirs: string | undefined,
 ): Promise<Integration> {
-  if (!theirs) return { action: "no-upstream", branch, commit };
+  if (!theirs) return { action: "no-upstream", branch, commit, before };
   const base = theirs === commit ? theirs : (await tryGit(path, ["merge-base", commit, theirs])).stdout.trim();
-  if (base === theirs) return { action: "up-to-date", branch, commit };
-  if (base === commit) return { action: "fast-forward", branch, commit: theirs };
+  if (base === theirs) return { action: "up-to-date", branch, commit, before };
+  if (base === commit) return { action: "fast-forward", branch, commit: theirs, before };
   const rebase = config.get(`branch.${branch}.rebase`) ?? config.get("pull.rebase");
   if (rebase === null && config.get("pull.ff") === "only") {
     const hint = `Run ${cmd`git -C ${path} pull --rebase`}, or the same with \`--no-rebase\`.`;
     throw new GwError("diverged", `'${branch}' has diverged from its upstream, and pull.ff is 'only'.`, hint);
   }
-  return { action: /^(false|no|off|0|)$/i.test(rebase ?? "") ? "merge" : "rebase", branch, commit: theirs };
+  return { action: /^(false|no|off|0|)$/i.test(rebase ?? "") ? "merge" : "rebase", branch, commit: theirs, before };
 }
 
 /** @throws on a conflict, which is left for the user to resolve, and if git refuses. */

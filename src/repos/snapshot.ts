@@ -14,12 +14,10 @@ export interface Snapshot {
   tips: ReadonlyMap<string, string>;
 }
 
-/** Takes one call of git for a repository that is on a branch. */
-export async function readSnapshot(path: string): Promise<Snapshot> {
+/** Takes one call of git for a repository that is on a branch. `filter` narrows the refs, as in `git for-each-ref`. */
+export async function readSnapshot(path: string, filter = ["refs/heads", "refs/remotes"]): Promise<Snapshot> {
   const format = "--format=%(refname) %(objectname) %(HEAD)";
-  const refs = fields(await git(path, ["for-each-ref", format, "refs/heads", "refs/remotes"])).map((line) =>
-    line.split(" ")
-  );
+  const refs = fields(await git(path, ["for-each-ref", format, ...filter])).map((line) => line.split(" "));
   const [current, commit] = refs.find(([, , mark]) => mark === "*") ?? [];
   return {
     branch: current?.slice("refs/heads/".length) ?? null,

@@ -5,11 +5,12 @@ import { carrySubmodules } from "./carry_submodules.ts";
 import { checkOutMissing } from "./check_out.ts";
 import { chooseRepos } from "./choose.ts";
 import { Fetches } from "./fetches.ts";
-import { integrate, type Integration, planIntegration } from "./integrate.ts";
+import { integrate, type Integration, planFastForward, planIntegration } from "./integrate.ts";
 import { makeCommit, movedPointers, planCommit, stagePointers, type UmbrellaCommit } from "./pointers.ts";
 import { failures, inEach, type Manner, type Result, successes } from "./results.ts";
 import { readSnapshot, requireIdle } from "./snapshot.ts";
 import { readSite, requireBranch, type SubRepo, type Umbrella, umbrellaAsRepo, withWokfile } from "./umbrella.ts";
+import { upstreamOf } from "./upstream.ts";
 
 export interface UpdateOptions extends Manner {
   /** By default all. */
@@ -19,13 +20,8 @@ export interface UpdateOptions extends Manner {
   commit: boolean;
 }
 
-export interface Pulled extends Integration {
-  /** Where HEAD was. */
-  before: string;
-}
-
 export interface Updated {
-  repos: Result<Pulled>[];
+  repos: Result<Integration>[];
   /** In a dry run, those that would be checked out first, and so cannot be looked at. */
   notCheckedOut: string[];
   /** What is to be committed. Null if no pointer has moved, or after a failure. */
@@ -57,7 +53,8 @@ async function update(before: Umbrella, fetches: Fetches, options: UpdateOptions
   const first = await pullAll(own, fetches, dryRun);
   if (first[0]?.error?.code === "conflict") return { repos: first, notCheckedOut: [], commit: null };
 
-  const umbrella = withUmbrella ? withWokfile(await readSite(before)) : before;
+  const hasMoved = successes(first).some(({ before, commit }) => commit !== before);
+  const umbrella = hasMoved ? withWokfile(await readSite(before)) : before;
   let chosen = choose(umbrella);
   const absent = chosen.filter(({ presence }) => presence === "not-checked-out");
   if (dryRun) chosen = chosen.filter((repo) => !absent.includes(repo));
@@ -72,27 +69,31 @@ async function update(before: Umbrella, fetches: Fetches, options: UpdateOptions
   return { repos, notCheckedOut: dryRun ? absent.map(({ name }) => name) : [], commit };
 }
 
-function pullAll(repos: SubRepo[], fetches: Fetches, dryRun: boolean): Promise<Result<Pulled>[]> {
+function pullAll(repos: SubRepo[], fetches: Fetches, dryRun: boolean): Promise<Result<Integration>[]> {
   fetches.start(repos);
   // The fetches show the progress, and may be asking for a password.
   return inEach(repos, "", { jobs: LOCAL_JOBS, reporter: silentReporter }, async (repo) => {
     const { path, head, presence } = repo;
     const config = await fetches.wait(repo);
+    requireIdle(path);
+    const upstreamRef = upstreamOf(config, head)?.ref ?? "";
+    const usual = upstreamRef && await planFastForward(path, head, upstreamRef);
+    if (usual) return dryRun ? usual : await integrate(path, usual, upstreamRef);
+
     const snapshot = await readSnapshot(path);
     const move = await planMove(path, { snapshot, config }, head, false);
-    const upstreamRef = move.upstream?.ref ?? "";
     const plan = await planIntegration(path, config, move, snapshot.tips.get(upstreamRef));
-    if (dryRun) return { ...plan, before: move.from.commit };
+    if (dryRun) return plan;
     // Git can merge two pointers only where the sub-repository has both commits.
     if (presence === "umbrella" && (plan.action === "merge" || plan.action === "rebase")) await fetches.finished();
     await applyMove(path, move);
-    return { ...await integrate(path, plan, upstreamRef), before: move.from.commit };
+    return await integrate(path, plan, upstreamRef);
   });
 }
 
 async function record(
   umbrella: Umbrella,
-  results: Result<Pulled>[],
+  results: Result<Integration>[],
   options: UpdateOptions,
 ): Promise<UmbrellaCommit | null> {
   const moved = await movedPointers(umbrella, successes(results));
