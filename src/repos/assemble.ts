@@ -4,7 +4,6 @@ import { resolveCommit } from "../git/refs.ts";
 import { git } from "../git/run.ts";
 import { GwError } from "../sys/errors.ts";
 import { exists, isFolder, readFolder, realPath } from "../sys/files.ts";
-import { LOCAL_JOBS } from "../sys/parallel.ts";
 import { join, resolve } from "../sys/path.ts";
 import { writeTextFile } from "../sys/text_file.ts";
 import { cmd, shellQuote } from "../sys/words.ts";
@@ -50,25 +49,24 @@ export async function assemble(folder: string, wokfileName: string | undefined, 
     );
   }
   const declared = await readDeclared(join(path, ".gitmodules"));
-  const plans = await inEach(
-    clones,
-    "Reading",
-    { ...manner, jobs: LOCAL_JOBS },
-    ({ name }) => examine(site, name, declared),
-  );
+  if (!manner.dryRun && !gitDirOf(path)) await git(path, ["init", "--quiet"]);
+  // One at a time, since all write to the same three files.
+  const repos = await inEach(clones, "Registering", { ...manner, jobs: 1 }, async ({ name }) => {
+    const plan = await examine(site, name, declared);
+    if (plan.action === "register" && !manner.dryRun) await register(path, { name, ...plan }, declared);
+    return plan;
+  });
 
-  const members = successes(plans).filter(({ action }) => action === "register").map(({ name }) => name);
+  const members = successes(repos).filter(({ action }) => action === "register").map(({ name }) => name);
   const added: NewEntry[] = [];
   for (const name of new Set([...site.submodules.map(({ path }) => path), ...members])) {
     if (!wokfile?.entries.some(({ path }) => path === name)) added.push(await entryFor(site, name, manner.reporter));
   }
   if (!manner.dryRun) {
-    if (!gitDirOf(path)) await git(path, ["init", "--quiet"]);
-    for (const plan of successes(plans)) if (plan.action === "register") await register(path, plan, declared);
     if (!wokfile) writeTextFile(wokfilePath, newWokfile(added), null);
     else if (added.length) writeTextFile(wokfilePath, added.reduce(withEntry, wokfile.text), wokfile);
   }
-  return { path, wokfilePath, repos: plans, added };
+  return { path, wokfilePath, repos, added };
 }
 
 async function siteAt(folder: string, wokfileName: string): Promise<Site> {
@@ -100,6 +98,10 @@ async function examine(site: Site, name: string, declared: Declared[]): Promise<
 }
 
 async function requireRoom(site: Site, name: string, declared: Declared[]): Promise<void> {
+  if (/^-|\n/.test(name)) {
+    const message = "Git takes no submodule whose path starts with a dash or has a line break.";
+    throw new GwError("invalid-name", message, "Rename the folder, then assemble again.");
+  }
   if (declared.some((other) => other.name === name && other.path !== name)) {
     const hint = `Add it under another name: \`git submodule add --name <name> <url> ${shellQuote(name)}\`.`;
     throw new GwError("already-exists", "Another submodule has its name in .gitmodules.", hint);
@@ -110,7 +112,7 @@ async function requireRoom(site: Site, name: string, declared: Declared[]): Prom
   }
 }
 
-/** The index comes last: until it holds the clone, a repeat does all of this again. */
+/** The URL in `.gitmodules` comes last: until it is there, a repeat does all of this again. */
 async function register(
   top: string,
   clone: { name: string; url: string; commit: string },
@@ -118,9 +120,10 @@ async function register(
 ): Promise<void> {
   const { name: path, url, commit } = clone;
   const section = `submodule.${declared.find((other) => other.path === path)?.name ?? path}`;
+  await git(top, ["update-index", "--add", "--cacheinfo", `160000,${commit},${path}`]);
   await setGitConfig(top, { [`${section}.url`]: absoluteUrl(url, top), [`${section}.active`]: "true" });
   for (const [key, value] of Object.entries({ path, url })) {
     await git(top, ["config", "--file", ".gitmodules", "--", `${section}.${key}`, value]);
   }
-  await git(top, ["update-index", "--add", "--cacheinfo", `160000,${commit},${path}`, "--", ".gitmodules"]);
+  await git(top, ["update-index", "--add", "--", ".gitmodules"]);
 }

@@ -76,5 +76,12 @@ test("assemble registers each clone without changing it, and can be repeated", a
   await folder.ok("repos", "assemble", ".");
   assert.match(await folder.read("wok.toml"), /path = "empty"/);
   assert.doesNotMatch(await urls(), /\.\/local/);
+
+  for (const name of ["-dash", "two\nlines", "zoo"]) await folder.git("clone", "-q", "--", url, name);
+  await folder.git("init", "-q", "--object-format=sha256", "other-hash");
+  await folder.at("other-hash").commit("a.txt");
+  assert.match(await folder.refused("repos", "assemble", "."), /3 repositories failed[^]*'-dash': Git takes no/);
+  assert.match(await folder.read("wok.toml"), /path = "zoo"/);
+  assert.doesNotMatch(await folder.read(".gitmodules"), /dash|lines|hash/);
   assert.match(await folder.refused("repos", "assemble", "notes"), /no clone directly in/);
 });
