@@ -1,1 +1,36 @@
-export { GwError } from "./sys/errors.ts";
+/**
+ * gw as a library. Operations take the `Repository` that `openRepository` gives, return plain data and throw
+ * `GwError`. They never print, prompt or exit; hooks write to the process's stderr.
+ *
+ * ```ts
+ * import { addWorktree, applyRemoval, findWorktree, listWorktrees, openRepository, planRemoval } from "@gw/gw";
+ *
+ * const repo = await openRepository(Deno.cwd());
+ * const { path } = await addWorktree(repo, { name: "feat/login" });
+ *
+ * const worktrees = await listWorktrees(repo);
+ * console.log(worktrees.find((worktree) => worktree.path === path)?.states);
+ *
+ * const plan = await planRemoval(repo, "remove", [{ worktree: findWorktree(repo, "feat/login"), deleteBranch: true }]);
+ * const [result] = await applyRemoval(repo, plan);
+ * console.log(result?.outcome);
+ * ```
+ *
+ * @module
+ */
+
+export type { Settings } from "./config/schema.ts";
+export { type ErrorCode, type Failure, GwError } from "./sys/errors.ts";
+export type { Reporter } from "./sys/reporter.ts";
+export type { Worktree } from "./workspace/worktrees.ts";
+export { addWorktree } from "./worktree/create/add.ts";
+export type { AddRequest, AddResult } from "./worktree/create/types.ts";
+export { type MovePlan, type MoveRequest, moveWorktree } from "./worktree/move/move.ts";
+export { applyRemoval, type RemovalResult } from "./worktree/remove/apply.ts";
+export { planRemoval, type RemovalOptions, type RemovalPlan, type RemovalTarget } from "./worktree/remove/plan.ts";
+export { type CleanOptions, planClean } from "./worktree/remove/select.ts";
+export { findWorktree, type OpenOptions, openRepository, type Repository } from "./worktree/repository.ts";
+export { type ListOptions, listWorktrees } from "./worktree/status/list.ts";
+export type { WorktreeStatus } from "./worktree/status/worktree_status.ts";
+export { type Restored, undo, type UndoOptions } from "./worktree/trash/undo.ts";
+export { type UpdateOptions, type UpdateResult, updateWorktree } from "./worktree/update/update.ts";

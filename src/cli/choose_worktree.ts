@@ -1,4 +1,42 @@
+import { GwError } from "../sys/errors.ts";
+import { canAsk } from "../ui/terminal.ts";
+import type { Row } from "../ui/worktree_table.ts";
 import type { Worktree } from "../workspace/worktrees.ts";
-export function pickOrDefault(): Promise<Worktree> {
-  throw new Error("todo");
+import { homeWorktree, type Repository } from "../worktree/repository.ts";
+import { judgeWorktrees } from "../worktree/status/judge.ts";
+import { previewWorktree } from "../worktree/status/preview.ts";
+import { answered } from "./consent.ts";
+import { openQuietly } from "./open.ts";
+
+/** Opens the picker on `candidates`. */
+export async function pick(repo: Repository, candidates: Worktree[]): Promise<Worktree> {
+  const { pickWorktree } = await import("../ui/picker.ts");
+  const worktrees = repo.worktrees.filter(({ path }) => candidates.some((one) => one.path === path));
+  const rows: (Row & Worktree)[] = worktrees.map((worktree) => ({ ...worktree }));
+  const picked = await pickWorktree({
+    rows,
+    preview: ({ path }) => previewWorktree(path),
+    watch(changed) {
+      // The user may pick before the states are in, and then nobody cares how this ends.
+      judgeWorktrees(repo, worktrees, {
+        onVerdict({ worktree, status }) {
+          Object.assign(rows[worktrees.indexOf(worktree)] ?? {}, { status });
+          changed();
+        },
+      }).catch(() => {});
+    },
+  });
+  return answered(worktrees.find(({ path }) => path === picked?.path) ?? null);
+}
+
+/** What `gw cd` does with no query. */
+export async function pickOrDefault(): Promise<Worktree> {
+  const repo = await openQuietly({ tolerant: true });
+  const chosen = canAsk() && repo.worktrees.length ? await pick(repo, repo.worktrees) : homeWorktree(repo);
+  if (chosen) return chosen;
+  throw new GwError(
+    "not-found",
+    "The default branch has no worktree.",
+    `\`gw add ${repo.defaultBranch ?? "<branch>"}\` creates it.`,
+  );
 }

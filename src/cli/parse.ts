@@ -4,6 +4,7 @@ import { display } from "../ui/terminal.ts";
 import { allCommands, fullName } from "./declare.ts";
 import { prepareForGit } from "./prepare_for_git.ts";
 import { buildProgram } from "./program.ts";
+import { expandShortForm } from "./short_form.ts";
 
 /** Parses a command line with the command graph, and runs the command. */
 export async function parseAndRun(args: string[]): Promise<void> {
@@ -16,7 +17,7 @@ export async function parseAndRun(args: string[]): Promise<void> {
   }
   program.hook("preAction", prepareForGit);
   try {
-    await program.parseAsync(args, { from: "user" });
+    await program.parseAsync(expandShortForm(program, args), { from: "user" });
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
     if (error.exitCode === 0) return;

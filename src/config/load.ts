@@ -75,3 +75,8 @@ function combine(layers: (Layer | null)[], held: TrackedSetting[]): LoadedSettin
   }
   return loaded;
 }
+
+/** The defaults and the user's own file, for use outside a repository. */
+export function loadUserSettings(): LoadedSettings {
+  return combine([readSettingsFile(userSettingsFile())], []);
+}

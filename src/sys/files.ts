@@ -81,7 +81,7 @@ function makeWritable(path: string): void {
 }
 
 /** Deletes the empty folders above `path`, up to `top`. */
-export function deleteEmptyParents(path: string, top: string, includingTop: boolean): void {
+export function deleteEmptyParents(path: string, top: string, includingTop = true): void {
   for (const parent of ancestors(dirname(path))) {
     if (!isWithin(top, parent) || (parent === top && !includingTop) || lstat(parent)?.isDirectory === false) return;
     if (attempt(() => unlessMissing(() => Deno.removeSync(parent)) ?? true) === null) return;

@@ -5,6 +5,7 @@ const children = new Set<number>();
 let interrupted = false;
 let shields = 0;
 let handedOver = false;
+let aborter: AbortController | undefined;
 
 /** From now on Ctrl-C and SIGTERM end the child processes, and the running operation rolls back and throws. */
 export function trapInterrupts(): void {
@@ -17,6 +18,12 @@ function interrupt(): void {
   // A second signal means that the user will not wait for the roll-back. The journal lets a later run finish it.
   if (interrupted) Deno.exit(130);
   interrupted = true;
+  aborter?.abort();
+}
+
+/** For what waits without a child process, such as a question. */
+export function interruptSignal(): AbortSignal {
+  return (aborter ??= new AbortController()).signal;
 }
 
 /** A signal sent to gw alone reaches none of them, and a shell's background jobs ignore the terminal's Ctrl-C. */

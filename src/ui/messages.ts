@@ -36,6 +36,11 @@ export function success(message: string): void {
   if (!display.quiet) say(isCapable(Deno.stderr) ? "✓ " : "", "green", message);
 }
 
+/** Says on stderr what a question is about, which `--quiet` must not hide. */
+export function explain(message: string): void {
+  say("", null, message);
+}
+
 export function warn(message: string, hint?: string): void {
   say("warning: ", "yellow", message);
   if (hint) say("hint: ", "dim", hint);

@@ -1,13 +1,61 @@
 import type { Parent } from "../declare.ts";
+import { declareAdd } from "./add.ts";
 import { declareCd } from "./cd.ts";
+import { declareCheckout } from "./checkout.ts";
+import { declareClean } from "./clean.ts";
+import { declareClone } from "./clone.ts";
+import { declareConfig } from "./config.ts";
+import { declareCopyUntracked } from "./copy_untracked.ts";
+import { declareDoctor } from "./doctor.ts";
+import { declareExec } from "./exec.ts";
+import { declareFetch } from "./fetch.ts";
+import { declareFind } from "./find.ts";
+import { declareInit } from "./init.ts";
+import { declareList } from "./list.ts";
+import { declareLock } from "./lock.ts";
+import { declareMerge } from "./merge.ts";
+import { declareMove } from "./move.ts";
+import { declarePr } from "./pr.ts";
+import { declarePrune } from "./prune.ts";
+import { declarePull } from "./pull.ts";
+import { declareRemove } from "./remove.ts";
 import { REPOS_COMMANDS } from "./repos/mod.ts";
 import { declareRoot } from "./root.ts";
 import { SHELL_COMMANDS } from "./shell/mod.ts";
+import { declareSync } from "./sync.ts";
+import { declareTrash } from "./trash.ts";
+import { declareTrust } from "./trust.ts";
+import { declareUndo } from "./undo.ts";
+import { declareUpdate } from "./update.ts";
 
 /** Every command, in the order of the manual. */
 export const COMMANDS: ((program: Parent) => void)[] = [
+  declareAdd,
   declareCd,
+  declareList,
+  declareUpdate,
+  declareRemove,
+  declareClean,
+  declareUndo,
+  declarePr,
+  declareClone,
+  declareInit,
+  declareCheckout,
+  declareFind,
   declareRoot,
+  declarePull,
+  declareFetch,
+  declareSync,
+  declareCopyUntracked,
+  declareExec,
+  declareMerge,
+  declarePrune,
+  declareTrash,
+  declareMove,
+  declareLock,
+  declareDoctor,
+  declareConfig,
+  declareTrust,
   ...SHELL_COMMANDS,
   ...REPOS_COMMANDS,
 ];

@@ -22,8 +22,8 @@ import { rollBackCreation } from "./roll_back.ts";
 import type { AddPlan, AddRequest, AddResult, Checkout } from "./types.ts";
 
 export interface AddOptions {
-  /** Asked when the branch already has a worktree, before any hook runs. It may throw. */
-  onExisting?: (plan: AddPlan) => Promise<void>;
+  /** Asked when the branch already has a worktree, whether to enter it and run its hooks. */
+  onExisting?: (plan: AddPlan) => Promise<boolean>;
   /** Decides what is checked out, in place of the usual rules. */
   choose?: (branch: string | null) => Promise<Checkout>;
 }
@@ -48,9 +48,9 @@ export async function addWorktree(repo: Repository, request: AddRequest, options
     const existing = repo.worktrees.find(({ path }) => plan.action === "enter" && path === plan.path);
     if (existing && (!isIncomplete(existing) || attempt === MAX_ATTEMPTS)) {
       requireReady(existing);
-      await options.onExisting?.(plan);
       const result = resultOf(plan, branchSetting(repo, plan.branch, "gwBase"));
-      await runHooks(repo, "hooks.enter.post", "post_enter", result);
+      result.entered = await options.onExisting?.(plan) ?? true;
+      if (result.entered) await runHooks(repo, "hooks.enter.post", "post_enter", result);
       return result;
     }
     const result = existing ? null : await create(repo, request, plan);
@@ -70,6 +70,7 @@ function resultOf({ action, name, path, branch, from, commit }: AddPlan, base: s
     from,
     head: commit,
     created: action !== "enter",
+    entered: false,
     base,
     copied: [],
     submodules: [],

@@ -69,6 +69,8 @@ export interface AddResult extends Pick<AddPlan, "action" | "name" | "path" | "b
   head: string | null;
   /** False if the worktree was already there. */
   created: boolean;
+  /** It was already there, and the caller chose to go in. */
+  entered: boolean;
   base: string | null;
   /** The files that were copied or linked. */
   copied: string[];

@@ -142,6 +142,7 @@ export function moveWorktree(repo: Repository, { path }: Worktree, request: Move
     else writeAtomic(join(worktree.gitDir, NAME_FILE), to.name);
     renamePort(repo.workspace, from.name, to.name);
     tidyParents(repo, from.path);
+    await refresh(repo);
     return plan;
   });
 }

@@ -89,7 +89,7 @@ export async function applyRemoval(
     onResult(result);
   }
   repo.reporter.progress("Removing", 1, 1);
-  await refreshWorktrees(repo);
+  await (results.some(({ branchDeleted }) => branchDeleted) ? refresh : refreshWorktrees)(repo);
   return results;
 }
 

@@ -54,7 +54,7 @@ export async function planRemoval(
   repo: Repository,
   command: string,
   targets: RemovalTarget[],
-  options: RemovalOptions,
+  options: RemovalOptions = {},
   known: Verdict[] = [],
 ): Promise<RemovalPlan> {
   if (repo.settingsError) throw repo.settingsError;

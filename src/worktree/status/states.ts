@@ -21,17 +21,19 @@ export function stateWords(status: WorktreeStatus): string[] {
   ].filter((word) => typeof word === "string");
 }
 
-const FILTERS = {
+type Filter = "dirty" | "clean" | "ahead" | "behind" | "gone" | "merged";
+
+const FILTERS: Record<Filter, (status: WorktreeStatus) => boolean> = {
   dirty: (status) => status.dirty === true,
   clean: (status) => status.dirty === false && !status.broken && !status.prunable && !status.incomplete,
   ahead: (status) => status.ahead > 0,
   behind: (status) => status.behind > 0,
   gone: (status) => status.gone,
   merged: (status) => status.merged,
-} satisfies Record<string, (status: WorktreeStatus) => boolean>;
+};
 
 /** Each filter that is set must hold. */
-export type Filters = Partial<Record<keyof typeof FILTERS, boolean>>;
+export type Filters = Partial<Record<Filter, boolean>>;
 
 function chosen(filters: Filters): ((status: WorktreeStatus) => boolean)[] {
   return Object.entries(FILTERS).filter(([name]) => filters[name as keyof Filters]).map(([, test]) => test);

@@ -1,0 +1,23 @@
+import { planClean } from "../../worktree/remove/select.ts";
+import { declare, type Parent } from "../declare.ts";
+import { openToChange } from "../open.ts";
+import { ageLimit, REMOVAL_SETTINGS, reviewAndRemove, type SweepFlags, withSweepFlags } from "../removal.ts";
+
+export function declareClean(program: Parent): void {
+  withSweepFlags(declare(program, "clean", {
+    group: "Everyday",
+    summary: "Remove every worktree that holds no unsaved work",
+    description: "Move every worktree that holds no unsaved work to the trash, except the current one. Branches " +
+      "stay. It shows what will go and why the rest stays, then asks.",
+    examples: [["gw clean --dry-run", "see what would go"], [
+      "gw clean --older-than 14 --yes",
+      "clear what has lain for two weeks",
+    ]],
+  })).action(clean);
+}
+
+export async function clean(flags: SweepFlags): Promise<void> {
+  const repo = await openToChange({ dryRun: flags.dryRun, uses: REMOVAL_SETTINGS });
+  const plan = await planClean(repo, { force: flags.force, purge: flags.purge, olderThan: ageLimit(repo, flags) });
+  await reviewAndRemove(repo, plan, flags, () => false);
+}

@@ -1,0 +1,130 @@
+import {
+  changeSettingsFile,
+  changeWorkspaceSettings,
+  parseSettingValue,
+  requireSettingKey,
+  type SettingChanges,
+} from "../../config/edit.ts";
+import { type LoadedSettings, loadUserSettings } from "../../config/load.ts";
+import { settingsFileIn, userSettingsFile } from "../../config/locations.ts";
+import { ALL_KEYS, SETTING_KEYS, type SettingKey } from "../../config/schema.ts";
+import { readSettingsFile } from "../../config/settings_file.ts";
+import { readGitConfig } from "../../git/config.ts";
+import { GwError } from "../../sys/errors.ts";
+import { exists } from "../../sys/files.ts";
+import { handOverInterrupts } from "../../sys/interrupt.ts";
+import { runProcess } from "../../sys/process.ts";
+import { writeAtomic } from "../../sys/write_atomic.ts";
+import { print, success, warn } from "../../ui/messages.ts";
+import { pad, withTilde } from "../../ui/text.ts";
+import { discoverWorkspace, findWorkspace } from "../../workspace/discover.ts";
+import { declare, type Parent } from "../declare.ts";
+import { invocation, respond } from "../invocation.ts";
+import { open } from "../open.ts";
+
+const USER_FLAG = ["--user", "use your own file, which holds for every repository"] as const;
+
+export function declareConfig(program: Parent): void {
+  const config = declare(program, "config", {
+    group: "Set up",
+    summary: "Show or change the settings",
+    description: "Show each effective setting and where it came from.",
+    examples: [["gw config", "see them all"], [
+      "gw config set updateStrategy rebase --user",
+      "change one for every repository",
+    ]],
+  }).option(...USER_FLAG).action(async ({ user }) => show(await load(user)));
+  const forUser = (flags: { user?: true }): boolean => flags.user ?? config.opts().user ?? false;
+
+  declare(config, "get", {
+    summary: "Print one setting",
+    examples: [["gw config get defaultBranch", "the branch that gw uses"]],
+    completes: ["settings"],
+  })
+    .argument("<key>", "the setting")
+    .option(...USER_FLAG)
+    .action(async (spelling, flags) => {
+      const key = requireSettingKey(spelling);
+      const value = (await load(forUser(flags))).settings[key];
+      respond(value, () => print(...[value ?? []].flat().map(String)));
+    });
+  declare(config, "set", {
+    summary: "Change one setting",
+    examples: [["gw config set autoCopyFiles .env certs", "a list is several words"]],
+    completes: ["settings", null],
+  })
+    .argument("<key>", "the setting")
+    .argument("<value...>", "its value")
+    .option(...USER_FLAG)
+    .action((spelling, words, flags) => {
+      const key = requireSettingKey(spelling);
+      return change(key, parseSettingValue(key, words), forUser(flags));
+    });
+  declare(config, "unset", {
+    summary: "Take one setting out",
+    examples: [["gw config unset autoClean", "back to the default"]],
+    completes: ["settings"],
+  })
+    .argument("<key>", "the setting")
+    .option(...USER_FLAG)
+    .action((spelling, flags) => change(requireSettingKey(spelling), undefined, forUser(flags)));
+  declare(config, "edit", {
+    summary: "Open the settings file in your editor",
+    examples: [["gw config edit", "edit the workspace's file"]],
+  })
+    .option(...USER_FLAG)
+    .action((flags) => edit(fileFor(forUser(flags))));
+}
+
+function fileFor(user: boolean): string {
+  return user ? userSettingsFile() : settingsFileIn(discoverWorkspace(invocation.cwd).root);
+}
+
+async function load(user: boolean | undefined): Promise<LoadedSettings> {
+  if (user || !findWorkspace(invocation.cwd)) return loadUserSettings();
+  const { settings, sources, defaultBranch, remote, ...rest } = await open();
+  return {
+    ...rest,
+    settings: { ...settings, defaultBranch, remote },
+    sources: { defaultBranch: "detected", remote: "detected", ...sources },
+  };
+}
+
+function show({ settings, sources, awaitingTrust }: LoadedSettings): void {
+  const rows = ALL_KEYS.filter((key) => SETTING_KEYS.includes(key) || sources[key])
+    .map((key) => ({ key, value: settings[key], source: sources[key] ?? "default" }));
+  respond(Object.fromEntries(rows.map(({ key, ...rest }) => [key, rest])), () => {
+    const source = (text: string): string => Deno.stdout.isTerminal() ? withTilde(text) : text;
+    print(...rows.map((row) => `${pad(row.key, 20)}  ${pad(JSON.stringify(row.value), 16)}  (${source(row.source)})`));
+  });
+  for (const { key, file } of awaitingTrust) {
+    warn(`'${key}' in ${file} awaits approval.`, "Review and approve with `gw trust`.");
+  }
+}
+
+async function change(key: SettingKey, value: SettingChanges[SettingKey], user: boolean): Promise<void> {
+  const file = fileFor(user);
+  if (value !== undefined || exists(file)) {
+    if (user) changeSettingsFile(file, { [key]: value });
+    else await changeWorkspaceSettings(discoverWorkspace(invocation.cwd), { [key]: value });
+  }
+  success(
+    value === undefined ? `'${key}' is not set in ${file}.` : `Set '${key}' to ${JSON.stringify(value)} in ${file}.`,
+  );
+  respond({ key, value: value ?? null, file });
+}
+
+async function edit(file: string): Promise<void> {
+  const [gitEditor, visual, plain] = ["GIT_EDITOR", "VISUAL", "EDITOR"].map((name) => Deno.env.get(name));
+  const chosen = visual || plain || gitEditor || (await readGitConfig(invocation.cwd)).get("core.editor");
+  if (!chosen && !Deno.stdin.isTerminal()) {
+    throw new GwError("needs-answer", "There is no terminal for an editor.", "Use `gw config set`, or set EDITOR.");
+  }
+  if (!exists(file)) writeAtomic(file, "{\n}\n");
+  const editor = chosen ?? "vi";
+  const options = { cwd: invocation.cwd, inheritInput: true, inheritOutput: true };
+  const { ok } = await handOverInterrupts(() => runProcess("sh", ["-c", `${editor} "$1"`, "sh", file], options));
+  if (!ok) throw new GwError("hook-failed", `The editor '${editor}' failed.`, `Set EDITOR, or open ${file} yourself.`);
+  for (const { message, hint } of readSettingsFile(file)?.warnings ?? []) warn(message, hint);
+  respond({ file });
+}

@@ -1,0 +1,31 @@
+import { untrackedRequest } from "../../worktree/copy/requests.ts";
+import { findWorktree } from "../../worktree/repository.ts";
+import { copyAndTell } from "../copying.ts";
+import { declare, type Parent } from "../declare.ts";
+import { open } from "../open.ts";
+import { repeatable } from "../option_values.ts";
+
+export function declareCopyUntracked(program: Parent): void {
+  declare(program, "copy-untracked", {
+    group: "Keep current",
+    summary: "Copy untracked and ignored files between worktrees",
+    examples: [["gw copy-untracked main feat --pattern '.env*'", "copy the environment files"]],
+    completes: ["worktrees", "worktrees"],
+  })
+    .argument("<from>", "the worktree to copy from")
+    .argument("<to>", "the worktree to copy into")
+    .option("-p, --pattern <glob>", "copy only what matches; may be repeated", repeatable)
+    .option("-f, --force", "replace files that differ; the old ones go to the trash")
+    .option("-n, --dry-run", "show the plan and change nothing")
+    .action(async (from, to, { pattern = [], force, dryRun }) => {
+      const repo = await open();
+      const request = await untrackedRequest(
+        repo,
+        findWorktree(repo, from),
+        findWorktree(repo, to),
+        pattern,
+        force ?? false,
+      );
+      await copyAndTell(repo, "copy-untracked", request, dryRun);
+    });
+}

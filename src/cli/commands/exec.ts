@@ -1,0 +1,43 @@
+import { note } from "../../ui/messages.ts";
+import { isIncomplete } from "../../workspace/worktrees.ts";
+import { listWorktrees } from "../../worktree/status/list.ts";
+import { hasFilters } from "../../worktree/status/states.ts";
+import { declare, type Parent } from "../declare.ts";
+import { withFilters } from "../filters.ts";
+import { open } from "../open.ts";
+import { positiveInteger } from "../option_values.ts";
+import { runAndShow } from "../run_everywhere.ts";
+
+export function declareExec(program: Parent): void {
+  withFilters(declare(program, "exec", {
+    group: "Keep current",
+    summary: "Run a command in every worktree",
+    description: "Run a command in every worktree that passes the filters, and keep each one's output together " +
+      "under its name. One word with shell syntax in it goes to `sh -c`.",
+    examples: [["gw exec -- git status --short", "see all changes"], [
+      "gw exec --dirty -j 2 -- 'npm ci && npm test'",
+      "test what is being worked on",
+    ]],
+  }))
+    .argument("<command...>", "the command and its arguments, after --")
+    .option("-j, --jobs <n>", "how many run at once (default: one for each core)", positiveInteger)
+    .passThroughOptions()
+    .action(async (command, flags) => {
+      const repo = await open();
+      const passing = hasFilters(flags) ? await listWorktrees(repo, flags) : repo.worktrees;
+      const chosen = repo.worktrees.filter(({ path, branch }) =>
+        branch !== "gw_root" && passing.some((one) => one.path === path)
+      );
+      const ready = chosen.filter((worktree) => !worktree.missing && !isIncomplete(worktree));
+      for (const { name } of chosen.filter((worktree) => !ready.includes(worktree))) {
+        note(`Skipping '${name}': its folder is gone or not ready.`);
+      }
+      if (!ready.length) note("No worktree matches.");
+      const places = ready.map(({ name, path, branch }) => ({
+        name,
+        path,
+        env: { GW_NAME: name, GW_PATH: path, GW_BRANCH: branch ?? "", GW_ROOT: repo.root },
+      }));
+      await runAndShow(places, command, flags.jobs ?? Math.max(2, navigator.hardwareConcurrency));
+    });
+}

@@ -1,0 +1,63 @@
+import { GwError } from "../../sys/errors.ts";
+import { nearMisses } from "../../sys/near_misses.ts";
+import { cmd } from "../../sys/words.ts";
+import { canAsk } from "../../ui/terminal.ts";
+import { discoverWorkspace, findWorkspace } from "../../workspace/discover.ts";
+import { matchLoosely, requireReady, unknownWorktree } from "../../workspace/match.ts";
+import { readWorktrees } from "../../workspace/worktrees.ts";
+import { listWorktrees } from "../../worktree/status/list.ts";
+import { type Filters, hasFilters } from "../../worktree/status/states.ts";
+import { pick } from "../choose_worktree.ts";
+import { declare, type Parent } from "../declare.ts";
+import { withFilters } from "../filters.ts";
+import { invocation } from "../invocation.ts";
+import { goTo } from "../move_shell.ts";
+import { openQuietly } from "../open.ts";
+
+export function declareFind(program: Parent): void {
+  withFilters(declare(program, "find", {
+    group: "Go",
+    summary: "Search the worktrees, and go to one",
+    description: "Go to the one worktree that matches. Where several do, or with no query, pick one from a list " +
+      "that filters as you type. `gw <query>` and a bare `gw` are short for this.",
+    examples: [["gw auth", "go to the worktree that matches"], ["gw find --dirty", "pick among those with changes"]],
+    completes: ["worktrees"],
+  }))
+    .argument("[query]", "a branch, a name, a path, or part of one")
+    .action((query, filters) => find(query, filters, program.commands.map((command) => command.name())));
+}
+
+async function find(query: string | undefined, filters: Filters, commands: string[]): Promise<void> {
+  const [meant] = query ? nearMisses(query, commands) : [];
+  if (meant && !findWorkspace(invocation.cwd)) {
+    throw new GwError("usage", `Unknown command '${query}'.`, `Did you mean \`gw ${meant}\`?`);
+  }
+  const workspace = discoverWorkspace(invocation.cwd);
+  const worktrees = await readWorktrees(workspace);
+  const passing = hasFilters(filters) ? await listWorktrees(await openQuietly({ tolerant: true }), filters) : worktrees;
+  const pool = worktrees.filter(({ path }) => passing.some((one) => one.path === path));
+  const matches = query ? matchLoosely(pool, query, workspace.cwd) : pool;
+
+  const [first] = matches;
+  if (!first) {
+    if (!query || hasFilters(filters)) {
+      throw new GwError("not-found", "No worktree matches.", "`gw list` shows them all.");
+    }
+    throw unknownWorktree(
+      worktrees,
+      query,
+      meant ? `If you meant a command: \`gw ${meant}\`.` : `${cmd`gw add ${query}`} creates it.`,
+    );
+  }
+  if (matches.length === 1 && (query || hasFilters(filters) || !canAsk())) {
+    return goTo(workspace, worktrees, requireReady(first));
+  }
+  if (canAsk()) {
+    return goTo(workspace, worktrees, requireReady(await pick(await openQuietly({ tolerant: true }), matches)));
+  }
+  const message = [
+    `${matches.length} worktrees match${query ? ` '${query}'` : ""}:`,
+    ...matches.map(({ name }) => name),
+  ].join("\n");
+  throw new GwError("ambiguous", message, "Name one of them in full.");
+}

@@ -1,0 +1,83 @@
+import { changeWorkspaceSettings } from "../../config/edit.ts";
+import { setGitConfig } from "../../git/config.ts";
+import { gitDirOf, isGitDir } from "../../git/git_dir.ts";
+import { GwError } from "../../sys/errors.ts";
+import { isOccupied } from "../../sys/files.ts";
+import { printPath, success } from "../../ui/messages.ts";
+import { findWorkspace } from "../../workspace/discover.ts";
+import { homeWorktree } from "../../worktree/repository.ts";
+import { cloneWorkspace, createEmptyWorkspace, repositoryName } from "../../worktree/setup/new_workspace.ts";
+import { sshCommandFor } from "../../worktree/setup/ssh.ts";
+import { requireTerminal } from "../consent.ts";
+import { declare, type Parent } from "../declare.ts";
+import { changeFolder, invocation, respond } from "../invocation.ts";
+import { moveShell } from "../move_shell.ts";
+import { openQuietly } from "../open.ts";
+import { askForSettings, settingsFrom, type SetUpFlags, withSetUpFlags } from "../setting_flags.ts";
+import { folderAt, setUpWorkspace } from "./clone.ts";
+
+export function declareInit(program: Parent): void {
+  withSetUpFlags(declare(program, "init", {
+    group: "Create",
+    summary: "Write .gw/config.json, or start a workspace",
+    description: "In a repository, write the given settings to .gw/config.json and leave the rest as it is. With a " +
+      "URL, clone it as `gw clone` does, into <repo>.git. With an empty or missing folder, make an empty workspace.",
+    examples: [
+      ["gw init --auto-copy-files .env --post-add 'npm ci'", "make new worktrees ready to run"],
+      ["gw init -i", "let gw propose the settings"],
+      ["gw init notes", "start a new project"],
+    ],
+    completes: ["files", "files"],
+  }))
+    .argument("[url|dir]", "a repository to clone, or a folder")
+    .argument("[dir]", "with a URL: the workspace's folder")
+    .action(init);
+}
+
+async function init(source: string | undefined, dir: string | undefined, flags: SetUpFlags): Promise<void> {
+  const folder = folderAt(source ?? ".");
+  // A bare repository without worktrees is something to clone, not to work in.
+  const isUrl = source !== undefined &&
+    (dir !== undefined || /^[^/]+:/.test(source) ||
+      (isGitDir(folder) && !gitDirOf(folder) && !isOccupied(`${folder}/worktrees`) && folder !== invocation.cwd));
+  if (!isUrl && findWorkspace(folder)) {
+    changeFolder(folder);
+    return await configure(flags);
+  }
+  if (!isUrl && isOccupied(folder)) {
+    throw new GwError(
+      "not-a-repository",
+      `${folder} is neither in a git repository nor empty.`,
+      "Run `git init` there first, or name a new folder: `gw init <dir>`.",
+    );
+  }
+  const made = await setUpWorkspace(
+    flags,
+    true,
+    (options) =>
+      isUrl
+        ? cloneWorkspace(invocation.cwd, source, folderAt(dir ?? `${repositoryName(source)}.git`), options)
+        : createEmptyWorkspace(folder, options),
+  );
+  const destination = isUrl ? made.root : made.path;
+  respond(made, () => printPath(destination));
+  moveShell(destination);
+}
+
+async function configure(flags: SetUpFlags): Promise<void> {
+  if (flags.interactive) requireTerminal("Leave out `--interactive`, and give the settings as flags.");
+  const given = settingsFrom({ ...flags, defaultBranch: flags.defaultBranch ?? flags.branch });
+  const repo = await openQuietly({ tolerant: true });
+  const sshCommand = flags.sshKey && sshCommandFor(repo.gitConfig, flags.sshKey);
+  const changes = flags.interactive
+    ? await askForSettings(homeWorktree(repo)?.path, given, repo.settings.updateStrategy)
+    : given;
+  const file = await changeWorkspaceSettings(repo.workspace, changes);
+  if (sshCommand) await setGitConfig(repo.root, { "core.sshCommand": sshCommand });
+  success(
+    Object.keys(changes).length
+      ? `Set ${Object.keys(changes).join(", ")} in ${file}.`
+      : `The settings are in ${file}; \`gw config\` lists the keys.`,
+  );
+  respond({ root: repo.root, file, changes });
+}

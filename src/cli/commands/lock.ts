@@ -1,0 +1,36 @@
+import { success } from "../../ui/messages.ts";
+import { setWorktreeLock } from "../../worktree/lock_worktree.ts";
+import { findWorktree } from "../../worktree/repository.ts";
+import { declare, type Parent } from "../declare.ts";
+import { respond } from "../invocation.ts";
+import { open } from "../open.ts";
+
+export function declareLock(program: Parent): void {
+  declare(program, "lock", {
+    group: "Maintain",
+    summary: "Keep a worktree from being removed or moved",
+    description: "Set git's own lock on a worktree. Neither gw nor git removes, moves or prunes it then.",
+    examples: [["gw lock demo --reason 'on the USB disk'", "protect it, and say why"]],
+    completes: ["worktrees"],
+  })
+    .argument("[name]", "the worktree; by default the current one")
+    .option("--reason <text>", "why it is locked")
+    .action((name, { reason }) => setLock(name, reason ?? ""));
+  declare(program, "unlock", {
+    group: "Maintain",
+    summary: "Lift a worktree's lock",
+    examples: [["gw unlock demo", "let it be removed again"]],
+    completes: ["worktrees"],
+  })
+    .argument("[name]", "the worktree; by default the current one")
+    .action((name) => setLock(name, null));
+}
+
+async function setLock(query: string | undefined, reason: string | null): Promise<void> {
+  const repo = await open({ tolerant: true });
+  const worktree = findWorktree(repo, query);
+  const { name, path, branch } = worktree;
+  await setWorktreeLock(repo, worktree, reason);
+  success(`'${name}' is ${reason === null ? "unlocked" : "locked"}.`);
+  respond({ name, path, branch, locked: reason !== null });
+}

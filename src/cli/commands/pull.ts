@@ -1,0 +1,19 @@
+import { findWorktree, type Repository } from "../../worktree/repository.ts";
+import { pullWorktree } from "../../worktree/update/pull.ts";
+import { declare, type Parent } from "../declare.ts";
+import { respond } from "../invocation.ts";
+import { openToChange } from "../open.ts";
+import { tellUpdate, type UpdateFlags, updateOptions, withUpdateFlags } from "../updating.ts";
+
+export function declarePull(program: Parent): void {
+  withUpdateFlags(declare(program, "pull", {
+    group: "Keep current",
+    summary: "Rebase this branch onto its own upstream",
+    examples: [["gw pull", "take in what others pushed to this branch"], ["gw pull --merge", "merge it instead"]],
+  })).action(async (flags) => pull(await openToChange({ dryRun: flags.dryRun }), flags));
+}
+
+export async function pull(repo: Repository, flags: UpdateFlags): Promise<void> {
+  const result = await pullWorktree(repo, findWorktree(repo), updateOptions(flags));
+  respond(result, () => tellUpdate(result, flags.dryRun));
+}

@@ -1,0 +1,95 @@
+import { count } from "../../sys/words.ts";
+import { explain, note, printRaw, success, warn } from "../../ui/messages.ts";
+import { painter } from "../../ui/style.ts";
+import { layOutTable, type Span } from "../../ui/table.ts";
+import { terminalSize } from "../../ui/terminal.ts";
+import { ago, byteSize } from "../../ui/text.ts";
+import { discoverWorkspace } from "../../workspace/discover.ts";
+import { expireTrash, listTrash, purgeEntries, type TrashItem } from "../../worktree/trash/inventory.ts";
+import { damagedEntry } from "../../worktree/trash/put_back.ts";
+import { deleteDiscarded, sweepTrash } from "../../worktree/trash/sweep.ts";
+import { requireConsent } from "../consent.ts";
+import { declare, type Parent } from "../declare.ts";
+import { invocation, respond } from "../invocation.ts";
+import { open, openToChange } from "../open.ts";
+import { sweepInBackground } from "../sweeper.ts";
+
+export function declareTrash(program: Parent): void {
+  const trash = declare(program, "trash", {
+    group: "Finish",
+    summary: "List what gw undo can bring back",
+    description: "List the trash, newest first, with age and size. Entries expire after trashDays.",
+    examples: [["gw trash", "see what is there"], ["gw trash empty", "free its space now"]],
+  }).action(showTrash);
+  declare(trash, "empty", {
+    summary: "Delete everything in the trash for good",
+    examples: [["gw trash empty --yes", "without asking"]],
+  })
+    .option("-y, --yes", "go ahead without asking")
+    .option("-n, --dry-run", "show what would be deleted")
+    .action(emptyTrash);
+  declare(trash, "sweep", {
+    hidden: true,
+    summary: "Delete what can be rebuilt; gw runs this itself",
+    examples: [["gw trash sweep", "do it now"]],
+  })
+    .action(() => sweepTrash(discoverWorkspace(invocation.cwd)));
+}
+
+async function showTrash(): Promise<void> {
+  const repo = await open({ tolerant: true });
+  await expireTrash(repo);
+  const { items, damaged } = await listTrash(repo);
+  sweepInBackground(repo.workspace);
+  for (const { message, hint } of damaged.map((id) => damagedEntry(repo, id))) warn(message, hint);
+  respond(
+    items,
+    () =>
+      items.length
+        ? printRaw(table(items))
+        : note(damaged.length ? "Nothing else is in the trash." : "The trash is empty."),
+  );
+}
+
+async function emptyTrash({ yes, dryRun }: { yes?: true; dryRun?: true }): Promise<void> {
+  const repo = await openToChange({ dryRun });
+  const { items, damaged } = await listTrash(repo);
+  const ids = [...items.map(({ id }) => id), ...damaged];
+  const what = `${count(ids.length, "entry", "entries")} (${byteSize(items.reduce((sum, { size }) => sum + size, 0))})`;
+  if (!ids.length) note("The trash is empty.");
+  else if (dryRun) note(`Would delete ${what} for good.`);
+  else {
+    if (!yes) {
+      explain([
+        ...items.map(({ name, removedAt }) => `  ${name}, removed ${ago(removedAt)}`),
+        ...damaged.map((id) => `  ${id}, damaged`),
+      ].join("\n"));
+    }
+    await requireConsent(`Delete ${what} for good?`, { yes, spelledOut: true });
+    await purgeEntries(repo, ids);
+    success(`Deleted ${what}.`);
+  }
+  if (!dryRun) deleteDiscarded(repo.workspace);
+  respond(items, () => dryRun && items.length && printRaw(table(items)));
+}
+
+function table(items: TrashItem[]): string {
+  const columns = ["NAME", "BRANCH", "REMOVED", "BY", "SIZE", "ID"].map((title, rank) => ({
+    title,
+    least: 24,
+    rank: [0, 4, 1, 3, 2, 5][rank] ?? 0,
+  }));
+  const rows = items.map(({ name, kind, branch, removedAt, command, size, id }): Span[][] => [
+    [[name], [kind === "worktree" ? "" : ` (${kind})`, "dim"]],
+    [[branch ?? "", "dim"]],
+    [[ago(removedAt)]],
+    [[command]],
+    [[byteSize(size)]],
+    [[id, "dim"]],
+  ]);
+  return `${
+    layOutTable(columns, rows, Deno.stdout.isTerminal() ? terminalSize().columns : 10_000, painter(Deno.stdout)).join(
+      "\n",
+    )
+  }\n`;
+}

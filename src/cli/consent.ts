@@ -1,0 +1,31 @@
+import { GwError } from "../sys/errors.ts";
+import { askText, confirm } from "../ui/questions.ts";
+import { canAsk } from "../ui/terminal.ts";
+
+export function declined(): GwError {
+  return new GwError("declined", "Cancelled.", "Nothing was changed.");
+}
+
+/** The answer to a question that may have been backed out of. */
+export function answered<T>(answer: T | null): T {
+  if (answer === null) throw declined();
+  return answer;
+}
+
+/** @throws without a terminal, with `hint`, which names the flag or argument that answers. */
+export function requireTerminal(hint: string): void {
+  if (!canAsk()) throw new GwError("needs-answer", "This needs an answer, and there is no terminal to ask on.", hint);
+}
+
+/** Guards a change. With `spelledOut` only the word `yes` will do. `--yes` answers for the user. */
+export async function requireConsent(
+  question: string,
+  { yes, spelledOut }: { yes?: boolean; spelledOut?: boolean },
+): Promise<void> {
+  if (yes) return;
+  requireTerminal("Nothing was changed. Add `--yes` to go ahead.");
+  const agreed = spelledOut
+    ? (await askText(`${question} Type 'yes' to go ahead:`))?.toLowerCase() === "yes"
+    : await confirm(question, false);
+  if (!agreed) throw declined();
+}

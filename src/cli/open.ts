@@ -1,0 +1,57 @@
+import type { SettingKey } from "../config/schema.ts";
+import { approve, type TrackedSetting } from "../config/trust.ts";
+import { listSome } from "../sys/words.ts";
+import { explain, terminalReporter, warn } from "../ui/messages.ts";
+import { confirm } from "../ui/questions.ts";
+import { canAsk } from "../ui/terminal.ts";
+import { type OpenOptions, openRepository, type Repository } from "../worktree/repository.ts";
+import { invocation } from "./invocation.ts";
+
+/** Opens the repository that the command line is about, without a word on its settings. */
+export function openQuietly(options: OpenOptions = {}): Promise<Repository> {
+  return openRepository(invocation.cwd, { ...options, reporter: terminalReporter, hooks: invocation.hooks });
+}
+
+/** Opens the repository, and warns of what is odd in its settings. */
+export async function open(options: OpenOptions = {}): Promise<Repository> {
+  const repo = await openQuietly(options);
+  for (const { message, hint } of repo.warnings) warn(message, hint);
+  if (repo.settingsError) warn(repo.settingsError.message, "Going on with the default settings.");
+  return repo;
+}
+
+/**
+ * Opens the repository for a command that changes it: sets right what a killed gw left behind, and deals with those
+ * of the settings that it `uses` which await approval.
+ */
+export async function openToChange(
+  options: OpenOptions & { dryRun?: boolean; uses?: SettingKey[] } = {},
+): Promise<Repository> {
+  let repo = await open(options);
+  const waiting = repo.awaitingTrust.filter(({ key }) =>
+    options.uses?.includes(key) && (invocation.hooks || !key.includes("."))
+  );
+  if (waiting.length && canAsk() && !options.dryRun) {
+    explain(describeWaiting(repo.awaitingTrust));
+    if (await confirm("Trust these settings in this repository?", false)) {
+      await approve(repo.workspace, repo.awaitingTrust);
+      repo = await openQuietly(options);
+    }
+  } else if (waiting.length) {
+    const message = `Skipping ${listSome(waiting.map(({ key }) => key))} from ${
+      waiting[0]?.file
+    }, which you have not approved.`;
+    warn(message, "Review and approve with `gw trust`.");
+  }
+  if (!options.dryRun) await (await import("../worktree/recover.ts")).recover(repo);
+  return repo;
+}
+
+/** Each value as JSON, so that nothing in it can hide from the reader. */
+export function describeWaiting(settings: TrackedSetting[]): string {
+  return [...new Set(settings.map(({ file }) => file))].map((file) => {
+    const lines = settings.filter((setting) => setting.file === file)
+      .flatMap(({ key, value }) => [value].flat().map((item) => `  ${key}: ${JSON.stringify(item)}`));
+    return [`${file} comes with the repository, and sets:`, ...lines].join("\n");
+  }).join("\n");
+}

@@ -1,0 +1,24 @@
+import type { CommandUnknownOpts } from "@commander-js/extra-typings";
+import { canAsk } from "../ui/terminal.ts";
+import { findWorkspace } from "../workspace/discover.ts";
+import { parseRequestName } from "../worktree/create/forge.ts";
+import { invocation } from "./invocation.ts";
+
+export function commandNames(program: CommandUnknownOpts): string[] {
+  return ["help", ...program.commands.flatMap((command) => [command.name(), ...command.aliases()])];
+}
+
+/** Spells out the command that `gw <query>`, `gw '#123'` and a bare `gw` stand for. */
+export function expandShortForm(program: CommandUnknownOpts, args: string[]): string[] {
+  const words = [...args.entries()].filter(([at, arg]) => !/^-./.test(arg) && args[at - 1] !== "-C");
+  const [[at, word] = [0, undefined]] = words;
+  if (word === undefined) {
+    if (args.some((arg) => /^(-h|--help|-V|--version)$/.test(arg))) return args;
+    const picks = canAsk() && !args.includes("--no-interactive") &&
+      (args.includes("-C") || findWorkspace(invocation.cwd));
+    return [...args, picks ? "find" : "--help"];
+  }
+  if (commandNames(program).includes(word)) return args;
+  const command = parseRequestName(word) ? "pr" : words.length > 1 ? null : word === "-" ? "cd" : "find";
+  return command ? args.toSpliced(at, 0, command) : args;
+}

@@ -1,0 +1,56 @@
+import type { Paint, Style } from "./style.ts";
+import { printable } from "./terminal.ts";
+import { cut, pad, widthOf } from "./text.ts";
+
+/** Text in one style. A cell is a list of these. */
+export type Span = [text: string, style?: Style | null];
+
+export interface Column {
+  title: string;
+  /** It is not cut shorter than this while another column could be left out instead. */
+  least: number;
+  /** Columns get spare room in this order, and are left out in the opposite one. Rank 0 always stays. */
+  rank: number;
+  cutAt?: "start" | "middle" | "end";
+}
+
+const GAP = "  ";
+
+/** Lays rows out within `width`. The first line holds the titles. A column with nothing in it is left out. */
+export function layOutTable(columns: Column[], rows: Span[][][], width: number, paint: Paint): string[] {
+  const table = [columns.map(({ title }): Span[] => [[title, "dim"]]), ...rows]
+    .map((row) => row.map((cell) => cell.map(([text, style]): Span => [printable(text), style])));
+  const cellWidth = (cell: Span[] = []): number => widthOf(cell.map(([text]) => text).join(""));
+  const shown = columns.map((column, index) => {
+    const natural = table.reduce((widest, row) => Math.max(widest, cellWidth(row[index])), 0);
+    return { ...column, index, natural, width: Math.min(natural, column.least) };
+  }).filter(({ index }) => table.slice(1).some((row) => cellWidth(row[index]))).sort((a, b) => a.rank - b.rank);
+
+  const spare = (): number => width + GAP.length - shown.reduce((sum, column) => sum + column.width + GAP.length, 0);
+  while (spare() < 0 && shown.at(-1)?.rank) shown.pop();
+  while (spare() < 0 && shown.some((column) => column.width > 1)) {
+    shown.reduce((a, b) => b.width > a.width ? b : a).width--;
+  }
+  for (const rank of new Set(shown.map((column) => column.rank))) {
+    const wanting = () => shown.filter((column) => column.rank === rank && column.width < column.natural);
+    while (spare() > 0 && wanting().length) wanting().reduce((a, b) => b.width < a.width ? b : a).width++;
+  }
+  shown.sort((a, b) => a.index - b.index);
+  return table.map((row) =>
+    shown.map(({ index, width, cutAt }) => drawCell(row[index] ?? [], width, cutAt, paint)).join(GAP).trimEnd()
+  );
+}
+
+/** The span that does not fit is cut, and those after it are left out. */
+export function drawCell(cell: Span[], width: number, cutAt: Column["cutAt"], paint: Paint): string {
+  let room = width;
+  let drawn = "";
+  for (const [index, [text, style = null]] of cell.entries()) {
+    const isTight = cell.slice(index + 1).some(([rest]) => rest) && widthOf(text) >= room;
+    const fitted = cut(isTight ? `${text}  ` : text, room, cutAt);
+    drawn += paint(style, fitted);
+    room -= widthOf(fitted);
+    if (fitted !== text) break;
+  }
+  return drawn + pad("", room);
+}

@@ -1,0 +1,47 @@
+import stringWidth from "fast-string-width";
+import { homeFolder, isWithin } from "../sys/path.ts";
+
+/** The columns that `text` takes in a terminal. */
+export function widthOf(text: string): number {
+  return /^[ -~]*$/.test(text) ? text.length : stringWidth(text);
+}
+
+export function pad(text: string, width: number): string {
+  return text + " ".repeat(Math.max(0, width - widthOf(text)));
+}
+
+/** Shortens `text` to `width` columns, with an ellipsis in the middle, at the start or at the end. */
+export function cut(text: string, width: number, where: "start" | "middle" | "end" = "middle"): string {
+  if (widthOf(text) <= width) return text;
+  if (width < 1) return "";
+  const letters = [...new Intl.Segmenter().segment(text)].map(({ segment }) => segment);
+  const fitting = (from: string[], room: number): string[] => from.filter((letter) => (room -= widthOf(letter)) >= 0);
+  const head = fitting(letters, { start: 0, middle: Math.floor((width - 1) / 2), end: width - 1 }[where]).join("");
+  const tail = where === "end" ? [] : fitting(letters.reverse(), width - 1 - widthOf(head)).reverse();
+  return `${head}…${tail.join("")}`;
+}
+
+const AGE_UNITS: [string, number][] = [["y", 365 * 86_400], ["mo", 30 * 86_400], ["d", 86_400], ["h", 3600], ["m", 60]];
+
+/** `now`, `5m`, `3d`. */
+export function age(isoTime: string): string {
+  const seconds = (Date.now() - Date.parse(isoTime)) / 1000;
+  const [unit, length] = AGE_UNITS.find(([unit, length]) => seconds >= length * (unit === "mo" ? 2 : 1)) ?? [];
+  return length ? `${Math.floor(seconds / length)}${unit}` : "now";
+}
+
+/** `just now`, `3d ago`. */
+export function ago(isoTime: string): string {
+  return age(isoTime) === "now" ? "just now" : `${age(isoTime)} ago`;
+}
+
+export function byteSize(bytes: number): string {
+  const power = Math.min(3, Math.max(1, Math.floor(Math.log2(bytes || 1) / 10)));
+  const amount = bytes / 1024 ** power;
+  return `${amount.toFixed(amount < 10 && power > 1 ? 1 : 0)} ${["B", "KB", "MB", "GB"][power]}`;
+}
+
+export function withTilde(path: string): string {
+  const home = homeFolder();
+  return home !== "/" && isWithin(home, path) ? `~${path.slice(home.length)}` : path;
+}
