@@ -17,6 +17,9 @@ jobs:
         os: [ubuntu-latest, macos-latest]
     runs-on: ${{ matrix.os }}
     timeout-minutes: 30
+    env:
+      # With CI=true a test fails when its program is missing, and macOS has no strace.
+      CI: ${{ matrix.os == 'ubuntu-latest' }}
     steps:
       - uses: actions/checkout@v4
       - uses: denoland/setup-deno@v2
@@ -25,7 +28,7 @@ jobs:
       - if: runner.os == 'Linux'
         run: .ci/run
       - if: runner.os == 'macOS'
-        run: brew install fish tmux git-lfs gnupg coreutils wget && scripts/test.sh
+        run: brew install fish tmux git-lfs gnupg groff wget && scripts/test.sh
       - name: Test the compiled binary
         run: deno task build && GW_BIN=dist/gw deno task test tests/e2e/ tests/install/compiled_test.ts
 

@@ -1,0 +1,45 @@
+// These need a `deno compile` that works. GW_BIN, which names a compiled gw, is the sign that there is one.
+import { deleteTree, readFolder } from "../../src/sys/files.ts";
+import { join } from "../../src/sys/path.ts";
+import { assert, PROJECT, test } from "../support/mod.ts";
+import { ARCHIVE, checkout, serve, useAmongOtherManifests, User } from "./support.ts";
+
+const testCompiled: typeof test = Deno.env.has("GW_BIN")
+  ? test
+  : (name) => Deno.test.ignore(`${name} (needs GW_BIN)`, () => assert.fail("GW_BIN is not set"));
+
+testCompiled(
+  "a checkout is compiled to one file that holds every chunk and replaces a launcher",
+  async ({ sandbox }) => {
+    const user = new User(sandbox);
+    const copy = await checkout(sandbox);
+    const install = copy.at("install.sh").path;
+    (await user.script(install, ["--no-shell"], { DENORT_BIN: "/missing/denort" })).expect(0);
+
+    assert.doesNotMatch((await user.script(install, ["--no-shell"])).expect(0).stderr, /launcher/);
+    deleteTree(copy.path);
+
+    assert.deepEqual(readFolder(user.prefix.at("libexec/gw").path).map(({ name }) => name), ["receipt"]);
+    assert.deepEqual(await useAmongOtherManifests(user), { branches: ["main", "feat"], changes: "" });
+    const binary = new TextDecoder("latin1").decode(await Deno.readFile(user.prefix.at("bin/gw").path));
+    const chunks = readFolder(Deno.env.get("GW_BUNDLE_DIR") ?? join(PROJECT, "dist/bundle"));
+    assert.ok(chunks.length > 1);
+    for (const { name } of chunks) assert.ok(binary.includes(`"n":"${name}"`), `${name} is not in the binary`);
+  },
+);
+
+testCompiled(
+  "a real release installs from its URL with the script that it carries",
+  { needs: ["curl"] },
+  async ({ sandbox }) => {
+    const user = new User(sandbox);
+    const folder = sandbox.folder("my release");
+    const task = ["task", "-c", join(PROJECT, "deno.json"), "release"];
+    (await user.script(Deno.execPath(), [...task, "--target", Deno.build.target, "--output", folder.path])).expect(0);
+
+    assert.equal((await sandbox.run(["tar", "-tzf", folder.at(ARCHIVE).path])).text, "gw\ngw.1\nLICENSE");
+    const piped = ["-c", 'curl -fsS "$1/install.sh" | sh -s -- --from "$1"', "sh", serve(sandbox, folder)];
+    (await user.script("sh", piped)).expect(0);
+    assert.match((await user.gw(["--version"])).text, /^gw \d/);
+  },
+);
