@@ -13,10 +13,10 @@ export function expandShortForm(program: CommandUnknownOpts, args: string[]): st
   const words = [...args.entries()].filter(([at, arg]) => !/^-./.test(arg) && args[at - 1] !== "-C");
   const [[at, word] = [0, undefined]] = words;
   if (word === undefined) {
-    if (args.some((arg) => /^(-h|--help|-V|--version)$/.test(arg))) return args;
+    if (args.at(-1) === "-C" || args.some((arg) => /^(-h|--help|-V|--version)$/.test(arg))) return args;
     const picks = canAsk() && !args.includes("--no-interactive") &&
       (args.includes("-C") || findWorkspace(invocation.cwd));
-    return [...args, picks ? "find" : "--help"];
+    return [...args, picks ? "find" : "help"];
   }
   if (commandNames(program).includes(word)) return args;
   const command = parseRequestName(word) ? "pr" : words.length > 1 ? null : word === "-" ? "cd" : "find";

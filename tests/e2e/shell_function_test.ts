@@ -90,7 +90,7 @@ for (const shell of SHELLS) {
     const repo = await sandbox.clone();
     // A hook's own gw must not move this shell.
     await repo.configure({ hooks: { checkout: { post: ["gw cd main"] } } });
-    await repo.ok("trust", "--yes");
+    await repo.ok("trust");
     const user = await ShellUser.install(sandbox, shell);
     const steps = ["add one", "add other --no-cd", "move two", "remove", "undo"];
 
