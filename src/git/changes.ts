@@ -7,6 +7,7 @@ const DIFF_EACH = ["diff-tree", "--stdin", "--always", "--root", "-r", "--no-ren
 /** Judging is done offline, so a partial clone must not go and fetch what it lacks. */
 const OFFLINE = { GIT_NO_LAZY_FETCH: "1", GIT_ALLOW_PROTOCOL: "none" };
 
+/** Git remembers a given base as the commit's parent, so a commit alone must come before any pair that it is in. */
 function diffEach(cwd: string, subjects: string[], format: string[]): Promise<string> {
   if (!subjects.length) return Promise.resolve("");
   return git(cwd, [...DIFF_EACH, ...format], { input: subjects.map((line) => `${line}\n`).join(""), env: OFFLINE });

@@ -110,7 +110,7 @@ async function wasRewritten(
   const fileSet = (changes: Changes): string => [...changes.keys()].join("\0");
   const fileSets = new Set([net, ...stepChanges].map(fileSet));
   const alike = arrivals.filter(({ changes }) => fileSets.has(fileSet(changes)));
-  const unread = alike.length ? [whole, ...steps, ...alike.map(({ id }) => id)].filter((id) => !patches.has(id)) : [];
+  const unread = alike.length ? [...steps, ...alike.map(({ id }) => id), whole].filter((id) => !patches.has(id)) : [];
   (await readBarePatches(cwd, unread)).forEach((patch, index) => patches.set(unread[index] ?? "", patch));
 
   const twinOf = (subject: string, taken: (Arrival | undefined)[] = []): Arrival | undefined =>

@@ -50,7 +50,7 @@ Deno.test("edits keep comments and order, and an empty file keeps the key that G
   assert.match(withEntry("repo = [] # none yet\n", { path: "api", head: "main" }), /^# none yet\n/);
 });
 
-Deno.test("any edit of any spelling reads back as meant", () => {
+Deno.test("any edit of any spelling reads back as meant", async () => {
   const path = fc.string({ unit: fc.constantFrom(..."ab #'\"[]{},=\n/é\x7f"), minLength: 1 }).filter((text) =>
     isInnerPath(text) && tidyPath(text) === text
   );
@@ -58,7 +58,7 @@ Deno.test("any edit of any spelling reads back as meant", () => {
   const entries = fc.uniqueArray(fc.record({ path, head }), { selector: ({ path }) => path, minLength: 2 });
   const quoted = (text: string) => JSON.stringify(text).replaceAll("\x7f", "\\u007f");
   const read = (text: string) => parse(text).map(({ path, head }) => ({ path, head }));
-  fc.assert(
+  await fc.assert(
     fc.property(entries, fc.boolean(), fc.nat(), (generated, inline, pick) => {
       const [extra, ...rest] = generated.map((entry) => ({ ...entry }));
       const tables = rest.map(({ path, head }) => `{ path = ${quoted(path)}, head = ${quoted(head)} } # {c},\n`);

@@ -1,0 +1,69 @@
+import { assert, type Sandbox, test, type Tree } from "../../support/mod.ts";
+
+/** main ← one ← two ← three, each with a commit of its own. */
+async function stack(sandbox: Sandbox) {
+  const repo = await sandbox.clone();
+  const one = await (await (await repo.add("one")).commit("one.txt", "draft\n")).commit("one.txt");
+  const two = await (await repo.add("two", "one")).commit("two.txt");
+  const three = await (await repo.add("three", "two")).commit("three.txt");
+  return { repo, one, two, three };
+}
+
+const ownFiles = async (tree: Tree, base: string) =>
+  (await tree.git("log", "--reverse", "--format=%s", `${base}..`)).replaceAll("Change ", "").split("\n");
+
+test("--stack carries the children along when the base moves and a parent is amended", async ({ sandbox }) => {
+  const { repo, one, two, three } = await stack(sandbox);
+  await (await one.write("one.txt", "amended\n")).git("commit", "-qa", "--amend", "--no-edit");
+  await repo.git("worktree", "remove", two.path);
+  const latest = await repo.upstreamCommit("news.txt");
+  const head = await three.head();
+
+  assert.match((await three.ok("update", "--stack", "--dry-run")).stdout, /'one'[^]*'two'[^]*'three'/);
+  assert.equal(await three.head(), head);
+  await three.ok("update", "--stack");
+
+  assert.deepEqual(await ownFiles(three, latest), ["one.txt", "one.txt", "two.txt", "three.txt"]);
+  assert.equal(await three.git("rev-parse", "HEAD^", "HEAD^^"), await repo.git("rev-parse", "two", "one"));
+  assert.deepEqual([await three.read("one.txt"), three.exists("news.txt")], ["amended\n", true]);
+  assert.deepEqual(Object.keys(await repo.listed()), ["app", "one", "three"]);
+});
+
+for (const fate of ["kept", "pruned"]) {
+  test(`a child of a parent that was squash-merged and ${fate} moves onto the parent's base`, async ({ sandbox }) => {
+    const { repo, one, three } = await stack(sandbox);
+    await one.push();
+    await repo.land("one", "squash");
+    await repo.upstreamCommit("one.txt", "changed again\n");
+    if (fate === "pruned") await repo.ok("prune", "--merged", "--yes");
+
+    await three.ok("update", "--stack");
+
+    assert.deepEqual(await ownFiles(three, "origin/main"), ["two.txt", "three.txt"]);
+    const { two: parent, three: child } = await repo.listed();
+    assert.deepEqual([parent.base, child.base], ["main", "two"]);
+  });
+}
+
+test("a conflict leaves each branch of a stack untouched or complete, and says how to go on", async ({ sandbox }) => {
+  const { repo, one, two, three } = await stack(sandbox);
+  await repo.upstreamCommit("two.txt", "theirs\n");
+  const heads = [await two.head(), await three.head()];
+
+  const run = (await three.gw("update", "--stack", "--json")).expect(1);
+
+  assert.deepEqual(run.json.results.map((result: { outcome: string }) => result.outcome), [
+    "updated",
+    "failed",
+    "skipped",
+  ]);
+  assert.deepEqual([await two.head(), await three.head(), await two.status()], [...heads, ""]);
+  assert.equal(await one.read("two.txt"), "theirs\n");
+
+  await two.tryGit(...run.json.error.hint.match(/`git (rebase [^`]+)`/)[1].split(" "));
+  await (await two.write("two.txt", "both\n")).git("add", "two.txt");
+  await two.git("-c", "core.editor=true", "rebase", "--continue");
+  await three.ok("update", "--stack");
+
+  assert.deepEqual(await ownFiles(three, "one"), ["two.txt", "three.txt"]);
+});

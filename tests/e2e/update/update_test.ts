@@ -1,0 +1,88 @@
+import { assert, test } from "../../support/mod.ts";
+
+test("update merges the fresh default branch, or rebases by flag or setting", async ({ sandbox }) => {
+  const repo = await sandbox.clone({ layout: "workspace" });
+  const feat = await (await repo.add("feat")).commit("work.txt");
+  const merges = () => feat.git("rev-list", "--merges", "--count", "HEAD");
+
+  await repo.upstreamCommit("one.txt");
+  await feat.ok("update");
+  assert.equal(await merges(), "1");
+
+  await repo.configure({ updateStrategy: "rebase" });
+  const latest = await repo.upstreamCommit("two.txt");
+  await feat.ok("update");
+  assert.deepEqual([await merges(), await feat.git("rev-parse", "HEAD^")], ["0", latest]);
+
+  await repo.upstreamCommit("three.txt", "3", "release");
+  await feat.ok("update", "--merge", "--from", "release");
+  assert.deepEqual([await merges(), feat.exists("three.txt")], ["1", true]);
+  assert.equal((await feat.ok("update", "--json")).json.outcome, "up-to-date");
+});
+
+test("update refuses changes and a detached HEAD, and --force puts back what was staged and what was not", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const feat = await (await repo.worktree("feat")).commit("work.txt");
+  await (await feat.write("work.txt", "staged\n")).git("add", "work.txt");
+  await feat.write("work.txt", "unstaged\n");
+  await repo.upstreamCommit("news.txt");
+
+  assert.match(await feat.refused("update"), /uncommitted changes: work\.txt.*\n.*--force/);
+  await feat.ok("update", "--rebase", "--force");
+
+  assert.ok(feat.exists("news.txt"));
+  assert.deepEqual([await feat.git("show", ":work.txt"), await feat.read("work.txt")], ["staged", "unstaged\n"]);
+  await repo.git("switch", "-q", "--detach");
+  assert.match(await repo.refused("update"), /detached HEAD/);
+});
+
+test("a dry run foretells a conflict, and the real one says how to go on or back", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const feat = await (await repo.worktree("feat")).commit("README.md", "ours\n");
+  await repo.upstreamCommit("README.md", "theirs\x1b\n");
+
+  const plan = await feat.ok("update", "--dry-run");
+  assert.match(plan.stdout, /Change README\.md\nThese files would conflict:\n {2}README\.md/);
+  assert.equal(await feat.status(), "");
+
+  assert.match(await feat.refused("update", "--rebase"), /README\.md\n.*git rebase --continue.*git rebase --abort/);
+  assert.deepEqual((await repo.listed()).feat.states.slice(0, 3), ["dirty", "conflicted", "rebasing"]);
+  assert.match(await feat.refused("update"), /still rebasing/);
+});
+
+test("update never overwrites an ignored file", async ({ sandbox }) => {
+  const repo = await sandbox.clone({ files: { ".gitignore": ".env\n" } });
+  await repo.write(".env", "secret\n");
+  await repo.upstreamCommit(".env", "example\n");
+
+  assert.match(await repo.refused("update"), /would overwrite.*\.env/);
+  assert.equal(await repo.read(".env"), "secret\n");
+});
+
+test("offline, update uses the local copy, but --from must be fresh", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const feat = await repo.worktree("feat");
+  await repo.commit("local.txt");
+  await repo.git("remote", "set-url", "origin", `${sandbox.path}/nowhere.git`);
+
+  assert.match(await feat.refused("update", "--from", "main"), /--no-fetch/);
+  assert.match((await feat.ok("update")).stderr, /warning: Cannot reach/);
+  assert.ok(feat.exists("local.txt"));
+});
+
+test("--all fetches once, and leaves a worktree that is dirty or would conflict as it was", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const fine = await (await repo.worktree("fine")).commit("work.txt");
+  const dirty = await (await repo.worktree("dirty")).write("draft.txt");
+  const clash = await (await repo.worktree("clash")).commit("news.txt", "ours\n");
+  const heads = [await dirty.head(), await clash.head()];
+  await repo.upstreamCommit("news.txt");
+
+  let stderr = "";
+  const calls = await sandbox.gitCalls(async () => ({ stderr } = await repo.ok("update", "--all", "--rebase")));
+
+  assert.equal(calls.filter((call) => call.startsWith("fetch")).length, 1);
+  assert.match(stderr, /Skipped 'clash': it would conflict in news\.txt[^]*Skipped 'dirty'[^]*2 updated, 2 skipped/);
+  assert.ok(fine.exists("news.txt") && repo.exists("news.txt"));
+  assert.deepEqual([await dirty.head(), await clash.head(), await clash.status()], [...heads, ""]);
+});
