@@ -5,7 +5,14 @@ import { explain, note, print, printPath, success } from "../ui/messages.ts";
 import { chooseMany } from "../ui/questions.ts";
 import { canAsk, display } from "../ui/terminal.ts";
 import { ago, pad, widthOf } from "../ui/text.ts";
-import { applyRemoval, plannedResult, refusal, type RemovalResult, skippedResult } from "../worktree/remove/apply.ts";
+import {
+  type ApplyOptions,
+  applyRemoval,
+  plannedResult,
+  refusal,
+  type RemovalResult,
+  skippedResult,
+} from "../worktree/remove/apply.ts";
 import type { Removal, RemovalPlan, Skipped } from "../worktree/remove/plan.ts";
 import { homeWorktree, type Repository } from "../worktree/repository.ts";
 import { conclude } from "./conclude.ts";
@@ -92,21 +99,26 @@ export async function reviewAndRemove(
       await requireConsent(`Remove ${count(plan.removals.length, "worktree")}?`, { yes: flags.yes, spelledOut: true });
     }
   }
-  await carryOut(repo, plan, flags.dryRun, isRefusal);
+  await carryOut(repo, plan, { dryRun: flags.dryRun, isRefusal });
+}
+
+interface Manner extends Pick<ApplyOptions, "justPlanned"> {
+  dryRun?: boolean;
+  isRefusal: (skipped: Skipped) => boolean;
+  /** Failures from before there was a plan. */
+  earlier?: RemovalResult[];
 }
 
 /** Applies a plan, or with `dryRun` prints it, and ends the command. */
 export async function carryOut(
   repo: Repository,
   plan: RemovalPlan,
-  dryRun: boolean | undefined,
-  isRefusal: (skipped: Skipped) => boolean,
-  earlier: RemovalResult[] = [],
+  { dryRun, isRefusal, justPlanned, earlier = [] }: Manner,
 ): Promise<void> {
   if (dryRun && !display.json && (plan.removals.length || !plan.skipped.some(isRefusal))) {
     print(...describePlan({ ...plan, skipped: plan.skipped.filter((one) => !isRefusal(one)) }, "Would remove"));
   }
-  const results = dryRun ? plan.removals.map(plannedResult) : await removeAndTell(repo, plan);
+  const results = dryRun ? plan.removals.map(plannedResult) : await removeAndTell(repo, plan, justPlanned);
   const skipped = plan.skipped.map((one) => {
     const { code, message, hint } = refusal(one);
     return { ...skippedResult(one), error: isRefusal(one) ? { code, message, hint } : undefined };
@@ -117,10 +129,13 @@ export async function carryOut(
   );
 }
 
-async function removeAndTell(repo: Repository, plan: RemovalPlan): Promise<RemovalResult[]> {
+async function removeAndTell(repo: Repository, plan: RemovalPlan, justPlanned?: boolean): Promise<RemovalResult[]> {
   const current = repo.worktrees.find((worktree) => worktree.current);
   leaveDoomedFolder(repo);
-  const results = await applyRemoval(repo, plan, (result) => tellRemoved(repo, result, current?.path));
+  const results = await applyRemoval(repo, plan, {
+    justPlanned,
+    onResult: (result) => tellRemoved(repo, result, current?.path),
+  });
   if (results.some(({ trash }) => trash)) note(`\`gw undo\` brings ${results.length > 1 ? "them" : "it"} back.`);
   sweepInBackground(repo.workspace);
   return results;

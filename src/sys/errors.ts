@@ -65,6 +65,11 @@ export function errnoOf(error: unknown): string | null {
   return error instanceof Error && "code" in error && typeof error.code === "string" ? error.code : null;
 }
 
+/** Whether gw, git or another program failed for lack of space. */
+export function isDiskFull(error: unknown): boolean {
+  return error instanceof Error && /No space left|quota exceeded/i.test(error.message);
+}
+
 /** Turns anything thrown into an error that is fit to show. */
 export function toGwError(error: unknown): GwError {
   if (error instanceof GwError) return error;

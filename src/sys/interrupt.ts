@@ -14,7 +14,7 @@ export function trapInterrupts(): void {
 }
 
 function interrupt(): void {
-  for (const pid of withDescendants([...children])) attempt(() => Deno.kill(pid, interrupted ? "SIGKILL" : "SIGTERM"));
+  endDescendants(interrupted ? "SIGKILL" : "SIGTERM");
   // A second signal means that the user will not wait for the roll-back. The journal lets a later run finish it.
   if (interrupted) Deno.exit(130);
   interrupted = true;
@@ -27,15 +27,18 @@ export function interruptSignal(): AbortSignal {
 }
 
 /** A signal sent to gw alone reaches none of them, and a shell's background jobs ignore the terminal's Ctrl-C. */
-function withDescendants(pids: number[]): Set<number> {
-  const family = new Set(pids);
-  if (!family.size) return family;
-  const ps = attempt(() => new Deno.Command("ps", { args: ["-A", "-o", "pid=", "-o", "ppid="] }).outputSync());
+function endDescendants(signal: Deno.Signal): void {
+  const args = ["-A", "-o", "pid=", "-o", "ppid=", "-o", "pgid="];
+  const ps = attempt(() => new Deno.Command("ps", { args }).outputSync());
   const table = new TextDecoder().decode(ps?.stdout).split("\n").map((line) => line.trim().split(/\s+/).map(Number));
+  // A job whose shell has just died is known only by its process group. The rest of a pipeline still has its parent.
+  const group = table.filter(([, , leader]) => leader === Deno.pid);
+  const orphans = group.filter(([, parent]) => parent !== Deno.ppid && !group.some(([pid]) => pid === parent));
+  const family = new Set([...children, ...orphans.flatMap(([pid]) => pid && pid !== Deno.pid ? [pid] : [])]);
   for (const member of family) {
     for (const [pid, parent] of table) if (pid && parent === member) family.add(pid);
   }
-  return family;
+  for (const pid of family) attempt(() => Deno.kill(pid, signal));
 }
 
 export function interruption(): GwError {
@@ -72,7 +75,10 @@ export async function supervise<T extends Deno.CommandStatus>(pid: number, finis
   children.add(pid);
   const status = await finished.finally(() => children.delete(pid));
   // The terminal signals the whole group, and the child's death can be noticed before gw's own signal.
-  if (status.signal === "SIGINT" && !handedOver && shields === 0) throw interruption();
+  if (status.signal === "SIGINT" && !handedOver && shields === 0) {
+    endDescendants("SIGTERM");
+    throw interruption();
+  }
   checkInterrupt();
   return status;
 }

@@ -1,5 +1,5 @@
 import { errnoOf, GwError } from "./errors.ts";
-import { deleteTree, exists } from "./files.ts";
+import { attempt, deleteTree, exists } from "./files.ts";
 import { basename, dirname, join } from "./path.ts";
 import { runProcess } from "./process.ts";
 
@@ -8,7 +8,7 @@ function beside(path: string, stage: "leaving" | "arriving" | "left"): string {
 }
 
 /**
- * Moves a folder whole. Across file systems it copies, checks and then deletes, in steps that `settleMove` can sort out
+ * Moves a folder or a file whole. Across file systems it copies, checks and then deletes, in steps that `settleMove` can sort out
  * after a crash. `to` must be missing or an empty folder.
  */
 export async function moveFolder(from: string, to: string): Promise<void> {
@@ -31,8 +31,8 @@ export async function moveFolder(from: string, to: string): Promise<void> {
         "Nothing was lost. Free some space there, or mend what cp reports, then try again.",
       );
     }
-    Deno.renameSync(copy, to);
     Deno.renameSync(source, beside(from, "left"));
+    Deno.renameSync(copy, to);
   } finally {
     settleMove(from, to);
   }
@@ -40,13 +40,16 @@ export async function moveFolder(from: string, to: string): Promise<void> {
 
 /** Leaves the folder whole at one end of a move that may have been cut short. */
 export function settleMove(from: string, to: string): void {
-  if (exists(beside(from, "leaving"))) Deno.renameSync(beside(from, "leaving"), from);
-  deleteTree(beside(to, "arriving"));
-  deleteTree(beside(from, "left"));
+  const [leaving, left, arriving] = [beside(from, "leaving"), beside(from, "left"), beside(to, "arriving")];
+  // The move counts from the moment at which the copy takes its name. Until then the original goes back.
+  if (exists(leaving)) Deno.renameSync(leaving, from);
+  else if (exists(left) && exists(arriving)) Deno.renameSync(left, from);
+  deleteTree(arriving);
+  attempt(() => deleteTree(left));
 }
 
-async function checksums(folder: string): Promise<string> {
-  const find = [".", "-type", "f", "-exec", "cksum", "{}", "+", "-o", "-print"];
-  const { stdout, stderr } = await runProcess("find", find, { cwd: folder });
-  return (stdout + stderr).split("\n").sort().join("\n");
+async function checksums(path: string): Promise<string> {
+  const find = [path, "-type", "f", "-exec", "cksum", "{}", "+", "-o", "-print"];
+  const { stdout, stderr } = await runProcess("find", find, { cwd: "/" });
+  return (stdout + stderr).replaceAll(path, "").split("\n").sort().join("\n");
 }

@@ -1,5 +1,5 @@
 import { branchNameFault } from "../git/branch_name.ts";
-import { setGitConfig } from "../git/config.ts";
+import { type GitConfig, setGitConfig } from "../git/config.ts";
 import { namesUnder } from "../git/refs.ts";
 import { git, gitFailure, tryGit } from "../git/run.ts";
 import { GwError } from "../sys/errors.ts";
@@ -26,6 +26,13 @@ export interface BranchConfig {
 
 export function branchSetting(repo: Repository, branch: string | null, key: keyof BranchConfig): string | null {
   return branch === null ? null : repo.gitConfig.get(`branch.${branch}.${key}`);
+}
+
+/** All that the repository's own config says about `branch`, in order. */
+export function branchEntries(config: GitConfig, branch: string): [name: string, value: string][] {
+  const section = `branch.${branch}.`;
+  return config.local.filter(([key]) => key.startsWith(section) && !key.includes(".", section.length))
+    .map(([key, value]) => [key.slice(section.length), value]);
 }
 
 export function configureBranch(repo: Repository, branch: string, values: BranchConfig): Promise<void> {

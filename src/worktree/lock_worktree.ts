@@ -3,7 +3,7 @@ import { GwError } from "../sys/errors.ts";
 import { withLock } from "../workspace/lock.ts";
 import { requireReady } from "../workspace/match.ts";
 import { isIncomplete, type Worktree } from "../workspace/worktrees.ts";
-import { refreshWorktrees, type Repository } from "./repository.ts";
+import { findWorktree, refreshWorktrees, type Repository } from "./repository.ts";
 
 /** Sets git's own lock on a worktree, with a reason that may be empty; or with null lifts it. Safe to repeat. */
 export async function setWorktreeLock(repo: Repository, worktree: Worktree, reason: string | null): Promise<void> {
@@ -14,10 +14,12 @@ export async function setWorktreeLock(repo: Repository, worktree: Worktree, reas
       "It is never removed anyway. Name another worktree.",
     );
   }
-  if (isIncomplete(worktree)) requireReady(worktree);
-  const isLocked = worktree.lockReason !== null;
-  if (isLocked && (reason === "" || reason === worktree.lockReason)) return;
   await withLock(repo.workspace, async () => {
+    await refreshWorktrees(repo);
+    worktree = findWorktree(repo, worktree.path);
+    if (isIncomplete(worktree)) requireReady(worktree);
+    const isLocked = worktree.lockReason !== null;
+    if (isLocked && (reason === "" || reason === worktree.lockReason)) return;
     if (isLocked) await git(repo.root, ["worktree", "unlock", "--", worktree.path]);
     if (reason !== null) {
       await git(repo.root, ["worktree", "lock", ...reason ? ["--reason", reason] : [], "--", worktree.path]);

@@ -5,7 +5,7 @@ import { rollBackCreation } from "./create/roll_back.ts";
 import { type Claim, type CreateIntent, type Intent, readIntents, takeOver } from "./journal.ts";
 import { rollBackMove } from "./move/roll_back.ts";
 import { refresh, type Repository } from "./repository.ts";
-import { putBack } from "./trash/put_back.ts";
+import { isWhole, putBack } from "./trash/put_back.ts";
 
 /** `adding 'feat'`. */
 export function describeIntent({ kind, name }: Intent): string {
@@ -51,8 +51,8 @@ export async function settle(repo: Repository, claim: Claim): Promise<void> {
       else if (intent.kind === "move") await rollBackMove(repo, intent);
       else await putBack(repo, intent);
     } catch (error) {
-      // Its place has been taken since. It is then an ordinary trash entry, which `gw undo --as` restores.
-      if ("entry" in intent && toFailure(error).code === "already-exists") claim.finish();
+      // It cannot go back, perhaps because its place is taken. As an ordinary entry, `gw undo --as` can restore it.
+      if ("entry" in intent && isWhole(repo, intent.entry)) claim.finish();
       throw error;
     }
     claim.finish();

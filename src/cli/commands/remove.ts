@@ -60,7 +60,11 @@ function withRemoveFlags(command: Command): Command<[], RemoveFlags> {
 export async function remove(names: string[], flags: RemoveFlags): Promise<void> {
   const { force, purge, dryRun } = flags;
   if (flags.keepBranch && flags.remote) {
-    throw new GwError("usage", "`--remote` deletes the branch.", "Leave out `--keep-branch`.");
+    throw new GwError(
+      "usage",
+      "`--remote` deletes the branch.",
+      "Leave out `--keep-branch`.",
+    );
   }
   const repo = await openToChange({ dryRun, uses: [...REMOVAL_SETTINGS, "deleteBranchOnRemove"] });
   const found = new Set<Worktree>();
@@ -95,5 +99,6 @@ export async function remove(names: string[], flags: RemoveFlags): Promise<void>
     if (onRemote.length) await requireConsent(`Delete ${listSome(onRemote, 20)} on the remote?`, flags);
     plan.removals.flatMap(({ notes }) => notes).forEach((text) => note(text));
   }
-  await carryOut(repo, plan, dryRun, () => true, unknown);
+  const mayHaveAsked = onRemote.length > 0 || repo.awaitingTrust.length > 0;
+  await carryOut(repo, plan, { dryRun, isRefusal: () => true, earlier: unknown, justPlanned: !mayHaveAsked });
 }

@@ -1,6 +1,8 @@
 import { git } from "../../git/run.ts";
-import { deleteTree } from "../../sys/files.ts";
-import { isIncomplete } from "../../workspace/worktrees.ts";
+import { isDiskFull } from "../../sys/errors.ts";
+import { deleteTree, exists } from "../../sys/files.ts";
+import { join } from "../../sys/path.ts";
+import { isIncomplete, type Worktree } from "../../workspace/worktrees.ts";
 import { removeBranchConfig } from "../branch_config.ts";
 import type { CreateIntent } from "../journal.ts";
 import { branchTip, headOf, type Repository } from "../repository.ts";
@@ -8,8 +10,8 @@ import { newBatch, trashPath } from "../trash/entries.ts";
 import { tidyParents, trashWorktree } from "../trash/put.ts";
 
 /**
- * Takes back an add that did not finish. Its own process may `delete` the folder; after a crash someone may have
- * worked in it, so it goes to the `trash`. Needs the lock and a fresh `repo`.
+ * Takes back an add that did not finish. Its own process may `delete` a folder that is still being checked out.
+ * Later, or after a crash, someone may have worked in it, so it goes to the `trash`. Needs the lock and a fresh `repo`.
  */
 export async function rollBackCreation(
   repo: Repository,
@@ -22,13 +24,13 @@ export async function rollBackCreation(
   if (worktree) {
     const hasNewCommits = commit !== null && ![commit, null].includes(headOf(repo, worktree)) &&
       /[^0]/.test(worktree.detachedAt ?? "1");
-    if (folder === "trash" || hasNewCommits) {
-      const entry = await trashWorktree(repo, worktree, { batch: newBatch("add") });
-      // Its index never described a whole checkout, so git's locks on it mean nothing now.
-      for (const lock of ["locked", "index.lock"]) deleteTree(trashPath(repo.workspace, entry.id, "record", lock));
-    } else {
-      if (!worktree.missing) deleteTree(path);
-      deleteTree(worktree.gitDir);
+    const mayDelete = folder === "delete" && !hasNewCommits;
+    if (mayDelete && !exists(join(worktree.gitDir, "index"))) deleteUnready(worktree);
+    else {
+      await trashUnready(repo, worktree).catch((error) => {
+        if (!mayDelete || !isDiskFull(error)) throw error;
+        deleteUnready(worktree);
+      });
     }
   }
   tidyParents(repo, path);
@@ -39,4 +41,15 @@ export async function rollBackCreation(
   if (tip !== null && tip !== commit) return;
   if (tip !== null) await git(repo.root, ["update-ref", "-d", `refs/heads/${branch}`, tip]);
   await removeBranchConfig(repo, branch);
+}
+
+function deleteUnready({ missing, path, gitDir }: Worktree): void {
+  if (!missing) deleteTree(path);
+  deleteTree(gitDir);
+}
+
+async function trashUnready(repo: Repository, worktree: Worktree): Promise<void> {
+  const entry = await trashWorktree(repo, worktree, { batch: newBatch("add") });
+  // The processes that took these locks are gone.
+  for (const lock of ["locked", "index.lock"]) deleteTree(trashPath(repo.workspace, entry.id, "record", lock));
 }

@@ -28,7 +28,7 @@ export async function diagnose(
 ): Promise<Diagnosis[]> {
   const diagnoses: Diagnosis[] = [];
   for (const check of CHECKS) {
-    for (const { fix, ...finding } of await check(repo, options.paths ?? [])) {
+    for (const { fix, ...finding } of await runCheck(check, repo, options.paths ?? [])) {
       const diagnosis = { ...finding, fixable: fix !== undefined, fixed: false };
       diagnoses.push(diagnosis);
       if (!fix || !options.fix) continue;
@@ -43,4 +43,13 @@ export async function diagnose(
     }
   }
   return diagnoses;
+}
+
+async function runCheck(check: Check, repo: Repository, paths: string[]): Promise<Finding[]> {
+  try {
+    return await check(repo, paths);
+  } catch (error) {
+    const { message, hint } = toFailure(error);
+    return [{ severity: "fault", message: `A check could not be made: ${message}`, hint }];
+  }
 }

@@ -1,11 +1,12 @@
 import { firstComplaint, networkGit } from "../../git/network.ts";
 import { git } from "../../git/run.ts";
-import { type Failure, GwError, toFailure } from "../../sys/errors.ts";
+import { type Failure, GwError, isDiskFull, toFailure } from "../../sys/errors.ts";
+import { attempt, deleteTree } from "../../sys/files.ts";
 import { cmd } from "../../sys/words.ts";
 import { withLock } from "../../workspace/lock.ts";
 import { hookCommands, runHooks } from "../hooks/run.ts";
 import { refresh, refreshWorktrees, type Repository } from "../repository.ts";
-import { type Batch, newBatch } from "../trash/entries.ts";
+import { amendManifest, type Batch, newBatch, type TrashEntry } from "../trash/entries.ts";
 import { expireTrash, purgeEntries } from "../trash/inventory.ts";
 import { trashWorktree } from "../trash/put.ts";
 import { planRemoval, type Removal, type RemovalPlan, type Skipped } from "./plan.ts";
@@ -63,14 +64,21 @@ export function refusal({ worktree, code, reason, hint }: Skipped): GwError {
   );
 }
 
+export interface ApplyOptions {
+  onResult?: (result: RemovalResult) => void;
+  /** Nothing has happened since the plan was made, so for a lone worktree that was the check just before it goes. */
+  justPlanned?: boolean;
+}
+
 /** Carries a plan out, and checks each worktree again just before it goes. One failure does not stop the others. */
 export async function applyRemoval(
   repo: Repository,
   plan: RemovalPlan,
-  onResult: (result: RemovalResult) => void = () => {},
+  { onResult, justPlanned }: ApplyOptions = {},
 ): Promise<RemovalResult[]> {
   if (plan.removals.length) await expireTrash(repo);
   const batch = newBatch(plan.command);
+  const isChecked = justPlanned && plan.removals.length + plan.skipped.length === 1 && !plan.options.purge;
   const results: RemovalResult[] = [];
   for (const removal of plan.removals) {
     repo.reporter.progress("Removing", results.length, plan.removals.length);
@@ -81,12 +89,12 @@ export async function applyRemoval(
       remoteBranchDeleted: false,
     };
     try {
-      await removeOne(repo, plan, removal, batch, result);
+      await removeOne(repo, plan, isChecked ? removal : await checkAgain(repo, plan, removal), batch, result);
     } catch (error) {
       result.error = toFailure(error);
     }
     results.push(result);
-    onResult(result);
+    onResult?.(result);
   }
   repo.reporter.progress("Removing", 1, 1);
   await (results.some(({ branchDeleted }) => branchDeleted) ? refresh : refreshWorktrees)(repo);
@@ -96,38 +104,56 @@ export async function applyRemoval(
 async function removeOne(
   repo: Repository,
   plan: RemovalPlan,
-  planned: Removal,
+  removal: Removal,
   batch: Batch,
   result: RemovalResult,
 ): Promise<void> {
-  let removal = await checkAgain(repo, plan, planned);
   if (!removal.worktree.missing && hookCommands(repo, "hooks.remove.pre").length) {
     await runHooks(repo, "hooks.remove.pre", "pre_remove", removal.status);
-    removal = await checkAgain(repo, plan, planned);
+    removal = await checkAgain(repo, plan, removal);
   }
-  const { deleteBranch, ignored, remoteBranch } = removal;
-  const entry = await withLock(repo.workspace, async () => {
-    await refreshWorktrees(repo);
-    const worktree = sameWorktree(repo, removal);
-    const protection = removalProtection(repo, worktree);
-    if (protection) throw refusal({ worktree, code: "protected", ...protection });
-    const { mergedInto } = plan.options;
-    return await trashWorktree(repo, worktree, {
-      batch,
-      deleteBranch,
-      ignored,
-      deletedRemote: remoteBranch ?? undefined,
-      mergedInto,
-    });
-  });
+  const { deleteBranch, remoteBranch } = removal;
+  const entry = await withLock(repo.workspace, () => takeAway(repo, plan, removal, batch));
   Object.assign(result, { outcome: "removed", branchDeleted: deleteBranch, trash: entry.id });
   if (plan.options.purge) {
     await purgeEntries(repo, [entry.id]);
     result.trash = null;
   }
   if (remoteBranch && entry.branch) {
-    await deleteRemoteBranch(repo, remoteBranch.remote, entry.branch, remoteBranch.commit);
+    await deleteRemoteBranch(repo, remoteBranch.remote, entry.branch, remoteBranch.commit).catch((error) => {
+      // Or undo would say that it was deleted.
+      if (result.trash) attempt(() => amendManifest(repo.workspace, entry.id, { deletedRemote: undefined }));
+      throw error;
+    });
     result.remoteBranchDeleted = true;
+  }
+}
+
+/** Needs the lock, under which it looks at what another gw may have changed while this one waited for it. */
+async function takeAway(repo: Repository, plan: RemovalPlan, removal: Removal, batch: Batch): Promise<TrashEntry> {
+  const { deleteBranch, ignored, remoteBranch } = removal;
+  await refreshWorktrees(repo);
+  const worktree = sameWorktree(repo, removal);
+  const protection = removalProtection(repo, worktree);
+  if (protection) throw refusal({ worktree, code: "protected", ...protection });
+  if (deleteBranch && repo.worktrees.some((other) => other !== worktree && other.branch === worktree.branch)) {
+    throw changedMeanwhile(removal);
+  }
+  const { mergedInto, purge } = plan.options;
+  const options = { batch, deleteBranch, ignored, deletedRemote: remoteBranch ?? undefined, mergedInto };
+  try {
+    return await trashWorktree(repo, worktree, options);
+  } catch (cause) {
+    if (!isDiskFull(cause) || worktree.missing) throw cause;
+    if (!purge) {
+      const hint = `\`gw trash empty\` frees space; ${cmd`gw remove --purge ${worktree.name}`} deletes it for good.`;
+      throw new GwError("file-system", `The disk is too full to move '${worktree.name}' to the trash.`, hint, {
+        cause,
+      });
+    }
+    // The folder is to go for good anyway, and that makes room for the rest.
+    deleteTree(worktree.path);
+    return await trashWorktree(repo, { ...worktree, missing: true }, options);
   }
 }
 

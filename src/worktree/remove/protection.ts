@@ -1,8 +1,8 @@
 // @ts-types="@types/picomatch"
 import picomatch from "picomatch";
 import { gitDirOf } from "../../git/git_dir.ts";
-import { isFolder } from "../../sys/files.ts";
-import { isWithin } from "../../sys/path.ts";
+import { attempt, isFolder, lstat } from "../../sys/files.ts";
+import { isWithin, join } from "../../sys/path.ts";
 import { cmd } from "../../sys/words.ts";
 import { isIncomplete, type Worktree } from "../../workspace/worktrees.ts";
 import type { Repository } from "../repository.ts";
@@ -49,6 +49,12 @@ export function folderProtection(repo: Repository, worktree: Worktree): Refusal 
   const owner = worktree.missing ? null : gitDirOf(path);
   if (owner && owner !== worktree.gitDir && isFolder(owner)) {
     return { reason: `its folder now belongs to ${owner}`, hint: "Run `gw doctor`." };
+  }
+  if (attempt(() => lstat(join(path, ".git")))?.isDirectory) {
+    return {
+      reason: "its .git is a folder, which may hold a repository",
+      hint: "Move that away, then run `gw repair`.",
+    };
   }
   return null;
 }

@@ -1,5 +1,6 @@
 import { git } from "../../git/run.ts";
-import { attempt, exists, readFolder, readText } from "../../sys/files.ts";
+import { isDiskFull } from "../../sys/errors.ts";
+import { attempt, deleteTree, exists, readFolder, readText } from "../../sys/files.ts";
 import { isWithin, join } from "../../sys/path.ts";
 import { randomId } from "../../sys/random_id.ts";
 import { writeAtomic } from "../../sys/write_atomic.ts";
@@ -72,6 +73,12 @@ export function writeManifest(workspace: Workspace, entry: TrashEntry): void {
   writeAtomic(trashPath(workspace, entry.id, "manifest.json"), `${JSON.stringify(entry, null, 2)}\n`, 0o600);
 }
 
+/** Does nothing if the entry has left the trash. */
+export function amendManifest(workspace: Workspace, id: string, changes: Partial<TrashEntry>): void {
+  const entry = readEntry(workspace, id);
+  if (entry) writeManifest(workspace, { ...entry, ...changes, root: workspace.root });
+}
+
 /** Null if the manifest is missing, damaged or from a newer gw. */
 export function readEntry(workspace: Workspace, id: string): TrashEntry | null {
   const entry = attempt(() => JSON.parse(readText(trashPath(workspace, id, "manifest.json")) ?? ""));
@@ -97,8 +104,14 @@ export function readTrash(workspace: Workspace): { entries: TrashEntry[]; damage
 /** Sets a folder aside for deletion, in one step. Nothing is ever brought back from there. */
 export function discard(workspace: Workspace, folder: string): string {
   const target = statePath(workspace, "discard", randomId());
-  Deno.mkdirSync(statePath(workspace, "discard"), { recursive: true, mode: 0o700 });
-  Deno.renameSync(folder, target);
+  try {
+    Deno.mkdirSync(statePath(workspace, "discard"), { recursive: true, mode: 0o700 });
+    Deno.renameSync(folder, target);
+  } catch (error) {
+    // Freeing space must not need any.
+    if (!isDiskFull(error)) throw error;
+    deleteTree(folder);
+  }
   return target;
 }
 

@@ -1,3 +1,4 @@
+import { toFailure } from "../../sys/errors.ts";
 import { deleteTree } from "../../sys/files.ts";
 import { LOCAL_JOBS, mapParallel } from "../../sys/parallel.ts";
 import { runProcess } from "../../sys/process.ts";
@@ -50,6 +51,9 @@ export async function expireTrash(repo: Repository): Promise<void> {
   if (!expired().length) return;
   await withLock(repo.workspace, async () => {
     for (const { id } of expired()) await dropEntry(repo.workspace, id);
+  }).catch((error) => {
+    const { message, hint } = toFailure(error);
+    repo.reporter.warn(`Could not let old trash entries expire: ${message}`, hint);
   });
 }
 

@@ -4,7 +4,7 @@ import { moveFolder } from "../../sys/move_folder.ts";
 import { basename, join } from "../../sys/path.ts";
 import { baseFolder } from "../../workspace/placement.ts";
 import type { Worktree } from "../../workspace/worktrees.ts";
-import { removeBranchConfig } from "../branch_config.ts";
+import { branchEntries, removeBranchConfig } from "../branch_config.ts";
 import { beginIntent, rollBackOnFailure } from "../journal.ts";
 import { branchTip, headOf, type Repository } from "../repository.ts";
 import { type Batch, describeEntry, type TrashEntry, trashPath, writeManifest } from "./entries.ts";
@@ -25,8 +25,6 @@ export async function trashWorktree(repo: Repository, worktree: Worktree, option
   const { workspace } = repo;
   const { name, path, branch } = worktree;
   const tip = branchTip(repo, branch);
-  const section = `branch.${branch}.`;
-  const config = repo.gitConfig.local.filter(([key]) => key.startsWith(section) && !key.includes(".", section.length));
   const entry = describeEntry(workspace, options.batch, {
     kind: worktree.missing ? "record" : "worktree",
     name,
@@ -35,9 +33,7 @@ export async function trashWorktree(repo: Repository, worktree: Worktree, option
     tip,
     head: headOf(repo, worktree),
     paths: options.ignored ?? [],
-    deletedBranch: options.deleteBranch && branch
-      ? config.map(([key, value]) => [key.slice(section.length), value])
-      : undefined,
+    deletedBranch: options.deleteBranch && branch ? branchEntries(repo.gitConfig, branch) : undefined,
     deletedRemote: options.deletedRemote,
     mergedInto: options.mergedInto,
   });
@@ -67,7 +63,7 @@ export async function trashWorktree(repo: Repository, worktree: Worktree, option
     Deno.renameSync(worktree.gitDir, inEntry("record"));
     if (entry.deletedBranch && branch) {
       if (tip) await git(repo.root, ["update-ref", "-d", `refs/heads/${branch}`, tip]);
-      if (config.length) await removeBranchConfig(repo, branch);
+      if (entry.deletedBranch.length) await removeBranchConfig(repo, branch);
     }
   });
   tidyParents(repo, path);

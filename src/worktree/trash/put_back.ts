@@ -1,3 +1,4 @@
+import { readGitConfig } from "../../git/config.ts";
 import { gitDirOf } from "../../git/git_dir.ts";
 import { resolveCommit } from "../../git/refs.ts";
 import { git } from "../../git/run.ts";
@@ -8,7 +9,7 @@ import { join } from "../../sys/path.ts";
 import { cmd } from "../../sys/words.ts";
 import { writeAtomic } from "../../sys/write_atomic.ts";
 import { NAME_FILE, readWorktrees } from "../../workspace/worktrees.ts";
-import { createBranch } from "../branch_config.ts";
+import { branchEntries, createBranch } from "../branch_config.ts";
 import type { TrashIntent } from "../journal.ts";
 import { linkWorktree, pointRecordAt } from "../links.ts";
 import type { Repository } from "../repository.ts";
@@ -30,10 +31,13 @@ export async function putBack(repo: Repository, intent: TrashIntent): Promise<vo
     settleMove(path, files);
     settleMove(files, path);
     if (exists(files) && isOccupied(path)) {
+      const record = join(workspace.gitDir, "worktrees", intent.recordId);
+      // A removal that stopped between its two renames can only go forward now.
+      if (!exists(keptRecord) && exists(record) && gitDirOf(path) !== record) Deno.renameSync(record, keptRecord);
       const hint = `${cmd`gw undo ${entry.id} --as ${`${entry.name}-restored`}`} brings it back under another name.`;
       throw new GwError("already-exists", `'${entry.name}' stays in the trash, because ${path} is taken.`, hint);
     }
-    if (branch && entry.tip) await restoreBranch(repo, entry, branch, entry.tip);
+    const isSameBranch = branch !== null && await restoreBranch(repo, entry, branch);
     if (exists(files)) await moveFolder(files, path);
     if (exists(keptRecord)) {
       pointRecordAt(keptRecord, path);
@@ -41,7 +45,9 @@ export async function putBack(repo: Repository, intent: TrashIntent): Promise<vo
     }
     const record = (await readWorktrees(workspace)).find((worktree) => worktree.path === path)?.gitDir;
     if (record && (entry.kind === "worktree" ? isFolder(path) : gitDirOf(path))) await linkWorktree(path, record);
-    if (record && intent.name !== entry.name) await rename(record, entry.branch, intent);
+    if (record && (intent.name !== entry.name || branch !== entry.branch)) await rename(record, entry.branch, intent);
+    // Under another name it is another branch, which must not push onto the first one's upstream.
+    if (isSameBranch && entry.deletedBranch?.length) await restoreBranchConfig(repo, branch, entry.deletedBranch);
     // An entry that `git add -N` made refers to the empty blob, which no tree holds.
     await git(repo.root, ["hash-object", "-w", "--stdin"], { input: "" });
   } else if (exists(files) || exists(keptRecord)) {
@@ -49,6 +55,12 @@ export async function putBack(repo: Repository, intent: TrashIntent): Promise<vo
   }
   const rest = await dropEntry(workspace, intent.entry);
   if (rest) deleteTree(rest);
+}
+
+/** Whether all the parts of a worktree's entry are in the trash. */
+export function isWhole({ workspace }: Repository, id: string): boolean {
+  const parts = readEntry(workspace, id)?.kind === "record" ? ["record"] : ["record", "files"];
+  return parts.every((part) => exists(trashPath(workspace, id, part)));
 }
 
 export function damagedEntry({ workspace }: Repository, id: string): GwError {
@@ -66,17 +78,23 @@ function freeRecord({ workspace }: Repository, wanted: string): string {
   return record;
 }
 
-async function restoreBranch(repo: Repository, entry: TrashEntry, branch: string, tip: string): Promise<void> {
+/** Makes `branch` again if it is gone. Says whether it is now the very branch that the entry had. */
+async function restoreBranch(repo: Repository, entry: TrashEntry, branch: string): Promise<boolean> {
+  const { tip } = entry;
   const current = await resolveCommit(repo.root, `refs/heads/${branch}`);
-  if (current === null) {
+  if (tip && current === null) {
     await createBranch(repo, branch, tip, tip);
     const log = trashPath(repo.workspace, entry.id, "branch-log");
-    if (exists(log)) Deno.copyFileSync(log, join(repo.workspace.gitDir, "logs/refs/heads", branch));
+    if (exists(log)) writeAtomic(join(repo.workspace.gitDir, "logs/refs/heads", branch), Deno.readFileSync(log));
   }
-  // Under another name it is another branch, which must not push onto the first one's upstream.
-  if (branch !== entry.branch || (current ?? tip) !== tip) return;
+  return branch === entry.branch && (current ?? tip) === tip;
+}
+
+async function restoreBranchConfig(repo: Repository, branch: string, entries: [string, string][]): Promise<void> {
+  // A removal may be rolled back just because git's config is locked.
+  if (JSON.stringify(branchEntries(await readGitConfig(repo.root), branch)) === JSON.stringify(entries)) return;
   const seen = new Set<string>();
-  for (const [name, value] of entry.deletedBranch ?? []) {
+  for (const [name, value] of entries) {
     await git(repo.root, [
       "config",
       seen.has(name) ? "--add" : "--replace-all",

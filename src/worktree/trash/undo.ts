@@ -1,17 +1,18 @@
 import { shortId } from "../../git/refs.ts";
 import { type Failure, GwError, toFailure } from "../../sys/errors.ts";
-import { attempt, exists, isOccupied, readText } from "../../sys/files.ts";
+import { attempt, isOccupied, readText } from "../../sys/files.ts";
 import { didYouMean } from "../../sys/near_misses.ts";
 import { basename, isWithin, resolve } from "../../sys/path.ts";
 import { cmd } from "../../sys/words.ts";
 import { withLock } from "../../workspace/lock.ts";
-import { baseFolder, folderName, pathFor } from "../../workspace/placement.ts";
+import { baseFolder, folderName, requireFreePlace } from "../../workspace/placement.ts";
 import { clashingBranch, requireValidBranchName } from "../branch_config.ts";
+import { placeFor } from "../create/plan.ts";
 import { beginIntent, type TrashIntent } from "../journal.ts";
 import { recover } from "../recover.ts";
 import { branchTip, refresh, type Repository } from "../repository.ts";
-import { readEntry, readTrash, sweptFile, type TrashEntry, trashPath } from "./entries.ts";
-import { damagedEntry, putBack } from "./put_back.ts";
+import { readEntry, readTrash, sweptFile, type TrashEntry } from "./entries.ts";
+import { damagedEntry, isWhole, putBack } from "./put_back.ts";
 import { putFilesBack } from "./replaced_files.ts";
 
 export interface UndoOptions {
@@ -119,7 +120,11 @@ async function restore(repo: Repository, entry: TrashEntry, { as, dryRun }: Undo
       });
       if (dryRun) return;
       using claim = beginIntent(workspace, intent);
-      await putBack(repo, intent);
+      await putBack(repo, intent).catch((error) => {
+        // With nothing moved there is nothing to finish later, and the entry stays in sight.
+        if (isWhole(repo, id)) claim.finish();
+        throw error;
+      });
       claim.finish();
     });
     return restored;
@@ -129,19 +134,20 @@ async function restore(repo: Repository, entry: TrashEntry, { as, dryRun }: Undo
 }
 
 function planRestore(repo: Repository, entry: TrashEntry, as: string | undefined): TrashIntent {
-  const parts = entry.kind === "worktree" ? ["record", "files"] : ["record"];
-  if (!parts.every((part) => exists(trashPath(repo.workspace, entry.id, part)))) throw damagedEntry(repo, entry.id);
+  if (!isWhole(repo, entry.id)) throw damagedEntry(repo, entry.id);
   if (as !== undefined && entry.branch !== null) requireValidBranchName(as);
   const name = as === undefined ? entry.name : folderName(repo.settings, as);
-  const path = as === undefined ? entry.path : pathFor(repo.workspace, repo.settings, as);
+  const place = as === undefined ? null : placeFor(repo, as, undefined);
+  const path = place?.path ?? entry.path;
   const branch = entry.branch && (as ?? entry.branch);
   const obstacle = findObstacle(repo, entry, path, branch);
   if (obstacle) {
-    const hint = `${cmd`gw undo ${entry.name} --as ${`${
-      name.replaceAll("/", "-")
-    }-restored`}`} brings it back under another name.`;
+    const label = chooseEntries(repo, entry.name)[0]?.id === entry.id ? entry.name : entry.id;
+    const otherName = `${name.replaceAll("/", "-")}-restored`;
+    const hint = `${cmd`gw undo ${label} --as ${otherName}`} brings it back under another name.`;
     throw new GwError("already-exists", `Cannot restore '${entry.name}': ${obstacle}.`, hint);
   }
+  if (place) requireFreePlace(repo.workspace, repo.worktrees, place);
   // A record's name is part of ref names, so it keeps to plain characters.
   const recordId = basename(path).replace(/[^\p{L}\p{N}_-]/gu, "-");
   return { kind: "undo", name, entry: entry.id, batch: entry.batch, path, branch, recordId };
@@ -166,9 +172,10 @@ function findObstacle(repo: Repository, entry: TrashEntry, path: string, branch:
   return clash ? `the name '${branch}' is taken by the branch '${clash}'` : null;
 }
 
-function notesOn({ deletedRemote, mergedInto, branch, kind, path }: TrashEntry): string[] {
+function notesOn({ deletedRemote, mergedInto, branch, kind, path, command }: TrashEntry): string[] {
   const notes: string[] = [];
   if (kind === "record") notes.push(`Only git's record is back; the folder ${path} was already gone.`);
+  if (kind === "worktree" && command === "add") notes.push("It was never made ready, so files may be missing from it.");
   if (deletedRemote) {
     const push = cmd`git push ${deletedRemote.remote} ${`${deletedRemote.commit}:refs/heads/${branch}`}`;
     notes.push(`The branch on ${deletedRemote.remote} stays deleted. To bring it back: ${push}`);
