@@ -1,5 +1,6 @@
 import { GwError } from "../sys/errors.ts";
-import { canAsk } from "../ui/terminal.ts";
+import { chooseOne } from "../ui/questions.ts";
+import { canAsk, isCapable } from "../ui/terminal.ts";
 import type { Row } from "../ui/worktree_table.ts";
 import type { Worktree } from "../workspace/worktrees.ts";
 import { homeWorktree, type Repository } from "../worktree/repository.ts";
@@ -10,8 +11,11 @@ import { openQuietly } from "./open.ts";
 
 /** Opens the picker on `candidates`. */
 export async function pick(repo: Repository, candidates: Worktree[]): Promise<Worktree> {
-  const { pickWorktree } = await import("../ui/picker.ts");
   const worktrees = repo.worktrees.filter(({ path }) => candidates.some((one) => one.path === path));
+  if (!isCapable(Deno.stderr)) {
+    return answered(await chooseOne("Go to which worktree?", worktrees.map((value) => ({ value, label: value.name }))));
+  }
+  const { pickWorktree } = await import("../ui/picker.ts");
   const rows: (Row & Worktree)[] = worktrees.map((worktree) => ({ ...worktree }));
   const picked = await pickWorktree({
     rows,

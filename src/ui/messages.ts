@@ -1,8 +1,9 @@
 import type { Failure } from "../sys/errors.ts";
 import type { Reporter } from "../sys/reporter.ts";
-import { clearProgress, showProgress } from "./progress.ts";
+import { clearProgress, showCount } from "./progress.ts";
 import { painter, type Style } from "./style.ts";
-import { display, isCapable, printable, write } from "./terminal.ts";
+import { display, isCapable, printable, terminalSize, write } from "./terminal.ts";
+import { withTilde, wrap } from "./text.ts";
 
 /** Prints lines of the result on stdout, with control characters made visible. */
 export function print(...lines: string[]): void {
@@ -15,9 +16,9 @@ export function printRaw(text: string): void {
   write(Deno.stdout, text);
 }
 
-/** Prints a path: exact for a script, harmless for a terminal. */
+/** Prints a path: exact for a script, short and harmless for a terminal. */
 export function printPath(path: string): void {
-  printRaw(`${Deno.stdout.isTerminal() ? printable(path) : path}\n`);
+  printRaw(`${Deno.stdout.isTerminal() ? printable(withTilde(path)) : path}\n`);
 }
 
 export function printJson(value: unknown): void {
@@ -46,7 +47,9 @@ export function warn(message: string, hint?: string): void {
   if (hint) say("hint: ", "dim", hint);
 }
 
-export function showError({ message, hint }: Failure): void {
+export function showError({ code, message, hint }: Failure): void {
+  // Backing out is no fault.
+  if (code === "declined") return say("", null, `${message} ${hint}`);
   say("error: ", "red", message);
   if (hint) say("hint: ", "dim", hint);
 }
@@ -57,20 +60,17 @@ export function trace(message: string): void {
   write(Deno.stderr, `${painter(Deno.stderr)("dim", printable(message))}\n`);
 }
 
-/** Further lines are indented under the label, and commands in backticks stand out. */
+/** Further lines are indented under the label. A terminal gets them wrapped, and commands in backticks stand out. */
 function say(label: string, style: Style | null, message: string): void {
   const paint = painter(Deno.stderr);
-  const lines = message.split("\n").map((line) =>
-    printable(line.replaceAll("\t", "  ")).replace(/`[^`]+`/g, (command) => paint("cyan", command))
-  );
+  const width = isCapable(Deno.stderr) ? terminalSize().columns : 0;
+  const lines = message.split("\n")
+    .map((line, index) => (index && label ? "  " : label) + printable(line.replaceAll("\t", "  ")))
+    .flatMap((line) => width ? wrap(line, width) : line);
+  const text = lines.join("\n").slice(label.length).replace(/`[^`\n]+`/g, (command) => paint("cyan", command));
   clearProgress();
-  write(Deno.stderr, `${paint(style, label)}${lines.join(label ? "\n  " : "\n")}\n`);
+  write(Deno.stderr, `${paint(style, label)}${text}\n`);
 }
 
 /** Shows what operations report. */
-export const terminalReporter: Reporter = {
-  note,
-  warn,
-  progress: (label, done, total) =>
-    done < total ? showProgress(total > 1 ? `${label} ${done}/${total}` : `${label}…`) : clearProgress(),
-};
+export const terminalReporter: Reporter = { note, warn, progress: showCount };

@@ -1,36 +1,35 @@
-import { display, isCapable, printable, terminalSize, write } from "./terminal.ts";
+import { painter } from "./style.ts";
+import { display, isCapable, printable, write } from "./terminal.ts";
 
-/** Work that ends sooner than this shows nothing. */
-const QUIET_MS = 200;
+let shown = "";
 
-let text = "";
-let visible = false;
-let timer: ReturnType<typeof setTimeout> | undefined;
-
-/** Keeps one line of progress on a terminal's stderr, until `clearProgress` or the next message. */
+/**
+ * Keeps one line of progress on a terminal's stderr, until `clearProgress` or the next message.
+ * It is drawn at once and never by a timer, which would wipe out a password prompt from git or ssh.
+ */
 export function showProgress(line: string): void {
-  if (display.quiet || !isCapable(Deno.stderr)) return;
-  text = printable(line);
-  if (visible) draw();
-  else timer ??= setTimeout(draw, QUIET_MS);
+  if (line === shown || display.quiet || !isCapable(Deno.stderr)) return;
+  shown = line;
+  // With wrapping off, a long line cannot spill onto a row that would not be erased.
+  write(Deno.stderr, `\r\x1b[K\x1b[?7l${painter(Deno.stderr)("dim", printable(line))} \x1b[?7h`);
+}
+
+/** Shows `done` of `total` steps, and ends when they are equal. A great many are shown a hundredth at a time. */
+export function showCount(label: string, done: number, total: number): void {
+  if (done >= total) clearProgress();
+  else showProgress(total > 1 ? `${label} ${done - done % Math.ceil(total / 100)}/${total}` : `${label}…`);
 }
 
 export function clearProgress(): void {
-  clearTimeout(timer);
-  timer = undefined;
-  if (visible) write(Deno.stderr, "\r\x1b[K");
-  visible = false;
-}
-
-function draw(): void {
-  visible = true;
-  // With wrapping off, a long line cannot spill onto a row that would not be erased.
-  write(Deno.stderr, `\r\x1b[K\x1b[?7l${text.slice(0, terminalSize().columns - 1)}\x1b[?7h`);
+  if (shown) write(Deno.stderr, "\r\x1b[K");
+  shown = "";
 }
 
 /** Shows git's own progress of a transfer on that one line, and erases it when a phase is done. */
 export function relayGitProgress(chunk: Uint8Array): void {
-  const latest = new TextDecoder().decode(chunk).split(/[\r\n]/).map((line) => line.trim()).findLast(Boolean) ?? "";
-  if (/\d+% \(|objects: \d+/.test(latest) && !/done\.$|completed with/.test(latest)) showProgress(latest);
-  else clearProgress();
+  const lines = new TextDecoder().decode(chunk).split(/[\r\n]/).map((line) => line.trim());
+  const latest = lines.findLast((line) => /\d+% \(|objects: \d+/.test(line));
+  if (latest === undefined) return;
+  if (/done\.$|completed with/.test(latest)) clearProgress();
+  else showProgress(latest);
 }

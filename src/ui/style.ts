@@ -9,10 +9,11 @@ const CODES = {
   yellow: [33, 39],
   magenta: [35, 39],
   cyan: [36, 39],
+  cursor: [7, 27],
 };
 
 export type Style = keyof typeof CODES;
-export type Paint = (style: Style | null, text: string) => string;
+export type Paint = (style: Style | null | undefined, text: string) => string;
 
 export function hasColor(stream: Stream): boolean {
   return display.color && !Deno.env.get("NO_COLOR") && isCapable(stream);
@@ -21,5 +22,6 @@ export function hasColor(stream: Stream): boolean {
 /** Colours text for `stream`, or leaves it plain where colour is not wanted. */
 export function painter(stream: Stream): Paint {
   const enabled = hasColor(stream);
-  return (style, text) => enabled && style && text ? `\x1b[${CODES[style][0]}m${text}\x1b[${CODES[style][1]}m` : text;
+  return (style, text) =>
+    style && text && (enabled || style === "cursor") ? `\x1b[${CODES[style][0]}m${text}\x1b[${CODES[style][1]}m` : text;
 }

@@ -1,9 +1,9 @@
 import type { Paint, Style } from "./style.ts";
 import { printable } from "./terminal.ts";
-import { cut, pad, widthOf } from "./text.ts";
+import { cut, widthOf } from "./text.ts";
 
-/** Text in one style. A cell is a list of these. */
-export type Span = [text: string, style?: Style | null];
+/** Text in one style. A cell is a list of these; `extra` ones at its end are left out rather than cut. */
+export type Span = [text: string, style?: Style | null, extra?: boolean];
 
 export interface Column {
   title: string;
@@ -19,11 +19,10 @@ const GAP = "  ";
 /** Lays rows out within `width`. The first line holds the titles. A column with nothing in it is left out. */
 export function layOutTable(columns: Column[], rows: Span[][][], width: number, paint: Paint): string[] {
   const table = [columns.map(({ title }): Span[] => [[title, "dim"]]), ...rows]
-    .map((row) => row.map((cell) => cell.map(([text, style]): Span => [printable(text), style])));
-  const cellWidth = (cell: Span[] = []): number => widthOf(cell.map(([text]) => text).join(""));
+    .map((row) => row.map(harmless));
   const shown = columns.map((column, index) => {
     const natural = table.reduce((widest, row) => Math.max(widest, cellWidth(row[index])), 0);
-    return { ...column, index, natural, width: Math.min(natural, column.least) };
+    return { ...column, index, natural, width: Math.min(natural, Math.floor(column.least)) };
   }).filter(({ index }) => table.slice(1).some((row) => cellWidth(row[index]))).sort((a, b) => a.rank - b.rank);
 
   const spare = (): number => width + GAP.length - shown.reduce((sum, column) => sum + column.width + GAP.length, 0);
@@ -41,16 +40,32 @@ export function layOutTable(columns: Column[], rows: Span[][][], width: number, 
   );
 }
 
-/** The span that does not fit is cut, and those after it are left out. */
-export function drawCell(cell: Span[], width: number, cutAt: Column["cutAt"], paint: Paint): string {
+/** One line of at most `width` columns. */
+export function drawLine(spans: Span[], width: number, paint: Paint): string {
+  return drawCell(harmless(spans), width, "end", paint).trimEnd();
+}
+
+function harmless(cell: Span[]): Span[] {
+  return cell.map(([text, ...rest]) => [printable(text), ...rest]);
+}
+
+function cellWidth(cell: Span[] = []): number {
+  return cell.reduce((sum, [text]) => sum + widthOf(text), 0);
+}
+
+function drawCell(cell: Span[], width: number, cutAt: Column["cutAt"], paint: Paint): string {
+  let spans = cell;
+  for (let kept = cell.length - 1; cellWidth(spans) > width && cell[kept]?.[2]; kept--) {
+    const shorter = cell.slice(0, kept);
+    spans = cellWidth(shorter) + 2 > width && !cell[kept - 1]?.[2] ? shorter : [...shorter, [" …", "dim"]];
+  }
   let room = width;
   let drawn = "";
-  for (const [index, [text, style = null]] of cell.entries()) {
-    const isTight = cell.slice(index + 1).some(([rest]) => rest) && widthOf(text) >= room;
-    const fitted = cut(isTight ? `${text}  ` : text, room, cutAt);
+  for (const [text, style] of spans) {
+    const fitted = cut(text, room, cutAt);
     drawn += paint(style, fitted);
     room -= widthOf(fitted);
     if (fitted !== text) break;
   }
-  return drawn + pad("", room);
+  return drawn + " ".repeat(room);
 }

@@ -10,15 +10,32 @@ export function pad(text: string, width: number): string {
   return text + " ".repeat(Math.max(0, width - widthOf(text)));
 }
 
-/** Shortens `text` to `width` columns, with an ellipsis in the middle, at the start or at the end. */
+let segmenter: Intl.Segmenter | undefined;
+
+/** Shortens `text` to `width` columns with an ellipsis. A path that loses its start loses whole folders. */
 export function cut(text: string, width: number, where: "start" | "middle" | "end" = "middle"): string {
   if (widthOf(text) <= width) return text;
   if (width < 1) return "";
-  const letters = [...new Intl.Segmenter().segment(text)].map(({ segment }) => segment);
+  const letters = [...(segmenter ??= new Intl.Segmenter()).segment(text)].map(({ segment }) => segment);
   const fitting = (from: string[], room: number): string[] => from.filter((letter) => (room -= widthOf(letter)) >= 0);
   const head = fitting(letters, { start: 0, middle: Math.floor((width - 1) / 2), end: width - 1 }[where]).join("");
   const tail = where === "end" ? [] : fitting(letters.reverse(), width - 1 - widthOf(head)).reverse();
-  return `${head}…${tail.join("")}`;
+  return `${head}…${tail.slice(where === "start" ? Math.max(0, tail.indexOf("/")) : 0).join("")}`;
+}
+
+/**
+ * Breaks `line` at spaces so that it fits `width`. A command in backticks stays whole, to be pasted. Further lines
+ * start under the second column of a line that has columns, and otherwise a little further in than the first.
+ */
+export function wrap(line: string, width: number): string[] {
+  const column = widthOf(line.match(/^ *\S.*?  +/)?.[0] ?? "");
+  const indent = " ".repeat(column && column < width / 2 ? column : line.search(/\S|$/) + 2);
+  const lines = [""];
+  for (const word of line.match(/ *(?:`[^`]*`|[^ ])+/g) ?? []) {
+    const last = lines.pop() ?? "";
+    lines.push(...last && widthOf(last + word) > width ? [last, indent + word.trimStart()] : [last + word]);
+  }
+  return lines;
 }
 
 const AGE_UNITS: [string, number][] = [["y", 365 * 86_400], ["mo", 30 * 86_400], ["d", 86_400], ["h", 3600], ["m", 60]];

@@ -19,27 +19,33 @@ const STATE_STYLES: [RegExp, Style][] = [
   [/^(locked|detached)/, "magenta"],
 ];
 
-export const COLUMNS = {
-  name: { title: "  NAME", least: 22, rank: 0 },
-  branch: { title: "BRANCH", least: 12, rank: 3 },
-  state: { title: "STATE", least: 14, rank: 0, cutAt: "end" },
-  sync: { title: "SYNC", least: 12, rank: 1 },
-  age: { title: "AGE", least: 4, rank: 2 },
-  path: { title: "PATH", least: 14, rank: 4, cutAt: "start" },
-} satisfies Record<string, Column>;
+type ColumnName = "name" | "state" | "sync" | "age" | "path";
 
-/** The cells of a row, by column. */
-export function cellsOf(
-  { name, branch, path, current, status }: Row,
-  indent = "",
-): Record<keyof typeof COLUMNS, Span[]> {
+/** Names and states keep their share of any width; the path is the first to go. */
+export function columnsFor(width: number): Record<ColumnName, Column> {
+  return {
+    name: { title: "  NAME", least: width * 0.4, rank: 0 },
+    state: { title: "STATE", least: width * 0.25, rank: 0, cutAt: "end" },
+    sync: { title: "SYNC", least: 12, rank: 1 },
+    age: { title: "AGE", least: 4, rank: 2 },
+    path: { title: "PATH", least: 20, rank: 3, cutAt: "start" },
+  };
+}
+
+/** The cells of a row, by column. The branch follows the name only where the two differ. */
+export function cellsOf({ name, branch, path, current, status }: Row, indent = ""): Record<ColumnName, Span[]> {
   const words = status?.states.filter((word) => !/^(ahead|behind) /.test(word));
   const styleOf = (word: string): Style => STATE_STYLES.find(([pattern]) => pattern.test(word))?.[1] ?? "dim";
   const sync = [status?.ahead ? `↑${status.ahead}` : "", status?.behind ? `↓${status.behind}` : ""];
+  const checkedOut = branch ?? shortId(status?.head ?? "");
   return {
-    name: [[current ? "* " : "  ", "green"], [indent, "dim"], [name, current ? "bold" : null]],
-    branch: [[branch ?? shortId(status?.head ?? ""), branch === name || branch === null ? "dim" : null]],
-    state: words?.map((word, index): Span => [index ? `, ${word}` : word, styleOf(word)]) ?? [["…", "dim"]],
+    name: [
+      [current ? "* " : "  ", "green"],
+      [indent, "dim"],
+      [name, current ? "bold" : null],
+      [checkedOut && checkedOut !== name ? ` [${checkedOut}]` : "", "dim"],
+    ],
+    state: words?.map((word, index): Span => [index ? `, ${word}` : word, styleOf(word), index > 0]) ?? [["…", "dim"]],
     sync: [[sync.filter(Boolean).join(" "), "cyan"]],
     age: [[status ? age(status.lastUsed) : "", "dim"]],
     path: [[withTilde(path), "dim"]],
@@ -61,7 +67,7 @@ export function worktreeTable(rows: Row[], width: number, paint: Paint): string[
   // The second pass takes what the first cannot reach: bases that form a circle.
   for (const row of [...rows.filter(({ parent }) => !parent || !branches.has(parent)), ...rows]) place(row, "", "");
   return layOutTable(
-    Object.values(COLUMNS),
+    Object.values(columnsFor(width)),
     [...placed].map(([row, indent]) => Object.values(cellsOf(row, indent))),
     width,
     paint,

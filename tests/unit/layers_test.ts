@@ -5,7 +5,6 @@ const LAYERS = ["mod.ts", "cli", "ui", "shell", "worktree", "repos", "config", "
 const LIBRARY_HOMES = {
   "@commander-js/extra-typings": /^cli\//,
   "@clack/core": /^ui\//,
-  "@clack/prompts": /^ui\//,
   "smol-toml": /^sys\/toml\.ts$/,
   "jsonc-parser": /^config\//,
   "valibot": /^(config|repos)\//,

@@ -1,0 +1,79 @@
+// Clack and the Node modules below it are slow to load, so this file is only imported when a question is asked.
+import { isCancel, Prompt } from "@clack/core";
+import process from "node:process";
+import type { Key } from "node:readline";
+import { interruption, interruptSignal } from "../sys/interrupt.ts";
+import { clearProgress } from "./progress.ts";
+import type { Span } from "./table.ts";
+
+/** The line that the user edits, as it stands. */
+export interface Input {
+  text: string;
+  /** The text with the cursor in it. */
+  spans: Span[];
+  state: "open" | "refused" | "answered" | "cancelled";
+}
+
+export interface Dialog {
+  /** Filled in, to be taken or edited. */
+  proposal?: string;
+  /** Called after each key. The lines replace those that it gave before. */
+  draw(input: Input): string[];
+  /** The arrows, Tab, Ctrl-N and Ctrl-P. */
+  onMove?(steps: number): void;
+  /** Gives true if this key is the whole answer. */
+  onKey?(character: string, text: string): boolean | void;
+  /** Whether Enter may end it. */
+  accepts?(text: string): boolean;
+}
+
+/**
+ * Reads keys until Enter, and gives the edited line; null on Esc or Ctrl-D. It draws on stderr, to show inside `$(…)`.
+ * @throws on Ctrl-C.
+ */
+export async function runDialog(dialog: Dialog): Promise<string | null> {
+  clearProgress();
+  const prompt = new LinePrompt(dialog);
+  let pressedCtrlC = false;
+  // This sees each key before the line editor does, and renames those that the editor would get wrong.
+  const intercept = (_: unknown, key: Key): void => {
+    const name = `${key.ctrl ? "ctrl-" : key.shift ? "shift-" : ""}${key.name}`;
+    const steps = MOVES[name];
+    if (steps) dialog.onMove?.(steps);
+    pressedCtrlC ||= name === "ctrl-c";
+    // After Ctrl-Z or Ctrl-D the editor would never read another key.
+    if ((steps && key.name !== "tab") || name === "ctrl-z") key.name = "";
+    else if (name === "ctrl-d" && !prompt.userInput) key.name = "escape";
+    // Enter arrives as a line feed if it was typed before the question was up.
+    else if (name === "enter") key.name = "return";
+  };
+  process.stdin.prependListener("keypress", intercept);
+  const outcome = await prompt.prompt().finally(() => process.stdin.off("keypress", intercept));
+  if (pressedCtrlC || interruptSignal().aborted) throw interruption();
+  return isCancel(outcome) ? null : prompt.userInput;
+}
+
+const MOVES: Record<string, number> = { down: 1, tab: 1, "ctrl-n": 1, up: -1, "shift-tab": -1, "ctrl-p": -1 };
+const STATES: Record<string, Input["state"]> = { error: "refused", submit: "answered", cancel: "cancelled" };
+
+class LinePrompt extends Prompt<string> {
+  constructor(dialog: Dialog) {
+    super({
+      output: process.stderr,
+      signal: interruptSignal(),
+      initialUserInput: dialog.proposal,
+      render: () => dialog.draw(this.#input()).join("\n"),
+      validate: () => dialog.accepts?.(this.userInput) === false ? "refused" : undefined,
+    });
+    this.on("key", (character) => {
+      if (dialog.onKey?.(character ?? "", this.userInput)) this.state = "submit";
+    });
+  }
+
+  #input(): Input {
+    const text = this.userInput;
+    const [under = " ", ...after] = text.slice(this._cursor);
+    const spans: Span[] = [[text.slice(0, this._cursor)], [under, "cursor"], [after.join("")]];
+    return { text, spans, state: STATES[this.state] ?? "open" };
+  }
+}

@@ -1,0 +1,93 @@
+import { listSome } from "../sys/words.ts";
+import { type Input, runDialog } from "./dialog.ts";
+import type { Choice, Fault } from "./questions.ts";
+import { Selection } from "./selection.ts";
+import { painter } from "./style.ts";
+import { drawLine, layOutTable, type Span } from "./table.ts";
+import { printable, terminalSize } from "./terminal.ts";
+
+const MOST_ROWS = 10;
+const paint = painter(Deno.stderr);
+
+export async function confirm(question: string, usually: boolean): Promise<boolean> {
+  let agreed = usually;
+  const keys: Span[] = [[usually ? "[Y/n] " : "[y/N] ", "dim"], [" ", "cursor"]];
+  const outcome = await runDialog({
+    draw: (input) => frame(question, input, agreed ? "yes" : "no", keys),
+    onKey(character) {
+      const isAnswer = /^[yn]$/i.test(character);
+      if (isAnswer) agreed = /y/i.test(character);
+      return isAnswer;
+    },
+  });
+  return outcome !== null && agreed;
+}
+
+export async function askText(question: string, proposal: string, fault: Fault): Promise<string | null> {
+  const answer = await runDialog({
+    proposal,
+    accepts: (text) => fault(text.trim()) === undefined,
+    draw(input) {
+      const problem = input.state === "refused" && fault(input.text.trim());
+      return frame(question, input, input.text, input.spans, problem ? [`  ${paint("red", printable(problem))}`] : []);
+    },
+  });
+  return answer?.trim() ?? null;
+}
+
+export async function chooseOne<T>(question: string, choices: Choice<T>[]): Promise<T | null> {
+  const selection = new Selection(choices, ({ label }) => label);
+  const outcome = await runDialog({
+    onMove: (steps) => selection.move(steps),
+    onKey: (_, text) => selection.filter(text),
+    accepts: () => selection.current !== undefined,
+    draw: (input) =>
+      frame(question, input, selection.current?.label ?? "", input.spans, list(selection, () => [], "type to filter")),
+  });
+  return outcome === null ? null : selection.current?.value ?? null;
+}
+
+export async function chooseMany<T>(question: string, choices: Choice<T>[]): Promise<T[] | null> {
+  const selection = new Selection(choices, ({ label }) => label);
+  let chosen = choices;
+  const box = (choice: Choice<T>): Span[] => [chosen.includes(choice) ? ["[x] ", "green"] : ["[ ] ", "dim"]];
+  const outcome = await runDialog({
+    onMove: (steps) => selection.move(steps),
+    onKey(character) {
+      if (character === "a") chosen = chosen.length < choices.length ? choices : [];
+      if (character === " ") chosen = choices.filter((one) => chosen.includes(one) !== (one === selection.current));
+    },
+    draw(input) {
+      const answer = listSome(chosen.map(({ label }) => label), 3) || "none";
+      const tally: Span = [`${chosen.length} of ${choices.length}`, "dim"];
+      return frame(question, input, answer, [tally], list(selection, box, "space toggle · a all/none"));
+    },
+  });
+  return outcome === null ? null : chosen.map(({ value }) => value);
+}
+
+/** An open question has `beside` after it and `below` under it. One that has ended is a single line, with its answer. */
+function frame(question: string, { state }: Input, answer: string, beside: Span[], below: string[] = []): string[] {
+  const line = (...spans: Span[]): string => spans.map(([text, style]) => paint(style, printable(text))).join("");
+  if (state === "cancelled") return [line([`? ${question}`, "dim"])];
+  if (state === "answered") return [line(["? ", "dim"], [`${question} `], [answer, "cyan"])];
+  return [line(["? ", "cyan"], [question, "bold"], [" "], ...beside), ...below];
+}
+
+function list<T>(selection: Selection<Choice<T>>, mark: (choice: Choice<T>) => Span[], keys: string): string[] {
+  const { columns, rows } = terminalSize();
+  const { matches, current } = selection;
+  const cells = (choice: Choice<T>): Span[][] => [
+    [[choice === current ? "❯ " : "  ", "cyan"], ...mark(choice), [choice.label, choice === current ? "cyan" : null]],
+    [[choice.hint ?? "", "dim"]],
+  ];
+  const visible = selection.visible(Math.max(1, Math.min(MOST_ROWS, rows - 5)));
+  const layout = [{ title: "", least: columns / 2, rank: 0 }, { title: "", least: 12, rank: 1, cutAt: "end" as const }];
+  const [, ...drawn] = layOutTable(layout, visible.map(cells), columns, paint);
+  const hidden = matches.length - visible.length;
+  const footer = [
+    ...matches.length ? hidden ? [`… and ${hidden} more`] : [] : ["Nothing matches."],
+    `↑↓ move · ${keys} · enter accept · esc cancel`,
+  ];
+  return [...drawn, ...footer.map((text) => drawLine([[`  ${text}`, "dim"]], columns, paint))];
+}
