@@ -119,11 +119,13 @@ stage_build() { # checkout
 }
 
 build() {
+  # deno compile refuses to replace a file that it did not make.
+  rm "$staged"
   deno run --quiet -A scripts/build.ts --output "$staged" >/dev/null 2>&1 && return
-  mkdir "$runtime"
+  touch "$staged" && mkdir "$runtime"
   deno run --quiet -A scripts/launcher.ts "$runtime" "$staged" ||
     fail "gw could not be built." "Mend what is reported above; the build must be able to reach npm's registry."
-  say "deno compile could not get its runtime, so gw is installed as a launcher with its own copy of Deno."
+  say "deno compile, which must download its runtime, failed here, so gw is installed as a launcher with its own copy of Deno."
 }
 
 stage_clone() {
@@ -202,7 +204,10 @@ install_program() {
 
 set_up_shell() {
   if [ "$shell" = yes ]; then
-    PATH=$bin:$PATH "$program" install-shell </dev/null && return
+    # Containers often leave SHELL unset. bash then fills it in from the user's account.
+    # shellcheck disable=SC2016
+    login_shell=${SHELL:-$(env -u SHELL bash -c 'echo "$SHELL"' 2>/dev/null || true)}
+    PATH=$bin:$PATH SHELL=$login_shell "$program" install-shell </dev/null && return
     say "gw works, but cannot move your shell until \`gw install-shell <bash|zsh|fish>\` has succeeded."
   fi
   case :$PATH: in

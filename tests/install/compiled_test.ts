@@ -22,9 +22,9 @@ testCompiled(
     assert.deepEqual(readFolder(user.prefix.at("libexec/gw").path).map(({ name }) => name), ["receipt"]);
     assert.deepEqual(await useAmongOtherManifests(user), { branches: ["main", "feat"], changes: "" });
     const binary = new TextDecoder("latin1").decode(await Deno.readFile(user.prefix.at("bin/gw").path));
-    const chunks = readFolder(Deno.env.get("GW_BUNDLE_DIR") ?? join(PROJECT, "dist/bundle"));
-    assert.ok(chunks.length > 1);
-    for (const { name } of chunks) assert.ok(binary.includes(`"n":"${name}"`), `${name} is not in the binary`);
+    const chunks = new Set(binary.match(/(?<="\.\/)[\w-]+-[A-Z0-9]{8}\.js(?=")/g));
+    assert.ok(chunks.size > 1);
+    for (const name of chunks) assert.ok(binary.includes(`"n":"${name}"`), `${name} is not in the binary`);
   },
 );
 

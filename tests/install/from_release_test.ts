@@ -23,6 +23,16 @@ test("a release folder is installed, upgraded in place and taken back", async ({
   assert.match((await user.install(["--uninstall"])).expect(0).stderr, /not installed/);
 });
 
+test("without SHELL, the shell of the user's account is set up", async ({ sandbox }) => {
+  const user = new User(sandbox);
+  await sandbox.program("bash", "echo /bin/zsh");
+  const env = { SHELL: "", PATH: `${sandbox.bin}:${user.env.PATH}` };
+
+  (await user.install(["--from", (await release(sandbox, "first")).path], env)).expect(0);
+
+  assert.match(await user.home.read(".zshrc"), /\.local\/bin[^]*gw\.zsh/);
+});
+
 test("an archive goes to GW_INSTALL_DIR, and --no-shell writes nothing else", async ({ sandbox }) => {
   const user = new User(sandbox);
   const folder = await release(sandbox, "first");
