@@ -9,7 +9,8 @@ import { main } from "./script.ts";
 /** DENO_DIR is left alone, since gw's hooks would inherit it. Deno does without its cache where it cannot write. */
 export function writeLauncher(entry: string, output: string, deno: string = Deno.execPath()): void {
   const command = [deno, "run", ...RUNTIME_FLAGS, entry].map(shellQuote).join(" ");
-  Deno.writeTextFileSync(output, `#!/bin/sh\nDENO_NO_UPDATE_CHECK=1 exec ${command} "$@"\n`, { mode: 0o755 });
+  const script = `#!/bin/sh\nGW_LAUNCHER=$0 DENO_NO_UPDATE_CHECK=1 exec ${command} "$@"\n`;
+  Deno.writeTextFileSync(output, script, { mode: 0o755 });
 }
 
 if (import.meta.main) {

@@ -1,6 +1,6 @@
 import { GwError } from "../sys/errors.ts";
 import { findProgram, readFolder, realPath } from "../sys/files.ts";
-import { basename, dirname, homeFolder, isAbsolute, isWithin, join, relative } from "../sys/path.ts";
+import { basename, dirname, homeFolder, isAbsolute, isWithin, join, relative, resolve } from "../sys/path.ts";
 import { type FileChange, readBytes, toBytes } from "./file_change.ts";
 import { blockLabels, findBlock, withBlock, withoutBlock } from "./marked_block.ts";
 import { checkFunctionName, completionScript, GENERATED, initScript, type ShellFunction } from "./script.ts";
@@ -72,7 +72,8 @@ function planBlock(path: string, label: string, lines: string[]): FileChange[] {
 /** The folder in which the shell should find `gw`. A link on the PATH outlasts an upgrade, so it goes first. */
 function programFolder(): string | null {
   const onPath = findProgram("gw");
-  const self = Deno.build.standalone && basename(Deno.execPath()) === "gw" ? Deno.execPath() : null;
+  const started = Deno.build.standalone ? Deno.execPath() : Deno.env.get("GW_LAUNCHER") ?? "";
+  const self = basename(started) === "gw" ? resolve(Deno.cwd(), started) : null;
   const program = self && (!onPath || realPath(onPath) !== realPath(self)) ? self : onPath;
   return program && isAbsolute(program) ? dirname(program) : null;
 }

@@ -12,7 +12,9 @@ test("where nothing can be compiled, a launcher is installed that outlives the c
 
   assert.match(run.expect(0).stderr, /installed as a launcher/);
   assert.deepEqual(await useAmongOtherManifests(user), { branches: ["main", "feat"], changes: "" });
-  const homeless = await user.gw(["--version"], { env: { HOME: "/dev/null/home", DENO_DIR: "/dev/null/cache" } });
+  await user.gw(["install-shell"]);
+  assert.match((await user.script("bash", ["-ic", "gw --version"])).stdout, /^gw \d/);
+  const homeless = await user.gw(["--version"], { env: { HOME: sandbox.folder("missing").path, DENO_DIR: "/dev/null/cache" } });
   assert.match(homeless.stdout, /^gw \d/);
   assert.equal(homeless.stderr, "");
 });
