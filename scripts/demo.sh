@@ -21,7 +21,8 @@ type_in() {
 DENO_DIR=${DENO_DIR:-$scratch/cache} GW_INSTALL_DIR=$scratch/bin PATH=$scratch/bin:$PATH "$project/install.sh" --no-shell
 
 # From here on, none of the user's settings is read or written.
-unset XDG_CONFIG_HOME XDG_CACHE_HOME XDG_DATA_HOME XDG_STATE_HOME "${!GIT_@}" "${!GW_@}"
+# shellcheck disable=SC2086 # Lists of names, which may be empty.
+unset XDG_CONFIG_HOME XDG_CACHE_HOME XDG_DATA_HOME XDG_STATE_HOME ${!GIT_*} ${!GW_*}
 export HOME=$scratch PATH=$scratch/bin:$PATH GIT_CONFIG_NOSYSTEM=1 GIT_PAGER=cat
 cd "$HOME"
 git config --global user.name Demo

@@ -48,6 +48,8 @@ for (const shell of SHELLS) {
       await completed(terminal, "gw cd two\\ words:", "[gw][cd][two words:more]");
       await completed(terminal, "gw cd 'two w", "[gw][cd][two words:more]");
       await completed(terminal, "gw cd some-f", "[gw][cd][some-f]");
+      await completed(terminal, "gw add x --from=origin/m", "[gw][add][x][--from=origin/main]");
+      await completed(terminal, "gw remove feature/", "[gw][remove][feature/auth]");
       await completed(terminal, "gw -C some", shell === "zsh" ? "[gw][-C][some dir]" : "[gw][-C][some dir/]");
 
       await terminal.type("gw install-shell --n");

@@ -100,3 +100,23 @@ for (const shell of SHELLS) {
     assert.deepEqual(places, [one, one, two, repo.path, two]);
   });
 }
+
+test("clone, init, pr, checkout and merge take the shell along, and clean leaves it", async ({ sandbox }) => {
+  const { url, colleague } = await sandbox.remote();
+  await (await colleague.commit("request.txt")).git("push", "-q", "origin", "HEAD:refs/pull/1/head");
+  const user = await ShellUser.install(sandbox, "bash");
+  const steps = {
+    "init ../empty": "empty/main",
+    [`clone ${url} ../../app`]: "app/main",
+    "pr 1": "app/pr-1",
+    "checkout main": "app/main",
+    "add idle": "app/idle",
+    "clean --yes": "app/idle",
+    "add done >/dev/null; touch a; git add a; git commit -qm a; gw merge": "app/main",
+  };
+  const script = Object.keys(steps).map((step) => `gw ${step} >/dev/null; pwd`).join("\n");
+
+  const places = await user.lines(sandbox.folder("home"), script, "set -e");
+
+  assert.deepEqual(places, Object.values(steps).map((place) => sandbox.folder(place).path));
+});

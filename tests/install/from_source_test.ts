@@ -14,7 +14,9 @@ test("where nothing can be compiled, a launcher is installed that outlives the c
   assert.deepEqual(await useAmongOtherManifests(user), { branches: ["main", "feat"], changes: "" });
   await user.gw(["install-shell"]);
   assert.match((await user.script("bash", ["-ic", "gw --version"])).stdout, /^gw \d/);
-  const homeless = await user.gw(["--version"], { env: { HOME: sandbox.folder("missing").path, DENO_DIR: "/dev/null/cache" } });
+  const homeless = await user.gw(["--version"], {
+    env: { HOME: sandbox.folder("missing").path, DENO_DIR: "/dev/null/cache" },
+  });
   assert.match(homeless.stdout, /^gw \d/);
   assert.equal(homeless.stderr, "");
 });
