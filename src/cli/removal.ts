@@ -3,7 +3,7 @@ import type { SettingKey } from "../config/schema.ts";
 import { count } from "../sys/words.ts";
 import { explain, note, print, printPath, success } from "../ui/messages.ts";
 import { chooseMany } from "../ui/questions.ts";
-import { canAsk, display } from "../ui/terminal.ts";
+import { canAsk, display, printable } from "../ui/terminal.ts";
 import { ago, pad, widthOf } from "../ui/text.ts";
 import {
   type ApplyOptions,
@@ -61,7 +61,9 @@ function details({ status, deleteBranch, remoteBranch, worktree }: Removal): str
 function describePlan({ removals, skipped, options }: RemovalPlan, verb: string): string[] {
   const width = Math.min(32, Math.max(...[...removals, ...skipped].map(({ worktree }) => widthOf(worktree.name))));
   const rows = <T extends Removal | Skipped>(title: string, items: T[], text: (item: T) => string): string[] =>
-    items.length ? [title, ...items.map((item) => `  ${pad(item.worktree.name, width)}  ${text(item)}`)] : [];
+    items.length
+      ? [title, ...items.map((item) => `  ${pad(printable(item.worktree.name), width)}  ${text(item)}`)]
+      : [];
   return [
     ...removals.length ? [] : ["Nothing to remove."],
     ...rows(
@@ -85,7 +87,8 @@ export async function reviewAndRemove(
     requireTerminal("Leave out `--interactive`, and add `--yes`.");
     const choices = plan.removals.map((removal) => ({
       value: removal,
-      label: `${removal.worktree.name}  (${details(removal)})`,
+      label: removal.worktree.name,
+      hint: details(removal),
     }));
     plan.removals = answered(await chooseMany("Which worktrees should go?", choices));
   }

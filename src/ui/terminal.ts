@@ -35,7 +35,8 @@ export function write(stream: Stream, content: string | Uint8Array): void {
 
 /** Makes control characters visible, so that a path or a commit subject cannot steer the terminal. */
 export function printable(text: string): string {
-  return text.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, (character) => {
+  // deno-lint-ignore no-control-regex
+  return text.replace(/[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g, (character) => {
     const code = character.charCodeAt(0).toString(16);
     return { "\n": "\\n", "\t": "\\t" }[character] ?? (code.length > 2 ? `\\u${code}` : `\\x${code.padStart(2, "0")}`);
   });

@@ -104,12 +104,12 @@ async function askWhatToAdd(
 ): Promise<{ name: string; from?: string }> {
   requireTerminal("Name the branch: `gw add <name>`.");
   const fault = (answer: string): string | undefined =>
-    branchNameFault(answer)?.replace(/^/, "That is no branch name: ") ?? undefined;
+    branchNameFault(answer)?.replace(/^/, "That cannot name a branch: ") ?? undefined;
   const name = answered(await askText("Which branch?", "", fault));
   const others = knownBranches(repo).filter((branch) => branch !== repo.defaultBranch);
   if (from !== undefined || orphan || !repo.defaultBranch || knownBranches(repo).includes(name)) return { name, from };
   const choices = [
-    { value: "", label: repo.defaultBranch, hint: "the default" },
+    { value: "", label: repo.defaultBranch },
     ...others.map((branch) => ({ value: branch, label: branch })),
   ];
   return { name, from: answered(await chooseOne("Start from which base?", choices)) || undefined };
