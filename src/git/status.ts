@@ -1,4 +1,4 @@
-import { exists } from "../sys/files.ts";
+import { exists, readFolder } from "../sys/files.ts";
 import { join } from "../sys/path.ts";
 import { fields, git } from "./run.ts";
 
@@ -56,5 +56,8 @@ const OPERATION_MARKS: [string, Operation][] = [
 
 /** The operation that is under way in the worktree with this git folder. */
 export function operationUnderWay(gitDir: string): Operation | null {
-  return OPERATION_MARKS.find(([file]) => exists(join(gitDir, file)))?.[1] ?? null;
+  // One listing, since Deno takes longer over each file that is not there.
+  const names = readFolder(gitDir).map(({ name }) => name);
+  const isThere = (file: string): boolean => names.some((name) => file.startsWith(name)) && exists(join(gitDir, file));
+  return OPERATION_MARKS.find(([file]) => isThere(file))?.[1] ?? null;
 }

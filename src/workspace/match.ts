@@ -13,12 +13,13 @@ export function labelsOf({ name, branch }: Worktree): string[] {
 
 function exactTests(query: string, cwd: string): Test[] {
   if (query === ".") return [({ current }) => current];
+  const withoutSlash = query.replace(/\/+$/, "");
   let path: string | undefined;
   return [
     // Of two checkouts of one branch, the one named after it wins, as it does in the shell function.
     (worktree) => worktree.branch === query && !worktree.main && basename(worktree.path) === basename(query),
     ({ branch }) => branch === query,
-    ({ name }) => name === query.replace(/\/+$/, ""),
+    ({ name }) => name === withoutSlash,
     (worktree) => query !== "" && worktree.path === (path ??= realPath(resolve(cwd, query))),
   ];
 }
@@ -28,11 +29,15 @@ function looseTests(query: string): Test[] {
   const tests: ((label: string) => boolean)[] = [
     (label) => label === wanted,
     (label) => label.startsWith(wanted),
-    (label) => [...label.matchAll(/[^\p{L}\p{N}]/gu)].some(({ index }) => label.startsWith(wanted, index + 1)),
+    (label) =>
+      label.includes(wanted) &&
+      [...label.matchAll(/[^\p{L}\p{N}]/gu)].some(({ index }) => label.startsWith(wanted, index + 1)),
     (label) => label.includes(wanted),
     (label) => [...wanted].reduce((at, letter) => at < 0 ? at : (label.indexOf(letter, at) + 1) || -1, 0) >= 0,
   ];
-  return tests.map((test) => (worktree) => labelsOf(worktree).some((label) => test(label.toLowerCase())));
+  return tests.map((test) => (worktree) =>
+    labelsOf(worktree).some((label) => test(label.toLowerCase())) && !worktree.missing
+  );
 }
 
 function firstMatches(worktrees: Worktree[], tests: Test[]): Worktree[] {
@@ -51,7 +56,7 @@ export function matchExactly(worktrees: Worktree[], query: string, cwd: string):
 /** The equally best matches: exact, else ignoring case, by prefix, start of a word, substring or subsequence. */
 export function matchLoosely(worktrees: Worktree[], query: string, cwd: string): Worktree[] {
   const exact = matchExactly(worktrees, query, cwd);
-  return exact.length || query === "." ? exact : firstMatches(worktrees.filter((w) => !w.missing), looseTests(query));
+  return exact.length || query === "." ? exact : firstMatches(worktrees, looseTests(query));
 }
 
 /**

@@ -28,10 +28,31 @@ export interface Worktree {
 }
 
 /** Reads all worktrees from git's records: the default branch and `develop` first, the rest in natural order. */
-export async function readWorktrees(workspace: Workspace, defaultBranch?: string | null): Promise<Worktree[]> {
+export function readWorktrees(workspace: Workspace, defaultBranch?: string | null): Promise<Worktree[]> {
+  return collect(workspace, defaultBranch, (gitDir, base) => {
+    const record = readRecord(gitDir, base, realPath);
+    return record && { ...record };
+  });
+}
+
+/**
+ * As `readWorktrees`, for looking a name up among hundreds: `lockReason` and `missing` are read only when asked for,
+ * and a folder in the base is not checked for having been replaced by a symlink.
+ */
+export function glanceAtWorktrees(workspace: Workspace): Promise<Worktree[]> {
+  return collect(workspace, null, (gitDir, base) => {
+    return readRecord(gitDir, base, (path) => isWithin(base, path) ? path : realPath(path));
+  });
+}
+
+async function collect(
+  workspace: Workspace,
+  defaultBranch: string | null | undefined,
+  read: (gitDir: string, base: string) => Worktree | null,
+): Promise<Worktree[]> {
   const records = join(workspace.gitDir, "worktrees");
   const base = realPath(defaultBase(workspace));
-  const worktrees = readFolder(records).flatMap((entry) => readRecord(join(records, entry.name), base) ?? []);
+  const worktrees = readFolder(records).flatMap(({ name }) => read(`${records}/${name}`, base) ?? []);
   if (hasMainWorktree(workspace)) {
     const { root: path, gitDir } = workspace;
     const rest = { main: true, current: false, lockReason: null, missing: false };
@@ -45,7 +66,7 @@ export async function readWorktrees(workspace: Workspace, defaultBranch?: string
 
 /** The innermost worktree that holds `path`. */
 export function worktreeAround(worktrees: Worktree[], path: string): Worktree | undefined {
-  return worktrees.filter((worktree) => !worktree.missing && isWithin(worktree.path, path))
+  return worktrees.filter((worktree) => isWithin(worktree.path, path) && !worktree.missing)
     .sort((a, b) => b.path.length - a.path.length)[0];
 }
 
@@ -62,13 +83,7 @@ export function guessDefaultBranch(workspace: Workspace, worktrees: Worktree[]):
 
 export function sortWorktrees(worktrees: Worktree[], defaultBranch: string | null): Worktree[] {
   const keyed = worktrees.map((worktree) => {
-    const rank = worktree.branch === null
-      ? 2
-      : worktree.branch === defaultBranch
-      ? 0
-      : worktree.branch === "develop"
-      ? 1
-      : 2;
+    const rank = worktree.branch && worktree.branch === defaultBranch ? 0 : worktree.branch === "develop" ? 1 : 2;
     // Padded digits give natural order without the start-up cost of Intl.Collator.
     const natural = worktree.name.toLowerCase().replace(/\d+/g, (digits) => digits.padStart(20, "0"));
     return { worktree, key: `${rank}${rank === 0 && !worktree.main ? 1 : 0}${natural}\0${worktree.path}` };
@@ -76,30 +91,39 @@ export function sortWorktrees(worktrees: Worktree[], defaultBranch: string | nul
   return keyed.sort((a, b) => a.key < b.key ? -1 : 1).map(({ worktree }) => worktree);
 }
 
-function readRecord(gitDir: string, base: string): Worktree | null {
-  const pointer = attempt(() => readLine(join(gitDir, "gitdir")));
+/** Paths are put together by hand here, since normalising them would take longer than reading the files. */
+function readRecord(gitDir: string, base: string, locate: (path: string) => string): Worktree | null {
+  const pointer = attempt(() => readLine(`${gitDir}/gitdir`));
   if (!pointer) return null;
-  const path = realPath(dirname(resolve(gitDir, pointer)));
-  const head = readHead(gitDir);
+  const isPlain = pointer.startsWith("/") && !/\/\.{0,2}\//.test(pointer);
+  const path = locate(dirname(isPlain ? pointer : resolve(gitDir, pointer)));
+  const { branch, detachedAt } = readHead(gitDir);
   const name = path !== base && isWithin(base, path)
     ? path.slice(base.length + 1)
-    : attempt(() => readLine(join(gitDir, NAME_FILE))) ??
-      (head.branch && path.endsWith(`/${head.branch}`) ? head.branch : basename(path));
-  const lock = join(gitDir, "locked");
+    : attempt(() => readLine(`${gitDir}/${NAME_FILE}`)) ??
+      (branch && path.endsWith(`/${branch}`) ? branch : basename(path));
   return {
     name,
     path,
     gitDir,
-    ...head,
+    branch,
+    detachedAt,
     main: false,
     current: false,
-    lockReason: attempt(() => readLine(lock)),
+    get lockReason() {
+      return attempt(() => readLine(`${gitDir}/locked`));
+    },
     // A folder that cannot be looked into is broken, not missing.
-    missing: attempt(() => !exists(join(path, ".git"))) ?? false,
+    get missing() {
+      return attempt(() => !exists(`${path}/.git`)) ?? false;
+    },
   };
 }
 
-function readHead(gitDir: string, head = attempt(() => readLine(join(gitDir, "HEAD"))) ?? "") {
+function readHead(
+  gitDir: string,
+  head = attempt(() => readLine(`${gitDir}/HEAD`)) ?? "",
+): Pick<Worktree, "branch" | "detachedAt"> {
   const isCommit = (text: string): boolean => /^[0-9a-f]{40,64}$/.test(text);
   if (head.startsWith("ref: refs/heads/")) return { branch: head.slice("ref: refs/heads/".length), detachedAt: null };
   const [returnsTo = ""] = ["rebase-merge/head-name", "rebase-apply/head-name", "BISECT_START"]

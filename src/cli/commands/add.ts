@@ -69,7 +69,7 @@ function declareVariant(program: Parent, name: string, insist: AddRequest["insis
     .action((name, start, flags) => add(name, start, flags, insist));
 }
 
-async function add(
+export async function add(
   name: string | undefined,
   start: string | undefined,
   flags: AddFlags,

@@ -1,11 +1,12 @@
 import { GwError } from "../../sys/errors.ts";
-import { realPath } from "../../sys/files.ts";
+import { isFolder, realPath } from "../../sys/files.ts";
+import { resolve } from "../../sys/path.ts";
 import { cmd, listSome } from "../../sys/words.ts";
 import { note } from "../../ui/messages.ts";
 import { discoverWorkspace, type Workspace } from "../../workspace/discover.ts";
 import { matchLoosely, requireReady, unknownWorktree } from "../../workspace/match.ts";
 import { readPrevious } from "../../workspace/previous.ts";
-import { readWorktrees, type Worktree, worktreeAround } from "../../workspace/worktrees.ts";
+import { glanceAtWorktrees, readWorktrees, type Worktree, worktreeAround } from "../../workspace/worktrees.ts";
 import { declare, type Parent } from "../declare.ts";
 import { invocation } from "../invocation.ts";
 import { goTo } from "../move_shell.ts";
@@ -26,7 +27,8 @@ export function declareCd(program: Parent): void {
 
 export async function changeDirectory(query: string | undefined): Promise<void> {
   const workspace = discoverWorkspace(invocation.cwd);
-  const worktrees = await readWorktrees(workspace);
+  const mayBePath = !query || query === "-" || isFolder(resolve(workspace.cwd, query));
+  const worktrees = await (mayBePath ? readWorktrees(workspace) : glanceAtWorktrees(workspace));
   if (!query) {
     const { pickOrDefault } = await import("../choose_worktree.ts");
     return goTo(workspace, worktrees, requireReady(await pickOrDefault()));

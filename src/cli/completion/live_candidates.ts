@@ -1,5 +1,5 @@
 import { findWorkspace, type Workspace } from "../../workspace/discover.ts";
-import { readWorktrees, type Worktree } from "../../workspace/worktrees.ts";
+import { glanceAtWorktrees, type Worktree } from "../../workspace/worktrees.ts";
 import type { Candidate, Source } from "./offer.ts";
 
 /** What `source` holds for the repository around `cwd`. Never touches the network. */
@@ -11,7 +11,7 @@ export async function liveCandidates(source: Source, cwd: string, typed: string)
   if (!workspace) return [];
   switch (source) {
     case "worktrees":
-      return (await readWorktrees(workspace)).map((worktree) => label(worktree, typed));
+      return (await glanceAtWorktrees(workspace)).map((worktree) => label(worktree, typed));
     case "removable-worktrees": {
       const repo = await (await import("../../worktree/repository.ts")).openRepository(cwd);
       const { protectionOf } = await import("../../worktree/remove/protection.ts");
@@ -22,7 +22,7 @@ export async function liveCandidates(source: Source, cwd: string, typed: string)
     case "branches":
       return await branches(workspace);
     case "branches-without-worktree": {
-      const taken = new Set((await readWorktrees(workspace)).map(({ branch }) => branch));
+      const taken = new Set((await glanceAtWorktrees(workspace)).map(({ branch }) => branch));
       return (await branches(workspace)).filter(({ word }) => !taken.has(word));
     }
     case "refs":

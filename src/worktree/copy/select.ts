@@ -1,4 +1,3 @@
-import ignore from "ignore";
 // @ts-types="@types/picomatch"
 import picomatch from "picomatch";
 import { readStatus } from "../../git/status.ts";
@@ -76,6 +75,8 @@ async function search(
 export async function selectIncluded(source: string): Promise<string[]> {
   const text = readTextFile(join(source, ".worktreeinclude"))?.text;
   if (!text?.trim()) return [];
+  // Loaded late: it touches `process`, which makes Deno load its Node layer.
+  const { default: ignore } = await import("ignore");
   const rules = ignore({ ignorecase: false, allowRelativePaths: true }).add(text);
   const namedFolders = new Set(text.split(/[\n/]/).map((part) => part.trim()));
   const within = (path: string, named: boolean): string[] => {
