@@ -1,7 +1,7 @@
 // Compiles gw for this machine: `deno task build [--output <file>]`, by default to dist/gw.
 import { parseArgs } from "node:util";
-import { join, resolve } from "../src/sys/path.ts";
-import { bundle } from "./bundle.ts";
+import { dirname, join, resolve } from "../src/sys/path.ts";
+import { bundle, filesOf } from "./bundle.ts";
 import { deno, inScratchFolder, main, print, PROJECT } from "./script.ts";
 
 /** Lets gw do what git does, and keeps Deno away from any deno.json or package.json in the user's folder. */
@@ -9,7 +9,19 @@ export const RUNTIME_FLAGS = ["-A", "--no-config", "--no-npm"] as const;
 
 /** Wraps a bundle, with every chunk that it may import, in one executable. Deno downloads each target's runtime once. */
 export async function compile(entry: string, output: string, target: string = Deno.build.target): Promise<void> {
-  await deno("compile", "--quiet", ...RUNTIME_FLAGS, "--no-check", "--target", target, "--output", output, entry);
+  const chunks = filesOf(dirname(entry)).flatMap((file) => ["--include", file]);
+  await deno(
+    "compile",
+    "--quiet",
+    ...RUNTIME_FLAGS,
+    ...chunks,
+    "--no-check",
+    "--target",
+    target,
+    "--output",
+    output,
+    entry,
+  );
 }
 
 if (import.meta.main) {

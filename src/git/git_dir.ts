@@ -16,7 +16,7 @@ export function isGitDir(folder: string): boolean {
 /** Reads a plain `core.*` value without starting git, for the two that say where a repository's files are. */
 export function readCoreSetting(gitDir: string, name: "bare" | "worktree"): string | null {
   const text = ["config", "config.worktree"].map((file) => readText(join(gitDir, file)) ?? "").join("\n");
-  const core = text.split(/^\s*(?=\[)/m).filter((section) => /^\[core\]/i.test(section)).join("\n");
+  const core = text.match(/^[ \t]*\[core\].*(\r?\n(?![ \t]*\[).*)*/gim)?.join("\n") ?? "";
   const line = new RegExp(`^\\s*${name}\\s*=\\s*((?:"(?:\\\\.|[^"\\\\])*"|\\\\.|[^#;\\n])*)`, "gim");
   const value = [...core.matchAll(line)].at(-1)?.[1]?.trim();
   return value?.replace(/\\(.)|"/g, (_, escaped = "") => ({ n: "\n", t: "\t" })[escaped as "n"] ?? escaped) ?? null;

@@ -7,6 +7,9 @@ import { isIncomplete, type Worktree } from "./worktrees.ts";
 
 type Test = (worktree: Worktree) => boolean;
 
+/** Punctuation. A class of all Unicode letters would take longer to compile than the rest of `gw cd` takes. */
+const WORD_BREAK = /[^a-z0-9\xc0-\uffff]/g;
+
 export function labelsOf({ name, branch }: Worktree): string[] {
   return branch === null || branch === name ? [name] : [branch, name];
 }
@@ -29,9 +32,7 @@ function looseTests(query: string): Test[] {
   const tests: ((label: string) => boolean)[] = [
     (label) => label === wanted,
     (label) => label.startsWith(wanted),
-    (label) =>
-      label.includes(wanted) &&
-      [...label.matchAll(/[^\p{L}\p{N}]/gu)].some(({ index }) => label.startsWith(wanted, index + 1)),
+    (label) => [...label.matchAll(WORD_BREAK)].some(({ index }) => label.startsWith(wanted, index + 1)),
     (label) => label.includes(wanted),
     (label) => [...wanted].reduce((at, letter) => at < 0 ? at : (label.indexOf(letter, at) + 1) || -1, 0) >= 0,
   ];

@@ -83,7 +83,7 @@ async function create(repo: Repository, request: AddRequest, plan: AddPlan): Pro
   const result = resultOf(plan, plan.config.gwBase ?? branchSetting(repo, plan.branch, "gwBase"));
   await runHooks(repo, "hooks.checkout.pre", "pre_checkout", result);
   if (!await build(repo, request, plan, result)) return null;
-  await refresh(repo);
+  await refreshWorktrees(repo);
   if (plan.push) result.pushed = await publish(repo, plan);
   const event = plan.action === "create" || plan.action === "orphan" ? "post_new" : "post_get";
   await runHooks(repo, "hooks.checkout.post", event, result);
@@ -113,7 +113,7 @@ async function build(repo: Repository, request: AddRequest, plan: AddPlan, resul
     const worktree = await register(repo, plan, request.force ?? false);
     await allFinished([
       commit && checkOutFiles(repo, worktree),
-      configure(repo, plan, request.sshKey).finally(lock.release),
+      configure(repo, plan, request.sshKey).finally(lock.release).then(() => refresh(repo)),
     ]);
     if (commit) await runGitHook(repo, worktree, commit);
     result.submodules = await addSubmodules(repo, worktree, plan, request);
