@@ -1,4 +1,4 @@
-import { GwError } from "../sys/errors.ts";
+import { DISK_FULL, GwError } from "../sys/errors.ts";
 import { isFolder } from "../sys/files.ts";
 import { pause } from "../sys/interrupt.ts";
 import { resolve } from "../sys/path.ts";
@@ -68,7 +68,7 @@ export async function askGit(cwd: string, args: string[], options: GitOptions = 
 }
 
 export function gitFailure(args: string[], result: ProcessResult): GwError {
-  const hint = /No space left|quota exceeded/i.test(result.stderr)
+  const hint = DISK_FULL.test(result.stderr)
     ? "The disk is full. Free some space (`gw trash empty` may help), then run the command again."
     : "Mend what git reports, then run the command again. `gw doctor` finds the common faults.";
   return new GwError("git-failed", `git ${args.find((arg) => arg[0] !== "-")} failed: ${gitSays(result)}`, hint);

@@ -65,9 +65,12 @@ export function errnoOf(error: unknown): string | null {
   return error instanceof Error && "code" in error && typeof error.code === "string" ? error.code : null;
 }
 
+/** How the system, and git, say that a disk is full. */
+export const DISK_FULL = /No space left|quota exceeded|Out of diskspace/i;
+
 /** Whether gw, git or another program failed for lack of space. */
 export function isDiskFull(error: unknown): boolean {
-  return error instanceof Error && /No space left|quota exceeded/i.test(error.message);
+  return error instanceof Error && DISK_FULL.test(error.message);
 }
 
 /** Turns anything thrown into an error that is fit to show. */

@@ -90,7 +90,10 @@ export class Round {
     const [before, licence]: [World["now"], Licence] = [this.#world.now, {}];
     let expected = this.#content;
     await step(licence);
-    if (licence.paths || licence.entries) expected = await contentOf(this.repo.gitDir.path, before, licence);
+    // A pin also holds what only a reflog or AUTO_MERGE knew. A restored worktree is compared as a whole, below.
+    const restored = [...before.entries.keys()].filter((id) => !this.repo.gitDir.exists(`gw/trash/${id}`));
+    const doomed = { ...licence, entries: [...licence.entries ?? [], ...restored] };
+    if (doomed.paths || doomed.entries.length) expected = await contentOf(this.repo.gitDir.path, before, doomed);
     await this.#look();
     const lost = [...expected].filter(([id]) => !this.#content.has(id));
     assert.deepEqual(lost, [], "content was lost");

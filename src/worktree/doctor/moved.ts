@@ -1,5 +1,5 @@
 import { gitDirOf } from "../../git/git_dir.ts";
-import { attempt, isFolder, readFolder } from "../../sys/files.ts";
+import { attempt, isFolder, isOccupied, readFolder } from "../../sys/files.ts";
 import { basename, dirname, join } from "../../sys/path.ts";
 import { baseFolder } from "../../workspace/placement.ts";
 import type { Worktree } from "../../workspace/worktrees.ts";
@@ -12,6 +12,11 @@ const MAX_FOLDERS = 3000;
 export function isAstray(worktree: Worktree): boolean {
   const owner = worktree.missing ? null : gitDirOf(worktree.path);
   return !worktree.main && (worktree.missing || (owner !== null && owner !== worktree.gitDir && isFolder(owner)));
+}
+
+/** Whether the worktree's files are still there, and only the `.git` among them is gone. */
+export function hasLostLink({ missing, path }: Worktree): boolean {
+  return missing && isFolder(path) && isOccupied(path);
 }
 
 /** Where worktrees that were moved by hand are now, if they are at one of `known` or anywhere nearby. */

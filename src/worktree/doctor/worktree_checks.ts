@@ -1,7 +1,7 @@
 import { gitDirOf } from "../../git/git_dir.ts";
 import { isIndexDamage } from "../../git/index_file.ts";
-import { git, gitSays, tryGit } from "../../git/run.ts";
-import { exists, isFolder, isOccupied } from "../../sys/files.ts";
+import { fields, git, gitSays, tryGit } from "../../git/run.ts";
+import { exists } from "../../sys/files.ts";
 import { LOCAL_JOBS, mapParallel } from "../../sys/parallel.ts";
 import { join } from "../../sys/path.ts";
 import { cmd } from "../../sys/words.ts";
@@ -10,12 +10,12 @@ import { isIncomplete, type Worktree } from "../../workspace/worktrees.ts";
 import { readIntents, takeOver } from "../journal.ts";
 import { linkWorktree } from "../links.ts";
 import { describeIntent, settle } from "../recover.ts";
-import { headOf, type Repository } from "../repository.ts";
-import { newBatch, readTrash } from "../trash/entries.ts";
+import { headOf, refresh, type Repository } from "../repository.ts";
+import { newBatch, readTrash, TRASH_REFS, trashPath } from "../trash/entries.ts";
 import { trashWorktree } from "../trash/put.ts";
-import { damagedEntry } from "../trash/put_back.ts";
+import { damagedEntry, isWhole } from "../trash/put_back.ts";
 import type { Finding } from "./check.ts";
-import { findMovedWorktrees, isAstray } from "./moved.ts";
+import { findMovedWorktrees, hasLostLink, isAstray } from "./moved.ts";
 
 export async function interruptedCommands(repo: Repository): Promise<Finding[]> {
   const findings: Finding[] = [];
@@ -74,10 +74,16 @@ export function misplacedWorktrees(repo: Repository, paths: string[]): Finding[]
         hint: "Mount its disk.",
       }];
     }
-    if (worktree.missing && isFolder(path) && isOccupied(path) && !exists(join(path, ".git"))) {
+    if (hasLostLink(worktree)) {
       return reconnect(`'${name}' has lost its .git file.`, path);
     }
-    const fix = () => withLock(repo.workspace, () => trashWorktree(repo, { ...worktree, missing: true }, { batch }));
+    const fix = () =>
+      withLock(repo.workspace, async () => {
+        await refresh(repo);
+        // Another gw may have made it afresh meanwhile.
+        const stale = repo.worktrees.find((one) => one.gitDir === gitDir && one.path === path && isAstray(one));
+        if (stale) await trashWorktree(repo, { ...stale, missing: true }, { batch });
+      });
     const message = worktree.missing
       ? `The folder of '${name}' is gone: ${path}`
       : `${path} belongs to another repository, ${gitDirOf(path)}.`;
@@ -132,10 +138,16 @@ export async function unreadableWorktrees(repo: Repository): Promise<Finding[]> 
   return findings.flat();
 }
 
-export function damagedTrash(repo: Repository): Finding[] {
-  return readTrash(repo.workspace).damaged.map((id) => damagedEntry(repo, id)).map(({ message, hint }) => ({
-    severity: "advice",
-    message,
-    hint,
-  }));
+export async function damagedTrash(repo: Repository): Promise<Finding[]> {
+  const { entries, damaged } = readTrash(repo.workspace);
+  const gutted = entries.filter(({ id, kind }) => kind !== "files" && !isWhole(repo, id)).map(({ id }) => id);
+  const pins = fields(await git(repo.root, ["for-each-ref", "--format=%(refname)", TRASH_REFS]));
+  const strays = pins.filter((ref) => !exists(trashPath(repo.workspace, ref.slice(TRASH_REFS.length))));
+  return [
+    ...[...damaged, ...gutted].map((id) => damagedEntry(repo, id)),
+    ...strays.map((ref) => ({
+      message: `${ref} keeps the commits of a trash entry that is gone.`,
+      hint: `If you need none of them, run ${cmd`git update-ref -d ${ref}`}.`,
+    })),
+  ].map(({ message, hint }) => ({ severity: "advice", message, hint }));
 }

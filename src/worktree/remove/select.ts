@@ -1,6 +1,6 @@
 import { cmd, count } from "../../sys/words.ts";
 import type { Worktree } from "../../workspace/worktrees.ts";
-import { findMovedWorktrees } from "../doctor/moved.ts";
+import { findMovedWorktrees, hasLostLink } from "../doctor/moved.ts";
 import type { Repository } from "../repository.ts";
 import { judgeWithProgress, type Verdict } from "../status/judge.ts";
 import { daysSinceUse } from "../status/states.ts";
@@ -43,6 +43,7 @@ export async function planPrune(repo: Repository, options: PruneOptions = {}): P
   return await planChoices(repo, "prune", options, verdicts, (worktree, verdict) => {
     const newPath = moved.get(worktree);
     if (newPath) return skip(worktree, `it has moved to ${newPath}; ${cmd`gw repair ${newPath}`} reconnects it`);
+    if (hasLostLink(worktree)) return skip(worktree, "it has lost its .git file; `gw repair` reconnects it");
     if (options.named?.includes(worktree)) return { worktree, deleteBranch };
     const { gone, merged, unpublished, unsaved = [] } = verdict?.status ?? {};
     const selected = (options.merged && merged) || (options.gone && (gone || (unpublished && merged)));

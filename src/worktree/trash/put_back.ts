@@ -44,7 +44,10 @@ export async function putBack(repo: Repository, intent: TrashIntent): Promise<vo
       Deno.renameSync(keptRecord, freeRecord(repo, intent.recordId));
     }
     const record = (await readWorktrees(workspace)).find((worktree) => worktree.path === path)?.gitDir;
-    if (record && (entry.kind === "worktree" ? isFolder(path) : gitDirOf(path))) await linkWorktree(path, record);
+    // Where only the record was taken, the folder may be another repository's.
+    const owner = gitDirOf(path);
+    const isOurs = entry.kind === "worktree" ? isFolder(path) : owner && (owner === record || !isFolder(owner));
+    if (record && isOurs) await linkWorktree(path, record);
     if (record && (intent.name !== entry.name || branch !== entry.branch)) await rename(record, entry.branch, intent);
     // Under another name it is another branch, which must not push onto the first one's upstream.
     if (isSameBranch && entry.deletedBranch?.length) await restoreBranchConfig(repo, branch, entry.deletedBranch);
