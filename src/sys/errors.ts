@@ -66,7 +66,7 @@ export function errnoOf(error: unknown): string | null {
 }
 
 /** How the system, and git, say that a disk is full. */
-export const DISK_FULL = /No space left|quota exceeded|Out of diskspace/i;
+export const DISK_FULL = /No space left|quota exceeded|Out of diskspace|couldn't write '.*\.lock'/i;
 
 /** Whether gw, git or another program failed for lack of space. */
 export function isDiskFull(error: unknown): boolean {

@@ -1,6 +1,6 @@
 import { branchNameFault } from "../git/branch_name.ts";
-import { type GitConfig, setGitConfig } from "../git/config.ts";
-import { namesUnder } from "../git/refs.ts";
+import { type GitConfig, readGitConfig, setGitConfig } from "../git/config.ts";
+import { namesUnder, resolveCommit } from "../git/refs.ts";
 import { git, gitFailure, tryGit } from "../git/run.ts";
 import { GwError } from "../sys/errors.ts";
 import { attempt, exists } from "../sys/files.ts";
@@ -77,6 +77,18 @@ export async function removeBranchConfig(repo: Repository, branch: string): Prom
 export async function createBranch(repo: Repository, branch: string, commit: string, from: string): Promise<void> {
   const reason = `branch: Created from ${from}`;
   await git(repo.root, ["update-ref", "--create-reflog", "-m", reason, `refs/heads/${branch}`, commit, ""]);
+}
+
+/** Renames the branch of the worktree at `path`, with its config. Finishes a rename that stopped half-way. */
+export async function renameBranch(path: string, from: string, to: string): Promise<void> {
+  const args = ["branch", "--move", "--", from, to];
+  const result = await tryGit(path, args);
+  if (result.ok) return;
+  const has = async (branch: string): Promise<boolean> => await resolveCommit(path, `refs/heads/${branch}`) !== null;
+  if (await has(from) || !await has(to)) throw gitFailure(args, result);
+  // Git renames the ref first, and leaves it at that when its config is locked.
+  if (!branchEntries(await readGitConfig(path), from).length) return;
+  await git(path, ["config", "--rename-section", `branch.${from}`, `branch.${to}`]);
 }
 
 /** @throws with the reason if git cannot hold a branch of this name. */

@@ -1,5 +1,4 @@
 import { setGitConfig } from "../../git/config.ts";
-import { git } from "../../git/run.ts";
 import { operationUnderWay } from "../../git/status.ts";
 import { GwError } from "../../sys/errors.ts";
 import { deleteTree } from "../../sys/files.ts";
@@ -16,6 +15,7 @@ import {
   branchSetting,
   isMarkedUnpublished,
   notePublishedBranches,
+  renameBranch,
   requireNoClash,
   requireValidBranchName,
 } from "../branch_config.ts";
@@ -132,7 +132,7 @@ export function moveWorktree(repo: Repository, { path }: Worktree, request: Move
       if (to.path !== from.path) await moveFolder(from.path, to.path);
       await linkWorktree(to.path, worktree.gitDir);
       if (from.branch && to.branch && to.branch !== from.branch) {
-        await git(to.path, ["branch", "--move", "--", from.branch, to.branch]);
+        await renameBranch(to.path, from.branch, to.branch);
       }
       await setGitConfig(repo.root, plan.config);
       const remote = branchSetting(repo, from.branch, "remote");

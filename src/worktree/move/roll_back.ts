@@ -1,11 +1,11 @@
-import { git } from "../../git/run.ts";
 import { gitDirOf } from "../../git/git_dir.ts";
 import { exists, isOccupied, readLine } from "../../sys/files.ts";
 import { moveFolder, settleMove } from "../../sys/move_folder.ts";
 import { join } from "../../sys/path.ts";
-import { setGitConfig } from "../../git/config.ts";
+import { readGitConfig, setGitConfig } from "../../git/config.ts";
 import { writeAtomic } from "../../sys/write_atomic.ts";
 import { NAME_FILE } from "../../workspace/worktrees.ts";
+import { renameBranch } from "../branch_config.ts";
 import type { MoveIntent } from "../journal.ts";
 import { linkWorktree } from "../links.ts";
 import { branchTip, type Repository } from "../repository.ts";
@@ -27,7 +27,12 @@ export async function rollBackMove(repo: Repository, { name, recordId, from, to,
     !branchTip(repo, from.branch) &&
     repo.worktrees.some(({ gitDir, branch }) => gitDir === record && branch === to.branch)
   ) {
-    await git(from.path, ["branch", "--move", "--", to.branch, from.branch]);
+    await renameBranch(from.path, to.branch, from.branch);
   }
-  await setGitConfig(repo.root, config);
+  // The move may have failed just because git's config is locked, so only what has changed is written.
+  const now = await readGitConfig(repo.root);
+  await setGitConfig(
+    repo.root,
+    Object.fromEntries(Object.entries(config).filter(([key, old]) => now.get(key) !== old)),
+  );
 }

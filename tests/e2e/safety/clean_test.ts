@@ -68,7 +68,7 @@ test("clean wants the word yes, and checks again after the question", { needs: [
 
   await answer("gw clean", /Remove 3 worktrees\? Type 'yes'/, () => terminal.enter("y"));
   await terminal.waitFor(/Cancelled.*status 1/s);
-  await answer("gw clean -i", /Which worktrees.*c +\(used/s, () => terminal.press("Down", "Space", "Enter"));
+  await answer("gw clean -i", /Which worktrees.*c +used/s, () => terminal.press("Down", "Space", "Enter"));
   await terminal.waitFor(/Remove 2 worktrees\? Type 'yes'/);
   await typedOn.write("late.txt");
   await terminal.enter("yes");

@@ -59,8 +59,11 @@ test("gw waits for a lock that the user's git holds for a moment", async ({ sand
     grep -q "lock config" "$said" && rm -f "${repo.gitDir.path}/config.lock"
     rm -f "$(sed -n "s/.*Unable to create '\\(.*\\)': File exists.*/\\1/p" "$said")"; exit $code`);
 
-  await Promise.all([repo.add("a"), repo.add("b"), repo.ok("remove", "-d", "old")]);
+  await Promise.all([repo.add("first"), repo.add("b"), repo.ok("remove", "-d", "old")]);
+  await repo.gitDir.write("config.lock", "");
+  await repo.ok("move", "first", "a");
 
+  assert.equal(await repo.git("config", "branch.a.remote"), "origin");
   assert.deepEqual([await repo.branches(), locks.filter((lock) => repo.gitDir.exists(lock))], [["a", "b", "main"], []]);
 });
 

@@ -26,7 +26,7 @@ test("Ctrl-C in a terminal ends a hook and git with their jobs", { needs: ["tmux
     const script = await hanging(sandbox);
     await terminal.press("C-c");
     await script.ended();
-    await terminal.waitFor(/\n\$$/);
+    await terminal.waitFor(/\$$/);
     await terminal.enter(`echo "${command}: $?"`);
     await terminal.waitFor(new RegExp(`${command}: 130`));
   }

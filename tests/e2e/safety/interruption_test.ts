@@ -8,6 +8,8 @@ const FAULTS = {
   "kill before": "kill -9 $PPID; exit 1",
   "kill after": '"$real_git" "$@"; kill -9 $PPID; exit 1',
 };
+/** They only read, before the command has begun, so a kill there shows nothing. */
+const CALLS_TO_OPEN = 3;
 const CHANGES_SOMETHING = /\b(update-ref|worktree add|reset|branch --move|config --(replace-all|remove-section))\b/;
 
 const STORIES: Record<string, { command: string[]; prepare?: (repo: Repo) => Promise<unknown> }> = {
@@ -67,6 +69,7 @@ for (const [name, { command, prepare }] of Object.entries(STORIES)) {
       else if (state.pending) await repo.ok(...command).then(async () => assert.ok(await isDone(), where));
       else if (!await isDone()) assert.deepEqual(state, before, where);
 
+      if (call < CALLS_TO_OPEN) continue;
       (await runWith("kill before", call)).expect(137);
       if (!await isDone()) {
         await repo.ok(...command).then(async () => assert.deepEqual(await stateOf(repo), after, where));
