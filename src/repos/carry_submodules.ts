@@ -6,36 +6,60 @@ import { join } from "../sys/path.ts";
 import type { Reporter } from "../sys/reporter.ts";
 import { cmd } from "../sys/words.ts";
 import { countStranded } from "./branch_move.ts";
+import { findCopies } from "./copies.ts";
+import { fillSubmodules } from "./fill_submodules.ts";
 import { readSubmodules } from "./gitmodules.ts";
 import { readPointers } from "./pointers.ts";
 import { currentBranch, isWorktreeTop } from "./umbrella.ts";
 
 /**
- * After HEAD at `path` has moved from `before`, lets each submodule that stood at its recorded commit follow.
- * Otherwise the worktree would look dirty, and the next commit could take the pointer back.
+ * After HEAD at `path` has moved from `before`, lets each submodule that stood at its recorded commit follow, and fills
+ * the new ones. Otherwise the worktree would look dirty, and the next commit could take a pointer back.
+ * `sources` are the git folders of the repository's other checkouts.
  */
-export async function carrySubmodules(path: string, before: string, reporter: Reporter): Promise<void> {
+export async function carrySubmodules(
+  path: string,
+  before: string,
+  reporter: Reporter,
+  sources: string[] = [],
+): Promise<void> {
   if (!exists(join(path, ".gitmodules"))) return;
-  const submodules = (await readSubmodules(path)).filter((submodule) => isWorktreeTop(join(path, submodule.path)));
+  const submodules = await readSubmodules(path);
   const former = await readPointers(path, before, submodules.map((submodule) => submodule.path));
-  for (const { path: name, commit } of submodules) {
+  for (const submodule of submodules) {
+    const { path: name, commit } = submodule;
     const [folder, stoodAt] = [join(path, name), former.get(name)];
-    if (stoodAt === commit) continue;
+    if (stoodAt === commit || !isWorktreeTop(folder)) continue;
     const at = await resolveCommit(folder, "HEAD");
     if (at === commit) continue;
-    if (at === stoodAt && await moveTo(folder, commit)) await carrySubmodules(folder, at, reporter);
-    else {
+    const copies = findCopies(submodule, sources);
+    if (at === stoodAt && await obtain(folder, commit, copies) && await moveTo(folder, commit)) {
+      await carrySubmodules(folder, at, reporter, copies);
+    } else {
       const hint = `${cmd`git -C ${path} submodule update -- ${name}`} puts it there.`;
       reporter.warn(`The submodule ${folder} is not at the commit that is now recorded.`, hint);
     }
   }
+  const only = submodules.filter(({ path, optional }) => !former.has(path) && !optional).map(({ path }) => path);
+  const areLeftEmpty = former.size > 0 && ![...former.keys()].some((name) => isWorktreeTop(join(path, name)));
+  if (only.length && !areLeftEmpty) await fillSubmodules({ path, sources, only, fetch: true, reporter });
+}
+
+/** The remote goes first, so that the remote-tracking branches show a pushed commit as pushed. */
+async function obtain(folder: string, commit: string, copies: string[]): Promise<boolean> {
+  if (await resolveCommit(folder, commit)) return true;
+  for (const from of [[], ...copies.map((copy) => ["--no-tags", "--", copy, commit])]) {
+    await networkGit(folder, ["fetch", "--no-recurse-submodules", ...from]);
+    if (await resolveCommit(folder, commit)) return true;
+  }
+  return false;
 }
 
 /** A branch only moves forward, and a detached HEAD leaves no commit behind that nothing else holds. */
 async function moveTo(folder: string, commit: string): Promise<boolean> {
-  if (!await resolveCommit(folder, commit)) await networkGit(folder, ["fetch", "--no-recurse-submodules"]);
-  const forward = await tryGit(folder, ["merge", "--quiet", "--ff-only", "--no-overwrite-ignore", commit]);
+  const options = ["--quiet", "--no-overwrite-ignore", commit];
+  const forward = await tryGit(folder, ["merge", "--ff-only", ...options]);
   if (forward.ok && await resolveCommit(folder, "HEAD") === commit) return true;
   if (await currentBranch(folder) || await countStranded(folder)) return false;
-  return (await tryGit(folder, ["switch", "--quiet", "--detach", "--no-overwrite-ignore", commit])).ok;
+  return (await tryGit(folder, ["switch", "--detach", "--no-recurse-submodules", ...options])).ok;
 }

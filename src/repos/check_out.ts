@@ -4,11 +4,12 @@ import { isOccupied } from "../sys/files.ts";
 import { join } from "../sys/path.ts";
 import { discoverWorkspace } from "../workspace/discover.ts";
 import { readWorktrees } from "../workspace/worktrees.ts";
-import { connectGitDir } from "./fill_submodule.ts";
+import { otherCheckouts } from "./copies.ts";
 import { fillSubmodules } from "./fill_submodules.ts";
 import { isInnerPath } from "./gitmodules.ts";
 import { literal } from "./pointers.ts";
 import type { Pace } from "./run_across.ts";
+import { linkSubmodule } from "./submodule_links.ts";
 import { type Site, type SubRepo, subRepo } from "./umbrella.ts";
 
 /** Checks out those of `repos` that are not yet, and gives them all as they are then. A failure is a warning. */
@@ -20,9 +21,8 @@ export async function checkOutMissing(site: Site, repos: SubRepo[], pace: Pace):
     await revive(site, path, join(gitDir, "modules", name));
   }
   const workspace = discoverWorkspace(site.path);
-  const others = [workspace, ...await readWorktrees(workspace)].map(({ gitDir }) => gitDir);
-  const sources = [...new Set(others)].filter((other) => other !== gitDir);
-  await fillSubmodules({ path: site.path, gitDir, sources, fetch: true, only, ...pace });
+  const sources = otherCheckouts(workspace, await readWorktrees(workspace), site.path);
+  await fillSubmodules({ path: site.path, sources, fetch: true, only, ...pace });
   return repos.map(({ name, head }) => subRepo(site, name, head));
 }
 
@@ -31,7 +31,7 @@ async function revive(site: Site, name: string, gitDir: string): Promise<void> {
   const path = join(site.path, name);
   if (!isGitDir(gitDir) || isOccupied(path)) return;
   Deno.mkdirSync(path, { recursive: true });
-  await connectGitDir(path, gitDir);
+  await linkSubmodule(path, gitDir);
   await git(path, ["checkout-index", "--all", "--index"]);
   await git(site.path, ["submodule", "--quiet", "init", "--", literal(name)]);
 }

@@ -1,28 +1,14 @@
 import { GitConfig } from "../git/config.ts";
-import { gitDirOf, readCoreSetting } from "../git/git_dir.ts";
 import { FETCHED_REFS } from "../git/refs.ts";
 import { fields, git } from "../git/run.ts";
-import { attempt, readFolder, readLine, readText, unlessMissing } from "../sys/files.ts";
+import { attempt, readFolder, readText, unlessMissing } from "../sys/files.ts";
 import { dirname, join, resolve } from "../sys/path.ts";
+import { inGitDir, worktreeOf } from "./copies.ts";
 import { absoluteUrl } from "./submodule_url.ts";
 
 /** Settings that describe one copy's own folder or branches. */
 const NOT_COPIED =
   /^(core\.(worktree|bare|repositoryformatversion|filemode|symlinks|ignorecase|precomposeunicode|logallrefupdates|sparsecheckout\w*)$|(extensions|branch|gw)\.)/;
-
-/** Aims git at a git folder whose worktree may have moved or gone. */
-export function inGitDir(gitDir: string, args: string[]): string[] {
-  return [`--git-dir=${gitDir}`, `--work-tree=${gitDir}`, ...args];
-}
-
-/** The top of the worktree that a git folder serves, or null if it serves none. */
-export function worktreeOf(gitDir: string): string | null {
-  const pointer = attempt(() => readLine(join(gitDir, "gitdir")));
-  if (pointer) return dirname(resolve(gitDir, pointer));
-  const configured = attempt(() => readCoreSetting(gitDir, "worktree"));
-  if (configured) return resolve(gitDir, configured);
-  return gitDirOf(dirname(gitDir)) === gitDir && readCoreSetting(gitDir, "bare") !== "true" ? dirname(gitDir) : null;
-}
 
 /**
  * Makes a repository at `path`, with its git folder at `gitDir` and nothing checked out, from the git folder `source`.

@@ -4,9 +4,11 @@ import { FETCHED_REFS, shortId } from "../git/refs.ts";
 import { askGit, git, tryGit } from "../git/run.ts";
 import { GwError } from "../sys/errors.ts";
 import { deleteTree, readFolder } from "../sys/files.ts";
-import { dirname, join, relative } from "../sys/path.ts";
-import { copyRepository, inGitDir } from "./copy_repository.ts";
+import { dirname, join } from "../sys/path.ts";
+import { inGitDir } from "./copies.ts";
+import { copyRepository } from "./copy_repository.ts";
 import type { Connect } from "./run_across.ts";
+import { linkSubmodule } from "./submodule_links.ts";
 import { mainRemote } from "./submodule_url.ts";
 
 /** An empty submodule, and all that is needed to fill it. */
@@ -38,7 +40,7 @@ export async function fillSubmodule(vacancy: Vacancy, connect: Connect | null): 
     const source = complete ?? copies[0];
     if (source) await copyRepository(source, path, gitDir);
     else await clone(vacancy, connect);
-    await connectGitDir(path, gitDir);
+    await linkSubmodule(path, gitDir);
     if (!complete) await fetchCommit(vacancy, connect, source !== undefined);
     const input = await git(path, [
       "for-each-ref",
@@ -55,12 +57,6 @@ export async function fillSubmodule(vacancy: Vacancy, connect: Connect | null): 
     for (const { name } of readFolder(path)) deleteTree(join(path, name));
     throw error;
   }
-}
-
-/** Points a submodule's folder and its git folder at each other by relative paths, as git does. */
-export async function connectGitDir(path: string, gitDir: string): Promise<void> {
-  await git("/", ["config", "--file", join(gitDir, "config"), "core.worktree", relative(gitDir, path)]);
-  Deno.writeTextFileSync(join(path, ".git"), `gitdir: ${relative(path, gitDir)}\n`);
 }
 
 async function firstWithCommit(gitDirs: string[], commit: string): Promise<string | undefined> {

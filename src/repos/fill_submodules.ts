@@ -1,13 +1,13 @@
 import { type GitConfig, readGitConfig, setGitConfig } from "../git/config.ts";
-import { gitDirOf, isGitDir } from "../git/git_dir.ts";
+import { gitDirOf } from "../git/git_dir.ts";
 import { GwError } from "../sys/errors.ts";
-import { attempt, exists, isOccupied, realPath } from "../sys/files.ts";
+import { exists, isOccupied, realPath } from "../sys/files.ts";
 import { isWithin, join, relative } from "../sys/path.ts";
 import type { Reporter } from "../sys/reporter.ts";
 import { cmd } from "../sys/words.ts";
 import { discoverWorkspace } from "../workspace/discover.ts";
 import { withLock } from "../workspace/lock.ts";
-import { worktreeOf } from "./copy_repository.ts";
+import { findCopies } from "./copies.ts";
 import { fillSubmodule, type Vacancy } from "./fill_submodule.ts";
 import { isInnerPath, readSubmodules, type Submodule } from "./gitmodules.ts";
 import { NETWORK_JOBS, runAcross } from "./run_across.ts";
@@ -16,8 +16,6 @@ import { mainRemoteUrl, resolveSubmoduleUrl } from "./submodule_url.ts";
 /** A checked-out repository whose submodules are to be filled. */
 interface Superproject {
   path: string;
-  /** Its own git folder: for a linked worktree, its record. */
-  gitDir: string;
   /** The git folders of its other checkouts, the likeliest first. */
   sources: string[];
 }
@@ -49,7 +47,7 @@ export async function fillSubmodules(options: FillOptions): Promise<string[]> {
   const { fetch, reporter, only, jobs = NETWORK_JOBS } = options;
   const top = realPath(options.path);
   const filled: string[] = [];
-  let level = await findCandidates({ ...options, path: top, gitDir: realPath(options.gitDir) }, reporter, only);
+  let level = await findCandidates({ ...options, path: top }, reporter, only);
   for (let depth = 0; level.length; depth++) {
     const outcomes = await runAcross(level, "Filling submodules", { jobs, reporter }, async (candidate, connect) => {
       checkPlace(candidate, depth);
@@ -64,8 +62,8 @@ export async function fillSubmodules(options: FillOptions): Promise<string[]> {
     if (done.length) await withLock(discoverWorkspace(top), () => register(done));
     filled.push(...done.map(({ path }) => relative(top, path)));
     level = [];
-    for (const { path, gitDir, copies } of done) {
-      level.push(...await findCandidates({ path, gitDir, sources: copies }, reporter));
+    for (const { path, copies } of done) {
+      level.push(...await findCandidates({ path, sources: copies }, reporter));
     }
   }
   return filled;
@@ -77,11 +75,12 @@ async function findCandidates(parent: Superproject, reporter: Reporter, only?: s
     reporter.warn(`The submodules of ${parent.path} are left empty: ${error.message}`, "Correct its .gitmodules.");
     return [];
   });
-  if (!submodules.length) return [];
+  const gitDir = gitDirOf(parent.path);
+  if (!submodules.length || !gitDir) return [];
   const config = await readGitConfig(parent.path);
   const { root } = discoverWorkspace(parent.path);
   const base = mainRemoteUrl(config, root) ?? root;
-  const gitDirFor = ({ name }: Submodule): string => join(parent.gitDir, "modules", name);
+  const gitDirFor = ({ name }: Submodule): string => join(gitDir, "modules", name);
   return submodules
     .filter((submodule) => only ? only.includes(submodule.path) : isWanted(submodule, config))
     .filter(({ path }) => !exists(join(parent.path, path, ".git")))
@@ -93,7 +92,7 @@ async function findCandidates(parent: Superproject, reporter: Reporter, only?: s
       gitDir: gitDirFor(submodule),
       commit: submodule.commit,
       url: config.get(`submodule.${submodule.name}.url`) ?? (submodule.url && resolveSubmoduleUrl(submodule.url, base)),
-      copies: isInnerPath(submodule.name) ? findCopies(submodule, parent.sources) : [],
+      copies: findCopies(submodule, parent.sources),
       sshCommand: config.local.findLast(([key]) => key === "core.sshcommand")?.[1] ?? null,
     }));
 }
@@ -101,15 +100,6 @@ async function findCandidates(parent: Superproject, reporter: Reporter, only?: s
 function isWanted({ name, optional }: Submodule, config: GitConfig): boolean {
   const [active, update] = [`submodule.${name}.active`, config.get(`submodule.${name}.update`)];
   return (config.get(active) === null || config.isTrue(active)) && (update ? update !== "none" : !optional);
-}
-
-/** A copy without an index is still being made by another gw. */
-function findCopies({ name, path }: Submodule, sources: string[]): string[] {
-  const found = sources.flatMap((source) => {
-    const worktree = attempt(() => worktreeOf(source));
-    return [worktree && attempt(() => gitDirOf(join(worktree, path))), join(source, "modules", name)];
-  });
-  return [...new Set(found)].flatMap((copy) => copy && isGitDir(copy) && exists(join(copy, "index")) ? copy : []);
 }
 
 /** The name and the path come from `.gitmodules`, and must not lead gw to write over anything or outside the worktree. */

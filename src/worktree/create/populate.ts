@@ -1,4 +1,5 @@
 import { git, gitSays, tryGit } from "../../git/run.ts";
+import { otherCheckouts } from "../../repos/copies.ts";
 import { fillSubmodules } from "../../repos/fill_submodules.ts";
 import { startBranches } from "../../repos/start_branches.ts";
 import { exists } from "../../sys/files.ts";
@@ -33,17 +34,15 @@ export async function runGitHook(repo: Repository, { path }: Worktree, commit: s
 /** Gives the paths of the submodules that were filled. */
 export async function addSubmodules(
   repo: Repository,
-  { path, gitDir }: Worktree,
+  { path }: Worktree,
   plan: AddPlan,
   request: AddRequest,
 ): Promise<string[]> {
   const wanted = request.submodules ?? (repo.settings.submodules || plan.repos.length > 0);
   if (!wanted || !exists(join(path, ".gitmodules"))) return [];
   const { reporter } = repo;
-  const sources = [...new Set([repo.workspace.gitDir, ...repo.worktrees.map((other) => other.gitDir)])].filter((
-    other,
-  ) => other !== gitDir);
-  const filled = await fillSubmodules({ path, gitDir, sources, fetch: request.fetch !== false, reporter });
+  const sources = otherCheckouts(repo.workspace, repo.worktrees, path);
+  const filled = await fillSubmodules({ path, sources, fetch: request.fetch !== false, reporter });
   await startBranches({ path, branch: plan.branch, chosen: plan.repos, reporter });
   return filled;
 }

@@ -121,7 +121,7 @@ async function judgeFiles(repo: Repository, worktree: Worktree, exhaustive: bool
   const { path, gitDir } = worktree;
   try {
     if (isIncomplete(worktree)) return NO_FILES;
-    if (worktree.missing) return { ...NO_FILES, unsaved: await unsavedInSubmodules(worktree, []) };
+    if (worktree.missing) return { ...NO_FILES, unsaved: await unsavedInSubmodules(repo, worktree, []) };
     if (gitDirOf(path) !== gitDir) return { ...NO_FILES, fault: "its .git does not lead back to this repository" };
     const { changed, conflicted, ignored, submodules, ...state } = await inspectFiles(path, gitDir);
     const inner = repo.worktrees.filter((other) => other !== worktree && isWithin(path, other.path));
@@ -141,7 +141,7 @@ async function judgeFiles(repo: Repository, worktree: Worktree, exhaustive: bool
       unsaved.push(
         ...findNestedRepositories(path, folders, exhaustive).map((folder) => `a nested repository in '${folder}'`),
       );
-      unsaved.push(...await unsavedInSubmodules(worktree, submodules));
+      unsaved.push(...await unsavedInSubmodules(repo, worktree, submodules));
     }
     return { dirty: edits.length > 0, conflicted: conflicted.length > 0, unsaved, ignored, fault: null };
   } catch (error) {

@@ -11,6 +11,8 @@ export function stateWords(status: WorktreeStatus): string[] {
     status.ahead && `ahead ${status.ahead}`,
     status.behind && `behind ${status.behind}`,
     !status.ahead && status.unpushed && `unpushed ${status.unpushed}`,
+    // Such as a stash in a submodule, which no other word shows.
+    status.unsaved.length && !(status.broken || status.dirty || status.operation || status.unpushed) && "unsaved",
     status.new && "new",
     status.unpublished && "unpublished",
     status.gone && "gone",

@@ -1,80 +1,103 @@
-import { isGitDir } from "../../git/git_dir.ts";
-import { commitsOutside, reachable } from "../../git/history.ts";
-import { FETCHED_REFS } from "../../git/refs.ts";
+import { gitDirOf, isGitDir } from "../../git/git_dir.ts";
+import { commitsOutside, rangeInput, reachable } from "../../git/history.ts";
+import { FETCHED_REFS, shortRef } from "../../git/refs.ts";
 import { fields, git, tryGit } from "../../git/run.ts";
 import { operationUnderWay } from "../../git/status.ts";
-import { isFolder, readFolder } from "../../sys/files.ts";
+import { inGitDir } from "../../repos/copies.ts";
+import { gitDirsBelow } from "../../repos/submodule_links.ts";
+import { attempt, readFolder } from "../../sys/files.ts";
 import { isWithin, join, relative } from "../../sys/path.ts";
 import { count, listSome } from "../../sys/words.ts";
 import type { Worktree } from "../../workspace/worktrees.ts";
+import { homeWorktree, type Repository } from "../repository.ts";
 import type { Submodule } from "./files.ts";
 import { findLandings } from "./landed.ts";
 
+interface Tip {
+  name: string;
+  commit: string;
+}
+
 /** What exists only in the repositories of a worktree's submodules, which would go with it. */
-export async function unsavedInSubmodules(worktree: Worktree, checkedOut: Submodule[]): Promise<string[]> {
+export async function unsavedInSubmodules(
+  repo: Repository,
+  worktree: Worktree,
+  checkedOut: Submodule[],
+): Promise<string[]> {
   const modules = join(worktree.gitDir, "modules");
-  const goesAlong = ({ gitDir }: Submodule): boolean => isWithin(modules, gitDir) || isWithin(worktree.path, gitDir);
+  const goesAlong = (gitDir: string): boolean => isWithin(modules, gitDir) || isWithin(worktree.path, gitDir);
+  // These two are never removed, so their copies outlast this one.
+  const home = homeWorktree(repo);
+  const keepers = repo.worktrees.filter((other) => other.main || other === home);
+  const lasting = (copyIn: (keeper: Worktree) => string | null): string[] =>
+    keepers.flatMap((keeper) => attempt(() => copyIn(keeper)) ?? []).filter((one) => isGitDir(one) && !goesAlong(one));
+
   const found: string[] = [];
-  for (const { path, gitDir } of checkedOut.filter(goesAlong)) {
-    found.push(...(await unsavedIn(gitDir, join(worktree.path, path))).map((what) => `${what} in '${path}'`));
+  for (const { path, gitDir } of checkedOut.filter(({ gitDir }) => goesAlong(gitDir))) {
+    const copies = lasting((keeper) => gitDirOf(join(keeper.path, path)));
+    found.push(...(await unsavedIn(gitDir, join(worktree.path, path), copies)).map((what) => `${what} in '${path}'`));
   }
   for (const gitDir of gitDirsBelow(modules).filter((one) => !checkedOut.some((known) => known.gitDir === one))) {
-    found.push(...(await unsavedIn(gitDir, null)).map((what) => `${what} in '${relative(modules, gitDir)}'`));
+    const name = relative(modules, gitDir);
+    const copies = lasting((keeper) => join(keeper.gitDir, "modules", name));
+    found.push(...(await unsavedIn(gitDir, null, copies)).map((what) => `${what} in '${name}'`));
   }
   return found;
 }
 
-/** A submodule's name may have slashes, and its git folder holds those of its own submodules. */
-function gitDirsBelow(folder: string): string[] {
-  return readFolder(folder).filter(({ isDirectory }) => isDirectory).map(({ name }) => join(folder, name))
-    .flatMap((path) => isGitDir(path) ? [path, ...gitDirsBelow(join(path, "modules"))] : gitDirsBelow(path));
+async function unsavedIn(gitDir: string, checkout: string | null, copies: string[]): Promise<string[]> {
+  const listing = await tryGit(gitDir, inGitDir(gitDir, ["show-ref", "--head", "--dereference"]));
+  if (listing.code > 1) return ["a repository that git cannot read"];
+  const refs = fields(listing.stdout).map((line) => line.split(" ")).map(([commit = "", name = ""]) => ({
+    commit,
+    name,
+  }));
+  const under = (...prefixes: string[]): Tip[] =>
+    refs.filter(({ name }) => prefixes.some((prefix) => name.startsWith(prefix)));
+  const safe = commitsOf(under("refs/remotes/", FETCHED_REFS));
+  const local = under("refs/heads/", "HEAD");
+  for (const commit of new Set(commitsOf(local))) {
+    if (!safe.includes(commit) && await isHeldByAny(copies, commit)) safe.push(commit);
+  }
+  const own = local.filter(({ commit }) => !safe.includes(commit));
+  const trunks = refs.filter(({ name }) => /^refs\/remotes\/[^/]+\/(HEAD|main|master)$/.test(name));
+  const unpushed = own.length > 0 &&
+    await (checkout ? describeUnpushed(checkout, own, safe, trunks) : countUnpushed(gitDir, own, safe));
+  return [
+    unpushed,
+    under("refs/stash").length > 0 && "a stash",
+    readFolder(join(gitDir, "worktrees")).length > 0 && "a worktree of its own",
+    operationUnderWay(gitDir),
+  ].filter((what) => typeof what === "string");
 }
 
-async function unsavedIn(gitDir: string, checkout: string | null): Promise<string[]> {
-  // Git refuses to start in a git folder whose `core.worktree` is gone, unless it is given another.
-  const options = { env: { GIT_DIR: gitDir, GIT_WORK_TREE: gitDir } };
-  const listing = await tryGit(gitDir, ["show-ref", "--head", "--dereference"], options);
-  if (listing.code > 1) return ["a repository that git cannot read"];
-  const refs = fields(listing.stdout).map((line) => ({
-    commit: line.split(" ")[0] ?? "",
-    name: line.split(" ")[1] ?? "",
-  }));
-  const under = (...prefixes: string[]) =>
-    refs.filter(({ name }) => prefixes.some((prefix) => name.startsWith(prefix)));
-  const copies = under("refs/remotes/", FETCHED_REFS).map(({ commit }) => commit);
-  let local = under("refs/heads/", "HEAD").filter(({ commit }) => !copies.includes(commit));
+function commitsOf(tips: Tip[]): string[] {
+  return tips.map(({ commit }) => commit);
+}
 
-  const found: string[] = [];
-  if (local.length && checkout && isFolder(checkout)) {
-    const trunks = refs.filter(({ name }) => /^refs\/remotes\/[^/]+\/(HEAD|main|master)$/.test(name));
-    const landings = await findLandings(
-      checkout,
-      local.map(({ commit }) => commit),
-      trunks.map(({ commit }) => commit),
-    );
-    local = local.filter(({ commit }) => (landings.get(commit) ?? "absent") === "absent");
-    const graph = await commitsOutside(checkout, local.map(({ commit }) => commit), copies);
-    const commits = new Set(local.flatMap(({ commit }) => reachable(graph, commit)));
-    const branches = local.filter(({ name, commit }) => name !== "HEAD" && graph.has(commit)).map(({ name }) =>
-      name.slice(11)
-    );
-    if (commits.size) {
-      found.push(count(commits.size, "unpushed commit") + (branches.length ? ` on ${listSome(branches)}` : ""));
-    }
-  } else if (local.length) {
-    const args = [
-      "rev-list",
-      "--count",
-      ...local.map(({ commit }) => commit),
-      "--not",
-      "--remotes",
-      `--glob=${FETCHED_REFS}`,
-    ];
-    const commits = Number(await git(gitDir, args, options));
-    if (commits) found.push(count(commits, "unpushed commit"));
+/** A copy is made with whatever commit is recorded, pushed or not, and does not learn of the original's later pushes. */
+async function isHeldByAny(copies: string[], commit: string): Promise<boolean> {
+  const args = ["for-each-ref", "--count=1", "--contains", commit, "refs/heads", "refs/remotes"];
+  for (const copy of copies) {
+    // A partial clone would otherwise go to the network for the answer.
+    if ((await tryGit(copy, inGitDir(copy, args), { env: { GIT_ALLOW_PROTOCOL: "" } })).stdout) return true;
   }
-  if (under("refs/stash").length) found.push("a stash");
-  if (readFolder(join(gitDir, "worktrees")).length) found.push("a worktree of its own");
-  const operation = operationUnderWay(gitDir);
-  return operation ? [...found, operation] : found;
+  return false;
+}
+
+async function describeUnpushed(checkout: string, tips: Tip[], safe: string[], trunks: Tip[]): Promise<string | null> {
+  const landings = await findLandings(checkout, commitsOf(tips), commitsOf(trunks));
+  const unmerged = tips.filter(({ commit }) => (landings.get(commit) ?? "absent") === "absent");
+  const graph = await commitsOutside(checkout, commitsOf(unmerged), safe);
+  const { size } = new Set(unmerged.flatMap(({ commit }) => reachable(graph, commit)));
+  const branches = unmerged.filter(({ name, commit }) => name !== "HEAD" && graph.has(commit));
+  const where = branches.length ? ` on ${listSome(branches.map(({ name }) => shortRef(name)))}` : "";
+  return size ? count(size, "unpushed commit") + where : null;
+}
+
+/** For a repository without files, in which merged branches are not looked for. */
+async function countUnpushed(gitDir: string, tips: Tip[], safe: string[]): Promise<string | null> {
+  const input = rangeInput(commitsOf(tips), safe);
+  const commits = Number(await git(gitDir, inGitDir(gitDir, ["rev-list", "--count", "--stdin"]), { input }));
+  return commits ? count(commits, "unpushed commit") : null;
 }

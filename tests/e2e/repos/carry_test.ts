@@ -13,6 +13,7 @@ test("work in a submodule keeps its worktree from remove and clean", async ({ sa
 
   const listed = await shop.listed();
   assert.deepEqual([listed.edited.dirty, listed.idle.dirty], [true, false]);
+  assert.match((await shop.ok("list")).stdout, /\[branched\] \(unsaved[^]*\[idle\] \(new[^]*\[stashed\] \(unsaved/);
   assert.match(await shop.refused("remove", "edited"), /api/);
   assert.match(await shop.refused("remove", "branched"), /web.*unpushed|unpushed.*web/);
   assert.match(await shop.refused("remove", "stashed"), /api\/lib.*stash|stash.*api\/lib/);
@@ -52,3 +53,29 @@ for (const [layout, wokfile] of [["clone", undefined], ["workspace", null]] as c
     assert.deepEqual([await shop.status(), await api.git("rev-parse", "--show-toplevel")], ["", api.path]);
   });
 }
+
+test("a copy's commits are not unsaved while the main worktree's copy has them on a branch", async ({ sandbox }) => {
+  const { shop, api } = await umbrella(sandbox, { parts: ["api"], wokfile: null });
+  const recorded = await (await api.commit("unpushed.txt")).head();
+  await shop.git("commit", "-qam", "Record");
+  await shop.add("feat", "--from", "main");
+
+  await api.git("reset", "-q", "--hard", "HEAD~");
+  assert.match(await shop.refused("remove", "feat"), /1 unpushed commit in 'api'/);
+
+  await api.git("reset", "-q", "--hard", recorded);
+  await shop.ok("remove", "feat");
+});
+
+test("move mends the links of a sparse submodule, and of one that another branch left", async ({ sandbox }) => {
+  const { shop } = await umbrella(sandbox, { wokfile: null });
+  const feat = await shop.add("feat");
+  await feat.at("api").git("sparse-checkout", "set", "src");
+  await feat.git("rm", "-q", "--cached", "web");
+
+  await shop.ok("move", "feat", "team/feat");
+
+  for (const part of ["api", "web"].map((name) => shop.place("team/feat").at(name))) {
+    assert.equal(await part.git("rev-parse", "--show-toplevel"), part.path);
+  }
+});
