@@ -1,7 +1,7 @@
 import type { GitConfig } from "../git/config.ts";
 import { isWithin, join } from "../sys/path.ts";
-import { hasMainWorktree, type Workspace } from "../workspace/discover.ts";
-import { settingsFileIn, userSettingsFile } from "./locations.ts";
+import type { Workspace } from "../workspace/discover.ts";
+import { localSettingsFileIn, settingsFileIn, userSettingsFile } from "./locations.ts";
 import { readGwtConfig, readGwtrc, readWorkonConfig } from "./other_tools.ts";
 import { ALL_KEYS, defaultSettings, type Layer, type SettingKey, type Settings } from "./schema.ts";
 import { readSettingsFile } from "./settings_file.ts";
@@ -18,7 +18,8 @@ export interface LoadedSettings {
 }
 
 /**
- * Reads every layer of settings. `findDefaultWorktree` is asked where a bare layout has the team's committed file.
+ * Reads every layer of settings. `findDefaultWorktree` is asked where the team's committed file is, unless that is
+ * the root's own.
  * @throws if any layer is broken.
  */
 export async function loadSettings(
@@ -26,16 +27,13 @@ export async function loadSettings(
   gitConfig: GitConfig,
   findDefaultWorktree: (settings: Settings) => string | undefined,
 ): Promise<LoadedSettings> {
+  const filesIn = (folder: string) => [settingsFileIn(folder), localSettingsFileIn(folder)].map(readSettingsFile);
   const user = readSettingsFile(userSettingsFile());
-  const atRoot = [readGwtrc(join(workspace.root, ".gwtrc")), readSettingsFile(settingsFileIn(workspace.root))];
+  const atRoot = [readGwtrc(join(workspace.root, ".gwtrc")), ...filesIn(workspace.root)];
   const later = [readWorkonConfig(gitConfig), readGwtConfig(gitConfig), ...atRoot];
-  if (hasMainWorktree(workspace)) return combine([user, ...later], await unapproved(workspace, atRoot));
-
-  const teamFolder = findDefaultWorktree(combine([user, ...later], []).settings);
-  const team = teamFolder && !isWithin(teamFolder, workspace.root)
-    ? readSettingsFile(settingsFileIn(teamFolder))
-    : null;
-  return combine([user, team, ...later], await unapproved(workspace, [team]));
+  const teamFolder = workspace.layout !== "clone" && findDefaultWorktree(combine([user, ...later], []).settings);
+  const team = teamFolder && !isWithin(teamFolder, workspace.root) ? filesIn(teamFolder) : [];
+  return combine([user, ...team, ...later], await unapproved(workspace, [...team, ...atRoot]));
 }
 
 function entriesOf(layer: Layer): TrackedSetting[] {
@@ -51,7 +49,7 @@ async function unapproved(workspace: Workspace, layers: (Layer | null)[]): Promi
   for (const layer of layers.filter((layer) => layer !== null)) {
     const waiting = entriesOf(layer)
       .filter(({ key, value }) => needsTrust(key, value) && JSON.stringify(approvals[key]) !== JSON.stringify(value));
-    if (waiting.length && await isTracked(layer.source)) found.push(...waiting);
+    if (waiting.length && await isTracked(workspace, layer.source)) found.push(...waiting);
   }
   return found;
 }

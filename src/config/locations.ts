@@ -5,6 +5,11 @@ export function settingsFileIn(folder: string): string {
   return join(folder, ".gw", "config.json");
 }
 
+/** gw-tools' file for personal overrides, which git is told to ignore. */
+export function localSettingsFileIn(folder: string): string {
+  return join(folder, ".gw", "config.local.json");
+}
+
 export function userSettingsFile(): string {
   return join(Deno.env.get("XDG_CONFIG_HOME") || join(homeFolder(), ".config"), "gw", "config.json");
 }

@@ -3,7 +3,7 @@ import { GwError } from "../sys/errors.ts";
 import { didYouMean } from "../sys/near_misses.ts";
 import { readTextFile } from "../sys/text_file.ts";
 import { parseToml } from "../sys/toml.ts";
-import { checkSetting, DEFINITIONS, type Layer, type SettingKey } from "./schema.ts";
+import { checkSetting, DEFINITIONS, isHookKey, type Layer, type SettingKey } from "./schema.ts";
 
 const WORKON_KEYS: Record<string, SettingKey> = {
   defaultBranch: "defaultBranch",
@@ -29,9 +29,12 @@ export function readWorkonConfig(config: GitConfig): Layer {
   const layer: Layer = { source: "git config workon.*", values: {}, warnings: [] };
   for (const [name, key] of Object.entries(WORKON_KEYS)) {
     const values = config.getAll(`workon.${name}`);
-    if (!values.length || (name === "copyPattern" && !config.isTrue("workon.autoCopyUntracked"))) continue;
-    put(layer, key, isList(key) ? values : values.at(-1), `git config: 'workon.${name}'`);
+    if (values.length) put(layer, key, isList(key) ? values : values.at(-1), `git config: 'workon.${name}'`);
   }
+  // git-workon has renamed this key. With no pattern, it copies whatever git does not track.
+  if (config.isTrue(config.get("workon.autoCopy") === null ? "workon.autoCopyUntracked" : "workon.autoCopy")) {
+    layer.values.autoCopyFiles ??= ["**/*"];
+  } else delete layer.values.autoCopyFiles;
   return layer;
 }
 
@@ -46,19 +49,20 @@ export function readGwtConfig(config: GitConfig): Layer {
   for (const [name, key] of Object.entries(GWT_KEYS)) {
     const values = entries.filter(([found]) => found.replace(/[-_]/g, "") === `gwt.${name.replace("_", "")}`)
       .map(([, value]) => value);
-    if (values.length) {
-      put(layer, key, isList(key) ? values.flatMap(splitList) : values.at(-1), `git config: 'gwt.${name}'`);
-    }
+    if (!values.length) continue;
+    const items = values.flatMap((value) => splitList(key, value));
+    put(layer, key, isList(key) ? items : values.at(-1), `git config: 'gwt.${name}'`);
   }
   return layer;
 }
 
 /** `["a", "b"]` reaches gw as `[a, b]` when git has taken the quotes for its own. */
-function splitList(value: string): string[] {
-  const inner = value.match(/^\[(?! .* \]$)(.*)\]$/s)?.[1];
+function splitList(key: SettingKey, value: string): string[] {
+  // A command may be in brackets of its own, as `[ -f x ]` is. Branches need none around them.
+  const inner = isHookKey(key) ? value.match(/^\[(?![[ ])(.*)\]$/s)?.[1] : value.replace(/^\[|\]$/g, "");
   if (inner === undefined) return [value];
   try {
-    return JSON.parse(value).map(String);
+    return JSON.parse(`[${inner}]`).map(String);
   } catch {
     return inner.split(",").map((item) => item.trim().replace(/^(['"])(.*)\1$/, "$2")).filter(Boolean);
   }
@@ -73,7 +77,7 @@ export function readGwtrc(path: string): Layer | null {
     `${path}:${
       file.text.split("\n").findIndex((line) => line.replace(/^[\s"']*(gwt\.)?/, "").startsWith(name)) + 1 || 1
     }`;
-  for (const [name, value] of Object.entries(parseToml(file.text, path).gwt ?? {})) {
+  for (const [name, value] of Object.entries(parseToml(quoteBareWords(file.text), path).gwt ?? {})) {
     const key = Object.hasOwn(GWT_KEYS, name) ? GWT_KEYS[name] : undefined;
     if (key) put(layer, key, value, `${place(name)}: '${name}'`);
     else {
@@ -82,6 +86,15 @@ export function readGwtrc(path: string): Layer | null {
     }
   }
   return layer;
+}
+
+/** gwt also takes `default_branch = main` and `protected_branches = main, develop`, which are not TOML. */
+function quoteBareWords(text: string): string {
+  const line = /^([ \t]*(\w+)[ \t]*=[ \t]*)(\[[\w./", \t-]*\]|[\w./"-][\w./", \t-]*?)(?=[ \t]*(#.*)?$)/gm;
+  return text.replace(line, (whole, start: string, name: string, value: string) => {
+    if (name === "protected_branches") return start + JSON.stringify(splitList("protectedBranches", value));
+    return name !== "auto_push" && /^[\w./-]+$/.test(value) ? `${start}"${value}"` : whole;
+  });
 }
 
 function put(layer: Layer, key: SettingKey, input: unknown, place: string): void {

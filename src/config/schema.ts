@@ -3,10 +3,15 @@ import { branchNameFault } from "../git/branch_name.ts";
 
 const text = v.pipe(v.string("a text"), v.nonEmpty("a text that is not empty"));
 const list = v.union([v.array(v.string()), v.pipe(v.string(), v.transform((item) => [item]))], "a list of texts");
-const flag = v.union(
-  [v.boolean(), v.pipe(v.picklist(["true", "false"]), v.transform((word) => word === "true"))],
-  "true or false",
-);
+const FLAG = "true or false";
+const flag = v.union([
+  v.boolean(),
+  v.pipe(
+    v.string(),
+    v.check((word) => /^(true|yes|on|1|false|no|off|0)$/i.test(word.trim()), FLAG),
+    v.transform((word) => /^(true|yes|on|1)$/i.test(word.trim())),
+  ),
+], FLAG);
 const DAYS = "a number of days, 0 or more";
 const days = v.union([
   v.pipe(v.number(), v.minValue(0, DAYS)),
@@ -82,7 +87,7 @@ export const ALL_KEYS = Object.keys(DEFINITIONS) as SettingKey[];
 /** The keys that gw's own files may hold. */
 export const SETTING_KEYS: SettingKey[] = ALL_KEYS.filter((key) => !key.startsWith("gwt."));
 /** Written by gw-tools or for an editor: accepted, and not relied on. */
-export const IGNORED_KEYS = ["$schema", "root", "configVersion", "lastAutoCleanTime"];
+export const IGNORED_KEYS = ["$schema", "root", "configVersion", "lastAutoCleanTime", "telemetry"];
 
 export function defaultSettings(): Settings {
   return Object.fromEntries(ALL_KEYS.map((key) => [key, DEFINITIONS[key][1]])) as unknown as Settings;
@@ -92,9 +97,10 @@ export function isHookKey(key: string): key is HookKey {
   return key.includes(".");
 }
 
-/** The key that a spelling stands for, or null: `hooks.add` means `hooks.checkout`. */
+/** The key that a spelling stands for, or null. The other spellings are those of older gw-tools files. */
 export function settingKey(spelling: string): SettingKey | null {
-  return SETTING_KEYS.find((key) => key === spelling.replace(/^hooks\.add\./, "hooks.checkout.")) ?? null;
+  const usual = spelling.replace(/^hooks\.add\./, "hooks.checkout.").replace(/^defaultSource$/, "defaultBranch");
+  return SETTING_KEYS.find((key) => key === usual) ?? null;
 }
 
 /** The value as it was meant, or the sentence that says what is wrong with it. */

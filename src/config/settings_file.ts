@@ -25,13 +25,12 @@ export function readSettingsFile(path: string): Layer | null {
 
 export function parseSettings(text: string, path: string): Layer {
   const layer: Layer = { source: path, values: {}, warnings: [] };
-  const place = (offset: number): string => `${path}:${text.slice(0, offset).split("\n").length}`;
-  const broken = (offset: number, fault: string): GwError =>
-    new GwError("invalid-config", `${place(offset)}: ${fault}.`, "Correct that line, then run the command again.");
-
   const readObject = (object: Node, prefix: string): void => {
     if (object.type !== "object") {
-      throw broken(object.offset, `${prefix ? `'${prefix.slice(0, -1)}'` : "the file"} must be an object in { }`);
+      throw broken(
+        place(path, text, object.offset),
+        `${prefix ? `'${prefix.slice(0, -1)}'` : "the file"} must be an object in { }`,
+      );
     }
     for (const [name, node] of (object.children ?? []).map((property) => property.children ?? [])) {
       if (!name || !node || node.type === "null") continue;
@@ -39,7 +38,7 @@ export function parseSettings(text: string, path: string): Layer {
       const key = settingKey(spelling);
       if (key) {
         const checked = checkSetting(key, getNodeValue(node));
-        if ("fault" in checked) throw broken(node.offset, `'${spelling}' ${checked.fault}`);
+        if ("fault" in checked) throw broken(place(path, text, node.offset), `'${spelling}' ${checked.fault}`);
         // Both spellings of a hook, and a repeated list of protections, add up rather than lose one.
         const earlier = layer.values[key];
         const both = Array.isArray(earlier) && Array.isArray(checked.value) &&
@@ -50,25 +49,42 @@ export function parseSettings(text: string, path: string): Layer {
       } else if (!IGNORED_KEYS.includes(spelling)) {
         const siblings = SETTING_KEYS.map((known) => known.split(".").slice(0, spelling.split(".").length).join("."));
         layer.warnings.push({
-          message: `${place(name.offset)}: unknown key '${spelling}' is ignored.`,
+          message: `${place(path, text, name.offset)}: unknown key '${spelling}' is ignored.`,
           hint: `${didYouMean(spelling, siblings)}\`gw config\` lists the keys.`,
         });
       }
     }
   };
 
+  const tree = parseSyntax(text, path);
+  if (tree) readObject(tree, "");
+  return layer;
+}
+
+/**
+ * The file's JSON value, if it has one.
+ * @throws with file, line and the nearest key on a syntax error.
+ */
+export function parseSyntax(text: string, path: string): Node | undefined {
   const tooDeepAt = findExcessNesting(text);
-  if (tooDeepAt !== null) throw broken(tooDeepAt, `it is nested deeper than ${MAX_DEPTH} levels`);
+  if (tooDeepAt !== null) throw broken(place(path, text, tooDeepAt), `it is nested deeper than ${MAX_DEPTH} levels`);
   const errors: ParseError[] = [];
   const tree = parseTree(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
   if (errors[0]) {
     const { error, offset } = errors[0];
     const key = getLocation(text, offset).path.filter((part) => part && typeof part === "string").join(".");
     const fault = printParseErrorCode(error).replace(/(?<=.)[A-Z]/g, " $&").toLowerCase();
-    throw broken(offset, `${fault}${key ? ` near '${key}'` : ""}`);
+    throw broken(place(path, text, offset), `${fault}${key ? ` near '${key}'` : ""}`);
   }
-  if (tree) readObject(tree, "");
-  return layer;
+  return tree;
+}
+
+function place(path: string, text: string, offset: number): string {
+  return `${path}:${text.slice(0, offset).split("\n").length}`;
+}
+
+function broken(place: string, fault: string): GwError {
+  return new GwError("invalid-config", `${place}: ${fault}.`, "Correct that line, then run the command again.");
 }
 
 /** The parser recurses, so depth is checked on the bare tokens first. */

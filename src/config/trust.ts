@@ -1,8 +1,8 @@
 import { fields, tryGit } from "../git/run.ts";
-import { attempt, deleteTree, readText } from "../sys/files.ts";
+import { attempt, deleteTree, readText, realPath } from "../sys/files.ts";
 import { basename, dirname, join } from "../sys/path.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
-import { statePath, type Workspace } from "../workspace/discover.ts";
+import { hasMainWorktree, statePath, type Workspace } from "../workspace/discover.ts";
 import { withLock } from "../workspace/lock.ts";
 import { isHookKey, type SettingKey, type Settings } from "./schema.ts";
 
@@ -20,10 +20,15 @@ export function needsTrust(key: SettingKey, value: Settings[SettingKey]): boolea
   return (isHookKey(key) || RISKY_KEYS.includes(key)) && value !== false && !(Array.isArray(value) && !value.length);
 }
 
-/** Whether git may have put `file`, a `.gwtrc` or a `.gw/config.json` at a worktree's top, there. In doubt, yes. */
-export async function isTracked(file: string): Promise<boolean> {
+/** Whether git may have put `file`, a `.gwtrc` or a file in `.gw`, there. In doubt, yes. */
+export async function isTracked(workspace: Workspace, file: string): Promise<boolean> {
+  const real = realPath(file);
+  // The user may have linked the root's file, or its folder, to the one that the team commits.
+  const linked = real !== file && await tryGit(dirname(real), ["ls-files", "--", `:(literal,icase)${basename(real)}`]);
+  if (linked && linked.stdout) return true;
   const inFolder = basename(dirname(file)) === ".gw";
   const top = inFolder ? dirname(dirname(file)) : dirname(file);
+  if (top === workspace.root && !hasMainWorktree(workspace)) return false;
   // `.gw` itself may be a tracked symlink or a submodule, and some file systems ignore case.
   const names = inFolder ? [".gw", join(".gw", basename(file))] : [basename(file)];
   const listed = await tryGit(top, ["ls-files", "-z", "--", `:(icase)${names[0]}`]);

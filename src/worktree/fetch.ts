@@ -11,6 +11,9 @@ export interface FetchOptions {
   env?: Record<string, string>;
 }
 
+/** `gw pull` tells a forced push by the reflog, which git keeps neither in a bare repository nor for gw's own refs. */
+export const KEEP_REFLOGS = { "core.logAllRefUpdates": "always" };
+
 /** A refspec that names an absent branch aborts the whole fetch, and a pattern does not. `fea*t` is the narrowest. */
 function pattern(name: string): string {
   return name.replace(/.$/su, "*$&");
@@ -30,7 +33,7 @@ export async function fetchRefspecs(
   const args = ["fetch", ...only, prune ? "--prune" : "--no-prune", "--", remote, ...refspecs];
   notePublishedBranches(repo);
   repo.reporter.progress(`Fetching from ${remote}`, 0, 1);
-  const result = await networkGit(repo.root, args, { env });
+  const result = await networkGit(repo.root, args, { env, config: KEEP_REFLOGS });
   repo.reporter.progress(`Fetching from ${remote}`, 1, 1);
   // Starting from a stale copy is right when the remote is out of reach, but not when this side is at fault.
   if (/cannot lock ref|unable to update local ref|No space left/.test(result.stderr) && !result.ok) {

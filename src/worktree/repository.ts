@@ -1,3 +1,4 @@
+import { gwtUnderscoreError } from "../config/gwt_underscores.ts";
 import { type LoadedSettings, loadSettings } from "../config/load.ts";
 import { defaultSettings, type Settings } from "../config/schema.ts";
 import { type GitConfig, readGitConfig } from "../git/config.ts";
@@ -51,7 +52,7 @@ export async function openRepository(folder: string, options: OpenOptions = {}):
     readGitConfig(root),
     readRefs(root).catch((error) => requireOwnership(root, error)),
     readWorktrees(workspace),
-  ]);
+  ]).catch((error) => Promise.reject(gwtUnderscoreError(workspace) ?? error));
   const remoteFor = ({ remote }: Settings): string | null =>
     // A name from the user's or the team's file need not exist in every clone.
     chooseRemote(gitConfig, options.remote ?? remotesOf(gitConfig).find((name) => name === remote) ?? null);

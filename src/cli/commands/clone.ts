@@ -1,8 +1,9 @@
 import { changeWorkspaceSettings } from "../../config/edit.ts";
 import { GwError } from "../../sys/errors.ts";
 import { expandHome, resolve } from "../../sys/path.ts";
-import { printPath, success, terminalReporter, warn } from "../../ui/messages.ts";
+import { note, printPath, success, terminalReporter, warn } from "../../ui/messages.ts";
 import { discoverWorkspace } from "../../workspace/discover.ts";
+import { openRepository } from "../../worktree/repository.ts";
 import {
   type CloneOptions,
   cloneWorkspace,
@@ -66,5 +67,7 @@ export async function setUpWorkspace(
     });
   }
   if (alwaysWrite || Object.keys(changes).length) await changeWorkspaceSettings(discoverWorkspace(made.root), changes);
+  const [waiting] = (await openRepository(made.root, { tolerant: true })).awaitingTrust;
+  if (waiting) note(`${waiting.file} has hooks or other settings that await your approval; \`gw trust\` shows them.`);
   return made;
 }

@@ -81,7 +81,11 @@ function fileFor(user: boolean): string {
 }
 
 async function load(user: boolean | undefined): Promise<LoadedSettings> {
-  if (user || !findWorkspace(invocation.cwd)) return loadUserSettings();
+  if (user || !findWorkspace(invocation.cwd)) {
+    const loaded = loadUserSettings();
+    for (const { message, hint } of loaded.warnings) warn(message, hint);
+    return loaded;
+  }
   const { settings, sources, defaultBranch, remote, ...rest } = await open();
   return {
     ...rest,

@@ -13,7 +13,7 @@ export function declareCopyUntracked(program: Parent): void {
     completes: ["worktrees", "worktrees"],
   })
     .argument("<from>", "the worktree to copy from")
-    .argument("<to>", "the worktree to copy into")
+    .argument("[to]", "the worktree to copy into; by default this one")
     .option("-p, --pattern <glob>", "copy only what matches; may be repeated", repeatable)
     .option("-f, --force", "replace files that differ; the old ones go to the trash")
     .option("-n, --dry-run", "show the plan and change nothing")

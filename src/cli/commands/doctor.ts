@@ -1,11 +1,13 @@
+import { mendGwtUnderscores } from "../../config/gwt_underscores.ts";
 import { diagnoseShell } from "../../shell/diagnose.ts";
 import { GwError } from "../../sys/errors.ts";
 import { realPath } from "../../sys/files.ts";
 import { resolve } from "../../sys/path.ts";
 import { count } from "../../sys/words.ts";
-import { printRaw } from "../../ui/messages.ts";
+import { note, printRaw } from "../../ui/messages.ts";
 import { painter } from "../../ui/style.ts";
 import { display, printable } from "../../ui/terminal.ts";
+import { discoverWorkspace } from "../../workspace/discover.ts";
 import { diagnose, type Diagnosis } from "../../worktree/doctor/doctor.ts";
 import { declare, type Parent } from "../declare.ts";
 import { invocation, respond } from "../invocation.ts";
@@ -36,6 +38,9 @@ export function declareDoctor(program: Parent): void {
 }
 
 async function doctor(paths: string[], fix: boolean | undefined): Promise<void> {
+  // Until this is mended, git cannot open the repository.
+  const mended = fix && mendGwtUnderscores(discoverWorkspace(invocation.cwd));
+  if (mended) note(`Wrote gwt's keys in ${mended} with dashes, so that git can read the file.`);
   const repo = await openQuietly({ tolerant: true });
   const results = await diagnose(repo, { fix, paths: paths.map((path) => realPath(resolve(invocation.cwd, path))) });
   results.push(

@@ -4,7 +4,7 @@ import { listWorktrees } from "../../worktree/status/list.ts";
 import { fetchAll } from "../../worktree/update/pull.ts";
 import { declare, type Parent } from "../declare.ts";
 import { respond } from "../invocation.ts";
-import { open } from "../open.ts";
+import { open, openToChange } from "../open.ts";
 import { pull } from "./pull.ts";
 
 export function declareFetch(program: Parent): void {
@@ -19,7 +19,7 @@ export function declareFetch(program: Parent): void {
 }
 
 export async function fetch({ rebase }: { rebase?: true }): Promise<void> {
-  const repo = await open();
+  const repo = await (rebase ? openToChange() : open());
   await fetchAll(repo);
   const news = (await listWorktrees(repo, { fast: true })).filter(({ behind, gone, merged }) =>
     behind || gone || merged

@@ -2,7 +2,7 @@ import { changeWorkspaceSettings } from "../../config/edit.ts";
 import { setGitConfig } from "../../git/config.ts";
 import { gitDirOf, isGitDir } from "../../git/git_dir.ts";
 import { GwError } from "../../sys/errors.ts";
-import { isOccupied } from "../../sys/files.ts";
+import { isFolder, isOccupied } from "../../sys/files.ts";
 import { printPath, success } from "../../ui/messages.ts";
 import { findWorkspace } from "../../workspace/discover.ts";
 import { homeWorktree } from "../../worktree/repository.ts";
@@ -36,11 +36,19 @@ export function declareInit(program: Parent): void {
 
 async function init(source: string | undefined, dir: string | undefined, flags: SetUpFlags): Promise<void> {
   const folder = folderAt(source ?? ".");
-  // A bare repository without worktrees is something to clone, not to work in.
-  const isUrl = source !== undefined &&
-    (dir !== undefined || /^[^/]+:/.test(source) ||
-      (isGitDir(folder) && !gitDirOf(folder) && !isOccupied(`${folder}/worktrees`) && folder !== invocation.cwd));
-  if (!isUrl && findWorkspace(folder)) {
+  const isUrl = source !== undefined && (dir !== undefined || isSomethingToClone(source, folder));
+  if (!isUrl && (flags.depth !== undefined || flags.filter !== undefined)) {
+    throw new GwError("usage", "`--depth` and `--filter` are for a clone.", "Give a URL, or leave them out.");
+  }
+  const around = isUrl ? null : findWorkspace(folder);
+  if (around && !isFolder(folder)) {
+    throw new GwError(
+      "not-found",
+      `There is no folder ${folder}, and a new workspace cannot start inside the repository at ${around.root}.`,
+      "Name a folder outside it, or run `gw init` alone for this repository's settings.",
+    );
+  }
+  if (around) {
     changeFolder(folder);
     return await configure(flags);
   }
@@ -62,6 +70,12 @@ async function init(source: string | undefined, dir: string | undefined, flags: 
   const destination = isUrl ? made.root : made.path;
   respond(made, () => printPath(destination));
   moveShell(destination);
+}
+
+/** A bare repository without worktrees is something to clone, not to work in. */
+function isSomethingToClone(word: string, folder: string): boolean {
+  if (!isFolder(folder)) return /^[^/]+:|\.bundle$/.test(word);
+  return isGitDir(folder) && !gitDirOf(folder) && !isOccupied(`${folder}/worktrees`) && folder !== invocation.cwd;
 }
 
 async function configure(flags: SetUpFlags): Promise<void> {

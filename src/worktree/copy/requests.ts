@@ -2,7 +2,7 @@ import { readIndex } from "../../git/index_file.ts";
 import { readStatus } from "../../git/status.ts";
 import { GwError } from "../../sys/errors.ts";
 import { lstat, readFolder } from "../../sys/files.ts";
-import { join } from "../../sys/path.ts";
+import { ancestors, dirname, join } from "../../sys/path.ts";
 import { requireReady } from "../../workspace/match.ts";
 import type { Worktree } from "../../workspace/worktrees.ts";
 import { homeWorktree, type Repository } from "../repository.ts";
@@ -18,9 +18,33 @@ export function copySource(repo: Repository): Worktree | undefined {
 export async function configuredFiles(repo: Repository, source: string): Promise<Pick<CopyRequest, "paths" | "links">> {
   const { autoCopyFiles, autoLinkFiles } = repo.settings;
   return {
-    paths: [...await selectByPatterns(source, autoCopyFiles, repo.reporter), ...await selectIncluded(source)],
+    paths: [...await selectLocal(repo, source, autoCopyFiles), ...await selectIncluded(source)],
     links: await selectByPatterns(source, autoLinkFiles, repo.reporter),
   };
+}
+
+/**
+ * As `selectByPatterns`, without the tracked files that a glob or a folder takes in. Those belong to the source's
+ * branch, and another branch may have deleted them.
+ */
+export async function selectLocal(repo: Repository, source: string, patterns: string[]): Promise<string[]> {
+  const paths = await selectByPatterns(source, patterns, repo.reporter);
+  const isNamedFile = (path: string): boolean =>
+    patterns.some((pattern) => join(".", pattern) === path) && !lstat(join(source, path))?.isDirectory;
+  const named = paths.filter(isNamedFile);
+  return [...named, ...await withoutTracked(source, paths.filter((path) => !named.includes(path)))];
+}
+
+async function withoutTracked(source: string, paths: string[]): Promise<string[]> {
+  if (!paths.length) return [];
+  const files = new Set((await readIndex(source)).map(({ path }) => path));
+  const folders = new Set([...new Set([...files].map(dirname))].flatMap((folder) => [...ancestors(folder)]));
+  const untrackedIn = (path: string): string[] => {
+    if (files.has(path)) return [];
+    const isMixed = folders.has(path) && lstat(join(source, path))?.isDirectory;
+    return isMixed ? readFolder(join(source, path)).flatMap(({ name }) => untrackedIn(join(path, name))) : [path];
+  };
+  return paths.flatMap(untrackedIn);
 }
 
 /** `gw sync`: the named files, or the configured ones, replacing what differs. */
@@ -60,28 +84,14 @@ export async function untrackedRequest(
   replace: boolean,
 ): Promise<CopyRequest> {
   requireTwo(source, target);
-  if (!patterns.length) {
+  const everything = async (): Promise<string[]> => {
     const { untracked, ignored } = await readStatus(source.path);
-    return {
-      source: source.path,
-      target,
-      replace,
-      paths: [...untracked, ...ignored].map((path) => path.replace(/\/$/, "")),
-    };
-  }
-  const tracked = (await readIndex(source.path)).map(({ path }) => path);
-  const trackedFiles = new Set(tracked);
-  const untrackedIn = (path: string): string[] => {
-    if (trackedFiles.has(path)) return [];
-    const isMixed = lstat(join(source.path, path))?.isDirectory && tracked.some((file) => file.startsWith(`${path}/`));
-    return isMixed ? readFolder(join(source.path, path)).flatMap(({ name }) => untrackedIn(join(path, name))) : [path];
+    return [...untracked, ...ignored].map((path) => path.replace(/\/$/, ""));
   };
-  return {
-    source: source.path,
-    target,
-    replace,
-    paths: (await selectByPatterns(source.path, patterns, repo.reporter)).flatMap(untrackedIn),
-  };
+  const paths = patterns.length
+    ? await withoutTracked(source.path, await selectByPatterns(source.path, patterns, repo.reporter))
+    : await everything();
+  return { source: source.path, target, replace, paths };
 }
 
 function requireTwo(source: Worktree, target: Worktree): void {

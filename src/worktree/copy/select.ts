@@ -8,7 +8,7 @@ import { readTextFile } from "../../sys/text_file.ts";
 
 /** Another worktree, a submodule or any other repository. */
 export function isCheckout(folder: string): boolean {
-  return attempt(() => exists(join(folder, ".git"))) ?? true;
+  return attempt(() => exists(join(folder, ".git"))) ?? false;
 }
 
 /** Tests a path against `copyExclude`. A glob without a slash holds at any depth. */
@@ -19,13 +19,17 @@ export function excluder(globs: string[]): (path: string) => boolean {
   return (path) => matches(path) || matches(basename(path));
 }
 
-/** The files and folders in the worktree at `source` that `patterns` name, as paths from its top. */
+/** The files and folders in the worktree at `source` that `patterns` name, as paths from its top. `!` takes some out. */
 export async function selectByPatterns(source: string, patterns: string[], reporter: Reporter): Promise<string[]> {
   let ignored: Promise<Set<string>> | undefined;
   const ignoredFolders = () => ignored ??= readStatus(source).then((status) => new Set(status.ignored));
   const selected: string[] = [];
-  for (const written of patterns) {
-    const pattern = join(".", written, ".").replace(/\/$/, "");
+  const isNegated = (pattern: string): boolean => pattern[0] === "!" && !exists(join(source, pattern));
+  for (const written of patterns.filter((pattern) => !isNegated(pattern))) {
+    const tidy = join(".", written, ".").replace(/\/$/, "");
+    // An accent can be saved as one character or as two, and only some file systems take them for the same.
+    const pattern = [tidy, tidy.normalize("NFC"), tidy.normalize("NFD")].find((one) => exists(join(source, one))) ??
+      tidy;
     const literal = exists(join(source, pattern));
     const { base, isGlob } = picomatch.scan(pattern);
     const start = join(source, literal ? dirname(pattern) : isGlob ? base : ".");
@@ -41,7 +45,8 @@ export async function selectByPatterns(source: string, patterns: string[], repor
     if (!matches.length) reporter.note(`Nothing to copy for '${written}' in ${source}.`);
     selected.push(...matches);
   }
-  return [...new Set(selected)];
+  const isTakenOut = excluder(patterns.filter(isNegated).map((pattern) => pattern.slice(1)));
+  return [...new Set(selected)].filter((path) => !isTakenOut(path));
 }
 
 async function search(
@@ -50,7 +55,7 @@ async function search(
   glob: string,
   ignoredFolders: () => Promise<Set<string>>,
 ): Promise<string[]> {
-  const matches = picomatch(glob, { dot: true });
+  const matches = picomatch(glob.normalize(), { dot: true });
   const segments = glob.split("/");
   const depth = /\*\*|\{.*\/.*\}/.test(glob) ? Infinity : segments.length;
   const isCatchAll = /^\*+$/.test(segments.at(-1) ?? "");
@@ -60,7 +65,7 @@ async function search(
     for (const { name, isDirectory } of attempt(() => readFolder(join(source, folder))) ?? []) {
       const path = join(folder, name);
       if (name === ".git" || (isDirectory && isCheckout(join(source, path)))) continue;
-      const isMatch = matches(path);
+      const isMatch = matches(path.normalize());
       if (isMatch && (!isDirectory || !isCatchAll)) found.push(path);
       if (!isDirectory || (isMatch ? !isCatchAll : path.split("/").length >= depth)) continue;
       if (!segments.includes(name) && (await ignoredFolders()).has(`${path}/`)) continue;

@@ -2,7 +2,7 @@ import { readIndex } from "../../git/index_file.ts";
 import { toFailure } from "../../sys/errors.ts";
 import { exists, lstat, readFolder } from "../../sys/files.ts";
 import { checkInterrupt } from "../../sys/interrupt.ts";
-import { ancestors, dirname, join } from "../../sys/path.ts";
+import { ancestors, dirname, isWithin, join } from "../../sys/path.ts";
 import { withLock } from "../../workspace/lock.ts";
 import type { Repository } from "../repository.ts";
 import { newBatch } from "../trash/entries.ts";
@@ -34,23 +34,30 @@ const COPIES_AT_ONCE = 32;
 /** Decides, file by file, what a copy would do. */
 export async function planCopy(repo: Repository, request: CopyRequest): Promise<CopyStep[]> {
   const { source, target, links = [] } = request;
+  const steps: CopyStep[] = [];
   const isExcluded = excluder(repo.settings.copyExclude);
+  const nested = repo.worktrees.map(({ path }) => path).filter((path) => path !== source && isWithin(source, path));
+  const isWanted = (path: string): boolean =>
+    (!isExcluded(path) || Boolean(request.outright?.includes(path))) &&
+    !nested.some((worktree) => isWithin(worktree, join(source, path)));
+  const linked = links.filter(isWanted);
   const expand = (path: string): string[] => {
-    const info = lstat(join(source, path));
-    if (!info || links.includes(path) || (isExcluded(path) && !request.outright?.includes(path))) return [];
-    if (!info.isDirectory) return info.isFile || info.isSymlink ? [path] : [];
-    if (repo.worktrees.some((worktree) => worktree.path === join(source, path))) return [];
-    const inside = readFolder(join(source, path)).filter(({ name }) => name !== ".git");
-    return inside.length ? inside.flatMap(({ name }) => expand(join(path, name))) : [path];
+    if (!isWanted(path) || linked.some((link) => isWithin(link, path))) return [];
+    try {
+      const info = lstat(join(source, path));
+      if (!info?.isDirectory) return info?.isFile || info?.isSymlink ? [path] : [];
+      const inside = readFolder(join(source, path)).filter(({ name }) => name !== ".git");
+      return inside.length ? inside.flatMap(({ name }) => expand(join(path, name))) : [path];
+    } catch (error) {
+      steps.push({ file: path, action: "failed", reason: toFailure(error).message });
+      return [];
+    }
   };
-  const linked = links.filter((path) => !isExcluded(path));
-  const files = [
-    ...new Set(
-      request.paths.filter((path) => !isCheckout(join(source, path)) || !lstat(join(source, path))?.isDirectory)
-        .flatMap(expand),
-    ),
-  ]
-    .filter((file) => !linked.some((link) => file.startsWith(`${link}/`)));
+  const isRepository = (path: string) => lstat(join(source, path))?.isDirectory && isCheckout(join(source, path));
+  for (const file of request.paths.filter((path) => isWanted(path) && isRepository(path))) {
+    steps.push({ file, action: "skip", reason: "it is a repository of its own" });
+  }
+  const files = new Set(request.paths.filter((path) => !isRepository(path)).flatMap(expand));
 
   let tracked: Set<string> | undefined;
   const safeFolders = new Set(["."]);
@@ -76,7 +83,6 @@ export async function planCopy(repo: Repository, request: CopyRequest): Promise<
     if (tracked.has(file) && !request.outright?.includes(file)) return skip("git tracks it there");
     return request.replace ? { file, action: "replace" } : skip("it is already there, and differs");
   };
-  const steps: CopyStep[] = [];
   for (const file of linked) steps.push(await decide(file, "link"));
   for (const file of files) steps.push(await decide(file, "copy"));
   return steps;
@@ -107,10 +113,12 @@ export async function applyCopy(
   const makeFolder = (folder: string): void => {
     if (made.has(folder)) return;
     makeFolder(dirname(folder));
-    const mode = (Deno.statSync(join(source, folder)).mode ?? 0o755) & 0o777 | 0o700;
-    if (!exists(join(target.path, folder))) Deno.mkdirSync(join(target.path, folder), { mode });
-    // The plan saw no symlink here, but may itself have made one since.
-    else if (!lstat(join(target.path, folder))?.isDirectory) {
+    const path = join(target.path, folder);
+    if (!exists(path)) {
+      Deno.mkdirSync(path, { mode: 0o700 });
+      Deno.chmodSync(path, (Deno.statSync(join(source, folder)).mode ?? 0o755) & 0o7777 | 0o700);
+    } else if (!lstat(path)?.isDirectory) {
+      // The plan saw no symlink here, but may itself have made one since.
       throw new Deno.errors.NotADirectory(`${folder} is a symlink (os error 20)`);
     }
     made.add(folder);
@@ -123,7 +131,7 @@ export async function applyCopy(
     // This creates the file with the source's mode, and clones its blocks where the file system can.
     else if (info.isFile) await Deno.copyFile(from, to);
   };
-  const work = steps.filter(({ action }) => action !== "skip" && action !== "unchanged");
+  const work = steps.filter(({ action }) => action === "copy" || action === "link" || action === "replace");
   for (let done = 0; done < work.length; done += COPIES_AT_ONCE) {
     checkInterrupt();
     repo.reporter.progress("Copying", done, work.length);

@@ -31,11 +31,14 @@ export function parseRequestName(word: string, bareNumber = false): RequestName 
   return number ? { number: Number(number) } : null;
 }
 
-/** `host/owner/name` for any spelling of a hosted repository's address, and null for a path. */
-function hostedName(url: string): string | null {
-  const [, host, path] = url.match(/^(?!file:)\w+:\/\/(?:[^@/]*@)?([^/:]+)(?::\d+)?\/(.+)$/) ??
+/** Host and `owner/name` for any spelling of a hosted repository's address, and null for a path. */
+function parseAddress(url: string): { host: string | null; name: string } | null {
+  const [, host, path] = url.match(/^(?!file:)[\w+]+:\/\/(?:[^@/]*@)?([^/:]+)(?::\d+)?\/(.+)$/) ??
     url.match(/^(?:[^@/]*@)?([^/:]+):(?!\/\/)\/?(.+)$/) ?? [];
-  return host && path ? `${host.replace(/^(www|ssh)\./, "")}/${path.replace(/(\.git)?\/*$/, "")}` : null;
+  if (!host || !path) return null;
+  // `work` and `github.com-work` are names from ssh's config, by which people choose between their accounts.
+  const real = host.toLowerCase().replace(/^(www|ssh)\./, "").replace(/(?<=\.com)[-_][^.]*$/, "");
+  return { host: real.includes(".") ? real : null, name: path.replace(/(\.git)?\/*$/, "") };
 }
 
 function urlOf(repo: Repository, remote: string): string {
@@ -49,8 +52,13 @@ function urlOf(repo: Repository, remote: string): string {
 export function remoteOfRequest(repo: Repository, { repository }: RequestName, chosen: string | undefined): string {
   const remotes = chosen ? [chosen] : remotesOf(repo.gitConfig);
   if (repository) {
-    const wanted = hostedName(repository)?.toLowerCase();
-    const match = remotes.find((remote) => hostedName(urlOf(repo, remote))?.toLowerCase() === wanted);
+    const wanted = parseAddress(repository.toLowerCase());
+    const onHost = (host: string | null | undefined) =>
+      remotes.find((remote) => {
+        const address = parseAddress(urlOf(repo, remote).toLowerCase());
+        return address && address.name === wanted?.name && address.host === host;
+      });
+    const match = onHost(wanted?.host) ?? onHost(null);
     if (match) return match;
     throw new GwError(
       "not-found",
@@ -75,12 +83,14 @@ export function forkUrl(repo: Repository, remote: string, fork: string): string 
 /** Asks GitHub's `gh`. Null if it is missing, not logged in, or does not know the request. */
 export async function askForge(repo: Repository, remote: string, number: number): Promise<RequestDetails | null> {
   if (!findProgram("gh")) return null;
-  const hosted = hostedName(urlOf(repo, remote));
+  const address = parseAddress(urlOf(repo, remote));
+  // Without a host, gh finds the repository from the remotes itself.
+  const hosted = address?.host && `${address.host}/${address.name}`;
   const wanted = "headRefName,baseRefName,isCrossRepository,headRepository,headRepositoryOwner,author,title";
   const args = ["pr", "view", String(number), ...hosted ? ["--repo", hosted] : [], "--json", wanted];
   const result = await runProcess("gh", args, {
     cwd: repo.root,
-    env: { GH_PROMPT_DISABLED: "1", NO_COLOR: "1", CLICOLOR_FORCE: "0" },
+    env: { GH_PROMPT_DISABLED: "1", NO_COLOR: "1", CLICOLOR_FORCE: "0", GH_FORCE_TTY: "" },
   });
   const answer = result.ok ? attempt(() => JSON.parse(result.stdout)) : null;
   const branchIn = (value: unknown) => typeof value === "string" && !branchNameFault(value) ? value : undefined;

@@ -15,8 +15,7 @@ import {
 } from "../../workspace/placement.ts";
 import { isIncomplete, type Worktree } from "../../workspace/worktrees.ts";
 import { requireValidBranchName } from "../branch_config.ts";
-import { configuredFiles, copySource } from "../copy/requests.ts";
-import { selectByPatterns } from "../copy/select.ts";
+import { configuredFiles, copySource, selectLocal } from "../copy/requests.ts";
 import { findMovedWorktrees } from "../doctor/moved.ts";
 import { hookCommands } from "../hooks/run.ts";
 import { headOf, refreshWorktrees, type Repository } from "../repository.ts";
@@ -176,6 +175,6 @@ async function planFiles(repo: Repository, request: AddRequest): Promise<AddPlan
   const source = copySource(repo)?.path;
   if (!source) return null;
   const configured = request.copy === false ? { paths: [] } : await configuredFiles(repo, source);
-  const paths = [...configured.paths, ...await selectByPatterns(source, request.copyPatterns ?? [], repo.reporter)];
+  const paths = [...configured.paths, ...await selectLocal(repo, source, request.copyPatterns ?? [])];
   return paths.length || configured.links?.length ? { source, ...configured, paths } : null;
 }

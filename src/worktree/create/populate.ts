@@ -2,7 +2,7 @@ import { git, gitSays, tryGit } from "../../git/run.ts";
 import { otherCheckouts } from "../../repos/copies.ts";
 import { fillSubmodules } from "../../repos/fill_submodules.ts";
 import { startBranches } from "../../repos/start_branches.ts";
-import { exists } from "../../sys/files.ts";
+import { exists, isFolder } from "../../sys/files.ts";
 import { expandHome, join, resolve } from "../../sys/path.ts";
 import type { Worktree } from "../../workspace/worktrees.ts";
 import { applyCopy, planCopy } from "../copy/transfer.ts";
@@ -56,6 +56,14 @@ export async function copyFiles(repo: Repository, target: Worktree, { copy }: Ad
   for (const { file, action, reason } of steps) {
     if (action === "failed") repo.reporter.warn(`Could not copy ${file}: ${reason}`);
     if (action === "skip") repo.reporter.note(`Did not copy ${file}: ${reason}.`);
+  }
+  for (const { file, action } of steps) {
+    if (action !== "link" || !isFolder(join(target.path, file))) continue;
+    if ((await tryGit(target.path, ["check-ignore", "--quiet", "--", file])).code !== 1) continue;
+    repo.reporter.warn(
+      `git does not ignore the link ${file}, so it counts as an untracked file.`,
+      `A pattern that ends in a slash matches no link. Put /${file} in .gitignore or in .git/info/exclude.`,
+    );
   }
   return steps.filter(({ action }) => action === "copy" || action === "link").map(({ file }) => file);
 }

@@ -1,12 +1,14 @@
 import { unreachable } from "../../git/network.ts";
 import { FETCHED_REFS, isAncestor, namesUnder } from "../../git/refs.ts";
 import { gitSays, tryGit } from "../../git/run.ts";
+import { operationUnderWay } from "../../git/status.ts";
 import { GwError } from "../../sys/errors.ts";
 import { cmd } from "../../sys/words.ts";
 import { type BranchConfig, branchSetting, clashingBranch } from "../branch_config.ts";
 import { fetchRefspecs } from "../fetch.ts";
-import { branchTip, remoteTip, type Repository } from "../repository.ts";
+import { branchTip, findWorktree, remoteTip, type Repository } from "../repository.ts";
 import { sshEnvironment } from "../setup/ssh.ts";
+import { splitRemoteBranch } from "../start_point.ts";
 import { askForge, forkUrl, remoteOfRequest, type RequestDetails, type RequestName } from "./forge.ts";
 import type { AddPlan, AddRequest, Checkout } from "./types.ts";
 
@@ -77,7 +79,7 @@ export async function findPullRequest(
   if (ours && !isBehind && !await isAncestor(repo.root, commit, ours)) {
     repo.reporter.warn(
       `'${branch}' and request ${number} have diverged; your commits are kept.`,
-      `${cmd`git rebase ${from}`} puts them on top of it.`,
+      `${config.merge || hasUpstream ? "`gw pull`" : cmd`git rebase ${from}`} there puts yours on top of it.`,
     );
   }
   const checkout: Checkout = ours
@@ -100,6 +102,10 @@ export async function catchUp(
   { path }: AddPlan,
 ): Promise<void> {
   if (!checkout.fastForwardFrom) return;
+  const cannot = (why: string, hint: string): void =>
+    repo.reporter.warn(`Request ${number} has new commits, which could not be brought in: ${why}`, hint);
+  const operation = operationUnderWay(findWorktree(repo, path).gitDir);
+  if (operation) return cannot(`it is still ${operation}.`, "Finish or abort that, then run the command again.");
   const merged = await tryGit(path, [
     "merge",
     "--ff-only",
@@ -109,10 +115,17 @@ export async function catchUp(
     commit,
   ]);
   if (merged.ok) return repo.reporter.note(`Fast-forwarded to the latest commit of request ${number}.`);
-  repo.reporter.warn(
-    `Request ${number} has new commits, which could not be brought in: ${gitSays(merged)}`,
-    "Commit or stash your changes, then run the command again.",
-  );
+  cannot(gitSays(merged), "Commit or stash your changes, then run the command again.");
+}
+
+/** The ref that holds the fetched copy of the request that `branch` was made for. */
+export function requestRef(repo: Repository, branch: string): string | undefined {
+  const [, remote, number] = branchSetting(repo, branch, "gwRequest")?.match(/^(.+)#(\d+)$/) ?? [];
+  return refNames(Number(number)).map((name) => `${FETCHED_REFS}/${remote}/${name}`).find((ref) => repo.refs.has(ref));
+}
+
+function refNames(number: number): string[] {
+  return [`pull/${number}/head`, `merge-requests/${number}/head`];
 }
 
 async function fetchRequest(
@@ -122,7 +135,7 @@ async function fetchRequest(
   details: RequestDetails | null,
   { fetch, sshKey }: Pick<AddRequest, "fetch" | "sshKey">,
 ): Promise<{ ref: string; commit: string }> {
-  const names = [`pull/${number}/head`, `merge-requests/${number}/head`];
+  const names = refNames(number);
   if (fetch !== false) {
     // Patterns, because only one of the two exists.
     const refspecs = names.map((name) => `+refs/${name}*:${FETCHED_REFS}/${remote}/${name}*`);
@@ -158,7 +171,7 @@ function formatName(format: string, number: number, details: RequestDetails | nu
 
 /** A fork's `main` is not ours. A local branch that already follows the request's branch is the request. */
 function isFree(repo: Repository, remote: string, { branch, fork }: RequestDetails): boolean {
-  if (branch === repo.defaultBranch || clashingBranch(repo, branch)) return false;
+  if (branch === repo.defaultBranch || clashingBranch(repo, branch) || splitRemoteBranch(repo, branch)) return false;
   if (fork) return !branchTip(repo, branch) && !remoteTip(repo, branch);
   return !branchTip(repo, branch) ||
     (branchSetting(repo, branch, "remote") === remote &&

@@ -1,3 +1,5 @@
+import { shellQuote } from "../../sys/words.ts";
+
 /** The variable that carries each placeholder's value. */
 export const PLACEHOLDERS: Record<string, string> = {
   path: "GW_PATH",
@@ -15,6 +17,11 @@ export const PLACEHOLDERS: Record<string, string> = {
 
 const PLACEHOLDER = new RegExp(`\\{(${Object.keys(PLACEHOLDERS).join("|")})\\}`, "y");
 const HERE_DOCUMENT = /<<(-?)[ \t]*((?:'[^']*'|"[^"]*"|[^\s;&|<>()'"])+)/y;
+/** The end of `bash -lc ` or `eval `: the quoted word that follows is itself a script. */
+const BEFORE_SCRIPT = /(?:(?:^|[\s;&|(/])(?:(?:ba|da|z|k)?sh(?:[ \t]+-[\w-]+)*[ \t]+-[a-z]*c|eval))[ \t]+$/;
+const QUOTED_SCRIPT = /(?:'[^']*'|\\'|"'")+|"(?:[^"\\`$]|\\.|\$(?!\())*"/sy;
+/** Stands for the `$` of a reference while the script around it is being quoted. No argument can hold it. */
+const DOLLAR = "\0";
 
 /** What the shell is reading: plain words (`(` and `` ` `` are nested ones), quotes, arithmetic or a here-document. */
 type Context = "words" | "(" | "`" | "'" | '"' | "((" | "<<";
@@ -23,7 +30,11 @@ type Context = "words" | "(" | "`" | "'" | '"' | "((" | "<<";
  * Replaces each placeholder in a shell script by a reference to its variable, quoted to suit the place where it stands.
  * The shell never parses the value itself, so it stays one piece of text whatever it holds.
  */
-export function expandPlaceholders(script: string, env: Record<string, string>, outermost: Context = "words"): string {
+export function expandPlaceholders(script: string, env: Record<string, string>): string {
+  return expand(script, env, "words").replaceAll(DOLLAR, "$");
+}
+
+function expand(script: string, env: Record<string, string>, outermost: Context): string {
   const contexts: Context[] = [outermost];
   const documents: { end: string; stripsTabs: boolean; quoted: boolean }[] = [];
   let result = "";
@@ -40,7 +51,7 @@ export function expandPlaceholders(script: string, env: Record<string, string>, 
       const lines = script.slice(at).split(/(?<=\n)/);
       const last = lines.findIndex((line) => (stripsTabs ? line.replace(/^\t+/, "") : line).replace(/\n$/, "") === end);
       const body = lines.slice(0, last < 0 ? undefined : last).join("");
-      result += quoted ? withLiteralValues(body, env, end) : expandPlaceholders(body, env, "<<");
+      result += quoted ? withLiteralValues(body, env, end) : expand(body, env, "<<");
       at += body.length;
       take(lines[last]?.length ?? 0);
     }
@@ -52,10 +63,14 @@ export function expandPlaceholders(script: string, env: Record<string, string>, 
     const inWords = context === "words" || context === "(" || context === "`";
     const placeholder = script[at - 1] === "$" ? null : matchHere(PLACEHOLDER);
     const document = inWords && script[at - 1] !== "<" && matchHere(HERE_DOCUMENT);
+    const nested = inWords && /['"]/.test(character ?? "") && BEFORE_SCRIPT.test(script.slice(0, at)) &&
+      matchHere(QUOTED_SCRIPT)?.[0];
     if (placeholder) {
-      const variable = `\${${PLACEHOLDERS[placeholder[1] ?? ""]}}`;
-      result += inWords ? `"${variable}"` : context === "'" ? `'"${variable}"'` : variable;
+      result += reference(PLACEHOLDERS[placeholder[1] ?? ""] ?? "", context);
       at += placeholder[0].length;
+    } else if (nested) {
+      result += expandNested(nested, env);
+      at += nested.length;
     } else if (context === "'") character === "'" ? leave(1) : take(1);
     else if (character === "\\") take(2);
     else if (script.startsWith("$((", at)) enter("((", 3);
@@ -77,6 +92,23 @@ export function expandPlaceholders(script: string, env: Record<string, string>, 
     }
   }
   return result;
+}
+
+function reference(variable: string, context: Context | undefined): string {
+  if (context === "((" || context === "<<") return `${DOLLAR}{${variable}}`;
+  // This form is one word both inside and outside double quotes, even where they are hard to tell apart.
+  const word = `${DOLLAR}{${variable}+"${DOLLAR}${variable}"}`;
+  return context === "'" ? `'${word}'` : word;
+}
+
+/** A second shell would parse a value that the first had filled in, so the references are left for the second. */
+function expandNested(quoted: string, env: Record<string, string>): string {
+  const isDouble = quoted[0] === '"' && !quoted.startsWith(`"'"`);
+  const inner = isDouble
+    ? quoted.slice(1, -1).replace(/\\./gs, (pair) => pair === '\\"' ? '"' : pair)
+    : quoted.replace(/'([^']*)'|\\'|"'"/g, (_, text = "'") => text);
+  const expanded = expand(inner, env, "words");
+  return isDouble ? `"${expanded.replace(/["\0]/g, "\\$&")}"` : shellQuote(expanded);
 }
 
 /** Nothing is expanded in a quoted here-document, so values go in as they are, unless that would end it early. */

@@ -39,7 +39,7 @@ export async function runHooks(repo: Repository, key: HookKey, event: string, su
   if (!commands.length) return;
   const env = await hookEnvironment(repo, event, subject);
   const cwd = RUN_IN_ROOT.includes(key) ? repo.root : subject.path;
-  for (const command of commands) {
+  for (const [index, command] of commands.entries()) {
     repo.reporter.note(`Running ${key}: ${command}`);
     const script = `exec >&2; ${expandPlaceholders(command, env)}`;
     const args = ["-c", script, "gw-hook", subject.path, subject.branch ?? "", repo.root, event];
@@ -52,7 +52,8 @@ export async function runHooks(repo: Repository, key: HookKey, event: string, su
     if (ok) continue;
     const message = `The hook ${key} failed with exit status ${code}: ${command}`;
     if (key.endsWith(".pre")) throw new GwError("hook-failed", message, "Mend it, or skip hooks with `--no-hooks`.");
-    return repo.reporter.warn(message, `The worktree stays. Mend the cause, then run the command yourself in ${cwd}.`);
+    const left = index < commands.length - 1 ? "it and the hooks after it, which were skipped," : "it";
+    return repo.reporter.warn(message, `The worktree stays. Mend the cause, then run ${left} in ${cwd}.`);
   }
 }
 

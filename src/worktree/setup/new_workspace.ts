@@ -6,7 +6,7 @@ import { namesUnder, readRefs, shortRef } from "../../git/refs.ts";
 import { askGit, git } from "../../git/run.ts";
 import { requireGit } from "../../git/version.ts";
 import { GwError } from "../../sys/errors.ts";
-import { deleteTree, exists, isOccupied, readFolder, realPath } from "../../sys/files.ts";
+import { deleteEmptyParents, deleteTree, exists, isOccupied, readFolder, realPath } from "../../sys/files.ts";
 import { ancestors, join } from "../../sys/path.ts";
 import { cmd } from "../../sys/words.ts";
 import { requireValidBranchName } from "../branch_config.ts";
@@ -55,7 +55,7 @@ export function cloneWorkspace(
     const local = namesUnder(refs, "refs/heads/");
     const head = shortRef(await askGit(gitDir, ["symbolic-ref", "--quiet", "HEAD"]) ?? "");
     const branch = options.branch ?? [head, "main", "master", ...local].find((name) => local.includes(name)) ?? head;
-    if (options.branch && !local.includes(branch)) {
+    if (local.length && !local.includes(branch)) {
       throw new GwError(
         "not-found",
         `'${branch}' is not a branch of ${url}.`,
@@ -89,15 +89,14 @@ async function inNewFolder(
   await requireGit();
   if (options.branch !== undefined) requireValidBranchName(options.branch);
   const root = realPath(folder);
-  if (isOccupied(root)) {
+  const firstMade = [...ancestors(root)].findLast((path) => !exists(path));
+  if (isOccupied(root) || !claim(root)) {
     throw new GwError(
       "already-exists",
       `${root} already exists and is not an empty folder.`,
       "Name another folder, or move that one away.",
     );
   }
-  const firstMade = [...ancestors(root)].findLast((path) => !exists(path));
-  Deno.mkdirSync(root, { recursive: true });
   try {
     const branch = await makeBare(root);
     Deno.writeTextFileSync(join(root, ".git"), "gitdir: ./.bare\n");
@@ -116,7 +115,21 @@ async function inNewFolder(
     });
     return { root, path, branch };
   } catch (error) {
-    for (const made of firstMade ? [firstMade] : readFolder(root).map(({ name }) => join(root, name))) deleteTree(made);
+    for (const { name } of readFolder(root)) deleteTree(join(root, name));
+    // A parent that was made here may have been given other things since.
+    if (firstMade) deleteEmptyParents(join(root, ".bare"), firstMade);
+    throw error;
+  }
+}
+
+/** Of two clones into one folder only one goes on, so that the loser does not clean up the winner's work. */
+function claim(root: string): boolean {
+  Deno.mkdirSync(root, { recursive: true });
+  try {
+    Deno.mkdirSync(join(root, ".bare"));
+    return true;
+  } catch (error) {
+    if (error instanceof Deno.errors.AlreadyExists) return false;
     throw error;
   }
 }
@@ -139,12 +152,13 @@ async function cloneBare(cwd: string, url: string, gitDir: string, options: Clon
     if (key) result = await cloneWith(key);
   }
   if (!result.ok) {
+    // ssh's warnings about a key file start with a row of @.
+    const refusal = result.stderr.match(/^(Load key .*|.*Permission denied \(.*)/m)?.[0].trim();
     const hint = keyWasRefused(result.stderr)
-      ? `The server refused ${
-        key ?? "every key in ~/.ssh"
-      }. Add its public key to your account there, or name another with \`--ssh-key <file>\`.`
+      ? `The server refused ${key ?? "every key in ~/.ssh"} for this repository. Check the address, add the public ` +
+        "key to your account there, or name another key with `--ssh-key <file>`."
       : `Check the address, your network and your credentials with ${cmd`git ls-remote ${url}`}.`;
-    throw new GwError("unreachable", `Cannot clone ${url}: ${firstComplaint(result)}`, hint);
+    throw new GwError("unreachable", `Cannot clone ${url}: ${refusal ?? firstComplaint(result)}`, hint);
   }
   for (const [, ignored = ""] of result.stderr.matchAll(/^warning: (.*(?:ignored|ignoring).*)/gm)) {
     options.reporter?.warn(ignored);

@@ -1,3 +1,4 @@
+import { setGitConfig } from "../../git/config.ts";
 import { networkGit, unreachable } from "../../git/network.ts";
 import { FETCHED_REFS, resolveCommit, shortRef } from "../../git/refs.ts";
 import { askGit } from "../../git/run.ts";
@@ -6,9 +7,9 @@ import { cmd } from "../../sys/words.ts";
 import { remotesOf } from "../../workspace/remote.ts";
 import type { Worktree } from "../../workspace/worktrees.ts";
 import { branchSetting, notePublishedBranches } from "../branch_config.ts";
-import { fetchBranches, fetchRefspecs, fullRefspec, learnDefaultBranch } from "../fetch.ts";
+import { requestRef } from "../create/pull_request.ts";
+import { fetchBranches, fetchRefspecs, fullRefspec, KEEP_REFLOGS, learnDefaultBranch } from "../fetch.ts";
 import { refresh, remoteTip, type Repository } from "../repository.ts";
-import { setGitConfig } from "../../git/config.ts";
 import { bringIn, requireUpdatable, type UpdateOptions, type UpdateResult } from "./update.ts";
 
 /** As `updateWorktree`, but from the branch's own upstream, and by rebase unless told otherwise. */
@@ -52,16 +53,20 @@ async function fetchUpstream(
   if (remote === null) throw missing("");
 
   const isTracked = remotesOf(repo.gitConfig).includes(remote) && merge.startsWith("refs/heads/");
-  // A pull request, or a branch of a fork that is known only by its address.
+  // `gw pr` keeps a request under its number, also when the upstream is a fork that is known only by its address.
+  const request = !isTracked && requestRef(repo, branch);
   const ref = remote === "."
     ? merge
     : isTracked
     ? `refs/remotes/${remote}/${name}`
-    : `${FETCHED_REFS}/upstream-of/${branch}`;
+    : request || `${FETCHED_REFS}/upstream-of/${branch}`;
   if (fetch && remote !== ".") {
     const failure = await (isTracked
       ? fetchBranches(repo, [name], { remote })
       : fetchRefspecs(repo, [`+${merge}:${ref}`], { remote }));
+    if (failure?.stderr.includes("couldn't find remote ref")) {
+      throw missing(` on ${remote}`);
+    }
     if (failure) {
       throw unreachable(remote, failure);
     }
@@ -82,11 +87,23 @@ export async function fetchAll(repo: Repository): Promise<void> {
   }
   if (!remotes.length) return;
   notePublishedBranches(repo);
-  const result = await networkGit(repo.root, ["fetch", "--all", "--prune"]);
-  await refresh(repo);
-  if (!result.ok) {
-    throw unreachable(result.stderr.match(/could not fetch '?([^'\s]+)/i)?.[1] ?? repo.remote ?? "", result);
+  // A mirror's refspec maps onto local branches, which git would then reset, and prune if they were never pushed.
+  const mirrors = remotes.filter((name) =>
+    repo.gitConfig.getAll(`remote.${name}.fetch`).some((refspec) => /:refs\/(heads\/|\*)/.test(refspec))
+  );
+  const others = remotes.filter((name) => !mirrors.includes(name));
+  const calls = [
+    ...mirrors.map((name) => ["--refmap=", "--", name, fullRefspec(name)]),
+    ...!mirrors.length ? [["--all"]] : others.map((name) => ["--", name]),
+  ];
+  const errors: GwError[] = [];
+  for (const call of calls) {
+    const result = await networkGit(repo.root, ["fetch", "--prune", ...call], { config: KEEP_REFLOGS });
+    const name = remotes.find((one) => call.includes(one)) ?? result.stderr.match(/could not fetch '?([^'\s]+)/i)?.[1];
+    if (!result.ok) errors.push(unreachable(name ?? repo.remote ?? "", result));
   }
+  await refresh(repo);
+  if (errors[0]) throw errors[0];
   if (!repo.settings.defaultBranch && (!remoteTip(repo, "HEAD") || !remoteTip(repo, repo.defaultBranch))) {
     await learnDefaultBranch(repo);
   }

@@ -1,0 +1,92 @@
+// jsonc-parser's own edits take neighbouring comments along and reformat the lines around them, so these cut the text.
+
+import { createScanner, type Node, parseTree } from "jsonc-parser";
+import { settingKey } from "./schema.ts";
+
+/** `text`, which holds one JSON object, with `key` set to `value`, or without it if that is undefined. */
+export function withSetting(text: string, key: string, value: unknown): string {
+  const tree = parseTree(text) as Node;
+  const [first, second] = propertiesOf(tree, key);
+  // A key may be there twice, or in two spellings. The last one takes the new value.
+  if (first && (second || value === undefined)) return withSetting(remove(text, first), key, value);
+  if (value === undefined) return text;
+  const present = valueOf(first);
+  return present ? replace(text, present, value) : insert(text, tree, key.split("."), value);
+}
+
+const nameOf = (property: Node): string => String(property.children?.[0]?.value);
+const valueOf = (property: Node | undefined): Node | undefined => property?.children?.[1];
+const endOf = ({ offset, length }: Node): number => offset + length;
+
+function propertiesOf(object: Node | undefined, key: string, prefix = ""): Node[] {
+  return (object?.type === "object" && object.children || []).flatMap((property) => {
+    const spelling = prefix + nameOf(property);
+    return settingKey(spelling) === key ? [property] : propertiesOf(valueOf(property), key, `${spelling}.`);
+  });
+}
+
+function replace(text: string, node: Node, value: unknown): string {
+  const comments = text.slice(node.offset, endOf(node)).match(/"(?:[^"\\]|\\.)*"|\/\/.*|\/\*[^]*?\*\//g)
+    ?.filter((token) => token[0] === "/") ?? [];
+  const margin = marginAt(text, node.offset);
+  // Comments among a list's items stay, at the top of the new list.
+  const written = comments.length && Array.isArray(value)
+    ? `[\n${
+      [...comments, ...value.map((item, at) => JSON.stringify(item) + (at < value.length - 1 ? "," : ""))]
+        .map((line) => `${margin}${indentOf(text)}${line}\n`).join("")
+    }${margin}]`
+    : comments.map((comment) => `${comment}\n${margin}`).join("") + format(text, value, margin);
+  return text.slice(0, node.offset) + written + text.slice(endOf(node));
+}
+
+function insert(text: string, object: Node, [name = "", ...deeper]: string[], value: unknown): string {
+  const nested = deeper.reduceRight((inner, outer) => ({ [outer]: inner }), value);
+  const present = valueOf(object.children?.findLast((property) => nameOf(property) === name));
+  if (present) return present.type === "object" ? insert(text, present, deeper, value) : replace(text, present, nested);
+
+  const outer = marginAt(text, object.offset);
+  const margin = outer + indentOf(text);
+  const last = object.children?.at(-1);
+  const hasComma = !last || commaAfter(text, last) !== null;
+  const closing = endOf(object) - 1;
+  const commaAt = last ? endOf(last) : object.offset;
+  const before = (text.slice(0, commaAt) + (hasComma ? "" : ",") + text.slice(commaAt, closing)).trimEnd();
+  const property = `"${name}": ${format(text, nested, margin)}${last && hasComma ? "," : ""}`;
+  return `${before}\n${margin}${property}\n${outer}${text.slice(closing)}`;
+}
+
+function remove(text: string, property: Node): string {
+  const previous = property.parent?.children?.at(-2);
+  const comma = commaAfter(text, property) ?? (previous ? commaAfter(text, previous) : null);
+  const cut = (from: number, to: number): string =>
+    comma !== null && comma >= from && comma < to
+      ? text.slice(from, comma) + text.slice(comma + 1, to)
+      : text.slice(from, to);
+  const [before, after] = [cut(0, property.offset), cut(endOf(property), text.length)];
+  const wasAlone = /\n[ \t]*$/.test(before) && /^[ \t]*\n/.test(after);
+  return wasAlone ? before.replace(/[ \t]*$/, "") + after.replace(/^.*\n/, "") : before + after;
+}
+
+function commaAfter(text: string, node: Node): number | null {
+  const scanner = createScanner(text, true);
+  scanner.setPosition(endOf(node));
+  scanner.scan();
+  return text[scanner.getTokenOffset()] === "," ? scanner.getTokenOffset() : null;
+}
+
+/** Objects over several lines, and lists on one. */
+function format(text: string, value: unknown, margin: string): string {
+  if (Array.isArray(value)) return `[${value.map((item) => JSON.stringify(item)).join(", ")}]`;
+  if (typeof value !== "object" || value === null) return JSON.stringify(value);
+  const inner = margin + indentOf(text);
+  const lines = Object.entries(value).map(([name, item]) => `${inner}"${name}": ${format(text, item, inner)}`);
+  return `{\n${lines.join(",\n")}\n${margin}}`;
+}
+
+function indentOf(text: string): string {
+  return text.match(/^([ \t]+)"/m)?.[1] ?? "  ";
+}
+
+function marginAt(text: string, offset: number): string {
+  return text.slice(text.lastIndexOf("\n", offset) + 1).match(/^[ \t]*/)?.[0] ?? "";
+}
