@@ -4,24 +4,16 @@ import { dirname, join, resolve } from "../src/sys/path.ts";
 import { bundle, filesOf } from "./bundle.ts";
 import { deno, inScratchFolder, main, print, PROJECT } from "./script.ts";
 
-/** Lets gw do what git does, and keeps Deno away from any deno.json or package.json in the user's folder. */
-export const RUNTIME_FLAGS = ["-A", "--no-config", "--no-npm"] as const;
+/**
+ * Lets gw do what git does, and keeps Deno away from any deno.json or package.json in the user's folder.
+ * Without `--quiet`, Deno erases the terminal's current line at each late import.
+ */
+export const RUNTIME_FLAGS = ["-A", "--quiet", "--no-config", "--no-npm"] as const;
 
 /** Wraps a bundle, with every chunk that it may import, in one executable. Deno downloads each target's runtime once. */
 export async function compile(entry: string, output: string, target: string = Deno.build.target): Promise<void> {
   const chunks = filesOf(dirname(entry)).flatMap((file) => ["--include", file]);
-  await deno(
-    "compile",
-    "--quiet",
-    ...RUNTIME_FLAGS,
-    ...chunks,
-    "--no-check",
-    "--target",
-    target,
-    "--output",
-    output,
-    entry,
-  );
+  await deno("compile", ...RUNTIME_FLAGS, ...chunks, "--no-check", "--target", target, "--output", output, entry);
 }
 
 if (import.meta.main) {

@@ -95,7 +95,7 @@ export async function createAndEnter(
   }
   if (flags.dryRun) {
     const plan = await planAdd(repo, request, options.choose);
-    return respond({ ...plan, ...extra, dryRun: true }, () => print(...describePlan(plan)));
+    return respond({ ...plan, ...extra, dryRun: true }, () => print(...describePlan(plan, flags.exec)));
   }
   if (flags.printPath) display.quiet = true;
   const movesShell = flags.cd !== false && !flags.printPath;
@@ -138,7 +138,7 @@ function describeResult(result: AddResult): string {
   return [`Created '${result.name}' ${describeCheckout(result)}.`, ...extras.filter(Boolean)].join("\n");
 }
 
-function describePlan(plan: AddPlan): string[] {
+function describePlan(plan: AddPlan, exec?: string): string[] {
   const files = [...plan.copy?.paths ?? [], ...plan.copy?.links ?? []];
   return [
     `Would ${plan.action === "enter" ? "go to" : "create"} ${plan.path} ${describeCheckout(plan)}.`,
@@ -147,7 +147,7 @@ function describePlan(plan: AddPlan): string[] {
     ...files.length ? [`Would copy ${listSome(files, 20)} from ${plan.copy?.source}.`] : [],
     ...plan.repos.length ? [`Would put ${listSome(plan.repos, 20)} on '${plan.branch}'.`] : [],
     ...plan.push ? [`Would push '${plan.branch}'.`] : [],
-    ...plan.hooks.map((command) => `Would run: ${command}`),
+    ...[...plan.hooks, ...exec ? [exec] : []].map((command) => `Would run: ${command}`),
   ];
 }
 
@@ -167,8 +167,8 @@ async function tidyUp(repo: Repository, newPath: string): Promise<void> {
 async function runInForeground(repo: Repository, command: string, result: AddResult): Promise<void> {
   const env = await hookEnvironment(repo, "exec", result);
   const script = (display.json ? "exec >&2; " : "") + expandPlaceholders(command, env);
-  // Without a handler, Ctrl-C would end the sh in between and leave the program behind.
-  const args = ["-c", `trap : INT; ${script}`];
+  // The sh in between must outlive a Ctrl-C that the program handles, and skip the rest after one that ends it.
+  const args = ["-c", `trap '[ $? -ne 130 ] || exit 130' INT; ${script}`];
   const { code } = await handOverInterrupts(() =>
     runProcess("sh", args, { cwd: result.path, env, inheritInput: true, inheritOutput: true })
   );

@@ -1,32 +1,45 @@
-import { type CommandUnknownOpts, Help } from "@commander-js/extra-typings";
+import { type CommandUnknownOpts, Help, type HelpConfiguration } from "@commander-js/extra-typings";
+import { painter } from "../ui/style.ts";
 import { documentationOf, GROUPS } from "./declare.ts";
 import { GLOBAL_OPTIONS } from "./global_options.ts";
 
 /** Lays out `--help`: one screen for the program, and commander's page followed by examples for a command. */
-export function formatHelp(command: CommandUnknownOpts, helper: Help): string {
-  if (!command.parent) return overview(command, helper);
-  const examples = (documentationOf(command)?.examples ?? []).map(([line, meaning]) => `  # ${meaning}\n  ${line}\n`);
-  return `${Help.prototype.formatHelp.call(helper, command, helper)}\n${helper.styleTitle("Examples:")}\n${
-    examples.join("")
-  }`;
+export const HELP_LAYOUT: HelpConfiguration = {
+  minWidthToWrap: 20,
+  styleTitle: (title) => painter(Deno.stdout)("bold", title),
+  subcommandTerm: (command) => command.name(),
+  visibleCommands: (command) => command.commands.filter((one) => !documentationOf(one)?.hidden),
+  formatHelp: (command, helper) => command.parent ? page(command, helper) : overview(command, helper),
+};
+
+function page(command: CommandUnknownOpts, helper: Help): string {
+  const paint = painter(Deno.stdout);
+  const examples = documentationOf(command)?.examples ?? [];
+  return [
+    Help.prototype.formatHelp.call(helper, command, helper),
+    helper.styleTitle("Examples:"),
+    ...examples.flatMap(([line, meaning]) => [`  ${paint("dim", `# ${meaning}`)}`, `  ${line}`]),
+    "",
+  ].join("\n");
 }
 
 function overview(program: CommandUnknownOpts, helper: Help): string {
   const [everyday, ...others] = GROUPS;
   const inGroup = (group: string) => program.commands.filter((command) => documentationOf(command)?.group === group);
   const row = (term: string, text: string): string => helper.formatItem(term, 12, text, helper);
+  const wrapped = (text: string): string => helper.boxWrap(text, helper.helpWidth ?? 80);
   const flags = GLOBAL_OPTIONS.map(([spelling]) => spelling.replace(/, --\w+/, ""));
   return [
-    `${helper.styleTitle("Usage:")} gw <command> [options], or gw <worktree> to go there`,
+    wrapped(`${helper.styleTitle("Usage:")} gw <command> [options], gw <worktree> to go there, or gw to pick one`),
     "",
     helper.styleTitle(`${everyday}:`),
     ...inGroup(everyday).map((command) => row(command.name(), command.summary())),
     "",
     helper.styleTitle("More:"),
-    ...others.map((group) => row(group, inGroup(group).map((command) => command.name()).join(", "))),
+    ...others.map((group) => row(group, inGroup(group).map((command) => command.name()).join(" "))),
     row("Global flags", flags.join(" ")),
     "",
-    "`gw <command> --help` gives a command's options and examples.",
+    wrapped("`gw <command> --help` gives options and examples; `man gw` has everything."),
     "",
   ].join("\n");
 }

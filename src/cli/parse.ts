@@ -8,17 +8,18 @@ import { expandShortForm } from "./short_form.ts";
 
 /** Parses a command line with the command graph, and runs the command. */
 export async function parseAndRun(args: string[]): Promise<void> {
-  // Known before parsing, so that a usage error is JSON too.
-  display.json = (args.includes("--") ? args.slice(0, args.indexOf("--")) : args).includes("--json");
+  let isParsed = false;
   const program = buildProgram();
   let reached: CommandUnknownOpts = program;
   for (const command of allCommands(program)) {
     command.hook("preSubcommand", (_, subcommand) => void (reached = subcommand));
   }
-  program.hook("preAction", prepareForGit);
+  program.hook("preAction", () => (isParsed = true, prepareForGit()));
   try {
     await program.parseAsync(expandShortForm(program, args), { from: "user" });
   } catch (error) {
+    // Parsing may have failed before it came to the flag.
+    if (!isParsed) display.json = (args.includes("--") ? args.slice(0, args.indexOf("--")) : args).includes("--json");
     if (!(error instanceof CommanderError)) throw error;
     if (error.exitCode === 0) return;
     const said = error.code === "commander.help" ? "a subcommand is needed" : error.message.replace(/^error: /, "");

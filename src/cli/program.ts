@@ -6,7 +6,7 @@ import { terminalSize } from "../ui/terminal.ts";
 import { COMMANDS } from "./commands/mod.ts";
 import { allCommands } from "./declare.ts";
 import { addGlobalOptions } from "./global_options.ts";
-import { formatHelp } from "./help.ts";
+import { HELP_LAYOUT } from "./help.ts";
 
 /** Builds the command graph, from which parsing, help, completion and the manual all come. */
 export function buildProgram(): CommandUnknownOpts {
@@ -16,7 +16,7 @@ export function buildProgram(): CommandUnknownOpts {
     .helpOption("-h, --help", "show this help")
     .enablePositionalOptions()
     .exitOverride()
-    .configureHelp({ formatHelp, styleTitle: (title) => `\x1b[1m${title}\x1b[22m` })
+    .configureHelp(HELP_LAYOUT)
     .configureOutput({
       writeOut: printRaw,
       outputError: () => {},

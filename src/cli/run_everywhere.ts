@@ -14,10 +14,14 @@ export async function runAndShow(places: readonly Place[], command: string[], jo
   const waiting = new Map<number, PlaceResult>();
   let shown = 0;
   terminalReporter.progress("Running", 0, places.length);
-  const results = await runEverywhere(places, command, jobs, (result, index) => {
-    waiting.set(index, result);
-    for (let next; !display.json && (next = waiting.get(shown)); shown++) show(next);
-    terminalReporter.progress("Running", waiting.size, places.length);
+  const results = await runEverywhere(places, command, {
+    jobs,
+    mergeStreams: !display.json && Deno.stdout.isTerminal() && Deno.stderr.isTerminal(),
+    onDone(result, index) {
+      waiting.set(index, result);
+      for (let next; !display.json && (next = waiting.get(shown)); shown++) show(next);
+      terminalReporter.progress("Running", waiting.size, places.length);
+    },
   });
   const failed = results.filter(({ exitCode }) => exitCode !== 0).map(({ name }) => `'${name}'`);
   if (!failed.length) return respond(results);

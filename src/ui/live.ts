@@ -18,11 +18,12 @@ export class LiveLines implements Disposable {
 
   [Symbol.dispose](): void {
     clearTimeout(this.#timer);
-    write(Deno.stdout, `${this.#rewind()}\x1b[J`);
+    write(Deno.stdout, this.#erase());
   }
 
-  #rewind(): string {
-    return this.#height ? `\r\x1b[${this.#height}A` : "";
+  /** Line by line: asked to erase the whole screen, some terminals copy it to the scrollback. */
+  #erase(): string {
+    return `\r\x1b[2K${"\x1b[A\x1b[2K".repeat(this.#height)}`;
   }
 
   #draw(): void {
@@ -31,7 +32,7 @@ export class LiveLines implements Disposable {
     // The cursor cannot go back to a line that has scrolled off the screen.
     const room = Math.max(2, terminalSize().rows - 1);
     const lines = all.length > room ? [...all.slice(0, room - 1), `  … and ${all.length - room + 1} more`] : all;
-    write(Deno.stdout, `${this.#rewind()}\x1b[?7l${lines.map((line) => `\x1b[2K${line}\n`).join("")}\x1b[?7h\x1b[J`);
+    write(Deno.stdout, `${this.#erase()}\x1b[?7l${lines.map((line) => `${line}\n`).join("")}\x1b[?7h`);
     this.#height = lines.length;
   }
 }

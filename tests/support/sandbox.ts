@@ -9,7 +9,7 @@ const REAL_GIT = findProgram("git")!;
 /** The program under test: GW_BIN, else the bundle that `deno task test` has just made. */
 const GW = Deno.env.get("GW_BIN") ? [resolve(PROJECT, Deno.env.get("GW_BIN")!)] : [
   Deno.execPath(),
-  ...["run", "-A", "--no-config", "--no-npm"],
+  ...["run", "-A", "--quiet", "--no-config", "--no-npm"],
   join(Deno.env.get("GW_BUNDLE_DIR") ?? join(PROJECT, "dist/bundle"), "main.js"),
 ];
 

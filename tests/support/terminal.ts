@@ -7,6 +7,8 @@ let opened = 0;
 
 /** A real terminal: a private tmux server with one pane, closed when the test ends. */
 export class Terminal {
+  #started = 0;
+
   private constructor(private sandbox: Sandbox, private socket: string) {}
 
   /** Starts `command`, by default a plain bash whose prompt is `$`. */
@@ -50,6 +52,29 @@ export class Terminal {
   async enter(line: string) {
     await this.type(line);
     await this.press("Enter");
+  }
+
+  /** Starts `line` in the default bash, on a cleared screen. `ended` waits for it. */
+  start(line: string) {
+    return this.enter(`clear; ${line}; echo "[${++this.#started}: $?]"`);
+  }
+
+  /** The exit status of what was last started, and what the screen shows above it. */
+  async ended() {
+    const mark = new RegExp(`\\[${this.#started}: (\\d+)\\]\\n\\$$`);
+    const [text, code] = (await this.waitFor(mark)).split(mark);
+    return { code: Number(code), text: text.trimEnd() };
+  }
+
+  async run(line: string) {
+    await this.start(line);
+    return await this.ended();
+  }
+
+  /** What a full-screen program must put back: the line settings, the screen, the cursor and wrapping. */
+  async modes() {
+    const { text } = await this.run("stty -g");
+    return `${text} ${await this.tmux("display", "-p", "#{alternate_on} #{cursor_flag} #{wrap_flag}")}`;
   }
 
   async resize(columns: number, rows: number) {

@@ -13,11 +13,12 @@ export function declareExec(program: Parent): void {
     group: "Keep current",
     summary: "Run a command in every worktree",
     description: "Run a command in every worktree that passes the filters, and keep each one's output together " +
-      "under its name. One word with shell syntax in it goes to `sh -c`.",
-    examples: [["gw exec -- git status --short", "see all changes"], [
-      "gw exec --dirty -j 2 -- 'npm ci && npm test'",
-      "test what is being worked on",
-    ]],
+      "under its name. A single quoted argument is a script for `sh`. GW_NAME, GW_BRANCH, GW_PATH and GW_ROOT " +
+      "say where it runs.",
+    examples: [
+      ["gw exec -- git status --short", "see all changes"],
+      ["gw exec --dirty -j 2 -- 'npm ci && npm test'", "test what is being worked on"],
+    ],
   }))
     .argument("<command...>", "the command and its arguments, after --")
     .option("-j, --jobs <n>", "how many run at once (default: one for each core)", positiveInteger)

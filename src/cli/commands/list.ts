@@ -71,9 +71,8 @@ async function showTable(repo: Repository, options: ListOptions): Promise<void> 
     status,
   }));
   if (shown.length) printRaw(`${render(shown).join("\n")}\n`);
-  else {note(
-      hasFilters(options) ? "No worktree matches." : "There are no worktrees yet. `gw add <branch>` creates one.",
-    );}
+  else if (hasFilters(options)) note("No worktree matches.");
+  else note("There are no worktrees yet. `gw add <branch>` creates one.");
 }
 
 async function printPorcelain(repo: Repository, options: ListOptions): Promise<void> {

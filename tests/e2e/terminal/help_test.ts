@@ -1,0 +1,29 @@
+import { buildProgram } from "../../../src/cli/program.ts";
+import { allCommands, fullName } from "../../../src/cli/declare.ts";
+import { assert, Terminal, test } from "../../support/mod.ts";
+
+test(
+  "gw --help fits a screen of 80 by 24, with the line that asked for it",
+  { needs: ["tmux"] },
+  async ({ sandbox }) => {
+    const terminal = await Terminal.open(sandbox, { columns: 80, rows: 24 });
+    await terminal.enter("gw --help");
+    assert.match(await terminal.waitFor(/man gw.*\n\$$/), /^\$ gw --help\nUsage: [^]*Everyday:\n {2}add /);
+  },
+);
+
+Deno.test("every help page speaks the same way, and ends with examples", () => {
+  for (const command of allCommands(buildProgram()).slice(1)) {
+    const where = fullName(command);
+    assert.match(command.summary(), /^(?![a-z]+ ).{1,62}[^.]$/, where);
+    assert.match(command.description(), /\.$/, where);
+    for (const { description } of command.options.filter(({ hidden }) => !hidden)) {
+      assert.match(description, /^[a-z].*[^.]$/, where);
+    }
+    assert.match(
+      command.helpInformation().replace(/\p{Cc}\[\d+m/gu, ""),
+      /Examples:(\n {2}# .+\n {2}.*gw .+)+\n$/,
+      where,
+    );
+  }
+});
