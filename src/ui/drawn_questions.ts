@@ -1,6 +1,6 @@
 import { listSome } from "../sys/words.ts";
 import { type Input, runDialog } from "./dialog.ts";
-import type { Choice, Fault } from "./questions.ts";
+import type { Choice, Fault } from "./question_types.ts";
 import { Selection } from "./selection.ts";
 import { painter } from "./style.ts";
 import { drawLine, layOutTable, type Span } from "./table.ts";

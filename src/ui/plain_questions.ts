@@ -1,5 +1,5 @@
 import { interruption, interruptSignal } from "../sys/interrupt.ts";
-import type { Choice, Fault } from "./questions.ts";
+import type { Choice, Fault } from "./question_types.ts";
 import { printable, write } from "./terminal.ts";
 
 export async function confirm(question: string, usually: boolean): Promise<boolean> {

@@ -1,16 +1,8 @@
+import type { Choice, Fault } from "./question_types.ts";
 import { isCapable } from "./terminal.ts";
 
 // Every question is put on stderr, so that it shows inside `$(…)`. Callers check `canAsk` first.
 // Backing out gives null, and Ctrl-C throws.
-
-export interface Choice<T> {
-  value: T;
-  label: string;
-  hint?: string;
-}
-
-/** Says what is wrong with an answer, if anything. */
-export type Fault = (answer: string) => string | undefined;
 
 /** A dumb terminal gets plain lines to answer on. */
 function asker(): Promise<typeof import("./plain_questions.ts")> {
