@@ -28,7 +28,7 @@ jobs:
       - if: runner.os == 'Linux'
         run: .ci/run
       - if: runner.os == 'macOS'
-        run: brew install fish tmux git-lfs gnupg groff wget && scripts/test.sh
+        run: brew install fish tmux git-lfs gnupg groff wget jq && scripts/test.sh
       - name: Test the compiled binary
         run: deno task build && GW_BIN=dist/gw deno task test tests/e2e/ tests/install/compiled_test.ts
 

@@ -5,6 +5,8 @@ import type { Sandbox } from "./sandbox.ts";
 export const LAYOUTS = ["clone", "workspace", "bare", "gw-tools"] as const;
 export type Layout = typeof LAYOUTS[number];
 
+const MERGE_FLAGS = { merge: "--no-ff", "fast-forward": "--ff-only", squash: "--squash" };
+
 /** A folder in which a test writes files and runs git and gw. */
 export class Tree {
   constructor(readonly sandbox: Sandbox, readonly path: string) {}
@@ -166,12 +168,7 @@ export class Repo extends Tree {
     await forge.git("fetch", "-q");
     await forge.git("checkout", "-q", "-B", "main", "origin/main");
     if (how === "rebase") await forge.git("cherry-pick", "-x", `main..origin/${branch}`);
-    else {await forge.git(
-        "merge",
-        "-q",
-        { merge: "--no-ff", "fast-forward": "--ff-only", squash: "--squash" }[how],
-        `origin/${branch}`,
-      );}
+    else await forge.git("merge", "-q", MERGE_FLAGS[how], `origin/${branch}`);
     if (how === "squash") await forge.git("commit", "-qm", `Squash ${branch}`);
     await forge.git("push", "-q", "origin", "main", `:${branch}`);
     await this.git("fetch", "-q", "--prune");

@@ -90,14 +90,14 @@ export class Sandbox {
     return Deno.remove(join(this.bin, "git"));
   }
 
-  /** The git calls that gw makes during `action`. */
+  /** The git calls that gw makes during `action`, without the `-c` settings before the command. */
   async gitCalls(action: () => Promise<unknown>) {
     const log = this.folder();
     await log.write("git-calls", "");
     await this.wrapGit(`echo "$*" >> ${shellQuote(join(this.path, "git-calls"))}`);
     await action();
     await this.unwrapGit();
-    return (await log.read("git-calls")).split("\n").filter(Boolean);
+    return (await log.read("git-calls")).split("\n").filter(Boolean).map((call) => call.replace(/^(-c \S+ )+/, ""));
   }
 
   spawn([program, ...args]: string[], { cwd = this.path, env, input }: RunOptions = {}) {
