@@ -3,6 +3,7 @@ import { attempt } from "./files.ts";
 
 const children = new Set<number>();
 let interrupted = false;
+let signalled = false;
 let shields = 0;
 let handedOver = false;
 let aborter: AbortController | undefined;
@@ -14,10 +15,10 @@ export function trapInterrupts(): void {
 }
 
 function interrupt(): void {
-  endDescendants(interrupted ? "SIGKILL" : "SIGTERM");
+  endDescendants(signalled ? "SIGKILL" : "SIGTERM");
   // A second signal means that the user will not wait for the roll-back. The journal lets a later run finish it.
-  if (interrupted) Deno.exit(130);
-  interrupted = true;
+  if (signalled) Deno.exit(130);
+  interrupted = signalled = true;
   aborter?.abort();
 }
 
@@ -77,7 +78,7 @@ export async function supervise<T extends Deno.CommandStatus>(pid: number, finis
   // The terminal signals the whole group, and the child's death can be noticed before gw's own signal.
   if (status.signal === "SIGINT" && !handedOver && shields === 0) {
     endDescendants("SIGTERM");
-    throw interruption();
+    interrupted = true;
   }
   checkInterrupt();
   return status;

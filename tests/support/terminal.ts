@@ -79,6 +79,10 @@ export class Terminal {
 
   async resize(columns: number, rows: number) {
     await this.tmux("resize-window", "-x", `${columns}`, "-y", `${rows}`);
+    // After a recent resize, tmux waits a moment before it tells the programs.
+    const device = (await this.tmux("display", "-p", "#{pane_tty}")).trim();
+    const size = async () => (await this.sandbox.run(["sh", "-c", 'stty size <"$0"', device])).stdout.trim();
+    await eventually(async () => await size() === `${rows} ${columns}`, "the new size");
   }
 
   /** What is on the screen; `flags` are those of `capture-pane`, such as `-e` for colours. */

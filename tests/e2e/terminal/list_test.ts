@@ -25,7 +25,7 @@ test("the table fits 40, 80 and 200 columns, with wide, long and hostile names",
     assert.match(text, /^ {2}featur.*-end +dirty/m);
     const starts = rows.filter((row) => row.includes("dirty")).map((row) => widthOf(row.split("dirty")[0]));
     assert.deepEqual(starts, [titles.indexOf("STATE"), titles.indexOf("STATE")]);
-    assert.equal(text.includes(LONG) && text.includes(repo.place("base").path), columns === 200);
+    assert.equal(text.includes(LONG) && text.includes(repo.place("base").path), columns === 200, text);
   }
 });
 

@@ -1,4 +1,4 @@
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { layOutTable } from "../../../src/ui/table.ts";
 import { printable } from "../../../src/ui/terminal.ts";
 import { cut, widthOf, wrap } from "../../../src/ui/text.ts";
@@ -47,10 +47,10 @@ Deno.test("a cell loses whole extras before it is cut", () => {
   assert.deepEqual([13, 12, 6, 4].map(cell), ["dirty, locked", "dirty …", "dirty", "dir…"]);
 });
 
-Deno.test("the table has one line within the width for each worktree, whatever the names and bases", () => {
+Deno.test("the table has one line within the width for each worktree, whatever the names and bases", async () => {
   const branch = fc.constantFrom("a", "b", "c", null);
   const row = fc.record({ name, path: name, branch, parent: branch, current: fc.boolean() });
-  fc.assert(
+  await fc.assert(
     fc.property(fc.array(row, { minLength: 1, maxLength: 6 }), fc.integer({ min: 10, max: 200 }), (rows, width) => {
       const lines = worktreeTable(rows, width, plain);
       assert.equal(lines.length, rows.length + 1);
