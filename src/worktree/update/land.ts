@@ -48,9 +48,8 @@ export async function planLanding(repo: Repository, worktree: Worktree, options:
   const target = options.target ?? footing.base ?? "";
   const before = branchTip(repo, target);
   if (!before) {
-    const hint = `${
-      didYouMean(target, knownBranches(repo).filter((name) => name !== target))
-    }${cmd`gw get ${target}`} checks it out if it is on the remote.`;
+    const others = knownBranches(repo).filter((name) => name !== target);
+    const hint = `${didYouMean(target, others)}${cmd`gw get ${target}`} checks it out if it is on the remote.`;
     throw new GwError("not-found", `There is no local branch '${target}' to merge into.`, hint);
   }
   if (target === branch) {
@@ -108,16 +107,9 @@ export async function landBranch(
   try {
     if (plan.commits.length) landed = await prepareCommit(repo, worktree, plan, options.message);
     const forward = ["merge", "--ff-only", "--quiet", "--no-autostash", "--no-overwrite-ignore", landed];
+    const advance = ["update-ref", "-m", `merge ${plan.branch}: Fast-forward`, `refs/heads/${target}`, landed, before];
     if (holder) await git(holder.path, forward, { config: { "submodule.recurse": "false" } });
-    else {await withLock(repo.workspace, () =>
-        git(repo.root, [
-          "update-ref",
-          "-m",
-          `merge ${plan.branch}: Fast-forward`,
-          `refs/heads/${target}`,
-          landed,
-          before,
-        ]));}
+    else await withLock(repo.workspace, () => git(repo.root, advance));
   } catch (error) {
     await uninterrupted(() => git(worktree.path, ["reset", "--quiet", "--keep", plan.head]));
     if (!(error instanceof GwError) || error.code === "interrupted") throw error;
