@@ -25,9 +25,13 @@ function propertiesOf(object: Node | undefined, key: string, prefix = ""): Node[
   });
 }
 
+function commentsIn(text: string, node: Node): string[] {
+  const stringsAndComments = text.slice(node.offset, endOf(node)).match(/"(?:[^"\\]|\\.)*"|\/\/.*|\/\*[^]*?\*\//g);
+  return stringsAndComments?.filter((token) => token[0] === "/") ?? [];
+}
+
 function replace(text: string, node: Node, value: unknown): string {
-  const comments = text.slice(node.offset, endOf(node)).match(/"(?:[^"\\]|\\.)*"|\/\/.*|\/\*[^]*?\*\//g)
-    ?.filter((token) => token[0] === "/") ?? [];
+  const comments = commentsIn(text, node);
   const margin = marginAt(text, node.offset);
   // Comments among a list's items stay, at the top of the new list.
   const written = comments.length && Array.isArray(value)
@@ -62,7 +66,8 @@ function remove(text: string, property: Node): string {
     comma !== null && comma >= from && comma < to
       ? text.slice(from, comma) + text.slice(comma + 1, to)
       : text.slice(from, to);
-  const [before, after] = [cut(0, property.offset), cut(endOf(property), text.length)];
+  const comments = commentsIn(text, property).map((comment) => `${comment}\n${marginAt(text, property.offset)}`);
+  const [before, after] = [cut(0, property.offset) + comments.join(""), cut(endOf(property), text.length)];
   const wasAlone = /\n[ \t]*$/.test(before) && /^[ \t]*\n/.test(after);
   return wasAlone ? before.replace(/[ \t]*$/, "") + after.replace(/^.*\n/, "") : before + after;
 }

@@ -45,6 +45,7 @@ export function declareAdd(program: Parent): void {
       examples: [["gw worktree login feat/login", "the same as gw add login -b feat/login"]],
     }),
   )
+    .option("--base-branch <ref>", "start a new branch here")
     .argument("<dir>")
     .argument("<branch>")
     .action((dir, branch, flags) =>

@@ -1,15 +1,14 @@
-import { setGitConfig } from "../../git/config.ts";
-import { networkGit, unreachable } from "../../git/network.ts";
+import { unreachable } from "../../git/network.ts";
 import { FETCHED_REFS, resolveCommit, shortRef } from "../../git/refs.ts";
 import { askGit } from "../../git/run.ts";
 import { GwError } from "../../sys/errors.ts";
 import { cmd } from "../../sys/words.ts";
 import { remotesOf } from "../../workspace/remote.ts";
 import type { Worktree } from "../../workspace/worktrees.ts";
-import { branchSetting, notePublishedBranches } from "../branch_config.ts";
+import { branchSetting } from "../branch_config.ts";
 import { requestRef } from "../create/pull_request.ts";
-import { fetchBranches, fetchRefspecs, fullRefspec, KEEP_REFLOGS, learnDefaultBranch } from "../fetch.ts";
-import { refresh, remoteTip, type Repository } from "../repository.ts";
+import { fetchBranches, fetchRefspecs } from "../fetch.ts";
+import type { Repository } from "../repository.ts";
 import { bringIn, requireUpdatable, type UpdateOptions, type UpdateResult } from "./update.ts";
 
 /** As `updateWorktree`, but from the branch's own upstream, and by rebase unless told otherwise. */
@@ -74,37 +73,4 @@ async function fetchUpstream(
   const commit = await resolveCommit(repo.root, ref);
   if (!commit) throw missing(` on ${remote}`);
   return { ref, label: remote === "." ? name : `${remote}/${name.replace(/^refs\//, "")}`, commit };
-}
-
-/**
- * `git fetch --all --prune`, which in a bare clone first needs a refspec. Also notices a renamed default branch.
- * @throws if a remote cannot be reached; the others are fetched all the same.
- */
-export async function fetchAll(repo: Repository): Promise<void> {
-  const remotes = remotesOf(repo.gitConfig);
-  for (const remote of remotes.filter((name) => !repo.gitConfig.get(`remote.${name}.fetch`))) {
-    await setGitConfig(repo.root, { [`remote.${remote}.fetch`]: fullRefspec(remote) });
-  }
-  if (!remotes.length) return;
-  notePublishedBranches(repo);
-  // A mirror's refspec maps onto local branches, which git would then reset, and prune if they were never pushed.
-  const mirrors = remotes.filter((name) =>
-    repo.gitConfig.getAll(`remote.${name}.fetch`).some((refspec) => /:refs\/(heads\/|\*)/.test(refspec))
-  );
-  const others = remotes.filter((name) => !mirrors.includes(name));
-  const calls = [
-    ...mirrors.map((name) => ["--refmap=", "--", name, fullRefspec(name)]),
-    ...!mirrors.length ? [["--all"]] : others.map((name) => ["--", name]),
-  ];
-  const errors: GwError[] = [];
-  for (const call of calls) {
-    const result = await networkGit(repo.root, ["fetch", "--prune", ...call], { config: KEEP_REFLOGS });
-    const name = remotes.find((one) => call.includes(one)) ?? result.stderr.match(/could not fetch '?([^'\s]+)/i)?.[1];
-    if (!result.ok) errors.push(unreachable(name ?? repo.remote ?? "", result));
-  }
-  await refresh(repo);
-  if (errors[0]) throw errors[0];
-  if (!repo.settings.defaultBranch && (!remoteTip(repo, "HEAD") || !remoteTip(repo, repo.defaultBranch))) {
-    await learnDefaultBranch(repo);
-  }
 }

@@ -41,13 +41,15 @@ test("fetch says which worktrees are behind, gone or merged, and moves none", as
   await repo.colleague.git("push", "-q", "origin", "main", ":dropped");
   const before = await repo.head();
 
-  assert.equal((await repo.ok("fetch")).text, "main: behind 1\ndropped: gone\nlanded: merged");
+  assert.equal((await repo.ok("fetch")).text, "app: behind 1\ndropped: gone\nlanded: merged");
   assert.equal(await repo.head(), before);
 
   await repo.git("remote", "add", "lost", `${sandbox.path}/lost.git`);
   const next = await repo.upstreamCommit("next.txt");
   assert.match(await repo.refused("sync"), /Cannot reach 'lost': .*lost.git/);
   assert.equal(await repo.git("rev-parse", "origin/main"), next);
+  await repo.git("config", "remote.lost.skipFetchAll", "true");
+  await repo.ok("fetch");
 });
 
 test("fetch prunes no local branch, even where the refspec maps onto them", async ({ sandbox }) => {

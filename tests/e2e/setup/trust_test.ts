@@ -96,7 +96,7 @@ test("a terminal shows the hook and asks, and Enter does not approve", { needs: 
 
   for (const [name, key, runs] of [["a", "Enter", false], ["b", "y", true]] as const) {
     await terminal.enter(`clear; gw add ${name}; echo ${name} ended $?`);
-    await terminal.waitFor(/touch ran #\\u001b\[2K\\u202e[^]*Trust these[^]*Yes.*No\s*$/);
+    await terminal.waitFor(/touch ran #\\u001b\[2K\\u202e[^]*Trust these.*\[y\/N\]\s*$/);
     await terminal.press(key);
     await terminal.waitFor(new RegExp(`${name} ended 0`));
     assert.equal(await repo.place(name).exists("ran"), runs);

@@ -1,4 +1,4 @@
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { changeSettingsFile } from "../../../src/config/edit.ts";
 import { withSetting } from "../../../src/config/edit_text.ts";
 import { readSettingsFile } from "../../../src/config/settings_file.ts";
@@ -22,7 +22,9 @@ const changes = fc.record(
   { requiredKeys: [] },
 );
 /** What may stand before and after each property and each item of a list. */
-const gaps = fc.infiniteStream(fc.constantFrom("", " ", "\n  ", "\n\t", ' // @, "\n', "\n  /* @ } */ "));
+const gaps = fc.array(fc.constantFrom("", " ", "\n  ", "\n\t", ' // @, "\n', "\n  /* @ } */ "), {
+  minLength: 50,
+});
 
 /** Writes `flat` as a person might, with a numbered comment at each @. */
 function handWrite(flat: object, gap: () => string, trailingCommas: boolean) {
@@ -43,11 +45,12 @@ function handWrite(flat: object, gap: () => string, trailingCommas: boolean) {
   return `${gap()}${write(nested)}${gap()}\n`.replaceAll("@", () => `note${number++}.`);
 }
 
-test("any edit changes only its keys, and keeps every comment, the encoding and the line ends", ({ sandbox }) => {
+test("any edit changes only its keys, and keeps every comment, the encoding and the line ends", async ({ sandbox }) => {
   const path = `${sandbox.path}/config.json`;
   const savers = fc.constantFrom(...Object.values(SAVED_AS));
   const property = fc.property(settings, changes, gaps, fc.boolean(), savers, (before, change, gap, commas, save) => {
-    const text = handWrite(before, () => gap.next().value, commas);
+    let used = 0;
+    const text = handWrite(before, () => gap[used++ % gap.length], commas);
     Deno.writeFileSync(path, save(text));
 
     changeSettingsFile(path, change);
@@ -58,7 +61,7 @@ test("any edit changes only its keys, and keeps every comment, the encoding and 
     assert.deepEqual(after.match(/note\d+\./g), text.match(/note\d+\./g));
     assert.deepEqual(Deno.readFileSync(path), save(after));
   });
-  fc.assert(property, { seed: 4, numRuns: 500 });
+  await fc.assert(property, { seed: 4, numRuns: 500 });
 });
 
 Deno.test("an edit looks like the lines around it", () => {

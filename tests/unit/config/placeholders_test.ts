@@ -1,4 +1,4 @@
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { findProgram } from "../../../src/sys/files.ts";
 import { expandPlaceholders } from "../../../src/worktree/hooks/placeholders.ts";
 import { assert, test } from "../../support/mod.ts";
