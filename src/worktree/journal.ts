@@ -83,6 +83,14 @@ export async function takeOver(path: string, intent: Intent, wait = false): Prom
   return null;
 }
 
+/** Whether the process that wrote the intent in `path` has died. */
+export async function isAbandoned(path: string, intent: Intent): Promise<boolean> {
+  // Not `using`: the minifier inlines a variable that is read once, and drops its disposal.
+  const abandoned = await takeOver(path, intent);
+  abandoned?.[Symbol.dispose]();
+  return abandoned !== null;
+}
+
 function claim<T extends Intent>(path: string, file: Deno.FsFile, intent: T): Claim<T> {
   return { intent, finish: () => deleteTree(path), [Symbol.dispose]: () => file.close() };
 }

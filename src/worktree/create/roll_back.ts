@@ -3,7 +3,7 @@ import { isDiskFull } from "../../sys/errors.ts";
 import { deleteTree, exists } from "../../sys/files.ts";
 import { join } from "../../sys/path.ts";
 import { isIncomplete, type Worktree } from "../../workspace/worktrees.ts";
-import { removeBranchConfig } from "../branch_config.ts";
+import { branchEntries, removeBranchConfig } from "../branch_config.ts";
 import type { CreateIntent } from "../journal.ts";
 import { branchTip, headOf, type Repository } from "../repository.ts";
 import { newBatch, trashPath } from "../trash/entries.ts";
@@ -40,7 +40,8 @@ export async function rollBackCreation(
   const tip = branchTip(repo, branch);
   if (tip !== null && tip !== commit) return;
   if (tip !== null) await git(repo.root, ["update-ref", "-d", `refs/heads/${branch}`, tip]);
-  await removeBranchConfig(repo, branch);
+  // The add may have failed just because git's config is locked.
+  if (branchEntries(repo.gitConfig, branch).length) await removeBranchConfig(repo, branch);
 }
 
 function deleteUnready({ missing, path, gitDir }: Worktree): void {

@@ -7,7 +7,7 @@ import { join } from "../../sys/path.ts";
 import { cmd } from "../../sys/words.ts";
 import { withLock } from "../../workspace/lock.ts";
 import { isIncomplete, type Worktree } from "../../workspace/worktrees.ts";
-import { readIntents, takeOver } from "../journal.ts";
+import { isAbandoned, readIntents, takeOver } from "../journal.ts";
 import { linkWorktree } from "../links.ts";
 import { describeIntent, settle } from "../recover.ts";
 import { headOf, refresh, type Repository } from "../repository.ts";
@@ -21,10 +21,10 @@ export async function interruptedCommands(repo: Repository): Promise<Finding[]> 
   const findings: Finding[] = [];
   const intents = readIntents(repo.workspace);
   for (const { path, intent } of intents) {
-    using abandoned = await takeOver(path, intent);
-    if (!abandoned) continue;
+    if (!await isAbandoned(path, intent)) continue;
     const fix = async (): Promise<void> => {
-      using claim = await takeOver(path, intent);
+      // Another gw may be at it by now, and may fail.
+      using claim = await takeOver(path, intent, true);
       if (claim) await settle(repo, claim);
     };
     findings.push({
