@@ -5,20 +5,34 @@ import { GLOBAL_OPTIONS } from "./global_options.ts";
 
 /** Lays out `--help`: one screen for the program, and commander's page followed by examples for a command. */
 export const HELP_LAYOUT: HelpConfiguration = {
-  minWidthToWrap: 20,
+  minWidthToWrap: 0,
+  formatItem,
   styleTitle: (title) => painter(Deno.stdout)("bold", title),
   subcommandTerm: (command) => command.name(),
   visibleCommands: (command) => command.commands.filter((one) => !documentationOf(one)?.hidden),
   formatHelp: (command, helper) => command.parent ? page(command, helper) : overview(command, helper),
 };
 
+const LEAST_TEXT_WIDTH = 22;
+
+/** Where a narrow screen leaves too little room beside a term, its description goes below it. */
+function formatItem(term: string, termWidth: number, description: string, helper: Help): string {
+  const width = helper.helpWidth ?? 80;
+  if (!description || width - termWidth - 4 >= LEAST_TEXT_WIDTH) {
+    return Help.prototype.formatItem.call(helper, term, termWidth, description, helper);
+  }
+  return `  ${term}\n${helper.boxWrap(description, width - 6).replace(/^/gm, "      ")}`;
+}
+
 function page(command: CommandUnknownOpts, helper: Help): string {
   const paint = painter(Deno.stdout);
   const examples = documentationOf(command)?.examples ?? [];
+  const comment = (text: string): string[] =>
+    helper.boxWrap(text, (helper.helpWidth ?? 80) - 4).split("\n").map((line) => `  ${paint("dim", `# ${line}`)}`);
   return [
     Help.prototype.formatHelp.call(helper, command, helper),
     helper.styleTitle("Examples:"),
-    ...examples.flatMap(([line, meaning]) => [`  ${paint("dim", `# ${meaning}`)}`, `  ${line}`]),
+    ...examples.flatMap(([line, meaning]) => [...comment(meaning), `  ${line}`]),
     "",
   ].join("\n");
 }

@@ -5,6 +5,7 @@ import { Selection } from "./selection.ts";
 import { painter } from "./style.ts";
 import { drawLine, layOutTable, type Span } from "./table.ts";
 import { printable, terminalSize } from "./terminal.ts";
+import { widthOf, wrap } from "./text.ts";
 
 const MOST_ROWS = 10;
 const paint = painter(Deno.stderr);
@@ -29,7 +30,8 @@ export async function askText(question: string, proposal: string, fault: Fault):
     accepts: (text) => fault(text.trim()) === undefined,
     draw(input) {
       const problem = input.state === "refused" && fault(input.text.trim());
-      return frame(question, input, input.text, input.spans, problem ? [`  ${paint("red", printable(problem))}`] : []);
+      const below = problem ? wrap(`  ${printable(problem)}`, terminalSize().columns, 2) : [];
+      return frame(question, input, input.text, input.spans, below.map((line) => paint("red", line)));
     },
   });
   return answer?.trim() ?? null;
@@ -85,9 +87,10 @@ function list<T>(selection: Selection<Choice<T>>, mark: (choice: Choice<T>) => S
   const layout = [{ title: "", least: columns / 2, rank: 0 }, { title: "", least: 12, rank: 1, cutAt: "end" as const }];
   const [, ...drawn] = layOutTable(layout, visible.map(cells), columns, paint);
   const hidden = matches.length - visible.length;
+  const allKeys = `↑↓ move · ${keys} · enter accept · esc cancel`;
   const footer = [
     ...matches.length ? hidden ? [`… and ${hidden} more`] : [] : ["Nothing matches."],
-    `↑↓ move · ${keys} · enter accept · esc cancel`,
+    widthOf(allKeys) + 2 <= columns ? allKeys : keys,
   ];
   return [...drawn, ...footer.map((text) => drawLine([[`  ${text}`, "dim"]], columns, paint))];
 }

@@ -67,9 +67,10 @@ function say(label: string, style: Style | null, message: string): void {
   const lines = message.split("\n")
     .map((line, index) => (index && label ? "  " : label) + printable(line.replaceAll("\t", "  ")))
     .flatMap((line) => width ? wrap(line, width) : line);
-  const text = lines.join("\n").slice(label.length).replace(/`[^`\n]+`/g, (command) => paint("cyan", command));
+  const lead = label.trimEnd();
+  const text = lines.join("\n").slice(lead.length).replace(/`[^`\n]+`/g, (command) => paint("cyan", command));
   clearProgress();
-  write(Deno.stderr, `${paint(style, label)}${text}\n`);
+  write(Deno.stderr, `${paint(style, lead)}${text}\n`);
 }
 
 /** Shows what operations report. */

@@ -119,6 +119,7 @@ function describe({ changes, commits }: Preview): Span[][] {
   return [
     ...shown.map(({ mark, file }): Span[] => [[`  ${mark} `, mark === "U" ? "red" : "yellow"], [file]]),
     ...shown === changes ? [] : [more],
+    ...changes.length ? [[]] : [],
     ...commits.map(({ id, subject }): Span[] => [[`  ${id} `, "dim"], [subject]]),
   ];
 }

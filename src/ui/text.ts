@@ -27,13 +27,24 @@ export function cut(text: string, width: number, where: "start" | "middle" | "en
  * Breaks `line` at spaces so that it fits `width`. A command in backticks stays whole, to be pasted. Further lines
  * start under the second column of a line that has columns, and otherwise a little further in than the first.
  */
-export function wrap(line: string, width: number): string[] {
-  const column = widthOf(line.match(/^ *\S.*?  +/)?.[0] ?? "");
-  const indent = " ".repeat(column && column < width / 2 ? column : line.search(/\S|$/) + 2);
+export function wrap(line: string, width: number, indent = line.search(/\S|$/) + 2): string[] {
+  if (widthOf(line) <= width) return [line];
+  const firstColumn = line.match(/^ *\S[^`]*?  +/)?.[0] ?? "";
+  if (widthOf(firstColumn) >= width / 2) {
+    const second = " ".repeat(indent) + line.slice(firstColumn.length);
+    return [...fill(firstColumn, width, indent), ...fill(second, width, indent)];
+  }
+  return fill(line, width, widthOf(firstColumn) || indent);
+}
+
+function fill(line: string, width: number, indent: number): string[] {
   const lines = [""];
   for (const word of line.match(/ *(?:`[^`]*`|[^ ])+/g) ?? []) {
     const last = lines.pop() ?? "";
-    lines.push(...last && widthOf(last + word) > width ? [last, indent + word.trimStart()] : [last + word]);
+    const own = " ".repeat(indent) + word.trimStart();
+    // A word that is too long for any line, such as a path, would only leave a label standing alone.
+    const breaks = last && widthOf(last + word) > width && !(/^\w+:$/.test(last) && widthOf(own) > width);
+    lines.push(...breaks ? [last, own] : [last + word]);
   }
   return lines;
 }

@@ -14,7 +14,7 @@ export interface Row extends Pick<WorktreeStatus, "name" | "path" | "branch" | "
 
 const STATE_STYLES: [RegExp, Style][] = [
   [/^(broken|conflicted|incomplete|prunable|\w[\w-]*ing)$/, "red"],
-  [/^(dirty|unpushed|gone)/, "yellow"],
+  [/^(dirty|unpushed|unsaved|gone)/, "yellow"],
   [/^merged/, "green"],
   [/^(locked|detached)/, "magenta"],
 ];
@@ -34,8 +34,10 @@ export function columnsFor(width: number): Record<ColumnName, Column> {
 
 /** The cells of a row, by column. The branch follows the name only where the two differ. */
 export function cellsOf({ name, branch, path, current, status }: Row, indent = ""): Record<ColumnName, Span[]> {
-  const words = status?.states.filter((word) => !/^(ahead|behind) /.test(word));
   const styleOf = (word: string): Style => STATE_STYLES.find(([pattern]) => pattern.test(word))?.[1] ?? "dim";
+  // The quiet words come last, so that they are the first to give way.
+  const words = status?.states.filter((word) => !/^(ahead|behind) /.test(word))
+    .sort((a, b) => Number(styleOf(a) === "dim") - Number(styleOf(b) === "dim"));
   const sync = [status?.ahead ? `↑${status.ahead}` : "", status?.behind ? `↓${status.behind}` : ""];
   const checkedOut = branch ?? shortId(status?.head ?? "");
   return {

@@ -20,7 +20,9 @@ export function declareList(program: Parent): void {
     group: "Everyday",
     summary: "Show the worktrees and how they stand",
     description:
-      "Show every worktree with its state: a table on a terminal, one whole line each in a pipe. Filters combine.",
+      "Show every worktree with its state: a table on a terminal, one whole line each in a pipe. The table marks the " +
+      "current one with a star, counts the commits ahead of (↑) and behind (↓) the upstream, and gives the time " +
+      "since the last use. Filters combine.",
     examples: [["gw list", "see what is open"], ["gw list --merged --clean --json", "finished work, for a script"]],
     completes: ["files"],
   }))

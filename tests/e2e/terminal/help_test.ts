@@ -12,6 +12,14 @@ test(
   },
 );
 
+test("help and errors break between words on a narrow screen", { needs: ["tmux"] }, async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const terminal = await Terminal.open(sandbox, { cwd: repo.path, columns: 40, rows: 80 });
+  assert.match((await terminal.run("gw remove --help")).text, /^ {2}-d, --delete-branch\n {6}delete the branch too$/m);
+  assert.equal(await terminal.screen("-J").then((text) => text.match(/.{41}/)), null);
+  assert.match((await terminal.run("gw cd a-name-that-fills-the-line")).text, /^hint:\n {2}`gw add a-name/m);
+});
+
 Deno.test("every help page speaks the same way, and ends with examples", () => {
   for (const command of allCommands(buildProgram()).slice(1)) {
     const where = fullName(command);

@@ -19,7 +19,7 @@ test("the picker shows states and a preview, follows the keys, and works inside 
   await terminal.start(`picked=$(gw find) && echo "picked $picked"`);
   await terminal.waitFor(/❯ app \[main\][^]*feat\/auth +dirty, unpushed 2 +now/);
   await terminal.press("Down");
-  await terminal.waitFor(/❯ feat\/auth[^]*\? draft.txt\n +\w{7} Sneak \\x1b\[2J in\n +\w{7} Change login.js/);
+  await terminal.waitFor(/❯ feat\/auth[^]*\? draft.txt\n\n +\w{7} Sneak \\x1b\[2J in\n +\w{7} Change login.js/);
   for (const [key, reached] of [["Tab", "feat/search"], ["C-n", "日本語"], ["Down", "app"], ["BTab", "日本語"]]) {
     await terminal.press(key);
     await terminal.waitFor(new RegExp(`Go to: +4/4[^]*❯ ${reached}`));

@@ -36,7 +36,15 @@ Deno.test("wrapping keeps a command whole, and a second column in line", () => {
   ]);
 });
 
-Deno.test("a cell loses whole extras before it is cut", () => {
+Deno.test("a second column with little room goes below the first, and a label never stands alone in vain", () => {
+  assert.deepEqual(wrap("  spike             used 3d ago, merged", 30), ["  spike", "    used 3d ago, merged"]);
+  assert.deepEqual(wrap("hint: `gw unlock a-long-name` unlocks it.", 20), [
+    "hint: `gw unlock a-long-name`",
+    "  unlocks it.",
+  ]);
+});
+
+Deno.test("a cell counts the extras that do not fit before it is cut", () => {
   const cell = (width: number) =>
     layOutTable(
       [{ title: "", least: 1, rank: 0, cutAt: "end" }],
@@ -44,7 +52,7 @@ Deno.test("a cell loses whole extras before it is cut", () => {
       width,
       plain,
     )[1];
-  assert.deepEqual([13, 12, 6, 4].map(cell), ["dirty, locked", "dirty …", "dirty", "dir…"]);
+  assert.deepEqual([13, 12, 6, 4].map(cell), ["dirty, locked", "dirty +1", "dirty", "dir…"]);
 });
 
 Deno.test("the table has one line within the width for each worktree, whatever the names and bases", async () => {
