@@ -18,10 +18,14 @@ const days = v.union([
   v.pipe(v.string(), v.regex(/^\s*\d+(\.\d+)?\s*$/, DAYS), v.transform(Number)),
 ], DAYS);
 const refName = (what: string) => v.pipe(v.string(what), v.check((name) => !branchNameFault(name), what));
-const template = (...placeholders: string[]) =>
+const template = (needed: string, ...others: string[]) =>
   v.pipe(
     text,
-    v.check((value) => placeholders.some((one) => value.includes(one)), `a text with ${placeholders[0]} in it`),
+    v.check((value) => value.includes(needed), `a text with ${needed} in it`),
+    v.check(
+      (value) => (value.match(/\{\w+\}/g) ?? []).every((one) => one === needed || others.includes(one)),
+      `a text with no placeholder but ${[needed, ...others].join(", ")}`,
+    ),
   );
 
 /** Every setting, by the dotted key that `gw config` uses. */
@@ -60,7 +64,11 @@ type Definitions = { [K in SettingKey]: [schema: v.GenericSchema<unknown, Settin
 export const DEFINITIONS: Definitions = {
   defaultBranch: [refName("a branch name"), null, "The branch that new branches start from. Detected if not set."],
   remote: [refName("a remote's name"), null, "The remote to fetch from and push to. Detected if not set."],
-  worktreePath: [template("{name}"), null, "Where worktrees go: a template with {root}, {repo}, {name} and ~."],
+  worktreePath: [
+    template("{name}", "{root}", "{repo}"),
+    null,
+    "Where worktrees go: a template with {root}, {repo}, {name} and ~.",
+  ],
   flatNames: [flag, false, "Put feature/auth in the folder feature-auth."],
   autoCopyFiles: [list, [], "Paths, folders or globs copied into each new worktree."],
   copyExclude: [list, [], "Globs that are never copied."],
@@ -71,7 +79,11 @@ export const DEFINITIONS: Definitions = {
   autoClean: [flag, false, "Clean old worktrees after gw add, at most once a day."],
   autoPush: [flag, false, "Publish each new branch at once."],
   deleteBranchOnRemove: [flag, false, "Have gw remove delete the branch too."],
-  prFormat: [template("{number}"), "pr-{number}", "The name of a pull request's worktree."],
+  prFormat: [
+    template("{number}", "{branch}", "{author}", "{title}"),
+    "pr-{number}",
+    "The name of a pull request's worktree.",
+  ],
   trashDays: [days, 7, "Days for which gw undo can bring a worktree back."],
   submodules: [flag, true, "Fill the submodules of each new worktree."],
   "hooks.checkout.pre": [list, [], "Commands run in the root before a worktree is created."],
@@ -105,6 +117,10 @@ export function settingKey(spelling: string): SettingKey | null {
 
 /** The value as it was meant, or the sentence that says what is wrong with it. */
 export function checkSetting(key: SettingKey, input: unknown): { value: Settings[SettingKey] } | { fault: string } {
+  // No path or command can hold one.
+  if ([input].flat().some((item) => typeof item === "string" && item.includes("\0"))) {
+    return { fault: "must not have a NUL character in it" };
+  }
   const result = v.safeParse(DEFINITIONS[key][0], input);
   if (result.success) return { value: result.output };
   return { fault: `must be ${result.issues[0].message}, not ${JSON.stringify(input)?.slice(0, 60)}` };

@@ -87,6 +87,9 @@ export async function add(
     );
   }
   const request = name === undefined || insist === "new" ? null : parseRequestName(name);
+  if (request && (from !== undefined || flags.orphan)) {
+    throw new GwError("usage", "A request has its own commits to start from.", "Leave out `--from` and `--orphan`.");
+  }
   if (request) return await checkOutRequest(request, flags);
 
   const repo = await openToCreate(flags);

@@ -1,20 +1,10 @@
-import { changeWorkspaceSettings } from "../../config/edit.ts";
-import { GwError } from "../../sys/errors.ts";
-import { expandHome, resolve } from "../../sys/path.ts";
-import { note, printPath, success, terminalReporter, warn } from "../../ui/messages.ts";
-import { discoverWorkspace } from "../../workspace/discover.ts";
-import { openRepository } from "../../worktree/repository.ts";
-import {
-  type CloneOptions,
-  cloneWorkspace,
-  type NewWorkspace,
-  repositoryName,
-} from "../../worktree/setup/new_workspace.ts";
-import { requireTerminal } from "../consent.ts";
+import { printPath } from "../../ui/messages.ts";
+import { cloneWorkspace, repositoryName } from "../../worktree/setup/new_workspace.ts";
 import { declare, type Parent } from "../declare.ts";
 import { invocation, respond } from "../invocation.ts";
 import { moveShell } from "../move_shell.ts";
-import { askForSettings, settingsFrom, type SetUpFlags, withSetUpFlags } from "../setting_flags.ts";
+import { folderAt, setUpWorkspace } from "../new_workspace.ts";
+import { withSetUpFlags } from "../setting_flags.ts";
 
 export function declareClone(program: Parent): void {
   withSetUpFlags(declare(program, "clone", {
@@ -36,38 +26,4 @@ export function declareClone(program: Parent): void {
       respond(made, () => printPath(made.path));
       moveShell(made.path);
     });
-}
-
-export function folderAt(dir: string): string {
-  return resolve(invocation.cwd, expandHome(dir));
-}
-
-/** Makes a workspace with `make`, and writes the settings from the flags; with `alwaysWrite`, also if there are none. */
-export async function setUpWorkspace(
-  flags: SetUpFlags,
-  alwaysWrite: boolean,
-  make: (options: CloneOptions) => Promise<NewWorkspace>,
-): Promise<NewWorkspace> {
-  if (flags.interactive) requireTerminal("Leave out `--interactive`, and give the settings as flags.");
-  let changes = settingsFrom(flags);
-  const submodules = flags.submodules === false ? false : undefined;
-  const made = await make({
-    ...flags,
-    branch: flags.branch ?? flags.defaultBranch,
-    submodules,
-    reporter: terminalReporter,
-    hooks: invocation.hooks,
-  });
-  success(`Made the workspace ${made.root}, with a worktree for '${made.branch}'.`);
-  if (flags.interactive) {
-    changes = await askForSettings(made.path, changes, "merge").catch((error) => {
-      if (!(error instanceof GwError) || error.code !== "declined") throw error;
-      warn("The questions were left unanswered.", "`gw init --interactive` there asks again.");
-      return changes;
-    });
-  }
-  if (alwaysWrite || Object.keys(changes).length) await changeWorkspaceSettings(discoverWorkspace(made.root), changes);
-  const [waiting] = (await openRepository(made.root, { tolerant: true })).awaitingTrust;
-  if (waiting) note(`${waiting.file} has hooks or other settings that await your approval; \`gw trust\` shows them.`);
-  return made;
 }

@@ -7,7 +7,7 @@ import {
 } from "../../config/edit.ts";
 import { type LoadedSettings, loadUserSettings } from "../../config/load.ts";
 import { settingsFileIn, userSettingsFile } from "../../config/locations.ts";
-import { ALL_KEYS, SETTING_KEYS, type SettingKey } from "../../config/schema.ts";
+import { ALL_KEYS, isHookKey, SETTING_KEYS, type SettingKey } from "../../config/schema.ts";
 import { readSettingsFile } from "../../config/settings_file.ts";
 import { readGitConfig } from "../../git/config.ts";
 import { GwError } from "../../sys/errors.ts";
@@ -58,6 +58,9 @@ export function declareConfig(program: Parent): void {
     .option(...USER_FLAG)
     .action((spelling, words, flags) => {
       const key = requireSettingKey(spelling);
+      if (isHookKey(key) && words.length > 1 && !words.some((word) => word.includes(" "))) {
+        warn(`Each of the ${words.length} words is a command of its own.`, "Put one command in quotes: 'npm ci'.");
+      }
       return change(key, parseSettingValue(key, words), forUser(flags));
     });
   declare(config, "unset", {

@@ -12,9 +12,9 @@ import { requireTerminal } from "../consent.ts";
 import { declare, type Parent } from "../declare.ts";
 import { changeFolder, invocation, respond } from "../invocation.ts";
 import { moveShell } from "../move_shell.ts";
+import { folderAt, setUpWorkspace } from "../new_workspace.ts";
 import { openQuietly } from "../open.ts";
 import { askForSettings, settingsFrom, type SetUpFlags, withSetUpFlags } from "../setting_flags.ts";
-import { folderAt, setUpWorkspace } from "./clone.ts";
 
 export function declareInit(program: Parent): void {
   withSetUpFlags(declare(program, "init", {

@@ -50,7 +50,7 @@ export function settingsFaults({ settingsError, warnings, awaitingTrust }: Repos
     findings.push({
       severity: "fault",
       message: settingsError.message,
-      hint: "Correct it; `gw config edit` opens the workspace's file.",
+      hint: "Correct it there; until then most of gw will not work here.",
     });
   }
   for (const file of new Set(awaitingTrust.map((setting) => setting.file))) {

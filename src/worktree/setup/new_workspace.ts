@@ -1,4 +1,5 @@
 import { changeSettingsFile } from "../../config/edit.ts";
+import { loadUserSettings } from "../../config/load.ts";
 import { settingsFileIn } from "../../config/locations.ts";
 import { readGitConfig, setGitConfig } from "../../git/config.ts";
 import { firstComplaint, networkGit } from "../../git/network.ts";
@@ -13,7 +14,7 @@ import { requireValidBranchName } from "../branch_config.ts";
 import { addWorktree } from "../create/add.ts";
 import type { Checkout } from "../create/types.ts";
 import { fullRefspec } from "../fetch.ts";
-import { type OpenOptions, openRepository, remoteTip } from "../repository.ts";
+import { type OpenOptions, openRepository, readyWorktreeOf, remoteTip, type Repository } from "../repository.ts";
 import { findWorkingKey, keyWasRefused, sshCommandFor, sshEnvironment } from "./ssh.ts";
 
 export interface CloneOptions extends OpenOptions {
@@ -75,8 +76,12 @@ export function cloneWorkspace(
 /** Makes a workspace with no remote and no commit, and a worktree for its first branch. */
 export function createEmptyWorkspace(folder: string, options: CloneOptions = {}): Promise<NewWorkspace> {
   return inNewFolder(folder, options, async (root) => {
-    const branch = options.branch ?? (await readGitConfig("/")).get("init.defaultBranch") ?? "main";
+    const config = await readGitConfig("/");
+    const branch = options.branch ?? config.get("init.defaultBranch") ?? "main";
     await git(root, ["init", "--quiet", "--bare", `--initial-branch=${branch}`, ".bare"]);
+    if (options.sshKey !== undefined) {
+      await setGitConfig(join(root, ".bare"), { "core.sshCommand": sshCommandFor(config, options.sshKey) });
+    }
     return branch;
   });
 }
@@ -87,6 +92,8 @@ async function inNewFolder(
   makeBare: (root: string) => Promise<string>,
 ): Promise<NewWorkspace> {
   await requireGit();
+  // A broken file would stop the first worktree, and it is better to learn that before a long clone.
+  loadUserSettings();
   if (options.branch !== undefined) requireValidBranchName(options.branch);
   const root = realPath(folder);
   const firstMade = [...ancestors(root)].findLast((path) => !exists(path));
@@ -97,29 +104,39 @@ async function inNewFolder(
       "Name another folder, or move that one away.",
     );
   }
+  let isUsable = (): boolean => false;
   try {
     const branch = await makeBare(root);
     Deno.writeTextFileSync(join(root, ".git"), "gitdir: ./.bare\n");
     const repo = await openRepository(root, options);
-    const commit = remoteTip(repo, branch);
-    const checkout: Checkout = {
-      action: commit ? "track" : "orphan",
-      branch,
-      commit,
-      from: commit && `origin/${branch}`,
-      config: repo.remote ? { remote: repo.remote, merge: `refs/heads/${branch}` } : {},
-      unpublished: !commit && repo.remote !== null,
-    };
+    isUsable = () => readyWorktreeOf(repo.worktrees, branch) !== undefined;
     const { path } = await addWorktree(repo, { name: branch, submodules: options.submodules }, {
-      choose: () => Promise.resolve(checkout),
+      choose: () => Promise.resolve(firstCheckout(repo, branch)),
     });
     return { root, path, branch };
   } catch (error) {
+    // Only the post hooks were left, and one may have opened an editor there.
+    if (isUsable()) {
+      options.reporter?.warn(`The workspace ${root} stays, but its hooks have not finished.`);
+      throw error;
+    }
     for (const { name } of readFolder(root)) deleteTree(join(root, name));
     // A parent that was made here may have been given other things since.
     if (firstMade) deleteEmptyParents(join(root, ".bare"), firstMade);
     throw error;
   }
+}
+
+function firstCheckout(repo: Repository, branch: string): Checkout {
+  const commit = remoteTip(repo, branch);
+  return {
+    action: commit ? "track" : "orphan",
+    branch,
+    commit,
+    from: commit && `origin/${branch}`,
+    config: repo.remote ? { remote: repo.remote, merge: `refs/heads/${branch}` } : {},
+    unpublished: !commit && repo.remote !== null,
+  };
 }
 
 /** Of two clones into one folder only one goes on, so that the loser does not clean up the winner's work. */

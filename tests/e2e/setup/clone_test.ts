@@ -59,6 +59,7 @@ test("a failed clone says why and leaves nothing", async ({ sandbox }) => {
   assert.match(await here.refused("clone", url, "taken"), /not an empty folder/);
   assert.match(await here.refused("clone", url, "--ssh-key", "nope"), /no key file at nope/);
   assert.match(await here.refused("init", url, "--clean-threshold", "soon"), /number of days/);
+  assert.match(await here.refused("init", "new", "--ssh-key", "nope"), /no key file at nope/);
   await sandbox.wrapGit(`case "$*" in *"reset --hard"*) echo "fatal: disk trouble" >&2; exit 128; esac`);
   assert.match(await here.refused("clone", url), /disk trouble/);
 
@@ -72,6 +73,25 @@ test("a failed clone spares what others have put beside it meanwhile", async ({ 
   await sandbox.folder("home").refused("clone", "missing.git", "src/app");
 
   assert.deepEqual([...Deno.readDirSync(`${sandbox.home}/src`)].map(({ name }) => name), ["theirs"]);
+});
+
+test("an interrupt during the first worktree's post hook keeps the clone", async ({ sandbox }) => {
+  const { url } = await sandbox.remote("app");
+  const post = "echo idea > idea.txt; kill -TERM $PPID; exec sleep 30";
+  await sandbox.folder().ok("config", "set", "--user", "hooks.checkout.post", post);
+
+  assert.match((await sandbox.folder().gw("clone", url)).expect(130).stderr, /The workspace .* stays/);
+
+  assert.equal(await sandbox.folder("app/main").status(), "?? idea.txt");
+});
+
+test("clone names a broken settings file: the team's afterwards, the user's before it starts", async ({ sandbox }) => {
+  const { url } = await sandbox.remote("app", { ".gw/config.json": '{"autoClean": 5}' });
+  const here = sandbox.folder();
+  assert.match((await here.ok("clone", url)).stderr, /main\/.gw\/config.json:1: 'autoClean'/);
+
+  await here.write("home/.config/gw/config.json", "{");
+  assert.match(await here.refused("clone", "missing.git"), /\.config\/gw\/config.json:1/);
 });
 
 test("LFS files have their content in the first worktree and in a new one", { needs: ["git-lfs"] }, async (

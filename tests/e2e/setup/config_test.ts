@@ -34,6 +34,8 @@ test("config sets, gets, unsets and edits, also for the user outside a repositor
   assert.match(await repo.refused("config", "set", "trashDays", "soon"), /must be a number of days/);
   assert.deepEqual(JSON.parse(await repo.read(".gw/config.json")), {});
 
+  assert.match((await repo.ok("config", "set", "hooks.enter.post", "npm", "ci")).stderr, /a command of its own/);
+
   await sandbox.program("my-editor", `echo '{ "trashDay": 3 }' > "$2"`);
   const edit = await sandbox.run(["gw", "config", "edit"], { cwd: repo.path, env: { EDITOR: "my-editor --wait" } });
   assert.match(edit.expect(0).stderr, /config.json:1: unknown key 'trashDay'.*\n.*trashDays/);
@@ -47,8 +49,8 @@ test("a file from a Windows editor works, and a broken one stops whatever remove
   assert.equal(feat.path, repo.place("arbres é/feat").path);
 
   await repo.root.write(".gw/config.json", save('{\n  "protectedBranches": { "feat": true }\n}\n'));
-  for (const command of [["remove", "feat", "-f"], ["clean", "--yes"], ["prune", "feat", "--yes"]]) {
-    assert.match(await repo.refused(...command), /\.gw\/config.json:2: 'protectedBranches' must be a list/);
+  for (const command of ["remove feat -f", "clean --yes", "prune feat --yes", "merge", "trash empty --yes", "add x"]) {
+    assert.match(await feat.refused(...command.split(" ")), /\.gw\/config.json:2: 'protectedBranches' must be a list/);
   }
 
   assert.equal((await repo.ok("cd", "feat")).text, feat.path);

@@ -4,7 +4,7 @@ export const HOST = "forge.invalid";
 
 /**
  * A clone whose remote has a hosted address, which git maps to a local folder, and a stand-in for GitHub's `gh` that is
- * not logged in. Its flags, field names and exit statuses are those of gh 2.23.
+ * not logged in. Its flags and field names are those in gh's source: `pkg/cmd/pr/view` and `api/query_builder.go`.
  */
 export async function hostedClone(sandbox: Sandbox, options: Parameters<Sandbox["clone"]>[0] = {}) {
   const repo = await sandbox.clone(options);

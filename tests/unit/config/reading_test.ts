@@ -46,6 +46,8 @@ test("a broken file is named with its line and key", async ({ sandbox }) => {
     ['{\n  "autoClean": "maybe"\n}', /file:2: 'autoClean' must be true or false/],
     ['{\n  "updateStrategy": "squash"\n}', /file:2: 'updateStrategy' must be "merge" or "rebase"/],
     ['{\n  "worktreePath": "~/trees"\n}', /file:2: 'worktreePath' must be a text with \{name\}/],
+    ['{\n  "worktreePath": "{rot}/{name}"\n}', /file:2: 'worktreePath' .* no placeholder but \{name\}, \{root\}/],
+    ['{\n  "hooks.enter.post": ["ls\\u0000"]\n}', /file:2: 'hooks.enter.post' must not have a NUL/],
     ['{\n  "hooks": ["npm ci"]\n}', /file:2: 'hooks' must be an object/],
     [Uint8Array.from('{\n"remote": "caf\xe9"}', (letter) => letter.charCodeAt(0)), /file:2: .* not UTF-8/],
     [`{"a": ${"[".repeat(100_000)}`, /file:1: it is nested deeper than 50/],
