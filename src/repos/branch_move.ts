@@ -3,7 +3,8 @@ import { FETCHED_REFS, isAncestor } from "../git/refs.ts";
 import { git, gitSays, tryGit } from "../git/run.ts";
 import { GwError } from "../sys/errors.ts";
 import { cmd, count } from "../sys/words.ts";
-import { requireIdle, type Snapshot } from "./snapshot.ts";
+import { refuseCaseTwin } from "./check_name.ts";
+import { branchesOf, requireIdle, type Snapshot } from "./snapshot.ts";
 import { follow, type Upstream, upstreamOf } from "./upstream.ts";
 
 /** How one repository gets onto a branch. */
@@ -36,6 +37,7 @@ export async function planMove(
   const remoteTip = snapshot.tips.get(upstream?.ref ?? "");
   const move = { branch, commit: from.commit, upstream, from, formerTip };
   if (from.branch === branch) return { action: "stay", ...move };
+  if (!formerTip) refuseCaseTwin(config, "branch", branch, branchesOf(snapshot));
   const tip = formerTip ?? remoteTip;
   if (!tip && create) return { action: "create", ...move };
   if (!tip) {

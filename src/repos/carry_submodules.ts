@@ -10,19 +10,27 @@ import { findCopies } from "./copies.ts";
 import { fillSubmodules } from "./fill_submodules.ts";
 import { readSubmodules } from "./gitmodules.ts";
 import { readPointers } from "./pointers.ts";
-import { currentBranch, isWorktreeTop } from "./umbrella.ts";
+import { currentBranch } from "./snapshot.ts";
+import { isWorktreeTop } from "./umbrella.ts";
+
+interface CarryOptions {
+  reporter: Reporter;
+  /** The git folders of the repository's other checkouts. */
+  sources?: string[];
+  /** HEAD went to another branch, whose commits must not end up on a branch of a submodule. */
+  switched?: boolean;
+}
 
 /**
  * After HEAD at `path` has moved from `before`, lets each submodule that stood at its recorded commit follow, and fills
  * the new ones. Otherwise the worktree would look dirty, and the next commit could take a pointer back.
- * `sources` are the git folders of the repository's other checkouts.
  */
 export async function carrySubmodules(
   path: string,
   before: string,
-  reporter: Reporter,
-  sources: string[] = [],
+  options: CarryOptions,
 ): Promise<void> {
+  const { reporter, sources = [], switched = false } = options;
   if (!exists(join(path, ".gitmodules"))) return;
   const submodules = await readSubmodules(path);
   const former = await readPointers(path, before, submodules.map((submodule) => submodule.path));
@@ -33,8 +41,8 @@ export async function carrySubmodules(
     const at = await resolveCommit(folder, "HEAD");
     if (at === commit) continue;
     const copies = findCopies(submodule, sources);
-    if (at === stoodAt && await obtain(folder, commit, copies) && await moveTo(folder, commit)) {
-      await carrySubmodules(folder, at, reporter, copies);
+    if (at === stoodAt && await obtain(folder, commit, copies) && await moveTo(folder, commit, switched)) {
+      await carrySubmodules(folder, at, { ...options, sources: copies });
     } else {
       const hint = `${cmd`git -C ${path} submodule update -- ${name}`} puts it there.`;
       reporter.warn(`The submodule ${folder} is not at the commit that is now recorded.`, hint);
@@ -56,10 +64,12 @@ async function obtain(folder: string, commit: string, copies: string[]): Promise
 }
 
 /** A branch only moves forward, and a detached HEAD leaves no commit behind that nothing else holds. */
-async function moveTo(folder: string, commit: string): Promise<boolean> {
+async function moveTo(folder: string, commit: string, switched: boolean): Promise<boolean> {
+  const branch = await currentBranch(folder);
+  if (branch && switched) return false;
   const options = ["--quiet", "--no-overwrite-ignore", commit];
   const forward = await tryGit(folder, ["merge", "--ff-only", ...options]);
   if (forward.ok && await resolveCommit(folder, "HEAD") === commit) return true;
-  if (await currentBranch(folder) || await countStranded(folder)) return false;
+  if (branch || await countStranded(folder)) return false;
   return (await tryGit(folder, ["switch", "--detach", "--no-recurse-submodules", ...options])).ok;
 }

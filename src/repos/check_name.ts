@@ -1,4 +1,5 @@
 import { branchNameFault } from "../git/branch_name.ts";
+import type { GitConfig } from "../git/config.ts";
 import { GwError } from "../sys/errors.ts";
 
 /** Gives `name` back. @throws if git cannot hold a branch or tag of that name. */
@@ -6,4 +7,12 @@ export function checkName(kind: "branch" | "tag", name: string): string {
   const reason = branchNameFault(name);
   if (!reason) return name;
   throw new GwError("invalid-name", `'${name}' cannot be the name of a ${kind}: ${reason}.`, "Choose another name.");
+}
+
+/** @throws if the disk would take the new `name` for one of `taken`, which it would then hide. */
+export function refuseCaseTwin(config: GitConfig, kind: "branch" | "tag", name: string, taken: string[]): void {
+  const twin = config.isTrue("core.ignoreCase") && taken.find((other) => other.toLowerCase() === name.toLowerCase());
+  if (!twin) return;
+  const message = `'${name}' clashes with its ${kind} '${twin}': this file system cannot tell the two apart.`;
+  throw new GwError("invalid-name", message, "Choose another name.");
 }

@@ -1,4 +1,5 @@
 import { gitDirOf, isGitDir, readCoreSetting } from "../git/git_dir.ts";
+import { fields, tryGit } from "../git/run.ts";
 import { attempt, exists, readLine } from "../sys/files.ts";
 import { dirname, join, resolve } from "../sys/path.ts";
 import type { Workspace } from "../workspace/discover.ts";
@@ -24,6 +25,12 @@ export function findCopies({ name, path }: Pick<Declared, "name" | "path">, sour
 /** Aims git at a git folder whose worktree may have moved or gone. */
 export function inGitDir(gitDir: string, args: string[]): string[] {
   return [`--git-dir=${gitDir}`, `--work-tree=${gitDir}`, ...args];
+}
+
+/** The lines that git prints in a copy; none if it fails. A partial clone is kept from asking its remote. */
+export async function askCopy(gitDir: string, args: string[]): Promise<string[]> {
+  const { ok, stdout } = await tryGit("/", inGitDir(gitDir, args), { env: { GIT_ALLOW_PROTOCOL: "" } });
+  return ok ? fields(stdout) : [];
 }
 
 /** The top of the worktree that a git folder serves, or null if it serves none. */

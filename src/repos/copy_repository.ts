@@ -1,9 +1,9 @@
 import { GitConfig } from "../git/config.ts";
-import { FETCHED_REFS } from "../git/refs.ts";
-import { fields, git } from "../git/run.ts";
+import { git } from "../git/run.ts";
 import { attempt, readFolder, readText, unlessMissing } from "../sys/files.ts";
 import { dirname, join, resolve } from "../sys/path.ts";
 import { inGitDir, worktreeOf } from "./copies.ts";
+import { createRefs, readSharedRefs } from "./first_refs.ts";
 import { absoluteUrl } from "./submodule_url.ts";
 
 /** Settings that describe one copy's own folder or branches. */
@@ -19,11 +19,7 @@ export async function copyRepository(source: string, path: string, gitDir: strin
   const { local } = new GitConfig(await git("/", inGitDir(source, ["config", "--list", "--show-scope", "-z"])));
   const format = local.find(([key]) => key === "extensions.objectformat")?.[1] ?? "sha1";
   // Refs are read first, so that each one's objects are there even if the source fetches meanwhile.
-  const patterns = ["refs/remotes", "refs/tags", FETCHED_REFS];
-  const refs = await git(
-    "/",
-    inGitDir(source, ["for-each-ref", "--format=%(refname) %(objectname) %(symref)", ...patterns]),
-  );
+  const refs = await readSharedRefs(source);
   await git(path, ["init", "--quiet", `--object-format=${format}`, `--separate-git-dir=${gitDir}`]);
   for (const store of ["objects", "lfs/objects"]) linkTree(join(source, store), join(gitDir, store));
   for (const file of ["shallow", "info/exclude"]) copyText(join(source, file), join(gitDir, file), (text) => text);
@@ -36,13 +32,7 @@ export async function copyRepository(source: string, path: string, gitDir: strin
     const isUrl = /^remote\..*\.(push)?url$/.test(key);
     await git(path, ["config", "--add", "--", key, isUrl ? absoluteUrl(value, worktreeOf(source) ?? source) : value]);
   }
-  await createRefs(path, fields(refs).map((line) => line.split(" ")));
-}
-
-async function createRefs(path: string, refs: string[][]): Promise<void> {
-  const input = refs.filter(([, , target]) => !target).map(([name, id]) => `create ${name} ${id}\n`).join("");
-  await git(path, ["update-ref", "--stdin"], { input });
-  for (const [name = "", , target] of refs) if (target) await git(path, ["symbolic-ref", name, target]);
+  await createRefs(path, gitDir, refs);
 }
 
 /** Objects never change, so they can be shared. `info` holds files that do, and `tmp_` ones are half written. */

@@ -6,8 +6,10 @@ import { readLayout, type Span } from "./wokfile_layout.ts";
 /** Git Wok wants the key `repo` even when there is no entry. */
 const NO_ENTRIES = "repo = []";
 
+export type NewEntry = Pick<Entry, "path" | "head">;
+
 /** The text of a new wok file. */
-export function newWokfile(entries: Pick<Entry, "path" | "head">[]): string {
+export function newWokfile(entries: NewEntry[]): string {
   return entries.reduce(withEntry, `version = "1.0"\n${NO_ENTRIES}\n`);
 }
 
@@ -21,7 +23,7 @@ export function withHead(text: string, paths: string[], head: string): string {
 }
 
 /** `text` with one more entry at its end. */
-export function withEntry(text: string, { path, head }: Pick<Entry, "path" | "head">): string {
+export function withEntry(text: string, { path, head }: NewEntry): string {
   const { top, entries } = readLayout(text);
   const [list, last] = [top.values.get("repo"), entries.at(-1)];
   const pairs = [`path = ${quote(path)}`, `head = ${quote(head)}`];

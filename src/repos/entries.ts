@@ -1,6 +1,5 @@
 import { readGitConfig } from "../git/config.ts";
 import { branchNameFault } from "../git/branch_name.ts";
-import { shortRef } from "../git/refs.ts";
 import { askGit } from "../git/run.ts";
 import { GwError } from "../sys/errors.ts";
 import { exists } from "../sys/files.ts";
@@ -11,16 +10,13 @@ import { writeTextFile } from "../sys/text_file.ts";
 import { didYouMean } from "../sys/near_misses.ts";
 import { cmd, shellQuote } from "../sys/words.ts";
 import { nameFor, withoutAbsent } from "./choose.ts";
-import { newWokfile, withEntry, withoutEntry } from "./edit_wokfile.ts";
+import { type NewEntry, newWokfile, withEntry, withoutEntry } from "./edit_wokfile.ts";
 import { matchNames } from "./match_names.ts";
 import { moveTogether, planMoves } from "./move_together.ts";
 import type { Manner } from "./results.ts";
-import { readSnapshot } from "./snapshot.ts";
+import { branchesOf, readSnapshot } from "./snapshot.ts";
 import { mainRemote } from "./submodule_url.ts";
 import { isWorktreeTop, requireBranch, type Site, subRepo, type Umbrella } from "./umbrella.ts";
-import type { Entry } from "./wokfile.ts";
-
-export type NewEntry = Pick<Entry, "path" | "head">;
 
 /**
  * Writes the wok file from the submodules and their branches. With `sync`, it first puts them on the umbrella's
@@ -81,10 +77,9 @@ export async function entryFor(site: Site, path: string, reporter: Reporter): Pr
   const snapshot = isWorktreeTop(folder) ? await readSnapshot(folder) : null;
   if (snapshot?.branch) return { path, head: snapshot.branch };
   const declared = site.submodules.find((submodule) => submodule.path === path)?.branch;
-  const atCommit = [...snapshot?.tips ?? []].filter(([ref, tip]) =>
-    tip === snapshot?.commit && ref.startsWith("refs/heads/")
-  )
-    .map(([ref]) => shortRef(ref));
+  const atCommit = snapshot
+    ? branchesOf(snapshot).filter((name) => snapshot.tips.get(`refs/heads/${name}`) === snapshot.commit)
+    : [];
   const usual = snapshot && await remoteDefault(folder);
   const guesses = [
     declared === "." ? site.branch : declared,

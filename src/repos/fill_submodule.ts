@@ -1,13 +1,15 @@
 import { readGitConfig } from "../git/config.ts";
 import { unreachable } from "../git/network.ts";
 import { FETCHED_REFS, shortId } from "../git/refs.ts";
-import { askGit, git, tryGit } from "../git/run.ts";
+import { git, tryGit } from "../git/run.ts";
 import { GwError } from "../sys/errors.ts";
 import { deleteTree, readFolder } from "../sys/files.ts";
 import { dirname, join } from "../sys/path.ts";
-import { inGitDir } from "./copies.ts";
+import { askCopy } from "./copies.ts";
 import { copyRepository } from "./copy_repository.ts";
+import { markClonedTags } from "./first_refs.ts";
 import type { Connect } from "./run_across.ts";
+import { currentBranch } from "./snapshot.ts";
 import { linkSubmodule } from "./submodule_links.ts";
 import { mainRemote } from "./submodule_url.ts";
 
@@ -42,13 +44,7 @@ export async function fillSubmodule(vacancy: Vacancy, connect: Connect | null): 
     else await clone(vacancy, connect);
     await linkSubmodule(path, gitDir);
     if (!complete) await fetchCommit(vacancy, connect, source !== undefined);
-    const input = await git(path, [
-      "for-each-ref",
-      `--format=update ${FETCHED_REFS}/%(refname:lstrip=1) %(objectname)`,
-      "refs/tags",
-    ]);
-    if (input) await git(path, ["update-ref", "--stdin"], { input: `${input}\n` });
-    const cloned = source ? null : await askGit(path, ["symbolic-ref", "--quiet", "--short", "HEAD"]);
+    const cloned = source ? null : await currentBranch(path);
     await git(path, ["checkout", "--quiet", "--force", "--no-recurse-submodules", "--detach", commit]);
     // A branch that a clone made is at the remote's tip, where the recorded commit is wanted. An empty remote has none.
     if (cloned) await tryGit(path, ["branch", "--delete", "--force", "--", cloned]);
@@ -60,10 +56,8 @@ export async function fillSubmodule(vacancy: Vacancy, connect: Connect | null): 
 }
 
 async function firstWithCommit(gitDirs: string[], commit: string): Promise<string | undefined> {
-  // A partial clone would otherwise go to the network for the answer.
-  const env = { GIT_ALLOW_PROTOCOL: "" };
   for (const gitDir of gitDirs) {
-    if ((await tryGit("/", inGitDir(gitDir, ["cat-file", "-e", `${commit}^{commit}`]), { env })).ok) return gitDir;
+    if ((await askCopy(gitDir, ["cat-file", "-t", `${commit}^{commit}`])).length) return gitDir;
   }
 }
 
@@ -77,6 +71,7 @@ async function clone({ path, gitDir, url, sshCommand }: Vacancy, connect: Connec
   if (sshCommand) options.push(`--config=core.sshCommand=${sshCommand}`);
   const result = await connect(dirname(path), ["clone", ...options, "--", url, path], DISTRUSTED);
   if (!result.ok) throw unreachable(url, result);
+  await markClonedTags(path);
 }
 
 /** Fetches the branches if they may be stale, and then the commit itself if none of them holds it. */
@@ -90,7 +85,14 @@ async function fetchCommit({ path, gitDir, commit }: Vacancy, connect: Connect |
     const result = await connect(path, fetch);
     if (!result.ok) throw unreachable(remote, result);
   }
-  const onBranch = await tryGit(path, ["for-each-ref", "--count=1", "--contains", commit, "refs/remotes", "refs/tags"]);
+  const onBranch = await tryGit(path, [
+    "for-each-ref",
+    "--count=1",
+    "--contains",
+    commit,
+    "refs/remotes",
+    FETCHED_REFS,
+  ]);
   if (onBranch.ok && onBranch.stdout) return;
   await connect(path, [...fetch, `${commit}:${FETCHED_REFS}/commits/${commit}`]);
   if (!await firstWithCommit([gitDir], commit)) throw missing("neither on this disk nor on its remote");

@@ -63,7 +63,7 @@ export async function moveTogether<T>(
     throw jointError("partly-failed", `${toGwError(thrown).message}\nThese could not be switched back:`, stuck);
   }
   for (const { path, from, commit } of moves) {
-    if (commit !== from.commit) await carrySubmodules(path, from.commit, reporter);
+    if (commit !== from.commit) await carrySubmodules(path, from.commit, { reporter, switched: true });
   }
   return result;
 }

@@ -61,7 +61,7 @@ export async function pushRefs(
 /** @throws if any sub-repository has failed, since the umbrella may point at what it did not push. */
 export function requireNoFailure(failed: { name: string }[]): void {
   if (!failed.length) return;
-  const message = `It was not pushed, because ${listSome(failed.map(({ name }) => `'${name}'`))} failed.`;
+  const message = `It was not pushed, because ${quoted(failed.map(({ name }) => name))} failed.`;
   throw new GwError("wrong-state", message, "The umbrella follows once its parts are pushed.");
 }
 
@@ -83,9 +83,11 @@ export async function requirePublished(site: Site, ref: string, pushed: Map<stri
   if (!names.length) return;
   throw new GwError(
     "unsaved-work",
-    `It was not pushed, because it points at commits of ${
-      listSome(names.map((name) => `'${name}'`))
-    } that no remote has.`,
+    `It was not pushed, because it points at commits of ${quoted(names)} that no remote has.`,
     `Push those first: \`gw repos push ${names.map(shellQuote).join(" ")}\`.`,
   );
+}
+
+function quoted(names: string[]): string {
+  return listSome(names.map((name) => `'${name}'`));
 }

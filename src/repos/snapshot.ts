@@ -1,6 +1,6 @@
 import { gitDirOf } from "../git/git_dir.ts";
-import { resolveCommit } from "../git/refs.ts";
-import { fields, git } from "../git/run.ts";
+import { resolveCommit, shortRef } from "../git/refs.ts";
+import { askGit, fields, git } from "../git/run.ts";
 import { operationUnderWay } from "../git/status.ts";
 import { GwError } from "../sys/errors.ts";
 import { cmd } from "../sys/words.ts";
@@ -24,6 +24,15 @@ export async function readSnapshot(path: string, filter = ["refs/heads", "refs/r
     commit: commit ?? await resolveCommit(path, "HEAD"),
     tips: new Map(refs.map(([name = "", tip = ""]) => [name, tip])),
   };
+}
+
+export function branchesOf({ tips }: Snapshot): string[] {
+  return [...tips.keys()].filter((ref) => ref.startsWith("refs/heads/")).map(shortRef);
+}
+
+/** The branch that HEAD names, even if that has no commit yet. */
+export async function currentBranch(path: string): Promise<string | null> {
+  return (await askGit(path, ["symbolic-ref", "--quiet", "HEAD"]))?.replace(/^refs\/heads\//, "") ?? null;
 }
 
 /** @throws if a merge, a rebase or the like is under way in the worktree at `path`, which `subject` names. */

@@ -7,7 +7,8 @@ import { LOCAL_JOBS } from "../sys/parallel.ts";
 import { chooseRepos } from "./choose.ts";
 import { inEach, type Result } from "./results.ts";
 import type { Pace } from "./run_across.ts";
-import { currentBranch, type Repo, requirePresent, type Umbrella, umbrellaAsRepo } from "./umbrella.ts";
+import { currentBranch } from "./snapshot.ts";
+import { type Repo, requirePresent, type Umbrella, umbrellaAsRepo } from "./umbrella.ts";
 import { fetchUpstream, upstreamOf } from "./upstream.ts";
 
 export interface Standing {

@@ -1,14 +1,13 @@
 import type { GitConfig } from "../git/config.ts";
 import { resolve } from "../sys/path.ts";
+import { chooseRemote, remotesOf } from "../workspace/remote.ts";
 
 /** What comes before the path in `scheme://host/path` and in `host:path`. */
 const HOST = /^([a-z][\w+.-]*:\/\/[^/]*|[^/]+?:(?![^/]*\]))(.*)$/is;
 
 /** The remote that stands for a repository: the configured default, else `origin`, else its first. */
 export function mainRemote(config: GitConfig): string | null {
-  const remotes = config.subsections("remote", "url");
-  return [config.get("checkout.defaultRemote"), "origin", ...remotes].find((name) => remotes.includes(name ?? "")) ??
-    null;
+  return chooseRemote(config, null) ?? remotesOf(config)[0] ?? null;
 }
 
 /** The address of the main remote of the repository at `folder`, in a form that works from anywhere. */

@@ -1,9 +1,9 @@
 import { readGitConfig } from "../git/config.ts";
 import { resolveCommit } from "../git/refs.ts";
-import { askGit, fields, git } from "../git/run.ts";
+import { fields, git } from "../git/run.ts";
 import { GwError } from "../sys/errors.ts";
 import { LOCAL_JOBS } from "../sys/parallel.ts";
-import { checkName } from "./check_name.ts";
+import { checkName, refuseCaseTwin } from "./check_name.ts";
 import { type Choice, chooseRepos } from "./choose.ts";
 import { readPointers } from "./pointers.ts";
 import { pushRefs, pushRemote, requireNoFailure, requirePublished } from "./publish.ts";
@@ -41,8 +41,7 @@ export function listTags(umbrella: Umbrella, options: TagOptions): Promise<Resul
     async (repo): Promise<Tags> => {
       if (repo.presence === "not-checked-out") return { action: "not-checked-out", tags: [] };
       requirePresent(repo);
-      const list = ["for-each-ref", "--sort=version:refname", "--format=%(refname:lstrip=2)", "refs/tags"];
-      return { action: "list", tags: fields(await git(repo.path, list)) };
+      return { action: "list", tags: await tagsOf(repo) };
     },
   );
 }
@@ -58,7 +57,9 @@ export async function createTags(umbrella: Umbrella, tag: NewTag, options: TagOp
   // One at a time, so that a signing key's passphrase is asked for once.
   return await inEach(repos, "Tagging", { ...options, jobs: 1 }, async (repo): Promise<Tags> => {
     requirePresent(repo);
-    if (await hasTag(repo, name)) return { action: "exists", tags: [name] };
+    const [tags, config] = await Promise.all([tagsOf(repo), readGitConfig(repo.path)]);
+    if (tags.includes(name)) return { action: "exists", tags: [name] };
+    refuseCaseTwin(config, "tag", name, tags);
     const commit = await resolveCommit(repo.path, "HEAD");
     if (!commit) {
       throw new GwError("wrong-state", "It has no commit to tag.", "`gw repos lock` makes the umbrella's first.");
@@ -114,6 +115,8 @@ function targets(umbrella: Umbrella, options: TagOptions): Repo[] {
   return [...(options.withUmbrella ? [umbrellaAsRepo(umbrella)] : []), ...chooseRepos(umbrella, options, "tag")];
 }
 
-async function hasTag({ path }: Repo, name: string): Promise<boolean> {
-  return await askGit(path, ["show-ref", "--verify", "--quiet", `refs/tags/${name}`]) !== null;
+async function tagsOf({ path }: Repo): Promise<string[]> {
+  return fields(
+    await git(path, ["for-each-ref", "--sort=version:refname", "--format=%(refname:lstrip=2)", "refs/tags"]),
+  );
 }

@@ -1,5 +1,4 @@
 import { gitDirOf, isGitDir, readCoreSetting } from "../git/git_dir.ts";
-import { askGit } from "../git/run.ts";
 import { GwError } from "../sys/errors.ts";
 import { exists, realPath } from "../sys/files.ts";
 import { ancestors, basename, dirname, join, relative, resolve } from "../sys/path.ts";
@@ -7,6 +6,7 @@ import { type Reporter, silentReporter } from "../sys/reporter.ts";
 import { cmd } from "../sys/words.ts";
 import { discoverWorkspace } from "../workspace/discover.ts";
 import { readDeclared, readSubmodules, type Submodule } from "./gitmodules.ts";
+import { currentBranch } from "./snapshot.ts";
 import { readWokfile, warnOfUnknownSkips, WOKFILE, type Wokfile } from "./wokfile.ts";
 
 /** Where a command was called, and the wok file that it was given. */
@@ -94,10 +94,6 @@ export function requirePresent({ name, presence }: Repo): void {
     const hint = `Add it with \`git submodule add\`, or take it out of the wok file with ${cmd`gw repos rm ${name}`}.`;
     throw new GwError("invalid-config", "It is not a submodule of the umbrella.", hint);
   }
-}
-
-export async function currentBranch(path: string): Promise<string | null> {
-  return (await askGit(path, ["symbolic-ref", "--quiet", "HEAD"]))?.replace(/^refs\/heads\//, "") ?? null;
 }
 
 /** @throws if the umbrella is detached. `otherwise` is a sentence that says how to do without its branch. */

@@ -62,7 +62,7 @@ async function update(before: Umbrella, fetches: Fetches, options: UpdateOptions
   const rest = await pullAll(chosen, fetches, dryRun);
   await fetches.finished();
   for (const { path, before, commit } of dryRun ? [] : successes(rest)) {
-    if (commit !== before) await carrySubmodules(path, before, options.reporter);
+    if (commit !== before) await carrySubmodules(path, before, { reporter: options.reporter });
   }
   const repos = [...first, ...rest];
   const commit = failures(repos).length ? null : await record(umbrella, rest, options);

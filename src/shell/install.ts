@@ -10,6 +10,7 @@ import { bashLoginFiles, completionFile, functionFolder, rcFile, type Shell, sta
 export function planInstall(shell: Shell, target: ShellFunction, os?: string): FileChange[] {
   const script = initScript(shell, target);
   const file = join(functionFolder(), `${target.name}.${shell}`);
+  refuseCaseTwin(file);
   const folder = target.command === "gw" ? programFolder() : null;
   const lines = [...folder ? [pathLine(shell, folder)] : [], sourceLine(shell, file)];
   return [
@@ -46,6 +47,16 @@ export function planRemoval(shell: Shell, name?: string): FileChange[] {
   const scripts = [...functions, ...name ? [] : [completionFile(shell)]]
     .filter((path) => readBytes(path)?.includes(GENERATED));
   return [...blocks, ...scripts.map((path) => ({ path, content: null, byHand: "Delete it yourself." }))];
+}
+
+/** On macOS the file of a function `GW` would replace that of `gw`. */
+function refuseCaseTwin(file: string): void {
+  const own = basename(file);
+  const twin = readFolder(dirname(file)).find(({ name }) => name !== own && name.toLowerCase() === own.toLowerCase());
+  if (!twin) return;
+  const name = twin.name.replace(/\.\w+$/, "");
+  const hint = `Choose another name, or run \`gw install-shell --remove --name ${name}\` first.`;
+  throw new GwError("already-exists", `That name differs only in case from the function '${name}'.`, hint);
 }
 
 function planScript(path: string, script: string): FileChange[] {

@@ -46,6 +46,7 @@ test("install-shell explains what it cannot or should not do", async ({ sandbox 
   assert.match((await home.gw("install-shell")).expect(2).stderr, /SHELL is not set/);
   for (const name of ["../x", "a;b", "cd", ""]) (await home.gw("install-shell", "zsh", "--name", name)).expect(2);
   assert.ok(!home.exists(".zshrc"));
+  assert.match(await home.refused("install-shell", "bash", "--name", "GW"), /only in case from the function 'gw'/);
   assert.match(await home.refused("completion", "install", "fish"), /not written by gw/);
   await home.ok("install-shell", "--remove");
   assert.equal(await home.read(".config/fish/completions/gw.fish"), "# gradle's\n");

@@ -48,6 +48,10 @@ export async function addWorktree(repo: Repository, request: AddRequest, options
     const existing = repo.worktrees.find(({ path }) => plan.action === "enter" && path === plan.path);
     if (existing && (!isIncomplete(existing) || attempt === MAX_ATTEMPTS)) {
       requireReady(existing);
+      if (request.repos?.length) {
+        const hint = "In it, `gw repos switch --create <repos>` starts its branch in them.";
+        repo.reporter.warn(`\`--repos\` has no effect, since '${existing.name}' exists.`, hint);
+      }
       const result = resultOf(plan, branchSetting(repo, plan.branch, "gwBase"));
       result.entered = await options.onExisting?.(plan) ?? true;
       if (result.entered) await runHooks(repo, "hooks.enter.post", "post_enter", result);

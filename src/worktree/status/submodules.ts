@@ -3,7 +3,7 @@ import { commitsOutside, rangeInput, reachable } from "../../git/history.ts";
 import { FETCHED_REFS, shortRef } from "../../git/refs.ts";
 import { fields, git, tryGit } from "../../git/run.ts";
 import { operationUnderWay } from "../../git/status.ts";
-import { inGitDir } from "../../repos/copies.ts";
+import { askCopy, inGitDir } from "../../repos/copies.ts";
 import { gitDirsBelow } from "../../repos/submodule_links.ts";
 import { attempt, readFolder } from "../../sys/files.ts";
 import { isWithin, join, relative } from "../../sys/path.ts";
@@ -48,14 +48,11 @@ export async function unsavedInSubmodules(
 async function unsavedIn(gitDir: string, checkout: string | null, copies: string[]): Promise<string[]> {
   const listing = await tryGit(gitDir, inGitDir(gitDir, ["show-ref", "--head", "--dereference"]));
   if (listing.code > 1) return ["a repository that git cannot read"];
-  const refs = fields(listing.stdout).map((line) => line.split(" ")).map(([commit = "", name = ""]) => ({
-    commit,
-    name,
-  }));
+  const refs = fields(listing.stdout).map(toTip);
   const under = (...prefixes: string[]): Tip[] =>
     refs.filter(({ name }) => prefixes.some((prefix) => name.startsWith(prefix)));
   const safe = commitsOf(under("refs/remotes/", FETCHED_REFS));
-  const local = under("refs/heads/", "HEAD");
+  const local = [...under("refs/heads/", "HEAD"), ...await ownTags(gitDir, under("refs/tags/"), safe, copies)];
   for (const commit of new Set(commitsOf(local))) {
     if (!safe.includes(commit) && await isHeldByAny(copies, commit)) safe.push(commit);
   }
@@ -71,6 +68,29 @@ async function unsavedIn(gitDir: string, checkout: string | null, copies: string
   ].filter((what) => typeof what === "string");
 }
 
+/** Reads a line of `git show-ref --dereference`, where an annotated tag has a second line with its commit. */
+function toTip(line: string): Tip {
+  const [commit = "", name = ""] = line.replace(/\^\{\}$/, "").split(" ");
+  return { commit, name };
+}
+
+/** The tags at commits that `safe` does not hold and no other copy has tagged. There may be thousands to sift. */
+async function ownTags(gitDir: string, tags: Tip[], safe: string[], copies: string[]): Promise<Tip[]> {
+  const known = new Set(safe);
+  const unknown = tags.filter(({ commit }) => !known.has(commit));
+  if (!unknown.length) return [];
+  const outside = new Set(await listCommits(gitDir, unknown, safe));
+  for (const copy of outside.size ? copies : []) {
+    for (const line of await askCopy(copy, ["show-ref", "--tags", "--dereference"])) outside.delete(toTip(line).commit);
+  }
+  return unknown.filter(({ commit }) => outside.has(commit));
+}
+
+async function listCommits(gitDir: string, tips: Tip[], except: string[]): Promise<string[]> {
+  const input = rangeInput(commitsOf(tips), except);
+  return fields(await git(gitDir, inGitDir(gitDir, ["rev-list", "--stdin"]), { input }));
+}
+
 function commitsOf(tips: Tip[]): string[] {
   return tips.map(({ commit }) => commit);
 }
@@ -78,10 +98,7 @@ function commitsOf(tips: Tip[]): string[] {
 /** A copy is made with whatever commit is recorded, pushed or not, and does not learn of the original's later pushes. */
 async function isHeldByAny(copies: string[], commit: string): Promise<boolean> {
   const args = ["for-each-ref", "--count=1", "--contains", commit, "refs/heads", "refs/remotes"];
-  for (const copy of copies) {
-    // A partial clone would otherwise go to the network for the answer.
-    if ((await tryGit(copy, inGitDir(copy, args), { env: { GIT_ALLOW_PROTOCOL: "" } })).stdout) return true;
-  }
+  for (const copy of copies) if ((await askCopy(copy, args)).length) return true;
   return false;
 }
 
@@ -97,7 +114,6 @@ async function describeUnpushed(checkout: string, tips: Tip[], safe: string[], t
 
 /** For a repository without files, in which merged branches are not looked for. */
 async function countUnpushed(gitDir: string, tips: Tip[], safe: string[]): Promise<string | null> {
-  const input = rangeInput(commitsOf(tips), safe);
-  const commits = Number(await git(gitDir, inGitDir(gitDir, ["rev-list", "--count", "--stdin"]), { input }));
-  return commits ? count(commits, "unpushed commit") : null;
+  const { length } = await listCommits(gitDir, tips, safe);
+  return length ? count(length, "unpushed commit") : null;
 }

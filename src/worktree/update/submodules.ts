@@ -1,7 +1,8 @@
 import { askGit } from "../../git/run.ts";
 import { carrySubmodules as carry } from "../../repos/carry_submodules.ts";
 import { otherCheckouts } from "../../repos/copies.ts";
-import { currentBranch, isWorktreeTop } from "../../repos/umbrella.ts";
+import { currentBranch } from "../../repos/snapshot.ts";
+import { isWorktreeTop } from "../../repos/umbrella.ts";
 import { readWokfile, WOKFILE } from "../../repos/wokfile.ts";
 import { toFailure } from "../../sys/errors.ts";
 import { attempt, exists } from "../../sys/files.ts";
@@ -18,7 +19,8 @@ export async function carrySubmodules(
 ): Promise<void> {
   if (!repo.settings.submodules || !exists(join(path, ".gitmodules"))) return;
   try {
-    await carry(path, before, repo.reporter, otherCheckouts(repo.workspace, repo.worktrees, path));
+    const sources = otherCheckouts(repo.workspace, repo.worktrees, path);
+    await carry(path, before, { reporter: repo.reporter, sources });
     await warnOfNewHeads(repo, path, before);
   } catch (error) {
     const hint = `${cmd`git -C ${path} submodule update --recursive`} puts them at their recorded commits.`;

@@ -1,4 +1,5 @@
 import { assert, test } from "../../support/mod.ts";
+import type { Tree } from "../../support/repo.ts";
 import { umbrella } from "../../support/umbrella.ts";
 
 test("work in a submodule keeps its worktree from remove and clean", async ({ sandbox }) => {
@@ -23,8 +24,10 @@ test("work in a submodule keeps its worktree from remove and clean", async ({ sa
 
 for (const [layout, wokfile] of [["clone", undefined], ["workspace", null]] as const) {
   test(`move, remove and undo carry submodules with all their work (${layout})`, async ({ sandbox }) => {
-    const { shop, api } = await umbrella(sandbox, { layout, wokfile, nested: true, relative: true });
-    const feat = await shop.add("feat", "--repos", "api");
+    const { shop, api, goOffline } = await umbrella(sandbox, { layout, wokfile, nested: true, relative: true });
+    await goOffline();
+    const feat = await shop.add("feat", "--repos", "api,web");
+    assert.equal(await feat.at("web").branch(), "feat");
     const commit = await (await feat.at("api").commit("unpushed.txt")).head();
     await (await feat.at("api/lib").write("README.md", "stashed\n")).git("stash", "-q");
     await feat.write("api/lib/draft.txt");
@@ -78,4 +81,36 @@ test("move mends the links of a sparse submodule, and of one that another branch
   for (const part of ["api", "web"].map((name) => shop.place("team/feat").at(name))) {
     assert.equal(await part.git("rev-parse", "--show-toplevel"), part.path);
   }
+});
+
+test("a commit that only a tag holds is unsaved, unless the tag is known elsewhere", async ({ sandbox }) => {
+  const { shop, api } = await umbrella(sandbox, { parts: ["api"], wokfile: null });
+  const tagAside = async (tree: Tree, name: string) => {
+    await tree.git("tag", "-m", name, name, await tree.git("commit-tree", "-p", "HEAD", "-m", name, "HEAD^{tree}"));
+  };
+  await tagAside(api, "copied");
+  const copy = (await shop.add("feat")).at("api");
+  await api.git("tag", "-d", "copied");
+  await tagAside(api, "fetched");
+  await copy.git("fetch", "-q", api.path, "tag", "fetched");
+  await copy.git("tag", "blob", "HEAD:README.md");
+  await tagAside(copy, "mine");
+
+  assert.match(await shop.refused("remove", "feat"), /work: 1 unpushed commit on mine in 'api'\./);
+
+  await copy.git("tag", "-d", "mine");
+  await shop.ok("remove", "feat");
+});
+
+test("submodules come back although another worktree has taken the name of their record", async ({ sandbox }) => {
+  const { shop } = await umbrella(sandbox, { layout: "workspace", parts: ["api"], nested: true });
+  const first = await shop.add("a/feat", "--repos", "api");
+  const commit = await (await first.at("api/lib").commit("detached.txt")).head();
+  await shop.ok("remove", "--force", "a/feat");
+  const second = await shop.add("b/feat");
+
+  await shop.ok("undo");
+
+  assert.deepEqual([await first.at("api").branch(), await first.at("api/lib").head()], ["a/feat", commit]);
+  assert.deepEqual([await second.at("api").branch(), await second.status()], ["main", ""]);
 });

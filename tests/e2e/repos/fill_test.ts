@@ -26,6 +26,10 @@ for (const layout of ["clone", "workspace"] as const) {
       await copy.git("for-each-ref", "--format=%(refname)"),
       "refs/remotes/origin/HEAD\nrefs/remotes/origin/main",
     );
+    assert.ok(
+      !shop.gitDir.exists("worktrees/feat/modules/api/refs/remotes/origin/main"),
+      "a ref takes no file of its own",
+    );
     assert.equal(await copy.at("lib").git("remote", "get-url", "origin"), remote("lib").path);
     assert.match(await copy.read(".git"), /^gitdir: \.\..*\/worktrees\/feat\/modules\/api\n$/);
     assert.ok(
@@ -58,6 +62,7 @@ test("add --repos starts the branch in those, and gw repos works in the new work
   assert.deepEqual([await feat.at("api").branch(), await feat.at("web").branch()], ["feat", "main"]);
   assert.equal(await feat.read("wok.toml"), wokfile({ api: "feat", web: "main" }));
   assert.deepEqual([await shop.status(), await shop.at("api").branches()], ["", ["main"]]);
+  assert.match((await shop.ok("add", "feat", "--repos", "web")).stderr, /`--repos` has no effect[^]*repos switch/);
   await (await feat.at("api").commit("work.txt")).git("push", "-q");
   await feat.at("api").ok("repos", "lock");
   await feat.ok("repos", "push");

@@ -127,3 +127,16 @@ test("switch checks out what a plain clone left empty, but follows no URL that g
   await shop.ok("repos", "switch");
   assert.deepEqual([await api.branch(), await api.read("lib/README.md"), await shop.status()], ["main", "lib\n", ""]);
 });
+
+test("where the disk ignores case, no branch or tag is made that would hide another", async ({ sandbox }) => {
+  const { shop, api, web } = await umbrella(sandbox);
+  await web.git("config", "core.ignoreCase", "true");
+  await web.git("tag", "v1");
+
+  assert.match(
+    await shop.refused("repos", "switch", "-c", "-b", "Main"),
+    /'web': 'Main' clashes with its branch 'main'/,
+  );
+  assert.match(await shop.refused("repos", "tag", "V1"), /'web': 'V1' clashes with its tag 'v1'/);
+  assert.deepEqual([await api.branches(), await web.git("tag")], [["main"], "v1"]);
+});

@@ -128,6 +128,12 @@ test("a nested submodule follows an update and a switch, unless it holds work of
   await shop.ok("repos", "switch", "api", "--branch", "old");
   assert.deepEqual([api.exists("lib/new.txt"), await shop.status()], [false, ""]);
 
+  await api.at("lib").git("switch", "-qc", "stable");
+  assert.match((await shop.ok("repos", "switch", "api")).stderr, /api\/lib is not at the commit that is now recorded/);
+  assert.deepEqual([await api.at("lib").branch(), api.exists("lib/new.txt")], ["stable", false]);
+  await shop.ok("repos", "switch", "api", "--branch", "old");
+
+  await api.at("lib").git("switch", "-q", "--detach");
   await api.at("lib").commit("mine.txt");
   assert.match((await shop.ok("repos", "switch", "api")).stderr, /api\/lib is not at the commit that is now recorded/);
   assert.ok(api.exists("lib/mine.txt"));

@@ -15,10 +15,9 @@ export function declareAdd(repos: Parent): void {
       const { addEntry } = await import("../../../repos/entries.ts");
       const [umbrella, manner] = [await umbrellaFor(command), mannerOf(options)];
       const entry = await addEntry(umbrella, path, manner);
-      conclude({ dryRun: manner.dryRun, ...entry }, [
-        `${manner.dryRun ? "Would add" : "Added"} '${entry.path}' to ${
-          basename(umbrella.wokfilePath)
-        }, on '${entry.head}'`,
+      const [{ dryRun }, file] = [manner, basename(umbrella.wokfilePath)];
+      conclude({ dryRun, ...entry }, [
+        `${dryRun ? "Would add" : "Added"} '${entry.path}' to ${file}, on '${entry.head}'`,
       ]);
     });
 }
