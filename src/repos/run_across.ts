@@ -50,7 +50,7 @@ export async function runAcross<T, R>(
     return outcome;
   };
   let done = 0;
-  if (items.length > 1) reporter.progress(label, done, items.length);
+  reporter.progress(label, done, items.length);
   const firstTries = await mapParallel(items, jobs, async (item) => {
     try {
       return await run(item, items.length > 1 ? amongOthers : alone);

@@ -7,3 +7,13 @@ export interface Reporter {
 }
 
 export const silentReporter: Reporter = { note() {}, warn() {}, progress() {} };
+
+/** Shows `label` during one step that can take long and has nothing to count. */
+export async function withProgress<T>(reporter: Reporter, label: string, step: () => T | Promise<T>): Promise<T> {
+  reporter.progress(label, 0, 1);
+  try {
+    return await step();
+  } finally {
+    reporter.progress(label, 1, 1);
+  }
+}

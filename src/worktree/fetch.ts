@@ -2,6 +2,7 @@ import { networkGit, unreachable } from "../git/network.ts";
 import { readRefs } from "../git/refs.ts";
 import { git, gitFailure } from "../git/run.ts";
 import type { ProcessResult } from "../sys/process.ts";
+import { withProgress } from "../sys/reporter.ts";
 import { recordedDefaultBranch } from "../workspace/remote.ts";
 import { notePublishedBranches } from "./branch_config.ts";
 import { remoteTip, type Repository } from "./repository.ts";
@@ -32,9 +33,11 @@ export async function fetchRefspecs(
   const only = ["--no-tags", "--no-recurse-submodules", "--no-write-fetch-head", "--no-auto-gc", "--refmap="];
   const args = ["fetch", ...only, prune ? "--prune" : "--no-prune", "--", remote, ...refspecs];
   notePublishedBranches(repo);
-  repo.reporter.progress(`Fetching from ${remote}`, 0, 1);
-  const result = await networkGit(repo.root, args, { env, config: KEEP_REFLOGS });
-  repo.reporter.progress(`Fetching from ${remote}`, 1, 1);
+  const result = await withProgress(
+    repo.reporter,
+    `Fetching from ${remote}`,
+    () => networkGit(repo.root, args, { env, config: KEEP_REFLOGS }),
+  );
   // Starting from a stale copy is right when the remote is out of reach, but not when this side is at fault.
   if (/cannot lock ref|unable to update local ref|No space left/.test(result.stderr) && !result.ok) {
     throw gitFailure(args, result);
@@ -79,7 +82,8 @@ export async function fetchWithDefault(
 /** Asks the remote for its default branch, and records the answer. Gives git's result if it could not be reached. */
 export async function learnDefaultBranch(repo: Repository, { env }: FetchOptions = {}): Promise<ProcessResult | null> {
   if (repo.remote === null) return null;
-  const result = await networkGit(repo.root, ["ls-remote", "--symref", "--", repo.remote, "HEAD"], { env });
+  const args = ["ls-remote", "--symref", "--", repo.remote, "HEAD"];
+  const result = await withProgress(repo.reporter, `Asking ${repo.remote}`, () => networkGit(repo.root, args, { env }));
   if (!result.ok) return result;
   const branch = result.stdout.match(/^ref: refs\/heads\/(.+)\tHEAD$/m)?.[1];
   if (!branch) return null;

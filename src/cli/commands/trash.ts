@@ -1,3 +1,4 @@
+import { withProgress } from "../../sys/reporter.ts";
 import { count } from "../../sys/words.ts";
 import { explain, note, printRaw, success, warn } from "../../ui/messages.ts";
 import { painter } from "../../ui/style.ts";
@@ -23,7 +24,7 @@ export function declareTrash(program: Parent): void {
   }).action(showTrash);
   declare(trash, "empty", {
     summary: "Delete everything in the trash for good",
-    examples: [["gw trash empty --yes", "without asking"]],
+    examples: [["gw trash empty --yes", "empty it without asking"]],
   })
     .option("-y, --yes", "go ahead without asking")
     .option("-n, --dry-run", "show what would be deleted")
@@ -39,7 +40,7 @@ export function declareTrash(program: Parent): void {
 async function showTrash(): Promise<void> {
   const repo = await open({ tolerant: true });
   await expireTrash(repo);
-  const { items, damaged } = await listTrash(repo);
+  const { items, damaged } = await withProgress(repo.reporter, "Measuring", () => listTrash(repo));
   sweepInBackground(repo.workspace);
   for (const { message, hint } of damaged.map((id) => damagedEntry(repo, id))) warn(message, hint);
   respond(
@@ -53,7 +54,7 @@ async function showTrash(): Promise<void> {
 
 async function emptyTrash({ yes, dryRun }: { yes?: true; dryRun?: true }): Promise<void> {
   const repo = await openToChange({ dryRun });
-  const { items, damaged } = await listTrash(repo);
+  const { items, damaged } = await withProgress(repo.reporter, "Measuring", () => listTrash(repo));
   const ids = [...items.map(({ id }) => id), ...damaged];
   const what = `${count(ids.length, "entry", "entries")} (${byteSize(items.reduce((sum, { size }) => sum + size, 0))})`;
   if (!ids.length) note("The trash is empty.");

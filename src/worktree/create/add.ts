@@ -4,6 +4,7 @@ import { GwError } from "../../sys/errors.ts";
 import { deleteTree } from "../../sys/files.ts";
 import { allFinished } from "../../sys/parallel.ts";
 import { join } from "../../sys/path.ts";
+import { withProgress } from "../../sys/reporter.ts";
 import { cmd } from "../../sys/words.ts";
 import { takeLock, withLock } from "../../workspace/lock.ts";
 import { requireReady } from "../../workspace/match.ts";
@@ -143,7 +144,11 @@ async function clearTheWay(repo: Repository, request: AddRequest, plan: AddPlan)
 /** The worktree is worth keeping without it, so a failed push is a warning. */
 async function publish(repo: Repository, { path, branch }: AddPlan): Promise<boolean> {
   const [remote, ref] = [repo.remote ?? "", `refs/heads/${branch}`];
-  const pushed = await networkGit(path, ["push", "--", remote, `${ref}:${ref}`]);
+  const pushed = await withProgress(
+    repo.reporter,
+    `Pushing to ${remote}`,
+    () => networkGit(path, ["push", "--", remote, `${ref}:${ref}`]),
+  );
   if (!pushed.ok) {
     const why = pushed.stderr.match(/rejected\].*\((.*)\)/)?.[1] ?? firstComplaint(pushed);
     repo.reporter.warn(

@@ -4,6 +4,7 @@ import { fillSubmodules } from "../../repos/fill_submodules.ts";
 import { startBranches } from "../../repos/start_branches.ts";
 import { exists, isFolder } from "../../sys/files.ts";
 import { expandHome, join, resolve } from "../../sys/path.ts";
+import { withProgress } from "../../sys/reporter.ts";
 import type { Worktree } from "../../workspace/worktrees.ts";
 import { applyCopy, planCopy } from "../copy/transfer.ts";
 import type { Repository } from "../repository.ts";
@@ -12,9 +13,11 @@ import type { AddPlan, AddRequest } from "./types.ts";
 /** Fills a worktree that has just been registered. This is the slow part, and runs without the lock. */
 export async function checkOutFiles(repo: Repository, { name, path }: Worktree): Promise<void> {
   const config: Record<string, string> = repo.gitConfig.get("checkout.workers") ? {} : { "checkout.workers": "0" };
-  repo.reporter.progress(`Checking out ${name}`, 0, 1);
-  await git(path, ["reset", "--hard", "--quiet", "--no-recurse-submodules"], { config });
-  repo.reporter.progress(`Checking out ${name}`, 1, 1);
+  await withProgress(
+    repo.reporter,
+    `Checking out ${name}`,
+    () => git(path, ["reset", "--hard", "--quiet", "--no-recurse-submodules"], { config }),
+  );
 }
 
 /** Runs git's own `post-checkout` hook as `git worktree add` would have: the one that the calling worktree sees. */

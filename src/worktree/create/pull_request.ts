@@ -3,6 +3,7 @@ import { FETCHED_REFS, isAncestor, namesUnder } from "../../git/refs.ts";
 import { gitSays, tryGit } from "../../git/run.ts";
 import { operationUnderWay } from "../../git/status.ts";
 import { GwError } from "../../sys/errors.ts";
+import { withProgress } from "../../sys/reporter.ts";
 import { cmd } from "../../sys/words.ts";
 import { type BranchConfig, branchSetting, clashingBranch } from "../branch_config.ts";
 import { fetchRefspecs } from "../fetch.ts";
@@ -35,7 +36,9 @@ export async function findPullRequest(
 ): Promise<PullRequest> {
   const { number } = named;
   const remote = remoteOfRequest(repo, named, options.remote);
-  const details = options.fetch === false ? null : await askForge(repo, remote, number);
+  const details = options.fetch === false
+    ? null
+    : await withProgress(repo.reporter, `Looking up request ${number}`, () => askForge(repo, remote, number));
   const { ref, commit } = await fetchRequest(repo, remote, number, details, options);
 
   const id = `${remote}#${number}`;

@@ -1,4 +1,5 @@
 import { toFailure } from "../../sys/errors.ts";
+import { withProgress } from "../../sys/reporter.ts";
 import { refresh, type Repository } from "../repository.ts";
 import type { Check, Finding } from "./check.ts";
 import { missingHookPrograms, missingTools, remoteSetUp, settingsFaults } from "./setup_checks.ts";
@@ -47,7 +48,7 @@ export async function diagnose(
 
 async function runCheck(check: Check, repo: Repository, paths: string[]): Promise<Finding[]> {
   try {
-    return await check(repo, paths);
+    return await withProgress(repo.reporter, "Checking", () => check(repo, paths));
   } catch (error) {
     const { message, hint } = toFailure(error);
     return [{ severity: "fault", message: `A check could not be made: ${message}`, hint }];

@@ -4,6 +4,7 @@ import { GwError } from "../../sys/errors.ts";
 import { deleteTree } from "../../sys/files.ts";
 import { moveFolder } from "../../sys/move_folder.ts";
 import { basename, isWithin, join } from "../../sys/path.ts";
+import { withProgress } from "../../sys/reporter.ts";
 import { cmd } from "../../sys/words.ts";
 import { writeAtomic } from "../../sys/write_atomic.ts";
 import { defaultBase } from "../../workspace/discover.ts";
@@ -129,7 +130,7 @@ export function moveWorktree(repo: Repository, { path }: Worktree, request: Move
     });
 
     await rollBackOnFailure(claim, () => refresh(repo).then(() => rollBackMove(repo, claim.intent)), async () => {
-      if (to.path !== from.path) await moveFolder(from.path, to.path);
+      if (to.path !== from.path) await withProgress(repo.reporter, "Moving", () => moveFolder(from.path, to.path));
       await linkWorktree(to.path, worktree.gitDir);
       if (from.branch && to.branch && to.branch !== from.branch) {
         await renameBranch(to.path, from.branch, to.branch);

@@ -9,6 +9,7 @@ import { requireGit } from "../../git/version.ts";
 import { GwError } from "../../sys/errors.ts";
 import { deleteEmptyParents, deleteTree, exists, isOccupied, readFolder, realPath } from "../../sys/files.ts";
 import { ancestors, join } from "../../sys/path.ts";
+import { silentReporter, withProgress } from "../../sys/reporter.ts";
 import { cmd } from "../../sys/words.ts";
 import { requireValidBranchName } from "../branch_config.ts";
 import { addWorktree } from "../create/add.ts";
@@ -51,7 +52,7 @@ export function cloneWorkspace(
 ): Promise<NewWorkspace> {
   return inNewFolder(folder, options, async (root) => {
     const gitDir = join(root, ".bare");
-    await cloneBare(cwd, url, gitDir, options);
+    await withProgress(options.reporter ?? silentReporter, "Cloning", () => cloneBare(cwd, url, gitDir, options));
     const refs = await readRefs(gitDir);
     const local = namesUnder(refs, "refs/heads/");
     const head = shortRef(await askGit(gitDir, ["symbolic-ref", "--quiet", "HEAD"]) ?? "");

@@ -1,6 +1,7 @@
 import { setGitConfig } from "../../git/config.ts";
 import { networkGit, unreachable } from "../../git/network.ts";
 import type { GwError } from "../../sys/errors.ts";
+import { withProgress } from "../../sys/reporter.ts";
 import { withLock } from "../../workspace/lock.ts";
 import { remotesOf } from "../../workspace/remote.ts";
 import { notePublishedBranches } from "../branch_config.ts";
@@ -40,6 +41,10 @@ async function fetchRemote(repo: Repository, remote: string): Promise<GwError | 
   // A mirror's refspec maps onto local branches, which git would then reset, and prune if they were never pushed.
   const isMirror = refspecs.some((refspec) => /:refs\/(heads\/|\*)/.test(refspec));
   const what = isMirror ? ["--refmap=", "--", remote, fullRefspec(remote)] : ["--", remote];
-  const result = await networkGit(repo.root, ["fetch", "--prune", ...what], { config: KEEP_REFLOGS });
+  const result = await withProgress(
+    repo.reporter,
+    `Fetching from ${remote}`,
+    () => networkGit(repo.root, ["fetch", "--prune", ...what], { config: KEEP_REFLOGS }),
+  );
   return result.ok ? null : unreachable(remote, result);
 }

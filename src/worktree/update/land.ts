@@ -4,6 +4,7 @@ import { git } from "../../git/run.ts";
 import { GwError } from "../../sys/errors.ts";
 import { uninterrupted } from "../../sys/interrupt.ts";
 import { didYouMean } from "../../sys/near_misses.ts";
+import { withProgress } from "../../sys/reporter.ts";
 import { cmd, listSome } from "../../sys/words.ts";
 import { withLock } from "../../workspace/lock.ts";
 import type { Worktree } from "../../workspace/worktrees.ts";
@@ -105,7 +106,9 @@ export async function landBranch(
   const holder = repo.worktrees.find((one) => one.branch === target && !one.missing);
   let landed = before;
   try {
-    if (plan.commits.length) landed = await prepareCommit(repo, worktree, plan, options.message);
+    if (plan.commits.length) {
+      landed = await withProgress(repo.reporter, "Merging", () => prepareCommit(repo, worktree, plan, options.message));
+    }
     const forward = ["merge", "--ff-only", "--quiet", "--no-autostash", "--no-overwrite-ignore", landed];
     const advance = ["update-ref", "-m", `merge ${plan.branch}: Fast-forward`, `refs/heads/${target}`, landed, before];
     if (holder) await git(holder.path, forward, { config: { "submodule.recurse": "false" } });

@@ -2,6 +2,7 @@ import { unreachable } from "../../git/network.ts";
 import { FETCHED_REFS, resolveCommit, shortRef } from "../../git/refs.ts";
 import { askGit } from "../../git/run.ts";
 import { GwError } from "../../sys/errors.ts";
+import { withProgress } from "../../sys/reporter.ts";
 import { cmd } from "../../sys/words.ts";
 import { remotesOf } from "../../workspace/remote.ts";
 import type { Worktree } from "../../workspace/worktrees.ts";
@@ -23,14 +24,15 @@ export async function pullWorktree(
   const fork = await askGit(repo.root, ["merge-base", "--fork-point", ref, head]);
   const wasRewritten = fork && await askGit(repo.root, ["merge-base", "--is-ancestor", fork, commit]) === null;
   const source = { commit, label, branch: null };
-  return await bringIn(
-    repo,
-    worktree,
-    source,
-    { ...options, strategy: options.strategy ?? "rebase" },
-    "stay",
-    wasRewritten ? fork : undefined,
-  );
+  return await withProgress(repo.reporter, "Updating", () =>
+    bringIn(
+      repo,
+      worktree,
+      source,
+      { ...options, strategy: options.strategy ?? "rebase" },
+      "stay",
+      wasRewritten ? fork : undefined,
+    ));
 }
 
 async function fetchUpstream(

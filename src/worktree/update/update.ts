@@ -2,6 +2,7 @@ import { describeCommits, tryMerge } from "../../git/history.ts";
 import { resolveCommit } from "../../git/refs.ts";
 import { operationUnderWay, readStatus } from "../../git/status.ts";
 import { type Failure, GwError } from "../../sys/errors.ts";
+import { withProgress } from "../../sys/reporter.ts";
 import { listSome } from "../../sys/words.ts";
 import { requireReady } from "../../workspace/match.ts";
 import type { Worktree } from "../../workspace/worktrees.ts";
@@ -50,7 +51,8 @@ export async function updateWorktree(
   options: UpdateOptions = {},
 ): Promise<UpdateResult> {
   await requireUpdatable(repo, worktree, options.force || options.dryRun);
-  return await bringIn(repo, worktree, await fetchSource(repo, options), options, "stay");
+  const source = await fetchSource(repo, options);
+  return await withProgress(repo.reporter, "Updating", () => bringIn(repo, worktree, source, options, "stay"));
 }
 
 /** @throws unless the worktree is on a branch with commits, with nothing under way and (unless allowed) no changes. */

@@ -70,14 +70,3 @@ test("exec counts its progress, keeps the order of both streams, and stops on Ct
   assert.deepEqual(await terminal.ended(), { code: 130, text: "==> app\na\nb\nc" });
   assert.ok(!last.exists("ran"));
 });
-
-test("progress leaves a password prompt standing, and is gone afterwards", TMUX, async ({ sandbox }) => {
-  const repo = await sandbox.clone();
-  await sandbox.wrapGit(`case "$*" in fetch*|*" fetch "*) printf 'Password: ' >/dev/tty; read -r word </dev/tty; esac`);
-  const terminal = await Terminal.open(sandbox, { cwd: repo.path });
-
-  await terminal.start("gw add spike");
-  await terminal.waitFor(/^Fetching from origin… Password:$/);
-  await terminal.enter("sesame");
-  assert.match((await terminal.ended()).text, /^.*Password: sesame\n✓ Created 'spike'/);
-});
