@@ -1,6 +1,6 @@
 import { GwError } from "../sys/errors.ts";
 import { askText, confirm } from "../ui/questions.ts";
-import { canAsk } from "../ui/terminal.ts";
+import { canAsk, display } from "../ui/terminal.ts";
 
 export function declined(): GwError {
   return new GwError("declined", "Cancelled.", "Nothing was changed.");
@@ -14,7 +14,8 @@ export function answered<T>(answer: T | null): T {
 
 /** @throws without a terminal, with `hint`, which names the flag or argument that answers. */
 export function requireTerminal(hint: string): void {
-  if (!canAsk()) throw new GwError("needs-answer", "This needs an answer, and there is no terminal to ask on.", hint);
+  const why = display.interactive ? "there is no terminal to ask on" : "`--no-interactive` rules out asking";
+  if (!canAsk()) throw new GwError("needs-answer", `This needs an answer, and ${why}.`, hint);
 }
 
 /** Guards a change. With `spelledOut` only the word `yes` will do. `--yes` answers for the user. */

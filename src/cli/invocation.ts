@@ -22,7 +22,7 @@ function startingFolder(): string {
 export function changeFolder(path: string): void {
   invocation.cwd = resolve(invocation.cwd, path);
   if (!isFolder(invocation.cwd)) {
-    throw new GwError("not-found", `There is no folder ${invocation.cwd}.`, "Give `-C` a folder that exists.");
+    throw new GwError("not-found", `There is no folder ${invocation.cwd}.`, "Name a folder that exists.");
   }
 }
 

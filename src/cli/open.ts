@@ -41,7 +41,7 @@ export async function openToChange(
     const message = `Skipping ${listSome(waiting.map(({ key }) => key))} from ${
       waiting[0]?.file
     }, which you have not approved.`;
-    warn(message, "Review and approve with `gw trust`.");
+    warn(message, "Review it with `gw trust`.");
   }
   if (!options.dryRun) await (await import("../worktree/recover.ts")).recover(repo);
   return repo;

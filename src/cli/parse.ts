@@ -1,7 +1,8 @@
 import { CommanderError, type CommandUnknownOpts } from "@commander-js/extra-typings";
 import { GwError } from "../sys/errors.ts";
+import { didYouMean } from "../sys/near_misses.ts";
 import { display } from "../ui/terminal.ts";
-import { allCommands, fullName } from "./declare.ts";
+import { allCommands, documentationOf, fullName } from "./declare.ts";
 import { prepareForGit } from "./prepare_for_git.ts";
 import { buildProgram } from "./program.ts";
 import { expandShortForm } from "./short_form.ts";
@@ -22,10 +23,22 @@ export async function parseAndRun(args: string[]): Promise<void> {
     if (!isParsed) display.json = (args.includes("--") ? args.slice(0, args.indexOf("--")) : args).includes("--json");
     if (!(error instanceof CommanderError)) throw error;
     if (error.exitCode === 0) return;
-    const said = error.code === "commander.help" ? "a subcommand is needed" : error.message.replace(/^error: /, "");
-    const [problem = "", suggestion] = said.split("\n");
-    const message = problem.replace(/^./, (letter) => letter.toUpperCase()).replace(/\.?$/, ".");
-    const hint = `${suggestion ? `${suggestion.slice(1, -1)} ` : ""}See \`${fullName(reached)} --help\`.`;
-    throw new GwError("usage", message, hint);
+    throw usageError(error, reached, args);
   }
+}
+
+/** Says what commander found wrong in gw's own voice. */
+function usageError({ code, message }: CommanderError, command: CommandUnknownOpts, args: string[]): GwError {
+  const see = `See \`${fullName(command)} --help\`.`;
+  if (code === "commander.help") {
+    const names = command.createHelp().visibleCommands(command).map((one) => one.name());
+    const topic = args.includes("help") && args[args.indexOf("help") + 1];
+    return topic
+      ? new GwError("usage", `Unknown command '${topic}'.`, didYouMean(topic, names) + see)
+      : new GwError("usage", `\`${fullName(command)}\` needs a subcommand: ${names.join(", ")}.`, see);
+  }
+  const [problem = "", suggestion] = message.replace(/^error: /, "").split("\n");
+  const [[example] = []] = /missingArgument|excessArguments/.test(code) && documentationOf(command)?.examples || [];
+  const lead = suggestion ? `${suggestion.slice(1, -1)} ` : example ? `For example: \`${example}\`. ` : "";
+  return new GwError("usage", problem.replace(/^./, (letter) => letter.toUpperCase()).replace(/\.?$/, "."), lead + see);
 }

@@ -19,7 +19,7 @@ export function buildProgram(): CommandUnknownOpts {
     .configureHelp(HELP_LAYOUT)
     .configureOutput({
       writeOut: printRaw,
-      outputError: () => {},
+      writeErr: () => {},
       getOutHasColors: () => hasColor(Deno.stdout),
       getErrHasColors: () => hasColor(Deno.stderr),
       getOutHelpWidth: () => Math.min(terminalSize().columns, 100),

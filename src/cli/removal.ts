@@ -97,7 +97,7 @@ export async function reviewAndRemove(
     const asks = plan.removals.some(({ worktree, deleteBranch }) =>
       !worktree.missing || deleteBranch || plan.options.purge
     );
-    (asks && !flags.yes && canAsk() ? explain : note)(describePlan(plan, "Removing").join("\n"));
+    (asks && !flags.yes && canAsk() ? explain : note)(describePlan(plan, "About to remove").join("\n"));
     if (asks) {
       await requireConsent(`Remove ${count(plan.removals.length, "worktree")}?`, { yes: flags.yes, spelledOut: true });
     }

@@ -70,7 +70,7 @@ export async function askGit(cwd: string, args: string[], options: GitOptions = 
 export function gitFailure(args: string[], result: ProcessResult): GwError {
   const hint = DISK_FULL.test(result.stderr)
     ? "The disk is full. Free some space (`gw trash empty` may help), then run the command again."
-    : "Mend what git reports, then run the command again. `gw doctor` finds the common faults.";
+    : "Fix what git reports, then run the command again. `gw doctor` finds the common faults.";
   return new GwError("git-failed", `git ${args.find((arg) => arg[0] !== "-")} failed: ${gitSays(result)}`, hint);
 }
 
@@ -96,7 +96,9 @@ async function start(cwd: string, args: string[], options: GitOptions): Promise<
     return await runProcess("git", [...config, ...args], { ...options, cwd, env });
   } catch (cause) {
     if (!(cause instanceof Deno.errors.NotFound)) throw cause;
-    if (!isFolder(cwd)) throw new GwError("not-found", `The folder ${cwd} is gone.`, "Run `gw doctor`.", { cause });
+    if (!isFolder(cwd)) {
+      throw new GwError("not-found", `The folder ${cwd} is gone.`, "`gw doctor` finds what is wrong.", { cause });
+    }
     throw new GwError("git-missing", "git is not on the PATH.", "Install git 2.38 or later.", { cause });
   } finally {
     gitPolicy.onCall?.(args, cwd, performance.now() - began);

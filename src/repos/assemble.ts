@@ -99,7 +99,7 @@ async function examine(site: Site, name: string, declared: Declared[]): Promise<
 
 async function requireRoom(site: Site, name: string, declared: Declared[]): Promise<void> {
   if (/^-|\n/.test(name)) {
-    const message = "Git takes no submodule whose path starts with a dash or has a line break.";
+    const message = "git takes no submodule whose path starts with a dash or has a line break.";
     throw new GwError("invalid-name", message, "Rename the folder, then assemble again.");
   }
   if (declared.some((other) => other.name === name && other.path !== name)) {

@@ -26,7 +26,7 @@ import { isWorktreeTop, requireBranch, type Site, subRepo, type Umbrella } from 
 export async function initWokfile(site: Site, sync: boolean, manner: Manner): Promise<NewEntry[]> {
   if (exists(site.wokfilePath)) {
     const hint = "`gw repos add <path>` adds a submodule to it.";
-    throw new GwError("already-exists", `${site.wokfilePath} exists already.`, hint);
+    throw new GwError("already-exists", `${site.wokfilePath} already exists.`, hint);
   }
   const paths = site.submodules.map(({ path }) => path);
   const branch = sync ? requireBranch(site, "Or leave out `--sync`.") : null;
@@ -46,7 +46,7 @@ export async function addEntry(umbrella: Umbrella, word: string, { dryRun, repor
   const paths = umbrella.submodules.map(({ path }) => path);
   const path = nameFor(umbrella, word, paths);
   if (wokfile.entries.some((entry) => entry.path === path)) {
-    const message = `'${path}' is in ${basename(wokfile.path)} already.`;
+    const message = `'${path}' is already in ${basename(wokfile.path)}.`;
     throw new GwError(
       "already-exists",
       message,

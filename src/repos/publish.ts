@@ -55,7 +55,7 @@ export async function pushRefs(
     throw cannotReach(path, remote, result);
   }
   const message = `The push to '${remote}' was refused${reason ? ` (${reason})` : ""}: ${gitSays(result)}`;
-  throw new GwError("git-failed", message, "Mend what git reports, then push again.");
+  throw new GwError("git-failed", message, "Fix what git reports, then push again.");
 }
 
 /** @throws if any sub-repository has failed, since the umbrella may point at what it did not push. */

@@ -28,7 +28,7 @@ export async function moveFolder(from: string, to: string): Promise<void> {
       throw new GwError(
         "file-system",
         `Cannot move ${from} to ${to}: ${reason}`,
-        "Nothing was lost. Free some space there, or mend what cp reports, then try again.",
+        "Nothing was lost. Free some space there, or fix what cp reports, then run the command again.",
       );
     }
     Deno.renameSync(source, beside(from, "left"));

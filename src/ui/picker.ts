@@ -102,7 +102,7 @@ class Screen implements Disposable {
     // One at a time, so that holding an arrow down does not start git for every row that it passes.
     if (!this.#previews.has(row) && !this.#isPreviewing) {
       this.#isPreviewing = true;
-      this.source.preview(row).then(describe, (): Span[][] => [[["  Git cannot read this worktree.", "dim"]]])
+      this.source.preview(row).then(describe, (): Span[][] => [[["  git cannot read this worktree.", "dim"]]])
         .then((lines) => {
           this.#previews.set(row, lines);
           this.#isPreviewing = false;

@@ -108,7 +108,7 @@ async function askWhatToAdd(
 ): Promise<{ name: string; from?: string }> {
   requireTerminal("Name the branch: `gw add <name>`.");
   const fault = (answer: string): string | undefined =>
-    branchNameFault(answer)?.replace(/^/, "That cannot name a branch: ") ?? undefined;
+    branchNameFault(answer)?.replace(/.+/s, "That cannot name a branch: $&.");
   const name = answered(await askText("Which branch?", "", fault));
   const others = knownBranches(repo).filter((branch) => branch !== repo.defaultBranch);
   if (from !== undefined || orphan || !repo.defaultBranch || knownBranches(repo).includes(name)) return { name, from };

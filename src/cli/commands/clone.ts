@@ -12,7 +12,7 @@ export function declareClone(program: Parent): void {
     summary: "Clone a repository as a workspace for worktrees",
     description: "Clone into <dir>/.bare, give the default branch a worktree beside it, and go there. If the server " +
       "refuses ssh's own choice of key, gw tries each key in ~/.ssh and keeps the one that works.",
-    examples: [["gw clone git@example.com:team/app.git", "makes app/.bare and app/main"]],
+    examples: [["gw clone git@example.com:team/app.git", "make app/.bare and app/main"]],
     completes: ["files", "files"],
   }))
     .argument("<url>", "the repository")

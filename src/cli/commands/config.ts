@@ -38,7 +38,7 @@ export function declareConfig(program: Parent): void {
 
   declare(config, "get", {
     summary: "Print one setting",
-    examples: [["gw config get defaultBranch", "the branch that gw uses"]],
+    examples: [["gw config get defaultBranch", "see which branch new ones start from"]],
     completes: ["settings"],
   })
     .argument("<key>", "the setting")
@@ -50,7 +50,7 @@ export function declareConfig(program: Parent): void {
     });
   declare(config, "set", {
     summary: "Change one setting",
-    examples: [["gw config set autoCopyFiles .env certs", "a list is several words"]],
+    examples: [["gw config set autoCopyFiles .env certs", "set a list, one word for each item"]],
     completes: ["settings", null],
   })
     .argument("<key>", "the setting")
@@ -65,7 +65,7 @@ export function declareConfig(program: Parent): void {
     });
   declare(config, "unset", {
     summary: "Take one setting out",
-    examples: [["gw config unset autoClean", "back to the default"]],
+    examples: [["gw config unset autoClean", "go back to the default"]],
     completes: ["settings"],
   })
     .argument("<key>", "the setting")
@@ -105,7 +105,7 @@ function show({ settings, sources, awaitingTrust }: LoadedSettings): void {
     print(...rows.map((row) => `${pad(row.key, 20)}  ${pad(JSON.stringify(row.value), 16)}  (${source(row.source)})`));
   });
   for (const { key, file } of awaitingTrust) {
-    warn(`'${key}' in ${file} awaits approval.`, "Review and approve with `gw trust`.");
+    warn(`'${key}' in ${file} awaits approval.`, "Review it with `gw trust`.");
   }
 }
 

@@ -19,21 +19,24 @@ export function declareDoctor(program: Parent): void {
     summary: "Find what is wrong with the worktrees or the set-up",
     description:
       "Check git, the worktrees, the remote, the settings, the hooks and the shell. Exits with 1 while a fault remains.",
-    examples: [["gw doctor", "look"], ["gw doctor --fix", "mend what can be mended"]],
+    examples: [["gw doctor", "look for faults, and change nothing"], [
+      "gw doctor --fix",
+      "repair what can be repaired",
+    ]],
   })
-    .option("--fix", "mend what can be mended")
-    .option("-n, --dry-run", "with --fix: only say what would be done")
+    .option("--fix", "repair what can be repaired")
+    .option("-n, --dry-run", "with --fix: show the plan and change nothing")
     .action(({ fix, dryRun }) => doctor([], fix && !dryRun));
   declare(program, "repair", {
     group: "Maintain",
-    summary: "Mend what doctor finds",
+    summary: "Repair what doctor finds",
     description:
       "The same as `gw doctor --fix`. Worktrees that were moved nearby are found; name those that went further.",
     examples: [["gw repair /mnt/disk/feat", "reconnect a worktree that was moved by hand"]],
     completes: ["files"],
   })
     .argument("[paths...]", "where moved worktrees are now")
-    .option("-n, --dry-run", "only say what would be done")
+    .option("-n, --dry-run", "show the plan and change nothing")
     .action((paths, { dryRun }) => doctor(paths, !dryRun));
 }
 
@@ -51,7 +54,7 @@ async function doctor(paths: string[], fix: boolean | undefined): Promise<void> 
   if (!faults.length) return respond(results);
   const fixable = faults.filter((fault) => fault.fixable).length;
   const hint = fixable
-    ? `\`gw doctor --fix\` mends ${fixable === faults.length ? (fixable > 1 ? "them" : "it") : fixable}.`
+    ? `\`gw doctor --fix\` repairs ${fixable === faults.length ? (fixable > 1 ? "them" : "it") : fixable}.`
     : "The line under each says what to do.";
   throw new GwError("damaged", `Found ${count(faults.length, "fault")}.`, hint, { results });
 }

@@ -13,7 +13,7 @@ export function declareExec(program: Parent): void {
     group: "Keep current",
     summary: "Run a command in every worktree",
     description: "Run a command in every worktree that passes the filters, and keep each one's output together " +
-      "under its name. A single quoted argument is a script for `sh`. GW_NAME, GW_BRANCH, GW_PATH and GW_ROOT " +
+      "under its name. One argument with shell syntax is run by `sh`. GW_NAME, GW_BRANCH, GW_PATH and GW_ROOT " +
       "say where it runs.",
     examples: [
       ["gw exec -- git status --short", "see all changes"],
@@ -21,7 +21,7 @@ export function declareExec(program: Parent): void {
     ],
   }))
     .argument("<command...>", "the command and its arguments, after --")
-    .option("-j, --jobs <n>", "how many run at once (default: one for each core)", positiveInteger)
+    .option("-j, --jobs <n>", "how many run at once; by default one for each core", positiveInteger)
     .passThroughOptions()
     .action(async (command, flags) => {
       const repo = await open();

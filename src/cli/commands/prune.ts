@@ -17,9 +17,9 @@ export function declarePrune(program: Parent): void {
     completes: ["removable-worktrees"],
   }))
     .argument("[names...]", "worktrees to remove with their branches")
-    .option("--merged", "add those merged into the default branch")
-    .option("--gone", "add those whose upstream is gone")
-    .option("--clean", "add what gw clean would take; their branches stay")
+    .option("--merged", "also remove those merged into the default branch")
+    .option("--gone", "also remove those whose upstream is gone")
+    .option("--clean", "also remove what gw clean would; their branches stay")
     .option("--keep-branch", "delete no branch")
     .action(async (names, flags) => {
       const repo = await openToChange({ dryRun: flags.dryRun, uses: REMOVAL_SETTINGS });

@@ -62,7 +62,7 @@ export function remoteOfRequest(repo: Repository, { repository }: RequestName, c
     if (match) return match;
     throw new GwError(
       "not-found",
-      `${repository} is none of this repository's remotes.`,
+      `${repository} is not one of this repository's remotes.`,
       `${cmd`git remote add upstream ${repository}`} adds it.`,
     );
   }

@@ -48,7 +48,13 @@ export async function register(repo: Repository, plan: AddPlan, force: boolean):
 
   await refreshWorktrees(repo);
   const worktree = repo.worktrees.find((one) => one.path === path);
-  if (!worktree) throw new GwError("git-failed", `git made no record of the worktree at ${path}.`, "Run `gw doctor`.");
+  if (!worktree) {
+    throw new GwError(
+      "git-failed",
+      `git made no record of the worktree at ${path}.`,
+      "`gw doctor` finds what is wrong.",
+    );
+  }
   if (!isWithin(defaultBase(repo.workspace), path)) writeAtomic(join(worktree.gitDir, NAME_FILE), plan.name);
   return worktree;
 }

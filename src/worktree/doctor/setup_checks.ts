@@ -59,7 +59,7 @@ export function settingsFaults({ settingsError, warnings, awaitingTrust }: Repos
     findings.push({
       severity,
       message: `${listSome(keys)} in ${file} must be approved to take effect.`,
-      hint: "Review and approve with `gw trust`.",
+      hint: "Review it with `gw trust`.",
     });
   }
   return findings;

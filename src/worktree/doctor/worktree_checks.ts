@@ -99,7 +99,7 @@ export function misplacedWorktrees(repo: Repository, paths: string[]): Finding[]
     ...repo.worktrees.filter((one) => !one.main && !isIncomplete(one) && !busy.includes(one.name)).flatMap(ofWorktree),
     ...strangers.map((path): Finding => ({
       severity: "fault",
-      message: `${path} is no worktree of this repository.`,
+      message: `${path} is not a worktree of this repository.`,
       hint: "Name the folder that holds the worktree's .git file.",
     })),
   ];

@@ -51,9 +51,9 @@ export async function runHooks(repo: Repository, key: HookKey, event: string, su
     });
     if (ok) continue;
     const message = `The hook ${key} failed with exit status ${code}: ${command}`;
-    if (key.endsWith(".pre")) throw new GwError("hook-failed", message, "Mend it, or skip hooks with `--no-hooks`.");
+    if (key.endsWith(".pre")) throw new GwError("hook-failed", message, "Fix it, or skip hooks with `--no-hooks`.");
     const left = index < commands.length - 1 ? "it and the hooks after it, which were skipped," : "it";
-    return repo.reporter.warn(message, `The worktree stays. Mend the cause, then run ${left} in ${cwd}.`);
+    return repo.reporter.warn(message, `The worktree stays. Fix the cause, then run ${left} in ${cwd}.`);
   }
 }
 

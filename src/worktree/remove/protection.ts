@@ -48,7 +48,7 @@ export function folderProtection(repo: Repository, worktree: Worktree): Refusal 
   // A copy of a repository has records that point at the original's worktrees.
   const owner = worktree.missing ? null : gitDirOf(path);
   if (owner && owner !== worktree.gitDir && isFolder(owner)) {
-    return { reason: `its folder now belongs to ${owner}`, hint: "Run `gw doctor`." };
+    return { reason: `its folder now belongs to ${owner}`, hint: "`gw doctor` finds what is wrong." };
   }
   if (attempt(() => lstat(join(path, ".git")))?.isDirectory) {
     return {

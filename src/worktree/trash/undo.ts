@@ -104,7 +104,11 @@ async function restore(repo: Repository, entry: TrashEntry, { as, dryRun }: Undo
   try {
     await withLock(workspace, async () => {
       if (!readEntry(workspace, id)) {
-        throw new GwError("not-found", `'${name}' is no longer in the trash.`, "Run `gw list`.");
+        throw new GwError(
+          "not-found",
+          `'${name}' is no longer in the trash.`,
+          "`gw list` shows whether it is back already.",
+        );
       }
       if (kind === "files") return dryRun || await putFilesBack(workspace, entry);
       await refresh(repo);

@@ -11,7 +11,7 @@ test("init, add and rm write the wok file and leave the submodules alone", async
 
   assert.match((await web.ok("wok", "init")).stderr, /'api' is on no branch, so 'main' is taken/);
   assert.equal(await shop.read("wok.toml"), wokfile({ api: "main", web: "develop" }));
-  assert.match(await shop.refused("repos", "init"), /exists already/);
+  assert.match(await shop.refused("repos", "init"), /already exists/);
 
   const commented = `# Our parts\r\n${wokfile({ api: "main", web: "develop" }).replaceAll("\n", "\r\n")}`;
   await shop.write("wok.toml", commented);

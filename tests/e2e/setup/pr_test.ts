@@ -26,7 +26,7 @@ test("an unknown request is explained, and leaves nothing", async ({ sandbox }) 
   await repo.git("branch", "pr-7");
 
   assert.match(await repo.refused("pr", "9"), /no pull or merge request 9/);
-  assert.match(await repo.refused("pr", `https://${HOST}/else/app/pull/7`), /none of this repository's remotes/);
+  assert.match(await repo.refused("pr", `https://${HOST}/else/app/pull/7`), /not one of this repository's remotes/);
   assert.match(await repo.refused("pr", "7"), /'pr-7' exists and does not hold request 7.*\n.*--name/);
   (await repo.gw("pr", "seven")).expect(2);
   (await repo.gw("add", "#7", "--from", "main")).expect(2);

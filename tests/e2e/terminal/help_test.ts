@@ -20,6 +20,17 @@ test("help and errors break between words on a narrow screen", { needs: ["tmux"]
   assert.match((await terminal.run("gw cd a-name-that-fills-the-line")).text, /^hint:\n {2}`gw add a-name/m);
 });
 
+test("wrong usage gets one short error that shows the way", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const said = async (...args: string[]) => (await repo.gw(...args)).expect(2).stderr;
+  assert.equal(
+    await said("help", "doctr"),
+    "error: Unknown command 'doctr'.\nhint: Did you mean 'doctor'? See `gw --help`.\n",
+  );
+  assert.match(await said("repos"), /^error: `gw repos` needs a subcommand: init, .*\nhint: See `gw repos --help`.\n$/);
+  assert.match(await said("exec"), /^error: Missing .*\nhint: For example: `gw exec -- git status --short`/);
+});
+
 Deno.test("every help page speaks the same way, and ends with examples", () => {
   for (const command of allCommands(buildProgram()).slice(1)) {
     const where = fullName(command);

@@ -7,11 +7,11 @@ import { positiveInteger } from "../../option_values.ts";
 
 // The arguments and options that several subcommands share, to spread into `.argument()` and `.option()`.
 export const WOKFILE_PATH = ["-f, --wokfile-path <file>", "use this file instead of wok.toml"] as const;
-export const REPOS = ["[repos...]", "by default, those whose head is the umbrella's branch"] as const;
-export const ALL = ["--all", "take all repositories, but for those that skip this command"] as const;
+export const REPOS = ["[repos...]", "by default those whose head is the umbrella's branch"] as const;
+export const ALL = ["--all", "take all repositories, except those set to skip this command"] as const;
 export const UMBRELLA = ["--umbrella", "include the umbrella (the default)"] as const;
 export const NO_UMBRELLA = ["--no-umbrella", "leave out the umbrella"] as const;
-export const DRY_RUN = ["-n, --dry-run", "show what would be done"] as const;
+export const DRY_RUN = ["-n, --dry-run", "show the plan and change nothing"] as const;
 export const JOBS = ["-j, --jobs <n>", "how many repositories at a time", positiveInteger, NETWORK_JOBS] as const;
 
 /** What an action needs of its own command. */

@@ -8,7 +8,10 @@ import { conclude } from "./show.ts";
 export function declareStatus(repos: Parent): void {
   declare(repos, "status", {
     summary: "Show each repository's branch, changes and standing",
-    examples: [["gw repos status", "as of the last fetch"], ["gw repos status --fetch", "ask the remotes first"]],
+    examples: [["gw repos status", "see how they stand, as of the last fetch"], [
+      "gw repos status --fetch",
+      "ask the remotes first",
+    ]],
   })
     .option("--fetch", "fetch first")
     .option(...JOBS)

@@ -26,7 +26,7 @@ export function declareCompletion(parent: Parent): void {
     examples: [[`${line} install zsh`, "complete in every new zsh"]],
     completes: ["shells"],
   })
-    .argument("[shell]", "bash, zsh or fish (default: from $SHELL)")
+    .argument("[shell]", "bash, zsh or fish; by default the one that $SHELL names")
     .option("-n, --dry-run", "show which files would change")
     .action(async (named, { dryRun = false }) => {
       const shell = requireShell(named, "completion install");

@@ -15,9 +15,9 @@ export function declareInstallShell(program: Parent): void {
     ],
     completes: ["shells"],
   })
-    .argument("[shell]", "bash, zsh or fish (default: from $SHELL)")
-    .option("--name <function>", "what to call the function (default: gw)")
-    .option("--command <command>", "the shell text that starts the program (default: gw)")
+    .argument("[shell]", "bash, zsh or fish; by default the one that $SHELL names")
+    .option("--name <function>", "what to call the function; by default gw")
+    .option("--command <command>", "the shell text that starts the program; by default gw")
     .option("--remove", "take back the functions and the completion; a shell or --name narrows it")
     .option("-n, --dry-run", "show which files would change")
     .action(async (named, { name, command = "gw", remove, dryRun = false }) => {

@@ -15,9 +15,9 @@ export function declareShellInit(program: Parent): void {
     ],
     completes: ["shells"],
   })
-    .argument("[shell]", "bash, zsh or fish (default: from $SHELL)")
-    .option("--name <function>", "what to call the function (default: gw)")
-    .option("--command <command>", "the shell text that starts the program (default: gw)")
+    .argument("[shell]", "bash, zsh or fish; by default the one that $SHELL names")
+    .option("--name <function>", "what to call the function; by default gw")
+    .option("--command <command>", "the shell text that starts the program; by default gw")
     .action(async (named, { name = "gw", command = "gw" }) => {
       const shell = requireShell(named, "shell-init");
       const script = (await import("../../../shell/script.ts")).initScript(shell, { name, command });
