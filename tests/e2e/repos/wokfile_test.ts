@@ -22,7 +22,7 @@ test("init, add and rm write the wok file and leave the submodules alone", async
   assert.match(await shop.refused("repos", "add", "README.md"), /not a submodule/);
   await api.ok("repos", "add", "../web");
   assert.equal(await shop.read("wok.toml"), commented);
-  assert.match(await shop.refused("repos", "add", "web"), /in wok\.toml already/);
+  assert.match(await shop.refused("repos", "add", "web"), /already in wok\.toml/);
 
   await shop.ok("repos", "-f", "other.toml", "init", "--sync");
   assert.equal(await shop.read("other.toml"), wokfile({ api: "main", web: "main" }));
@@ -80,7 +80,7 @@ test("assemble registers each clone without changing it, and can be repeated", a
   for (const name of ["-dash", "two\nlines", "zoo"]) await folder.git("clone", "-q", "--", url, name);
   await folder.git("init", "-q", "--object-format=sha256", "other-hash");
   await folder.at("other-hash").commit("a.txt");
-  assert.match(await folder.refused("repos", "assemble", "."), /3 repositories failed[^]*'-dash': Git takes no/);
+  assert.match(await folder.refused("repos", "assemble", "."), /3 repositories failed[^]*'-dash': git takes no/);
   assert.match(await folder.read("wok.toml"), /path = "zoo"/);
   assert.doesNotMatch(await folder.read(".gitmodules"), /dash|lines|hash/);
   assert.match(await folder.refused("repos", "assemble", "notes"), /no clone directly in/);

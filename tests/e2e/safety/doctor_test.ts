@@ -49,7 +49,7 @@ test("repair takes the path of a worktree that went far, and clears nothing for 
   await Deno.mkdir(far.at("..").path, { recursive: true });
   await Deno.rename((await repo.worktree("feat")).path, far.path);
 
-  assert.match((await repo.gw("repair", "../a")).expect(1).stdout, /is no worktree/);
+  assert.match((await repo.gw("repair", "../a")).expect(1).stdout, /is not a worktree/);
   await repo.ok("repair", far.path);
 
   assert.equal((await repo.ok("cd", "feat")).text, far.path);

@@ -8,8 +8,8 @@ import { ALL, DRY_RUN, JOBS, mannerOf, REPOS, umbrellaFor } from "./options.ts";
 export function declareExec(repos: Parent): void {
   declare(repos, "exec", {
     summary: "Run a command in each repository",
-    description: "Run the command after `--` in each repository, and show each one's output under its name. One word " +
-      "with shell syntax is run by sh. Exits with 1 if it failed anywhere.",
+    description: "Run the command after `--` in each repository, and show each one's output under its name. One " +
+      "argument with shell syntax is run by `sh`. Exits with 1 if it failed anywhere.",
     examples: [
       ["gw repos exec --all -- git log -1 --oneline", "show each repository's last commit"],
       ["gw repos exec api web -- 'npm ci && npm test'", "test two of them"],
