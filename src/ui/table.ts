@@ -2,7 +2,7 @@ import type { Paint, Style } from "./style.ts";
 import { printable } from "./terminal.ts";
 import { cut, widthOf } from "./text.ts";
 
-/** Text in one style. A cell is a list of these; `extra` ones at its end are counted rather than cut. */
+/** Text in one style. A cell is a list of these; `extra` ones at its end are left out rather than cut. */
 export type Span = [text: string, style?: Style | null, extra?: boolean];
 
 export interface Column {
@@ -57,8 +57,8 @@ function drawCell(cell: Span[], width: number, cutAt: Column["cutAt"], paint: Pa
   let spans = cell;
   for (let kept = cell.length - 1; cellWidth(spans) > width && cell[kept]?.[2]; kept--) {
     const shorter = cell.slice(0, kept);
-    const counted: Span[] = [...shorter, [` +${cell.length - kept}`, "dim"]];
-    spans = cellWidth(counted) > width && !cell[kept - 1]?.[2] ? shorter : counted;
+    const marked: Span[] = [...shorter, [", …", "dim"]];
+    spans = cellWidth(marked) > width && !cell[kept - 1]?.[2] ? shorter : marked;
   }
   let room = width;
   let drawn = "";

@@ -44,7 +44,7 @@ Deno.test("a second column with little room goes below the first, and a label ne
   ]);
 });
 
-Deno.test("a cell counts the extras that do not fit before it is cut", () => {
+Deno.test("a cell loses whole extras before it is cut", () => {
   const cell = (width: number) =>
     layOutTable(
       [{ title: "", least: 1, rank: 0, cutAt: "end" }],
@@ -52,7 +52,7 @@ Deno.test("a cell counts the extras that do not fit before it is cut", () => {
       width,
       plain,
     )[1];
-  assert.deepEqual([13, 12, 6, 4].map(cell), ["dirty, locked", "dirty +1", "dirty", "dir…"]);
+  assert.deepEqual([13, 12, 6, 4].map(cell), ["dirty, locked", "dirty, …", "dirty", "dir…"]);
 });
 
 Deno.test("the table has one line within the width for each worktree, whatever the names and bases", async () => {
