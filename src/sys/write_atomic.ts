@@ -1,4 +1,4 @@
-import { attempt, lstat } from "./files.ts";
+import { attempt, lstat, readFolder } from "./files.ts";
 import { basename, dirname, join, resolve } from "./path.ts";
 import { randomId } from "./random_id.ts";
 
@@ -21,6 +21,16 @@ export function writeAtomic(path: string, content: string | Uint8Array, mode?: n
   } catch (error) {
     attempt(() => Deno.removeSync(draft));
     throw error;
+  }
+}
+
+/** Deletes the drafts of `path` that killed writers left. No other process may be writing it. */
+export function deleteDrafts(path: string): void {
+  const prefix = `.${basename(path)}.`;
+  for (const { name } of readFolder(dirname(path))) {
+    if (name.startsWith(prefix) && /^\w{10}\.tmp$/.test(name.slice(prefix.length))) {
+      Deno.removeSync(join(dirname(path), name));
+    }
   }
 }
 

@@ -1,17 +1,15 @@
 import { setGitConfig } from "../../git/config.ts";
 import { operationUnderWay } from "../../git/status.ts";
 import { GwError } from "../../sys/errors.ts";
-import { deleteTree } from "../../sys/files.ts";
 import { moveFolder } from "../../sys/move_folder.ts";
-import { basename, isWithin, join } from "../../sys/path.ts";
+import { basename, isWithin } from "../../sys/path.ts";
 import { withProgress } from "../../sys/reporter.ts";
 import { cmd } from "../../sys/words.ts";
-import { writeAtomic } from "../../sys/write_atomic.ts";
 import { defaultBase } from "../../workspace/discover.ts";
 import { withLock } from "../../workspace/lock.ts";
 import { requireReady } from "../../workspace/match.ts";
 import { folderName, requireFreePlace } from "../../workspace/placement.ts";
-import { NAME_FILE, type Worktree } from "../../workspace/worktrees.ts";
+import type { Worktree } from "../../workspace/worktrees.ts";
 import {
   branchSetting,
   isMarkedUnpublished,
@@ -24,7 +22,7 @@ import { placeFor, requireUntrackedPlace } from "../create/plan.ts";
 import { ensureRefspec } from "../fetch.ts";
 import { renamePort } from "../hooks/ports.ts";
 import { beginIntent, rollBackOnFailure } from "../journal.ts";
-import { linkWorktree } from "../links.ts";
+import { linkWorktree, recordName } from "../links.ts";
 import { branchProtection, folderProtection } from "../remove/protection.ts";
 import { branchTip, findWorktree, refresh, type Repository } from "../repository.ts";
 import { tidyParents } from "../trash/put.ts";
@@ -132,6 +130,7 @@ export function moveWorktree(repo: Repository, { path }: Worktree, request: Move
     await rollBackOnFailure(claim, () => refresh(repo).then(() => rollBackMove(repo, claim.intent)), async () => {
       if (to.path !== from.path) await withProgress(repo.reporter, "Moving", () => moveFolder(from.path, to.path));
       await linkWorktree(to.path, worktree.gitDir);
+      recordName(repo.workspace, worktree.gitDir, to);
       if (from.branch && to.branch && to.branch !== from.branch) {
         await renameBranch(to.path, from.branch, to.branch);
       }
@@ -139,8 +138,6 @@ export function moveWorktree(repo: Repository, { path }: Worktree, request: Move
       const remote = branchSetting(repo, from.branch, "remote");
       if (remote && to.branch) await ensureRefspec(repo, remote, to.branch);
     });
-    if (isWithin(defaultBase(repo.workspace), to.path)) deleteTree(join(worktree.gitDir, NAME_FILE));
-    else writeAtomic(join(worktree.gitDir, NAME_FILE), to.name);
     renamePort(repo.workspace, from.name, to.name);
     tidyParents(repo, from.path);
     await refresh(repo);

@@ -1,13 +1,11 @@
+import { readGitConfig, setGitConfig } from "../../git/config.ts";
 import { gitDirOf } from "../../git/git_dir.ts";
-import { exists, isOccupied, readLine } from "../../sys/files.ts";
+import { exists, isOccupied } from "../../sys/files.ts";
 import { moveFolder, settleMove } from "../../sys/move_folder.ts";
 import { join } from "../../sys/path.ts";
-import { readGitConfig, setGitConfig } from "../../git/config.ts";
-import { writeAtomic } from "../../sys/write_atomic.ts";
-import { NAME_FILE } from "../../workspace/worktrees.ts";
 import { renameBranch } from "../branch_config.ts";
 import type { MoveIntent } from "../journal.ts";
-import { linkWorktree } from "../links.ts";
+import { linkWorktree, recordName } from "../links.ts";
 import { branchTip, type Repository } from "../repository.ts";
 import { tidyParents } from "../trash/put.ts";
 
@@ -19,7 +17,7 @@ export async function rollBackMove(repo: Repository, { name, recordId, from, to,
   if (gitDirOf(to.path) === record && !isOccupied(from.path)) await moveFolder(to.path, from.path);
   if (gitDirOf(from.path) !== record || !exists(record)) return;
   await linkWorktree(from.path, record);
-  if (readLine(join(record, NAME_FILE)) !== null) writeAtomic(join(record, NAME_FILE), name);
+  recordName(repo.workspace, record, { name, path: from.path });
   tidyParents(repo, to.path);
 
   if (from.branch === null || to.branch === null || from.branch === to.branch) return;

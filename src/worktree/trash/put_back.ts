@@ -8,10 +8,10 @@ import { moveFolder, settleMove } from "../../sys/move_folder.ts";
 import { join } from "../../sys/path.ts";
 import { cmd } from "../../sys/words.ts";
 import { writeAtomic } from "../../sys/write_atomic.ts";
-import { NAME_FILE, readWorktrees } from "../../workspace/worktrees.ts";
+import { readWorktrees } from "../../workspace/worktrees.ts";
 import { branchEntries, createBranch } from "../branch_config.ts";
 import type { TrashIntent } from "../journal.ts";
-import { linkWorktree, pointRecordAt } from "../links.ts";
+import { linkWorktree, pointRecordAt, recordName } from "../links.ts";
 import type { Repository } from "../repository.ts";
 import { dropEntry, readEntry, type TrashEntry, trashPath } from "./entries.ts";
 
@@ -48,7 +48,8 @@ export async function putBack(repo: Repository, intent: TrashIntent): Promise<vo
     const owner = gitDirOf(path);
     const isOurs = entry.kind === "worktree" ? isFolder(path) : owner && (owner === record || !isFolder(owner));
     if (record && isOurs) await linkWorktree(path, record);
-    if (record && (intent.name !== entry.name || branch !== entry.branch)) await rename(record, entry.branch, intent);
+    if (record && intent.name !== entry.name) recordName(workspace, record, intent);
+    if (record && branch !== null && branch !== entry.branch) await putOnBranch(record, entry.branch, branch);
     // Under another name it is another branch, which must not push onto the first one's upstream.
     if (isSameBranch && entry.deletedBranch?.length) await restoreBranchConfig(repo, branch, entry.deletedBranch);
     // An entry that `git add -N` made refers to the empty blob, which no tree holds.
@@ -110,9 +111,7 @@ async function restoreBranchConfig(repo: Repository, branch: string, entries: [s
 }
 
 /** Puts a worktree that came back under another name on its new branch, also one that is half-way through a rebase. */
-async function rename(record: string, oldBranch: string | null, { name, branch }: TrashIntent): Promise<void> {
-  if (exists(join(record, NAME_FILE))) writeAtomic(join(record, NAME_FILE), name);
-  if (branch === null || branch === oldBranch) return;
+async function putOnBranch(record: string, oldBranch: string | null, branch: string): Promise<void> {
   const returnsTo = ["rebase-merge/head-name", "rebase-apply/head-name", "BISECT_START"].map((file) =>
     join(record, file)
   ).filter(exists);

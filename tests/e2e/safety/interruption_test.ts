@@ -1,4 +1,5 @@
 import { deleteTree, readFolder } from "../../../src/sys/files.ts";
+import { randomId } from "../../../src/sys/random_id.ts";
 import { assert, type Repo, test } from "../../support/mod.ts";
 import { addUnsavedWork, FILES, fingerprint, pins, trashIds } from "./support.ts";
 
@@ -110,4 +111,29 @@ test("a removal that was killed, and whose place is then taken, stays in the tra
 
   assert.deepEqual(await fingerprint(repo.place("back")), before);
   assert.ok(repo.place("feat").exists("squatter.txt"));
+});
+
+test("a worktree's name moves with its folder, and goes back when the move was killed", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const names = async () => (await repo.ok("list", "--fast", "--json")).json.map(({ name }: { name: string }) => name);
+  await repo.add("feat", "--path", sandbox.folder("far").path);
+  await sandbox.wrapGit('case "$*" in "branch --move"*) kill -9 $PPID; exit 1; esac');
+
+  for (const place of [["--path", sandbox.folder("further").path], []]) {
+    (await repo.gw("move", "feat", "new", ...place)).expect(137);
+    assert.deepEqual(await names(), ["app", "new"]);
+    await repo.ok("repair");
+    assert.deepEqual(await names(), ["app", "feat"]);
+  }
+});
+
+test("undo clears away the draft of a .git file that a killed undo left", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const tree = await (await repo.worktree("feat")).write("..git.mine.tmp");
+  await repo.ok("remove", "-f", "feat");
+  await repo.gitDir.write(`gw/trash/${trashIds(repo)[0]}/files/..git.${randomId()}.tmp`);
+
+  await repo.ok("undo");
+
+  assert.equal(await tree.status(), "?? ..git.mine.tmp");
 });
