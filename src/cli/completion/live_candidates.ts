@@ -34,11 +34,8 @@ export async function liveCandidates(source: Source, cwd: string, typed: string)
       const { fields, git } = await import("../../git/run.ts");
       return fields(await git(workspace.root, ["remote"])).map((word) => ({ word }));
     }
-    case "sub-repositories": {
-      const { findSite, withWokfile } = await import("../../repos/umbrella.ts");
-      const { entries } = withWokfile(await findSite({ cwd })).wokfile;
-      return entries.map(({ path, head }) => ({ word: path, description: `repository on ${head}` }));
-    }
+    case "sub-repositories":
+      return await subRepositories(cwd);
     case "trash": {
       const { entries } = (await import("../../worktree/trash/entries.ts")).readTrash(workspace);
       return entries.map(({ name, removedAt }) => ({
@@ -53,6 +50,14 @@ export async function liveCandidates(source: Source, cwd: string, typed: string)
 function label({ name, branch }: Worktree, typed: string): Candidate {
   const word = branch !== null && (branch.startsWith(typed) || !name.startsWith(typed)) ? branch : name;
   return { word, description: word === name ? "worktree" : `worktree ${name}` };
+}
+
+/** `gw add --repos` takes the submodules where there is no wok.toml. */
+async function subRepositories(cwd: string): Promise<Candidate[]> {
+  const site = await (await import("../../repos/umbrella.ts")).findSite({ cwd });
+  const wokfile = (await import("../../repos/wokfile.ts")).readWokfile(site.wokfilePath);
+  return wokfile?.entries.map(({ path, head }) => ({ word: path, description: `repository on ${head}` })) ??
+    site.submodules.map(({ path }) => ({ word: path, description: "submodule" }));
 }
 
 /** Local branches, and those of the remotes by the name that they would have here. */

@@ -13,6 +13,7 @@ for (const layout of ["clone", "workspace"] as const) {
     await api.git("switch", "-qc", "private");
     await api.commit("private.txt");
     await goOffline();
+    assert.equal((await shop.ok("__complete", "plain", "gw add x --repos ")).text, "words\napi\nweb");
 
     const feat = await shop.add("feat");
 
