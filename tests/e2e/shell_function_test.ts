@@ -67,7 +67,8 @@ for (const shell of SHELLS) {
 
   test(`${shell}: Ctrl-C and a closed terminal leave no file`, { needs: [shell, "tmux"] }, async ({ sandbox }) => {
     const user = await ShellUser.install(sandbox, shell);
-    await sandbox.program("gw", `echo "waiting $1"; exec ${findProgram("sleep")} 60`);
+    await sandbox.program("slow", `echo "waiting $1"; exec ${findProgram("sleep")} 60`);
+    await sandbox.folder().ok("install-shell", shell, "--command", "slow");
     const files = () => [...Deno.readDirSync(sandbox.env.TMPDIR)].filter(({ name }) => name.startsWith("gw.")).length;
     const terminal = await user.terminal(sandbox.folder());
 
