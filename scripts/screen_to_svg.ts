@@ -1,4 +1,4 @@
-import { widthOf } from "../src/ui/text.ts";
+import { widthOf } from "../src/ui/width.ts";
 
 /** A terminal's colours. `palette` holds black, red, green, yellow, blue, magenta, cyan and white. */
 export interface Theme {
@@ -7,7 +7,7 @@ export interface Theme {
   palette: string[];
 }
 
-export const DARK: Theme = {
+const DARK: Theme = {
   background: "#1c2026",
   foreground: "#e2e6eb",
   palette: ["#484f58", "#ff8a80", "#7fd48b", "#e8c46a", "#82b4ff", "#d2a8ff", "#6fd0dc", "#e2e6eb"],

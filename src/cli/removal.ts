@@ -4,7 +4,8 @@ import { count } from "../sys/words.ts";
 import { explain, note, print, printPath, success } from "../ui/messages.ts";
 import { chooseMany } from "../ui/questions.ts";
 import { canAsk, display, printable } from "../ui/terminal.ts";
-import { ago, pad, widthOf } from "../ui/text.ts";
+import { ago } from "../ui/format.ts";
+import { pad, widthOf } from "../ui/width.ts";
 import {
   type ApplyOptions,
   applyRemoval,

@@ -4,7 +4,7 @@ import { findWorkspace } from "../workspace/discover.ts";
 import { parseRequestName } from "../worktree/create/forge.ts";
 import { invocation } from "./invocation.ts";
 
-export function commandNames(program: CommandUnknownOpts): string[] {
+function commandNames(program: CommandUnknownOpts): string[] {
   return ["help", ...program.commands.flatMap((command) => [command.name(), ...command.aliases()])];
 }
 

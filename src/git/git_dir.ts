@@ -16,8 +16,14 @@ export function isGitDir(folder: string): boolean {
 /** Reads a plain `core.*` value without starting git, for the two that say where a repository's files are. */
 export function readCoreSetting(gitDir: string, name: "bare" | "worktree"): string | null {
   const text = ["config", "config.worktree"].map((file) => readText(join(gitDir, file)) ?? "").join("\n");
-  const core = text.match(/^[ \t]*\[core\].*(\r?\n(?![ \t]*\[).*)*/gim)?.join("\n") ?? "";
-  const line = new RegExp(`^\\s*${name}\\s*=\\s*((?:"(?:\\\\.|[^"\\\\])*"|\\\\.|[^#;\\n])*)`, "gim");
-  const value = [...core.matchAll(line)].at(-1)?.[1]?.trim();
+  let [section, value]: (string | undefined)[] = [];
+  // Line by line, since patterns that ignore case are slow to compile, and every command comes here.
+  for (const line of text.split("\n").map((line) => line.trim())) {
+    const equals = line.indexOf("=");
+    if (line[0] === "[") section = line.slice(1, line.indexOf("]")).toLowerCase();
+    else if (section === "core" && equals > 0 && line.slice(0, equals).trim().toLowerCase() === name) {
+      value = line.slice(equals + 1).match(/^(?:"(?:\\.|[^"\\])*"|\\.|[^#;])*/)?.[0].trim();
+    }
+  }
   return value?.replace(/\\(.)|"/g, (_, escaped = "") => ({ n: "\n", t: "\t" })[escaped as "n"] ?? escaped) ?? null;
 }

@@ -5,7 +5,8 @@ import { Selection } from "./selection.ts";
 import { painter } from "./style.ts";
 import { drawLine, layOutTable, type Span } from "./table.ts";
 import { printable, terminalSize } from "./terminal.ts";
-import { widthOf, wrap } from "./text.ts";
+import { widthOf } from "./width.ts";
+import { wrap } from "./wrap.ts";
 
 const MOST_ROWS = 10;
 const paint = painter(Deno.stderr);
@@ -30,7 +31,7 @@ export async function askText(question: string, proposal: string, fault: Fault):
     accepts: (text) => fault(text.trim()) === undefined,
     draw(input) {
       const problem = input.state === "refused" && fault(input.text.trim());
-      const below = problem ? wrap(`  ${printable(problem)}`, terminalSize().columns, 2) : [];
+      const below = problem ? wrap(`  ${printable(problem)}`, terminalSize().columns, 2, widthOf) : [];
       return frame(question, input, input.text, input.spans, below.map((line) => paint("red", line)));
     },
   });

@@ -3,7 +3,8 @@ import type { Reporter } from "../sys/reporter.ts";
 import { clearProgress, showCount } from "./progress.ts";
 import { painter, type Style } from "./style.ts";
 import { display, isCapable, printable, terminalSize, write } from "./terminal.ts";
-import { withTilde, wrap } from "./text.ts";
+import { withTilde } from "./format.ts";
+import { wrap } from "./wrap.ts";
 
 /** Prints lines of the result on stdout, with control characters made visible. */
 export function print(...lines: string[]): void {

@@ -4,7 +4,8 @@ import { Selection } from "./selection.ts";
 import { painter } from "./style.ts";
 import { drawLine, layOutTable, type Span } from "./table.ts";
 import { terminalSize, write } from "./terminal.ts";
-import { cut, withTilde } from "./text.ts";
+import { withTilde } from "./format.ts";
+import { cut } from "./width.ts";
 import { cellsOf, columnsFor, type Row } from "./worktree_table.ts";
 
 export interface PickerSource {

@@ -7,7 +7,7 @@ let shown = "";
  * Keeps one line of progress on a terminal's stderr, until `clearProgress` or the next message.
  * It is drawn at once and never by a timer, which would wipe out a password prompt from git or ssh.
  */
-export function showProgress(line: string): void {
+function showProgress(line: string): void {
   if (line === shown || display.quiet || !isCapable(Deno.stderr)) return;
   shown = line;
   // With wrapping off, a long line cannot spill onto a row that would not be erased.

@@ -1,6 +1,6 @@
 import type { Paint, Style } from "./style.ts";
 import { printable } from "./terminal.ts";
-import { cut, widthOf } from "./text.ts";
+import { cut, widthOf } from "./width.ts";
 
 /** Text in one style. A cell is a list of these; `extra` ones at its end are left out rather than cut. */
 export type Span = [text: string, style?: Style | null, extra?: boolean];

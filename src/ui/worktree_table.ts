@@ -3,7 +3,8 @@ import type { WorktreeStatus } from "../worktree/status/worktree_status.ts";
 import type { Paint, Style } from "./style.ts";
 import { type Column, layOutTable, type Span } from "./table.ts";
 import { printable } from "./terminal.ts";
-import { age, pad, widthOf, withTilde } from "./text.ts";
+import { age, withTilde } from "./format.ts";
+import { pad, widthOf } from "./width.ts";
 
 /** A worktree whose status may still be on its way. */
 export interface Row extends Pick<WorktreeStatus, "name" | "path" | "branch" | "current"> {

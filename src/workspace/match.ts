@@ -10,7 +10,7 @@ type Test = (worktree: Worktree) => boolean;
 /** Punctuation. A class of all Unicode letters would take longer to compile than the rest of `gw cd` takes. */
 const WORD_BREAK = /[^a-z0-9\xc0-\uffff]/g;
 
-export function labelsOf({ name, branch }: Worktree): string[] {
+function labelsOf({ name, branch }: Worktree): string[] {
   return branch === null || branch === name ? [name] : [branch, name];
 }
 
@@ -50,7 +50,7 @@ function firstMatches(worktrees: Worktree[], tests: Test[]): Worktree[] {
 }
 
 /** The worktrees that `query` names by branch, name, path or `.`. */
-export function matchExactly(worktrees: Worktree[], query: string, cwd: string): Worktree[] {
+function matchExactly(worktrees: Worktree[], query: string, cwd: string): Worktree[] {
   return firstMatches(worktrees, exactTests(query, cwd));
 }
 

@@ -75,7 +75,7 @@ export function isIncomplete(worktree: Worktree): boolean {
 }
 
 /** The default branch as far as it can be told without settings or git. */
-export function guessDefaultBranch(workspace: Workspace, worktrees: Worktree[]): string | null {
+function guessDefaultBranch(workspace: Workspace, worktrees: Worktree[]): string | null {
   const remoteHead = attempt(() => readLine(join(workspace.gitDir, "refs/remotes/origin/HEAD")));
   return [remoteHead?.replace("ref: refs/remotes/origin/", ""), "main", "master", "trunk"]
     .find((branch) => worktrees.some((worktree) => worktree.branch === branch)) ?? null;

@@ -1,6 +1,7 @@
 import * as fc from "fast-check";
 import { branchNameFault } from "../../src/git/branch_name.ts";
 import { GitConfig } from "../../src/git/config.ts";
+import { readCoreSetting } from "../../src/git/git_dir.ts";
 import { parseStatus } from "../../src/git/status.ts";
 import { GwError } from "../../src/sys/errors.ts";
 import { shellQuote } from "../../src/sys/words.ts";
@@ -75,4 +76,17 @@ test("a name leads below the base folder, or is refused", async ({ sandbox }) =>
     }),
     { seed: SEED, numRuns: 500 },
   );
+});
+
+test("core.worktree is read as git reads it", async ({ sandbox }) => {
+  const spellings = [
+    '[Core]\r\n\tWorkTree = "../a;b" # note\r\n',
+    '[core]\nworktree=first\n[other]\nworktree = no\n[core] ; again\n  worktree = it\\"s here ; note\n',
+    '[core "sub"]\nworktree = no\n[core]\n# worktree = no\nworktrees = no\n',
+  ];
+  for (const text of spellings) {
+    const folder = await sandbox.folder("git-dir").write("config", text);
+    const git = await folder.tryGit("config", "--file", "config", "core.worktree");
+    assert.equal(readCoreSetting(folder.path, "worktree"), git.code ? null : git.text, text);
+  }
 });

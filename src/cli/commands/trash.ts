@@ -4,7 +4,7 @@ import { explain, note, printRaw, success, warn } from "../../ui/messages.ts";
 import { painter } from "../../ui/style.ts";
 import { layOutTable, type Span } from "../../ui/table.ts";
 import { terminalSize } from "../../ui/terminal.ts";
-import { ago, byteSize } from "../../ui/text.ts";
+import { ago, byteSize } from "../../ui/format.ts";
 import { discoverWorkspace } from "../../workspace/discover.ts";
 import { expireTrash, listTrash, purgeEntries, type TrashItem } from "../../worktree/trash/inventory.ts";
 import { damagedEntry } from "../../worktree/trash/put_back.ts";

@@ -76,7 +76,7 @@ export async function integrate(place: Place, integration: Integration): Promise
 }
 
 /** Git silently overwrites an ignored file, such as `.env`, when a commit that it brings in adds one of that name. */
-export async function requireNothingOverwritten({ name, path }: Place, head: string, commit: string): Promise<void> {
+async function requireNothingOverwritten({ name, path }: Place, head: string, commit: string): Promise<void> {
   const [changes = new Map<string, { before: string }>()] = await readChanges(path, [`${commit} ${head}`]);
   const added = [...changes].filter(([, { before }]) => before.startsWith("000000")).map(([file]) => file);
   const isInTheWay = (file: string): string[] => {

@@ -1,4 +1,4 @@
-import { widthOf } from "../../../src/ui/text.ts";
+import { widthOf } from "../../../src/ui/width.ts";
 import { assert, Terminal, test } from "../../support/mod.ts";
 
 const TMUX = { needs: ["tmux"] };

@@ -1,7 +1,8 @@
 import * as fc from "fast-check";
 import { layOutTable } from "../../../src/ui/table.ts";
 import { printable } from "../../../src/ui/terminal.ts";
-import { cut, widthOf, wrap } from "../../../src/ui/text.ts";
+import { cut, widthOf } from "../../../src/ui/width.ts";
+import { wrap } from "../../../src/ui/wrap.ts";
 import { worktreeTable } from "../../../src/ui/worktree_table.ts";
 import { assert } from "../../support/mod.ts";
 
