@@ -2,7 +2,7 @@ import { isGitDir, readCoreSetting } from "../git/git_dir.ts";
 import { git } from "../git/run.ts";
 import { attempt, exists, readFolder, readLine } from "../sys/files.ts";
 import { join, relative } from "../sys/path.ts";
-import { writeAtomic } from "../sys/write_atomic.ts";
+import { deleteDrafts, writeAtomic } from "../sys/write_atomic.ts";
 
 /** The git folders in a `modules` folder. A name may have slashes, and each holds those of its own submodules. */
 export function gitDirsBelow(folder: string): string[] {
@@ -12,6 +12,7 @@ export function gitDirsBelow(folder: string): string[] {
 
 /** Points a submodule's folder and its git folder at each other by relative paths, as git does. */
 export async function linkSubmodule(path: string, gitDir: string): Promise<void> {
+  deleteDrafts(join(path, ".git"));
   writeAtomic(join(path, ".git"), `gitdir: ${relative(path, gitDir)}\n`);
   // A sparse checkout moves the setting to the second file, which wins.
   for (const file of ["config", "config.worktree"].map((name) => join(gitDir, name)).filter(exists)) {

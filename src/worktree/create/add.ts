@@ -15,7 +15,6 @@ import { beginIntent, rollBackOnFailure } from "../journal.ts";
 import { recover } from "../recover.ts";
 import { refresh, refreshWorktrees, type Repository } from "../repository.ts";
 import { newBatch } from "../trash/entries.ts";
-import { trashWorktree } from "../trash/put.ts";
 import { interpret, planAdd, survey } from "./plan.ts";
 import { addSubmodules, checkOutFiles, copyFiles, runGitHook } from "./populate.ts";
 import { configure, register } from "./register.ts";
@@ -135,7 +134,7 @@ async function clearTheWay(repo: Repository, request: AddRequest, plan: AddPlan)
   const tip = plan.branch && await resolveCommit(repo.root, `refs/heads/${plan.branch}`);
   if (existing || tip !== (plan.action === "checkout" ? plan.fastForwardFrom ?? plan.commit : null)) return false;
   for (const leftover of leftovers) {
-    await trashWorktree(repo, leftover, { batch: newBatch("add") });
+    await (await import("../remove/clear_record.ts")).clearRecord(repo, leftover, newBatch("add"));
     repo.reporter.note(`Cleared the record of ${leftover.path}, whose folder is gone, into the trash.`);
   }
   return true;

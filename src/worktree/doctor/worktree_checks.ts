@@ -10,9 +10,9 @@ import { isIncomplete, type Worktree } from "../../workspace/worktrees.ts";
 import { isAbandoned, readIntents, takeOver } from "../journal.ts";
 import { linkWorktree } from "../links.ts";
 import { describeIntent, settle } from "../recover.ts";
+import { clearRecord } from "../remove/clear_record.ts";
 import { headOf, refresh, type Repository } from "../repository.ts";
 import { newBatch, readTrash, TRASH_REFS, trashPath } from "../trash/entries.ts";
-import { trashWorktree } from "../trash/put.ts";
 import { damagedEntry, isWhole } from "../trash/put_back.ts";
 import type { Finding } from "./check.ts";
 import { findMovedWorktrees, hasLostLink, isAstray } from "./moved.ts";
@@ -82,7 +82,7 @@ export function misplacedWorktrees(repo: Repository, paths: string[]): Finding[]
         await refresh(repo);
         // Another gw may have made it afresh meanwhile.
         const stale = repo.worktrees.find((one) => one.gitDir === gitDir && one.path === path && isAstray(one));
-        if (stale) await trashWorktree(repo, { ...stale, missing: true }, { batch });
+        if (stale) await clearRecord(repo, stale, batch);
       });
     const message = worktree.missing
       ? `The folder of '${name}' is gone: ${path}`

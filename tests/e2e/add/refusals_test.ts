@@ -50,10 +50,26 @@ test("the record of a hand-deleted worktree does not block, and those of others 
   const unmounted = await repo.worktree("unmounted");
   for (const { path } of [feat, unmounted]) await Deno.remove(path, { recursive: true });
 
-  assert.match((await repo.ok("add", "feat")).stderr, /Cleared the record/);
+  assert.match((await repo.ok("add", "feat")).stderr, /^Cleared the record/);
 
   assert.ok(feat.exists("work.txt"));
   assert.equal((await repo.listed()).unmounted.prunable, true);
+});
+
+test("add and repair warn when a record that they clear holds the only copy of a commit", async ({ sandbox }) => {
+  for (const command of [["add", "spike"], ["repair"]]) {
+    const repo = await sandbox.clone({ name: command[0] });
+    const spike = await (await repo.add("spike", "--detach")).commit("idea.txt");
+    const head = await spike.head();
+    await Deno.remove(spike.path, { recursive: true });
+
+    const { stderr } = await repo.ok(...command);
+
+    const [, rescue] = stderr.match(/only in the trash: 1 unpushed commit\.\n.*`gw (.*)`/)!;
+    await repo.collectGarbage();
+    await repo.ok(...rescue.split(" "));
+    assert.equal((await repo.listed()).rescued.head, head);
+  }
 });
 
 test("a failed checkout leaves no folder, branch, setting or record", async ({ sandbox }) => {
