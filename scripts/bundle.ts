@@ -3,10 +3,13 @@ import { deleteTree, readFolder } from "../src/sys/files.ts";
 import { join } from "../src/sys/path.ts";
 import { deno, main, PROJECT } from "./script.ts";
 
-/** Gives the bundle's entry file. It is split into chunks, so that a command loads only what it needs. */
+/**
+ * Gives the bundle's entry file. It is split into chunks, so that a command loads only what it needs.
+ * It is not minified: the minifier drops the disposal of a `using` variable that is read once, so a lock would stay.
+ */
 export async function bundle(folder: string): Promise<string> {
   deleteTree(folder);
-  await deno("bundle", "--quiet", "--frozen", "--code-splitting", "--minify", "--outdir", folder, "main.ts");
+  await deno("bundle", "--quiet", "--frozen", "--code-splitting", "--outdir", folder, "main.ts");
   // At every start, `deno run` would read each chunk that an import names in plain words, needed or not.
   for (const file of filesOf(folder)) {
     Deno.writeTextFileSync(

@@ -85,9 +85,7 @@ export async function takeOver(path: string, intent: Intent, wait = false): Prom
 
 /** Whether the process that wrote the intent in `path` has died. */
 export async function isAbandoned(path: string, intent: Intent): Promise<boolean> {
-  // Not `using`: the minifier inlines a variable that is read once, and drops its disposal.
-  const abandoned = await takeOver(path, intent);
-  abandoned?.[Symbol.dispose]();
+  using abandoned = await takeOver(path, intent);
   return abandoned !== null;
 }
 
