@@ -112,8 +112,13 @@ export async function createAndEnter(
   if (!result.created && !result.entered) return;
   if (result.created) success(describeResult(result));
   if (result.created) await tidyUp(repo, result.path);
-  respond({ ...result, ...extra }, () => printPath(result.path));
   if (movesShell) leaveFor(repo.workspace, before, result.path);
+  if (request.push && result.created && !result.pushed) {
+    if (!display.json) printPath(result.path);
+    const message = `'${result.name}' is ready, but was not pushed.`;
+    throw new GwError("partly-failed", message, "Run `git push` there.", { results: { ...result, ...extra } });
+  }
+  respond({ ...result, ...extra }, () => printPath(result.path));
   if (flags.exec) await runInForeground(repo, flags.exec, result);
 }
 

@@ -16,7 +16,7 @@ export function expandShortForm(program: CommandUnknownOpts, args: string[]): st
     if (args.at(-1) === "-C" || args.some((arg) => /^(-h|--help|-V|--version)$/.test(arg))) return args;
     const picks = canAsk() && !args.includes("--no-interactive") &&
       (args.includes("-C") || findWorkspace(invocation.cwd));
-    return [...args, picks ? "find" : "help"];
+    return [...args, args.includes("--json") ? "list" : picks ? "find" : "help"];
   }
   if (commandNames(program).includes(word)) return args;
   const command = parseRequestName(word) ? "pr" : words.length > 1 ? null : word === "-" ? "cd" : "find";

@@ -57,9 +57,10 @@ export async function tryMerge(
   cwd: string,
   ours: string,
   theirs: string,
+  { unrelated = false } = {},
 ): Promise<{ tree: string; conflicts: string[] }> {
-  const args = ["merge-tree", "--write-tree", "--name-only", "--no-messages", "-z", ours, theirs];
-  const result = await tryGit(cwd, args);
+  const args = ["merge-tree", "--write-tree", "--name-only", "--no-messages", "-z"];
+  const result = await tryGit(cwd, [...args, ...unrelated ? ["--allow-unrelated-histories"] : [], ours, theirs]);
   const [tree, ...conflicts] = fields(result.stdout, "\0");
   if (!tree || result.code > 1) throw gitFailure(args, result);
   return { tree, conflicts: result.ok || conflicts.length ? conflicts : ["(a renamed folder)"] };

@@ -72,6 +72,15 @@ export function resolveCommit(cwd: string, revision: string): Promise<string | n
   return askGit(cwd, ["rev-parse", "--verify", "--quiet", "--end-of-options", `${revision}^{commit}`]);
 }
 
+/** The newest commit that both reach, or null. */
+export function mergeBase(cwd: string, one: string, other: string): Promise<string | null> {
+  return askGit(cwd, ["merge-base", one, other]);
+}
+
+export function treeOf(cwd: string, commit: string): Promise<string> {
+  return git(cwd, ["rev-parse", `${commit}^{tree}`]);
+}
+
 export async function isAncestor(cwd: string, ancestor: string, descendant: string): Promise<boolean> {
   return ancestor === descendant || await askGit(cwd, ["merge-base", "--is-ancestor", ancestor, descendant]) !== null;
 }

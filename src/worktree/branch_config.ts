@@ -101,20 +101,22 @@ export function requireValidBranchName(name: string): void {
 }
 
 /** The existing branch that keeps git from holding `name`: `test` for `test/foo`, or on some disks `Test` for `test`. */
-export function clashingBranch(repo: Repository, name: string): string | undefined {
+export function clashingBranch(repo: Repository, name: string, among = "refs/heads/"): string | undefined {
   const fold = (text: string): string => repo.gitConfig.isTrue("core.ignoreCase") ? text.toLowerCase() : text;
-  return namesUnder(repo.refs, "refs/heads/").find((other) =>
+  return namesUnder(repo.refs, among).find((other) =>
     other !== name && (`${fold(other)}/`.startsWith(`${fold(name)}/`) || fold(name).startsWith(`${fold(other)}/`))
   );
 }
 
-/** @throws if another branch clashes with this name. */
-export function requireNoClash(repo: Repository, name: string): void {
-  const other = clashingBranch(repo, name);
+/** @throws if another branch clashes with this name, here or on the `remote` that it is to be pushed to. */
+export function requireNoClash(repo: Repository, name: string, remote: string | null = null): void {
+  const local = clashingBranch(repo, name);
+  const other = local ?? (remote && clashingBranch(repo, name, `refs/remotes/${remote}/`));
   if (!other) return;
   const why = other.length === name.length
     ? "this file system cannot tell the two apart"
     : "git keeps branches as files, and one name would be a folder of the other";
   const hint = `Choose another name, such as '${name.replaceAll("/", "-")}${name.includes("/") ? "" : "-2"}'.`;
-  throw new GwError("invalid-name", `'${name}' clashes with the branch '${other}': ${why}.`, hint);
+  const [where, stale] = local ? ["", ""] : [` on ${remote}`, " If that branch is gone, `gw fetch` forgets it."];
+  throw new GwError("invalid-name", `'${name}' clashes with the branch '${other}'${where}: ${why}.`, hint + stale);
 }

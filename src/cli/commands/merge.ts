@@ -3,7 +3,8 @@ import { GwError } from "../../sys/errors.ts";
 import { count } from "../../sys/words.ts";
 import { note, print, success } from "../../ui/messages.ts";
 import { findWorktree } from "../../worktree/repository.ts";
-import { landBranch, type LandOptions, planLanding } from "../../worktree/update/land.ts";
+import { landBranch } from "../../worktree/update/land.ts";
+import { type LandOptions, planLanding } from "../../worktree/update/plan_landing.ts";
 import { declare, type Parent } from "../declare.ts";
 import { respond } from "../invocation.ts";
 import { openToChange } from "../open.ts";
@@ -40,12 +41,12 @@ export function declareMerge(program: Parent): void {
       };
       if (dryRun) {
         const plan = await planLanding(repo, worktree, options);
+        const how = plan.method.replace("-", " ");
         return respond(plan, () =>
           print(
             ...plan.hooks.map((hook) => `Would run: ${hook}`),
-            `Would land ${count(plan.commits.length, "commit")} of '${plan.branch}' on '${plan.target}' by ${
-              plan.method.replace("-", " ")
-            }:`,
+            ...plan.onto === plan.before ? [] : [`Would fast-forward '${plan.target}' to ${shortId(plan.onto)} first.`],
+            `Would land ${count(plan.commits.length, "commit")} of '${plan.branch}' on '${plan.target}' by ${how}:`,
             ...plan.commits.map(({ id, subject }) => `  ${shortId(id)} ${subject}`),
             ...keep ? [] : [`Would remove '${worktree.name}' and its branch.`],
           ));

@@ -44,7 +44,7 @@ export async function chooseCheckout(repo: Repository, request: AddRequest, bran
       hint,
     );
   }
-  if (!ours) requireNoClash(repo, branch);
+  if (!ours) requireNoClash(repo, branch, theirs || request.track === false ? null : repo.remote);
   if ((ours || theirs) && named) {
     repo.reporter.warn(`'${branch}' already exists, so the start point '${request.from}' is ignored.`);
   }

@@ -1,5 +1,6 @@
 import { type Changes, readBarePatches, readChanges } from "../../git/changes.ts";
 import { type Commit, commitsOutside, rangeInput, reachable, tryMerge } from "../../git/history.ts";
+import { treeOf } from "../../git/refs.ts";
 import { askGit, fields, git } from "../../git/run.ts";
 import { toFailure } from "../../sys/errors.ts";
 
@@ -140,5 +141,5 @@ async function wasRewritten(
 /** Equal patches may be the same lines at different places in a file; a merge then shows the difference. */
 async function wouldStillChange(cwd: string, arrival: string, tip: string): Promise<boolean> {
   const { tree, conflicts } = await tryMerge(cwd, arrival, tip);
-  return !conflicts.length && tree !== await git(cwd, ["rev-parse", `${arrival}^{tree}`]);
+  return !conflicts.length && tree !== await treeOf(cwd, arrival);
 }

@@ -33,7 +33,7 @@ export interface TrashEntry {
   /** The branch's entries in git's config, if the branch was deleted. */
   deletedBranch?: [name: string, value: string][];
   deletedRemote?: { remote: string; commit: string };
-  mergedInto?: { branch: string; before: string; path: string | null };
+  mergedInto?: { branch: string; before: string; after: string };
 }
 
 /** The command that fills entries. */

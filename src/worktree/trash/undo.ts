@@ -100,7 +100,7 @@ function chooseEntries(repo: Repository, name: string | undefined): TrashEntry[]
 async function restore(repo: Repository, entry: TrashEntry, { as, dryRun }: UndoOptions): Promise<Restored> {
   const { workspace } = repo;
   const { id, kind, name, path, branch } = entry;
-  const restored: Restored = { id, kind, name, path, branch, toRebuild: [], notes: notesOn(entry) };
+  const restored: Restored = { id, kind, name, path, branch, toRebuild: [], notes: notesOn(repo, entry) };
   try {
     await withLock(workspace, async () => {
       if (!readEntry(workspace, id)) {
@@ -176,7 +176,7 @@ function findObstacle(repo: Repository, entry: TrashEntry, path: string, branch:
   return clash ? `the name '${branch}' is taken by the branch '${clash}'` : null;
 }
 
-function notesOn({ deletedRemote, mergedInto, branch, kind, path, command }: TrashEntry): string[] {
+function notesOn(repo: Repository, { deletedRemote, mergedInto, branch, kind, path, command }: TrashEntry): string[] {
   const notes: string[] = [];
   if (kind === "record") notes.push(`Only git's record is back; the folder ${path} was already gone.`);
   if (kind === "worktree" && command === "add") notes.push("It was never made ready, so files may be missing from it.");
@@ -184,12 +184,18 @@ function notesOn({ deletedRemote, mergedInto, branch, kind, path, command }: Tra
     const push = cmd`git push ${deletedRemote.remote} ${`${deletedRemote.commit}:refs/heads/${branch}`}`;
     notes.push(`The branch on ${deletedRemote.remote} stays deleted. To bring it back: ${push}`);
   }
-  if (mergedInto) {
-    const before = shortId(mergedInto.before);
-    const reset = mergedInto.path
-      ? cmd`git -C ${mergedInto.path} reset --keep ${before}`
-      : cmd`git branch -f ${mergedInto.branch} ${before}`;
-    notes.push(`'${mergedInto.branch}' still has the merged commits. To take them off: ${reset}`);
+  if (mergedInto && mergedInto.before !== mergedInto.after) {
+    notes.push(`'${mergedInto.branch}' still has the merged commits. To take them off: ${unmerge(repo, mergedInto)}`);
   }
   return notes;
+}
+
+/** Once the target has moved on, a reset would take its later commits too. */
+function unmerge(repo: Repository, { branch, before, after }: NonNullable<TrashEntry["mergedInto"]>): string {
+  const path = repo.worktrees.find((one) => one.branch === branch && !one.missing)?.path;
+  const [start, range] = [shortId(before), `${shortId(before)}..${shortId(after)}`];
+  if (branchTip(repo, branch) === after) {
+    return path ? cmd`git -C ${path} reset --keep ${start}` : cmd`git branch -f ${branch} ${start}`;
+  }
+  return path ? cmd`git -C ${path} revert --no-merges ${range}` : `${cmd`git revert --no-merges ${range}`} on it`;
 }

@@ -1,4 +1,6 @@
 import { toFailure } from "../../sys/errors.ts";
+import { branchSetting } from "../branch_config.ts";
+import { branchProtection } from "../remove/protection.ts";
 import type { Repository } from "../repository.ts";
 import { judgeWithProgress, type Verdict } from "../status/judge.ts";
 import { bringIn, fetchSource, type UpdateOptions, type UpdateResult } from "./update.ts";
@@ -25,9 +27,7 @@ export async function updateAll(
       incoming: [],
       conflicts: [],
     };
-    // Bringing a feature into the default branch is a merge, which nobody asks for with --all.
-    const isBackwards = branch === repo.defaultBranch && source.branch !== branch;
-    const reason = isBackwards ? "it has the default branch" : obstacle(verdict, options.force ?? false);
+    const reason = otherLine(repo, branch, source.branch) ?? obstacle(verdict, options.force ?? false);
     const result: UpdateResult = reason
       ? { ...untouched, outcome: "skipped", reason }
       : await bringIn(repo, worktree, source, options, "abort").catch((error) => ({
@@ -40,6 +40,14 @@ export async function updateAll(
   }
   repo.reporter.progress("Updating", 1, 1);
   return results;
+}
+
+/** Nobody asks with `--all` for a feature to be merged into main, or for main to be merged into a release. */
+function otherLine(repo: Repository, branch: string | null, source: string | null): string | null {
+  if (branch === source) return null;
+  const base = branchSetting(repo, branch, "gwBase");
+  const standsElsewhere = base !== source && base !== repo.defaultBranch && branchProtection(repo, base);
+  return branchProtection(repo, branch)?.reason ?? (standsElsewhere ? `it is based on the protected '${base}'` : null);
 }
 
 function obstacle({ status, worktree: { missing } }: Verdict, force: boolean): string | null {

@@ -1,13 +1,12 @@
-import { readChanges } from "../../git/changes.ts";
 import { tryMerge, writeInternalCommit } from "../../git/history.ts";
 import { fields, git, gitFailure, tryGit } from "../../git/run.ts";
 import { operationUnderWay, readStatus } from "../../git/status.ts";
 import { GwError } from "../../sys/errors.ts";
-import { lstat } from "../../sys/files.ts";
+import { exists } from "../../sys/files.ts";
 import { uninterrupted } from "../../sys/interrupt.ts";
-import { ancestors, join } from "../../sys/path.ts";
-import { listSome } from "../../sys/words.ts";
+import { join } from "../../sys/path.ts";
 import type { Worktree } from "../../workspace/worktrees.ts";
+import { requireNothingDropped, requireNothingOverwritten } from "./guards.ts";
 
 export type Strategy = "merge" | "rebase";
 
@@ -36,6 +35,7 @@ export async function integrate(place: Place, integration: Integration): Promise
   const { path, gitDir } = place;
   const { strategy, head, commit, after, stash } = integration;
   await requireNothingOverwritten(place, head, commit);
+  if (strategy === "rebase") await requireNothingDropped(place, head, commit, after);
   const saved = stash ? await git(path, ["stash", "create"]) : "";
   const autostash = stash ? "--autostash" : "--no-autostash";
   const args = strategy === "merge"
@@ -59,15 +59,18 @@ export async function integrate(place: Place, integration: Integration): Promise
       ...after ? ["--onto", commit, after] : [commit],
     ];
   const abort = async (): Promise<void> => {
-    if (operationUnderWay(gitDir)) await git(path, [strategy, "--abort"]);
+    if (!operationUnderWay(gitDir)) return;
+    await git(path, [strategy, "--abort"]);
+    if (saved) await restage(place, head, saved);
   };
   try {
     // A rebase that meets a lock half-way cannot simply be started again.
     const result = await tryGit(path, args, { once: strategy === "rebase", config: { "submodule.recurse": "false" } });
     const { conflicted } = result.ok && !saved ? { conflicted: [] } : await readStatus(path);
-    if (result.ok && saved && !conflicted.length) await restage(path, head, saved);
     if (!result.ok && !conflicted.length) throw gitFailure(args, result);
-    if (conflicted.length && integration.onConflict === "abort") await abort();
+    if (!result.ok && integration.onConflict === "abort") await abort();
+    // When the stash itself conflicts, git keeps it, with what was staged.
+    else if (saved && !(result.ok && conflicted.length)) await restage(place, head, saved);
     return conflicted;
   } catch (error) {
     await uninterrupted(abort);
@@ -75,43 +78,21 @@ export async function integrate(place: Place, integration: Integration): Promise
   }
 }
 
-/** Git silently overwrites an ignored file, such as `.env`, when a commit that it brings in adds one of that name. */
-async function requireNothingOverwritten({ name, path }: Place, head: string, commit: string): Promise<void> {
-  const [changes = new Map<string, { before: string }>()] = await readChanges(path, [`${commit} ${head}`]);
-  const added = [...changes].filter(([, { before }]) => before.startsWith("000000")).map(([file]) => file);
-  const isInTheWay = (file: string): string[] => {
-    const blocker = [...ancestors(file)].find((part) => lstat(join(path, part))?.isDirectory === false);
-    return blocker ? [blocker] : lstat(join(path, file)) ? [file] : [];
-  };
-  const suspects = [...new Set(added.flatMap(isInTheWay))];
-  if (!suspects.length) return;
-  // What this branch itself deleted, and the other side left alone, does not come back.
-  const { tree } = await tryMerge(path, head, commit);
-  const env = { GIT_LITERAL_PATHSPECS: "1" };
-  const coming = fields(await git(path, ["ls-tree", "--name-only", "-z", tree, "--", ...suspects], { env }), "\0");
-  const endangered = coming.length
-    ? fields(await git(path, ["ls-files", "--others", "-z", "--", ...coming], { env }), "\0")
-    : [];
-  if (!endangered.length) return;
-  const message = `The incoming commits would overwrite files in '${name}' that git does not track: ${
-    listSome(endangered)
-  }.`;
-  throw new GwError("unsaved-work", message, "Move them out of the way, then run the command again.");
-}
-
-/** Git's autostash brings everything back unstaged, and would drop a staged version that differs from the file. */
-async function restage(path: string, oldHead: string, stash: string): Promise<void> {
-  const [oldTree, stagedTree, newTree = ""] = fields(
-    await git(path, ["rev-parse", `${oldHead}^{tree}`, `${stash}^2^{tree}`, "HEAD^{tree}"]),
+/**
+ * Git's autostash brings everything back unstaged, and would drop a staged version that differs from the file.
+ * What cannot be staged again now is kept as a stash entry.
+ */
+async function restage({ path, gitDir }: Place, oldHead: string, stash: string): Promise<void> {
+  const [oldTree, stagedTree, filesTree, newTree = ""] = fields(
+    await git(path, ["rev-parse", ...[oldHead, `${stash}^2`, stash, "HEAD"].map((commit) => `${commit}^{tree}`)]),
   );
   if (stagedTree === oldTree) return;
-  const { tree, conflicts } = await tryMerge(
-    path,
-    await writeInternalCommit(path, newTree, [oldHead], "gw: update"),
-    `${stash}^2`,
-  );
-  if (conflicts.length) await git(path, ["stash", "store", "-m", "gw: what was staged before the update", stash]);
-  else await git(path, ["reset", "--quiet", tree, "--", "."]);
+  if (!operationUnderWay(gitDir)) {
+    const updated = await writeInternalCommit(path, newTree, [oldHead], "gw: update");
+    const { tree, conflicts } = await tryMerge(path, updated, `${stash}^2`);
+    if (!conflicts.length) return void await git(path, ["reset", "--quiet", tree, "--", "."]);
+  } else if (stagedTree === filesTree) return;
+  await git(path, ["stash", "store", "-m", "gw: what was staged before the update", stash]);
 }
 
 export function conflictError({ name, gitDir }: Place, strategy: Strategy, label: string, files: string[]): GwError {
@@ -126,5 +107,8 @@ export function conflictError({ name, gitDir }: Place, strategy: Strategy, label
   }
   const hint =
     `Resolve and \`git add\` them, then \`git ${strategy} --continue\`; or go back with \`git ${strategy} --abort\`.`;
-  return new GwError("conflict", `'${name}' conflicts with ${label} in:\n${listed}`, hint);
+  const setAside = ["MERGE_AUTOSTASH", "rebase-merge/autostash"].some((file) => exists(join(gitDir, file)))
+    ? " Your uncommitted changes come back then, unstaged; a staged version that differed is in `git stash list`."
+    : "";
+  return new GwError("conflict", `'${name}' conflicts with ${label} in:\n${listed}`, hint + setAside);
 }

@@ -1,6 +1,6 @@
 import { gitDirOf } from "../../git/git_dir.ts";
-import { describeCommits } from "../../git/history.ts";
-import { isAncestor, resolveCommit, shortId } from "../../git/refs.ts";
+import { describeCommits, tryMerge, writeInternalCommit } from "../../git/history.ts";
+import { isAncestor, resolveCommit, shortId, treeOf } from "../../git/refs.ts";
 import { git } from "../../git/run.ts";
 import { GwError, toFailure } from "../../sys/errors.ts";
 import { deleteTree } from "../../sys/files.ts";
@@ -17,6 +17,11 @@ import { integrate, type Integration } from "./integrate.ts";
 import { type Footing, footingOf, isMerged, stackOf } from "./stack.ts";
 import { carrySubmodules } from "./submodules.ts";
 import { requireUpdatable, type UpdateOptions, type UpdateResult } from "./update.ts";
+
+interface Step extends Footing {
+  branch: string;
+  merged: boolean;
+}
 
 /**
  * Rebases each branch of the worktree's stack onto its base, parents first, replaying only its own commits.
@@ -37,7 +42,7 @@ export async function updateStack(
   if (failure) handleUnreachable(repo, repo.remote ?? "", failure, false);
 
   // Worked out before any branch moves, while each child still shares its parent's old commits.
-  const steps: (Footing & { branch: string; merged: boolean })[] = [];
+  const steps: Step[] = [];
   for (const branch of members) {
     steps.push({
       branch,
@@ -46,6 +51,7 @@ export async function updateStack(
     });
   }
   const results: UpdateResult[] = [];
+  const rehearsed = new Map<string | null, string>();
   for (const step of steps) {
     repo.reporter.progress("Rebasing", results.length, steps.length);
     const { branch, base } = step;
@@ -60,15 +66,18 @@ export async function updateStack(
       result.reason = `its base '${base}' was not updated`;
     } else {
       const tip = parent && branchTip(repo, base);
-      await restack(
-        repo,
-        step,
-        tip ? { commit: tip, label: base ?? "", branch: base } : await newestCopy(repo, base ?? ""),
-        holder,
-        options,
-        result,
-      )
-        .catch((error) => Object.assign(result, { outcome: "failed", error: toFailure(error) }));
+      const onto = tip ? { commit: tip, label: base ?? "", branch: base } : await newestCopy(repo, base ?? "");
+      try {
+        if (!onto) throw noDefaultBranch(repo);
+        await restack(repo, step, onto, holder, options, result);
+        if (options.dryRun) {
+          const { commit, conflicts } = await rehearse(repo, step, rehearsed.get(base) ?? onto.commit);
+          rehearsed.set(branch, commit);
+          result.conflicts = conflicts;
+        }
+      } catch (error) {
+        Object.assign(result, { outcome: "failed", error: toFailure(error) });
+      }
       if (parent?.outcome === "would-update" && result.outcome === "up-to-date") result.outcome = "would-update";
     }
     results.push(result);
@@ -80,13 +89,12 @@ export async function updateStack(
 
 async function restack(
   repo: Repository,
-  { branch, base, after }: Footing & { branch: string },
-  onto: StartPoint | null,
+  { branch, base, after }: Step,
+  onto: StartPoint,
   holder: Worktree | undefined,
   options: UpdateOptions,
   result: UpdateResult,
 ): Promise<void> {
-  if (!onto) throw noDefaultBranch(repo);
   const head = branchTip(repo, branch) ?? "";
   const cut = after && !await isAncestor(repo.root, after, onto.commit) ? after : undefined;
   const incoming = await describeCommits(repo.root, onto.commit, `^${head}`);
@@ -129,6 +137,23 @@ async function restack(
     await withLock(repo.workspace, () => configureBranch(repo, branch, { gwBase: base, gwBaseCommit: onto.commit }));
   }
   await refresh(repo);
+}
+
+/** Tries a step as one merge. Gives a commit that stands in for the result, for the children to be tried on. */
+async function rehearse(
+  repo: Repository,
+  { branch, after }: Step,
+  onto: string,
+): Promise<{ commit: string; conflicts: string[] }> {
+  const { root } = repo;
+  const head = branchTip(repo, branch) ?? "";
+  // Only the commits past `after` are replayed, so the other side has to fork there.
+  const side = after ? await writeInternalCommit(root, await treeOf(root, onto), [after], "gw: rehearsal") : onto;
+  const { tree, conflicts } = await tryMerge(root, head, side);
+  return {
+    commit: conflicts.length ? head : await writeInternalCommit(root, tree, [head, onto], "gw: rehearsal"),
+    conflicts,
+  };
 }
 
 /** Git rebases only in a worktree, so this borrows one. It is detached, and the branch moves only once all went well. */

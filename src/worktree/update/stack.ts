@@ -1,16 +1,20 @@
-import { isAncestor, resolveCommit } from "../../git/refs.ts";
+import { isAncestor, mergeBase, resolveCommit } from "../../git/refs.ts";
 import { askGit } from "../../git/run.ts";
 import { branchSetting } from "../branch_config.ts";
 import { branchProtection } from "../remove/protection.ts";
-import { branchTip, type Repository, tipsOf } from "../repository.ts";
+import { branchTip, remoteTip, type Repository, tipsOf } from "../repository.ts";
 import { findLandings } from "../status/landed.ts";
 import { hasOwnCommits } from "../status/own_commits.ts";
 import { readTrash } from "../trash/entries.ts";
 
+function isLongLived(repo: Repository, branch: string): boolean {
+  return branch === "develop" || branchProtection(repo, branch) !== null;
+}
+
 /** The branches of the stack that `branch` is in, parents first. A long-lived branch is a base, never a member. */
 export function stackOf(repo: Repository, branch: string): string[] {
   const isMember = (name: string | null): name is string =>
-    name !== null && branchTip(repo, name) !== null && !branchProtection(repo, name) &&
+    name !== null && branchTip(repo, name) !== null && !isLongLived(repo, name) &&
     branchSetting(repo, name, "gwBase") !== null;
   const line = [branch];
   for (let parent = branchSetting(repo, branch, "gwBase"); isMember(parent) && !line.includes(parent);) {
@@ -47,12 +51,18 @@ async function hasLanded(
   return null;
 }
 
-/** Whether `branch` has been merged into its own base or the default branch. */
+/** Whether `branch` is done with: merged into its own base or the default branch, and not one that lives on. */
 export async function isMerged(repo: Repository, branch: string): Promise<boolean> {
   const { tip, base } = describeBase(repo, branch);
-  const landing = tip && !branchProtection(repo, branch) && await hasLanded(repo, tip, base);
-  return !!landing &&
-    await hasOwnCommits(repo, branch, tip, landing === "contained", tipsOf(repo, base ?? repo.defaultBranch));
+  const landing = tip && !isLongLived(repo, branch) && await hasLanded(repo, tip, base);
+  if (!landing) return false;
+  const isPublished = remoteTip(repo, branch) !== null;
+  if (landing === "contained" && base === null) {
+    // Not made by gw. On the remote, it may be a line that is merged at each release; gone, an old default branch.
+    if (isPublished) return false;
+    if (branchSetting(repo, branch, "merge") === `refs/heads/${branch}`) return true;
+  }
+  return await hasOwnCommits(repo, branch, tip, landing === "contained", tipsOf(repo, base ?? repo.defaultBranch));
 }
 
 /** Where a branch belongs, and where its own commits begin. */
@@ -79,7 +89,7 @@ export async function footingOf(repo: Repository, branch: string, head: string):
   const recorded = branchSetting(repo, branch, "gwBaseCommit");
   const candidates = [
     recorded && await resolveCommit(repo.root, recorded),
-    tip && await askGit(repo.root, ["merge-base", tip, head]),
+    tip && await mergeBase(repo.root, tip, head),
     branchTip(repo, parent) && await askGit(repo.root, ["merge-base", "--fork-point", `refs/heads/${parent}`, head]),
   ];
   let after: string | null = null;

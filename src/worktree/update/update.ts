@@ -1,7 +1,10 @@
 import { describeCommits, tryMerge } from "../../git/history.ts";
-import { resolveCommit } from "../../git/refs.ts";
+import { mergeBase, resolveCommit } from "../../git/refs.ts";
+import { git } from "../../git/run.ts";
 import { operationUnderWay, readStatus } from "../../git/status.ts";
 import { type Failure, GwError } from "../../sys/errors.ts";
+import { exists } from "../../sys/files.ts";
+import { join } from "../../sys/path.ts";
 import { withProgress } from "../../sys/reporter.ts";
 import { listSome } from "../../sys/words.ts";
 import { requireReady } from "../../workspace/match.ts";
@@ -136,8 +139,16 @@ export async function bringIn(
     conflicts: [],
   };
   if (!incoming.length) return result;
+  if (after === undefined && !await mergeBase(path, head, source.commit)) {
+    const reason = `it has no history in common with ${source.label}`;
+    if (onConflict === "abort") return { ...result, outcome: "skipped", reason };
+    const hint = exists(join(repo.workspace.gitDir, "shallow"))
+      ? "This clone is shallow. Run `git fetch --unshallow`, then run the command again."
+      : "Name another branch with `--from`.";
+    throw new GwError("diverged", `Cannot update '${name}': ${reason}.`, hint);
+  }
   if (options.dryRun || onConflict === "abort") {
-    result.conflicts = (await tryMerge(path, head, source.commit)).conflicts;
+    result.conflicts = await foreseeConflicts(path, head, source.commit, options.force);
   }
   if (!options.dryRun && !result.conflicts.length) {
     const message = `Merge ${source.label} into ${branch}`;
@@ -150,7 +161,7 @@ export async function bringIn(
       stash: options.force,
       onConflict,
     });
-    if (result.conflicts.length && onConflict === "stay") {
+    if (result.conflicts.length && (onConflict === "stay" || await resolveCommit(path, "HEAD") !== head)) {
       throw conflictError(worktree, strategy, source.label, result.conflicts);
     }
     if (!result.conflicts.length) await carrySubmodules(repo, worktree, head);
@@ -159,4 +170,11 @@ export async function bringIn(
     return { ...result, outcome: "skipped", reason: `it would conflict in ${listSome(result.conflicts, 3)}` };
   }
   return { ...result, outcome: options.dryRun ? "would-update" : "updated" };
+}
+
+/** The files in which the branch would conflict, and with `stash` its uncommitted changes too. */
+async function foreseeConflicts(path: string, head: string, commit: string, stash = false): Promise<string[]> {
+  const changes = stash && await git(path, ["stash", "create"]);
+  const ofChanges = changes ? (await tryMerge(path, changes, commit)).conflicts : [];
+  return [...new Set([...(await tryMerge(path, head, commit)).conflicts, ...ofChanges])];
 }

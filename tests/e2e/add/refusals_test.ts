@@ -84,3 +84,17 @@ test("a failed checkout leaves no folder, branch, setting or record", async ({ s
   assert.equal(await repo.gitDir.read("config"), config);
   assert.ok(!repo.place("deep").exists() && !repo.gitDir.exists("worktrees/feat"));
 });
+
+test("a name that the remote could not take is refused, and a failed --push is a failure", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await repo.upstreamCommit("a.txt", undefined, "test/foo");
+  await repo.git("fetch", "-q");
+  await sandbox.folder(repo.url).write("hooks/pre-receive", "#!/bin/sh\nexit 1\n", 0o755);
+
+  assert.match(await repo.refused("add", "test"), /clashes with the branch 'test\/foo' on origin/);
+  await repo.ok("add", "test", "--no-track");
+
+  const { error, results } = (await repo.gw("add", "feat", "--push", "--json")).expect(1).json;
+  assert.deepEqual([error.code, results.pushed, repo.place("feat").exists()], ["partly-failed", false, true]);
+  assert.deepEqual((await repo.ok("--json")).json, (await repo.ok("list", "--json")).json);
+});

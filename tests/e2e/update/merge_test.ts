@@ -57,3 +57,99 @@ test("a failing hook, a conflict or a change in the way leaves both branches unt
   await feat.write("draft.txt");
   assert.match(await feat.refused("merge"), /dirty/);
 });
+
+test("no command that rebases drops what was added to a merge commit", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const feat = await (await repo.add("feat")).commit("mine.txt");
+  await repo.upstreamCommit("first.txt");
+  await feat.ok("update");
+  await (await feat.write("fix.txt")).git("add", "fix.txt");
+  await feat.git("commit", "-q", "--amend", "--no-edit");
+  await repo.upstreamCommit("second.txt");
+  await repo.git("pull", "-q");
+  const tips = await repo.git("rev-parse", "main", "feat");
+
+  let refusal = "";
+  for (const command of ["update --rebase", "update --stack", "update --all --rebase", "merge --no-ff", "merge"]) {
+    assert.match(refusal = await feat.refused(...command.split(" ")), /would drop the changes to fix\.txt/);
+    assert.equal(await repo.git("rev-parse", "main", "feat"), tips);
+  }
+
+  await feat.git(...refusal.match(/`git (merge \w+)`/)![1].split(" "));
+  await feat.ok("merge");
+  assert.ok(repo.exists("fix.txt"));
+});
+
+test("merge leaves other people's published commits as they are when the target lags", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const published = await repo.upstreamCommit("theirs.txt");
+  const feat = await (await repo.add("feat")).commit("mine.txt");
+  const other = await (await repo.add("other")).commit("other.txt");
+
+  await repo.commit("local.txt");
+  assert.match(await other.refused("merge"), /diverged[^]*gw pull/);
+  await repo.git("reset", "-q", "--hard", "HEAD^");
+  assert.match((await feat.ok("merge", "--squash", "--keep")).stderr, /Landed 1 commit/);
+
+  assert.equal(await repo.git("rev-parse", "main^"), published);
+  const landed = await repo.head();
+  assert.match((await feat.ok("merge", "--squash")).stderr, /already has all/);
+  assert.deepEqual([await repo.head(), feat.exists()], [landed, false]);
+});
+
+for (const base of ["develop", "next"]) {
+  test(`${base} stays the base after it was merged for a release`, async ({ sandbox }) => {
+    const repo = await sandbox.clone();
+    await repo.upstreamCommit("line.txt", undefined, base);
+    await repo.ok("get", base);
+    const feat = await (await repo.add("feat", base)).commit("mine.txt");
+    await repo.git("merge", "-q", "--no-ff", base);
+
+    await feat.ok("update", "--stack");
+
+    assert.equal((await feat.ok("merge", "--json")).json.target, base);
+    assert.ok(!repo.exists("mine.txt"));
+  });
+}
+
+test("merge asks where to land when the base is done with, or was renamed", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await (await (await repo.add("parent")).commit("parent.txt")).push();
+  const child = await (await repo.add("child", "parent")).commit("child.txt");
+  const feat = await (await repo.add("feat")).commit("feat.txt");
+  await repo.land("parent", "squash");
+  await repo.git("pull", "-q");
+
+  assert.match(await child.refused("merge"), /`gw merge main` or `gw merge parent`/);
+  assert.equal((await child.ok("merge", "main", "--json")).json.commits.length, 1);
+
+  await repo.git("push", "-q");
+  await sandbox.folder(repo.url).git("branch", "-m", "main", "trunk");
+  await feat.ok("update");
+  assert.match(await feat.refused("merge"), /`gw merge trunk` or `gw merge main`/);
+});
+
+test("merge never rewrites a protected branch", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const release = await (await repo.add("release")).commit("fix.txt");
+  await repo.commit("main.txt");
+  await repo.configure({ protectedBranches: ["release"] });
+  const head = await release.head();
+
+  assert.match(await release.refused("merge"), /protected[^]*--no-ff/);
+  await release.ok("merge", "--no-ff");
+
+  assert.deepEqual([await release.head(), await repo.git("rev-parse", "main^2")], [head, head]);
+  assert.ok(repo.exists("fix.txt") && repo.exists("main.txt"));
+});
+
+test("the command that undo offers spares what was committed after the merge", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await (await (await repo.add("feat")).commit("a.txt")).ok("merge", "--no-ff");
+  await repo.commit("later.txt");
+
+  const [, command] = (await repo.ok("undo")).stderr.match(/`git ([^`]+)`/)!;
+  await repo.git("-c", "core.editor=true", ...command.split(" "));
+
+  assert.deepEqual([repo.exists("a.txt"), repo.exists("later.txt")], [false, true]);
+});

@@ -50,6 +50,8 @@ test("a conflict leaves each branch of a stack untouched or complete, and says h
   await repo.upstreamCommit("two.txt", "theirs\n");
   const heads = [await two.head(), await three.head()];
 
+  const planned = (await three.ok("update", "--stack", "--dry-run", "--json")).json;
+  assert.deepEqual(planned.map((result: { conflicts: string[] }) => result.conflicts), [[], ["two.txt"], []]);
   const run = (await three.gw("update", "--stack", "--json")).expect(1);
 
   assert.deepEqual(run.json.results.map((result: { outcome: string }) => result.outcome), [

@@ -86,3 +86,49 @@ test("--all fetches once, and leaves a worktree that is dirty or would conflict 
   assert.ok(fine.exists("news.txt") && repo.exists("news.txt"));
   assert.deepEqual([await dirty.head(), await clash.head(), await clash.status()], [...heads, ""]);
 });
+
+test("--all --force skips a worktree whose uncommitted changes would conflict", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const feat = await (await repo.worktree("feat")).write("README.md", "draft\n");
+  await repo.upstreamCommit("README.md", "theirs\n");
+  const head = await feat.head();
+
+  assert.deepEqual((await feat.ok("update", "--force", "--dry-run", "--json")).json.conflicts, ["README.md"]);
+  assert.match((await repo.ok("update", "--all", "--force")).stderr, /Skipped 'feat': it would conflict/);
+
+  assert.deepEqual([await feat.head(), await feat.read("README.md")], [head, "draft\n"]);
+});
+
+test("--all skips protected branches, those based on one, and an unrelated history", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await repo.add("release/1");
+  await repo.add("hotfix", "release/1");
+  const pages = await (await repo.add("pages", "--orphan")).commit("index.html");
+  await repo.configure({ protectedBranches: ["release/*"] });
+  await repo.upstreamCommit("news.txt");
+
+  const results = (await repo.ok("update", "--all", "--force", "--json")).json;
+
+  assert.deepEqual(results.map(({ name, outcome }: Record<string, string>) => `${name} ${outcome}`), [
+    "app updated",
+    "hotfix skipped",
+    "pages skipped",
+    "release/1 skipped",
+  ]);
+  assert.match(await pages.refused("update", "--rebase"), /'pages': it has no history in common/);
+});
+
+test("a conflict with --force keeps a staged version that differs from the file", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const feat = await (await repo.add("feat")).commit("news.txt", "ours\n");
+  await (await feat.write("README.md", "staged\n")).git("add", "README.md");
+  await feat.write("README.md", "edited\n");
+  await repo.upstreamCommit("news.txt");
+
+  await feat.refused("update", "--stack", "--force");
+  assert.deepEqual([await feat.git("show", ":README.md"), await feat.read("README.md")], ["staged", "edited\n"]);
+
+  assert.match(await feat.refused("update", "--force"), /uncommitted changes come back[^]*git stash list/);
+  await feat.git("merge", "--abort");
+  assert.deepEqual([await feat.git("show", "stash^2:README.md"), await feat.read("README.md")], ["staged", "edited\n"]);
+});

@@ -1,0 +1,59 @@
+// What git would lose without a word in a merge or a rebase.
+import { readChanges } from "../../git/changes.ts";
+import { commitsOutside, tryMerge } from "../../git/history.ts";
+import { shortId } from "../../git/refs.ts";
+import { fields, git } from "../../git/run.ts";
+import { GwError } from "../../sys/errors.ts";
+import { lstat } from "../../sys/files.ts";
+import { ancestors, join } from "../../sys/path.ts";
+import { listSome } from "../../sys/words.ts";
+import type { Worktree } from "../../workspace/worktrees.ts";
+
+/** Git silently overwrites an ignored file, such as `.env`, when a commit that it brings in adds one of that name. */
+export async function requireNothingOverwritten(
+  { name, path }: Pick<Worktree, "name" | "path">,
+  head: string,
+  commit: string,
+): Promise<void> {
+  const [changes = new Map<string, { before: string }>()] = await readChanges(path, [`${commit} ${head}`]);
+  const added = [...changes].filter(([, { before }]) => before.startsWith("000000")).map(([file]) => file);
+  const isInTheWay = (file: string): string[] => {
+    const blocker = [...ancestors(file)].find((part) => lstat(join(path, part))?.isDirectory === false);
+    return blocker ? [blocker] : lstat(join(path, file)) ? [file] : [];
+  };
+  const suspects = [...new Set(added.flatMap(isInTheWay))];
+  if (!suspects.length) return;
+  // What this branch itself deleted, and the other side left alone, does not come back.
+  const { tree } = await tryMerge(path, head, commit);
+  const env = { GIT_LITERAL_PATHSPECS: "1" };
+  const coming = fields(await git(path, ["ls-tree", "--name-only", "-z", tree, "--", ...suspects], { env }), "\0");
+  const endangered = coming.length
+    ? fields(await git(path, ["ls-files", "--others", "-z", "--", ...coming], { env }), "\0")
+    : [];
+  if (!endangered.length) return;
+  const listed = listSome(endangered);
+  const message = `The incoming commits would overwrite files in '${name}' that git does not track: ${listed}.`;
+  throw new GwError("unsaved-work", message, "Move them out of the way, then run the command again.");
+}
+
+/** A rebase leaves merge commits out, and with them whatever was added to one. Resolved conflicts come up again. */
+export async function requireNothingDropped(
+  { name, path }: Pick<Worktree, "name" | "path">,
+  head: string,
+  onto: string,
+  after: string | undefined,
+): Promise<void> {
+  for (const { id, tree, parents } of (await commitsOutside(path, [head], [onto, after ?? onto])).values()) {
+    const [ours = "", theirs] = parents;
+    if (!theirs) continue;
+    const plain = await tryMerge(path, ours, theirs, { unrelated: true });
+    const added = fields(await git(path, ["diff-tree", "-r", "--name-only", "-z", plain.tree, tree]), "\0")
+      .filter((file) => !plain.conflicts.includes(file));
+    if (!added.length) continue;
+    throw new GwError(
+      "unsaved-work",
+      `Rebasing '${name}' would drop the changes to ${listSome(added)} that were made in the merge ${shortId(id)}.`,
+      `Merge instead, with \`git merge ${shortId(onto)}\` there; or rebase by hand and make those changes again.`,
+    );
+  }
+}
