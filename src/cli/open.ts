@@ -41,7 +41,7 @@ export async function openToChange(
     const message = `Skipping ${listSome(waiting.map(({ key }) => key))} from ${
       waiting[0]?.file
     }, which you have not approved.`;
-    warn(message, "Review it with `gw trust`.");
+    warn(message, "`gw trust --dry-run` shows it, and `gw trust` approves it.");
   }
   if (!options.dryRun) await (await import("../worktree/recover.ts")).recover(repo);
   return repo;

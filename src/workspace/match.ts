@@ -84,7 +84,8 @@ export function unknownWorktree(worktrees: Worktree[], query: string, advice = "
   if (query === ".") {
     return new GwError("not-found", "This folder is not in a worktree.", "Go to one with `gw cd <name>`, or name one.");
   }
-  const hint = didYouMean(query, worktrees.flatMap(labelsOf)) + advice;
+  const lost = worktrees.some(({ missing }) => missing) ? " Some folders are gone; `gw repair` finds moved ones." : "";
+  const hint = didYouMean(query, worktrees.flatMap(labelsOf)) + advice + lost;
   return new GwError("not-found", `No worktree is called '${query}'.`, hint);
 }
 

@@ -111,3 +111,17 @@ if (Deno.build.os === "linux") {
     },
   );
 }
+
+test(
+  "on a terminal the function shortens the home folder, as the program does",
+  { needs: [...needs, "tmux"] },
+  async ({ sandbox }) => {
+    const repo = await sandbox.clone({ name: "home/app" });
+    await repo.worktree("feat");
+    for (const user of await installAll(sandbox)) {
+      const terminal = await user.terminal(repo);
+      await terminal.enter("gw cd feat; gw cd fea");
+      await terminal.waitFor(/^~\/app.worktrees\/feat\n~\/app.worktrees\/feat$/m);
+    }
+  },
+);

@@ -106,7 +106,7 @@ function show({ settings, sources, awaitingTrust }: LoadedSettings): void {
     print(...rows.map((row) => `${pad(row.key, 20)}  ${pad(JSON.stringify(row.value), 16)}  (${source(row.source)})`));
   });
   for (const { key, file } of awaitingTrust) {
-    warn(`'${key}' in ${file} awaits approval.`, "Review it with `gw trust`.");
+    warn(`'${key}' in ${file} awaits approval.`, "`gw trust --dry-run` shows it, and `gw trust` approves it.");
   }
 }
 

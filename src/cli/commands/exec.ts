@@ -14,7 +14,7 @@ export function declareExec(program: Parent): void {
     summary: "Run a command in every worktree",
     description: "Run a command in every worktree that passes the filters, and keep each one's output together " +
       "under its name. One argument with shell syntax is run by `sh`. GW_NAME, GW_BRANCH, GW_PATH and GW_ROOT " +
-      "say where it runs.",
+      "say where it runs. The root of a gw-tools workspace is left out.",
     examples: [
       ["gw exec -- git status --short", "see all changes"],
       ["gw exec --dirty -j 2 -- 'npm ci && npm test'", "test what is being worked on"],

@@ -1,9 +1,10 @@
 import { changeWorkspaceSettings } from "../../config/edit.ts";
+import { settingsFileIn } from "../../config/locations.ts";
 import { setGitConfig } from "../../git/config.ts";
 import { gitDirOf, isGitDir } from "../../git/git_dir.ts";
 import { GwError } from "../../sys/errors.ts";
-import { isFolder, isOccupied } from "../../sys/files.ts";
-import { printPath, success } from "../../ui/messages.ts";
+import { exists, isFolder, isOccupied } from "../../sys/files.ts";
+import { note, printPath, success } from "../../ui/messages.ts";
 import { findWorkspace } from "../../workspace/discover.ts";
 import { homeWorktree } from "../../worktree/repository.ts";
 import { cloneWorkspace, createEmptyWorkspace, repositoryName } from "../../worktree/setup/new_workspace.ts";
@@ -86,6 +87,7 @@ async function configure(flags: SetUpFlags): Promise<void> {
   const changes = flags.interactive
     ? await askForSettings(homeWorktree(repo)?.path, given, repo.settings.updateStrategy)
     : given;
+  const isNew = !exists(settingsFileIn(repo.root));
   const file = await changeWorkspaceSettings(repo.workspace, changes);
   if (sshCommand) await setGitConfig(repo.root, { "core.sshCommand": sshCommand });
   success(
@@ -93,5 +95,6 @@ async function configure(flags: SetUpFlags): Promise<void> {
       ? `Set ${Object.keys(changes).join(", ")} in ${file}.`
       : `The settings are in ${file}; \`gw config\` lists the keys.`,
   );
+  if (isNew && repo.workspace.layout === "clone") note("Commit that file to share it, or have git ignore it.");
   respond({ root: repo.root, file, changes });
 }

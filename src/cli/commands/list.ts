@@ -75,6 +75,9 @@ async function showTable(repo: Repository, options: ListOptions): Promise<void> 
   if (shown.length) printRaw(`${render(shown).join("\n")}\n`);
   else if (hasFilters(options)) note("No worktree matches.");
   else note("There are no worktrees yet. `gw add <branch>` creates one.");
+  if (shown.some(({ status }) => status.prunable)) {
+    note("A prunable worktree's folder is gone: `gw repair` finds a moved one, and `gw prune` clears the record.");
+  }
 }
 
 async function printPorcelain(repo: Repository, options: ListOptions): Promise<void> {

@@ -10,6 +10,7 @@ function GW_FUNCTION --description 'Git worktrees, as easy as branches'
     if set -q argv[2]; and not set -q argv[3]; and contains -- $argv[1] cd go
         and set -l to (__gw_find $argv[2] 2>/dev/null)
         and begin; set -q stay[1]; or __gw_go $to; end
+        test -t 1; and set to (string replace -r -- '^'(string escape --style=regex -- "$HOME")/ '~/' $to)
         printf '%s\n' $to
         return 0
     end

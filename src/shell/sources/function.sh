@@ -6,7 +6,9 @@ unalias GW_FUNCTION 2>/dev/null || true
 function GW_FUNCTION {
   local __gw_to='' __gw_status=0
   if [ $# -eq 2 ] && { [ "$1" = cd ] || [ "$1" = go ]; } && __gw_find "$2" && __gw_go; then
-    builtin printf '%s\n' "$PWD"
+    __gw_to=$PWD
+    if [ -t 1 ]; then case $PWD in "${HOME:-/}"/*) __gw_to=\~${PWD#"$HOME"} ;; esac; fi
+    builtin printf '%s\n' "$__gw_to"
     return 0
   fi
   __gw_to=''

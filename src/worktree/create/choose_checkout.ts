@@ -36,7 +36,9 @@ export async function chooseCheckout(repo: Repository, request: AddRequest, bran
     const message = `The branch '${branch}' already exists${ours ? "" : ` on ${repo.remote}`}.`;
     throw new GwError("already-exists", message, `${cmd`gw add ${branch}`} checks it out.`);
   }
-  if (!ours && !theirs && request.insist === "existing") {
+  // Whoever writes `origin/x` means a branch that exists.
+  const mustExist = request.insist === "existing" || (request.branch ?? request.name) !== branch;
+  if (!ours && !theirs && mustExist) {
     const hint = `${didYouMean(branch, knownBranches(repo))}${cmd`gw add ${branch}`} creates it.`;
     throw new GwError(
       "not-found",

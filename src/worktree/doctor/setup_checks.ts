@@ -59,7 +59,7 @@ export function settingsFaults({ settingsError, warnings, awaitingTrust }: Repos
     findings.push({
       severity,
       message: `${listSome(keys)} in ${file} must be approved to take effect.`,
-      hint: "Review it with `gw trust`.",
+      hint: "`gw trust --dry-run` shows it, and `gw trust` approves it.",
     });
   }
   return findings;

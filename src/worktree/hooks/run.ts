@@ -25,7 +25,11 @@ export function hookCommands(repo: Repository, key: HookKey): string[] {
   const waiting = repo.awaitingTrust.find((setting) => setting.key === key);
   if (waiting && key.endsWith(".pre")) {
     const message = `'${key}' in ${waiting.file} must run first, and you have not approved it.`;
-    throw new GwError("untrusted", message, "Review it with `gw trust`, or skip hooks with `--no-hooks`.");
+    throw new GwError(
+      "untrusted",
+      message,
+      "`gw trust --dry-run` shows it, and `gw trust` approves it; `--no-hooks` skips it.",
+    );
   }
   return repo.settings[key];
 }

@@ -75,6 +75,10 @@ export async function planLanding(repo: Repository, worktree: Worktree, options:
     await requireUpdatable(repo, holder, true);
   }
   const { root } = repo;
+  if (!await mergeBase(root, before, head)) {
+    const hint = "Name another target, or in a shallow clone run `git fetch --unshallow` first.";
+    throw new GwError("diverged", `'${branch}' has no history in common with '${target}'.`, hint);
+  }
   const { method = "rebase" } = options;
   const onto = await catchUp(repo, target, before, head, method);
   const after = target === footing.base && footing.after && !await isAncestor(root, footing.after, onto)

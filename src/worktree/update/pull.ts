@@ -1,5 +1,6 @@
 import { unreachable } from "../../git/network.ts";
-import { FETCHED_REFS, resolveCommit, shortRef } from "../../git/refs.ts";
+import { readReflog } from "../../git/reflog.ts";
+import { FETCHED_REFS, isAncestor, resolveCommit, shortRef } from "../../git/refs.ts";
 import { askGit } from "../../git/run.ts";
 import { GwError } from "../../sys/errors.ts";
 import { withProgress } from "../../sys/reporter.ts";
@@ -20,9 +21,16 @@ export async function pullWorktree(
 ): Promise<UpdateResult> {
   const { branch, head } = await requireUpdatable(repo, worktree, options.force || options.dryRun);
   const { ref, label, commit } = await fetchUpstream(repo, branch, options.fetch !== false);
+  if (await wasRebasedAwayFrom(repo, branch, head, commit)) {
+    throw new GwError(
+      "diverged",
+      `'${branch}' was rebased after its last push, and ${label} has nothing new. Pulling would undo that.`,
+      "Publish it with `git push --force-with-lease`.",
+    );
+  }
   // As in `git pull --rebase`: commits that a forced push has replaced are not this branch's own.
   const fork = await askGit(repo.root, ["merge-base", "--fork-point", ref, head]);
-  const wasRewritten = fork && await askGit(repo.root, ["merge-base", "--is-ancestor", fork, commit]) === null;
+  const wasRewritten = fork && !await isAncestor(repo.root, fork, commit);
   const source = { commit, label, branch: null };
   return await withProgress(repo.reporter, "Updating", () =>
     bringIn(
@@ -33,6 +41,14 @@ export async function pullWorktree(
       "stay",
       wasRewritten ? fork : undefined,
     ));
+}
+
+/** Whether `published` is a commit that the branch itself had, until a rebase replaced it. */
+async function wasRebasedAwayFrom(repo: Repository, branch: string, head: string, published: string): Promise<boolean> {
+  const log = await readReflog(repo.workspace.gitDir, `refs/heads/${branch}`);
+  const had = log.findLastIndex(({ commit }) => commit === published);
+  return had >= 0 && log.slice(had + 1).some(({ message }) => message.startsWith("rebase")) &&
+    !await isAncestor(repo.root, published, head) && !await isAncestor(repo.root, head, published);
 }
 
 async function fetchUpstream(

@@ -16,7 +16,7 @@ import { newestCopy, noDefaultBranch, type StartPoint } from "../start_point.ts"
 import { integrate, type Integration } from "./integrate.ts";
 import { type Footing, footingOf, isMerged, stackOf } from "./stack.ts";
 import { carrySubmodules } from "./submodules.ts";
-import { requireUpdatable, type UpdateOptions, type UpdateResult } from "./update.ts";
+import { noteForcedPush, requireUpdatable, type UpdateOptions, type UpdateResult } from "./update.ts";
 
 interface Step extends Footing {
   branch: string;
@@ -132,6 +132,7 @@ async function restack(
       repo.reporter.warn(`Your uncommitted changes in '${result.name}' conflict, and are also kept in the stash.`);
     }
     if (holder) await carrySubmodules(repo, holder, head);
+    await noteForcedPush(repo, branch, head);
   }
   if (base !== null && base !== branch) {
     await withLock(repo.workspace, () => configureBranch(repo, branch, { gwBase: base, gwBaseCommit: onto.commit }));

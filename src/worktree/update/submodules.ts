@@ -35,10 +35,10 @@ async function warnOfNewHeads({ reporter }: Repository, top: string, before: str
   for (const { path, head } of entries.filter(({ path }) => isWorktreeTop(join(top, path)))) {
     const branch = await currentBranch(join(top, path));
     if (branch === null || branch === head) continue;
-    const [follow, stay] = [cmd`gw repos update ${path}`, cmd`gw repos switch ${path} --branch ${branch}`];
+    const correct = cmd`gw -C ${top} repos switch ${path} --branch ${branch}`;
     reporter.warn(
       `${WOKFILE} now puts '${path}' on '${head}', but it is on '${branch}'.`,
-      `In ${top}, ${stay} corrects the file, or ${follow} follows it.`,
+      `${correct} corrects the file.`,
     );
   }
 }

@@ -1,5 +1,5 @@
 import { describeCommits, tryMerge } from "../../git/history.ts";
-import { mergeBase, resolveCommit } from "../../git/refs.ts";
+import { isAncestor, mergeBase, resolveCommit } from "../../git/refs.ts";
 import { git } from "../../git/run.ts";
 import { operationUnderWay, readStatus } from "../../git/status.ts";
 import { type Failure, GwError } from "../../sys/errors.ts";
@@ -10,7 +10,7 @@ import { listSome } from "../../sys/words.ts";
 import { requireReady } from "../../workspace/match.ts";
 import type { Worktree } from "../../workspace/worktrees.ts";
 import { fetchBranches, fetchWithDefault, handleUnreachable } from "../fetch.ts";
-import { branchTip, type Repository } from "../repository.ts";
+import { branchTip, remoteTip, type Repository } from "../repository.ts";
 import { classifyStart, defaultStart, noDefaultBranch, resolveStart, type StartPoint } from "../start_point.ts";
 import { conflictError, integrate, type Strategy } from "./integrate.ts";
 import { carrySubmodules } from "./submodules.ts";
@@ -79,6 +79,9 @@ export async function requireUpdatable(
       `'${name}' has a detached HEAD.`,
       "Put it on a branch first: `git switch -c <name>`.",
     );
+  }
+  if (branch === "gw_root") {
+    throw new GwError("protected", "gw_root only holds the other worktrees.", "Go to one of them with `gw cd <name>`.");
   }
   const head = branchTip(repo, branch);
   if (!head) {
@@ -165,6 +168,7 @@ export async function bringIn(
       throw conflictError(worktree, strategy, source.label, result.conflicts);
     }
     if (!result.conflicts.length) await carrySubmodules(repo, worktree, head);
+    if (!result.conflicts.length && strategy === "rebase") await noteForcedPush(repo, branch, head);
   }
   if (result.conflicts.length && onConflict === "abort") {
     return { ...result, outcome: "skipped", reason: `it would conflict in ${listSome(result.conflicts, 3)}` };
@@ -177,4 +181,12 @@ async function foreseeConflicts(path: string, head: string, commit: string, stas
   const changes = stash && await git(path, ["stash", "create"]);
   const ofChanges = changes ? (await tryMerge(path, changes, commit)).conflicts : [];
   return [...new Set([...(await tryMerge(path, head, commit)).conflicts, ...ofChanges])];
+}
+
+/** Git's own advice after the rejected push is to pull, which would undo the rebase of `branch` from `oldHead`. */
+export async function noteForcedPush(repo: Repository, branch: string | null, oldHead: string): Promise<void> {
+  const published = remoteTip(repo, branch);
+  if (!published || !await isAncestor(repo.root, published, oldHead)) return;
+  if (await isAncestor(repo.root, published, `refs/heads/${branch}`)) return;
+  repo.reporter.note(`'${branch}' is published, so its next push must be \`git push --force-with-lease\`.`);
 }

@@ -98,3 +98,12 @@ test("a name that the remote could not take is refused, and a failed --push is a
   assert.deepEqual([error.code, results.pushed, repo.place("feat").exists()], ["partly-failed", false, true]);
   assert.deepEqual((await repo.ok("--json")).json, (await repo.ok("list", "--json")).json);
 });
+
+test("a misspelt branch of the remote is not created", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await repo.upstreamCommit("a.txt", undefined, "release");
+  await repo.git("fetch", "-q");
+
+  assert.match(await repo.refused("add", "origin/relase"), /no branch 'relase'[^]*Did you mean 'release'/);
+  assert.deepEqual(await repo.branches(), ["main"]);
+});

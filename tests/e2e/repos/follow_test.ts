@@ -31,7 +31,9 @@ test("merge brings a sub-repository's unpushed commits to the target's copy, off
   const { stderr } = await feat.ok("merge");
 
   assert.deepEqual([await api.git("rev-parse", "main"), await shop.status(), feat.exists()], [commit, "", false]);
-  assert.match(stderr, /wok.toml now puts 'api' on 'feat'[^]*`gw repos switch api --branch main`/);
-  await shop.ok("repos", "switch", "api", "--branch", "main");
+  assert.match(stderr, /wok.toml now puts 'api' on 'feat'[^]*repos switch api --branch main`/);
+  assert.match((await shop.ok("repos", "status")).stderr, /'api' should be on 'feat'/);
+  await shop.ok("repos", "switch", "--all", "--branch", "main");
+  assert.equal((await shop.ok("repos", "status")).stderr, "");
   assert.equal(await shop.git("diff", "--name-only", "origin/main"), "api");
 });

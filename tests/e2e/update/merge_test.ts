@@ -153,3 +153,16 @@ test("the command that undo offers spares what was committed after the merge", a
 
   assert.deepEqual([repo.exists("a.txt"), repo.exists("later.txt")], [false, true]);
 });
+
+test("neither gw_root nor an unrelated history is merged or updated", async ({ sandbox }) => {
+  const repo = await sandbox.clone({ layout: "gw-tools" });
+  const pages = await (await repo.add("pages", "--orphan")).commit("index.html");
+  const tips = await repo.git("rev-parse", "--branches");
+
+  for (const command of ["merge", "update", "pull"]) {
+    assert.match(await repo.root.refused(command), /gw_root only holds/);
+  }
+  assert.match(await pages.refused("merge"), /no history in common/);
+
+  assert.equal(await repo.git("rev-parse", "--branches"), tips);
+});

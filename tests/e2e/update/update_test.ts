@@ -132,3 +132,20 @@ test("a conflict with --force keeps a staged version that differs from the file"
   await feat.git("merge", "--abort");
   assert.deepEqual([await feat.git("show", "stash^2:README.md"), await feat.read("README.md")], ["staged", "edited\n"]);
 });
+
+test("a rebase of a published branch says how to push, and pull does not undo it", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const feat = await (await (await repo.add("feat")).commit("mine.txt")).push();
+  await repo.upstreamCommit("news.txt");
+
+  assert.match((await feat.ok("update", "--rebase")).stderr, /git push --force-with-lease/);
+  const head = await feat.head();
+  assert.match(await feat.refused("pull"), /would undo[^]*--force-with-lease/);
+  assert.equal(await feat.head(), head);
+
+  await feat.git("push", "-q", "--force-with-lease");
+  await repo.upstreamCommit("review.txt", undefined, "feat");
+  await feat.commit("more.txt");
+  assert.doesNotMatch((await feat.ok("pull")).stderr, /force/);
+  assert.ok(feat.exists("review.txt"));
+});

@@ -1,6 +1,7 @@
 import { failures, type Result, successes } from "../../../repos/results.ts";
 import type { RepoStatus, Standing } from "../../../repos/status.ts";
-import { count } from "../../../sys/words.ts";
+import { cmd, count } from "../../../sys/words.ts";
+import { warn } from "../../../ui/messages.ts";
 import { declare, type Parent } from "../../declare.ts";
 import { JOBS, mannerOf, umbrellaFor } from "./options.ts";
 import { conclude } from "./show.ts";
@@ -27,6 +28,13 @@ export function declareStatus(repos: Parent): void {
           ? describe(repo).replace(/^./, (letter) => letter.toUpperCase())
           : `- '${repo.name}' is ${describe(repo)}`
       );
+      for (const repo of successes(parts)) {
+        if (!repo.checkedOut || !repo.branch || repo.branch === repo.head) continue;
+        warn(
+          `'${repo.name}' should be on '${repo.head}', which is its head in the wok file.`,
+          `${cmd`gw repos switch ${repo.name} --branch ${repo.branch}`} records the branch that it is on instead.`,
+        );
+      }
       conclude({ umbrella, repos: parts }, lines, [...failures(results), ...stale]);
     });
 }
