@@ -54,6 +54,7 @@ export class Sandbox {
       TMPDIR: join(path, "tmp"),
       LANG: Deno.build.os === "darwin" ? "en_US.UTF-8" : "C.UTF-8",
       GIT_CONFIG_NOSYSTEM: "1",
+      GIT_TEST_FSYNC: "0",
       GIT_CEILING_DIRECTORIES: dirname(path),
       DENO_DIR: join(dirname(path), `gw-test-deno-${Deno.uid()}`),
       DENO_NO_UPDATE_CHECK: "1",

@@ -1,3 +1,4 @@
+import { exists } from "../../src/sys/files.ts";
 import { join } from "../../src/sys/path.ts";
 import { shellQuote } from "../../src/sys/words.ts";
 import type { Sandbox } from "./sandbox.ts";
@@ -55,8 +56,11 @@ export class Terminal {
   }
 
   /** Starts `line` in the default bash, on a cleared screen. `ended` waits for it. */
-  start(line: string) {
-    return this.enter(`clear; ${line}; echo "[${++this.#started}: $?]"`);
+  async start(line: string) {
+    const cleared = `${this.socket}-${++this.#started}`;
+    await this.enter(`clear; : >${shellQuote(cleared)}; ${line}; echo "[${this.#started}: $?]"`);
+    // Until then, the screen of the line before would pass for this one's.
+    await eventually(() => exists(cleared), "the screen to be cleared");
   }
 
   /** The exit status of what was last started, and what the screen shows above it. */
