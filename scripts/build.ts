@@ -6,9 +6,16 @@ import { deno, inScratchFolder, main, print, PROJECT } from "./script.ts";
 
 /**
  * Lets gw do what git does, and keeps Deno away from any deno.json or package.json in the user's folder.
- * Without `--quiet`, Deno erases the terminal's current line at each late import.
+ * Without `--quiet`, Deno erases the terminal's current line at each late import. A small young generation
+ * keeps the memory of `gw list` flat over hundreds of worktrees.
  */
-export const RUNTIME_FLAGS = ["-A", "--quiet", "--no-config", "--no-npm"] as const;
+export const RUNTIME_FLAGS = [
+  "-A",
+  "--quiet",
+  "--no-config",
+  "--no-npm",
+  "--v8-flags=--max-semi-space-size=1",
+] as const;
 
 /** Wraps a bundle, with every chunk that it may import, in one executable. Deno downloads each target's runtime once. */
 export async function compile(entry: string, output: string, target: string = Deno.build.target): Promise<void> {

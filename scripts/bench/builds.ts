@@ -32,6 +32,8 @@ export async function makeBuilds(folder: string, names: string[]): Promise<Build
     try {
       await build(entry, gw);
       await build(emptyEntry, floor);
+      // As installing does. A compiled program caches the code of its first run that loads anything late.
+      await new Deno.Command(gw, { args: ["--version"] }).output();
       builds.push({ name, gw, floor });
     } catch {
       print(`The ${name} form cannot be built here and is left out. \`deno task build\` shows why.`, Deno.stderr);

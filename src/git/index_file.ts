@@ -25,14 +25,27 @@ export async function readIndex(cwd: string, env?: Record<string, string>): Prom
 
 /** The submodules and the hidden files of the worktree at `path`. Most have neither, which is told without git. */
 export async function readUnusualEntries(path: string, gitDir: string): Promise<IndexEntry[]> {
-  const index = unlessMissing(() => Deno.readFileSync(join(gitDir, "index")));
+  const index = unlessMissing(() => readBriefly(join(gitDir, "index")));
   if (!index || isPlainIndex(index)) return [];
   return (await readIndex(path)).filter(({ mode, hidden }) => hidden || mode === SUBMODULE_MODE);
+}
+
+let buffer = new Uint8Array(0);
+
+/** The file's bytes, until the next call. A new buffer for each worktree's index would cost more than the reading. */
+function readBriefly(path: string): Uint8Array {
+  using file = Deno.openSync(path);
+  const { size } = file.statSync();
+  if (buffer.length < size) buffer = new Uint8Array(size + (size >> 3));
+  let filled = 0;
+  for (let read; filled < size && (read = file.readSync(buffer.subarray(filled, size)));) filled += read;
+  return buffer.subarray(0, filled);
 }
 
 /** True only for a whole version 2 index with SHA-1 ids in which no entry is a submodule or has a flag set. */
 function isPlainIndex(bytes: Uint8Array): boolean {
   const [HEADER, MODE, FLAGS, NAME, CHECKSUM] = [12, 24, 60, 62, 20];
+  const submodule = parseInt(SUBMODULE_MODE, 8);
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   if (bytes.length < HEADER || view.getUint32(4) !== 2) return false;
   let at = HEADER;
@@ -40,8 +53,8 @@ function isPlainIndex(bytes: Uint8Array): boolean {
     if (at + NAME > bytes.length) return false;
     const nameLength = view.getUint16(at + FLAGS);
     const end = at + NAME + nameLength;
-    if (nameLength === 0 || nameLength >= 0xfff || bytes.indexOf(0, at + NAME) !== end) return false;
-    if (view.getUint32(at + MODE) === parseInt(SUBMODULE_MODE, 8)) return false;
+    if (nameLength === 0 || nameLength >= 0xfff || bytes[end] !== 0 || bytes[end - 1] === 0) return false;
+    if (view.getUint32(at + MODE) === submodule) return false;
     at += (NAME + nameLength + 8) & ~7;
   }
   // An extension in lower case, such as a split index's, changes what the entries mean.

@@ -12,11 +12,10 @@ export interface ReflogEntry {
 
 /** The reflog of `ref` in `gitDir`, oldest first. It is read from its file unless the repository uses reftable. */
 export async function readReflog(gitDir: string, ref: string): Promise<ReflogEntry[]> {
-  const isReftable = exists(join(gitDir, "reftable"));
+  const text = attempt(() => readText(`${gitDir}/logs/${ref}`));
+  const isReftable = text === null && exists(join(gitDir, "reftable"));
   const walk = ["log", "--walk-reflogs", "--no-show-signature", "--date=unix", "--format=- %H %gd -%x09%gs", ref, "--"];
-  const lines = isReftable
-    ? fields((await tryGit(gitDir, walk)).stdout).reverse()
-    : fields(attempt(() => readText(join(gitDir, "logs", ref))) ?? "");
+  const lines = isReftable ? fields((await tryGit(gitDir, walk)).stdout).reverse() : fields(text ?? "");
   return lines.flatMap((line) => {
     const [, commit, time, message = ""] = line.match(/^\S+ (\w+) [^\t]*?(\d+)\}? \S+(?:\t(.*))?$/) ?? [];
     return commit ? [{ commit, time: Number(time), message }] : [];

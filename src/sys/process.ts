@@ -29,7 +29,9 @@ const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
 /** The environment for a child process. */
 export function childEnvironment(): Record<string, string> {
-  return Object.fromEntries(Object.entries(Deno.env.toObject()).filter(([name]) => !NOT_INHERITED.test(name)));
+  const environment = Deno.env.toObject();
+  for (const name in environment) if (name[0] === "G" && NOT_INHERITED.test(name)) delete environment[name];
+  return environment;
 }
 
 /**
@@ -63,9 +65,14 @@ export async function runProcess(program: string, args: string[], options: Proce
 
 async function readAll(stream: ReadableStream<Uint8Array>, onChunk?: (chunk: Uint8Array) => void): Promise<string> {
   const chunks: Uint8Array[] = [];
-  for await (const chunk of stream) {
+  const reader = stream.getReader({ mode: "byob" });
+  // Left to itself, the stream takes 64 KB for each read, and most of git's answers are a line or none.
+  for (let room = 1024;;) {
+    const { value: chunk, done } = await reader.read(new Uint8Array(room));
+    if (done) break;
     chunks.push(chunk);
     onChunk?.(chunk);
+    if (chunk.length === room) room = Math.min(room * 8, 65_536);
   }
   const bytes = new Uint8Array(chunks.reduce((size, chunk) => size + chunk.length, 0));
   chunks.reduce((offset, chunk) => (bytes.set(chunk, offset), offset + chunk.length), 0);

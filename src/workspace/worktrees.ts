@@ -1,3 +1,4 @@
+import { gitDirOf } from "../git/git_dir.ts";
 import { attempt, exists, readFolder, readLine, realPath } from "../sys/files.ts";
 import { basename, dirname, isWithin, join, resolve } from "../sys/path.ts";
 import { defaultBase, hasMainWorktree, type Workspace } from "./discover.ts";
@@ -33,6 +34,13 @@ export function readWorktrees(workspace: Workspace, defaultBranch?: string | nul
     const record = readRecord(gitDir, base, realPath);
     return record && { ...record };
   });
+}
+
+/** Reads only the linked worktree whose folder is `path`. */
+export function readWorktreeAt(workspace: Workspace, path: string): Worktree | null {
+  const gitDir = gitDirOf(path);
+  const record = gitDir && readRecord(gitDir, realPath(defaultBase(workspace)), realPath);
+  return record ? { ...record } : null;
 }
 
 /**

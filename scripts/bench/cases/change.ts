@@ -23,7 +23,7 @@ export function undoing(lab: Lab, main: string, probe: Probe): Probe {
 }
 
 export const add: Case = {
-  runs: 7,
+  runs: 15,
   async rows(lab, builds) {
     const { main } = await project(lab, STANDARD);
     const plainGit = [time(lab, main, "git", "fetch"), undoing(lab, main, time(lab, main, "git", ...addArgs(main)))];

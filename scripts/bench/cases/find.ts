@@ -12,7 +12,7 @@ const LOOKUPS = {
 };
 
 export const cd: Case = {
-  runs: 21,
+  runs: 41,
   async rows(lab, builds) {
     const { main } = await project(lab, STANDARD);
     return await forEachBuild(builds, async ({ gw, floor }) => {
@@ -37,7 +37,7 @@ export const cd: Case = {
 };
 
 export const listFast: Case = {
-  runs: 21,
+  runs: 41,
   async rows(lab, builds) {
     const { main } = await project(lab, STANDARD);
     const plainList = time(lab, main, "git", "worktree", "list");

@@ -8,7 +8,7 @@ import { type Project, project, STANDARD } from "../project.ts";
 const BASELINE = "floor + `git status` in each, 4 at a time";
 
 export const list: Case = {
-  runs: 7,
+  runs: 15,
   async rows(lab, builds) {
     const standard = await project(lab, STANDARD);
     const smaller = await project(lab, { files: 50, worktrees: 15 });

@@ -87,7 +87,6 @@ async function create(repo: Repository, request: AddRequest, plan: AddPlan): Pro
   const result = resultOf(plan, plan.config.gwBase ?? branchSetting(repo, plan.branch, "gwBase"));
   await runHooks(repo, "hooks.checkout.pre", "pre_checkout", result);
   if (!await build(repo, request, plan, result)) return null;
-  await refreshWorktrees(repo);
   if (plan.push) result.pushed = await publish(repo, plan);
   const event = plan.action === "create" || plan.action === "orphan" ? "post_new" : "post_get";
   await runHooks(repo, "hooks.checkout.post", event, result);
@@ -123,6 +122,7 @@ async function build(repo: Repository, request: AddRequest, plan: AddPlan, resul
     result.submodules = await addSubmodules(repo, worktree, plan, request);
     result.copied = await copyFiles(repo, worktree, plan);
     deleteTree(join(worktree.gitDir, "locked"));
+    repo.worktrees = repo.worktrees.map((one) => one.path === path ? { ...one, lockReason: null } : one);
   });
   return true;
 }

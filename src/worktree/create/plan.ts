@@ -1,7 +1,7 @@
 import { git } from "../../git/run.ts";
 import { checkRepoChoice } from "../../repos/start_branches.ts";
 import { GwError } from "../../sys/errors.ts";
-import { exists } from "../../sys/files.ts";
+import { attempt, exists } from "../../sys/files.ts";
 import { dirname, expandHome, isWithin, join, relative, resolve } from "../../sys/path.ts";
 import { cmd } from "../../sys/words.ts";
 import { withLock } from "../../workspace/lock.ts";
@@ -58,11 +58,7 @@ export async function planAdd(
   choose: (branch: string | null) => Promise<Checkout> = (branch) => chooseCheckout(repo, request, branch),
 ): Promise<AddPlan> {
   const { name, branch, place } = interpret(repo, request);
-  // Under the lock, so that another gw's half-written record is never taken for a folder in the way.
-  const { existing, leftovers } = await withLock(repo.workspace, async () => {
-    await refreshWorktrees(repo);
-    return survey(repo, request, branch, place);
-  });
+  const { existing, leftovers } = await surveyReliably(repo, request, branch, place);
   if (existing) {
     const rest = {
       from: null,
@@ -106,6 +102,17 @@ export async function planAdd(
       ...hookCommands(repo, isNew ? "gwt.post_new" : "gwt.post_get"),
     ],
   };
+}
+
+/**
+ * A free place is checked again before anything is made. Whatever else is read afresh under the lock, so that another
+ * gw's half-written record is never taken for a folder in the way.
+ */
+async function surveyReliably(...args: Parameters<typeof survey>): Promise<ReturnType<typeof survey>> {
+  const first = attempt(() => survey(...args));
+  if (first && !first.existing && !first.leftovers.length) return first;
+  const [repo] = args;
+  return await withLock(repo.workspace, () => refreshWorktrees(repo).then(() => survey(...args)));
 }
 
 /**

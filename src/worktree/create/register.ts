@@ -5,10 +5,10 @@ import { GwError } from "../../sys/errors.ts";
 import { isWithin, join } from "../../sys/path.ts";
 import { writeAtomic } from "../../sys/write_atomic.ts";
 import { defaultBase } from "../../workspace/discover.ts";
-import { BEING_CREATED, NAME_FILE, type Worktree } from "../../workspace/worktrees.ts";
+import { BEING_CREATED, NAME_FILE, readWorktreeAt, type Worktree } from "../../workspace/worktrees.ts";
 import { configureBranch, createBranch, newUnpublishedMark, removeBranchConfig } from "../branch_config.ts";
 import { ensureRefspec } from "../fetch.ts";
-import { refreshWorktrees, type Repository } from "../repository.ts";
+import type { Repository } from "../repository.ts";
 import { sshCommandFor } from "../setup/ssh.ts";
 import type { AddPlan } from "./types.ts";
 
@@ -46,8 +46,7 @@ export async function register(repo: Repository, plan: AddPlan, force: boolean):
   ]);
   if (action === "orphan") await git(path, ["symbolic-ref", "HEAD", `refs/heads/${branch}`]);
 
-  await refreshWorktrees(repo);
-  const worktree = repo.worktrees.find((one) => one.path === path);
+  const worktree = readWorktreeAt(repo.workspace, path);
   if (!worktree) {
     throw new GwError(
       "git-failed",

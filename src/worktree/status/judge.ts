@@ -124,7 +124,9 @@ async function judgeFiles(repo: Repository, worktree: Worktree, exhaustive: bool
     if (worktree.missing) return { ...NO_FILES, unsaved: await unsavedInSubmodules(repo, worktree, []) };
     if (gitDirOf(path) !== gitDir) return { ...NO_FILES, fault: "its .git does not lead back to this repository" };
     const { changed, conflicted, ignored, submodules, ...state } = await inspectFiles(path, gitDir);
-    const inner = repo.worktrees.filter((other) => other !== worktree && isWithin(path, other.path));
+    const inner = state.untracked.length
+      ? repo.worktrees.filter((one) => one !== worktree && isWithin(path, one.path))
+      : [];
     // In the gw-tools layout the other worktrees lie inside the main one, and are not its changes.
     const untracked = state.untracked.filter((file) =>
       !inner.some((other) => isWithin(join(path, file, "."), other.path))
