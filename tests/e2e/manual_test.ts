@@ -1,3 +1,5 @@
+import { readFolder, readText } from "../../src/sys/files.ts";
+import { dirname, join } from "../../src/sys/path.ts";
 import { assert, PROJECT, test } from "../support/mod.ts";
 import { runTranscript } from "../support/transcript.ts";
 
@@ -15,4 +17,17 @@ test("docs/scripting.md lists every error code and every field of list", async (
   const fields = Object.keys((await (await sandbox.clone()).listed()).app);
 
   assert.deepEqual([...codes, ...fields].filter((word) => !page.includes(`\`${word}\``)), []);
+});
+
+Deno.test("every link in the manual leads to a file, and to a heading that it has", () => {
+  const docs = readFolder(`${PROJECT}/docs`).map(({ name }) => `docs/${name}`).filter((name) => name.endsWith(".md"));
+  for (const page of ["README.md", "CONTRIBUTING.md", ...docs].map((name) => join(PROJECT, name))) {
+    for (const [link, file, anchor] of Deno.readTextFileSync(page).matchAll(/\]\(([\w./-]*)(?:#([\w-]+))?\)/g)) {
+      const text = readText(file ? join(dirname(page), file) : page);
+      const anchors = text?.match(/(?<=^#+ ).*/gm)?.map((title) =>
+        title.toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-")
+      );
+      assert.ok(text !== null && (!anchor || anchors?.includes(anchor)), `${link} in ${page}`);
+    }
+  }
 });
