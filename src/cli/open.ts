@@ -38,9 +38,8 @@ export async function openToChange(
       repo = await openQuietly(options);
     }
   } else if (waiting.length) {
-    const message = `Skipping ${listSome(waiting.map(({ key }) => key))} from ${
-      waiting[0]?.file
-    }, which you have not approved.`;
+    const keys = listSome(waiting.map(({ key }) => key));
+    const message = `Skipping ${keys} from ${waiting[0]?.file}, which you have not approved.`;
     warn(message, "`gw trust --dry-run` shows it, and `gw trust` approves it.");
   }
   if (!options.dryRun) await (await import("../worktree/recover.ts")).recover(repo);

@@ -34,11 +34,11 @@ function replace(text: string, node: Node, value: unknown): string {
   const comments = commentsIn(text, node);
   const margin = marginAt(text, node.offset);
   // Comments among a list's items stay, at the top of the new list.
+  const listLines = (items: unknown[]): string =>
+    [...comments, ...items.map((item, at) => JSON.stringify(item) + (at < items.length - 1 ? "," : ""))]
+      .map((line) => `${margin}${indentOf(text)}${line}\n`).join("");
   const written = comments.length && Array.isArray(value)
-    ? `[\n${
-      [...comments, ...value.map((item, at) => JSON.stringify(item) + (at < value.length - 1 ? "," : ""))]
-        .map((line) => `${margin}${indentOf(text)}${line}\n`).join("")
-    }${margin}]`
+    ? `[\n${listLines(value)}${margin}]`
     : comments.map((comment) => `${comment}\n${margin}`).join("") + format(text, value, margin);
   return text.slice(0, node.offset) + written + text.slice(endOf(node));
 }

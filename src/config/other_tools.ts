@@ -73,10 +73,8 @@ export function readGwtrc(path: string): Layer | null {
   const file = readTextFile(path);
   if (!file) return null;
   const layer: Layer = { source: path, values: { flatNames: true }, warnings: [] };
-  const place = (name: string): string =>
-    `${path}:${
-      file.text.split("\n").findIndex((line) => line.replace(/^[\s"']*(gwt\.)?/, "").startsWith(name)) + 1 || 1
-    }`;
+  const lines = file.text.split("\n").map((line) => line.replace(/^[\s"']*(gwt\.)?/, ""));
+  const place = (name: string): string => `${path}:${lines.findIndex((line) => line.startsWith(name)) + 1 || 1}`;
   for (const [name, value] of Object.entries(parseToml(quoteBareWords(file.text), path).gwt ?? {})) {
     const key = Object.hasOwn(GWT_KEYS, name) ? GWT_KEYS[name] : undefined;
     if (key) put(layer, key, value, `${place(name)}: '${name}'`);

@@ -7,14 +7,14 @@ import { exists, isFolder, readFolder, realPath } from "../sys/files.ts";
 import { join, resolve } from "../sys/path.ts";
 import { writeTextFile } from "../sys/text_file.ts";
 import { cmd, shellQuote } from "../sys/words.ts";
-import { type NewEntry, newWokfile, withEntry } from "./edit_wokfile.ts";
 import { entryFor } from "./entries.ts";
-import { type Declared, isInnerPath, readDeclared } from "./gitmodules.ts";
 import { literal } from "./pointers.ts";
 import { inEach, type Manner, type Result, successes } from "./results.ts";
-import { absoluteUrl, mainRemoteUrl } from "./submodule_url.ts";
+import { type Declared, isInnerPath, readDeclared } from "./submodules/gitmodules.ts";
+import { absoluteUrl, mainRemoteUrl } from "./submodules/url.ts";
 import { isWorktreeTop, readSite, type Site } from "./umbrella.ts";
-import { readWokfile, WOKFILE } from "./wokfile.ts";
+import { type NewEntry, newWokfile, withEntry } from "./wokfile/edit.ts";
+import { readWokfile, WOKFILE } from "./wokfile/read.ts";
 
 /** What becomes of one clone. */
 export type Membership =

@@ -4,12 +4,12 @@ import { isOccupied } from "../sys/files.ts";
 import { join } from "../sys/path.ts";
 import { discoverWorkspace } from "../workspace/discover.ts";
 import { readWorktrees } from "../workspace/worktrees.ts";
-import { otherCheckouts } from "./copies.ts";
-import { fillSubmodules } from "./fill_submodules.ts";
-import { isInnerPath } from "./gitmodules.ts";
 import { literal } from "./pointers.ts";
 import type { Pace } from "./run_across.ts";
-import { linkSubmodule } from "./submodule_links.ts";
+import { otherCheckouts } from "./submodules/copies.ts";
+import { fillSubmodules } from "./submodules/fill.ts";
+import { isInnerPath } from "./submodules/gitmodules.ts";
+import { linkSubmodule } from "./submodules/links.ts";
 import { type Site, type SubRepo, subRepo } from "./umbrella.ts";
 
 /** Checks out those of `repos` that are not yet, and gives them all as they are then. A failure is a warning. */

@@ -2,8 +2,8 @@ import { realPath } from "../sys/files.ts";
 import { basename, relative, resolve } from "../sys/path.ts";
 import type { Reporter } from "../sys/reporter.ts";
 import { cmd } from "../sys/words.ts";
-import { tidyPath } from "./gitmodules.ts";
 import { findPath, matchNames } from "./match_names.ts";
+import { tidyPath } from "./submodules/gitmodules.ts";
 import { requireBranch, type Site, type SubRepo, subRepo, type Umbrella } from "./umbrella.ts";
 
 /** Which repositories a command is to work on. With neither, those whose `head` is the umbrella's branch. */

@@ -1,22 +1,22 @@
-import { readGitConfig } from "../git/config.ts";
 import { branchNameFault } from "../git/branch_name.ts";
+import { readGitConfig } from "../git/config.ts";
 import { askGit } from "../git/run.ts";
 import { GwError } from "../sys/errors.ts";
 import { exists } from "../sys/files.ts";
+import { didYouMean } from "../sys/near_misses.ts";
 import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
 import { basename, join } from "../sys/path.ts";
 import type { Reporter } from "../sys/reporter.ts";
 import { writeTextFile } from "../sys/text_file.ts";
-import { didYouMean } from "../sys/near_misses.ts";
 import { cmd, shellQuote } from "../sys/words.ts";
 import { nameFor, withoutAbsent } from "./choose.ts";
-import { type NewEntry, newWokfile, withEntry, withoutEntry } from "./edit_wokfile.ts";
 import { matchNames } from "./match_names.ts";
 import { moveTogether, planMoves } from "./move_together.ts";
 import type { Manner } from "./results.ts";
 import { branchesOf, readSnapshot } from "./snapshot.ts";
-import { mainRemote } from "./submodule_url.ts";
+import { mainRemote } from "./submodules/url.ts";
 import { isWorktreeTop, requireBranch, type Site, subRepo, type Umbrella } from "./umbrella.ts";
+import { type NewEntry, newWokfile, withEntry, withoutEntry } from "./wokfile/edit.ts";
 
 /**
  * Writes the wok file from the submodules and their branches. With `sync`, it first puts them on the umbrella's

@@ -1,7 +1,7 @@
 import { GwError } from "../sys/errors.ts";
 import { didYouMean } from "../sys/near_misses.ts";
 import { listSome } from "../sys/words.ts";
-import { tidyPath } from "./gitmodules.ts";
+import { tidyPath } from "./submodules/gitmodules.ts";
 
 /**
  * The `paths` that `names` mean, in the order of `paths`. `source` says where they are listed.

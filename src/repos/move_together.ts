@@ -3,10 +3,10 @@ import { GwError, toFailure, toGwError } from "../sys/errors.ts";
 import { uninterrupted } from "../sys/interrupt.ts";
 import { LOCAL_JOBS } from "../sys/parallel.ts";
 import { applyMove, type BranchMove, planMove, undoMove } from "./branch_move.ts";
-import { carrySubmodules } from "./carry_submodules.ts";
 import { type Done, type Failed, failures, inEach, jointError, type Manner, successes } from "./results.ts";
 import type { Pace } from "./run_across.ts";
 import { readSnapshot } from "./snapshot.ts";
+import { carrySubmodules } from "./submodules/carry.ts";
 import { requirePresent, type SubRepo } from "./umbrella.ts";
 import { fetchUpstream, upstreamOf } from "./upstream.ts";
 

@@ -6,7 +6,7 @@ import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
 import { cmd, listSome, shellQuote } from "../sys/words.ts";
 import { literal, readPointers } from "./pointers.ts";
 import type { Connect } from "./run_across.ts";
-import { mainRemote } from "./submodule_url.ts";
+import { mainRemote } from "./submodules/url.ts";
 import { type Repo, type Site, subRepo } from "./umbrella.ts";
 import { cannotReach } from "./upstream.ts";
 

@@ -10,12 +10,12 @@ import type { Reporter } from "../sys/reporter.ts";
 import { writeTextFile } from "../sys/text_file.ts";
 import { cmd } from "../sys/words.ts";
 import { discoverWorkspace } from "../workspace/discover.ts";
-import { withHead } from "./edit_wokfile.ts";
-import { readDeclared, readSubmodules } from "./gitmodules.ts";
 import { matchNames } from "./match_names.ts";
 import { runAcross } from "./run_across.ts";
+import { readDeclared, readSubmodules } from "./submodules/gitmodules.ts";
 import { follow, upstreamOf } from "./upstream.ts";
-import { readWokfile, WOKFILE, type Wokfile } from "./wokfile.ts";
+import { withHead } from "./wokfile/edit.ts";
+import { readWokfile, WOKFILE, type Wokfile } from "./wokfile/read.ts";
 
 /**
  * The paths that `--repos` names at `commit`: entries of its wok.toml, or without one its submodules. `all` is all.

@@ -2,12 +2,12 @@ import { writeTextFile } from "../sys/text_file.ts";
 import { checkName } from "./check_name.ts";
 import { checkOutMissing } from "./check_out.ts";
 import { type Choice, chooseRepos } from "./choose.ts";
-import { withHead } from "./edit_wokfile.ts";
 import { type Move, moveTogether, planMoves } from "./move_together.ts";
 import { makeCommit, movedPointers, planCommit, type UmbrellaCommit } from "./pointers.ts";
 import type { Manner } from "./results.ts";
 import { requireIdle } from "./snapshot.ts";
 import { requireBranch, type Umbrella } from "./umbrella.ts";
+import { withHead } from "./wokfile/edit.ts";
 
 export interface SwitchOptions extends Choice, Manner {
   /** By default the umbrella's. */

@@ -5,9 +5,9 @@ import { ancestors, basename, dirname, join, relative, resolve } from "../sys/pa
 import { type Reporter, silentReporter } from "../sys/reporter.ts";
 import { cmd } from "../sys/words.ts";
 import { discoverWorkspace } from "../workspace/discover.ts";
-import { readDeclared, readSubmodules, type Submodule } from "./gitmodules.ts";
 import { currentBranch } from "./snapshot.ts";
-import { readWokfile, warnOfUnknownSkips, WOKFILE, type Wokfile } from "./wokfile.ts";
+import { readDeclared, readSubmodules, type Submodule } from "./submodules/gitmodules.ts";
+import { readWokfile, warnOfUnknownSkips, WOKFILE, type Wokfile } from "./wokfile/read.ts";
 
 /** Where a command was called, and the wok file that it was given. */
 export interface Whereabouts {

@@ -1,7 +1,6 @@
 import { LOCAL_JOBS } from "../sys/parallel.ts";
 import { silentReporter } from "../sys/reporter.ts";
 import { applyMove, planMove } from "./branch_move.ts";
-import { carrySubmodules } from "./carry_submodules.ts";
 import { checkOutMissing } from "./check_out.ts";
 import { chooseRepos } from "./choose.ts";
 import { Fetches } from "./fetches.ts";
@@ -9,6 +8,7 @@ import { integrate, type Integration, planFastForward, planIntegration } from ".
 import { makeCommit, movedPointers, planCommit, stagePointers, type UmbrellaCommit } from "./pointers.ts";
 import { failures, inEach, type Manner, type Result, successes } from "./results.ts";
 import { readSnapshot, requireIdle } from "./snapshot.ts";
+import { carrySubmodules } from "./submodules/carry.ts";
 import { readSite, requireBranch, type SubRepo, type Umbrella, umbrellaAsRepo, withWokfile } from "./umbrella.ts";
 import { upstreamOf } from "./upstream.ts";
 

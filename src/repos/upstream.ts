@@ -4,7 +4,7 @@ import { GwError } from "../sys/errors.ts";
 import type { ProcessResult } from "../sys/process.ts";
 import { cmd } from "../sys/words.ts";
 import type { Connect } from "./run_across.ts";
-import { mainRemote } from "./submodule_url.ts";
+import { mainRemote } from "./submodules/url.ts";
 
 /** The branch on a remote that a local branch follows. */
 export interface Upstream {

@@ -1,5 +1,5 @@
 import { gitDirOf } from "../git/git_dir.ts";
-import { relinkSubmodules } from "../repos/submodule_links.ts";
+import { relinkSubmodules } from "../repos/submodules/links.ts";
 import { deleteTree, readText } from "../sys/files.ts";
 import { isWithin, join } from "../sys/path.ts";
 import { deleteDrafts, writeAtomic } from "../sys/write_atomic.ts";

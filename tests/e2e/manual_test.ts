@@ -31,3 +31,16 @@ Deno.test("every link in the manual leads to a file, and to a heading that it ha
     }
   }
 });
+
+test("the gw commands that the other pages show succeed", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await (await repo.add("spike")).commit("idea.txt");
+  const lines = ["safety", "configuration", "shell"]
+    .flatMap((page) => Deno.readTextFileSync(`${PROJECT}/docs/${page}.md`).match(/^```sh\n[^]*?^```/gm) ?? [])
+    .flatMap((block) => block.match(/^gw [^|\n]*$/gm) ?? []);
+  assert.ok(lines.length >= 10);
+
+  for (const line of lines) {
+    (await sandbox.run(["bash", "-c", line], { cwd: repo.path, env: { SHELL: "/bin/bash" } })).expect(0);
+  }
+});

@@ -1,6 +1,8 @@
 import { generatedFiles } from "../../scripts/generate.ts";
+import { splitLine } from "../../src/cli/completion/split_line.ts";
 import { allCommands, documentationOf, fullName } from "../../src/cli/declare.ts";
 import { buildProgram } from "../../src/cli/program.ts";
+import { expandShortForm } from "../../src/cli/short_form.ts";
 import { join } from "../../src/sys/path.ts";
 import { assert, PROJECT, test } from "../support/mod.ts";
 
@@ -28,3 +30,19 @@ test(
     }
   },
 );
+
+Deno.test("every example in the help is a valid command line", async () => {
+  const examples = allCommands(buildProgram()).flatMap((command) => documentationOf(command)?.examples ?? []);
+  for (const [line] of examples) {
+    const program = buildProgram();
+    let ran = false;
+    for (const command of allCommands(program).slice(1)) command.action(() => void (ran = true));
+    const { words } = splitLine(`${line.match(/\bgw [^|>)]*/)![0]} `);
+
+    await program.parseAsync(expandShortForm(program, words.slice(1)), { from: "user" }).catch((error) =>
+      assert.fail(`${line}: ${error}`)
+    );
+
+    assert.ok(ran, line);
+  }
+});

@@ -7,9 +7,9 @@ import { parseRequestName } from "../../worktree/create/forge.ts";
 import type { AddRequest } from "../../worktree/create/types.ts";
 import type { Repository } from "../../worktree/repository.ts";
 import { knownBranches } from "../../worktree/start_point.ts";
-import { answered, requireTerminal } from "../consent.ts";
-import { createAndEnter, type CreationFlags, openToCreate, withCreationFlags } from "../creation.ts";
 import { declare, type Documentation, type Parent } from "../declare.ts";
+import { answered, requireTerminal } from "../shared/consent.ts";
+import { createAndEnter, type CreationFlags, openToCreate, withCreationFlags } from "../shared/creation.ts";
 import { checkOutRequest } from "./pr.ts";
 
 type AddFlags = CreationFlags & Pick<AddRequest, "from" | "detach" | "orphan"> & { base?: string; baseBranch?: string };

@@ -30,7 +30,7 @@ export async function changeDirectory(query: string | undefined): Promise<void> 
   const mayBePath = !query || query === "-" || isFolder(resolve(workspace.cwd, query));
   const worktrees = await (mayBePath ? readWorktrees(workspace) : glanceAtWorktrees(workspace));
   if (!query) {
-    const { pickOrDefault } = await import("../choose_worktree.ts");
+    const { pickOrDefault } = await import("../shared/choose_worktree.ts");
     return goTo(workspace, worktrees, requireReady(await pickOrDefault()));
   }
   const [best, ...others] = query === "-"

@@ -4,12 +4,12 @@ import { confirm } from "../../ui/questions.ts";
 import { canAsk } from "../../ui/terminal.ts";
 import { requireReady } from "../../workspace/match.ts";
 import { planCheckout, switchBranch } from "../../worktree/switch_branch.ts";
-import { declined } from "../consent.ts";
-import { createAndEnter, openToCreate } from "../creation.ts";
 import { declare, type Parent } from "../declare.ts";
 import { respond } from "../invocation.ts";
 import { goTo } from "../move_shell.ts";
 import { open } from "../open.ts";
+import { declined } from "../shared/consent.ts";
+import { createAndEnter, openToCreate } from "../shared/creation.ts";
 
 export function declareCheckout(program: Parent): void {
   declare(program, "checkout", {

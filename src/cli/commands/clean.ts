@@ -1,7 +1,7 @@
 import { planClean } from "../../worktree/remove/select.ts";
 import { declare, type Parent } from "../declare.ts";
 import { openToChange } from "../open.ts";
-import { ageLimit, REMOVAL_SETTINGS, reviewAndRemove, type SweepFlags, withSweepFlags } from "../removal.ts";
+import { ageLimit, REMOVAL_SETTINGS, reviewAndRemove, type SweepFlags, withSweepFlags } from "../shared/removal.ts";
 
 export function declareClean(program: Parent): void {
   withSweepFlags(declare(program, "clean", {

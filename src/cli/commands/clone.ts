@@ -3,8 +3,8 @@ import { cloneWorkspace, repositoryName } from "../../worktree/setup/new_workspa
 import { declare, type Parent } from "../declare.ts";
 import { invocation, respond } from "../invocation.ts";
 import { moveShell } from "../move_shell.ts";
-import { folderAt, setUpWorkspace } from "../new_workspace.ts";
-import { withSetUpFlags } from "../setting_flags.ts";
+import { folderAt, setUpWorkspace } from "../shared/new_workspace.ts";
+import { withSetUpFlags } from "../shared/setting_flags.ts";
 
 export function declareClone(program: Parent): void {
   withSetUpFlags(declare(program, "clone", {

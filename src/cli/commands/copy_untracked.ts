@@ -1,9 +1,9 @@
 import { untrackedRequest } from "../../worktree/copy/requests.ts";
 import { findWorktree } from "../../worktree/repository.ts";
-import { copyAndTell } from "../copying.ts";
 import { declare, type Parent } from "../declare.ts";
 import { open } from "../open.ts";
-import { repeatable } from "../option_values.ts";
+import { copyAndTell } from "../shared/copying.ts";
+import { repeatable } from "../shared/option_values.ts";
 
 export function declareCopyUntracked(program: Parent): void {
   declare(program, "copy-untracked", {

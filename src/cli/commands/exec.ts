@@ -3,10 +3,10 @@ import { isIncomplete } from "../../workspace/worktrees.ts";
 import { listWorktrees } from "../../worktree/status/list.ts";
 import { hasFilters } from "../../worktree/status/states.ts";
 import { declare, type Parent } from "../declare.ts";
-import { withFilters } from "../filters.ts";
 import { open } from "../open.ts";
-import { positiveInteger } from "../option_values.ts";
-import { runAndShow } from "../run_everywhere.ts";
+import { withFilters } from "../shared/filters.ts";
+import { positiveInteger } from "../shared/option_values.ts";
+import { runAndShow } from "../shared/run_everywhere.ts";
 
 export function declareExec(program: Parent): void {
   withFilters(declare(program, "exec", {

@@ -7,12 +7,12 @@ import { matchLoosely, requireReady, unknownWorktree } from "../../workspace/mat
 import { readWorktrees } from "../../workspace/worktrees.ts";
 import { listWorktrees } from "../../worktree/status/list.ts";
 import { type Filters, hasFilters } from "../../worktree/status/states.ts";
-import { pick } from "../choose_worktree.ts";
 import { declare, type Parent } from "../declare.ts";
-import { withFilters } from "../filters.ts";
 import { invocation } from "../invocation.ts";
 import { goTo } from "../move_shell.ts";
 import { openQuietly } from "../open.ts";
+import { pick } from "../shared/choose_worktree.ts";
+import { withFilters } from "../shared/filters.ts";
 
 export function declareFind(program: Parent): void {
   withFilters(declare(program, "find", {

@@ -9,13 +9,13 @@ import { findWorkspace } from "../../workspace/discover.ts";
 import { homeWorktree } from "../../worktree/repository.ts";
 import { cloneWorkspace, createEmptyWorkspace, repositoryName } from "../../worktree/setup/new_workspace.ts";
 import { sshCommandFor } from "../../worktree/setup/ssh.ts";
-import { requireTerminal } from "../consent.ts";
 import { declare, type Parent } from "../declare.ts";
 import { changeFolder, invocation, respond } from "../invocation.ts";
 import { moveShell } from "../move_shell.ts";
-import { folderAt, setUpWorkspace } from "../new_workspace.ts";
 import { openQuietly } from "../open.ts";
-import { askForSettings, settingsFrom, type SetUpFlags, withSetUpFlags } from "../setting_flags.ts";
+import { requireTerminal } from "../shared/consent.ts";
+import { folderAt, setUpWorkspace } from "../shared/new_workspace.ts";
+import { askForSettings, settingsFrom, type SetUpFlags, withSetUpFlags } from "../shared/setting_flags.ts";
 
 export function declareInit(program: Parent): void {
   withSetUpFlags(declare(program, "init", {

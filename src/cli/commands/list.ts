@@ -1,7 +1,7 @@
 import { git } from "../../git/run.ts";
 import { GwError } from "../../sys/errors.ts";
-import { note, print, printRaw } from "../../ui/messages.ts";
 import { LiveLines } from "../../ui/live.ts";
+import { note, print, printRaw } from "../../ui/messages.ts";
 import { painter } from "../../ui/style.ts";
 import { display, isCapable, printable, terminalSize } from "../../ui/terminal.ts";
 import { type Row, worktreeLines, worktreeTable } from "../../ui/worktree_table.ts";
@@ -11,9 +11,9 @@ import { judgeWithProgress, judgeWorktrees } from "../../worktree/status/judge.t
 import { type ListOptions, listWorktrees } from "../../worktree/status/list.ts";
 import { hasFilters, passesFilters } from "../../worktree/status/states.ts";
 import { declare, type Parent } from "../declare.ts";
-import { withFilters } from "../filters.ts";
 import { changeFolder, respond } from "../invocation.ts";
 import { open } from "../open.ts";
+import { withFilters } from "../shared/filters.ts";
 
 export function declareList(program: Parent): void {
   withFilters(declare(program, "list", {

@@ -8,8 +8,8 @@ import { type LandOptions, planLanding } from "../../worktree/update/plan_landin
 import { declare, type Parent } from "../declare.ts";
 import { respond } from "../invocation.ts";
 import { openToChange } from "../open.ts";
-import { leaveDoomedFolder, REMOVAL_SETTINGS, tellRemoved } from "../removal.ts";
-import { sweepInBackground } from "../sweeper.ts";
+import { leaveDoomedFolder, REMOVAL_SETTINGS, tellRemoved } from "../shared/removal.ts";
+import { sweepInBackground } from "../shared/sweeper.ts";
 
 export function declareMerge(program: Parent): void {
   const command = declare(program, "merge", {

@@ -6,7 +6,7 @@ import { declare, type Parent } from "../declare.ts";
 import { respond } from "../invocation.ts";
 import { moveShell } from "../move_shell.ts";
 import { openToChange } from "../open.ts";
-import { leaveDoomedFolder } from "../removal.ts";
+import { leaveDoomedFolder } from "../shared/removal.ts";
 
 export function declareMove(program: Parent): void {
   declare(program, "move", {
@@ -34,9 +34,8 @@ export function declareMove(program: Parent): void {
       const worktree = findWorktree(repo, old);
       leaveDoomedFolder(repo);
       const { from, to, pushCommand } = await (dryRun ? planMove : moveWorktree)(repo, worktree, { name, path });
-      const change = `'${from.name}' to ${to.path}${
-        to.branch === from.branch ? "" : `, on the branch '${to.branch}'`
-      }.`;
+      const renamed = to.branch === from.branch ? "" : `, on the branch '${to.branch}'`;
+      const change = `'${from.name}' to ${to.path}${renamed}.`;
       if (!dryRun) success(`Moved ${change}`);
       if (pushCommand) {
         note(`The branch keeps its upstream, which has the old name. To publish the new one: ${pushCommand}`);

@@ -2,8 +2,8 @@ import { GwError } from "../../sys/errors.ts";
 import { note } from "../../ui/messages.ts";
 import { parseRequestName, type RequestName } from "../../worktree/create/forge.ts";
 import { catchUp, findPullRequest } from "../../worktree/create/pull_request.ts";
-import { createAndEnter, type CreationFlags, openToCreate, withCreationFlags } from "../creation.ts";
 import { declare, type Parent } from "../declare.ts";
+import { createAndEnter, type CreationFlags, openToCreate, withCreationFlags } from "../shared/creation.ts";
 
 type RequestFlags = CreationFlags & { name?: string; detach?: boolean };
 

@@ -2,7 +2,7 @@ import { planPrune } from "../../worktree/remove/select.ts";
 import { findWorktree } from "../../worktree/repository.ts";
 import { declare, type Parent } from "../declare.ts";
 import { openToChange } from "../open.ts";
-import { ageLimit, REMOVAL_SETTINGS, reviewAndRemove, withSweepFlags } from "../removal.ts";
+import { ageLimit, REMOVAL_SETTINGS, reviewAndRemove, withSweepFlags } from "../shared/removal.ts";
 
 export function declarePrune(program: Parent): void {
   withSweepFlags(declare(program, "prune", {

@@ -3,7 +3,7 @@ import { pullWorktree } from "../../worktree/update/pull.ts";
 import { declare, type Parent } from "../declare.ts";
 import { respond } from "../invocation.ts";
 import { openToChange } from "../open.ts";
-import { tellUpdate, type UpdateFlags, updateOptions, withUpdateFlags } from "../updating.ts";
+import { tellUpdate, type UpdateFlags, updateOptions, withUpdateFlags } from "../shared/updating.ts";
 
 export function declarePull(program: Parent): void {
   withUpdateFlags(declare(program, "pull", {

@@ -6,11 +6,11 @@ import type { Worktree } from "../../workspace/worktrees.ts";
 import type { RemovalResult } from "../../worktree/remove/apply.ts";
 import { planRemoval } from "../../worktree/remove/plan.ts";
 import { findWorktree } from "../../worktree/repository.ts";
-import { requireConsent } from "../consent.ts";
 import { declare, type Parent } from "../declare.ts";
 import { changeFolder } from "../invocation.ts";
 import { openToChange } from "../open.ts";
-import { carryOut, REMOVAL_SETTINGS } from "../removal.ts";
+import { requireConsent } from "../shared/consent.ts";
+import { carryOut, REMOVAL_SETTINGS } from "../shared/removal.ts";
 
 type RemoveFlags = Partial<
   Record<"force" | "deleteBranch" | "keepBranch" | "remote" | "yes" | "purge" | "dryRun", true>

@@ -1,9 +1,9 @@
 import { GwError } from "../../sys/errors.ts";
 import { copySource, syncRequest } from "../../worktree/copy/requests.ts";
 import { findWorktree } from "../../worktree/repository.ts";
-import { copyAndTell } from "../copying.ts";
 import { declare, type Parent } from "../declare.ts";
 import { open } from "../open.ts";
+import { copyAndTell } from "../shared/copying.ts";
 import { fetch } from "./fetch.ts";
 
 export function declareSync(program: Parent): void {

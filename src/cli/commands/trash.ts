@@ -1,19 +1,19 @@
 import { withProgress } from "../../sys/reporter.ts";
 import { count } from "../../sys/words.ts";
+import { ago, byteSize } from "../../ui/format.ts";
 import { explain, note, printRaw, success, warn } from "../../ui/messages.ts";
 import { painter } from "../../ui/style.ts";
 import { layOutTable, type Span } from "../../ui/table.ts";
 import { terminalSize } from "../../ui/terminal.ts";
-import { ago, byteSize } from "../../ui/format.ts";
 import { discoverWorkspace } from "../../workspace/discover.ts";
 import { expireTrash, listTrash, purgeEntries, type TrashItem } from "../../worktree/trash/inventory.ts";
 import { damagedEntry } from "../../worktree/trash/put_back.ts";
 import { deleteDiscarded, sweepTrash } from "../../worktree/trash/sweep.ts";
-import { requireConsent } from "../consent.ts";
 import { declare, type Parent } from "../declare.ts";
 import { invocation, respond } from "../invocation.ts";
 import { open, openToChange } from "../open.ts";
-import { sweepInBackground } from "../sweeper.ts";
+import { requireConsent } from "../shared/consent.ts";
+import { sweepInBackground } from "../shared/sweeper.ts";
 
 export function declareTrash(program: Parent): void {
   const trash = declare(program, "trash", {
@@ -88,9 +88,6 @@ function table(items: TrashItem[]): string {
     [[byteSize(size)]],
     [[id, "dim"]],
   ]);
-  return `${
-    layOutTable(columns, rows, Deno.stdout.isTerminal() ? terminalSize().columns : 10_000, painter(Deno.stdout)).join(
-      "\n",
-    )
-  }\n`;
+  const width = Deno.stdout.isTerminal() ? terminalSize().columns : 10_000;
+  return `${layOutTable(columns, rows, width, painter(Deno.stdout)).join("\n")}\n`;
 }

@@ -2,10 +2,10 @@ import { approve, revokeApprovals } from "../../config/trust.ts";
 import { explain, note, success } from "../../ui/messages.ts";
 import { confirm } from "../../ui/questions.ts";
 import { canAsk } from "../../ui/terminal.ts";
-import { declined } from "../consent.ts";
 import { declare, type Parent } from "../declare.ts";
 import { respond } from "../invocation.ts";
 import { describeWaiting, open } from "../open.ts";
+import { declined } from "../shared/consent.ts";
 
 export function declareTrust(program: Parent): void {
   declare(program, "trust", {

@@ -2,10 +2,10 @@ import { listSome } from "../../sys/words.ts";
 import { note, print, printPath, success } from "../../ui/messages.ts";
 import { display } from "../../ui/terminal.ts";
 import { undo } from "../../worktree/trash/undo.ts";
-import { conclude } from "../conclude.ts";
 import { declare, type Parent } from "../declare.ts";
 import { leaveFor } from "../move_shell.ts";
 import { open } from "../open.ts";
+import { conclude } from "../shared/conclude.ts";
 
 export function declareUndo(program: Parent): void {
   declare(program, "undo", {
@@ -32,11 +32,8 @@ export function declareUndo(program: Parent): void {
         const what = kind === "files" ? `the replaced files in '${name}'` : `'${name}'`;
         if (!dryRun) success(`Restored ${what}.`);
         if (toRebuild.length) {
-          note(
-            `To free space, ${listSome(toRebuild, 10)} had been deleted from it; rebuild ${
-              toRebuild.length > 1 ? "them" : "that"
-            }.`,
-          );
+          const them = toRebuild.length > 1 ? "them" : "that";
+          note(`To free space, ${listSome(toRebuild, 10)} had been deleted from it; rebuild ${them}.`);
         }
         notes.forEach((text) => note(text));
         if (!display.json) dryRun ? print(`Would restore ${what} at ${path}.`) : printPath(path);

@@ -4,11 +4,11 @@ import { findWorktree } from "../../worktree/repository.ts";
 import { updateAll } from "../../worktree/update/all.ts";
 import { updateStack } from "../../worktree/update/restack.ts";
 import { type UpdateResult, updateWorktree } from "../../worktree/update/update.ts";
-import { conclude } from "../conclude.ts";
 import { declare, type Parent } from "../declare.ts";
 import { respond } from "../invocation.ts";
 import { openToChange } from "../open.ts";
-import { tellUpdate, updateOptions, withUpdateFlags } from "../updating.ts";
+import { conclude } from "../shared/conclude.ts";
+import { tellUpdate, updateOptions, withUpdateFlags } from "../shared/updating.ts";
 
 export function declareUpdate(program: Parent): void {
   withUpdateFlags(declare(program, "update", {

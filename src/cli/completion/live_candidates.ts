@@ -55,7 +55,7 @@ function label({ name, branch }: Worktree, typed: string): Candidate {
 /** `gw add --repos` takes the submodules where there is no wok.toml. */
 async function subRepositories(cwd: string): Promise<Candidate[]> {
   const site = await (await import("../../repos/umbrella.ts")).findSite({ cwd });
-  const wokfile = (await import("../../repos/wokfile.ts")).readWokfile(site.wokfilePath);
+  const wokfile = (await import("../../repos/wokfile/read.ts")).readWokfile(site.wokfilePath);
   return wokfile?.entries.map(({ path, head }) => ({ word: path, description: `repository on ${head}` })) ??
     site.submodules.map(({ path }) => ({ word: path, description: "submodule" }));
 }

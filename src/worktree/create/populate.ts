@@ -1,7 +1,7 @@
 import { git, gitSays, tryGit } from "../../git/run.ts";
-import { otherCheckouts } from "../../repos/copies.ts";
-import { fillSubmodules } from "../../repos/fill_submodules.ts";
 import { startBranches } from "../../repos/start_branches.ts";
+import { otherCheckouts } from "../../repos/submodules/copies.ts";
+import { fillSubmodules } from "../../repos/submodules/fill.ts";
 import { exists, isFolder } from "../../sys/files.ts";
 import { expandHome, join, resolve } from "../../sys/path.ts";
 import { withProgress } from "../../sys/reporter.ts";

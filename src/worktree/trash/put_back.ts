@@ -68,9 +68,8 @@ export function isWhole({ workspace }: Repository, id: string): boolean {
 }
 
 export function damagedEntry({ workspace }: Repository, id: string): GwError {
-  const hint = `Copy what you need from ${
-    trashPath(workspace, id, "files")
-  }; its commits are the parents of refs/gw/trash/${id}.`;
+  const files = trashPath(workspace, id, "files");
+  const hint = `Copy what you need from ${files}; its commits are the parents of refs/gw/trash/${id}.`;
   return new GwError("damaged", `The trash entry ${id} is damaged, or was made by a newer gw.`, hint);
 }
 

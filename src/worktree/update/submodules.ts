@@ -1,9 +1,9 @@
 import { askGit } from "../../git/run.ts";
-import { carrySubmodules as carry } from "../../repos/carry_submodules.ts";
-import { otherCheckouts } from "../../repos/copies.ts";
 import { currentBranch } from "../../repos/snapshot.ts";
+import { carrySubmodules as carry } from "../../repos/submodules/carry.ts";
+import { otherCheckouts } from "../../repos/submodules/copies.ts";
 import { isWorktreeTop } from "../../repos/umbrella.ts";
-import { readWokfile, WOKFILE } from "../../repos/wokfile.ts";
+import { readWokfile, WOKFILE } from "../../repos/wokfile/read.ts";
 import { toFailure } from "../../sys/errors.ts";
 import { attempt, exists } from "../../sys/files.ts";
 import { join } from "../../sys/path.ts";

@@ -1,7 +1,7 @@
 import * as fc from "fast-check";
-import { newWokfile, withEntry, withHead, withoutEntry } from "../../../src/repos/edit_wokfile.ts";
-import { isInnerPath, tidyPath } from "../../../src/repos/gitmodules.ts";
-import { parseEntries } from "../../../src/repos/wokfile.ts";
+import { isInnerPath, tidyPath } from "../../../src/repos/submodules/gitmodules.ts";
+import { newWokfile, withEntry, withHead, withoutEntry } from "../../../src/repos/wokfile/edit.ts";
+import { parseEntries } from "../../../src/repos/wokfile/read.ts";
 import { assert } from "../../support/mod.ts";
 
 const parse = (text: string) => parseEntries(text, "wok.toml");

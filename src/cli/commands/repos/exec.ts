@@ -2,7 +2,7 @@ import { GwError } from "../../../sys/errors.ts";
 import { note, print, warn } from "../../../ui/messages.ts";
 import { declare, type Parent } from "../../declare.ts";
 import { invocation, respond } from "../../invocation.ts";
-import { runAndShow } from "../../run_everywhere.ts";
+import { runAndShow } from "../../shared/run_everywhere.ts";
 import { ALL, DRY_RUN, JOBS, mannerOf, REPOS, umbrellaFor } from "./options.ts";
 
 export function declareExec(repos: Parent): void {

@@ -3,7 +3,7 @@ import { NETWORK_JOBS } from "../../../repos/run_across.ts";
 import type { Site, Umbrella } from "../../../repos/umbrella.ts";
 import { terminalReporter } from "../../../ui/messages.ts";
 import { invocation } from "../../invocation.ts";
-import { positiveInteger } from "../../option_values.ts";
+import { positiveInteger } from "../../shared/option_values.ts";
 
 // The arguments and options that several subcommands share, to spread into `.argument()` and `.option()`.
 export const WOKFILE_PATH = ["-f, --wokfile-path <file>", "use this file instead of wok.toml"] as const;

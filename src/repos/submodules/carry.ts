@@ -1,17 +1,17 @@
-import { networkGit } from "../git/network.ts";
-import { resolveCommit } from "../git/refs.ts";
-import { tryGit } from "../git/run.ts";
-import { exists } from "../sys/files.ts";
-import { join } from "../sys/path.ts";
-import type { Reporter } from "../sys/reporter.ts";
-import { cmd } from "../sys/words.ts";
-import { countStranded } from "./branch_move.ts";
+import { networkGit } from "../../git/network.ts";
+import { resolveCommit } from "../../git/refs.ts";
+import { tryGit } from "../../git/run.ts";
+import { exists } from "../../sys/files.ts";
+import { join } from "../../sys/path.ts";
+import type { Reporter } from "../../sys/reporter.ts";
+import { cmd } from "../../sys/words.ts";
+import { countStranded } from "../branch_move.ts";
+import { readPointers } from "../pointers.ts";
+import { currentBranch } from "../snapshot.ts";
+import { isWorktreeTop } from "../umbrella.ts";
 import { findCopies } from "./copies.ts";
-import { fillSubmodules } from "./fill_submodules.ts";
+import { fillSubmodules } from "./fill.ts";
 import { readSubmodules } from "./gitmodules.ts";
-import { readPointers } from "./pointers.ts";
-import { currentBranch } from "./snapshot.ts";
-import { isWorktreeTop } from "./umbrella.ts";
 
 interface CarryOptions {
   reporter: Reporter;

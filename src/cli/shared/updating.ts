@@ -1,9 +1,9 @@
 import type { Command } from "@commander-js/extra-typings";
-import { shortId } from "../git/refs.ts";
-import { count } from "../sys/words.ts";
-import { note, print, success } from "../ui/messages.ts";
-import { display } from "../ui/terminal.ts";
-import type { UpdateOptions, UpdateResult } from "../worktree/update/update.ts";
+import { shortId } from "../../git/refs.ts";
+import { count } from "../../sys/words.ts";
+import { note, print, success } from "../../ui/messages.ts";
+import { display } from "../../ui/terminal.ts";
+import type { UpdateOptions, UpdateResult } from "../../worktree/update/update.ts";
 
 export type UpdateFlags = { merge?: true; rebase?: true; force?: true; fetch?: boolean; dryRun?: true };
 

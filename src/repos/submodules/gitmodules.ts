@@ -1,7 +1,7 @@
-import { readGitConfig } from "../git/config.ts";
-import { fields, git } from "../git/run.ts";
-import { lstat } from "../sys/files.ts";
-import { join } from "../sys/path.ts";
+import { readGitConfig } from "../../git/config.ts";
+import { fields, git } from "../../git/run.ts";
+import { lstat } from "../../sys/files.ts";
+import { join } from "../../sys/path.ts";
 
 /** A submodule as `.gitmodules` describes it. Whoever wrote the repository chose these values. */
 export interface Declared {

@@ -1,5 +1,5 @@
-import { assert, type Repo, type Sandbox, type Terminal, test, type Tree } from "../support/mod.ts";
-import { SHELLS, ShellUser } from "../support/shells.ts";
+import { assert, type Repo, type Sandbox, type Terminal, test, type Tree } from "../../support/mod.ts";
+import { SHELLS, ShellUser } from "../../support/shells.ts";
 
 async function offered(at: Tree, line: string) {
   const run = await at.ok("__complete", "plain", line);

@@ -1,7 +1,7 @@
-import { FETCHED_REFS, type Refs } from "../git/refs.ts";
-import { fields, git, tryGit } from "../git/run.ts";
-import { exists } from "../sys/files.ts";
-import { join } from "../sys/path.ts";
+import { FETCHED_REFS, type Refs } from "../../git/refs.ts";
+import { fields, git, tryGit } from "../../git/run.ts";
+import { exists } from "../../sys/files.ts";
+import { join } from "../../sys/path.ts";
 import { inGitDir } from "./copies.ts";
 
 // The refs that a submodule's new copy starts with. Each tag gets a twin here, which shows that it was not made in

@@ -1,6 +1,6 @@
-import { type Failure, GwError } from "../sys/errors.ts";
-import { showError } from "../ui/messages.ts";
-import { respond } from "./invocation.ts";
+import { type Failure, GwError } from "../../sys/errors.ts";
+import { showError } from "../../ui/messages.ts";
+import { respond } from "../invocation.ts";
 
 /**
  * Ends a command that worked on several things: gives the results, or if any has an `error`, fails with them.

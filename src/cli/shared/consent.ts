@@ -1,6 +1,6 @@
-import { GwError } from "../sys/errors.ts";
-import { askText, confirm } from "../ui/questions.ts";
-import { canAsk, display } from "../ui/terminal.ts";
+import { GwError } from "../../sys/errors.ts";
+import { askText, confirm } from "../../ui/questions.ts";
+import { canAsk, display } from "../../ui/terminal.ts";
 
 export function declined(): GwError {
   return new GwError("declined", "Cancelled.", "Nothing was changed.");

@@ -1,8 +1,8 @@
-import { attempt } from "../sys/files.ts";
-import { childEnvironment } from "../sys/process.ts";
-import { selfCommand } from "../sys/self.ts";
-import type { Workspace } from "../workspace/discover.ts";
-import { needsSweep } from "../worktree/trash/sweep.ts";
+import { attempt } from "../../sys/files.ts";
+import { childEnvironment } from "../../sys/process.ts";
+import { selfCommand } from "../../sys/self.ts";
+import type { Workspace } from "../../workspace/discover.ts";
+import { needsSweep } from "../../worktree/trash/sweep.ts";
 
 /** Frees the trash's disk space in a process of its own, which outlives this one. */
 export function sweepInBackground(workspace: Workspace): void {

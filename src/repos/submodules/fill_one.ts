@@ -1,17 +1,17 @@
-import { readGitConfig } from "../git/config.ts";
-import { unreachable } from "../git/network.ts";
-import { FETCHED_REFS, shortId } from "../git/refs.ts";
-import { git, tryGit } from "../git/run.ts";
-import { GwError } from "../sys/errors.ts";
-import { deleteTree, readFolder } from "../sys/files.ts";
-import { dirname, join } from "../sys/path.ts";
+import { readGitConfig } from "../../git/config.ts";
+import { unreachable } from "../../git/network.ts";
+import { FETCHED_REFS, shortId } from "../../git/refs.ts";
+import { git, tryGit } from "../../git/run.ts";
+import { GwError } from "../../sys/errors.ts";
+import { deleteTree, readFolder } from "../../sys/files.ts";
+import { dirname, join } from "../../sys/path.ts";
+import type { Connect } from "../run_across.ts";
+import { currentBranch } from "../snapshot.ts";
 import { askCopy } from "./copies.ts";
 import { copyRepository } from "./copy_repository.ts";
 import { markClonedTags } from "./first_refs.ts";
-import type { Connect } from "./run_across.ts";
-import { currentBranch } from "./snapshot.ts";
-import { linkSubmodule } from "./submodule_links.ts";
-import { mainRemote } from "./submodule_url.ts";
+import { linkSubmodule } from "./links.ts";
+import { mainRemote } from "./url.ts";
 
 /** An empty submodule, and all that is needed to fill it. */
 export interface Vacancy {

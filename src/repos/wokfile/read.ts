@@ -1,12 +1,12 @@
 import * as v from "valibot";
-import { branchNameFault } from "../git/branch_name.ts";
-import { GwError } from "../sys/errors.ts";
-import { didYouMean } from "../sys/near_misses.ts";
-import type { Reporter } from "../sys/reporter.ts";
-import { readTextFile, type TextFile } from "../sys/text_file.ts";
-import { parseToml } from "../sys/toml.ts";
-import { isInnerPath, tidyPath } from "./gitmodules.ts";
-import { lineAt, readLayout } from "./wokfile_layout.ts";
+import { branchNameFault } from "../../git/branch_name.ts";
+import { GwError } from "../../sys/errors.ts";
+import { didYouMean } from "../../sys/near_misses.ts";
+import type { Reporter } from "../../sys/reporter.ts";
+import { readTextFile, type TextFile } from "../../sys/text_file.ts";
+import { parseToml } from "../../sys/toml.ts";
+import { isInnerPath, tidyPath } from "../submodules/gitmodules.ts";
+import { lineAt, readLayout } from "./layout.ts";
 
 export const WOKFILE = "wok.toml";
 /** The commands that `skip_for` can name. */

@@ -1,10 +1,10 @@
-import { GwError } from "../sys/errors.ts";
-import { type Place, type PlaceResult, runEverywhere } from "../sys/run_everywhere.ts";
-import { listSome } from "../sys/words.ts";
-import { printRaw, terminalReporter } from "../ui/messages.ts";
-import { painter } from "../ui/style.ts";
-import { display, printable, write } from "../ui/terminal.ts";
-import { respond } from "./invocation.ts";
+import { GwError } from "../../sys/errors.ts";
+import { type Place, type PlaceResult, runEverywhere } from "../../sys/run_everywhere.ts";
+import { listSome } from "../../sys/words.ts";
+import { printRaw, terminalReporter } from "../../ui/messages.ts";
+import { painter } from "../../ui/style.ts";
+import { display, printable, write } from "../../ui/terminal.ts";
+import { respond } from "../invocation.ts";
 
 /**
  * Runs `command` in each place, and prints each one's output under its name as soon as those before it have ended.

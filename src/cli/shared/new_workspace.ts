@@ -1,12 +1,12 @@
-import { changeWorkspaceSettings } from "../config/edit.ts";
-import { GwError } from "../sys/errors.ts";
-import { expandHome, resolve } from "../sys/path.ts";
-import { note, success, terminalReporter, warn } from "../ui/messages.ts";
-import { discoverWorkspace } from "../workspace/discover.ts";
-import { openRepository } from "../worktree/repository.ts";
-import type { CloneOptions, NewWorkspace } from "../worktree/setup/new_workspace.ts";
+import { changeWorkspaceSettings } from "../../config/edit.ts";
+import { GwError } from "../../sys/errors.ts";
+import { expandHome, resolve } from "../../sys/path.ts";
+import { note, success, terminalReporter, warn } from "../../ui/messages.ts";
+import { discoverWorkspace } from "../../workspace/discover.ts";
+import { openRepository } from "../../worktree/repository.ts";
+import type { CloneOptions, NewWorkspace } from "../../worktree/setup/new_workspace.ts";
+import { invocation } from "../invocation.ts";
 import { requireTerminal } from "./consent.ts";
-import { invocation } from "./invocation.ts";
 import { askForSettings, settingsFrom, type SetUpFlags } from "./setting_flags.ts";
 
 export function folderAt(dir: string): string {

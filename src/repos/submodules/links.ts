@@ -1,8 +1,8 @@
-import { isGitDir, readCoreSetting } from "../git/git_dir.ts";
-import { git } from "../git/run.ts";
-import { attempt, exists, readFolder, readLine } from "../sys/files.ts";
-import { join, relative } from "../sys/path.ts";
-import { deleteDrafts, writeAtomic } from "../sys/write_atomic.ts";
+import { isGitDir, readCoreSetting } from "../../git/git_dir.ts";
+import { git } from "../../git/run.ts";
+import { attempt, exists, readFolder, readLine } from "../../sys/files.ts";
+import { join, relative } from "../../sys/path.ts";
+import { deleteDrafts, writeAtomic } from "../../sys/write_atomic.ts";
 
 /** The git folders in a `modules` folder. A name may have slashes, and each holds those of its own submodules. */
 export function gitDirsBelow(folder: string): string[] {

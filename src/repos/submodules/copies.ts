@@ -1,9 +1,9 @@
-import { gitDirOf, isGitDir, readCoreSetting } from "../git/git_dir.ts";
-import { fields, tryGit } from "../git/run.ts";
-import { attempt, exists, readLine } from "../sys/files.ts";
-import { dirname, join, resolve } from "../sys/path.ts";
-import type { Workspace } from "../workspace/discover.ts";
-import type { Worktree } from "../workspace/worktrees.ts";
+import { gitDirOf, isGitDir, readCoreSetting } from "../../git/git_dir.ts";
+import { fields, tryGit } from "../../git/run.ts";
+import { attempt, exists, readLine } from "../../sys/files.ts";
+import { dirname, join, resolve } from "../../sys/path.ts";
+import type { Workspace } from "../../workspace/discover.ts";
+import type { Worktree } from "../../workspace/worktrees.ts";
 import { type Declared, isInnerPath } from "./gitmodules.ts";
 
 /** The git folders of a repository's checkouts other than the one at `path`, the main one first. */

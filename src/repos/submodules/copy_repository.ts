@@ -1,10 +1,10 @@
-import { GitConfig } from "../git/config.ts";
-import { git } from "../git/run.ts";
-import { attempt, readFolder, readText, unlessMissing } from "../sys/files.ts";
-import { dirname, join, resolve } from "../sys/path.ts";
+import { GitConfig } from "../../git/config.ts";
+import { git } from "../../git/run.ts";
+import { attempt, readFolder, readText, unlessMissing } from "../../sys/files.ts";
+import { dirname, join, resolve } from "../../sys/path.ts";
 import { inGitDir, worktreeOf } from "./copies.ts";
 import { createRefs, readSharedRefs } from "./first_refs.ts";
-import { absoluteUrl } from "./submodule_url.ts";
+import { absoluteUrl } from "./url.ts";
 
 /** Settings that describe one copy's own folder or branches. */
 const NOT_COPIED =

@@ -1,5 +1,5 @@
 import type { Command } from "@commander-js/extra-typings";
-import type { Filters } from "../worktree/status/states.ts";
+import type { Filters } from "../../worktree/status/states.ts";
 
 /** Adds the filters that `list`, `find` and `exec` share. */
 export function withFilters(command: Command): Command<[], Filters> {

@@ -1,10 +1,10 @@
-import { GwError } from "../sys/errors.ts";
-import { count } from "../sys/words.ts";
-import { note, print, success } from "../ui/messages.ts";
-import { display } from "../ui/terminal.ts";
-import { applyCopy, type CopyRequest, type CopyStep, planCopy } from "../worktree/copy/transfer.ts";
-import type { Repository } from "../worktree/repository.ts";
-import { respond } from "./invocation.ts";
+import { GwError } from "../../sys/errors.ts";
+import { count } from "../../sys/words.ts";
+import { note, print, success } from "../../ui/messages.ts";
+import { display } from "../../ui/terminal.ts";
+import { applyCopy, type CopyRequest, type CopyStep, planCopy } from "../../worktree/copy/transfer.ts";
+import type { Repository } from "../../worktree/repository.ts";
+import { respond } from "../invocation.ts";
 
 const WORDS: Record<CopyStep["action"], [done: string, planned: string]> = {
   copy: ["Copied", "Would copy"],

@@ -1,6 +1,6 @@
-import type { GitConfig } from "../git/config.ts";
-import { resolve } from "../sys/path.ts";
-import { chooseRemote, remotesOf } from "../workspace/remote.ts";
+import type { GitConfig } from "../../git/config.ts";
+import { resolve } from "../../sys/path.ts";
+import { chooseRemote, remotesOf } from "../../workspace/remote.ts";
 
 /** What comes before the path in `scheme://host/path` and in `host:path`. */
 const HOST = /^([a-z][\w+.-]*:\/\/[^/]*|[^/]+?:(?![^/]*\]))(.*)$/is;

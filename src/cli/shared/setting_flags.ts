@@ -1,8 +1,8 @@
 import type { Command } from "@commander-js/extra-typings";
-import { parseSettingValue, type SettingChanges } from "../config/edit.ts";
-import { proposeSettings } from "../config/propose.ts";
-import type { SettingKey } from "../config/schema.ts";
-import { askText, chooseMany, chooseOne } from "../ui/questions.ts";
+import { parseSettingValue, type SettingChanges } from "../../config/edit.ts";
+import { proposeSettings } from "../../config/propose.ts";
+import type { SettingKey } from "../../config/schema.ts";
+import { askText, chooseMany, chooseOne } from "../../ui/questions.ts";
 import { answered } from "./consent.ts";
 import { commaList, positiveInteger, repeatable } from "./option_values.ts";
 

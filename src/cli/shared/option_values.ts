@@ -1,4 +1,4 @@
-import { GwError } from "../sys/errors.ts";
+import { GwError } from "../../sys/errors.ts";
 
 /** Parses an option that counts something, such as `--jobs`. */
 export function positiveInteger(text: string): number {

@@ -1,5 +1,5 @@
-import { assert, test } from "../support/mod.ts";
-import { SHELLS, ShellUser } from "../support/shells.ts";
+import { assert, test } from "../../support/mod.ts";
+import { SHELLS, ShellUser } from "../../support/shells.ts";
 
 test("install-shell changes nothing the second time, and --remove restores the home folder", async ({ sandbox }) => {
   const home = sandbox.folder("home");

@@ -1,5 +1,5 @@
-import { assert, LAYOUTS, type Sandbox, test, type Tree } from "../support/mod.ts";
-import { SHELLS, ShellUser } from "../support/shells.ts";
+import { assert, LAYOUTS, type Sandbox, test, type Tree } from "../../support/mod.ts";
+import { SHELLS, ShellUser } from "../../support/shells.ts";
 
 const needs = [...SHELLS];
 

@@ -1,13 +1,13 @@
-import { GwError } from "../sys/errors.ts";
-import { chooseOne } from "../ui/questions.ts";
-import { canAsk, isCapable } from "../ui/terminal.ts";
-import type { Row } from "../ui/worktree_table.ts";
-import type { Worktree } from "../workspace/worktrees.ts";
-import { homeWorktree, type Repository } from "../worktree/repository.ts";
-import { judgeWorktrees } from "../worktree/status/judge.ts";
-import { previewWorktree } from "../worktree/status/preview.ts";
+import { GwError } from "../../sys/errors.ts";
+import { chooseOne } from "../../ui/questions.ts";
+import { canAsk, isCapable } from "../../ui/terminal.ts";
+import type { Row } from "../../ui/worktree_table.ts";
+import type { Worktree } from "../../workspace/worktrees.ts";
+import { homeWorktree, type Repository } from "../../worktree/repository.ts";
+import { judgeWorktrees } from "../../worktree/status/judge.ts";
+import { previewWorktree } from "../../worktree/status/preview.ts";
+import { openQuietly } from "../open.ts";
 import { answered } from "./consent.ts";
-import { openQuietly } from "./open.ts";
 
 /** Opens the picker on `candidates`. */
 export async function pick(repo: Repository, candidates: Worktree[]): Promise<Worktree> {
@@ -15,7 +15,7 @@ export async function pick(repo: Repository, candidates: Worktree[]): Promise<Wo
   if (!isCapable(Deno.stderr)) {
     return answered(await chooseOne("Go to which worktree?", worktrees.map((value) => ({ value, label: value.name }))));
   }
-  const { pickWorktree } = await import("../ui/picker.ts");
+  const { pickWorktree } = await import("../../ui/picker.ts");
   const rows: (Row & Worktree)[] = worktrees.map((worktree) => ({ ...worktree }));
   const picked = await pickWorktree({
     rows,

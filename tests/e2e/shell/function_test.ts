@@ -1,6 +1,6 @@
-import { findProgram } from "../../src/sys/files.ts";
-import { assert, eventually, test } from "../support/mod.ts";
-import { SHELLS, ShellUser } from "../support/shells.ts";
+import { findProgram } from "../../../src/sys/files.ts";
+import { assert, eventually, test } from "../../support/mod.ts";
+import { SHELLS, ShellUser } from "../../support/shells.ts";
 
 for (const shell of SHELLS) {
   const needs = [shell];

@@ -1,17 +1,17 @@
-import { type GitConfig, readGitConfig, setGitConfig } from "../git/config.ts";
-import { gitDirOf } from "../git/git_dir.ts";
-import { GwError } from "../sys/errors.ts";
-import { exists, isOccupied, realPath } from "../sys/files.ts";
-import { isWithin, join, relative } from "../sys/path.ts";
-import type { Reporter } from "../sys/reporter.ts";
-import { cmd } from "../sys/words.ts";
-import { discoverWorkspace } from "../workspace/discover.ts";
-import { withLock } from "../workspace/lock.ts";
+import { type GitConfig, readGitConfig, setGitConfig } from "../../git/config.ts";
+import { gitDirOf } from "../../git/git_dir.ts";
+import { GwError } from "../../sys/errors.ts";
+import { exists, isOccupied, realPath } from "../../sys/files.ts";
+import { isWithin, join, relative } from "../../sys/path.ts";
+import type { Reporter } from "../../sys/reporter.ts";
+import { cmd } from "../../sys/words.ts";
+import { discoverWorkspace } from "../../workspace/discover.ts";
+import { withLock } from "../../workspace/lock.ts";
+import { NETWORK_JOBS, runAcross } from "../run_across.ts";
 import { findCopies } from "./copies.ts";
-import { fillSubmodule, type Vacancy } from "./fill_submodule.ts";
+import { fillSubmodule, type Vacancy } from "./fill_one.ts";
 import { isInnerPath, readSubmodules, type Submodule } from "./gitmodules.ts";
-import { NETWORK_JOBS, runAcross } from "./run_across.ts";
-import { mainRemoteUrl, resolveSubmoduleUrl } from "./submodule_url.ts";
+import { mainRemoteUrl, resolveSubmoduleUrl } from "./url.ts";
 
 /** A checked-out repository whose submodules are to be filled. */
 interface Superproject {

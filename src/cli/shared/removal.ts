@@ -1,11 +1,11 @@
 import type { Command } from "@commander-js/extra-typings";
-import type { SettingKey } from "../config/schema.ts";
-import { count } from "../sys/words.ts";
-import { explain, note, print, printPath, success } from "../ui/messages.ts";
-import { chooseMany } from "../ui/questions.ts";
-import { canAsk, display, printable } from "../ui/terminal.ts";
-import { ago } from "../ui/format.ts";
-import { pad, widthOf } from "../ui/width.ts";
+import type { SettingKey } from "../../config/schema.ts";
+import { count } from "../../sys/words.ts";
+import { ago } from "../../ui/format.ts";
+import { explain, note, print, printPath, success } from "../../ui/messages.ts";
+import { chooseMany } from "../../ui/questions.ts";
+import { canAsk, display, printable } from "../../ui/terminal.ts";
+import { pad, widthOf } from "../../ui/width.ts";
 import {
   type ApplyOptions,
   applyRemoval,
@@ -13,12 +13,12 @@ import {
   refusal,
   type RemovalResult,
   skippedResult,
-} from "../worktree/remove/apply.ts";
-import type { Removal, RemovalPlan, Skipped } from "../worktree/remove/plan.ts";
-import { homeWorktree, type Repository } from "../worktree/repository.ts";
+} from "../../worktree/remove/apply.ts";
+import type { Removal, RemovalPlan, Skipped } from "../../worktree/remove/plan.ts";
+import { homeWorktree, type Repository } from "../../worktree/repository.ts";
+import { moveShell } from "../move_shell.ts";
 import { conclude } from "./conclude.ts";
 import { answered, requireConsent, requireTerminal } from "./consent.ts";
-import { moveShell } from "./move_shell.ts";
 import { days } from "./option_values.ts";
 import { sweepInBackground } from "./sweeper.ts";
 

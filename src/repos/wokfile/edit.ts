@@ -1,5 +1,5 @@
-import { type Entry, parseEntries, WOKFILE } from "./wokfile.ts";
-import { readLayout, type Span } from "./wokfile_layout.ts";
+import { readLayout, type Span } from "./layout.ts";
+import { type Entry, parseEntries, WOKFILE } from "./read.ts";
 
 // Each edit changes only its own stretch of the text, so comments, order and spacing stay.
 
