@@ -1,3 +1,4 @@
+import { requireNothingDropped, requireNothingOverwritten } from "../../git/guards.ts";
 import { tryMerge, writeInternalCommit } from "../../git/history.ts";
 import { fields, git, gitFailure, tryGit } from "../../git/run.ts";
 import { operationUnderWay, readStatus } from "../../git/status.ts";
@@ -6,7 +7,6 @@ import { exists } from "../../sys/files.ts";
 import { uninterrupted } from "../../sys/interrupt.ts";
 import { join } from "../../sys/path.ts";
 import type { Worktree } from "../../workspace/worktrees.ts";
-import { requireNothingDropped, requireNothingOverwritten } from "./guards.ts";
 
 export type Strategy = "merge" | "rebase";
 

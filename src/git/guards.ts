@@ -1,17 +1,22 @@
 // What git would lose without a word in a merge or a rebase.
-import { readChanges } from "../../git/changes.ts";
-import { commitsOutside, tryMerge } from "../../git/history.ts";
-import { shortId } from "../../git/refs.ts";
-import { fields, git } from "../../git/run.ts";
-import { GwError } from "../../sys/errors.ts";
-import { lstat } from "../../sys/files.ts";
-import { ancestors, join } from "../../sys/path.ts";
-import { listSome } from "../../sys/words.ts";
-import type { Worktree } from "../../workspace/worktrees.ts";
+import { GwError } from "../sys/errors.ts";
+import { lstat } from "../sys/files.ts";
+import { ancestors, join } from "../sys/path.ts";
+import { listSome } from "../sys/words.ts";
+import { readChanges } from "./changes.ts";
+import { commitsOutside, tryMerge } from "./history.ts";
+import { shortId } from "./refs.ts";
+import { fields, git } from "./run.ts";
+
+/** A checkout, and how to speak of it. */
+interface Place {
+  name: string;
+  path: string;
+}
 
 /** Git silently overwrites an ignored file, such as `.env`, when a commit that it brings in adds one of that name. */
 export async function requireNothingOverwritten(
-  { name, path }: Pick<Worktree, "name" | "path">,
+  { name, path }: Place,
   head: string,
   commit: string,
 ): Promise<void> {
@@ -38,7 +43,7 @@ export async function requireNothingOverwritten(
 
 /** A rebase leaves merge commits out, and with them whatever was added to one. Resolved conflicts come up again. */
 export async function requireNothingDropped(
-  { name, path }: Pick<Worktree, "name" | "path">,
+  { name, path }: Place,
   head: string,
   onto: string,
   after: string | undefined,
