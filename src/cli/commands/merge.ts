@@ -48,7 +48,7 @@ export function declareMerge(program: Parent): void {
             ...plan.onto === plan.before ? [] : [`Would fast-forward '${plan.target}' to ${shortId(plan.onto)} first.`],
             `Would land ${count(plan.commits.length, "commit")} of '${plan.branch}' on '${plan.target}' by ${how}:`,
             ...plan.commits.map(({ id, subject }) => `  ${shortId(id)} ${subject}`),
-            ...keep ? [] : [`Would remove '${worktree.name}' and its branch.`],
+            ...plan.keep ? [] : [`Would remove '${worktree.name}' and its branch.`],
           ));
       }
       leaveDoomedFolder(repo);
@@ -59,6 +59,7 @@ export function declareMerge(program: Parent): void {
           ? `Landed ${count(commits.length, "commit")} of '${branch}' on '${result.target}'.`
           : `'${result.target}' already has all of '${branch}'.`,
       );
+      if (result.keep && !keep) note(`'${worktree.name}' stays, since its branch is long-lived.`);
       if (removal) tellRemoved(repo, removal, worktree.path);
       if (removal?.reason) note(`'${worktree.name}' stays: ${removal.reason}.`);
       sweepInBackground(repo.workspace);

@@ -1,3 +1,5 @@
+import { GwError } from "../../sys/errors.ts";
+import { note } from "../../ui/messages.ts";
 import { planPrune } from "../../worktree/remove/select.ts";
 import { findWorktree } from "../../worktree/repository.ts";
 import { declare, type Parent } from "../declare.ts";
@@ -24,7 +26,15 @@ export function declarePrune(program: Parent): void {
     .action(async (names, flags) => {
       const repo = await openToChange({ dryRun: flags.dryRun, uses: REMOVAL_SETTINGS });
       const named = names.map((name) => findWorktree(repo, name));
-      const plan = await planPrune(repo, { ...flags, named, olderThan: ageLimit(repo, flags) });
+      const [olderThan, selects] = [ageLimit(repo, flags), flags.gone || flags.merged];
+      if (olderThan !== undefined && !selects && !flags.clean) {
+        const hint = "Add one of those, or leave the age out.";
+        throw new GwError("usage", "An age limit applies only to `--merged`, `--gone` and `--clean`.", hint);
+      }
+      const plan = await planPrune(repo, { ...flags, named, olderThan });
       await reviewAndRemove(repo, plan, flags, ({ worktree }) => named.includes(worktree));
+      if (selects && repo.remote && !plan.removals.length) {
+        note("That is as of the last fetch; `gw fetch` looks again.");
+      }
     });
 }

@@ -9,6 +9,8 @@ export function declarePull(program: Parent): void {
   withUpdateFlags(declare(program, "pull", {
     group: "Keep current",
     summary: "Rebase this branch onto its own upstream",
+    description: "Fetch this branch's upstream and rebase onto it. A branch with merges that are not pushed yet, as " +
+      "after `gw update`, is merged instead, unless you give --rebase.",
     examples: [["gw pull", "take in what others pushed to this branch"], ["gw pull --merge", "merge it instead"]],
   })).action(async (flags) => pull(await openToChange({ dryRun: flags.dryRun }), flags));
 }

@@ -27,6 +27,15 @@ export interface Integration {
 
 type Place = Pick<Worktree, "name" | "path" | "gitDir">;
 
+/** @throws if git would lose something without a word. A dry run asks this too. */
+export async function requireSafe(
+  place: Place,
+  { strategy, head, commit, after }: Omit<Integration, "onConflict">,
+): Promise<void> {
+  await requireNothingOverwritten(place, head, commit);
+  if (strategy === "rebase") await requireNothingDropped(place, head, commit, after);
+}
+
 /**
  * Merges or rebases, and gives the files in conflict, if any.
  * @throws if git fails for another reason; the branch is then as it was.
@@ -34,8 +43,7 @@ type Place = Pick<Worktree, "name" | "path" | "gitDir">;
 export async function integrate(place: Place, integration: Integration): Promise<string[]> {
   const { path, gitDir } = place;
   const { strategy, head, commit, after, stash } = integration;
-  await requireNothingOverwritten(place, head, commit);
-  if (strategy === "rebase") await requireNothingDropped(place, head, commit, after);
+  await requireSafe(place, integration);
   const saved = stash ? await git(path, ["stash", "create"]) : "";
   const autostash = stash ? "--autostash" : "--no-autostash";
   const args = strategy === "merge"

@@ -1,18 +1,20 @@
 import { tryMerge } from "../../git/history.ts";
 import { resolveCommit } from "../../git/refs.ts";
-import { git } from "../../git/run.ts";
+import { git, tryGit } from "../../git/run.ts";
 import { GwError } from "../../sys/errors.ts";
 import { uninterrupted } from "../../sys/interrupt.ts";
 import { withProgress } from "../../sys/reporter.ts";
 import { cmd, listSome } from "../../sys/words.ts";
 import { withLock } from "../../workspace/lock.ts";
 import type { Worktree } from "../../workspace/worktrees.ts";
+import { branchSetting } from "../branch_config.ts";
 import { runHooks } from "../hooks/run.ts";
 import { applyRemoval, type RemovalResult, skippedResult } from "../remove/apply.ts";
 import { planRemoval } from "../remove/plan.ts";
 import { branchTip, findWorktree, refresh, type Repository } from "../repository.ts";
 import { integrate } from "./integrate.ts";
 import { type LandOptions, type LandPlan, planLanding } from "./plan_landing.ts";
+import { warnOfLeftOut } from "./rewriting.ts";
 import { carrySubmodules } from "./submodules.ts";
 
 /**
@@ -49,9 +51,12 @@ export async function landBranch(
     });
   }
   if (holder) await carrySubmodules(repo, holder, before);
+  // The trash is to hold the branch as the user left it.
+  if (plan.rebases && !plan.keep) await tryGit(worktree.path, ["reset", "--quiet", "--keep", plan.head]);
+  if (target === branchSetting(repo, plan.branch, "gwBase")) await warnOfLeftOut(repo, plan, `'${target}'`);
   await carrySubmodules(repo, worktree, plan.head);
   await refresh(repo);
-  if (options.keep) return { ...plan, landed, removal: null };
+  if (plan.keep) return { ...plan, landed, removal: null };
 
   const mergedInto = { branch: target, before: onto, after: landed, head: branchTip(repo, plan.branch) ?? "" };
   const removal = await planRemoval(repo, "merge", [{
@@ -71,14 +76,14 @@ async function prepareCommit(
 ): Promise<string> {
   const { branch, head, target, onto, method, rebases, after, commits } = plan;
   const { path } = worktree;
-  const conflict = (files: string[]): GwError => {
+  const conflict = (files: string[], otherwise = ""): GwError => {
     const update = after
       ? cmd`git rebase --onto ${target} ${after}`
       : cmd`gw update ${rebases ? "--rebase" : "--merge"} --from ${`refs/heads/${target}`}`;
     return new GwError(
       "conflict",
       `'${branch}' conflicts with '${target}' in ${listSome(files)}.`,
-      `Resolve that with ${update}, then run \`gw merge\` again.`,
+      `Resolve that with ${update}, then run \`gw merge\` again.${otherwise}`,
     );
   };
   const commit = (tree: string, parents: string[], text: string): Promise<string> => {
@@ -90,7 +95,14 @@ async function prepareCommit(
   const conflicts = rebases
     ? await integrate(worktree, { strategy: "rebase", head, commit: onto, after, onConflict: "abort" })
     : [];
-  if (conflicts.length) throw conflict(conflicts);
+  // A merge commit can do without the rebase, and needs only the end results to fit.
+  if (conflicts.length && (method === "rebase" || after)) {
+    const fits = !after && !(await tryMerge(path, onto, head)).conflicts.length;
+    throw conflict(
+      conflicts,
+      fits ? " Only its earlier commits conflict, so `--no-ff` or `--squash` lands it as it is." : "",
+    );
+  }
   const tip = await resolveCommit(path, "HEAD") ?? head;
   if (method === "rebase" || tip === onto) return tip;
 

@@ -3,14 +3,17 @@ import { isAncestor, mergeBase, treeOf } from "../../git/refs.ts";
 import { GwError } from "../../sys/errors.ts";
 import { didYouMean } from "../../sys/near_misses.ts";
 import { cmd } from "../../sys/words.ts";
+import { remotesOf } from "../../workspace/remote.ts";
 import type { Worktree } from "../../workspace/worktrees.ts";
 import { branchSetting } from "../branch_config.ts";
 import { hookCommands } from "../hooks/run.ts";
-import { branchProtection } from "../remove/protection.ts";
 import { branchTip, remoteTip, type Repository } from "../repository.ts";
 import { knownBranches } from "../start_point.ts";
 import { judgeWorktrees } from "../status/judge.ts";
-import { footingOf } from "./stack.ts";
+import { findLandings } from "../status/landed.ts";
+import { requireSafe } from "./integrate.ts";
+import { inspectReplay, type Replay, requireOwnCommits } from "./rewriting.ts";
+import { footingOf, isLongLived } from "./stack.ts";
 import { requireUpdatable } from "./update.ts";
 
 export interface LandOptions {
@@ -38,6 +41,8 @@ export interface LandPlan {
   after?: string;
   commits: { id: string; subject: string }[];
   hooks: string[];
+  /** The worktree and the branch stay, on request or because the branch is long-lived. */
+  keep: boolean;
 }
 
 /** @throws if the worktree has changes, or the target is no local branch or is busy. */
@@ -68,7 +73,7 @@ export async function planLanding(repo: Repository, worktree: Worktree, options:
     throw new GwError(
       "unsaved-work",
       `Cannot merge '${branch}': ${verdict.status.unsaved[0]}.`,
-      "Commit or stash the changes first.",
+      "Commit the changes first, or set them aside with `git stash -u`.",
     );
   }
   for (const holder of repo.worktrees.filter((one) => one.branch === target && !one.missing)) {
@@ -84,23 +89,60 @@ export async function planLanding(repo: Repository, worktree: Worktree, options:
   const after = target === footing.base && footing.after && !await isAncestor(root, footing.after, onto)
     ? footing.after
     : undefined;
-  const isProtected = branchProtection(repo, branch) !== null;
-  const isBehind = !await isAncestor(root, onto, head);
-  const isSquashed = method === "squash" && !after &&
-    (await tryMerge(root, onto, head)).tree === await treeOf(root, onto);
-  const commits = isSquashed ? [] : await describeCommits(root, head, `^${onto}`, ...after ? [`^${after}`] : []);
-  if (isProtected && isBehind && commits.length && method === "rebase") {
-    const hint = "Add `--no-ff` to land it with a merge commit.";
-    throw new GwError("protected", `Landing '${branch}' would rebase it, and it is protected.`, hint);
-  }
-  // A squash needs only the end result, so commits that would conflict one by one do not stop it.
-  const rebases = !isProtected && (after !== undefined || (method !== "squash" && isBehind));
+  const livesOn = isLongLived(repo, branch);
+  const commits = await isLanded(root, head, onto)
+    ? []
+    : await describeCommits(root, head, `^${onto}`, `^${after ?? onto}`);
+  const replay = { branch, head, onto, after };
+  const rebases = commits.length > 0 && await needsRebase(repo, replay, method, livesOn);
+  if (rebases) await requireSafe(worktree, { strategy: "rebase", head, commit: onto, after });
   const hooks = hookCommands(repo, "hooks.merge.pre");
-  return { branch, head, target, before, onto, rebases, method, after, commits, hooks };
+  return {
+    branch,
+    head,
+    target,
+    before,
+    onto,
+    rebases,
+    method,
+    after,
+    commits,
+    hooks,
+    keep: livesOn || !!options.keep,
+  };
+}
+
+/** Work that was squashed or rebased onto the target has landed, unless it was since taken out again. */
+async function isLanded(cwd: string, head: string, onto: string): Promise<boolean> {
+  if ((await findLandings(cwd, [head], [onto])).get(head) !== "rewritten") return false;
+  const { tree, conflicts } = await tryMerge(cwd, onto, head);
+  return conflicts.length > 0 || tree === await treeOf(cwd, onto);
+}
+
+/** @throws if `method` can only be had by rewriting what must stay as it is. */
+async function needsRebase(
+  repo: Repository,
+  replay: Replay,
+  method: LandPlan["method"],
+  livesOn: boolean,
+): Promise<boolean> {
+  const { branch, head, onto, after } = replay;
+  const hint = "Add `--no-ff` to land it with a merge commit.";
+  if (after === undefined || livesOn) {
+    // A squash needs only the end result, so commits that would conflict one by one do not stop it.
+    if (method === "squash" || await isAncestor(repo.root, onto, head)) return false;
+    if (method === "merge-commit") {
+      const { hasMerges, borrowed } = await inspectReplay(repo, replay);
+      return !livesOn && !hasMerges && !borrowed;
+    }
+    if (livesOn) throw new GwError("protected", `Landing '${branch}' would rebase it, and it is long-lived.`, hint);
+  }
+  await requireOwnCommits(repo, replay, after ? "Run `gw update --stack` first." : hint);
+  return true;
 }
 
 /**
- * A branch starts from the remote's copy of its base, which the local one may lag behind. Those commits are other
+ * A branch starts from a remote's copy of its base, which the local one may lag behind. Those commits are other
  * people's and published, so the target takes them as they are first.
  */
 async function catchUp(
@@ -110,15 +152,21 @@ async function catchUp(
   head: string,
   method: LandPlan["method"],
 ): Promise<string> {
-  const published = remoteTip(repo, target);
-  const shared = published && await mergeBase(repo.root, published, head);
-  if (!shared || await isAncestor(repo.root, shared, before)) return before;
-  if (await isAncestor(repo.root, before, shared)) return shared;
-  // A fast-forward rewrites nothing.
-  if (method === "rebase" && await isAncestor(repo.root, before, head)) return before;
-  throw new GwError(
-    "diverged",
-    `'${target}' and '${repo.remote}/${target}' have diverged, and this branch has commits of the second.`,
-    `Run \`gw pull\` in the worktree of '${target}', then run the command again.`,
-  );
+  let onto = before;
+  for (const remote of remotesOf(repo.gitConfig)) {
+    const published = remoteTip(repo, target, remote);
+    const shared = published && await mergeBase(repo.root, published, head);
+    if (!shared || await isAncestor(repo.root, shared, onto)) continue;
+    if (await isAncestor(repo.root, onto, shared)) onto = shared;
+    // A fast-forward rewrites nothing.
+    else if (method !== "rebase" || !await isAncestor(repo.root, onto, head)) {
+      const update = remote === repo.remote ? "`gw pull`" : cmd`gw update --from ${`${remote}/${target}`}`;
+      throw new GwError(
+        "diverged",
+        `'${target}' and '${remote}/${target}' have diverged, and this branch has commits of the second.`,
+        `Run ${update} in the worktree of '${target}', then run the command again.`,
+      );
+    }
+  }
+  return onto;
 }

@@ -11,9 +11,11 @@ import { branchSetting } from "../branch_config.ts";
 import { requestRef } from "../create/pull_request.ts";
 import { fetchBranches, fetchRefspecs } from "../fetch.ts";
 import type { Repository } from "../repository.ts";
+import type { Strategy } from "./integrate.ts";
+import { inspectReplay, type Replay, requireOwnCommits, warnOfLeftOut } from "./rewriting.ts";
 import { bringIn, requireUpdatable, type UpdateOptions, type UpdateResult } from "./update.ts";
 
-/** As `updateWorktree`, but from the branch's own upstream, and by rebase unless told otherwise. */
+/** As `updateWorktree`, but from the branch's own upstream, and as a rule by rebase. */
 export async function pullWorktree(
   repo: Repository,
   worktree: Worktree,
@@ -30,17 +32,24 @@ export async function pullWorktree(
   }
   // As in `git pull --rebase`: commits that a forced push has replaced are not this branch's own.
   const fork = await askGit(repo.root, ["merge-base", "--fork-point", ref, head]);
-  const wasRewritten = fork && !await isAncestor(repo.root, fork, commit);
-  const source = { commit, label, branch: null };
-  return await withProgress(repo.reporter, "Updating", () =>
-    bringIn(
-      repo,
-      worktree,
-      source,
-      { ...options, strategy: options.strategy ?? "rebase" },
-      "stay",
-      wasRewritten ? fork : undefined,
-    ));
+  const after = fork && !await isAncestor(repo.root, fork, commit) ? fork : undefined;
+  const replay = { branch, head, onto: commit, after };
+  const hasNews = !await isAncestor(repo.root, commit, head);
+  const strategy = hasNews ? await chooseStrategy(repo, replay, options.strategy) : options.strategy ?? "rebase";
+  if (hasNews && strategy === "rebase") await warnOfLeftOut(repo, replay, label);
+  const pull = () => bringIn(repo, worktree, { commit, label, branch: null }, { ...options, strategy }, "stay", after);
+  return await withProgress(repo.reporter, "Updating", pull);
+}
+
+/** Rebasing a branch that has merged others, as `gw update` does, would flatten the merges and copy their commits. */
+async function chooseStrategy(repo: Repository, replay: Replay, asked: Strategy | undefined): Promise<Strategy> {
+  if (asked === "merge") return asked;
+  if (asked === undefined && replay.after === undefined) {
+    const { hasMerges, borrowed } = await inspectReplay(repo, replay);
+    return hasMerges || borrowed ? "merge" : "rebase";
+  }
+  await requireOwnCommits(repo, replay, "`gw pull --merge` keeps them as they are.");
+  return "rebase";
 }
 
 /** Whether `published` is a commit that the branch itself had, until a rebase replaced it. */

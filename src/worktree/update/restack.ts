@@ -1,6 +1,6 @@
 import { gitDirOf } from "../../git/git_dir.ts";
-import { describeCommits, tryMerge, writeInternalCommit } from "../../git/history.ts";
-import { isAncestor, resolveCommit, shortId, treeOf } from "../../git/refs.ts";
+import { describeCommits, tryReplay, writeInternalCommit } from "../../git/history.ts";
+import { isAncestor, resolveCommit, shortId } from "../../git/refs.ts";
 import { git } from "../../git/run.ts";
 import { GwError, toFailure } from "../../sys/errors.ts";
 import { deleteTree } from "../../sys/files.ts";
@@ -13,10 +13,11 @@ import { branchSetting, configureBranch } from "../branch_config.ts";
 import { fetchWithDefault, handleUnreachable } from "../fetch.ts";
 import { branchTip, refresh, type Repository } from "../repository.ts";
 import { newestCopy, noDefaultBranch, type StartPoint } from "../start_point.ts";
-import { integrate, type Integration } from "./integrate.ts";
+import { integrate, type Integration, requireSafe } from "./integrate.ts";
+import { noteForcedPush, requireOwnCommits, warnOfLeftOut } from "./rewriting.ts";
 import { type Footing, footingOf, isMerged, stackOf } from "./stack.ts";
 import { carrySubmodules } from "./submodules.ts";
-import { noteForcedPush, requireUpdatable, type UpdateOptions, type UpdateResult } from "./update.ts";
+import { requireUpdatable, type UpdateOptions, type UpdateResult } from "./update.ts";
 
 interface Step extends Footing {
   branch: string;
@@ -105,6 +106,12 @@ async function restack(
     outcome: !moves ? "up-to-date" : options.dryRun ? "would-update" : "updated",
   });
   if (moves && holder) await requireUpdatable(repo, holder, options.force);
+  const replay = { branch, head, onto: onto.commit, after: cut };
+  if (moves) await requireOwnCommits(repo, replay, `Merge instead: ${cmd`gw update --merge --from ${onto.label}`}.`);
+  if (base === branchSetting(repo, branch, "gwBase")) await warnOfLeftOut(repo, replay, `'${base}'`);
+  if (moves && holder && options.dryRun) {
+    await requireSafe(holder, { strategy: "rebase", head, commit: onto.commit, after: cut });
+  }
   if (options.dryRun) return;
   if (moves) {
     const integration: Integration = {
@@ -148,9 +155,7 @@ async function rehearse(
 ): Promise<{ commit: string; conflicts: string[] }> {
   const { root } = repo;
   const head = branchTip(repo, branch) ?? "";
-  // Only the commits past `after` are replayed, so the other side has to fork there.
-  const side = after ? await writeInternalCommit(root, await treeOf(root, onto), [after], "gw: rehearsal") : onto;
-  const { tree, conflicts } = await tryMerge(root, head, side);
+  const { tree, conflicts } = await tryReplay(root, head, onto, after);
   return {
     commit: conflicts.length ? head : await writeInternalCommit(root, tree, [head, onto], "gw: rehearsal"),
     conflicts,

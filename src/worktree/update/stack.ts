@@ -1,3 +1,4 @@
+import { readReflog } from "../../git/reflog.ts";
 import { isAncestor, mergeBase, resolveCommit } from "../../git/refs.ts";
 import { askGit } from "../../git/run.ts";
 import { branchSetting } from "../branch_config.ts";
@@ -7,7 +8,7 @@ import { findLandings } from "../status/landed.ts";
 import { hasOwnCommits } from "../status/own_commits.ts";
 import { readTrash } from "../trash/entries.ts";
 
-function isLongLived(repo: Repository, branch: string): boolean {
+export function isLongLived(repo: Repository, branch: string): boolean {
   return branch === "develop" || branchProtection(repo, branch) !== null;
 }
 
@@ -90,7 +91,7 @@ export async function footingOf(repo: Repository, branch: string, head: string):
   const candidates = [
     recorded && await resolveCommit(repo.root, recorded),
     tip && await mergeBase(repo.root, tip, head),
-    branchTip(repo, parent) && await askGit(repo.root, ["merge-base", "--fork-point", `refs/heads/${parent}`, head]),
+    branchTip(repo, parent) && await forkPointSince(repo, parent, head, recorded),
   ];
   let after: string | null = null;
   for (const candidate of candidates) {
@@ -99,7 +100,22 @@ export async function footingOf(repo: Repository, branch: string, head: string):
       (!after || await isAncestor(repo.root, after, candidate))
     ) after = candidate;
   }
+  // A parent that was only set back may have left its last commits to this branch, as when one is split in two.
+  if (after && tip && base === parent && await isAncestor(repo.root, tip, after)) return { base, after: tip };
   // The commits of a parent that was deleted without being merged exist only in this branch, so they stay in it.
   const isAbandoned = !exists && after !== null && !await hasLanded(repo, tip ?? after, base);
   return { base, after: isAbandoned ? null : after };
+}
+
+/** The commit of `parent`'s past that the branch at `head` stands on, unless gw has put it on a later one, `recorded`. */
+async function forkPointSince(
+  repo: Repository,
+  parent: string,
+  head: string,
+  recorded: string | null,
+): Promise<string | null> {
+  const ref = `refs/heads/${parent}`;
+  const fork = await askGit(repo.root, ["merge-base", "--fork-point", ref, head]);
+  const past = (await readReflog(repo.workspace.gitDir, ref)).map(({ commit }) => commit);
+  return past.lastIndexOf(fork ?? "") < past.lastIndexOf(recorded ?? "") ? null : fork;
 }

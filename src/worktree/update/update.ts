@@ -1,5 +1,5 @@
-import { describeCommits, tryMerge } from "../../git/history.ts";
-import { isAncestor, mergeBase, resolveCommit } from "../../git/refs.ts";
+import { describeCommits, tryReplay } from "../../git/history.ts";
+import { mergeBase, resolveCommit } from "../../git/refs.ts";
 import { git } from "../../git/run.ts";
 import { operationUnderWay, readStatus } from "../../git/status.ts";
 import { type Failure, GwError } from "../../sys/errors.ts";
@@ -10,9 +10,10 @@ import { listSome } from "../../sys/words.ts";
 import { requireReady } from "../../workspace/match.ts";
 import type { Worktree } from "../../workspace/worktrees.ts";
 import { fetchBranches, fetchWithDefault, handleUnreachable } from "../fetch.ts";
-import { branchTip, remoteTip, type Repository } from "../repository.ts";
+import { branchTip, type Repository } from "../repository.ts";
 import { classifyStart, defaultStart, noDefaultBranch, resolveStart, type StartPoint } from "../start_point.ts";
-import { conflictError, integrate, type Strategy } from "./integrate.ts";
+import { conflictError, integrate, type Integration, requireSafe, type Strategy } from "./integrate.ts";
+import { noteForcedPush } from "./rewriting.ts";
 import { carrySubmodules } from "./submodules.ts";
 
 export interface UpdateOptions {
@@ -150,20 +151,12 @@ export async function bringIn(
       : "Name another branch with `--from`.";
     throw new GwError("diverged", `Cannot update '${name}': ${reason}.`, hint);
   }
-  if (options.dryRun || onConflict === "abort") {
-    result.conflicts = await foreseeConflicts(path, head, source.commit, options.force);
-  }
+  const message = `Merge ${source.label} into ${branch}`;
+  const integration = { strategy, head, commit: source.commit, message, after, stash: options.force, onConflict };
+  if (options.dryRun) await requireSafe(worktree, integration);
+  if (options.dryRun || onConflict === "abort") result.conflicts = await foreseeConflicts(path, integration);
   if (!options.dryRun && !result.conflicts.length) {
-    const message = `Merge ${source.label} into ${branch}`;
-    result.conflicts = await integrate(worktree, {
-      strategy,
-      head,
-      commit: source.commit,
-      message,
-      after,
-      stash: options.force,
-      onConflict,
-    });
+    result.conflicts = await integrate(worktree, integration);
     if (result.conflicts.length && (onConflict === "stay" || await resolveCommit(path, "HEAD") !== head)) {
       throw conflictError(worktree, strategy, source.label, result.conflicts);
     }
@@ -177,16 +170,14 @@ export async function bringIn(
 }
 
 /** The files in which the branch would conflict, and with `stash` its uncommitted changes too. */
-async function foreseeConflicts(path: string, head: string, commit: string, stash = false): Promise<string[]> {
+async function foreseeConflicts(
+  path: string,
+  { strategy, head, commit, after, stash }: Integration,
+): Promise<string[]> {
   const changes = stash && await git(path, ["stash", "create"]);
-  const ofChanges = changes ? (await tryMerge(path, changes, commit)).conflicts : [];
-  return [...new Set([...(await tryMerge(path, head, commit)).conflicts, ...ofChanges])];
-}
-
-/** Git's own advice after the rejected push is to pull, which would undo the rebase of `branch` from `oldHead`. */
-export async function noteForcedPush(repo: Repository, branch: string | null, oldHead: string): Promise<void> {
-  const published = remoteTip(repo, branch);
-  if (!published || !await isAncestor(repo.root, published, oldHead)) return;
-  if (await isAncestor(repo.root, published, `refs/heads/${branch}`)) return;
-  repo.reporter.note(`'${branch}' is published, so its next push must be \`git push --force-with-lease\`.`);
+  const conflicts: string[] = [];
+  for (const tip of changes ? [head, changes] : [head]) {
+    conflicts.push(...(await tryReplay(path, tip, commit, strategy === "rebase" ? after : null)).conflicts);
+  }
+  return [...new Set(conflicts)];
 }

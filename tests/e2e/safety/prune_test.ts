@@ -45,3 +45,13 @@ test("prune's selectors take finished worktrees with their branches", async ({ s
   assert.deepEqual(records(repo), ["dropped", "open", "unpublished"]);
   assert.deepEqual(await repo.branches(), ["dropped", "main", "open", "unpublished"]);
 });
+
+test("an age limit that would have no effect is wrong usage", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const old = await repo.worktree("old");
+
+  (await repo.gw("prune", "old", "--older-than", "1000", "--yes")).expect(2);
+
+  assert.ok(old.exists());
+  assert.match((await repo.ok("prune", "--gone")).stderr, /gw fetch/);
+});

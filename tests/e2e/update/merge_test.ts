@@ -13,6 +13,7 @@ for (const [flag, history] of Object.entries(HISTORIES)) {
       const repo = await sandbox.clone();
       const feat = await (await (await repo.add("feat")).commit("a.txt")).commit("b.txt");
       await repo.commit("main.txt");
+      const head = await feat.head();
 
       await feat.ok("merge", ...flag ? [flag] : []);
 
@@ -20,7 +21,7 @@ for (const [flag, history] of Object.entries(HISTORIES)) {
       assert.deepEqual([repo.exists("b.txt"), await repo.status(), feat.exists()], [true, "", false]);
       assert.deepEqual(await repo.branches(), ["main"]);
       assert.match((await repo.ok("undo")).stderr, /git .*reset/);
-      assert.ok(feat.exists("b.txt"));
+      assert.deepEqual([await feat.head(), await feat.status()], [head, ""]);
     },
   );
 }
@@ -70,7 +71,16 @@ test("no command that rebases drops what was added to a merge commit", async ({ 
   const tips = await repo.git("rev-parse", "main", "feat");
 
   let refusal = "";
-  for (const command of ["update --rebase", "update --stack", "update --all --rebase", "merge --no-ff", "merge"]) {
+  for (
+    const command of [
+      "update --rebase",
+      "update --stack",
+      "update --all --rebase",
+      "update -n --rebase",
+      "merge -n",
+      "merge",
+    ]
+  ) {
     assert.match(refusal = await feat.refused(...command.split(" ")), /would drop the changes to fix\.txt/);
     assert.equal(await repo.git("rev-parse", "main", "feat"), tips);
   }
@@ -129,19 +139,21 @@ test("merge asks where to land when the base is done with, or was renamed", asyn
   assert.match(await feat.refused("merge"), /`gw merge trunk` or `gw merge main`/);
 });
 
-test("merge never rewrites a protected branch", async ({ sandbox }) => {
-  const repo = await sandbox.clone();
-  const release = await (await repo.add("release")).commit("fix.txt");
-  await repo.commit("main.txt");
-  await repo.configure({ protectedBranches: ["release"] });
-  const head = await release.head();
+for (const name of ["release", "develop"]) {
+  test(`merge neither rewrites nor removes the long-lived ${name}`, async ({ sandbox }) => {
+    const repo = await sandbox.clone();
+    const line = await (await repo.add(name)).commit("fix.txt");
+    await repo.commit("main.txt");
+    await repo.configure({ protectedBranches: ["release"] });
+    const head = await line.head();
 
-  assert.match(await release.refused("merge"), /protected[^]*--no-ff/);
-  await release.ok("merge", "--no-ff");
+    assert.match(await line.refused("merge"), /long-lived[^]*--no-ff/);
+    await line.ok("merge", "--no-ff");
 
-  assert.deepEqual([await release.head(), await repo.git("rev-parse", "main^2")], [head, head]);
-  assert.ok(repo.exists("fix.txt") && repo.exists("main.txt"));
-});
+    assert.deepEqual([await line.head(), await repo.git("rev-parse", "main^2")], [head, head]);
+    assert.ok(repo.exists("fix.txt") && repo.exists("main.txt"));
+  });
+}
 
 test("the command that undo offers spares what was committed after the merge", async ({ sandbox }) => {
   const repo = await sandbox.clone();
@@ -165,4 +177,35 @@ test("neither gw_root nor an unrelated history is merged or updated", async ({ s
   assert.match(await pages.refused("merge"), /no history in common/);
 
   assert.equal(await repo.git("rev-parse", "--branches"), tips);
+});
+
+test("a conflict that an update has resolved does not stop --no-ff, and work that has landed is not landed again", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const feat = await (await repo.add("feat")).commit("a.txt", "ours\n");
+  const done = await (await (await (await repo.add("done")).commit("b.txt", "draft\n")).commit("b.txt")).push();
+  await repo.upstreamCommit("a.txt", "theirs\n");
+  await feat.refused("update");
+  await feat.commit("a.txt", "both\n");
+  await repo.land("done", "squash");
+  await repo.git("pull", "-q");
+
+  assert.match(await feat.refused("merge"), /Only its earlier commits conflict/);
+  await feat.ok("merge", "--no-ff");
+
+  assert.equal(await repo.read("a.txt"), "both\n");
+  assert.match((await done.ok("merge")).stderr, /already has all/);
+});
+
+test("in a fork, a squash leaves the commits of upstream as they are", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const upstream = sandbox.folder("upstream");
+  await repo.git("clone", "-q", repo.url, upstream.path);
+  await upstream.commit("theirs.txt");
+  await repo.git("remote", "add", "upstream", upstream.path);
+  const feat = await (await repo.add("feat")).commit("mine.txt");
+  await feat.ok("update", "--from", "upstream/main");
+
+  await feat.ok("merge", "--squash");
+
+  assert.equal(await repo.git("rev-parse", "main^"), await upstream.head());
 });

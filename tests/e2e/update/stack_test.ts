@@ -69,3 +69,31 @@ test("a conflict leaves each branch of a stack untouched or complete, and says h
 
   assert.deepEqual(await ownFiles(three, "one"), ["two.txt", "three.txt"]);
 });
+
+test("a commit that its parent gave up stays in the child, or is named as left out", async ({ sandbox }) => {
+  const { one, two } = await stack(sandbox);
+  await two.git("reset", "-q", "--hard", "one");
+  await one.git("reset", "-q", "--hard", "HEAD^");
+  const head = await two.head();
+
+  await two.ok("update", "--stack");
+  assert.equal(await two.head(), head);
+
+  await one.git("reset", "-q", "--hard", "main");
+  await one.commit("other.txt");
+  // The child's own commit changes a file that is no longer there, so this stops at a conflict.
+  assert.match(await two.refused("update", "--stack"), /'two' leaves out 1 commit.*"Change one.txt"/);
+  assert.equal(await two.head(), head);
+});
+
+test("main's commits that a child has merged are not copied onto its parent", async ({ sandbox }) => {
+  const { repo, one, two } = await stack(sandbox);
+  const published = await repo.upstreamCommit("news.txt");
+  await two.ok("update");
+  await one.commit("more.txt");
+
+  assert.match(await two.refused("merge"), /copies of 1 published commit of 'main'[^]*--no-ff/);
+  await two.ok("merge", "--no-ff");
+
+  await one.git("merge-base", "--is-ancestor", published, "HEAD");
+});

@@ -149,3 +149,32 @@ test("a rebase of a published branch says how to push, and pull does not undo it
   assert.doesNotMatch((await feat.ok("pull")).stderr, /force/);
   assert.ok(feat.exists("review.txt"));
 });
+
+test("pull merges when a rebase would copy what an update brought in", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const feat = await (await (await repo.add("feat")).commit("mine.txt")).push();
+  const published = await repo.upstreamCommit("news.txt");
+  await feat.ok("update");
+  await repo.upstreamCommit("review.txt", undefined, "feat");
+
+  assert.match(await feat.refused("pull", "--rebase"), /copies of 1 published commit/);
+  assert.equal((await feat.ok("pull", "--json")).json.strategy, "merge");
+
+  assert.equal(await feat.git("log", "--format=%H", "--", "news.txt"), published);
+});
+
+test("after a forced push, pull foresees no false conflict and names the commit that it drops", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const feat = await (await (await (await repo.add("feat")).commit("a.txt")).commit("mine.txt")).push();
+  const { colleague } = repo;
+  await colleague.git("fetch", "-q");
+  await colleague.git("checkout", "-q", "origin/feat^");
+  await (await colleague.write("a.txt", "amended\n")).git("commit", "-qa", "--amend", "--no-edit");
+  await colleague.git("push", "-qf", "origin", "HEAD:feat");
+  const head = await feat.head();
+
+  assert.deepEqual((await feat.ok("pull", "--dry-run", "--json")).json.conflicts, []);
+  const { stderr } = await feat.ok("pull");
+
+  assert.match(stderr, new RegExp(`leaves out 1 commit.*"Change mine.txt"\\.\\n.*${head.slice(0, 7)}`));
+});
