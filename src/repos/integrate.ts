@@ -1,11 +1,15 @@
 import type { GitConfig } from "../git/config.ts";
-import { shortRef } from "../git/refs.ts";
-import { git, gitFailure, tryGit } from "../git/run.ts";
+import { requireNothingDropped, requireNothingOverwritten } from "../git/guards.ts";
+import { describeCommits, writeInternalCommit } from "../git/history.ts";
+import { isAncestor, shortId, shortRef, treeOf } from "../git/refs.ts";
+import { askGit, git, gitFailure, tryGit } from "../git/run.ts";
 import { readStatus } from "../git/status.ts";
 import { GwError, toFailure } from "../sys/errors.ts";
+import type { Reporter } from "../sys/reporter.ts";
 import { cmd, listSome } from "../sys/words.ts";
 import type { BranchMove } from "./branch_move.ts";
 import { readSnapshot } from "./snapshot.ts";
+import type { Repo } from "./umbrella.ts";
 
 /** What became of a branch and its upstream's new commits. */
 export interface Integration {
@@ -15,6 +19,10 @@ export interface Integration {
   commit: string;
   /** Where HEAD was. */
   before: string;
+  /** Where the branch was. */
+  start: string;
+  /** The last of the commits that a forced push has removed from the upstream, and that a rebase leaves out. */
+  forkPoint?: string;
 }
 
 /** The usual case, in one call of git: HEAD is on `branch`, and has no commit that its upstream lacks. Else null. */
@@ -28,6 +36,7 @@ export async function planFastForward(path: string, branch: string, upstreamRef:
     branch,
     commit,
     before: snapshot.commit,
+    start: snapshot.commit,
   };
 }
 
@@ -36,29 +45,57 @@ export async function planIntegration(
   path: string,
   config: GitConfig,
   { branch, commit, from: { commit: before } }: BranchMove,
+  upstreamRef: string,
   theirs: string | undefined,
 ): Promise<Integration> {
-  if (!theirs) return { action: "no-upstream", branch, commit, before };
+  const plan = { branch, commit, before, start: commit };
+  if (!theirs) return { action: "no-upstream", ...plan };
   const base = theirs === commit ? theirs : (await tryGit(path, ["merge-base", commit, theirs])).stdout.trim();
-  if (base === theirs) return { action: "up-to-date", branch, commit, before };
-  if (base === commit) return { action: "fast-forward", branch, commit: theirs, before };
+  if (base === commit) return { action: base === theirs ? "up-to-date" : "fast-forward", ...plan, commit: theirs };
   const rebase = config.get(`branch.${branch}.rebase`) ?? config.get("pull.rebase");
+  const action = /^(false|no|off|0|)$/i.test(rebase ?? "") ? "merge" : "rebase";
+  const forkPoint = action === "rebase" && await askGit(path, ["merge-base", "--fork-point", upstreamRef, commit]);
+  if (forkPoint && !await isAncestor(path, forkPoint, theirs)) return { action, ...plan, commit: theirs, forkPoint };
+  if (base === theirs) return { action: "up-to-date", ...plan };
   if (rebase === null && config.get("pull.ff") === "only") {
     const hint = `Run ${cmd`git -C ${path} pull --rebase`}, or the same with \`--no-rebase\`.`;
     throw new GwError("diverged", `'${branch}' has diverged from its upstream, and pull.ff is 'only'.`, hint);
   }
-  return { action: /^(false|no|off|0|)$/i.test(rebase ?? "") ? "merge" : "rebase", branch, commit: theirs, before };
+  return { action, ...plan, commit: theirs };
+}
+
+/**
+ * Names the commits that a rebase leaves out.
+ * @throws if a merge or a rebase would lose work. Git itself guards a fast-forward.
+ */
+export async function checkForLosses(repo: Repo, plan: Integration, reporter: Reporter): Promise<void> {
+  const { name, path } = repo;
+  const { action, start, commit, forkPoint } = plan;
+  if (action === "merge") await requireNothingOverwritten(repo, start, commit);
+  if (action !== "rebase") return;
+  // A rebase first checks out all of the upstream's files, also those that this branch has stopped tracking.
+  const tree = await treeOf(path, commit);
+  await requireNothingOverwritten(repo, start, await writeInternalCommit(path, tree, [start], "gw: update"));
+  await requireNothingDropped(repo, start, commit, forkPoint);
+  if (!forkPoint) return;
+  const removed = (await describeCommits(path, forkPoint, `^${commit}`)).map(({ id, subject }) =>
+    `${shortId(id)} ${subject}`
+  );
+  reporter.warn(
+    `Rebasing '${name}' leaves out what a forced push has removed from its upstream: ${listSome(removed)}.`,
+    `${cmd`git -C ${path} branch rescued ${shortId(forkPoint)}`} keeps that on a branch.`,
+  );
 }
 
 /** @throws on a conflict, which is left for the user to resolve, and if git refuses. */
 export async function integrate(path: string, plan: Integration, upstreamRef: string): Promise<Integration> {
-  const { action, branch, commit } = plan;
+  const { action, branch, commit, forkPoint } = plan;
   if (action === "up-to-date" || action === "no-upstream") return plan;
   const merge = ["merge", "--quiet", "--no-edit", "--no-overwrite-ignore"];
   const args = {
     "fast-forward": [...merge, "--ff-only", commit],
     merge: [...merge, "--no-ff", "-m", `Merge '${shortRef(upstreamRef)}' into ${branch}`, commit],
-    rebase: ["rebase", "--quiet", "--no-autosquash", commit],
+    rebase: ["rebase", "--quiet", "--no-autosquash", "--onto", commit, forkPoint ?? commit],
   }[action];
   const result = await tryGit(path, args, { once: action === "rebase" });
   // Git reports success although changes that it had stashed came back with conflicts.

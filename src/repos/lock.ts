@@ -1,9 +1,8 @@
-import { git, tryGit } from "../git/run.ts";
+import { git } from "../git/run.ts";
 import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
-import { cmd } from "../sys/words.ts";
 import { chooseRepos, withoutAbsent } from "./choose.ts";
 import { type Move, moveTogether, planMoves } from "./move_together.ts";
-import { makeCommit, movedPointers, planCommit, type UmbrellaCommit } from "./pointers.ts";
+import { makeCommit, movedPointers, planCommit, type UmbrellaCommit, warnOfSetbacks } from "./pointers.ts";
 import type { Manner } from "./results.ts";
 import { requireIdle } from "./snapshot.ts";
 import type { Umbrella } from "./umbrella.ts";
@@ -24,14 +23,8 @@ export async function lockRepos(umbrella: Umbrella, manner: Manner): Promise<Loc
   requireIdle(umbrella.path, "The umbrella");
   const repos = await planMoves(withoutAbsent(chooseRepos(umbrella, { all: true }), manner.reporter), false, manner);
   const moved = await movedPointers(umbrella, repos);
-  const lines = await mapParallel(moved, LOCAL_JOBS, async ({ name, path, commit, recorded }) => {
-    if (recorded && (await tryGit(path, ["merge-base", "--is-ancestor", commit, recorded])).ok) {
-      const hint = `If that is not meant, ${cmd`gw repos update ${name}`} brings it forward again.`;
-      manner.reporter.warn(
-        `'${name}' is behind the commit that the umbrella records, so its pointer moves back.`,
-        hint,
-      );
-    }
+  await warnOfSetbacks(moved, manner.reporter);
+  const lines = await mapParallel(moved, LOCAL_JOBS, async ({ name, path, commit }) => {
     return `- ${name}: ${shorten(await git(path, ["log", "-1", "--no-show-signature", "--format=%s", commit, "--"]))}`;
   });
   const plan = moved.length

@@ -88,6 +88,6 @@ export async function requirePublished(site: Site, ref: string, pushed: Map<stri
   );
 }
 
-function quoted(names: string[]): string {
+export function quoted(names: string[]): string {
   return listSome(names.map((name) => `'${name}'`));
 }

@@ -3,7 +3,7 @@ import { checkName } from "./check_name.ts";
 import { checkOutMissing } from "./check_out.ts";
 import { type Choice, chooseRepos } from "./choose.ts";
 import { type Move, moveTogether, planMoves } from "./move_together.ts";
-import { makeCommit, movedPointers, planCommit, type UmbrellaCommit } from "./pointers.ts";
+import { makeCommit, movedPointers, planCommit, type UmbrellaCommit, warnOfSetbacks } from "./pointers.ts";
 import type { Manner } from "./results.ts";
 import { requireIdle } from "./snapshot.ts";
 import { requireBranch, type Umbrella } from "./umbrella.ts";
@@ -40,6 +40,9 @@ export async function switchRepos(umbrella: Umbrella, options: SwitchOptions): P
   const names = repos.map(({ name }) => name);
   const text = withHead(wokfile.text, names, branch);
   const moved = await movedPointers(umbrella, moves);
+  // Leaving one head for another is meant to leave its commits.
+  const staying = wokfile.entries.filter(({ head }) => head === branch).map(({ path }) => path);
+  await warnOfSetbacks(moved.filter(({ name }) => staying.includes(name)), options.reporter);
   const lines = wokfile.entries
     .filter(({ path, head }) => names.includes(path) && (head !== branch || moved.some(({ name }) => name === path)))
     .map(({ path }) => `- ${path}: ${branch}`);

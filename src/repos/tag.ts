@@ -2,11 +2,12 @@ import { readGitConfig } from "../git/config.ts";
 import { resolveCommit } from "../git/refs.ts";
 import { fields, git } from "../git/run.ts";
 import { GwError } from "../sys/errors.ts";
-import { LOCAL_JOBS } from "../sys/parallel.ts";
+import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
+import { cmd } from "../sys/words.ts";
 import { checkName, refuseCaseTwin } from "./check_name.ts";
 import { type Choice, chooseRepos } from "./choose.ts";
 import { readPointers } from "./pointers.ts";
-import { pushRefs, pushRemote, requireNoFailure, requirePublished } from "./publish.ts";
+import { pushRefs, pushRemote, quoted, requireNoFailure, requirePublished } from "./publish.ts";
 import { failures, inEach, type Manner, type Result, successes } from "./results.ts";
 import type { Connect } from "./run_across.ts";
 import { type Repo, requirePresent, type Umbrella, umbrellaAsRepo } from "./umbrella.ts";
@@ -71,6 +72,42 @@ export async function createTags(umbrella: Umbrella, tag: NewTag, options: TagOp
     if (!options.dryRun) await git(repo.path, ["tag", ...kind, "--", name, commit]);
     return { action: "create", tags: [name] };
   });
+}
+
+/**
+ * Checks the tag `wanted` before it is made, since a tag is never moved; or with null, all that are not pushed yet.
+ * @throws if the umbrella's tag would lead to other commits than its namesakes in the chosen repositories.
+ */
+export async function requireOneRelease(umbrella: Umbrella, wanted: string | null, options: TagOptions): Promise<void> {
+  const [own, ...rest] = targets(umbrella, options);
+  if (own?.presence !== "umbrella") return;
+  const parts = rest.filter(({ presence }) => presence === "checked-out");
+  for (const tag of wanted === null ? await tagsOf(own) : [checkName("tag", wanted)]) {
+    const ref = `refs/tags/${tag}`;
+    const tagged = async ({ path }: Repo): Promise<string | null> =>
+      await resolveCommit(path, ref) ?? (wanted && await resolveCommit(path, "HEAD"));
+    const recorded = await readPointers(own.path, await tagged(own) ?? ref, parts.map(({ name }) => name));
+    const commits = await mapParallel(parts, LOCAL_JOBS, tagged);
+    const astray = parts.map(({ name }) => name).filter((name, i) => commits[i] && commits[i] !== recorded.get(name));
+    if (!astray.length || (!wanted && await isPushed(own, ref, options))) continue;
+    throw new GwError(
+      "wrong-state",
+      `Nothing was tagged or pushed: in ${
+        quoted(astray)
+      }, '${tag}' would not be at the commit that the umbrella records.`,
+      `Run \`gw repos lock\`, then tag again. Where the tag exists, choose another name or first run ${cmd`git tag -d ${tag}`}.`,
+    );
+  }
+}
+
+async function isPushed(repo: Repo, ref: string, manner: Manner): Promise<boolean> {
+  const remote = pushRemote(await readGitConfig(repo.path), repo.head);
+  if (!remote) return false;
+  const [answer] = await inEach([repo], "Checking", manner, async (_, connect) => ({
+    lacked: await pushRefs(repo, remote, [ref], connect, true),
+  }));
+  if (answer?.error) throw new GwError(answer.error.code, answer.error.message, answer.error.hint);
+  return !answer?.lacked;
 }
 
 /** Pushes the tags that `listTags` or `createTags` gave: the umbrella's last, and only if its parts can be fetched. */

@@ -4,8 +4,15 @@ import { applyMove, planMove } from "./branch_move.ts";
 import { checkOutMissing } from "./check_out.ts";
 import { chooseRepos } from "./choose.ts";
 import { Fetches } from "./fetches.ts";
-import { integrate, type Integration, planFastForward, planIntegration } from "./integrate.ts";
-import { makeCommit, movedPointers, planCommit, stagePointers, type UmbrellaCommit } from "./pointers.ts";
+import { checkForLosses, integrate, type Integration, planFastForward, planIntegration } from "./integrate.ts";
+import {
+  makeCommit,
+  movedPointers,
+  planCommit,
+  stagePointers,
+  type UmbrellaCommit,
+  warnOfSetbacks,
+} from "./pointers.ts";
 import { failures, inEach, type Manner, type Result, successes } from "./results.ts";
 import { readSnapshot, requireIdle } from "./snapshot.ts";
 import { carrySubmodules } from "./submodules/carry.ts";
@@ -50,7 +57,7 @@ async function update(before: Umbrella, fetches: Fetches, options: UpdateOptions
     : [];
   // The umbrella seldom changes the list, so its parts need not wait for it to be pulled.
   fetches.start([...own, ...choose(before).filter(({ presence }) => presence === "checked-out")]);
-  const first = await pullAll(own, fetches, dryRun);
+  const first = await pullAll(own, fetches, options);
   if (first[0]?.error?.code === "conflict") return { repos: first, notCheckedOut: [], commit: null };
 
   const hasMoved = successes(first).some(({ before, commit }) => commit !== before);
@@ -59,7 +66,7 @@ async function update(before: Umbrella, fetches: Fetches, options: UpdateOptions
   const absent = chosen.filter(({ presence }) => presence === "not-checked-out");
   if (dryRun) chosen = chosen.filter((repo) => !absent.includes(repo));
   else if (absent.length) chosen = await fetches.finished().then(() => checkOutMissing(umbrella, chosen, options));
-  const rest = await pullAll(chosen, fetches, dryRun);
+  const rest = await pullAll(chosen, fetches, options);
   await fetches.finished();
   for (const { path, before, commit } of dryRun ? [] : successes(rest)) {
     if (commit !== before) await carrySubmodules(path, before, { reporter: options.reporter });
@@ -69,7 +76,7 @@ async function update(before: Umbrella, fetches: Fetches, options: UpdateOptions
   return { repos, notCheckedOut: dryRun ? absent.map(({ name }) => name) : [], commit };
 }
 
-function pullAll(repos: SubRepo[], fetches: Fetches, dryRun: boolean): Promise<Result<Integration>[]> {
+function pullAll(repos: SubRepo[], fetches: Fetches, { dryRun, reporter }: Manner): Promise<Result<Integration>[]> {
   fetches.start(repos);
   // The fetches show the progress, and may be asking for a password.
   return inEach(repos, "", { jobs: LOCAL_JOBS, reporter: silentReporter }, async (repo) => {
@@ -82,10 +89,11 @@ function pullAll(repos: SubRepo[], fetches: Fetches, dryRun: boolean): Promise<R
 
     const snapshot = await readSnapshot(path);
     const move = await planMove(path, { snapshot, config }, head, false);
-    const plan = await planIntegration(path, config, move, snapshot.tips.get(upstreamRef));
-    if (dryRun) return plan;
+    const plan = await planIntegration(path, config, move, upstreamRef, snapshot.tips.get(upstreamRef));
     // Git can merge two pointers only where the sub-repository has both commits.
     if (presence === "umbrella" && (plan.action === "merge" || plan.action === "rebase")) await fetches.finished();
+    await checkForLosses(repo, plan, reporter);
+    if (dryRun) return plan;
     await applyMove(path, move);
     return await integrate(path, plan, upstreamRef);
   });
@@ -98,6 +106,11 @@ async function record(
 ): Promise<UmbrellaCommit | null> {
   const moved = await movedPointers(umbrella, successes(results));
   if (!moved.length) return null;
+  // What grew from the recorded commit still holds it, as will a merge or a rebase that a dry run has not made.
+  const doubtful = moved.filter(({ action, start, recorded }) =>
+    action === "fast-forward" ? start !== recorded : !options.dryRun || (action !== "merge" && action !== "rebase")
+  );
+  await warnOfSetbacks(doubtful, options.reporter);
   const lines = moved.map(({ name, branch, commit }) => `- ${name}: ${branch} to ${commit.slice(0, 8)}`);
   const plan = await planCommit(umbrella, moved, ["Update submodules to latest", "Updated submodules:", ...lines]);
   if (!plan || options.dryRun) return plan;

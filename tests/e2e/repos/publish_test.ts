@@ -63,7 +63,7 @@ test("tag lists, creates and pushes, and never moves a tag", async ({ sandbox })
     "commit",
   ]);
   assert.match((await shop.ok("repos", "tag", "web", "api")).text, /- 'api': v1\.0\.0\n- 'web': no tags found/);
-  assert.match((await shop.ok("repos", "tag", "v2", "--push", "-n")).stderr, /'docs' is not at the commit/);
+  assert.match((await shop.ok("repos", "tag", "v2", "-n")).stderr, /'docs' is not at the commit/);
   (await shop.gw("repos", "tag", "list")).expect(2);
   (await shop.gw("repos", "tag", "-m", "No tag")).expect(2);
   assert.match(await shop.refused("repos", "tag", "v 2"), /cannot be the name of a tag/);
@@ -76,11 +76,33 @@ test("tag lists, creates and pushes, and never moves a tag", async ({ sandbox })
 
   await remote("web").git("tag", "v3", "main");
   await web.commit("newer.txt");
+  await shop.ok("repos", "lock");
   assert.match(
     await shop.refused("repos", "tag", "v3", "web", "--push"),
     /different tag 'v3'[^]*'umbrella': It was not pushed/,
   );
   assert.equal(await remote("shop").git("tag"), "api");
+});
+
+test("tag --push publishes no release whose parts are not what the umbrella records", async ({ sandbox }) => {
+  const { shop, api, remote } = await umbrella(sandbox);
+  await api.git("switch", "-qc", "wip");
+  await api.commit("wip.txt");
+  const mismatch = /in 'api', 'v1' would not be at the commit that the umbrella records[^]*gw repos lock/;
+
+  assert.match(await shop.refused("repos", "tag", "v1", "--push"), mismatch);
+  assert.deepEqual([await shop.git("tag"), await api.git("tag")], ["", ""]);
+
+  await shop.ok("repos", "tag", "v1");
+  await shop.ok("repos", "lock");
+  for (const tag of [["v1"], []]) assert.match(await shop.refused("repos", "tag", ...tag, "--push"), mismatch);
+  for (const name of ["shop", "api", "web"]) assert.equal(await remote(name).git("tag"), "");
+
+  // One that is out already does not hold up later releases.
+  await shop.git("push", "-q", "origin", "v1");
+  await shop.ok("repos", "tag", "v2");
+  await shop.ok("repos", "tag", "--push");
+  assert.equal(await remote("shop").git("tag"), "v1\nv2");
 });
 
 test("tag --sign makes tags that gpg verifies", { needs: ["gpg", "gpgconf"] }, async ({ sandbox }) => {

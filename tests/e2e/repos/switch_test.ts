@@ -115,7 +115,26 @@ test("lock puts each on its head and commits the pointers that moved", async ({ 
   await web.git("reset", "-q", "--hard", "HEAD~");
   await shop.git("submodule", "-q", "deinit", "-f", "api");
   const { stderr } = await shop.ok("repos", "lock");
-  assert.match(stderr, /'api' is not checked out[^]*'web' is behind the commit that the umbrella records/);
+  assert.match(stderr, /'api' is not checked out[^]*'web' lacks the commit \w+ that the umbrella records/);
+});
+
+test("a commit of .gitmodules holds the pointers that it adds and drops", async ({ sandbox }) => {
+  const { shop, remote } = await umbrella(sandbox, { parts: ["api", "docs"] });
+  await allowFileUrls(sandbox);
+  await shop.git("submodule", "-q", "add", remote("api").path, "extra");
+  await shop.ok("repos", "add", "extra");
+  await shop.ok("repos", "rm", "docs");
+  await shop.git("rm", "-q", "docs");
+  await shop.write("docs/notes.txt");
+  assert.match(await shop.refused("repos", "lock"), /'docs' is gone from \.gitmodules, but its folder/);
+  await Deno.remove(shop.at("docs").path, { recursive: true });
+
+  for (const command of [["lock"], ["switch", "api"]]) {
+    await shop.ok("repos", ...command);
+    assert.deepEqual((await lastCommit(shop)).paths, [".gitmodules", "docs", "extra", "wok.toml"]);
+    assert.equal(await shop.status(), "");
+    await shop.git("reset", "-q", "--soft", "HEAD~");
+  }
 });
 
 test("switch checks out what a plain clone left empty, but follows no URL that git forbids", async ({ sandbox }) => {

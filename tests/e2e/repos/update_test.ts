@@ -92,6 +92,77 @@ test("after a conflict or a failure, update names it, does the others and commit
   assert.match(await shop.refused("repos", "update"), /'umbrella': .*conflicts in wok\.toml/);
 });
 
+test("no merge or rebase overwrites an ignored file", async ({ sandbox }) => {
+  const { shop, api, web, upstreamCommit } = await umbrella(sandbox);
+  await upstreamCommit("api", ".env", "theirs\n");
+  await upstreamCommit("web", "theirs.txt");
+  await api.commit(".gitignore", ".env\n");
+  await api.write(".env", "my secret\n");
+  await web.git("rm", "-q", "--cached", "README.md");
+  await web.commit(".gitignore", "README.md\n");
+  await web.write("README.md", "my notes\n");
+
+  assert.match(await shop.refused("repos", "update", "api"), /overwrite files in 'api'.*: \.env/);
+  await shop.git("config", "--global", "pull.rebase", "true");
+  assert.match(await shop.refused("repos", "update"), /in 'api'.*: \.env[^]*in 'web'.*: README\.md/);
+  assert.deepEqual([await api.read(".env"), await web.read("README.md")], ["my secret\n", "my notes\n"]);
+});
+
+test("a rebase does not drop what was added in a merge commit", async ({ sandbox }) => {
+  const { shop, api, upstreamCommit } = await umbrella(sandbox, { parts: ["api"] });
+  await api.git("config", "pull.rebase", "true");
+  await api.git("switch", "-qc", "side");
+  await api.commit("side.txt");
+  await api.git("switch", "-q", "main");
+  await api.git("merge", "-q", "--no-ff", "--no-commit", "side");
+  await api.commit("fix.txt");
+  await upstreamCommit("api", "theirs.txt");
+
+  assert.match(await shop.refused("repos", "update"), /Rebasing 'api' would drop the changes to fix\.txt/);
+  assert.ok(api.exists("fix.txt"));
+});
+
+test("a rebase leaves out and names what a forced push has removed", async ({ sandbox }) => {
+  const { shop, api, web, colleague, upstreamCommit } = await umbrella(sandbox);
+  await shop.git("config", "--global", "pull.rebase", "true");
+  for (const name of ["api", "web"]) await upstreamCommit(name, "leak.txt");
+  await shop.ok("repos", "update");
+  await api.commit("mine.txt");
+  for (const name of ["api", "web"]) await colleague(name).git("reset", "-q", "--hard", "HEAD~");
+  await colleague("api").commit("theirs.txt");
+  for (const name of ["api", "web"]) await colleague(name).git("push", "-qf");
+
+  const { stderr } = await shop.ok("repos", "update");
+
+  for (const name of ["api", "web"]) assert.match(stderr, new RegExp(`'${name}' leaves out .* Change leak.txt`));
+  assert.deepEqual([await api.git("ls-files"), await web.git("ls-files")], [
+    "README.md\nmine.txt\ntheirs.txt",
+    "README.md",
+  ]);
+});
+
+test("update, lock and switch warn when a pointer loses commits, but not when they are rebased", async ({ sandbox }) => {
+  const { shop, api, upstreamCommit } = await umbrella(sandbox, { parts: ["api"] });
+  await api.git("switch", "-qc", "hot");
+  await api.commit("hotfix.txt");
+  await shop.git("commit", "-qam", "Pin the hotfix");
+  await upstreamCommit("api", "theirs.txt");
+  const setback = /'api' lacks the commit \w+ that the umbrella records[^]*merge/;
+
+  for (const command of ["update", "update", "lock", "switch"]) {
+    assert.match((await shop.ok("repos", command)).stderr, setback);
+    await shop.git("reset", "-q", "HEAD~");
+  }
+
+  await api.git("reset", "-q", "--hard", "hot");
+  await api.git("config", "pull.rebase", "true");
+  for (const flags of [["-n"], []]) assert.equal((await shop.ok("repos", "update", ...flags)).stderr, "");
+
+  await shop.git("update-index", "--cacheinfo", `160000,${await shop.head()},api`);
+  await shop.git("commit", "-qm", "Pin a commit that api does not have");
+  assert.match((await shop.ok("repos", "update")).stderr, /'api' lacks the commit[^]*fetch that commit/);
+});
+
 test("two people's pointers merge, and an interrupted update leaves no fetch running", async ({ sandbox }) => {
   const { shop, colleague, upstreamCommit } = await umbrella(sandbox, { parts: ["api"] });
   await upstreamCommit("api", "first.txt");

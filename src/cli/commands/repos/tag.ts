@@ -29,7 +29,7 @@ export function declareTag(repos: Parent): void {
     .option(...DRY_RUN)
     .action(async (first, rest, options, command) => {
       const { namesRepo } = await import("../../../repos/choose.ts");
-      const { createTags, listTags, pushTags } = await import("../../../repos/tag.ts");
+      const { createTags, listTags, pushTags, requireOneRelease } = await import("../../../repos/tag.ts");
       const umbrella = await umbrellaFor(command);
       const isTag = first !== undefined && options.create === undefined && !namesRepo(umbrella, first);
       const tag = isTag ? refuseSubcommand(first) : options.create ?? null;
@@ -40,6 +40,7 @@ export function declareTag(repos: Parent): void {
       }
       const wishes = { ...mannerOf(options), names, all, withUmbrella: options.umbrella !== false };
       const { dryRun } = wishes;
+      if (options.push) await requireOneRelease(umbrella, tag, wishes);
       const results =
         await (tag === null ? listTags(umbrella, wishes) : createTags(umbrella, { name: tag, message, sign }, wishes));
       const pushes = options.push ? await pushTags(umbrella, results, wishes) : [];
