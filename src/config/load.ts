@@ -1,6 +1,7 @@
 import type { GitConfig } from "../git/config.ts";
 import { isWithin, join } from "../sys/path.ts";
 import type { Workspace } from "../workspace/discover.ts";
+import { readCommittedSettings } from "./committed.ts";
 import { localSettingsFileIn, settingsFileIn, userSettingsFile } from "./locations.ts";
 import { readGwtConfig, readGwtrc, readWorkonConfig } from "./other_tools.ts";
 import { ALL_KEYS, defaultSettings, type Layer, type SettingKey, type Settings } from "./schema.ts";
@@ -17,23 +18,39 @@ export interface LoadedSettings {
   warnings: Layer["warnings"];
 }
 
+/** Where the team's settings are. */
+export interface TeamPlace {
+  /** The default branch's worktree. */
+  folder?: string;
+  /** The default branch's commit, when no worktree has that checked out. */
+  tip?: { branch: string; commit: string };
+  /** The worktree that is named after the default branch and has another, where personal overrides may have stayed. */
+  formerFolder?: string;
+}
+
 /**
- * Reads every layer of settings. `findDefaultWorktree` is asked where the team's committed file is, unless that is
- * the root's own.
+ * Reads every layer of settings. `findTeam` is given those that are known without the team's.
  * @throws if any layer is broken.
  */
 export async function loadSettings(
   workspace: Workspace,
   gitConfig: GitConfig,
-  findDefaultWorktree: (settings: Settings) => string | undefined,
+  findTeam: (settings: Settings) => TeamPlace,
 ): Promise<LoadedSettings> {
+  const { root, layout } = workspace;
   const filesIn = (folder: string) => [settingsFileIn(folder), localSettingsFileIn(folder)].map(readSettingsFile);
   const user = readSettingsFile(userSettingsFile());
-  const atRoot = [readGwtrc(join(workspace.root, ".gwtrc")), ...filesIn(workspace.root)];
+  const atRoot = [readGwtrc(join(root, ".gwtrc")), ...filesIn(root)];
   const later = [readWorkonConfig(gitConfig), readGwtConfig(gitConfig), ...atRoot];
-  const teamFolder = workspace.layout !== "clone" && findDefaultWorktree(combine([user, ...later], []).settings);
-  const team = teamFolder && !isWithin(teamFolder, workspace.root) ? filesIn(teamFolder) : [];
-  return combine([user, ...team, ...later], await unapproved(workspace, [...team, ...atRoot]));
+  const { folder, tip, formerFolder } = findTeam(combine([user, ...later], []).settings);
+  const team = [
+    tip ? await readCommittedSettings(root, tip.branch, tip.commit) : null,
+    ...folder && !isWithin(folder, root) ? filesIn(folder) : [],
+    formerFolder ? readSettingsFile(localSettingsFileIn(formerFolder)) : null,
+  ];
+  // An ordinary clone has the user's own files at the root, so git need not be asked about the others.
+  const surelyTracked = layout === "clone" ? team : team.slice(0, 1);
+  return combine([user, ...team, ...later], await unapproved(workspace, [...team, ...atRoot], surelyTracked));
 }
 
 function entriesOf(layer: Layer): TrackedSetting[] {
@@ -43,13 +60,19 @@ function entriesOf(layer: Layer): TrackedSetting[] {
   });
 }
 
-async function unapproved(workspace: Workspace, layers: (Layer | null)[]): Promise<TrackedSetting[]> {
+async function unapproved(
+  workspace: Workspace,
+  layers: (Layer | null)[],
+  surelyTracked: (Layer | null)[],
+): Promise<TrackedSetting[]> {
   const approvals = readApprovals(workspace);
   const found: TrackedSetting[] = [];
   for (const layer of layers.filter((layer) => layer !== null)) {
     const waiting = entriesOf(layer)
       .filter(({ key, value }) => needsTrust(key, value) && JSON.stringify(approvals[key]) !== JSON.stringify(value));
-    if (waiting.length && await isTracked(workspace, layer.source)) found.push(...waiting);
+    if (waiting.length && (surelyTracked.includes(layer) || await isTracked(workspace, layer.source))) {
+      found.push(...waiting);
+    }
   }
   return found;
 }

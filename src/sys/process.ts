@@ -18,6 +18,8 @@ export interface ProcessResult {
   ok: boolean;
   code: number;
   stdout: string;
+  /** For output that need not be UTF-8. */
+  stdoutBytes: Uint8Array;
   stderr: string;
 }
 
@@ -53,17 +55,17 @@ export async function runProcess(program: string, args: string[], options: Proce
   const finish = async () => {
     const [status, stdout, stderr] = await Promise.all([
       child.status,
-      options.inheritOutput ? "" : readAll(child.stdout),
-      options.inheritOutput ? "" : readAll(child.stderr, options.onStderr),
+      options.inheritOutput ? new Uint8Array() : readAll(child.stdout),
+      options.inheritOutput ? new Uint8Array() : readAll(child.stderr, options.onStderr),
       options.input === undefined ? null : feed(child.stdin, options.input),
     ]);
     return { ...status, stdout, stderr };
   };
   const { success, code, stdout, stderr } = await supervise(child.pid, finish());
-  return { ok: success, code, stdout, stderr };
+  return { ok: success, code, stdout: decoder.decode(stdout), stdoutBytes: stdout, stderr: decoder.decode(stderr) };
 }
 
-async function readAll(stream: ReadableStream<Uint8Array>, onChunk?: (chunk: Uint8Array) => void): Promise<string> {
+async function readAll(stream: ReadableStream<Uint8Array>, onChunk?: (chunk: Uint8Array) => void): Promise<Uint8Array> {
   const chunks: Uint8Array[] = [];
   const reader = stream.getReader({ mode: "byob" });
   // Left to itself, the stream takes 64 KB for each read, and most of git's answers are a line or none.
@@ -76,7 +78,7 @@ async function readAll(stream: ReadableStream<Uint8Array>, onChunk?: (chunk: Uin
   }
   const bytes = new Uint8Array(chunks.reduce((size, chunk) => size + chunk.length, 0));
   chunks.reduce((offset, chunk) => (bytes.set(chunk, offset), offset + chunk.length), 0);
-  return decoder.decode(bytes);
+  return bytes;
 }
 
 async function feed(stream: WritableStream<Uint8Array>, text: string): Promise<void> {

@@ -20,10 +20,18 @@ export function readTextFile(path: string): TextFile | null {
   const info = unlessMissing(() => Deno.statSync(path));
   if (!info) return null;
   if (!info.isFile) throw new GwError("invalid-config", `${path} is not a file.`, "Move it out of the way.");
-  if (info.size > MAX_BYTES) {
-    throw new GwError("invalid-config", `${path} is larger than 1 MB.`, "Shorten it, or move it out of the way.");
-  }
-  const bytes = Deno.readFileSync(path);
+  requireSmall(info.size, path);
+  return decodeTextFile(Deno.readFileSync(path), path);
+}
+
+function requireSmall(size: number, path: string): void {
+  if (size <= MAX_BYTES) return;
+  throw new GwError("invalid-config", `${path} is larger than 1 MB.`, "Shorten it, or move it out of the way.");
+}
+
+/** As `readTextFile`, for bytes that are at hand. `path` names them in an error. */
+export function decodeTextFile(bytes: Uint8Array, path: string): TextFile {
+  requireSmall(bytes.length, path);
   const encoding = detectEncoding(bytes);
   let raw: string;
   try {

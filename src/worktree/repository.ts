@@ -1,5 +1,5 @@
 import { gwtUnderscoreError } from "../config/gwt_underscores.ts";
-import { type LoadedSettings, loadSettings } from "../config/load.ts";
+import { type LoadedSettings, loadSettings, type TeamPlace } from "../config/load.ts";
 import { defaultSettings, type Settings } from "../config/schema.ts";
 import { type GitConfig, readGitConfig } from "../git/config.ts";
 import { readRefs, type Refs } from "../git/refs.ts";
@@ -22,6 +22,8 @@ export interface OpenOptions {
   hooks?: boolean;
   /** Falls back to the defaults when settings are broken. Nothing is removed through such a repository. */
   tolerant?: boolean;
+  /** Leaves the team's settings unread, so that they cannot stop a new workspace from getting its first worktree. */
+  justCloned?: boolean;
 }
 
 /** A repository as it was last read. Operations take one, and keep it up to date. */
@@ -58,15 +60,20 @@ export async function openRepository(folder: string, options: OpenOptions = {}):
     chooseRemote(gitConfig, options.remote ?? remotesOf(gitConfig).find((name) => name === remote) ?? null);
   const defaultBranchFor = (settings: Settings): string | null =>
     settings.defaultBranch ?? detectDefaultBranch(workspace, gitConfig, refs, remoteFor(settings));
+  const findTeam = (settings: Settings): TeamPlace => {
+    const branch = defaultBranchFor(settings);
+    if (branch === null || options.justCloned) return {};
+    const home = readyWorktreeOf(worktrees, branch);
+    if (home && !home.detachedAt) return { folder: home.path };
+    const ref = refs.get(`refs/heads/${branch}`) ?? refs.get(`refs/remotes/${remoteFor(settings)}/${branch}`);
+    const former = home ? undefined : worktrees.find((one) => one.name === branch && !one.main && !isIncomplete(one));
+    return { folder: home?.path, tip: ref && { branch, commit: ref.commit }, formerFolder: former?.path };
+  };
 
   let loaded: LoadedSettings = { settings: defaultSettings(), sources: {}, awaitingTrust: [], warnings: [] };
   let settingsError: GwError | null = null;
   try {
-    loaded = await loadSettings(
-      workspace,
-      gitConfig,
-      (settings) => readyWorktreeOf(worktrees, defaultBranchFor(settings))?.path,
-    );
+    loaded = await loadSettings(workspace, gitConfig, findTeam);
   } catch (error) {
     if (!options.tolerant) throw error;
     settingsError = toGwError(error);

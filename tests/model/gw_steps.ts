@@ -3,6 +3,7 @@ import type { RemovalPlan, Repository } from "../../src/mod.ts";
 import { diagnose } from "../../src/worktree/doctor/doctor.ts";
 import { setWorktreeLock } from "../../src/worktree/lock_worktree.ts";
 import { planPrune } from "../../src/worktree/remove/select.ts";
+import { amendManifest } from "../../src/worktree/trash/entries.ts";
 import { expireTrash, purgeEntries } from "../../src/worktree/trash/inventory.ts";
 import { sweepTrash } from "../../src/worktree/trash/sweep.ts";
 import type { Doomed } from "./survey.ts";
@@ -61,6 +62,7 @@ export const GW_STEPS: Record<string, [number, GwStep]> = {
   }],
   "expire the trash": [0.3, (repo, world, licence) => {
     licence.entries = [...world.now.entries.keys()];
+    for (const id of licence.entries) amendManifest(repo.workspace, id, { trashDays: 0 });
     return expireTrash({ ...repo, settings: { ...repo.settings, trashDays: 0 } });
   }],
 };

@@ -34,11 +34,11 @@ export function declarePr(program: Parent): void {
 export async function checkOutRequest(named: RequestName, flags: RequestFlags): Promise<void> {
   const repo = await openToCreate(flags);
   const request = await findPullRequest(repo, named, flags);
-  const { number, name, branch, commit, pushCommand, checkout } = request;
+  const { number, name, branch, commit, pushHint, checkout } = request;
   await createAndEnter(repo, { ...flags, name, branch }, flags, {
     choose: () =>
       Promise.resolve(flags.detach ? { ...checkout, action: "detach", branch: null, commit, config: {} } : checkout),
     onExisting: (plan) => catchUp(repo, request, plan).then(() => true),
   }, { number });
-  if (pushCommand && !flags.dryRun) note(`To update the request: ${pushCommand}`);
+  if (pushHint && !flags.dryRun) note(`To update the request: ${pushHint}`);
 }

@@ -5,6 +5,7 @@ import { display } from "../../ui/terminal.ts";
 import { applyCopy, type CopyRequest, type CopyStep, planCopy } from "../../worktree/copy/transfer.ts";
 import type { Repository } from "../../worktree/repository.ts";
 import { respond } from "../invocation.ts";
+import { undoNote } from "./undo_note.ts";
 
 const WORDS: Record<CopyStep["action"], [done: string, planned: string]> = {
   copy: ["Copied", "Would copy"],
@@ -34,7 +35,7 @@ export async function copyAndTell(
   } else if (!dryRun) {
     success(`Copied ${count(having("copy", "link", "replace"), "file")} into '${request.target.name}'.`);
   }
-  if (!dryRun && having("replace")) note("What was replaced is in the trash; `gw undo` brings it back.");
+  if (!dryRun && having("replace")) note(`What was replaced is in the trash; ${undoNote(repo)}`);
   if (!having("failed")) return respond(steps);
   throw new GwError(
     "partly-failed",

@@ -3,7 +3,7 @@ import type { SettingKey } from "../../config/schema.ts";
 import { GwError } from "../../sys/errors.ts";
 import { handOverInterrupts } from "../../sys/interrupt.ts";
 import { runProcess } from "../../sys/process.ts";
-import { cmd, count, listSome } from "../../sys/words.ts";
+import { count, listSome } from "../../sys/words.ts";
 import { note, print, printPath, success, warn } from "../../ui/messages.ts";
 import { confirm } from "../../ui/questions.ts";
 import { canAsk, display } from "../../ui/terminal.ts";
@@ -20,6 +20,7 @@ import { leaveFor } from "../move_shell.ts";
 import { openToChange } from "../open.ts";
 import { commaList, repeatable } from "./option_values.ts";
 import { sweepInBackground } from "./sweeper.ts";
+import { undoNote } from "./undo_note.ts";
 
 const CREATION_SETTINGS: SettingKey[] = [
   "hooks.checkout.pre",
@@ -157,15 +158,11 @@ function describePlan(plan: AddPlan, exec?: string): string[] {
 }
 
 async function tidyUp(repo: Repository, newPath: string): Promise<void> {
+  await expireTrash(repo).catch(() => {});
   const results = await autoClean(repo, newPath);
   const removed = results.filter(({ outcome }) => outcome === "removed").map(({ name }) => name);
-  if (removed.length) {
-    note(
-      `Auto-clean removed ${removed.join(", ")}. ${cmd`gw undo`} brings ${removed.length > 1 ? "them" : "it"} back.`,
-    );
-  }
+  if (removed.length) note(`Auto-clean removed ${removed.join(", ")}. ${undoNote(repo, removed.length)}`);
   for (const { error } of results) if (error) warn(error.message);
-  await expireTrash(repo).catch(() => {});
   sweepInBackground(repo.workspace);
 }
 

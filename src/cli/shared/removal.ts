@@ -21,6 +21,7 @@ import { conclude } from "./conclude.ts";
 import { answered, requireConsent, requireTerminal } from "./consent.ts";
 import { days } from "./option_values.ts";
 import { sweepInBackground } from "./sweeper.ts";
+import { undoNote } from "./undo_note.ts";
 
 export const REMOVAL_SETTINGS: SettingKey[] = ["hooks.remove.pre", "trashDays"];
 
@@ -140,7 +141,7 @@ async function removeAndTell(repo: Repository, plan: RemovalPlan, justPlanned?: 
     justPlanned,
     onResult: (result) => tellRemoved(repo, result, current?.path),
   });
-  if (results.some(({ trash }) => trash)) note(`\`gw undo\` brings ${results.length > 1 ? "them" : "it"} back.`);
+  if (results.some(({ trash }) => trash)) note(undoNote(repo, results.length));
   sweepInBackground(repo.workspace);
   return results;
 }

@@ -1,8 +1,8 @@
 import { readIndex } from "../../git/index_file.ts";
 import { toFailure } from "../../sys/errors.ts";
-import { exists, lstat, readFolder } from "../../sys/files.ts";
+import { attempt, exists, lstat, readFolder, realPath } from "../../sys/files.ts";
 import { checkInterrupt } from "../../sys/interrupt.ts";
-import { ancestors, dirname, isWithin, join } from "../../sys/path.ts";
+import { ancestors, basename, dirname, isWithin, join, resolve } from "../../sys/path.ts";
 import { withLock } from "../../workspace/lock.ts";
 import type { Repository } from "../repository.ts";
 import { newBatch } from "../trash/entries.ts";
@@ -71,6 +71,8 @@ export async function planCopy(repo: Repository, request: CopyRequest): Promise<
     safeFolders.add(dirname(file));
     const [from, to] = [join(source, file), join(target.path, file)];
     const present = lstat(to);
+    const isLoop = lstat(from)?.isSymlink && [from, to].some((at) => leadsTo(at, Deno.readLinkSync(from), to));
+    if (isLoop) return skip("it is a link to that very file");
     if (!present) return { file, action };
     if (action === "link") {
       return present.isSymlink && Deno.readLinkSync(to) === from
@@ -86,6 +88,14 @@ export async function planCopy(repo: Repository, request: CopyRequest): Promise<
   for (const file of linked) steps.push(await decide(file, "link"));
   for (const file of files) steps.push(await decide(file, "copy"));
   return steps;
+}
+
+/** Whether a symlink at `at` that reads `text` would lead to `file`, at once or by way of others. */
+function leadsTo(at: string, text: string, file: string, hops = 40): boolean {
+  const named = resolve(dirname(at), text);
+  const next = join(realPath(dirname(named)), basename(named));
+  const onward = attempt(() => Deno.readLinkSync(next));
+  return next === file || (onward !== null && hops > 0 && leadsTo(next, onward, file, hops - 1));
 }
 
 function isSame(a: string, b: string): boolean {
@@ -106,7 +116,7 @@ export async function applyCopy(
 ): Promise<void> {
   const replaced = steps.filter(({ action }) => action === "replace").map(({ file }) => file);
   if (replaced.length) {
-    await withLock(repo.workspace, () => trashFiles(repo.workspace, newBatch(command), target, replaced));
+    await withLock(repo.workspace, () => trashFiles(repo, newBatch(command), target, replaced));
   }
 
   const made = new Set(["."]);

@@ -4,7 +4,7 @@ import { gitSays, tryGit } from "../../git/run.ts";
 import { operationUnderWay } from "../../git/status.ts";
 import { GwError } from "../../sys/errors.ts";
 import { withProgress } from "../../sys/reporter.ts";
-import { cmd } from "../../sys/words.ts";
+import { cmd, listSome } from "../../sys/words.ts";
 import { type BranchConfig, branchSetting, clashingBranch } from "../branch_config.ts";
 import { fetchRefspecs } from "../fetch.ts";
 import { branchTip, findWorktree, remoteTip, type Repository } from "../repository.ts";
@@ -20,8 +20,8 @@ export interface PullRequest {
   name: string;
   branch: string;
   commit: string;
-  /** Null when a plain `git push` updates the request. */
-  pushCommand: string | null;
+  /** How to update the request. Null when a plain `git push` does. */
+  pushHint: string | null;
   checkout: Checkout;
 }
 
@@ -67,15 +67,11 @@ export async function findPullRequest(
     gwBase: ours ? undefined : details?.base,
   };
   const pushesThere = (config.merge ?? branchSetting(repo, branch, "merge")) === `refs/heads/${branch}`;
-  const theirBranch = details?.branch ??
-    namesUnder(repo.refs, `refs/remotes/${remote}/`).find((one) =>
-      one !== repo.defaultBranch && remoteTip(repo, one, remote) === commit
-    );
-  const pushCommand = pushesThere
+  const pushHint = pushesThere
     ? null
-    : theirBranch
-    ? cmd`git push ${pushTo} ${`HEAD:${theirBranch}`}`
-    : "`git push <its repository> HEAD:<its branch>`";
+    : details
+    ? cmd`git push ${pushTo} ${`HEAD:${details.branch}`}`
+    : guessPush(repo, remote, commit);
 
   const from = `${FETCHED_REFS}/${remote}/${ref.slice("refs/".length)}`;
   const isBehind = ours !== null && ours !== commit && await isAncestor(repo.root, ours, commit);
@@ -95,7 +91,20 @@ export async function findPullRequest(
       config,
     }
     : { action: "track", branch, commit, from, config };
-  return { number, name, branch, commit, pushCommand, checkout };
+  return { number, name, branch, commit, pushHint, checkout };
+}
+
+/** Git does not know a request's branch. One that is at the same commit may be it, but the request may be a fork's. */
+function guessPush(repo: Repository, remote: string, commit: string): string {
+  const alike = namesUnder(repo.refs, `refs/remotes/${remote}/`).filter((one) =>
+    one !== repo.defaultBranch && remoteTip(repo, one, remote) === commit
+  );
+  const [only] = alike;
+  const general = "`git push <its repository> HEAD:<its branch>`";
+  if (!only) return general;
+  return alike.length > 1
+    ? `${general}. These branches of ${remote} are at its commit: ${listSome(alike)}.`
+    : `${cmd`git push ${remote} ${`HEAD:${only}`}`}, if it comes from that branch, which is at the same commit.`;
 }
 
 /** Brings the worktree that a request already has up to date, if that is a plain fast-forward. */

@@ -10,6 +10,7 @@ import { configureBranch, createBranch, newUnpublishedMark, removeBranchConfig }
 import { ensureRefspec } from "../fetch.ts";
 import type { Repository } from "../repository.ts";
 import { sshCommandFor } from "../setup/ssh.ts";
+import { reserveRecordIds } from "../trash/reserved_records.ts";
 import type { AddPlan } from "./types.ts";
 
 /** Makes the branch and git's record of the worktree, locked until its files are there. Needs the lock. */
@@ -33,6 +34,7 @@ export async function register(repo: Repository, plan: AddPlan, force: boolean):
   // From the current worktree, so that its sparse-checkout patterns carry over as they do with plain git.
   const from = repo.worktrees.find(({ current }) => current)?.path ?? repo.root;
   const target = branch && action !== "orphan" ? ["--", path, branch] : ["--detach", "--", path, commit];
+  using _ = reserveRecordIds(repo.workspace);
   await git(from, [
     "worktree",
     "add",

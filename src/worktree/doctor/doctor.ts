@@ -2,7 +2,14 @@ import { toFailure } from "../../sys/errors.ts";
 import { withProgress } from "../../sys/reporter.ts";
 import { refresh, type Repository } from "../repository.ts";
 import type { Check, Finding } from "./check.ts";
-import { missingHookPrograms, missingTools, remoteSetUp, settingsFaults } from "./setup_checks.ts";
+import {
+  danglingLinks,
+  missingDefaultBranch,
+  missingHookPrograms,
+  missingTools,
+  remoteSetUp,
+  settingsFaults,
+} from "./setup_checks.ts";
 import { damagedTrash, interruptedCommands, misplacedWorktrees, unreadableWorktrees } from "./worktree_checks.ts";
 
 /** In the order in which they are fixed: each sees what the earlier ones have mended. */
@@ -12,6 +19,8 @@ const CHECKS: Check[] = [
   unreadableWorktrees,
   remoteSetUp,
   settingsFaults,
+  missingDefaultBranch,
+  danglingLinks,
   missingHookPrograms,
   missingTools,
   damagedTrash,

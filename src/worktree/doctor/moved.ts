@@ -1,9 +1,10 @@
 import { gitDirOf } from "../../git/git_dir.ts";
 import { attempt, isFolder, isOccupied, readFolder } from "../../sys/files.ts";
-import { basename, dirname, join } from "../../sys/path.ts";
+import { basename, dirname, join, relative } from "../../sys/path.ts";
 import { baseFolder } from "../../workspace/placement.ts";
 import type { Worktree } from "../../workspace/worktrees.ts";
 import type { Repository } from "../repository.ts";
+import { readTrash, type TrashEntry } from "../trash/entries.ts";
 
 const MAX_DEPTH = 4;
 const MAX_FOLDERS = 3000;
@@ -42,6 +43,16 @@ export function findMovedWorktrees(repo: Repository, known: string[] = []): Map<
     queue.push(...inside.map(({ name }) => ({ folder: join(folder, name), depth: depth + 1 })));
   }
   return moved;
+}
+
+/** The trash entry with the record of `folder`, if that was cleared because the folder could not be found. */
+export function findClearedRecord({ workspace }: Repository, folder: string): TrashEntry | undefined {
+  const pointer = gitDirOf(folder);
+  return readTrash(workspace).entries.find(({ kind, recordId, root }) =>
+    kind === "record" && recordId &&
+    [workspace.gitDir, join(root, relative(workspace.root, workspace.gitDir))]
+      .some((gitDir) => pointer === join(gitDir, "worktrees", recordId))
+  );
 }
 
 function pointsTo(repo: Repository, folder: string, pointer: string, worktree: Worktree, known: string[]): boolean {

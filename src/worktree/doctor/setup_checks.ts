@@ -2,15 +2,19 @@ import { ALL_KEYS, isHookKey } from "../../config/schema.ts";
 import { setGitConfig } from "../../git/config.ts";
 import { unreachable } from "../../git/network.ts";
 import { namesUnder } from "../../git/refs.ts";
-import { attempt, exists, findProgram, readText } from "../../sys/files.ts";
-import { expandHome, join, resolve } from "../../sys/path.ts";
+import { attempt, exists, findProgram, readText, realPath } from "../../sys/files.ts";
+import { expandHome, isAbsolute, join, resolve } from "../../sys/path.ts";
 import { runProcess } from "../../sys/process.ts";
-import { listSome } from "../../sys/words.ts";
+import { silentReporter } from "../../sys/reporter.ts";
+import { cmd, listSome } from "../../sys/words.ts";
 import { withLock } from "../../workspace/lock.ts";
 import { remotesOf } from "../../workspace/remote.ts";
+import { copySource } from "../copy/requests.ts";
+import { selectByPatterns } from "../copy/select.ts";
 import { fetchBranches, fullRefspec, learnDefaultBranch } from "../fetch.ts";
-import { homeWorktree, type Repository } from "../repository.ts";
+import { homeWorktree, readyWorktreeOf, type Repository, tipsOf } from "../repository.ts";
 import type { Finding } from "./check.ts";
+import { isAstray } from "./moved.ts";
 
 export function remoteSetUp(repo: Repository): Finding[] {
   const findings = remotesOf(repo.gitConfig).filter((remote) => !repo.gitConfig.get(`remote.${remote}.fetch`)).map((
@@ -42,6 +46,40 @@ export function remoteSetUp(repo: Repository): Finding[] {
     hint: "Ask the remote for it.",
     fix,
   }];
+}
+
+export function missingDefaultBranch(repo: Repository): Finding[] {
+  const branch = repo.settings.defaultBranch;
+  // A branch without commits has no ref.
+  if (!branch || !repo.refs.size || tipsOf(repo, branch).length || readyWorktreeOf(repo.worktrees, branch)) return [];
+  return [{
+    severity: "fault",
+    message: `The setting 'defaultBranch' names '${branch}', which this repository does not have.`,
+    hint: `Correct it in ${repo.sources.defaultBranch}. If the remote has it, ${cmd`gw get ${branch}`} fetches it.`,
+  }];
+}
+
+/** The links that `autoLinkFiles` made are absolute, so they break when their source moves. */
+export async function danglingLinks(repo: Repository): Promise<Finding[]> {
+  const source = copySource(repo)?.path;
+  if (!source) return [];
+  const files = await selectByPatterns(source, repo.settings.autoLinkFiles, silentReporter);
+  return repo.worktrees.filter((one) => one.path !== source && !isAstray(one)).flatMap(({ name, path }) =>
+    files.flatMap((file): Finding[] => {
+      const [link, wanted] = [join(path, file), join(source, file)];
+      const target = attempt(() => Deno.readLinkSync(link));
+      // Behind a symlinked folder, it is not this worktree's own.
+      if (!target || !isAbsolute(target) || !target.endsWith(`/${file}`) || exists(target) || realPath(link) !== link) {
+        return [];
+      }
+      const fix = async (): Promise<void> => {
+        await Deno.remove(link);
+        await Deno.symlink(wanted, link);
+      };
+      const message = `${file} in '${name}' is a link to ${target}, which is gone.`;
+      return [{ severity: "fault", message, hint: `Link it to ${wanted}.`, fix }];
+    })
+  );
 }
 
 export function settingsFaults({ settingsError, warnings, awaitingTrust }: Repository): Finding[] {

@@ -1,21 +1,24 @@
 import { gitDirOf } from "../../git/git_dir.ts";
 import { isIndexDamage } from "../../git/index_file.ts";
 import { fields, git, gitSays, tryGit } from "../../git/run.ts";
+import { GwError } from "../../sys/errors.ts";
 import { exists } from "../../sys/files.ts";
 import { LOCAL_JOBS, mapParallel } from "../../sys/parallel.ts";
 import { join } from "../../sys/path.ts";
 import { cmd } from "../../sys/words.ts";
 import { withLock } from "../../workspace/lock.ts";
-import { isIncomplete, type Worktree } from "../../workspace/worktrees.ts";
+import { isIncomplete, readWorktreeAt, type Worktree } from "../../workspace/worktrees.ts";
 import { isAbandoned, readIntents, takeOver } from "../journal.ts";
 import { linkWorktree } from "../links.ts";
 import { describeIntent, settle } from "../recover.ts";
 import { clearRecord } from "../remove/clear_record.ts";
-import { headOf, refresh, type Repository } from "../repository.ts";
+import { findWorktree, headOf, refresh, type Repository } from "../repository.ts";
 import { newBatch, readTrash, TRASH_REFS, trashPath } from "../trash/entries.ts";
 import { damagedEntry, isWhole } from "../trash/put_back.ts";
+import { redirectFiles } from "../trash/replaced_files.ts";
+import { restore } from "../trash/undo.ts";
 import type { Finding } from "./check.ts";
-import { findMovedWorktrees, hasLostLink, isAstray } from "./moved.ts";
+import { findClearedRecord, findMovedWorktrees, hasLostLink, isAstray } from "./moved.ts";
 
 export async function interruptedCommands(repo: Repository): Promise<Finding[]> {
   const findings: Finding[] = [];
@@ -49,7 +52,8 @@ export function misplacedWorktrees(repo: Repository, paths: string[]): Finding[]
   const moved = findMovedWorktrees(repo, paths);
   const busy = readIntents(repo.workspace).map(({ intent }) => intent.name);
   const batch = newBatch("doctor");
-  const strangers = paths.filter((path) => !repo.worktrees.some((one) => one.path === path || moved.get(one) === path));
+  const unmatched = paths.filter((path) => !repo.worktrees.some((one) => one.path === path || moved.get(one) === path));
+  const strangers = unmatched.filter((path) => !findClearedRecord(repo, path));
   const ofWorktree = (worktree: Worktree): Finding[] => {
     const { name, path, gitDir } = worktree;
     const reconnect = (message: string, at: string): Finding[] => [
@@ -57,7 +61,7 @@ export function misplacedWorktrees(repo: Repository, paths: string[]): Finding[]
         severity: "fault",
         message,
         hint: "Reconnect it.",
-        fix: () => withLock(repo.workspace, () => linkWorktree(at, gitDir)),
+        fix: () => withLock(repo.workspace, () => relink(repo, worktree, at, gitDir)),
       },
     ];
     const newPath = moved.get(worktree);
@@ -91,18 +95,46 @@ export function misplacedWorktrees(repo: Repository, paths: string[]): Finding[]
     return [{
       severity: "fault",
       message,
-      hint: "Clear its record into the trash. If it was moved, run `gw repair <new path>` instead.",
+      hint: "Clear its record into the trash. If it was only moved, `gw repair <new path>` reconnects it.",
       fix: strangers.length ? undefined : fix,
     }];
   };
   return [
     ...repo.worktrees.filter((one) => !one.main && !isIncomplete(one) && !busy.includes(one.name)).flatMap(ofWorktree),
-    ...strangers.map((path): Finding => ({
-      severity: "fault",
-      message: `${path} is not a worktree of this repository.`,
-      hint: "Name the folder that holds the worktree's .git file.",
-    })),
+    ...unmatched.map((path) => withoutRecord(repo, path)),
   ];
+}
+
+async function relink(
+  { workspace }: Repository,
+  was: { name: string; path: string },
+  path: string,
+  record: string,
+): Promise<void> {
+  await linkWorktree(path, record);
+  redirectFiles(workspace, was.path, readWorktreeAt(workspace, path) ?? was);
+}
+
+function withoutRecord(repo: Repository, path: string): Finding {
+  const entry = findClearedRecord(repo, path);
+  if (!entry) {
+    const hint = "Name the folder that holds the worktree's .git file.";
+    return { severity: "fault", message: `${path} is not a worktree of this repository.`, hint };
+  }
+  const fix = async (): Promise<void> => {
+    const { error } = await restore(repo, { ...entry, path });
+    if (error) throw new GwError(error.code, error.message, `${error.hint} Then run ${cmd`gw repair ${path}`} again.`);
+    await withLock(repo.workspace, async () => {
+      await refresh(repo);
+      await relink(repo, entry, path, findWorktree(repo, path).gitDir);
+    });
+  };
+  return {
+    severity: "fault",
+    message: `'${entry.name}' has moved from ${entry.path} to ${path}, and its record is in the trash.`,
+    hint: "Bring the record back, and reconnect it.",
+    fix,
+  };
 }
 
 export async function unreadableWorktrees(repo: Repository): Promise<Finding[]> {
@@ -114,8 +146,10 @@ export async function unreadableWorktrees(repo: Repository): Promise<Finding[]> 
     const result = await tryGit(path, ["status", "--porcelain", "--untracked-files=no", "--ignore-submodules"], {
       env: { GIT_OPTIONAL_LOCKS: "0" },
     });
-    if (result.ok) return [];
-    if (!isIndexDamage(result.stderr)) {
+    // Without an index, git takes every file for deleted.
+    const isLost = result.ok && result.stdout !== "" && !exists(join(gitDir, "index"));
+    if (result.ok && !isLost) return [];
+    if (!isLost && !isIndexDamage(result.stderr)) {
       return [{ severity: "fault", message: `git cannot read '${name}': ${gitSays(result)}`, hint: "Run `git fsck`." }];
     }
     const kept = join(gitDir, `index.corrupt-${Date.now()}`);
@@ -124,14 +158,14 @@ export async function unreadableWorktrees(repo: Repository): Promise<Finding[]> 
       await git(path, ["read-tree", headOf(repo, worktree) ?? "--empty"], {
         env: { GIT_INDEX_FILE: join(gitDir, "index.gw-new") },
       });
-      Deno.copyFileSync(join(gitDir, "index"), kept);
+      if (!isLost) Deno.copyFileSync(join(gitDir, "index"), kept);
       Deno.renameSync(join(gitDir, "index.gw-new"), join(gitDir, "index"));
       await tryGit(path, ["update-index", "-q", "--refresh"]);
     };
     return [{
       severity: "fault",
-      message: `The index of '${name}' is corrupt.`,
-      hint: `Rebuild it from HEAD, leave the files untouched, and keep the old one as ${kept}.`,
+      message: `The index of '${name}' is ${isLost ? "missing" : "corrupt"}.`,
+      hint: `Rebuild it from HEAD${isLost ? "" : `, keep the old one as ${kept}`}, and leave the files untouched.`,
       fix,
     }];
   });

@@ -26,6 +26,7 @@ import { linkWorktree, recordName } from "../links.ts";
 import { branchProtection, folderProtection } from "../remove/protection.ts";
 import { branchTip, findWorktree, refresh, type Repository } from "../repository.ts";
 import { tidyParents } from "../trash/put.ts";
+import { redirectFiles } from "../trash/replaced_files.ts";
 import { rollBackMove } from "./roll_back.ts";
 
 export interface MoveRequest {
@@ -139,6 +140,7 @@ export function moveWorktree(repo: Repository, { path }: Worktree, request: Move
       if (remote && to.branch) await ensureRefspec(repo, remote, to.branch);
     });
     renamePort(repo.workspace, from.name, to.name);
+    redirectFiles(repo.workspace, from.path, to);
     tidyParents(repo, from.path);
     await refresh(repo);
     return plan;

@@ -109,7 +109,7 @@ async function inNewFolder(
   try {
     const branch = await makeBare(root);
     Deno.writeTextFileSync(join(root, ".git"), "gitdir: ./.bare\n");
-    const repo = await openRepository(root, options);
+    const repo = await openRepository(root, { ...options, justCloned: true });
     isUsable = () => readyWorktreeOf(repo.worktrees, branch) !== undefined;
     const { path } = await addWorktree(repo, { name: branch, submodules: options.submodules }, {
       choose: () => Promise.resolve(firstCheckout(repo, branch)),

@@ -6,6 +6,7 @@ import { randomId } from "../../sys/random_id.ts";
 import { writeAtomic } from "../../sys/write_atomic.ts";
 import { statePath, type Workspace } from "../../workspace/discover.ts";
 import { readIntents } from "../journal.ts";
+import type { Repository } from "../repository.ts";
 
 export const TRASH_REFS = "refs/gw/trash";
 const FORMAT_VERSION = 1;
@@ -20,6 +21,8 @@ export interface TrashEntry {
   batch: string;
   command: string;
   removedAt: string;
+  /** The setting at the time. It stays at least this long, whichever settings apply later. */
+  trashDays: number;
   name: string;
   path: string;
   /** The workspace's root at the time, to tell when it has moved since. */
@@ -28,6 +31,8 @@ export interface TrashEntry {
   /** The branch's commit; in the middle of a rebase that is not `head`. */
   tip: string | null;
   head: string | null;
+  /** The name that its record had in `worktrees/`. */
+  recordId?: string;
   /** What git ignored there; for `files`, the files. */
   paths: string[];
   /** The branch's entries in git's config, if the branch was deleted. */
@@ -50,9 +55,9 @@ export function trashPath(workspace: Workspace, ...parts: string[]): string {
   return statePath(workspace, "trash", ...parts);
 }
 
-type Contents = Omit<TrashEntry, "version" | "id" | "batch" | "command" | "removedAt" | "root">;
+type Contents = Omit<TrashEntry, "version" | "id" | "batch" | "command" | "removedAt" | "trashDays" | "root">;
 
-export function describeEntry(workspace: Workspace, batch: Batch, contents: Contents): TrashEntry {
+export function describeEntry({ workspace, settings }: Repository, batch: Batch, contents: Contents): TrashEntry {
   const removedAt = new Date().toISOString();
   const id = `${removedAt.replace(/\D/g, "").slice(0, 14)}-${randomId().slice(0, 6)}`;
   return {
@@ -61,6 +66,7 @@ export function describeEntry(workspace: Workspace, batch: Batch, contents: Cont
     batch: batch.id,
     command: batch.command,
     removedAt,
+    trashDays: settings.trashDays,
     root: workspace.root,
     ...contents,
   };
@@ -84,7 +90,7 @@ export function readEntry(workspace: Workspace, id: string): TrashEntry | null {
   const entry = attempt(() => JSON.parse(readText(trashPath(workspace, id, "manifest.json")) ?? ""));
   const isWhole = entry?.version === FORMAT_VERSION && entry.id === id && Array.isArray(entry.paths) &&
     [entry.kind, entry.batch, entry.name, entry.path, entry.root].every((value) => typeof value === "string") &&
-    !Number.isNaN(Date.parse(entry.removedAt));
+    typeof entry.trashDays === "number" && !Number.isNaN(Date.parse(entry.removedAt));
   if (!isWhole) return null;
   const movedAlong = [entry.root, `${entry.root}.worktrees`].some((base) => isWithin(base, entry.path));
   return movedAlong ? { ...entry, path: workspace.root + entry.path.slice(entry.root.length) } : entry;

@@ -13,8 +13,9 @@ export interface TrashItem
   size: number;
 }
 
-function expiryOf(repo: Repository, { removedAt }: TrashEntry): Date {
-  return new Date(Math.min(Date.parse(removedAt) + repo.settings.trashDays * 86_400_000, Date.UTC(9999, 0)));
+function expiryOf(repo: Repository, { removedAt, trashDays }: TrashEntry): Date {
+  const days = Math.max(trashDays, repo.settings.trashDays);
+  return new Date(Math.min(Date.parse(removedAt) + days * 86_400_000, Date.UTC(9999, 0)));
 }
 
 /** What is in the trash, newest first, and the ids of entries that cannot be read. */

@@ -25,20 +25,21 @@ export async function trashWorktree(repo: Repository, worktree: Worktree, option
   const { workspace } = repo;
   const { name, path, branch } = worktree;
   const tip = branchTip(repo, branch);
-  const entry = describeEntry(workspace, options.batch, {
+  const recordId = basename(worktree.gitDir);
+  const entry = describeEntry(repo, options.batch, {
     kind: worktree.missing ? "record" : "worktree",
     name,
     path,
     branch,
     tip,
     head: headOf(repo, worktree),
+    recordId,
     paths: options.ignored ?? [],
     deletedBranch: options.deleteBranch && branch ? branchEntries(repo.gitConfig, branch) : undefined,
     deletedRemote: options.deletedRemote,
     mergedInto: options.mergedInto,
   });
   const inEntry = (...parts: string[]): string => trashPath(workspace, entry.id, ...parts);
-  const recordId = basename(worktree.gitDir);
   using claim = beginIntent(workspace, {
     kind: "remove",
     name,

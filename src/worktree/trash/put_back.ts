@@ -14,6 +14,7 @@ import type { TrashIntent } from "../journal.ts";
 import { linkWorktree, pointRecordAt, recordName } from "../links.ts";
 import type { Repository } from "../repository.ts";
 import { dropEntry, readEntry, type TrashEntry, trashPath } from "./entries.ts";
+import { reserveRecordIds } from "./reserved_records.ts";
 
 /**
  * Moves a worktree out of the trash to where `intent` says. Each step looks at what is still to do, so this is an
@@ -41,6 +42,7 @@ export async function putBack(repo: Repository, intent: TrashIntent): Promise<vo
     if (exists(files)) await moveFolder(files, path);
     if (exists(keptRecord)) {
       pointRecordAt(keptRecord, path);
+      using _ = reserveRecordIds(workspace, entry.id);
       Deno.renameSync(keptRecord, freeRecord(repo, intent.recordId));
     }
     const record = (await readWorktrees(workspace)).find((worktree) => worktree.path === path)?.gitDir;

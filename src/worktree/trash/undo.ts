@@ -97,7 +97,12 @@ function chooseEntries(repo: Repository, name: string | undefined): TrashEntry[]
   throw new GwError("not-found", `Nothing called '${name}' is in the trash.${unreadable}`, hint);
 }
 
-async function restore(repo: Repository, entry: TrashEntry, { as, dryRun }: UndoOptions): Promise<Restored> {
+/** Brings one entry back, to its `path`. A failure is given as `error`. */
+export async function restore(
+  repo: Repository,
+  entry: TrashEntry,
+  { as, dryRun }: UndoOptions = {},
+): Promise<Restored> {
   const { workspace } = repo;
   const { id, kind, name, path, branch } = entry;
   const restored: Restored = { id, kind, name, path, branch, toRebuild: [], notes: notesOn(repo, entry) };
@@ -110,7 +115,7 @@ async function restore(repo: Repository, entry: TrashEntry, { as, dryRun }: Undo
           "`gw list` shows whether it is back already.",
         );
       }
-      if (kind === "files") return dryRun || await putFilesBack(workspace, entry);
+      if (kind === "files") return dryRun || await putFilesBack(repo, entry);
       await refresh(repo);
       const intent = planRestore(repo, entry, as);
       const swept = attempt(() =>
@@ -153,7 +158,9 @@ function planRestore(repo: Repository, entry: TrashEntry, as: string | undefined
   }
   if (place) requireFreePlace(repo.workspace, repo.worktrees, place);
   // A record's name is part of ref names, so it keeps to plain characters.
-  const recordId = basename(path).replace(/[^\p{L}\p{N}_-]/gu, "-");
+  const plainId = basename(path).replace(/[^\p{L}\p{N}_-]/gu, "-");
+  // The folder may be somewhere else, and still name the old one.
+  const recordId = entry.kind === "record" && entry.recordId || plainId;
   return { kind: "undo", name, entry: entry.id, batch: entry.batch, path, branch, recordId };
 }
 
@@ -178,7 +185,11 @@ function findObstacle(repo: Repository, entry: TrashEntry, path: string, branch:
 
 function notesOn(repo: Repository, { deletedRemote, mergedInto, branch, kind, path, command }: TrashEntry): string[] {
   const notes: string[] = [];
-  if (kind === "record") notes.push(`Only git's record is back; the folder ${path} was already gone.`);
+  if (kind === "record") {
+    notes.push(
+      `Only git's record is back; the folder ${path} was already gone. If it was moved: \`gw repair <new path>\``,
+    );
+  }
   if (kind === "worktree" && command === "add") notes.push("It was never made ready, so files may be missing from it.");
   if (deletedRemote) {
     const push = cmd`git push ${deletedRemote.remote} ${`${deletedRemote.commit}:refs/heads/${branch}`}`;

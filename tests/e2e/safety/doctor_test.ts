@@ -85,3 +85,40 @@ test("doctor names faults in the settings, and a pin that has lost its entry", a
   await repo.root.write(".gw/config.json", "{ broken");
   assert.match((await repo.gw("doctor")).expect(1).stdout, /fault: .*config\.json/);
 });
+
+for (const isRetaken of [false, true]) {
+  test(`repair brings back a cleared record${isRetaken ? ", whose id no new worktree gets" : ""}`, async ({ sandbox }) => {
+    const repo = await sandbox.clone();
+    const far = sandbox.folder("a/b/c/d/e/f/elsewhere");
+    await Deno.mkdir(far.at("..").path, { recursive: true });
+    await Deno.rename((await (await repo.worktree("far")).write("idea.txt")).path, far.path);
+    await far.git("add", "idea.txt");
+    await repo.ok("doctor", "--fix");
+    if (isRetaken) {
+      await repo.add("far");
+      assert.notEqual((await far.tryGit("commit", "-qm", "Astray", "--allow-empty")).code, 0);
+      assert.match((await repo.gw("repair", far.path)).expect(1).stdout, /gw undo far --as far-restored.*gw repair/);
+      await repo.ok("undo", "far", "--as", "far-restored");
+    }
+
+    await repo.ok("repair", far.path);
+
+    assert.deepEqual([await far.status(), await far.branch()], ["A  idea.txt", isRetaken ? "far-restored" : "far"]);
+    assert.deepEqual([records(repo), trashIds(repo)], [isRetaken ? ["far", "far1"] : ["far"], []]);
+  });
+}
+
+test("doctor finds links that a move broke, a deleted index, and a default branch that is none", async ({ sandbox }) => {
+  const repo = await sandbox.clone({ layout: "workspace", files: { ".gitignore": ".env\n" } });
+  await (await repo.write(".env", "secret")).configure({ autoLinkFiles: ".env" });
+  await repo.add("feat");
+  await Deno.remove(repo.gitDir.at("worktrees/feat/index").path);
+  const root = sandbox.folder("renamed");
+  await Deno.rename(repo.root.path, root.path);
+
+  assert.match((await root.ok("repair")).stdout, /index of 'feat' is missing[^]*\.env in 'feat' is a link/);
+
+  assert.deepEqual([await root.at("feat").read(".env"), await root.at("feat").status()], ["secret", ""]);
+  await root.ok("config", "set", "defaultBranch", "mian");
+  assert.match((await root.gw("doctor")).expect(1).stdout, /fault: .*'defaultBranch' names 'mian'/);
+});

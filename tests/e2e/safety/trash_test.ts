@@ -65,3 +65,16 @@ test("what can be rebuilt is deleted in the background, and nothing else", async
   assert.deepEqual([...rebuildable, ...precious].filter((file) => tree.exists(file)), precious);
   assert.ok(tree.exists("docs/__pycache__/tracked.txt") && outside.exists("node_modules/keep.txt"));
 });
+
+test("an entry stays for the trashDays that it was made under, and 0 promises no more", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await repo.worktree("kept");
+  await repo.worktree("brief");
+  await repo.configure({ trashDays: 60 });
+  await repo.ok("remove", "kept");
+  await repo.configure({ trashDays: 0 });
+
+  assert.match((await repo.ok("remove", "brief")).stderr, /back only until the next add/);
+
+  assert.deepEqual((await repo.ok("trash", "--json")).json.map(({ name }: { name: string }) => name), ["kept"]);
+});

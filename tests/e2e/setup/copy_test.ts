@@ -152,3 +152,41 @@ test("copy-untracked takes untracked and ignored files, and skips what differs u
   await repo.ok("undo");
   assert.equal(await feat.read("notes.txt"), "mine");
 });
+
+test("a link is not copied over the file that it leads to", async ({ sandbox }) => {
+  const repo = await sandbox.clone({ layout: "workspace", files: { ".gitignore": ".env*\n" } });
+  await writeAll(repo, ".env", ".env.relative", ".env.chained");
+  await repo.configure({ autoLinkFiles: ".env" });
+  const feat = await repo.add("feat/x");
+  await Deno.symlink("../../main/.env.relative", feat.at(".env.relative").path);
+  await Deno.symlink(repo.at(".env.chained").path, repo.root.at("between").path);
+  await Deno.symlink(repo.root.at("between").path, feat.at(".env.chained").path);
+
+  await repo.ok("copy-untracked", "feat/x", "main", "--force");
+  assert.match((await repo.ok("sync", "main", ".env", "--from", "feat/x")).text, /Skipped .env: it is a link to/);
+
+  for (const file of [".env", ".env.relative", ".env.chained"]) assert.equal(await repo.read(file), `${file}\n`);
+});
+
+test("replaced files come back to a worktree that has moved since", async ({ sandbox }) => {
+  const repo = await (await sandbox.clone()).write(".env", "new");
+  await (await repo.worktree("f")).write(".env", "mine");
+  await repo.ok("sync", "f", ".env");
+  await repo.ok("mv", "f", "g");
+  await Deno.rename(repo.place("g").path, repo.place("h").path);
+  await repo.ok("repair");
+
+  await repo.ok("undo");
+
+  assert.equal(await repo.place("h").read(".env"), "mine");
+});
+
+test("a submodule's file is copied when its path is named", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await repo.git("config", "--global", "protocol.file.allow", "always");
+  await repo.git("submodule", "add", "-q", (await sandbox.remote("api")).url, "api");
+  await repo.git("commit", "-qm", "Add api");
+  await (await repo.write("api/.env")).push();
+
+  assert.ok((await repo.add("feat", "--copy", "api/.env")).exists("api/.env"));
+});

@@ -8,7 +8,7 @@ test("every spelling of a request gives its worktree with git alone", async ({ s
   await repo.git("fetch", "-q", "origin", "their-fix:refs/remotes/origin/their-fix");
 
   const first = await repo.ok("pr", "7");
-  assert.match(first.stderr, /git push origin HEAD:their-fix/);
+  assert.match(first.stderr, /git push origin HEAD:their-fix`, if it comes from that branch/);
   assert.equal(await repo.place("pr-7").head(), pull);
   for (const spelling of [["#7"], ["add", "#7"], ["pr:7"], ["pr", `https://${HOST}/Team/app/pull/7/files`]]) {
     assert.equal((await repo.ok(...spelling)).text, repo.place("pr-7").path);
@@ -18,6 +18,14 @@ test("every spelling of a request gives its worktree with git alone", async ({ s
 
   await repo.ok("clean", "--yes");
   assert.ok(!await repo.place("pr-7").exists() && !await repo.place("review").exists());
+});
+
+test("of two branches at a request's commit, neither is passed off as its own", async ({ sandbox }) => {
+  const repo = await hostedClone(sandbox);
+  await propose(repo, "a.txt", "refs/pull/1/head", "refs/heads/a-release", "refs/heads/fix");
+  await repo.git("fetch", "-q");
+
+  assert.match((await repo.ok("pr", "1")).stderr, /HEAD:<its branch>.* at its commit: a-release, fix/);
 });
 
 test("an unknown request is explained, and leaves nothing", async ({ sandbox }) => {
