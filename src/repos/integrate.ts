@@ -1,10 +1,13 @@
+import { readChanges } from "../git/changes.ts";
 import type { GitConfig } from "../git/config.ts";
 import { requireNothingDropped, requireNothingOverwritten } from "../git/guards.ts";
-import { describeCommits, writeInternalCommit } from "../git/history.ts";
+import { commitsOutside, describeCommits, writeInternalCommit } from "../git/history.ts";
 import { isAncestor, shortId, shortRef, treeOf } from "../git/refs.ts";
 import { askGit, git, gitFailure, tryGit } from "../git/run.ts";
 import { readStatus } from "../git/status.ts";
 import { GwError, toFailure } from "../sys/errors.ts";
+import { exists } from "../sys/files.ts";
+import { join } from "../sys/path.ts";
 import type { Reporter } from "../sys/reporter.ts";
 import { cmd, listSome } from "../sys/words.ts";
 import type { BranchMove } from "./branch_move.ts";
@@ -73,9 +76,14 @@ export async function checkForLosses(repo: Repo, plan: Integration, reporter: Re
   const { action, start, commit, forkPoint } = plan;
   if (action === "merge") await requireNothingOverwritten(repo, start, commit);
   if (action !== "rebase") return;
-  // A rebase first checks out all of the upstream's files, also those that this branch has stopped tracking.
-  const tree = await treeOf(path, commit);
-  await requireNothingOverwritten(repo, start, await writeInternalCommit(path, tree, [start], "gw: update"));
+  for (const stop of [commit, ...await beforeUntracking(path, start, forkPoint ?? commit)]) {
+    // A rebase checks each of these out whole, as a fast-forward to its files would.
+    await requireNothingOverwritten(
+      repo,
+      start,
+      await writeInternalCommit(path, await treeOf(path, stop), [start], "gw: update"),
+    );
+  }
   await requireNothingDropped(repo, start, commit, forkPoint);
   if (!forkPoint) return;
   const removed = (await describeCommits(path, forkPoint, `^${commit}`)).map(({ id, subject }) =>
@@ -84,6 +92,16 @@ export async function checkForLosses(repo: Repo, plan: Integration, reporter: Re
   reporter.warn(
     `Rebasing '${name}' leaves out what a forced push has removed from its upstream: ${listSome(removed)}.`,
     `${cmd`git -C ${path} branch rescued ${shortId(forkPoint)}`} keeps that on a branch.`,
+  );
+}
+
+/** The parents of the commits from `base` to `tip` that stopped tracking a file which is still on disk. */
+async function beforeUntracking(path: string, tip: string, base: string): Promise<string[]> {
+  const ids = [...(await commitsOutside(path, [tip], [base])).keys()];
+  return (await readChanges(path, ids)).flatMap((changes, i) =>
+    [...changes].some(([file, { after }]) => after.startsWith("000000") && exists(join(path, file)))
+      ? [`${ids[i]}^`]
+      : []
   );
 }
 

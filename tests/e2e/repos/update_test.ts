@@ -106,6 +106,13 @@ test("no merge or rebase overwrites an ignored file", async ({ sandbox }) => {
   await shop.git("config", "--global", "pull.rebase", "true");
   assert.match(await shop.refused("repos", "update"), /in 'api'.*: \.env[^]*in 'web'.*: README\.md/);
   assert.deepEqual([await api.read(".env"), await web.read("README.md")], ["my secret\n", "my notes\n"]);
+
+  await web.git("reset", "-q", "--hard", "HEAD~");
+  await web.commit("local.db");
+  await web.git("rm", "-q", "--cached", "local.db");
+  await web.commit(".gitignore", "local.db\n");
+  assert.match(await shop.refused("repos", "update", "web"), /in 'web'.*: local\.db/);
+  assert.ok(web.exists("local.db"));
 });
 
 test("a rebase does not drop what was added in a merge commit", async ({ sandbox }) => {
