@@ -1,11 +1,11 @@
 // What git would lose without a word in a merge or a rebase.
 import { GwError } from "../sys/errors.ts";
-import { lstat } from "../sys/files.ts";
+import { exists, lstat } from "../sys/files.ts";
 import { ancestors, join } from "../sys/path.ts";
 import { listSome } from "../sys/words.ts";
 import { readChanges } from "./changes.ts";
-import { commitsOutside, tryMerge } from "./history.ts";
-import { shortId } from "./refs.ts";
+import { commitsOutside, tryMerge, writeInternalCommit } from "./history.ts";
+import { shortId, treeOf } from "./refs.ts";
 import { fields, git } from "./run.ts";
 
 /** A checkout, and how to speak of it. */
@@ -15,7 +15,7 @@ interface Place {
 }
 
 /** Git silently overwrites an ignored file, such as `.env`, when a commit that it brings in adds one of that name. */
-export async function requireNothingOverwritten(
+export async function requireSafeMerge(
   { name, path }: Place,
   head: string,
   commit: string,
@@ -37,12 +37,36 @@ export async function requireNothingOverwritten(
     : [];
   if (!endangered.length) return;
   const listed = listSome(endangered);
-  const message = `The incoming commits would overwrite files in '${name}' that git does not track: ${listed}.`;
+  const message = `Git would overwrite files in '${name}' that git does not track: ${listed}.`;
   throw new GwError("unsaved-work", message, "Move them out of the way, then run the command again.");
 }
 
+/** @throws if rebasing `head` onto `onto`, from `after` on, would lose an ignored file or a merge commit's changes. */
+export async function requireSafeRebase(place: Place, head: string, onto: string, after?: string): Promise<void> {
+  const { path } = place;
+  for (const stop of [onto, ...await beforeUntracking(path, head, after ?? onto)]) {
+    // A rebase checks each of these out whole, as a fast-forward to its files would.
+    await requireSafeMerge(
+      place,
+      head,
+      await writeInternalCommit(path, await treeOf(path, stop), [head], "gw: update"),
+    );
+  }
+  await requireNothingDropped(place, head, onto, after);
+}
+
+/** The parents of the commits from `base` to `tip` that stopped tracking a file which is still on disk. */
+async function beforeUntracking(path: string, tip: string, base: string): Promise<string[]> {
+  const ids = [...(await commitsOutside(path, [tip], [base])).keys()];
+  return (await readChanges(path, ids)).flatMap((changes, i) =>
+    [...changes].some(([file, { after }]) => after.startsWith("000000") && exists(join(path, file)))
+      ? [`${ids[i]}^`]
+      : []
+  );
+}
+
 /** A rebase leaves merge commits out, and with them whatever was added to one. Resolved conflicts come up again. */
-export async function requireNothingDropped(
+async function requireNothingDropped(
   { name, path }: Place,
   head: string,
   onto: string,

@@ -1,13 +1,10 @@
-import { readChanges } from "../git/changes.ts";
 import type { GitConfig } from "../git/config.ts";
-import { requireNothingDropped, requireNothingOverwritten } from "../git/guards.ts";
-import { commitsOutside, describeCommits, writeInternalCommit } from "../git/history.ts";
-import { isAncestor, shortId, shortRef, treeOf } from "../git/refs.ts";
+import { requireSafeMerge, requireSafeRebase } from "../git/guards.ts";
+import { describeCommits } from "../git/history.ts";
+import { isAncestor, shortId, shortRef } from "../git/refs.ts";
 import { askGit, git, gitFailure, tryGit } from "../git/run.ts";
 import { readStatus } from "../git/status.ts";
 import { GwError, toFailure } from "../sys/errors.ts";
-import { exists } from "../sys/files.ts";
-import { join } from "../sys/path.ts";
 import type { Reporter } from "../sys/reporter.ts";
 import { cmd, listSome } from "../sys/words.ts";
 import type { BranchMove } from "./branch_move.ts";
@@ -74,17 +71,9 @@ export async function planIntegration(
 export async function checkForLosses(repo: Repo, plan: Integration, reporter: Reporter): Promise<void> {
   const { name, path } = repo;
   const { action, start, commit, forkPoint } = plan;
-  if (action === "merge") await requireNothingOverwritten(repo, start, commit);
+  if (action === "merge") await requireSafeMerge(repo, start, commit);
   if (action !== "rebase") return;
-  for (const stop of [commit, ...await beforeUntracking(path, start, forkPoint ?? commit)]) {
-    // A rebase checks each of these out whole, as a fast-forward to its files would.
-    await requireNothingOverwritten(
-      repo,
-      start,
-      await writeInternalCommit(path, await treeOf(path, stop), [start], "gw: update"),
-    );
-  }
-  await requireNothingDropped(repo, start, commit, forkPoint);
+  await requireSafeRebase(repo, start, commit, forkPoint);
   if (!forkPoint) return;
   const removed = (await describeCommits(path, forkPoint, `^${commit}`)).map(({ id, subject }) =>
     `${shortId(id)} ${subject}`
@@ -92,16 +81,6 @@ export async function checkForLosses(repo: Repo, plan: Integration, reporter: Re
   reporter.warn(
     `Rebasing '${name}' leaves out what a forced push has removed from its upstream: ${listSome(removed)}.`,
     `${cmd`git -C ${path} branch rescued ${shortId(forkPoint)}`} keeps that on a branch.`,
-  );
-}
-
-/** The parents of the commits from `base` to `tip` that stopped tracking a file which is still on disk. */
-async function beforeUntracking(path: string, tip: string, base: string): Promise<string[]> {
-  const ids = [...(await commitsOutside(path, [tip], [base])).keys()];
-  return (await readChanges(path, ids)).flatMap((changes, i) =>
-    [...changes].some(([file, { after }]) => after.startsWith("000000") && exists(join(path, file)))
-      ? [`${ids[i]}^`]
-      : []
   );
 }
 

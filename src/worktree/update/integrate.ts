@@ -1,4 +1,4 @@
-import { requireNothingDropped, requireNothingOverwritten } from "../../git/guards.ts";
+import { requireSafeMerge, requireSafeRebase } from "../../git/guards.ts";
 import { tryMerge, writeInternalCommit } from "../../git/history.ts";
 import { fields, git, gitFailure, tryGit } from "../../git/run.ts";
 import { operationUnderWay, readStatus } from "../../git/status.ts";
@@ -32,8 +32,7 @@ export async function requireSafe(
   place: Place,
   { strategy, head, commit, after }: Omit<Integration, "onConflict">,
 ): Promise<void> {
-  await requireNothingOverwritten(place, head, commit);
-  if (strategy === "rebase") await requireNothingDropped(place, head, commit, after);
+  await (strategy === "rebase" ? requireSafeRebase(place, head, commit, after) : requireSafeMerge(place, head, commit));
 }
 
 /**

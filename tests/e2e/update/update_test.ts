@@ -178,3 +178,16 @@ test("after a forced push, pull foresees no false conflict and names the commit 
 
   assert.match(stderr, new RegExp(`leaves out 1 commit.*"Change mine.txt"\\.\\n.*${head.slice(0, 7)}`));
 });
+
+test("a rebase never deletes a file that the branch stopped tracking", async ({ sandbox }) => {
+  const repo = await sandbox.clone({ files: { ".env": "shared\n" } });
+  const feat = await repo.add("feat");
+  await feat.git("rm", "-q", "--cached", ".env");
+  await (await feat.commit(".gitignore", ".env\n")).write(".env", "mine\n");
+  await repo.upstreamCommit("news.txt");
+
+  assert.match(await feat.refused("update", "--rebase"), /would overwrite.*\.env/);
+  await feat.ok("update", "--merge");
+
+  assert.equal(await feat.read(".env"), "mine\n");
+});
