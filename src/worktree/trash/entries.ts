@@ -66,7 +66,8 @@ export function describeEntry({ workspace, settings }: Repository, batch: Batch,
     batch: batch.id,
     command: batch.command,
     removedAt,
-    trashDays: settings.trashDays,
+    // JSON has no Infinity, which is what `1e999` reads as.
+    trashDays: Math.min(settings.trashDays, Number.MAX_VALUE),
     root: workspace.root,
     ...contents,
   };

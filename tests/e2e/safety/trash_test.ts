@@ -78,3 +78,12 @@ test("an entry stays for the trashDays that it was made under, and 0 promises no
 
   assert.deepEqual((await repo.ok("trash", "--json")).json.map(({ name }: { name: string }) => name), ["kept"]);
 });
+
+test("an entry that is to stay for ever can be restored", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const tree = await repo.worktree("feat");
+  await repo.root.write(".gw/config.json", '{ "trashDays": 1e999 }');
+  await repo.ok("remove", "feat");
+  await repo.ok("undo");
+  assert.ok(tree.exists());
+});
