@@ -54,8 +54,12 @@ function hashFiles(top: string, below = "", found = new Map<string, string>()) {
 
 const indexes = new Map<string, string[]>();
 
-async function readIndex(record: string) {
-  if (!exists(join(record, "index"))) return [];
+async function readIndex(record: string, head: string | undefined | null) {
+  if (!exists(join(record, "index"))) {
+    // A worktree that was never made ready has none, and counts as having the one that `repair` would give it.
+    const format = "--format=H %(objectmode) %(objectname) 0%x09%(path)";
+    return head ? await git(record, ["--git-dir=.", "ls-tree", "-r", format, head]) : [];
+  }
   const checksum = Deno.readFileSync(join(record, "index")).slice(-20).join();
   if (!indexes.has(checksum)) indexes.set(checksum, await git(record, ["--git-dir=.", "ls-files", "--stage", "-v"]));
   return indexes.get(checksum)!;
@@ -69,7 +73,7 @@ async function readCheckout(record: string, refs: Map<string, string>): Promise<
     head.startsWith("ref: ") ? refs.get(ref!) : head,
     ...["MERGE_HEAD", "rebase-merge/orig-head", "rebase-merge/autostash"].map((file) => readLine(join(record, file))),
   ];
-  const [index, files] = [await readIndex(record), hashFiles(path)];
+  const [index, files] = [await readIndex(record, commits[0]), hashFiles(path)];
   return {
     path,
     record,
