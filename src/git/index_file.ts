@@ -53,7 +53,9 @@ function isPlainIndex(bytes: Uint8Array): boolean {
     if (at + NAME > bytes.length) return false;
     const nameLength = view.getUint16(at + FLAGS);
     const end = at + NAME + nameLength;
-    if (nameLength === 0 || nameLength >= 0xfff || bytes[end] !== 0 || bytes[end - 1] === 0) return false;
+    if (nameLength === 0 || nameLength >= 0xfff || bytes[end] !== 0) return false;
+    // A loop, since a call of `indexOf` for each entry takes several times as long.
+    for (let byte = at + NAME; byte < end; byte++) if (bytes[byte] === 0) return false;
     if (view.getUint32(at + MODE) === submodule) return false;
     at += (NAME + nameLength + 8) & ~7;
   }
