@@ -1,13 +1,7 @@
 import { widthOf } from "../src/ui/width.ts";
 
-/** A terminal's colours. `palette` holds black, red, green, yellow, blue, magenta, cyan and white. */
-export interface Theme {
-  background: string;
-  foreground: string;
-  palette: string[];
-}
-
-const DARK: Theme = {
+/** A dark terminal's colours. `palette` holds black, red, green, yellow, blue, magenta, cyan and white. */
+const THEME = {
   background: "#1c2026",
   foreground: "#e2e6eb",
   palette: ["#484f58", "#ff8a80", "#7fd48b", "#e8c46a", "#82b4ff", "#d2a8ff", "#6fd0dc", "#e2e6eb"],
@@ -17,7 +11,7 @@ const [CELL, LINE, MARGIN] = [8.4, 20, 18];
 const FONTS = "ui-monospace, SFMono-Regular, Menlo, Consolas, 'DejaVu Sans Mono', monospace";
 
 /** Draws what `tmux capture-pane -e` printed. The picture brings its own background, so that it reads on any page. */
-export function screenToSvg(screen: string, columns: number, theme: Theme = DARK): string {
+export function screenToSvg(screen: string, columns: number): string {
   const lines = screen.split("\n");
   let pen = { fill: "", bold: false, dim: false };
   const drawLine = (line: string, row: number): string => {
@@ -28,7 +22,7 @@ export function screenToSvg(screen: string, columns: number, theme: Theme = DARK
         if (code === 0 || code === 22) pen = { fill: code ? pen.fill : "", bold: false, dim: false };
         else if (code === 1) pen.bold = true;
         else if (code === 2) pen.dim = true;
-        else if (code >= 30 && code <= 39) pen.fill = theme.palette[code - 30] ?? "";
+        else if (code >= 30 && code <= 39) pen.fill = THEME.palette[code - 30] ?? "";
       }
       if (codes !== undefined) return "";
       const x = (MARGIN + column * CELL).toFixed(1);
@@ -43,12 +37,11 @@ export function screenToSvg(screen: string, columns: number, theme: Theme = DARK
     return words.join("");
   };
   const [width, height] = [Math.ceil(columns * CELL + 2 * MARGIN), lines.length * LINE + 2 * MARGIN];
+  const frame = `width="${width - 1}" height="${height - 1}"`;
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}">`,
-    `<rect x=".5" y=".5" width="${width - 1}" height="${
-      height - 1
-    }" rx="8" fill="${theme.background}" stroke="#6e7681"/>`,
-    `<g font-family="${FONTS}" font-size="14" fill="${theme.foreground}">`,
+    `<rect x=".5" y=".5" ${frame} rx="8" fill="${THEME.background}" stroke="#6e7681"/>`,
+    `<g font-family="${FONTS}" font-size="14" fill="${THEME.foreground}">`,
     ...lines.map(drawLine).filter(Boolean),
     "</g>\n</svg>\n",
   ].join("\n");

@@ -1,5 +1,5 @@
-import type { SettingKey } from "../config/schema.ts";
-import { approve, type TrackedSetting } from "../config/trust.ts";
+import { isHookKey, type SettingKey } from "../config/schema.ts";
+import { approve, HOW_TO_TRUST, type TrackedSetting } from "../config/trust.ts";
 import { listSome } from "../sys/words.ts";
 import { explain, terminalReporter, warn } from "../ui/messages.ts";
 import { confirm } from "../ui/questions.ts";
@@ -29,7 +29,7 @@ export async function openToChange(
 ): Promise<Repository> {
   let repo = await open(options);
   const waiting = repo.awaitingTrust.filter(({ key }) =>
-    options.uses?.includes(key) && (invocation.hooks || !key.includes("."))
+    options.uses?.includes(key) && (invocation.hooks || !isHookKey(key))
   );
   if (waiting.length && canAsk() && !options.dryRun) {
     explain(describeWaiting(repo.awaitingTrust));
@@ -40,7 +40,7 @@ export async function openToChange(
   } else if (waiting.length) {
     const keys = listSome(waiting.map(({ key }) => key));
     const message = `Skipping ${keys} from ${waiting[0]?.file}, which you have not approved.`;
-    warn(message, "`gw trust --dry-run` shows it, and `gw trust` approves it.");
+    warn(message, `${HOW_TO_TRUST}.`);
   }
   if (!options.dryRun) await (await import("../worktree/recover.ts")).recover(repo);
   return repo;

@@ -6,6 +6,9 @@ import { hasMainWorktree, statePath, type Workspace } from "../workspace/discove
 import { withLock } from "../workspace/lock.ts";
 import { isHookKey, type SettingKey, type Settings } from "./schema.ts";
 
+/** The start of each hint on a setting that awaits approval. */
+export const HOW_TO_TRUST = "`gw trust --dry-run` shows it, and `gw trust` approves it";
+
 /** One setting of a file that git tracks. */
 export interface TrackedSetting {
   file: string;

@@ -16,7 +16,8 @@ export function isGitDir(folder: string): boolean {
 /** Reads a plain `core.*` value without starting git, for the two that say where a repository's files are. */
 export function readCoreSetting(gitDir: string, name: "bare" | "worktree"): string | null {
   const text = ["config", "config.worktree"].map((file) => readText(join(gitDir, file)) ?? "").join("\n");
-  let [section, value]: (string | undefined)[] = [];
+  let section = "";
+  let value: string | undefined;
   // Line by line, since patterns that ignore case are slow to compile, and every command comes here.
   for (const line of text.split("\n").map((line) => line.trim())) {
     const equals = line.indexOf("=");

@@ -14,8 +14,13 @@ export type Refs = ReadonlyMap<string, Ref>;
 
 /** Reads every branch, remote-tracking branch and fetched request. */
 export async function readRefs(cwd: string): Promise<Refs> {
-  const format = "--format=%(refname) %(objectname) %(symref)";
-  const output = await git(cwd, ["for-each-ref", format, "refs/heads", "refs/remotes", FETCHED_REFS]);
+  return parseRefs(await git(cwd, [...LIST_REFS, "refs/heads", "refs/remotes", FETCHED_REFS]));
+}
+
+export const LIST_REFS: readonly string[] = ["for-each-ref", "--format=%(refname) %(objectname) %(symref)"];
+
+/** Takes the output of `LIST_REFS`. */
+export function parseRefs(output: string): Refs {
   return new Map(
     fields(output).map((line) => {
       const [name = "", commit = "", target] = line.split(" ");
@@ -75,6 +80,22 @@ export function resolveCommit(cwd: string, revision: string): Promise<string | n
 /** The newest commit that both reach, or null. */
 export function mergeBase(cwd: string, one: string, other: string): Promise<string | null> {
   return askGit(cwd, ["merge-base", one, other]);
+}
+
+/** The commit of `ref`'s past that `head` stands on, going by its reflog; or null. */
+export function forkPoint(cwd: string, ref: string, head: string): Promise<string | null> {
+  return askGit(cwd, ["merge-base", "--fork-point", ref, head]);
+}
+
+/** That fork point, if a forced push has since taken it out of `ref`, which is now at `tip`. */
+export async function abandonedForkPoint(
+  cwd: string,
+  ref: string,
+  tip: string,
+  head: string,
+): Promise<string | undefined> {
+  const fork = await forkPoint(cwd, ref, head);
+  return fork && !await isAncestor(cwd, fork, tip) ? fork : undefined;
 }
 
 export function treeOf(cwd: string, commit: string): Promise<string> {

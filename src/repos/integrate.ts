@@ -1,8 +1,8 @@
 import type { GitConfig } from "../git/config.ts";
 import { requireSafeMerge, requireSafeRebase } from "../git/guards.ts";
 import { describeCommits } from "../git/history.ts";
-import { isAncestor, shortId, shortRef } from "../git/refs.ts";
-import { askGit, git, gitFailure, tryGit } from "../git/run.ts";
+import { abandonedForkPoint, shortId, shortRef } from "../git/refs.ts";
+import { git, gitFailure, tryGit } from "../git/run.ts";
 import { readStatus } from "../git/status.ts";
 import { GwError, toFailure } from "../sys/errors.ts";
 import type { Reporter } from "../sys/reporter.ts";
@@ -54,8 +54,8 @@ export async function planIntegration(
   if (base === commit) return { action: base === theirs ? "up-to-date" : "fast-forward", ...plan, commit: theirs };
   const rebase = config.get(`branch.${branch}.rebase`) ?? config.get("pull.rebase");
   const action = /^(false|no|off|0|)$/i.test(rebase ?? "") ? "merge" : "rebase";
-  const forkPoint = action === "rebase" && await askGit(path, ["merge-base", "--fork-point", upstreamRef, commit]);
-  if (forkPoint && !await isAncestor(path, forkPoint, theirs)) return { action, ...plan, commit: theirs, forkPoint };
+  const forkPoint = action === "rebase" && await abandonedForkPoint(path, upstreamRef, theirs, commit);
+  if (forkPoint) return { action, ...plan, commit: theirs, forkPoint };
   if (base === theirs) return { action: "up-to-date", ...plan };
   if (rebase === null && config.get("pull.ff") === "only") {
     const hint = `Run ${cmd`git -C ${path} pull --rebase`}, or the same with \`--no-rebase\`.`;

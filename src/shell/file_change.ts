@@ -55,5 +55,5 @@ function tryChange({ path, content }: FileChange): boolean {
 function deleteFile(path: string): void {
   Deno.removeSync(path);
   const home = homeFolder();
-  if (isWithin(home, path)) deleteEmptyParents(path, join(home, relative(home, path).split("/")[0] ?? ""), true);
+  if (isWithin(home, path)) deleteEmptyParents(path, join(home, relative(home, path).split("/")[0] ?? ""));
 }

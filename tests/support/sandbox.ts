@@ -1,3 +1,4 @@
+import { RUNTIME_FLAGS } from "../../scripts/build.ts";
 import { deleteTree, findProgram } from "../../src/sys/files.ts";
 import { dirname, join, resolve } from "../../src/sys/path.ts";
 import { shellQuote } from "../../src/sys/words.ts";
@@ -9,7 +10,8 @@ const REAL_GIT = findProgram("git")!;
 /** The program under test: GW_BIN, else the bundle that `deno task test` has just made. */
 const GW = Deno.env.get("GW_BIN") ? [resolve(PROJECT, Deno.env.get("GW_BIN")!)] : [
   Deno.execPath(),
-  ...["run", "-A", "--quiet", "--no-config", "--no-npm"],
+  "run",
+  ...RUNTIME_FLAGS,
   join(Deno.env.get("GW_BUNDLE_DIR") ?? join(PROJECT, "dist/bundle"), "main.js"),
 ];
 

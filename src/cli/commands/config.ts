@@ -9,6 +9,7 @@ import { type LoadedSettings, loadUserSettings } from "../../config/load.ts";
 import { settingsFileIn, userSettingsFile } from "../../config/locations.ts";
 import { ALL_KEYS, isHookKey, SETTING_KEYS, type SettingKey } from "../../config/schema.ts";
 import { readSettingsFile } from "../../config/settings_file.ts";
+import { HOW_TO_TRUST } from "../../config/trust.ts";
 import { readGitConfig } from "../../git/config.ts";
 import { GwError } from "../../sys/errors.ts";
 import { exists } from "../../sys/files.ts";
@@ -106,7 +107,7 @@ function show({ settings, sources, awaitingTrust }: LoadedSettings): void {
     print(...rows.map((row) => `${pad(row.key, 20)}  ${pad(JSON.stringify(row.value), 16)}  (${source(row.source)})`));
   });
   for (const { key, file } of awaitingTrust) {
-    warn(`'${key}' in ${file} awaits approval.`, "`gw trust --dry-run` shows it, and `gw trust` approves it.");
+    warn(`'${key}' in ${file} awaits approval.`, `${HOW_TO_TRUST}.`);
   }
 }
 

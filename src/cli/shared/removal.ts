@@ -1,5 +1,6 @@
 import type { Command } from "@commander-js/extra-typings";
 import type { SettingKey } from "../../config/schema.ts";
+import { toFailure } from "../../sys/errors.ts";
 import { count } from "../../sys/words.ts";
 import { ago } from "../../ui/format.ts";
 import { explain, note, print, printPath, success } from "../../ui/messages.ts";
@@ -124,10 +125,10 @@ export async function carryOut(
     print(...describePlan({ ...plan, skipped: plan.skipped.filter((one) => !isRefusal(one)) }, "Would remove"));
   }
   const results = dryRun ? plan.removals.map(plannedResult) : await removeAndTell(repo, plan, justPlanned);
-  const skipped = plan.skipped.map((one) => {
-    const { code, message, hint } = refusal(one);
-    return { ...skippedResult(one), error: isRefusal(one) ? { code, message, hint } : undefined };
-  });
+  const skipped = plan.skipped.map((one) => ({
+    ...skippedResult(one),
+    error: isRefusal(one) ? toFailure(refusal(one)) : undefined,
+  }));
   conclude(
     [...results, ...skipped, ...earlier],
     (failed) => `${failed} worktrees ${dryRun ? "would not be" : "were not"} removed.`,

@@ -1,5 +1,5 @@
-import { FETCHED_REFS, type Refs } from "../../git/refs.ts";
-import { fields, git, tryGit } from "../../git/run.ts";
+import { FETCHED_REFS, LIST_REFS, parseRefs, type Refs } from "../../git/refs.ts";
+import { git, tryGit } from "../../git/run.ts";
 import { exists } from "../../sys/files.ts";
 import { join } from "../../sys/path.ts";
 import { inGitDir } from "./copies.ts";
@@ -10,13 +10,8 @@ const KNOWN_TAGS = `${FETCHED_REFS}/tags`;
 
 /** What a new copy takes over from the git folder `source`: no local branch, and no stash. */
 export async function readSharedRefs(source: string): Promise<Refs> {
-  const list = ["for-each-ref", "--format=%(refname) %(objectname) %(symref)"];
-  const lines = fields(await git("/", inGitDir(source, [...list, "refs/remotes", "refs/tags", FETCHED_REFS])));
-  return new Map(lines.flatMap((line) => {
-    const [name = "", commit = "", target] = line.split(" ");
-    const ref = { commit, target: target || null };
-    return [name, name.replace(/^refs\/tags/, KNOWN_TAGS)].map((name) => [name, ref] as const);
-  }));
+  const refs = parseRefs(await git("/", inGitDir(source, [...LIST_REFS, "refs/remotes", "refs/tags", FETCHED_REFS])));
+  return new Map([...refs].flatMap(([name, ref]) => [[name, ref], [name.replace(/^refs\/tags/, KNOWN_TAGS), ref]]));
 }
 
 /** Gives a repository that has no ref yet all of `refs`. */

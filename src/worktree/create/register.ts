@@ -2,12 +2,10 @@ import { setGitConfig } from "../../git/config.ts";
 import { writeEmptyTree, writeInternalCommit } from "../../git/history.ts";
 import { git } from "../../git/run.ts";
 import { GwError } from "../../sys/errors.ts";
-import { isWithin, join } from "../../sys/path.ts";
-import { writeAtomic } from "../../sys/write_atomic.ts";
-import { defaultBase } from "../../workspace/discover.ts";
-import { BEING_CREATED, NAME_FILE, readWorktreeAt, type Worktree } from "../../workspace/worktrees.ts";
+import { BEING_CREATED, readWorktreeAt, type Worktree } from "../../workspace/worktrees.ts";
 import { configureBranch, createBranch, newUnpublishedMark, removeBranchConfig } from "../branch_config.ts";
 import { ensureRefspec } from "../fetch.ts";
+import { recordName } from "../links.ts";
 import type { Repository } from "../repository.ts";
 import { sshCommandFor } from "../setup/ssh.ts";
 import { reserveRecordIds } from "../trash/reserved_records.ts";
@@ -56,7 +54,7 @@ export async function register(repo: Repository, plan: AddPlan, force: boolean):
       "`gw doctor` finds what is wrong.",
     );
   }
-  if (!isWithin(defaultBase(repo.workspace), path)) writeAtomic(join(worktree.gitDir, NAME_FILE), plan.name);
+  recordName(repo.workspace, worktree.gitDir, plan);
   return worktree;
 }
 

@@ -1,4 +1,5 @@
 import { ALL_KEYS, isHookKey } from "../../config/schema.ts";
+import { HOW_TO_TRUST } from "../../config/trust.ts";
 import { setGitConfig } from "../../git/config.ts";
 import { unreachable } from "../../git/network.ts";
 import { namesUnder } from "../../git/refs.ts";
@@ -97,7 +98,7 @@ export function settingsFaults({ settingsError, warnings, awaitingTrust }: Repos
     findings.push({
       severity,
       message: `${listSome(keys)} in ${file} must be approved to take effect.`,
-      hint: "`gw trust --dry-run` shows it, and `gw trust` approves it.",
+      hint: `${HOW_TO_TRUST}.`,
     });
   }
   return findings;

@@ -1,4 +1,5 @@
 import type { HookKey } from "../../config/schema.ts";
+import { HOW_TO_TRUST } from "../../config/trust.ts";
 import { gitPolicy } from "../../git/run.ts";
 import { GwError } from "../../sys/errors.ts";
 import { runProcess } from "../../sys/process.ts";
@@ -28,7 +29,7 @@ export function hookCommands(repo: Repository, key: HookKey): string[] {
     throw new GwError(
       "untrusted",
       message,
-      "`gw trust --dry-run` shows it, and `gw trust` approves it; `--no-hooks` skips it.",
+      `${HOW_TO_TRUST}; \`--no-hooks\` skips it.`,
     );
   }
   return repo.settings[key];

@@ -132,8 +132,9 @@ async function needsRebase(
     // A squash needs only the end result, so commits that would conflict one by one do not stop it.
     if (method === "squash" || await isAncestor(repo.root, onto, head)) return false;
     if (method === "merge-commit") {
+      if (livesOn) return false;
       const { hasMerges, borrowed } = await inspectReplay(repo, replay);
-      return !livesOn && !hasMerges && !borrowed;
+      return !hasMerges && !borrowed;
     }
     if (livesOn) throw new GwError("protected", `Landing '${branch}' would rebase it, and it is long-lived.`, hint);
   }

@@ -1,7 +1,6 @@
 import { unreachable } from "../../git/network.ts";
 import { readReflog } from "../../git/reflog.ts";
-import { FETCHED_REFS, isAncestor, resolveCommit, shortRef } from "../../git/refs.ts";
-import { askGit } from "../../git/run.ts";
+import { abandonedForkPoint, FETCHED_REFS, isAncestor, resolveCommit, shortRef } from "../../git/refs.ts";
 import { GwError } from "../../sys/errors.ts";
 import { withProgress } from "../../sys/reporter.ts";
 import { cmd } from "../../sys/words.ts";
@@ -31,8 +30,7 @@ export async function pullWorktree(
     );
   }
   // As in `git pull --rebase`: commits that a forced push has replaced are not this branch's own.
-  const fork = await askGit(repo.root, ["merge-base", "--fork-point", ref, head]);
-  const after = fork && !await isAncestor(repo.root, fork, commit) ? fork : undefined;
+  const after = await abandonedForkPoint(repo.root, ref, commit, head);
   const replay = { branch, head, onto: commit, after };
   const hasNews = !await isAncestor(repo.root, commit, head);
   const strategy = hasNews ? await chooseStrategy(repo, replay, options.strategy) : options.strategy ?? "rebase";

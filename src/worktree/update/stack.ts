@@ -1,6 +1,5 @@
 import { readReflog } from "../../git/reflog.ts";
-import { isAncestor, mergeBase, resolveCommit } from "../../git/refs.ts";
-import { askGit } from "../../git/run.ts";
+import { forkPoint, isAncestor, mergeBase, resolveCommit } from "../../git/refs.ts";
 import { branchSetting } from "../branch_config.ts";
 import { branchProtection } from "../remove/protection.ts";
 import { branchTip, remoteTip, type Repository, tipsOf } from "../repository.ts";
@@ -57,10 +56,9 @@ export async function isMerged(repo: Repository, branch: string): Promise<boolea
   const { tip, base } = describeBase(repo, branch);
   const landing = tip && !isLongLived(repo, branch) && await hasLanded(repo, tip, base);
   if (!landing) return false;
-  const isPublished = remoteTip(repo, branch) !== null;
   if (landing === "contained" && base === null) {
     // Not made by gw. On the remote, it may be a line that is merged at each release; gone, an old default branch.
-    if (isPublished) return false;
+    if (remoteTip(repo, branch)) return false;
     if (branchSetting(repo, branch, "merge") === `refs/heads/${branch}`) return true;
   }
   return await hasOwnCommits(repo, branch, tip, landing === "contained", tipsOf(repo, base ?? repo.defaultBranch));
@@ -115,7 +113,7 @@ async function forkPointSince(
   recorded: string | null,
 ): Promise<string | null> {
   const ref = `refs/heads/${parent}`;
-  const fork = await askGit(repo.root, ["merge-base", "--fork-point", ref, head]);
+  const fork = await forkPoint(repo.root, ref, head);
   const past = (await readReflog(repo.workspace.gitDir, ref)).map(({ commit }) => commit);
   return past.lastIndexOf(fork ?? "") < past.lastIndexOf(recorded ?? "") ? null : fork;
 }
