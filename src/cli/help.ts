@@ -1,7 +1,7 @@
 import { type CommandUnknownOpts, Help, type HelpConfiguration } from "@commander-js/extra-typings";
 import { painter } from "../ui/style.ts";
 import { documentationOf, GROUPS } from "./declare.ts";
-import { GLOBAL_OPTIONS } from "./global_options.ts";
+import { GLOBAL_OPTIONS } from "./flags/global.ts";
 
 /** Lays out `--help`: one screen for the program, and commander's page followed by examples for a command. */
 export const HELP_LAYOUT: HelpConfiguration = {

@@ -1,7 +1,7 @@
+import type { Workspace } from "../git/workspace.ts";
+import { rememberPrevious } from "../repository/previous.ts";
+import type { Worktree } from "../repository/worktrees.ts";
 import { note, printPath } from "../ui/messages.ts";
-import type { Workspace } from "../workspace/discover.ts";
-import { rememberPrevious } from "../workspace/previous.ts";
-import type { Worktree } from "../workspace/worktrees.ts";
 import { respond } from "./invocation.ts";
 
 /** Tells the shell function, through the file that it named, to go to `path` once gw has ended. */

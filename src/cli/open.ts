@@ -1,10 +1,10 @@
 import { isHookKey, type SettingKey } from "../config/schema.ts";
 import { approve, HOW_TO_TRUST, type TrackedSetting } from "../config/trust.ts";
+import { type OpenOptions, openRepository, type Repository } from "../repository/repository.ts";
 import { listSome } from "../sys/words.ts";
 import { explain, terminalReporter, warn } from "../ui/messages.ts";
 import { confirm } from "../ui/questions.ts";
 import { canAsk } from "../ui/terminal.ts";
-import { type OpenOptions, openRepository, type Repository } from "../worktree/repository.ts";
 import { invocation } from "./invocation.ts";
 
 /** Opens the repository that the command line is about, without a word on its settings. */
@@ -42,7 +42,7 @@ export async function openToChange(
     const message = `Skipping ${keys} from ${waiting[0]?.file}, which you have not approved.`;
     warn(message, `${HOW_TO_TRUST}.`);
   }
-  if (!options.dryRun) await (await import("../worktree/recover.ts")).recover(repo);
+  if (!options.dryRun) await (await import("../operations/recover.ts")).recover(repo);
   return repo;
 }
 

@@ -5,7 +5,7 @@ import { hasColor } from "../ui/style.ts";
 import { terminalSize } from "../ui/terminal.ts";
 import { COMMANDS } from "./commands/mod.ts";
 import { allCommands } from "./declare.ts";
-import { addGlobalOptions } from "./global_options.ts";
+import { addGlobalOptions } from "./flags/global.ts";
 import { HELP_LAYOUT } from "./help.ts";
 
 /** Builds the command graph, from which parsing, help, completion and the manual all come. */

@@ -1,7 +1,7 @@
 import type { CommandUnknownOpts } from "@commander-js/extra-typings";
+import { parseRequestName } from "../forge/forge.ts";
+import { findWorkspace } from "../repository/discover.ts";
 import { canAsk } from "../ui/terminal.ts";
-import { findWorkspace } from "../workspace/discover.ts";
-import { parseRequestName } from "../worktree/create/forge.ts";
 import { invocation } from "./invocation.ts";
 
 function commandNames(program: CommandUnknownOpts): string[] {

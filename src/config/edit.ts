@@ -1,9 +1,9 @@
+import type { Workspace } from "../git/workspace.ts";
+import { withLock } from "../git/workspace_lock.ts";
 import { GwError } from "../sys/errors.ts";
 import { attempt } from "../sys/files.ts";
 import { didYouMean } from "../sys/near_misses.ts";
 import { readTextFile, writeTextFile } from "../sys/text_file.ts";
-import type { Workspace } from "../workspace/discover.ts";
-import { withLock } from "../workspace/lock.ts";
 import { withSetting } from "./edit_text.ts";
 import { settingsFileIn } from "./locations.ts";
 import { checkSetting, DEFINITIONS, SETTING_KEYS, type SettingKey, settingKey, type Settings } from "./schema.ts";

@@ -1,11 +1,11 @@
 // gwt's manual puts keys such as `default_branch` into git's own config file. Git rejects the underscore, and with it
 // the whole file, so that no git command works there.
 
+import type { Workspace } from "../git/workspace.ts";
 import { GwError } from "../sys/errors.ts";
 import { attempt, readText } from "../sys/files.ts";
 import { join } from "../sys/path.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
-import type { Workspace } from "../workspace/discover.ts";
 
 /** The error that explains why git fails in this repository, if that is the cause. */
 export function gwtUnderscoreError(workspace: Workspace): GwError | null {

@@ -1,6 +1,6 @@
 import type { GitConfig } from "../git/config.ts";
+import type { Workspace } from "../git/workspace.ts";
 import { isWithin, join } from "../sys/path.ts";
-import type { Workspace } from "../workspace/discover.ts";
 import { readCommittedSettings } from "./committed.ts";
 import { localSettingsFileIn, settingsFileIn, userSettingsFile } from "./locations.ts";
 import { readGwtConfig, readGwtrc, readWorkonConfig } from "./other_tools.ts";

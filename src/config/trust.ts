@@ -1,9 +1,9 @@
 import { fields, tryGit } from "../git/run.ts";
+import { hasMainWorktree, statePath, type Workspace } from "../git/workspace.ts";
+import { withLock } from "../git/workspace_lock.ts";
 import { attempt, deleteTree, readText, realPath } from "../sys/files.ts";
 import { basename, dirname, join } from "../sys/path.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
-import { hasMainWorktree, statePath, type Workspace } from "../workspace/discover.ts";
-import { withLock } from "../workspace/lock.ts";
 import { isHookKey, type SettingKey, type Settings } from "./schema.ts";
 
 /** The start of each hint on a setting that awaits approval. */

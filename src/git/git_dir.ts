@@ -28,3 +28,9 @@ export function readCoreSetting(gitDir: string, name: "bare" | "worktree"): stri
   }
   return value?.replace(/\\(.)|"/g, (_, escaped = "") => ({ n: "\n", t: "\t" })[escaped as "n"] ?? escaped) ?? null;
 }
+
+export function isWorktreeTop(folder: string): boolean {
+  const gitDir = gitDirOf(folder);
+  if (!gitDir) return false;
+  return exists(join(gitDir, "commondir")) || (isGitDir(gitDir) && readCoreSetting(gitDir, "bare") !== "true");
+}

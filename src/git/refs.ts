@@ -105,3 +105,8 @@ export function treeOf(cwd: string, commit: string): Promise<string> {
 export async function isAncestor(cwd: string, ancestor: string, descendant: string): Promise<boolean> {
   return ancestor === descendant || await askGit(cwd, ["merge-base", "--is-ancestor", ancestor, descendant]) !== null;
 }
+
+/** The branch that HEAD names, even if that has no commit yet. */
+export async function currentBranch(path: string): Promise<string | null> {
+  return (await askGit(path, ["symbolic-ref", "--quiet", "HEAD"]))?.replace(/^refs\/heads\//, "") ?? null;
+}

@@ -104,3 +104,8 @@ async function start(cwd: string, args: string[], options: GitOptions): Promise<
     gitPolicy.onCall?.(args, cwd, performance.now() - began);
   }
 }
+
+/** A pathspec that means just this path. */
+export function literal(path: string): string {
+  return `:(literal)${path}`;
+}

@@ -1,5 +1,3 @@
-import { exists, readFolder } from "../sys/files.ts";
-import { join } from "../sys/path.ts";
 import { fields, git } from "./run.ts";
 
 /** What `git status` found, as paths from the worktree's top. A whole folder ends in a slash. */
@@ -39,25 +37,4 @@ export function parseStatus(output: string): FileStatus {
     else if (entry[0] === "!") status.ignored.push(after(1));
   }
   return status;
-}
-
-export type Operation = "rebasing" | "applying" | "merging" | "cherry-picking" | "reverting" | "bisecting";
-
-const OPERATION_MARKS: [string, Operation][] = [
-  ["rebase-merge", "rebasing"],
-  ["rebase-apply/applying", "applying"],
-  ["rebase-apply", "rebasing"],
-  ["MERGE_HEAD", "merging"],
-  ["CHERRY_PICK_HEAD", "cherry-picking"],
-  ["REVERT_HEAD", "reverting"],
-  ["sequencer", "cherry-picking"],
-  ["BISECT_LOG", "bisecting"],
-];
-
-/** The operation that is under way in the worktree with this git folder. */
-export function operationUnderWay(gitDir: string): Operation | null {
-  // One listing, since Deno takes longer over each file that is not there.
-  const names = readFolder(gitDir).map(({ name }) => name);
-  const isThere = (file: string): boolean => names.some((name) => file.startsWith(name)) && exists(join(gitDir, file));
-  return OPERATION_MARKS.find(([file]) => isThere(file))?.[1] ?? null;
 }

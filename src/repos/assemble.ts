@@ -1,20 +1,19 @@
 import { readGitConfig, setGitConfig } from "../git/config.ts";
-import { gitDirOf } from "../git/git_dir.ts";
+import { gitDirOf, isWorktreeTop } from "../git/git_dir.ts";
 import { resolveCommit } from "../git/refs.ts";
-import { git } from "../git/run.ts";
+import { git, literal } from "../git/run.ts";
+import { type Declared, isInnerPath, readDeclared } from "../submodules/gitmodules.ts";
+import { absoluteUrl, mainRemoteUrl } from "../submodules/url.ts";
+import { type NewEntry, newWokfile, withEntry } from "../submodules/wokfile/edit.ts";
+import { readWokfile, WOKFILE } from "../submodules/wokfile/read.ts";
 import { GwError } from "../sys/errors.ts";
 import { exists, isFolder, readFolder, realPath } from "../sys/files.ts";
 import { join, resolve } from "../sys/path.ts";
 import { writeTextFile } from "../sys/text_file.ts";
 import { cmd, shellQuote } from "../sys/words.ts";
 import { entryFor } from "./entries.ts";
-import { literal } from "./pointers.ts";
-import { inEach, type Manner, type Result, successes } from "./results.ts";
-import { type Declared, isInnerPath, readDeclared } from "./submodules/gitmodules.ts";
-import { absoluteUrl, mainRemoteUrl } from "./submodules/url.ts";
-import { isWorktreeTop, readSite, type Site } from "./umbrella.ts";
-import { type NewEntry, newWokfile, withEntry } from "./wokfile/edit.ts";
-import { readWokfile, WOKFILE } from "./wokfile/read.ts";
+import { inEach, type ReposOptions, type Result, successes } from "./results.ts";
+import { readSuperproject, type Superproject } from "./umbrella.ts";
 
 /** What becomes of one clone. */
 export type Membership =
@@ -33,15 +32,19 @@ export interface Assembled {
  * Makes `folder` an umbrella of the clones directly in it. It stages them and commits nothing. The clones are only
  * read: each keeps its own `.git` folder. Whatever is in place already stays as it is.
  */
-export async function assemble(folder: string, wokfileName: string | undefined, manner: Manner): Promise<Assembled> {
-  const site = await siteAt(folder, wokfileName ?? WOKFILE);
-  const { path, wokfilePath } = site;
+export async function assemble(
+  folder: string,
+  wokfileName: string | undefined,
+  options: ReposOptions,
+): Promise<Assembled> {
+  const superproject = await superprojectAt(folder, wokfileName ?? WOKFILE);
+  const { path, wokfilePath } = superproject;
   const wokfile = readWokfile(wokfilePath);
   const clones = readFolder(path).filter(({ name, isDirectory }) =>
     isDirectory && isInnerPath(name) && gitDirOf(join(path, name))
   )
     .map(({ name }) => name).sort().map((name) => ({ name, path: join(path, name) }));
-  if (!clones.length && !site.submodules.length) {
+  if (!clones.length && !superproject.submodules.length) {
     throw new GwError(
       "not-found",
       `There is no clone directly in ${path}.`,
@@ -49,41 +52,43 @@ export async function assemble(folder: string, wokfileName: string | undefined, 
     );
   }
   const declared = await readDeclared(join(path, ".gitmodules"));
-  if (!manner.dryRun && !gitDirOf(path)) await git(path, ["init", "--quiet"]);
+  if (!options.dryRun && !gitDirOf(path)) await git(path, ["init", "--quiet"]);
   // One at a time, since all write to the same three files.
-  const repos = await inEach(clones, "Registering", { ...manner, jobs: 1 }, async ({ name }) => {
-    const plan = await examine(site, name, declared);
-    if (plan.action === "register" && !manner.dryRun) await register(path, { name, ...plan }, declared);
+  const repos = await inEach(clones, "Registering", { ...options, jobs: 1 }, async ({ name }) => {
+    const plan = await examine(superproject, name, declared);
+    if (plan.action === "register" && !options.dryRun) await register(path, { name, ...plan }, declared);
     return plan;
   });
 
   const members = successes(repos).filter(({ action }) => action === "register").map(({ name }) => name);
   const added: NewEntry[] = [];
-  for (const name of new Set([...site.submodules.map(({ path }) => path), ...members])) {
-    if (!wokfile?.entries.some(({ path }) => path === name)) added.push(await entryFor(site, name, manner.reporter));
+  for (const name of new Set([...superproject.submodules.map(({ path }) => path), ...members])) {
+    if (!wokfile?.entries.some(({ path }) => path === name)) {
+      added.push(await entryFor(superproject, name, options.reporter));
+    }
   }
-  if (!manner.dryRun) {
+  if (!options.dryRun) {
     if (!wokfile) writeTextFile(wokfilePath, newWokfile(added), null);
     else if (added.length) writeTextFile(wokfilePath, added.reduce(withEntry, wokfile.text), wokfile);
   }
   return { path, wokfilePath, repos, added };
 }
 
-async function siteAt(folder: string, wokfileName: string): Promise<Site> {
+async function superprojectAt(folder: string, wokfileName: string): Promise<Superproject> {
   if (!isFolder(folder)) {
     throw new GwError("not-found", `There is no folder ${folder}.`, "Name the folder that holds the clones.");
   }
   const path = realPath(folder);
   const place = { cwd: path, path, wokfilePath: resolve(path, wokfileName) };
   if (!exists(join(path, ".git"))) return { ...place, branch: null, submodules: [] };
-  if (isWorktreeTop(path)) return await readSite(place);
+  if (isWorktreeTop(path)) return await readSuperproject(place);
   const message = `${path} belongs to a repository, but is not one of its worktrees.`;
   throw new GwError("wrong-state", message, "Name a plain folder or a worktree that holds the clones.");
 }
 
-async function examine(site: Site, name: string, declared: Declared[]): Promise<Membership> {
-  const path = join(site.path, name);
-  const known = site.submodules.find((submodule) => submodule.path === name);
+async function examine(superproject: Superproject, name: string, declared: Declared[]): Promise<Membership> {
+  const path = join(superproject.path, name);
+  const known = superproject.submodules.find((submodule) => submodule.path === name);
   // What `git submodule add` records for a repository that is nowhere else. A remote added since then replaces it.
   const placeholder = `./${name}`;
   if (known && known.url !== placeholder && known.url !== null) return { action: "registered" };
@@ -93,11 +98,11 @@ async function examine(site: Site, name: string, declared: Declared[]): Promise<
   // .gitmodules gets committed, so a password or token in the address must stay out of it.
   const url = mainRemoteUrl(await readGitConfig(path), path)?.replace(/^(https?:\/\/)[^/]*@/i, "$1");
   if (known?.url && !url) return { action: "registered" };
-  if (!known) await requireRoom(site, name, declared);
+  if (!known) await requireRoom(superproject, name, declared);
   return { action: "register", url: url ?? placeholder, hasRemote: url !== undefined, commit };
 }
 
-async function requireRoom(site: Site, name: string, declared: Declared[]): Promise<void> {
+async function requireRoom(superproject: Superproject, name: string, declared: Declared[]): Promise<void> {
   if (/^-|\n/.test(name)) {
     const message = "git takes no submodule whose path starts with a dash or has a line break.";
     throw new GwError("invalid-name", message, "Rename the folder, then assemble again.");
@@ -106,8 +111,11 @@ async function requireRoom(site: Site, name: string, declared: Declared[]): Prom
     const hint = `Add it under another name: \`git submodule add --name <name> <url> ${shellQuote(name)}\`.`;
     throw new GwError("already-exists", "Another submodule has its name in .gitmodules.", hint);
   }
-  if (gitDirOf(site.path) && /^(?!160000)\d/.test(await git(site.path, ["ls-files", "--stage", "--", literal(name)]))) {
-    const hint = `${cmd`git -C ${site.path} rm -r --cached ${name}`} stops that, and deletes no file.`;
+  if (
+    gitDirOf(superproject.path) &&
+    /^(?!160000)\d/.test(await git(superproject.path, ["ls-files", "--stage", "--", literal(name)]))
+  ) {
+    const hint = `${cmd`git -C ${superproject.path} rm -r --cached ${name}`} stops that, and deletes no file.`;
     throw new GwError("already-exists", "The umbrella tracks files in it.", hint);
   }
 }

@@ -1,11 +1,12 @@
+import { countStranded } from "../git/commits.ts";
 import type { GitConfig } from "../git/config.ts";
-import { FETCHED_REFS, isAncestor } from "../git/refs.ts";
+import { isAncestor } from "../git/refs.ts";
 import { git, gitSays, tryGit } from "../git/run.ts";
+import { follow, type Upstream, upstreamOf } from "../submodules/upstream.ts";
 import { GwError } from "../sys/errors.ts";
 import { cmd, count } from "../sys/words.ts";
+import { type Branches, branchesOf, requireIdle } from "./branches.ts";
 import { refuseCaseTwin } from "./check_name.ts";
-import { branchesOf, requireIdle, type Snapshot } from "./snapshot.ts";
-import { follow, type Upstream, upstreamOf } from "./upstream.ts";
 
 /** How one repository gets onto a branch. */
 export interface BranchMove {
@@ -25,19 +26,19 @@ export interface BranchMove {
  */
 export async function planMove(
   path: string,
-  { snapshot, config }: { snapshot: Snapshot; config: GitConfig },
+  { branches, config }: { branches: Branches; config: GitConfig },
   branch: string,
   create: boolean,
 ): Promise<BranchMove> {
   requireIdle(path);
-  if (!snapshot.commit) throw new GwError("wrong-state", "It has no commit.", `Make its first commit in ${path}.`);
-  const from = { branch: snapshot.branch, commit: snapshot.commit };
+  if (!branches.commit) throw new GwError("wrong-state", "It has no commit.", `Make its first commit in ${path}.`);
+  const from = { branch: branches.branch, commit: branches.commit };
   const upstream = upstreamOf(config, branch);
-  const formerTip = snapshot.tips.get(`refs/heads/${branch}`) ?? null;
-  const remoteTip = snapshot.tips.get(upstream?.ref ?? "");
+  const formerTip = branches.tips.get(`refs/heads/${branch}`) ?? null;
+  const remoteTip = branches.tips.get(upstream?.ref ?? "");
   const move = { branch, commit: from.commit, upstream, from, formerTip };
   if (from.branch === branch) return { action: "stay", ...move };
-  if (!formerTip) refuseCaseTwin(config, "branch", branch, branchesOf(snapshot));
+  if (!formerTip) refuseCaseTwin(config, "branch", branch, branchesOf(branches));
   const tip = formerTip ?? remoteTip;
   if (!tip && create) return { action: "create", ...move };
   if (!tip) {
@@ -78,12 +79,6 @@ export async function undoMove(path: string, { action, branch, commit, from, for
   else if ((await tryGit(path, ["update-ref", "-d", ref, commit])).ok) {
     await tryGit(path, ["config", "--remove-section", `branch.${branch}`]);
   }
-}
-
-/** How many commits only a detached HEAD holds. */
-export async function countStranded(path: string): Promise<number> {
-  const held = ["--branches", "--remotes", "--tags", `--glob=${FETCHED_REFS}`];
-  return Number(await git(path, ["rev-list", "--count", "HEAD", "--not", ...held, "--"]));
 }
 
 async function refuseToStrand(path: string): Promise<void> {

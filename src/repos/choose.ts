@@ -1,10 +1,10 @@
+import { tidyPath } from "../submodules/gitmodules.ts";
+import { findPath, matchNames } from "../submodules/match_names.ts";
 import { realPath } from "../sys/files.ts";
 import { basename, relative, resolve } from "../sys/path.ts";
 import type { Reporter } from "../sys/reporter.ts";
 import { cmd } from "../sys/words.ts";
-import { findPath, matchNames } from "./match_names.ts";
-import { tidyPath } from "./submodules/gitmodules.ts";
-import { requireBranch, type Site, type SubRepo, subRepo, type Umbrella } from "./umbrella.ts";
+import { requireBranch, type SubRepo, subRepo, type Superproject, type Umbrella } from "./umbrella.ts";
 
 /** Which repositories a command is to work on. With neither, those whose `head` is the umbrella's branch. */
 export interface Choice {
@@ -35,7 +35,7 @@ export function namesRepo(umbrella: Umbrella, word: string): boolean {
 }
 
 /** Reads a word as a path from the umbrella's top, or else from the current folder, whichever is one of `paths`. */
-export function nameFor({ path: top, cwd }: Site, word: string, paths: string[]): string {
+export function nameFor({ path: top, cwd }: Superproject, word: string, paths: string[]): string {
   return findPath(paths, word) ?? findPath(paths, relative(top, realPath(resolve(cwd, word)))) ?? tidyPath(word);
 }
 

@@ -1,6 +1,10 @@
 import { branchNameFault } from "../git/branch_name.ts";
 import { readGitConfig } from "../git/config.ts";
+import { isWorktreeTop } from "../git/git_dir.ts";
 import { askGit } from "../git/run.ts";
+import { matchNames } from "../submodules/match_names.ts";
+import { mainRemote } from "../submodules/url.ts";
+import { type NewEntry, newWokfile, withEntry, withoutEntry } from "../submodules/wokfile/edit.ts";
 import { GwError } from "../sys/errors.ts";
 import { exists } from "../sys/files.ts";
 import { didYouMean } from "../sys/near_misses.ts";
@@ -9,39 +13,44 @@ import { basename, join } from "../sys/path.ts";
 import type { Reporter } from "../sys/reporter.ts";
 import { writeTextFile } from "../sys/text_file.ts";
 import { cmd, shellQuote } from "../sys/words.ts";
+import { branchesOf, readBranches } from "./branches.ts";
 import { nameFor, withoutAbsent } from "./choose.ts";
-import { matchNames } from "./match_names.ts";
 import { moveTogether, planMoves } from "./move_together.ts";
-import type { Manner } from "./results.ts";
-import { branchesOf, readSnapshot } from "./snapshot.ts";
-import { mainRemote } from "./submodules/url.ts";
-import { isWorktreeTop, requireBranch, type Site, subRepo, type Umbrella } from "./umbrella.ts";
-import { type NewEntry, newWokfile, withEntry, withoutEntry } from "./wokfile/edit.ts";
+import type { ReposOptions } from "./results.ts";
+import { requireBranch, subRepo, type Superproject, type Umbrella } from "./umbrella.ts";
 
 /**
  * Writes the wok file from the submodules and their branches. With `sync`, it first puts them on the umbrella's
  * branch, which is created where it is missing.
  * @throws if the file exists.
  */
-export async function initWokfile(site: Site, sync: boolean, manner: Manner): Promise<NewEntry[]> {
-  if (exists(site.wokfilePath)) {
+export async function initWokfile(
+  superproject: Superproject,
+  sync: boolean,
+  options: ReposOptions,
+): Promise<NewEntry[]> {
+  if (exists(superproject.wokfilePath)) {
     const hint = "`gw repos add <path>` adds a submodule to it.";
-    throw new GwError("already-exists", `${site.wokfilePath} already exists.`, hint);
+    throw new GwError("already-exists", `${superproject.wokfilePath} already exists.`, hint);
   }
-  const paths = site.submodules.map(({ path }) => path);
-  const branch = sync ? requireBranch(site, "Or leave out `--sync`.") : null;
+  const paths = superproject.submodules.map(({ path }) => path);
+  const branch = sync ? requireBranch(superproject, "Or leave out `--sync`.") : null;
   const entries = branch
     ? paths.map((path) => ({ path, head: branch }))
-    : await mapParallel(paths, LOCAL_JOBS, (path) => entryFor(site, path, manner.reporter));
-  const repos = branch ? withoutAbsent(paths.map((path) => subRepo(site, path, branch)), manner.reporter) : [];
-  await moveTogether(await planMoves(repos, true, manner), manner, () => {
-    if (!manner.dryRun) writeTextFile(site.wokfilePath, newWokfile(entries), null);
+    : await mapParallel(paths, LOCAL_JOBS, (path) => entryFor(superproject, path, options.reporter));
+  const repos = branch ? withoutAbsent(paths.map((path) => subRepo(superproject, path, branch)), options.reporter) : [];
+  await moveTogether(await planMoves(repos, true, options), options, () => {
+    if (!options.dryRun) writeTextFile(superproject.wokfilePath, newWokfile(entries), null);
   });
   return entries;
 }
 
 /** @throws unless `word` names a submodule that the wok file lacks. */
-export async function addEntry(umbrella: Umbrella, word: string, { dryRun, reporter }: Manner): Promise<NewEntry> {
+export async function addEntry(
+  umbrella: Umbrella,
+  word: string,
+  { dryRun, reporter }: ReposOptions,
+): Promise<NewEntry> {
   const { wokfile } = umbrella;
   const paths = umbrella.submodules.map(({ path }) => path);
   const path = nameFor(umbrella, word, paths);
@@ -72,27 +81,27 @@ export function removeEntry(umbrella: Umbrella, word: string, dryRun: boolean): 
 }
 
 /** The entry for the repository at `path`. Where that is on no branch, the likeliest is taken, with a warning. */
-export async function entryFor(site: Site, path: string, reporter: Reporter): Promise<NewEntry> {
-  const folder = join(site.path, path);
-  const snapshot = isWorktreeTop(folder) ? await readSnapshot(folder) : null;
-  if (snapshot?.branch) return { path, head: snapshot.branch };
-  const declared = site.submodules.find((submodule) => submodule.path === path)?.branch;
-  const atCommit = snapshot
-    ? branchesOf(snapshot).filter((name) => snapshot.tips.get(`refs/heads/${name}`) === snapshot.commit)
+export async function entryFor(superproject: Superproject, path: string, reporter: Reporter): Promise<NewEntry> {
+  const folder = join(superproject.path, path);
+  const branches = isWorktreeTop(folder) ? await readBranches(folder) : null;
+  if (branches?.branch) return { path, head: branches.branch };
+  const declared = superproject.submodules.find((submodule) => submodule.path === path)?.branch;
+  const atCommit = branches
+    ? branchesOf(branches).filter((name) => branches.tips.get(`refs/heads/${name}`) === branches.commit)
     : [];
-  const usual = snapshot && await remoteDefault(folder);
+  const usual = branches && await remoteDefault(folder);
   const guesses = [
-    declared === "." ? site.branch : declared,
+    declared === "." ? superproject.branch : declared,
     atCommit.find((name) => name === usual),
     ...atCommit,
     usual,
-    site.branch,
+    superproject.branch,
   ];
   const head = guesses.find((name) => name && !branchNameFault(name)) ?? "main";
-  const state = snapshot ? "on no branch" : "not checked out";
+  const state = branches ? "on no branch" : "not checked out";
   reporter.warn(
     `'${path}' is ${state}, so '${head}' is taken as its head.`,
-    `Edit ${basename(site.wokfilePath)} if that is wrong.`,
+    `Edit ${basename(superproject.wokfilePath)} if that is wrong.`,
   );
   return { path, head };
 }

@@ -1,8 +1,8 @@
 import { type GitConfig, readGitConfig } from "../git/config.ts";
+import { type Concurrency, type Connect, type Outcome, runAcross } from "../git/run_across.ts";
+import { fetchUpstream, upstreamOf } from "../submodules/upstream.ts";
 import { GwError } from "../sys/errors.ts";
-import { type Connect, type Outcome, type Pace, runAcross } from "./run_across.ts";
 import { requirePresent, type SubRepo } from "./umbrella.ts";
-import { fetchUpstream, upstreamOf } from "./upstream.ts";
 
 const keyOf = ({ path, head }: SubRepo): string => `${path}\0${head}`;
 
@@ -11,7 +11,7 @@ export class Fetches {
   readonly #outcomes = new Map<string, PromiseWithResolvers<Outcome<SubRepo, GitConfig>>>();
   #running: Promise<unknown> = Promise.resolve();
 
-  constructor(private readonly pace: Pace) {}
+  constructor(private readonly concurrency: Concurrency) {}
 
   /** Fetches those of `repos` that have not been asked for yet, once the earlier ones are done. */
   start(repos: SubRepo[]): void {
@@ -21,7 +21,7 @@ export class Fetches {
       runAcross(
         wanted,
         "Fetching",
-        this.pace,
+        this.concurrency,
         fetch,
         (outcome) => this.#outcomes.get(keyOf(outcome.item))?.resolve(outcome),
       )

@@ -1,14 +1,14 @@
+import { describeCommits } from "../git/commits.ts";
 import type { GitConfig } from "../git/config.ts";
-import { requireSafeMerge, requireSafeRebase } from "../git/guards.ts";
-import { describeCommits } from "../git/history.ts";
 import { abandonedForkPoint, shortId, shortRef } from "../git/refs.ts";
 import { git, gitFailure, tryGit } from "../git/run.ts";
 import { readStatus } from "../git/status.ts";
+import { requireSafeMerge, requireSafeRebase } from "../integrate/guards.ts";
 import { GwError, toFailure } from "../sys/errors.ts";
 import type { Reporter } from "../sys/reporter.ts";
 import { cmd, listSome } from "../sys/words.ts";
 import type { BranchMove } from "./branch_move.ts";
-import { readSnapshot } from "./snapshot.ts";
+import { readBranches } from "./branches.ts";
 import type { Repo } from "./umbrella.ts";
 
 /** What became of a branch and its upstream's new commits. */
@@ -28,15 +28,15 @@ export interface Integration {
 /** The usual case, in one call of git: HEAD is on `branch`, and has no commit that its upstream lacks. Else null. */
 export async function planFastForward(path: string, branch: string, upstreamRef: string): Promise<Integration | null> {
   const filter = ["--contains=HEAD", `refs/heads/${branch}`, upstreamRef];
-  const snapshot = await readSnapshot(path, filter).catch((error) => (toFailure(error), null));
-  const commit = snapshot?.tips.get(upstreamRef);
-  if (snapshot?.branch !== branch || !snapshot.commit || !commit) return null;
+  const branches = await readBranches(path, filter).catch((error) => (toFailure(error), null));
+  const commit = branches?.tips.get(upstreamRef);
+  if (branches?.branch !== branch || !branches.commit || !commit) return null;
   return {
-    action: commit === snapshot.commit ? "up-to-date" : "fast-forward",
+    action: commit === branches.commit ? "up-to-date" : "fast-forward",
     branch,
     commit,
-    before: snapshot.commit,
-    start: snapshot.commit,
+    before: branches.commit,
+    start: branches.commit,
   };
 }
 

@@ -1,10 +1,10 @@
 import { git } from "../git/run.ts";
 import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
+import { requireIdle } from "./branches.ts";
 import { chooseRepos, withoutAbsent } from "./choose.ts";
 import { type Move, moveTogether, planMoves } from "./move_together.ts";
 import { makeCommit, movedPointers, planCommit, type UmbrellaCommit, warnOfSetbacks } from "./pointers.ts";
-import type { Manner } from "./results.ts";
-import { requireIdle } from "./snapshot.ts";
+import type { ReposOptions } from "./results.ts";
 import type { Umbrella } from "./umbrella.ts";
 
 export interface Locked {
@@ -19,11 +19,11 @@ const SUBJECT_WIDTH = 50;
  * Puts each repository on its `head`, and commits the pointers if any has moved.
  * @throws if any of it cannot be done. All are then on the branches that they were on.
  */
-export async function lockRepos(umbrella: Umbrella, manner: Manner): Promise<Locked> {
+export async function lockRepos(umbrella: Umbrella, options: ReposOptions): Promise<Locked> {
   requireIdle(umbrella.path, "The umbrella");
-  const repos = await planMoves(withoutAbsent(chooseRepos(umbrella, { all: true }), manner.reporter), false, manner);
+  const repos = await planMoves(withoutAbsent(chooseRepos(umbrella, { all: true }), options.reporter), false, options);
   const moved = await movedPointers(umbrella, repos);
-  await warnOfSetbacks(moved, manner.reporter);
+  await warnOfSetbacks(moved, options.reporter);
   const lines = await mapParallel(moved, LOCAL_JOBS, async ({ name, path, commit }) => {
     return `- ${name}: ${shorten(await git(path, ["log", "-1", "--no-show-signature", "--format=%s", commit, "--"]))}`;
   });
@@ -32,8 +32,8 @@ export async function lockRepos(umbrella: Umbrella, manner: Manner): Promise<Loc
     : null;
   const commit = await moveTogether(
     repos,
-    manner,
-    async () => plan && !manner.dryRun ? await makeCommit(umbrella, plan) : plan,
+    options,
+    async () => plan && !options.dryRun ? await makeCommit(umbrella, plan) : plan,
   );
   return { repos, commit };
 }

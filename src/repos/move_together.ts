@@ -1,14 +1,14 @@
 import { readGitConfig } from "../git/config.ts";
+import type { Concurrency } from "../git/run_across.ts";
+import { carrySubmodules } from "../integrate/carry_submodules.ts";
+import { fetchUpstream, upstreamOf } from "../submodules/upstream.ts";
 import { GwError, toFailure, toGwError } from "../sys/errors.ts";
 import { uninterrupted } from "../sys/interrupt.ts";
 import { LOCAL_JOBS } from "../sys/parallel.ts";
 import { applyMove, type BranchMove, planMove, undoMove } from "./branch_move.ts";
-import { type Done, type Failed, failures, inEach, jointError, type Manner, successes } from "./results.ts";
-import type { Pace } from "./run_across.ts";
-import { readSnapshot } from "./snapshot.ts";
-import { carrySubmodules } from "./submodules/carry.ts";
+import { readBranches } from "./branches.ts";
+import { type Done, type Failed, failures, inEach, jointError, type ReposOptions, successes } from "./results.ts";
 import { requirePresent, type SubRepo } from "./umbrella.ts";
-import { fetchUpstream, upstreamOf } from "./upstream.ts";
 
 export type Move = Done<BranchMove>;
 
@@ -16,21 +16,21 @@ export type Move = Done<BranchMove>;
  * Works out how each repository gets onto its `head`. The remote is asked only about a branch that is unknown here.
  * @throws with every reason, if any of them cannot.
  */
-export async function planMoves(repos: SubRepo[], create: boolean, pace: Pace): Promise<Move[]> {
-  const plans = await inEach(repos, "Checking", pace, async (repo, connect) => {
+export async function planMoves(repos: SubRepo[], create: boolean, concurrency: Concurrency): Promise<Move[]> {
+  const plans = await inEach(repos, "Checking", concurrency, async (repo, connect) => {
     requirePresent(repo);
     const { name, path, head } = repo;
     const config = await readGitConfig(path);
     const upstream = upstreamOf(config, head);
-    let snapshot = await readSnapshot(path);
-    if (upstream && !snapshot.tips.has(`refs/heads/${head}`) && !snapshot.tips.has(upstream.ref)) {
+    let branches = await readBranches(path);
+    if (upstream && !branches.tips.has(`refs/heads/${head}`) && !branches.tips.has(upstream.ref)) {
       await fetchUpstream(path, config, upstream, connect).catch((error) => {
         if (!(error instanceof GwError) || error.code !== "unreachable") throw error;
-        pace.reporter.warn(`'${name}' cannot tell whether its remote has '${head}'. ${error.message}`);
+        concurrency.reporter.warn(`'${name}' cannot tell whether its remote has '${head}'. ${error.message}`);
       });
-      snapshot = await readSnapshot(path);
+      branches = await readBranches(path);
     }
-    return await planMove(path, { snapshot, config }, head, create);
+    return await planMove(path, { branches, config }, head, create);
   });
   refuseIfAny(failures(plans));
   return successes(plans);
@@ -39,15 +39,15 @@ export async function planMoves(repos: SubRepo[], create: boolean, pace: Pace): 
 /** Makes all the moves and then runs `finish`. If any of that fails, every repository is put back where it was. */
 export async function moveTogether<T>(
   moves: Move[],
-  { reporter, dryRun }: Manner,
+  { reporter, dryRun }: ReposOptions,
   finish: () => T | Promise<T>,
 ): Promise<T> {
   if (dryRun) return await finish();
   let result: T;
   try {
-    const pace = { jobs: LOCAL_JOBS, reporter };
+    const concurrency = { jobs: LOCAL_JOBS, reporter };
     refuseIfAny(
-      failures(await inEach(moves, "Switching", pace, async (move) => (await applyMove(move.path, move), {}))),
+      failures(await inEach(moves, "Switching", concurrency, async (move) => (await applyMove(move.path, move), {}))),
     );
     result = await finish();
   } catch (thrown) {

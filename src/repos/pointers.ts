@@ -1,5 +1,8 @@
+import { isWorktreeTop } from "../git/git_dir.ts";
 import { resolveCommit, shortId } from "../git/refs.ts";
-import { fields, git, tryGit } from "../git/run.ts";
+import { fields, git, literal, tryGit } from "../git/run.ts";
+import { isInnerPath, readDeclared, tidyPath } from "../submodules/gitmodules.ts";
+import { readPointers } from "../submodules/pointers.ts";
 import { GwError } from "../sys/errors.ts";
 import { exists } from "../sys/files.ts";
 import { uninterrupted } from "../sys/interrupt.ts";
@@ -7,8 +10,7 @@ import { allFinished, LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
 import { isWithin, join, relative } from "../sys/path.ts";
 import type { Reporter } from "../sys/reporter.ts";
 import { cmd } from "../sys/words.ts";
-import { isInnerPath, readDeclared, tidyPath } from "./submodules/gitmodules.ts";
-import { isWorktreeTop, type Site, type Umbrella } from "./umbrella.ts";
+import type { Superproject, Umbrella } from "./umbrella.ts";
 
 /** The commit that the umbrella should record for a sub-repository. */
 export interface Pointer {
@@ -25,24 +27,12 @@ export interface UmbrellaCommit {
   id: string | null;
 }
 
-/** The commits that `revision` of the umbrella records for the submodules `names`. Empty if it does not exist. */
-export async function readPointers(top: string, revision: string, names: string[]): Promise<Map<string, string>> {
-  if (!names.length || !await resolveCommit(top, revision)) return new Map();
-  const listing = await git(top, ["ls-tree", "-z", revision, "--", ...names.map(literal)]);
-  return new Map(
-    fields(listing, "\0").flatMap((entry) => {
-      const [, commit, name] = entry.match(/^160000 commit (\w+)\t(.*)$/s) ?? [];
-      return commit && name ? [[name, commit]] : [];
-    }),
-  );
-}
-
 /** Those of `pointers` that differ from the umbrella's last commit, each with what that records. */
 export async function movedPointers<T extends Pointer>(
-  site: Site,
+  superproject: Superproject,
   pointers: T[],
 ): Promise<(T & { recorded: string | null })[]> {
-  const recorded = await readPointers(site.path, "HEAD", pointers.map(({ name }) => name));
+  const recorded = await readPointers(superproject.path, "HEAD", pointers.map(({ name }) => name));
   return pointers.map((pointer) => ({ ...pointer, recorded: recorded.get(pointer.name) ?? null }))
     .filter(({ commit, recorded }) => commit !== recorded);
 }
@@ -117,7 +107,7 @@ async function withNewSubmodules({ path: top, submodules, wokfile }: Umbrella): 
 }
 
 /** Makes the commit, with the user's hooks and signing. Whatever else is staged stays staged, and out of it. */
-export async function makeCommit({ path: top }: Site, plan: UmbrellaCommit): Promise<UmbrellaCommit> {
+export async function makeCommit({ path: top }: Superproject, plan: UmbrellaCommit): Promise<UmbrellaCommit> {
   const paths = plan.paths.map(literal);
   const [parent, others] = await allFinished([
     resolveCommit(top, "HEAD"),
@@ -142,12 +132,7 @@ export async function makeCommit({ path: top }: Site, plan: UmbrellaCommit): Pro
   });
 }
 
-export async function stagePointers(site: Site, pointers: Pointer[]): Promise<void> {
+export async function stagePointers(superproject: Superproject, pointers: Pointer[]): Promise<void> {
   const input = pointers.map(({ name, commit }) => `160000 ${commit}\t${name}\0`).join("");
-  if (input) await git(site.path, ["update-index", "-z", "--index-info"], { input });
-}
-
-/** A pathspec that means just this path. */
-export function literal(path: string): string {
-  return `:(literal)${path}`;
+  if (input) await git(superproject.path, ["update-index", "-z", "--index-info"], { input });
 }

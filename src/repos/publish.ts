@@ -1,14 +1,14 @@
 import type { GitConfig } from "../git/config.ts";
 import { FETCHED_REFS, shortRef } from "../git/refs.ts";
-import { fields, git, gitSays, tryGit } from "../git/run.ts";
+import { fields, git, gitSays, literal, tryGit } from "../git/run.ts";
+import type { Connect } from "../git/run_across.ts";
+import { readPointers } from "../submodules/pointers.ts";
+import { cannotReach } from "../submodules/upstream.ts";
+import { mainRemote } from "../submodules/url.ts";
 import { GwError } from "../sys/errors.ts";
 import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
 import { cmd, listSome, shellQuote } from "../sys/words.ts";
-import { literal, readPointers } from "./pointers.ts";
-import type { Connect } from "./run_across.ts";
-import { mainRemote } from "./submodules/url.ts";
-import { type Repo, type Site, subRepo } from "./umbrella.ts";
-import { cannotReach } from "./upstream.ts";
+import { type Repo, subRepo, type Superproject } from "./umbrella.ts";
 
 /** The remote that `git push` would choose for `branch`. */
 export function pushRemote(config: GitConfig, branch: string | null): string | null {
@@ -69,15 +69,21 @@ export function requireNoFailure(failed: { name: string }[]): void {
  * `pushed` gives, by path, the refs that this run has pushed in a sub-repository.
  * @throws if the umbrella's `ref` would newly publish a pointer to a commit that no remote is known to have.
  */
-export async function requirePublished(site: Site, ref: string, pushed: Map<string, string[]>): Promise<void> {
-  const pointers = await readPointers(site.path, ref, site.submodules.map(({ path }) => path));
+export async function requirePublished(
+  superproject: Superproject,
+  ref: string,
+  pushed: Map<string, string[]>,
+): Promise<void> {
+  const pointers = await readPointers(superproject.path, ref, superproject.submodules.map(({ path }) => path));
   const verdicts = await mapParallel([...pointers], LOCAL_JOBS, async ([name, commit]) => {
-    const { path, presence } = subRepo(site, name, "");
+    const { path, presence } = subRepo(superproject, name, "");
     if (presence !== "checked-out") return [];
     const known = ["--remotes", `--glob=${FETCHED_REFS}/commits`, ...pushed.get(path) ?? []];
     // A commit that is not even here was recorded by someone else.
     if (!(await tryGit(path, ["rev-list", "-1", commit, "--not", ...known, "--"])).stdout) return [];
-    return await git(site.path, ["rev-list", "-1", ref, "--not", "--remotes", "--", literal(name)]) ? [name] : [];
+    return await git(superproject.path, ["rev-list", "-1", ref, "--not", "--remotes", "--", literal(name)])
+      ? [name]
+      : [];
   });
   const names = verdicts.flat();
   if (!names.length) return;

@@ -1,18 +1,18 @@
 import { readGitConfig } from "../git/config.ts";
 import { isAncestor, resolveCommit } from "../git/refs.ts";
 import { git } from "../git/run.ts";
+import type { Connect } from "../git/run_across.ts";
+import { fetchUpstream, follow, upstreamOn } from "../submodules/upstream.ts";
 import { GwError } from "../sys/errors.ts";
 import { cmd } from "../sys/words.ts";
+import { readBranches } from "./branches.ts";
 import { checkName } from "./check_name.ts";
 import { type Choice, chooseRepos } from "./choose.ts";
 import { pushRefs, pushRemote, requireNoFailure, requirePublished } from "./publish.ts";
-import { failures, inEach, type Manner, type Result, successes } from "./results.ts";
-import type { Connect } from "./run_across.ts";
-import { readSnapshot } from "./snapshot.ts";
+import { failures, inEach, type ReposOptions, type Result, successes } from "./results.ts";
 import { type Repo, requireBranch, requirePresent, type Umbrella, umbrellaAsRepo } from "./umbrella.ts";
-import { fetchUpstream, follow, upstreamOn } from "./upstream.ts";
 
-export interface PushOptions extends Choice, Manner {
+export interface PushOptions extends Choice, ReposOptions {
   /** By default each repository's `head`. */
   branch?: string;
   setUpstream?: boolean;
@@ -61,11 +61,11 @@ async function push(
   const { name, path } = repo;
   if (repo.presence === "not-checked-out") return { action: "not-checked-out", branch };
   requirePresent(repo);
-  const [config, snapshot] = await Promise.all([readGitConfig(path), readSnapshot(path)]);
+  const [config, branches] = await Promise.all([readGitConfig(path), readBranches(path)]);
   const remote = pushRemote(config, branch);
   if (!remote) return { action: "no-remote", branch };
   const ref = `refs/heads/${branch}`;
-  const tip = snapshot.tips.get(ref);
+  const tip = branches.tips.get(ref);
   if (!tip && options.branch === undefined) return { action: "no-branch", branch };
   if (!tip) {
     throw new GwError(
@@ -74,9 +74,9 @@ async function push(
       `${cmd`git -C ${path} branch`} lists its branches.`,
     );
   }
-  if (options.branch === undefined && snapshot.branch && snapshot.branch !== branch) {
-    const hint = `${cmd`gw repos push ${name} --no-umbrella --branch ${snapshot.branch}`} pushes that one.`;
-    options.reporter.warn(`'${name}' is on '${snapshot.branch}', but its head is '${branch}'.`, hint);
+  if (options.branch === undefined && branches.branch && branches.branch !== branch) {
+    const hint = `${cmd`gw repos push ${name} --no-umbrella --branch ${branches.branch}`} pushes that one.`;
+    options.reporter.warn(`'${name}' is on '${branches.branch}', but its head is '${branch}'.`, hint);
   }
   await guard?.();
   const upstream = upstreamOn(remote, branch);

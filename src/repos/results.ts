@@ -1,8 +1,8 @@
+import { type Concurrency, type Connect, runAcross } from "../git/run_across.ts";
 import { type Failure, GwError } from "../sys/errors.ts";
-import { type Connect, type Pace, runAcross } from "./run_across.ts";
 
 /** What every operation on an umbrella is told. */
-export interface Manner extends Pace {
+export interface ReposOptions extends Concurrency {
   /** Gives the results that it would have, and changes nothing but remote-tracking branches. */
   dryRun: boolean;
 }
@@ -22,10 +22,10 @@ export type Result<R> = Done<R> | Failed;
 export async function inEach<T extends Named, R extends object>(
   repos: readonly T[],
   label: string,
-  pace: Pace,
+  concurrency: Concurrency,
   step: (repo: T, connect: Connect) => Promise<R>,
 ): Promise<Result<R>[]> {
-  return (await runAcross(repos, label, pace, step)).map(({ item: { name, path }, value, error }) =>
+  return (await runAcross(repos, label, concurrency, step)).map(({ item: { name, path }, value, error }) =>
     error ? { name, path, error } : { name, path, ...value, error: null }
   );
 }

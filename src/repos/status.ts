@@ -1,17 +1,17 @@
 import { readGitConfig } from "../git/config.ts";
 import { gitDirOf } from "../git/git_dir.ts";
-import { readTracking, resolveCommit, shortRef } from "../git/refs.ts";
-import { type Operation, operationUnderWay, readStatus } from "../git/status.ts";
+import { type Operation, operationUnderWay } from "../git/operation.ts";
+import { currentBranch, readTracking, resolveCommit, shortRef } from "../git/refs.ts";
+import type { Concurrency } from "../git/run_across.ts";
+import { readStatus } from "../git/status.ts";
+import { fetchUpstream, upstreamOf } from "../submodules/upstream.ts";
 import type { Failure } from "../sys/errors.ts";
 import { LOCAL_JOBS } from "../sys/parallel.ts";
 import { chooseRepos } from "./choose.ts";
 import { inEach, type Result } from "./results.ts";
-import type { Pace } from "./run_across.ts";
-import { currentBranch } from "./snapshot.ts";
 import { type Repo, requirePresent, type Umbrella, umbrellaAsRepo } from "./umbrella.ts";
-import { fetchUpstream, upstreamOf } from "./upstream.ts";
 
-export interface Standing {
+export interface CheckedOutStatus {
   checkedOut: true;
   /** The branch that it should be on. */
   head: string | null;
@@ -27,25 +27,29 @@ export interface Standing {
   fetchError: Failure | null;
 }
 
-export type RepoStatus = Standing | { checkedOut: false; head: string | null };
+export type RepoStatus = CheckedOutStatus | { checkedOut: false; head: string | null };
 
 /** The state of the umbrella, and then of each of its repositories. Goes to the network only with `fetch`. */
-export async function readRepoStatus(umbrella: Umbrella, fetch: boolean, pace: Pace): Promise<Result<RepoStatus>[]> {
+export async function readRepoStatus(
+  umbrella: Umbrella,
+  fetch: boolean,
+  concurrency: Concurrency,
+): Promise<Result<RepoStatus>[]> {
   const repos = [umbrellaAsRepo(umbrella), ...chooseRepos(umbrella, { all: true })];
   const present = repos.filter(({ presence }) => presence === "umbrella" || presence === "checked-out");
-  const fetches = await inEach(fetch ? present : [], "Fetching", pace, async ({ path, head }, connect) => {
+  const fetches = await inEach(fetch ? present : [], "Fetching", concurrency, async ({ path, head }, connect) => {
     const [config, branch] = await Promise.all([readGitConfig(path), currentBranch(path)]);
     const upstream = upstreamOf(config, branch ?? head ?? "HEAD");
     if (upstream) await fetchUpstream(path, config, upstream, connect);
     return {};
   });
-  return await inEach(repos, "Reading", { ...pace, jobs: LOCAL_JOBS }, async (repo): Promise<RepoStatus> => {
+  return await inEach(repos, "Reading", { ...concurrency, jobs: LOCAL_JOBS }, async (repo): Promise<RepoStatus> => {
     if (repo.presence === "not-checked-out") return { checkedOut: false, head: repo.head };
-    return await readStanding(repo, fetches.find(({ path }) => path === repo.path)?.error ?? null);
+    return await readCheckedOutStatus(repo, fetches.find(({ path }) => path === repo.path)?.error ?? null);
   });
 }
 
-async function readStanding(repo: Repo, fetchError: Failure | null): Promise<Standing> {
+async function readCheckedOutStatus(repo: Repo, fetchError: Failure | null): Promise<CheckedOutStatus> {
   requirePresent(repo);
   const { path, head, presence } = repo;
   // A sub-repository's own changes are on its own line, and do not count against the umbrella.

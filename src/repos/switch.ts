@@ -1,15 +1,15 @@
+import { withHead } from "../submodules/wokfile/edit.ts";
 import { writeTextFile } from "../sys/text_file.ts";
+import { requireIdle } from "./branches.ts";
 import { checkName } from "./check_name.ts";
 import { checkOutMissing } from "./check_out.ts";
 import { type Choice, chooseRepos } from "./choose.ts";
 import { type Move, moveTogether, planMoves } from "./move_together.ts";
 import { makeCommit, movedPointers, planCommit, type UmbrellaCommit, warnOfSetbacks } from "./pointers.ts";
-import type { Manner } from "./results.ts";
-import { requireIdle } from "./snapshot.ts";
+import type { ReposOptions } from "./results.ts";
 import { requireBranch, type Umbrella } from "./umbrella.ts";
-import { withHead } from "./wokfile/edit.ts";
 
-export interface SwitchOptions extends Choice, Manner {
+export interface SwitchOptions extends Choice, ReposOptions {
   /** By default the umbrella's. */
   branch?: string;
   create?: boolean;

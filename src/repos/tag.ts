@@ -1,18 +1,15 @@
 import { readGitConfig } from "../git/config.ts";
 import { resolveCommit } from "../git/refs.ts";
 import { fields, git } from "../git/run.ts";
+import { readPointers } from "../submodules/pointers.ts";
 import { GwError } from "../sys/errors.ts";
-import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
-import { cmd } from "../sys/words.ts";
+import { LOCAL_JOBS } from "../sys/parallel.ts";
 import { checkName, refuseCaseTwin } from "./check_name.ts";
 import { type Choice, chooseRepos } from "./choose.ts";
-import { readPointers } from "./pointers.ts";
-import { pushRefs, pushRemote, quoted, requireNoFailure, requirePublished } from "./publish.ts";
-import { failures, inEach, type Manner, type Result, successes } from "./results.ts";
-import type { Connect } from "./run_across.ts";
+import { inEach, type ReposOptions, type Result } from "./results.ts";
 import { type Repo, requirePresent, type Umbrella, umbrellaAsRepo } from "./umbrella.ts";
 
-export interface TagOptions extends Choice, Manner {
+export interface TagOptions extends Choice, ReposOptions {
   withUmbrella: boolean;
 }
 
@@ -29,14 +26,10 @@ export interface Tags {
   tags: string[];
 }
 
-export interface TagsPushed {
-  action: "push" | "up-to-date" | "no-remote";
-}
-
 /** The tags of the umbrella and of each chosen repository, in the order of versions. */
 export function listTags(umbrella: Umbrella, options: TagOptions): Promise<Result<Tags>[]> {
   return inEach(
-    targets(umbrella, options),
+    reposToTag(umbrella, options),
     "Reading",
     { ...options, jobs: LOCAL_JOBS },
     async (repo): Promise<Tags> => {
@@ -51,7 +44,7 @@ export function listTags(umbrella: Umbrella, options: TagOptions): Promise<Resul
 export async function createTags(umbrella: Umbrella, tag: NewTag, options: TagOptions): Promise<Result<Tags>[]> {
   const { name, message, sign } = tag;
   checkName("tag", name);
-  const repos = targets(umbrella, options);
+  const repos = reposToTag(umbrella, options);
   const recorded = await readPointers(umbrella.path, "HEAD", umbrella.submodules.map(({ path }) => path));
   const annotation = ["--cleanup=whitespace", "-m", message ?? `Tag ${name}`];
   const kind = sign ? ["--sign", ...annotation] : message === undefined ? ["--no-sign"] : annotation;
@@ -74,85 +67,11 @@ export async function createTags(umbrella: Umbrella, tag: NewTag, options: TagOp
   });
 }
 
-/**
- * Checks the tag `wanted` before it is made, since a tag is never moved; or with null, all that are not pushed yet.
- * @throws if the umbrella's tag would lead to other commits than its namesakes in the chosen repositories.
- */
-export async function requireOneRelease(umbrella: Umbrella, wanted: string | null, options: TagOptions): Promise<void> {
-  const [own, ...rest] = targets(umbrella, options);
-  if (own?.presence !== "umbrella") return;
-  const parts = rest.filter(({ presence }) => presence === "checked-out");
-  for (const tag of wanted === null ? await tagsOf(own) : [checkName("tag", wanted)]) {
-    const ref = `refs/tags/${tag}`;
-    const tagged = async ({ path }: Repo): Promise<string | null> =>
-      await resolveCommit(path, ref) ?? (wanted && await resolveCommit(path, "HEAD"));
-    const recorded = await readPointers(own.path, await tagged(own) ?? ref, parts.map(({ name }) => name));
-    const commits = await mapParallel(parts, LOCAL_JOBS, tagged);
-    const astray = parts.map(({ name }) => name).filter((name, i) => commits[i] && commits[i] !== recorded.get(name));
-    if (!astray.length || (!wanted && await isPushed(own, ref, options))) continue;
-    throw new GwError(
-      "wrong-state",
-      `Nothing was tagged or pushed: in ${
-        quoted(astray)
-      }, '${tag}' would not be at the commit that the umbrella records.`,
-      `Run \`gw repos lock\`, then tag again. Where the tag exists, choose another name or first run ${cmd`git tag -d ${tag}`}.`,
-    );
-  }
-}
-
-async function isPushed(repo: Repo, ref: string, manner: Manner): Promise<boolean> {
-  const remote = pushRemote(await readGitConfig(repo.path), repo.head);
-  if (!remote) return false;
-  const [answer] = await inEach([repo], "Checking", manner, async (_, connect) => ({
-    lacked: await pushRefs(repo, remote, [ref], connect, true),
-  }));
-  if (answer?.error) throw new GwError(answer.error.code, answer.error.message, answer.error.hint);
-  return !answer?.lacked;
-}
-
-/** Pushes the tags that `listTags` or `createTags` gave: the umbrella's last, and only if its parts can be fetched. */
-export async function pushTags(
-  umbrella: Umbrella,
-  tagged: Result<Tags>[],
-  options: TagOptions,
-): Promise<Result<TagsPushed>[]> {
-  const repos = targets(umbrella, options).flatMap((repo) => {
-    const found = successes(tagged).find(({ path, action }) => path === repo.path && action !== "not-checked-out");
-    if (!found) return [];
-    // A dry run has made no tag, so HEAD stands in for it.
-    const unmade = options.dryRun && found.action === "create";
-    return { ...repo, unmade, refs: unmade ? ["HEAD"] : found.tags.map((tag) => `refs/tags/${tag}`) };
-  });
-  const push = async (
-    repo: typeof repos[number],
-    connect: Connect,
-    guard?: () => Promise<void>,
-  ): Promise<TagsPushed> => {
-    const remote = pushRemote(await readGitConfig(repo.path), repo.head);
-    if (!remote) return { action: "no-remote" };
-    if (!repo.refs.length) return { action: "up-to-date" };
-    await guard?.();
-    const lacked = repo.unmade || await pushRefs(repo, remote, repo.refs, connect, options.dryRun);
-    return { action: lacked ? "push" : "up-to-date" };
-  };
-  const parts = repos.filter(({ presence }) => presence !== "umbrella");
-  const results = await inEach(parts, "Pushing tags", options, push);
-  const reached = successes(results).filter(({ action }) => action !== "no-remote").map(({ path }) => path);
-  const pushed = new Map(parts.filter(({ path }) => reached.includes(path)).map(({ path, refs }) => [path, refs]));
-  const own = repos.filter(({ presence }) => presence === "umbrella");
-  const last = await inEach(own, "Pushing tags", options, (repo, connect) =>
-    push(repo, connect, async () => {
-      requireNoFailure([...failures(tagged), ...failures(results)]);
-      for (const ref of repo.refs) await requirePublished(umbrella, ref, pushed);
-    }));
-  return [...results, ...last];
-}
-
-function targets(umbrella: Umbrella, options: TagOptions): Repo[] {
+export function reposToTag(umbrella: Umbrella, options: TagOptions): Repo[] {
   return [...(options.withUmbrella ? [umbrellaAsRepo(umbrella)] : []), ...chooseRepos(umbrella, options, "tag")];
 }
 
-async function tagsOf({ path }: Repo): Promise<string[]> {
+export async function tagsOf({ path }: Repo): Promise<string[]> {
   return fields(
     await git(path, ["for-each-ref", "--sort=version:refname", "--format=%(refname:lstrip=2)", "refs/tags"]),
   );

@@ -1,22 +1,22 @@
-import { gitDirOf, isGitDir, readCoreSetting } from "../git/git_dir.ts";
+import { isWorktreeTop } from "../git/git_dir.ts";
+import { currentBranch } from "../git/refs.ts";
+import { discoverWorkspace } from "../repository/discover.ts";
+import { readDeclared, readSubmodules, type Submodule } from "../submodules/gitmodules.ts";
+import { readWokfile, warnOfUnknownSkips, WOKFILE, type Wokfile } from "../submodules/wokfile/read.ts";
 import { GwError } from "../sys/errors.ts";
 import { exists, realPath } from "../sys/files.ts";
 import { ancestors, basename, dirname, join, relative, resolve } from "../sys/path.ts";
 import { type Reporter, silentReporter } from "../sys/reporter.ts";
 import { cmd } from "../sys/words.ts";
-import { discoverWorkspace } from "../workspace/discover.ts";
-import { currentBranch } from "./snapshot.ts";
-import { readDeclared, readSubmodules, type Submodule } from "./submodules/gitmodules.ts";
-import { readWokfile, warnOfUnknownSkips, WOKFILE, type Wokfile } from "./wokfile/read.ts";
 
 /** Where a command was called, and the wok file that it was given. */
-export interface Whereabouts {
+export interface UmbrellaLocation {
   cwd: string;
   wokfilePath?: string;
 }
 
 /** A worktree whose submodules are the parts of one project. It need not have a wok file yet. */
-export interface Site {
+export interface Superproject {
   cwd: string;
   path: string;
   wokfilePath: string;
@@ -24,7 +24,7 @@ export interface Site {
   submodules: Submodule[];
 }
 
-export interface Umbrella extends Site {
+export interface Umbrella extends Superproject {
   wokfile: Wokfile;
 }
 
@@ -46,7 +46,7 @@ export interface SubRepo extends Repo {
  * Finds the umbrella around `cwd`: the nearest worktree that has the wok file, else the outermost superproject.
  * @throws outside a worktree.
  */
-export async function findSite({ cwd: given, wokfilePath }: Whereabouts): Promise<Site> {
+export async function findSuperproject({ cwd: given, wokfilePath }: UmbrellaLocation): Promise<Superproject> {
   const cwd = realPath(given);
   const named = wokfilePath === undefined ? null : resolve(cwd, wokfilePath);
   const direct = named && join(realPath(dirname(named)), basename(named));
@@ -55,31 +55,33 @@ export async function findSite({ cwd: given, wokfilePath }: Whereabouts): Promis
   const holder = owner ? undefined : tops.find((top) => exists(resolve(top, wokfilePath ?? WOKFILE)));
   const path = holder ?? tops.at(-1) ?? cwd;
   const file = holder || !direct ? resolve(path, wokfilePath ?? WOKFILE) : direct;
-  return await readSite({ cwd, path, wokfilePath: file });
+  return await readSuperproject({ cwd, path, wokfilePath: file });
 }
 
 /** Reads the branch and the submodules as they are now. */
-export async function readSite({ cwd, path, wokfilePath }: Omit<Site, "branch" | "submodules">): Promise<Site> {
+export async function readSuperproject(
+  { cwd, path, wokfilePath }: Omit<Superproject, "branch" | "submodules">,
+): Promise<Superproject> {
   const [branch, submodules] = await Promise.all([currentBranch(path), readSubmodules(path)]);
   return { cwd, path, wokfilePath, branch, submodules };
 }
 
 /** @throws if the wok file is missing or broken. */
-export function withWokfile(site: Site, reporter: Reporter = silentReporter): Umbrella {
-  const wokfile = readWokfile(site.wokfilePath);
+export function withWokfile(superproject: Superproject, reporter: Reporter = silentReporter): Umbrella {
+  const wokfile = readWokfile(superproject.wokfilePath);
   wokfile?.entries.forEach((entry) => warnOfUnknownSkips(entry, reporter));
-  if (wokfile) return { ...site, wokfile };
+  if (wokfile) return { ...superproject, wokfile };
   const hint = "`gw repos init` writes it from the submodules, and `gw repos assemble <dir>` from a folder of clones.";
-  throw new GwError("not-found", `There is no ${site.wokfilePath}.`, hint);
+  throw new GwError("not-found", `There is no ${superproject.wokfilePath}.`, hint);
 }
 
-export function umbrellaAsRepo({ path, branch }: Site): Repo {
+export function umbrellaAsRepo({ path, branch }: Superproject): Repo {
   return { name: "umbrella", path, head: branch, presence: "umbrella" };
 }
 
-export function subRepo(site: Site, name: string, head: string): SubRepo {
-  const path = join(site.path, name);
-  if (!site.submodules.some((submodule) => submodule.path === name) || realPath(path) !== path) {
+export function subRepo(superproject: Superproject, name: string, head: string): SubRepo {
+  const path = join(superproject.path, name);
+  if (!superproject.submodules.some((submodule) => submodule.path === name) || realPath(path) !== path) {
     return { name, path, head, presence: "not-a-submodule" };
   }
   return { name, path, head, presence: isWorktreeTop(path) ? "checked-out" : "not-checked-out" };
@@ -97,15 +99,9 @@ export function requirePresent({ name, presence }: Repo): void {
 }
 
 /** @throws if the umbrella is detached. `otherwise` is a sentence that says how to do without its branch. */
-export function requireBranch({ branch }: Site, otherwise = ""): string {
+export function requireBranch({ branch }: Superproject, otherwise = ""): string {
   if (branch !== null) return branch;
   throw new GwError("wrong-state", "The umbrella is on no branch.", `Switch it to one. ${otherwise}`.trim());
-}
-
-export function isWorktreeTop(folder: string): boolean {
-  const gitDir = gitDirOf(folder);
-  if (!gitDir) return false;
-  return exists(join(gitDir, "commondir")) || (isGitDir(gitDir) && readCoreSetting(gitDir, "bare") !== "true");
 }
 
 function topAround(folder: string): string | undefined {

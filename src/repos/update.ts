@@ -1,6 +1,9 @@
+import { carrySubmodules } from "../integrate/carry_submodules.ts";
+import { upstreamOf } from "../submodules/upstream.ts";
 import { LOCAL_JOBS } from "../sys/parallel.ts";
 import { silentReporter } from "../sys/reporter.ts";
 import { applyMove, planMove } from "./branch_move.ts";
+import { readBranches, requireIdle } from "./branches.ts";
 import { checkOutMissing } from "./check_out.ts";
 import { chooseRepos } from "./choose.ts";
 import { Fetches } from "./fetches.ts";
@@ -13,13 +16,17 @@ import {
   type UmbrellaCommit,
   warnOfSetbacks,
 } from "./pointers.ts";
-import { failures, inEach, type Manner, type Result, successes } from "./results.ts";
-import { readSnapshot, requireIdle } from "./snapshot.ts";
-import { carrySubmodules } from "./submodules/carry.ts";
-import { readSite, requireBranch, type SubRepo, type Umbrella, umbrellaAsRepo, withWokfile } from "./umbrella.ts";
-import { upstreamOf } from "./upstream.ts";
+import { failures, inEach, type ReposOptions, type Result, successes } from "./results.ts";
+import {
+  readSuperproject,
+  requireBranch,
+  type SubRepo,
+  type Umbrella,
+  umbrellaAsRepo,
+  withWokfile,
+} from "./umbrella.ts";
 
-export interface UpdateOptions extends Manner {
+export interface UpdateOptions extends ReposOptions {
   /** By default all. */
   names?: string[];
   withUmbrella: boolean;
@@ -61,7 +68,7 @@ async function update(before: Umbrella, fetches: Fetches, options: UpdateOptions
   if (first[0]?.error?.code === "conflict") return { repos: first, notCheckedOut: [], commit: null };
 
   const hasMoved = successes(first).some(({ before, commit }) => commit !== before);
-  const umbrella = hasMoved ? withWokfile(await readSite(before)) : before;
+  const umbrella = hasMoved ? withWokfile(await readSuperproject(before)) : before;
   let chosen = choose(umbrella);
   const absent = chosen.filter(({ presence }) => presence === "not-checked-out");
   if (dryRun) chosen = chosen.filter((repo) => !absent.includes(repo));
@@ -76,7 +83,11 @@ async function update(before: Umbrella, fetches: Fetches, options: UpdateOptions
   return { repos, notCheckedOut: dryRun ? absent.map(({ name }) => name) : [], commit };
 }
 
-function pullAll(repos: SubRepo[], fetches: Fetches, { dryRun, reporter }: Manner): Promise<Result<Integration>[]> {
+function pullAll(
+  repos: SubRepo[],
+  fetches: Fetches,
+  { dryRun, reporter }: ReposOptions,
+): Promise<Result<Integration>[]> {
   fetches.start(repos);
   // The fetches show the progress, and may be asking for a password.
   return inEach(repos, "", { jobs: LOCAL_JOBS, reporter: silentReporter }, async (repo) => {
@@ -87,9 +98,9 @@ function pullAll(repos: SubRepo[], fetches: Fetches, { dryRun, reporter }: Manne
     const usual = upstreamRef && await planFastForward(path, head, upstreamRef);
     if (usual) return dryRun ? usual : await integrate(path, usual, upstreamRef);
 
-    const snapshot = await readSnapshot(path);
-    const move = await planMove(path, { snapshot, config }, head, false);
-    const plan = await planIntegration(path, config, move, upstreamRef, snapshot.tips.get(upstreamRef));
+    const branches = await readBranches(path);
+    const move = await planMove(path, { branches, config }, head, false);
+    const plan = await planIntegration(path, config, move, upstreamRef, branches.tips.get(upstreamRef));
     // Git can merge two pointers only where the sub-repository has both commits.
     if (presence === "umbrella" && (plan.action === "merge" || plan.action === "rebase")) await fetches.finished();
     await checkForLosses(repo, plan, reporter);

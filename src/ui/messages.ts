@@ -1,9 +1,9 @@
 import type { Failure } from "../sys/errors.ts";
 import type { Reporter } from "../sys/reporter.ts";
+import { withTilde } from "./format.ts";
 import { clearProgress, showCount } from "./progress.ts";
 import { painter, type Style } from "./style.ts";
 import { display, isCapable, printable, terminalSize, write } from "./terminal.ts";
-import { withTilde } from "./format.ts";
 import { wrap } from "./wrap.ts";
 
 /** Prints lines of the result on stdout, with control characters made visible. */

@@ -1,10 +1,10 @@
-import type { Preview } from "../worktree/status/preview.ts";
+import type { Preview } from "../status/preview.ts";
 import { type Input, runDialog } from "./dialog.ts";
+import { withTilde } from "./format.ts";
 import { Selection } from "./selection.ts";
 import { painter } from "./style.ts";
 import { drawLine, layOutTable, type Span } from "./table.ts";
 import { terminalSize, write } from "./terminal.ts";
-import { withTilde } from "./format.ts";
 import { cut } from "./width.ts";
 import { cellsOf, columnsFor, type Row } from "./worktree_table.ts";
 

@@ -1,9 +1,9 @@
 import { shortId } from "../git/refs.ts";
-import type { WorktreeStatus } from "../worktree/status/worktree_status.ts";
+import type { WorktreeStatus } from "../status/worktree_status.ts";
+import { age, withTilde } from "./format.ts";
 import type { Paint, Style } from "./style.ts";
 import { type Column, layOutTable, type Span } from "./table.ts";
 import { printable } from "./terminal.ts";
-import { age, withTilde } from "./format.ts";
 import { pad, widthOf } from "./width.ts";
 
 /** A worktree whose status may still be on its way. */

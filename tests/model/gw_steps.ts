@@ -1,11 +1,11 @@
 import { addWorktree, applyRemoval, findWorktree, moveWorktree, planClean, planRemoval, undo } from "../../src/mod.ts";
 import type { RemovalPlan, Repository } from "../../src/mod.ts";
-import { diagnose } from "../../src/worktree/doctor/doctor.ts";
-import { setWorktreeLock } from "../../src/worktree/lock_worktree.ts";
-import { planPrune } from "../../src/worktree/remove/select.ts";
-import { amendManifest } from "../../src/worktree/trash/entries.ts";
-import { expireTrash, purgeEntries } from "../../src/worktree/trash/inventory.ts";
-import { sweepTrash } from "../../src/worktree/trash/sweep.ts";
+import { amendManifest } from "../../src/history/trash/entries.ts";
+import { expireTrash, purgeEntries } from "../../src/history/trash/inventory.ts";
+import { sweepTrash } from "../../src/history/trash/sweep.ts";
+import { diagnose } from "../../src/operations/doctor/doctor.ts";
+import { planPrune } from "../../src/operations/remove/select.ts";
+import { setWorktreeLock } from "../../src/repository/lock_worktree.ts";
 import type { Doomed } from "./survey.ts";
 import type { World } from "./world.ts";
 

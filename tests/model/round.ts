@@ -1,9 +1,9 @@
 import { gitPolicy } from "../../src/git/run.ts";
-import { GwError, openRepository, undo } from "../../src/mod.ts";
+import { readIntents } from "../../src/history/journal.ts";
+import { recover } from "../../src/operations/recover.ts";
 import { exists } from "../../src/sys/files.ts";
 import { join } from "../../src/sys/path.ts";
-import { readIntents } from "../../src/worktree/journal.ts";
-import { recover } from "../../src/worktree/recover.ts";
+import { GwError, openRepository, undo } from "../../src/mod.ts";
 import { assert, type Repo } from "../support/mod.ts";
 import { GW_STEPS, type Licence } from "./gw_steps.ts";
 import { contentOf, git, survey } from "./survey.ts";

@@ -1,13 +1,15 @@
 import { dirname, join, relative } from "../../src/sys/path.ts";
 import { assert, PROJECT } from "../support/mod.ts";
 
-const LAYERS = ["mod.ts", "cli", "ui", "shell", "worktree", "repos", "config", "workspace", "git", "sys"];
+const LAYERS =
+  "mod.ts cli ui shell agents repos operations integrate hooks status forge history submodules repository config git sys"
+    .split(" ");
 const LIBRARY_HOMES = {
   "@commander-js/extra-typings": /^cli\//,
   "@clack/core": /^ui\//,
   "smol-toml": /^sys\/toml\.ts$/,
   "jsonc-parser": /^config\//,
-  "valibot": /^(config|repos)\//,
+  "valibot": /^(config|submodules|history|status|forge|agents|hooks)\//,
 };
 
 const SOURCE = join(PROJECT, "src");

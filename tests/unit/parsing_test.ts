@@ -3,9 +3,9 @@ import { branchNameFault } from "../../src/git/branch_name.ts";
 import { GitConfig } from "../../src/git/config.ts";
 import { readCoreSetting } from "../../src/git/git_dir.ts";
 import { parseStatus } from "../../src/git/status.ts";
+import { pathFor } from "../../src/repository/placement.ts";
 import { GwError } from "../../src/sys/errors.ts";
 import { shellQuote } from "../../src/sys/words.ts";
-import { pathFor } from "../../src/workspace/placement.ts";
 import { assert, test } from "../support/mod.ts";
 
 const SEED = 20261221;

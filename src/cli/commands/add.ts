@@ -1,15 +1,16 @@
 import type { Command } from "@commander-js/extra-typings";
+import { parseRequestName } from "../../forge/forge.ts";
 import { branchNameFault } from "../../git/branch_name.ts";
+import type { AddRequest } from "../../operations/add/types.ts";
+import type { Repository } from "../../repository/repository.ts";
+import { knownBranches } from "../../repository/start_point.ts";
 import { GwError } from "../../sys/errors.ts";
 import { basename } from "../../sys/path.ts";
 import { askText, chooseOne } from "../../ui/questions.ts";
-import { parseRequestName } from "../../worktree/create/forge.ts";
-import type { AddRequest } from "../../worktree/create/types.ts";
-import type { Repository } from "../../worktree/repository.ts";
-import { knownBranches } from "../../worktree/start_point.ts";
 import { declare, type Documentation, type Parent } from "../declare.ts";
-import { answered, requireTerminal } from "../shared/consent.ts";
-import { createAndEnter, type CreationFlags, openToCreate, withCreationFlags } from "../shared/creation.ts";
+import { type CreationFlags, withCreationFlags } from "../flags/create.ts";
+import { createAndEnter, openToCreate } from "../flows/create.ts";
+import { answered, requireTerminal } from "../prompts/consent.ts";
 import { checkOutRequest } from "./pr.ts";
 
 type AddFlags = CreationFlags & Pick<AddRequest, "from" | "detach" | "orphan"> & { base?: string; baseBranch?: string };

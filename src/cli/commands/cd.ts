@@ -1,12 +1,13 @@
+import type { Workspace } from "../../git/workspace.ts";
+import { discoverWorkspace } from "../../repository/discover.ts";
+import { matchLoosely, requireReady, unknownWorktree } from "../../repository/match.ts";
+import { readPrevious } from "../../repository/previous.ts";
+import { readWorktrees, readWorktreesLazily, type Worktree, worktreeAround } from "../../repository/worktrees.ts";
 import { GwError } from "../../sys/errors.ts";
 import { isFolder, realPath } from "../../sys/files.ts";
 import { resolve } from "../../sys/path.ts";
 import { cmd, listSome } from "../../sys/words.ts";
 import { note } from "../../ui/messages.ts";
-import { discoverWorkspace, type Workspace } from "../../workspace/discover.ts";
-import { matchLoosely, requireReady, unknownWorktree } from "../../workspace/match.ts";
-import { readPrevious } from "../../workspace/previous.ts";
-import { glanceAtWorktrees, readWorktrees, type Worktree, worktreeAround } from "../../workspace/worktrees.ts";
 import { declare, type Parent } from "../declare.ts";
 import { invocation } from "../invocation.ts";
 import { goTo } from "../move_shell.ts";
@@ -28,9 +29,9 @@ export function declareCd(program: Parent): void {
 export async function changeDirectory(query: string | undefined): Promise<void> {
   const workspace = discoverWorkspace(invocation.cwd);
   const mayBePath = !query || query === "-" || isFolder(resolve(workspace.cwd, query));
-  const worktrees = await (mayBePath ? readWorktrees(workspace) : glanceAtWorktrees(workspace));
+  const worktrees = await (mayBePath ? readWorktrees(workspace) : readWorktreesLazily(workspace));
   if (!query) {
-    const { pickOrDefault } = await import("../shared/choose_worktree.ts");
+    const { pickOrDefault } = await import("../prompts/choose_worktree.ts");
     return goTo(workspace, worktrees, requireReady(await pickOrDefault()));
   }
   const [best, ...others] = query === "-"

@@ -1,15 +1,15 @@
+import { planCheckout, switchBranch } from "../../operations/checkout/checkout.ts";
+import { requireReady } from "../../repository/match.ts";
 import { listSome } from "../../sys/words.ts";
 import { note, printPath, success } from "../../ui/messages.ts";
 import { confirm } from "../../ui/questions.ts";
 import { canAsk } from "../../ui/terminal.ts";
-import { requireReady } from "../../workspace/match.ts";
-import { planCheckout, switchBranch } from "../../worktree/switch_branch.ts";
 import { declare, type Parent } from "../declare.ts";
+import { createAndEnter, openToCreate } from "../flows/create.ts";
 import { respond } from "../invocation.ts";
 import { goTo } from "../move_shell.ts";
 import { open } from "../open.ts";
-import { declined } from "../shared/consent.ts";
-import { createAndEnter, openToCreate } from "../shared/creation.ts";
+import { declined } from "../prompts/consent.ts";
 
 export function declareCheckout(program: Parent): void {
   declare(program, "checkout", {

@@ -1,7 +1,8 @@
-import { planClean } from "../../worktree/remove/select.ts";
+import { planClean } from "../../operations/remove/select.ts";
 import { declare, type Parent } from "../declare.ts";
+import { ageLimit, type SweepFlags, withSweepFlags } from "../flags/remove.ts";
+import { REMOVAL_SETTINGS, reviewAndRemove } from "../flows/remove.ts";
 import { openToChange } from "../open.ts";
-import { ageLimit, REMOVAL_SETTINGS, reviewAndRemove, type SweepFlags, withSweepFlags } from "../shared/removal.ts";
 
 export function declareClean(program: Parent): void {
   withSweepFlags(declare(program, "clean", {

@@ -1,10 +1,10 @@
+import { cloneWorkspace, repositoryName } from "../../operations/clone/new_workspace.ts";
 import { printPath } from "../../ui/messages.ts";
-import { cloneWorkspace, repositoryName } from "../../worktree/setup/new_workspace.ts";
 import { declare, type Parent } from "../declare.ts";
+import { withSetUpFlags } from "../flags/set_up.ts";
+import { folderAt, setUpWorkspace } from "../flows/new_workspace.ts";
 import { invocation, respond } from "../invocation.ts";
 import { moveShell } from "../move_shell.ts";
-import { folderAt, setUpWorkspace } from "../shared/new_workspace.ts";
-import { withSetUpFlags } from "../shared/setting_flags.ts";
 
 export function declareClone(program: Parent): void {
   withSetUpFlags(declare(program, "clone", {

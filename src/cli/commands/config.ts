@@ -11,15 +11,15 @@ import { ALL_KEYS, isHookKey, SETTING_KEYS, type SettingKey } from "../../config
 import { readSettingsFile } from "../../config/settings_file.ts";
 import { HOW_TO_TRUST } from "../../config/trust.ts";
 import { readGitConfig } from "../../git/config.ts";
+import { discoverWorkspace, findWorkspace } from "../../repository/discover.ts";
 import { GwError } from "../../sys/errors.ts";
 import { exists } from "../../sys/files.ts";
 import { handOverInterrupts } from "../../sys/interrupt.ts";
 import { runProcess } from "../../sys/process.ts";
 import { writeAtomic } from "../../sys/write_atomic.ts";
-import { print, success, warn } from "../../ui/messages.ts";
 import { withTilde } from "../../ui/format.ts";
+import { print, success, warn } from "../../ui/messages.ts";
 import { pad } from "../../ui/width.ts";
-import { discoverWorkspace, findWorkspace } from "../../workspace/discover.ts";
 import { declare, type Parent } from "../declare.ts";
 import { invocation, respond } from "../invocation.ts";
 import { open } from "../open.ts";

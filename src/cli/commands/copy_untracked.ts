@@ -1,9 +1,9 @@
-import { untrackedRequest } from "../../worktree/copy/requests.ts";
-import { findWorktree } from "../../worktree/repository.ts";
+import { untrackedRequest } from "../../operations/copy/requests.ts";
+import { findWorktree } from "../../repository/repository.ts";
 import { declare, type Parent } from "../declare.ts";
+import { repeatable } from "../flags/option_values.ts";
+import { copyAndTell } from "../flows/copy.ts";
 import { open } from "../open.ts";
-import { copyAndTell } from "../shared/copying.ts";
-import { repeatable } from "../shared/option_values.ts";
 
 export function declareCopyUntracked(program: Parent): void {
   declare(program, "copy-untracked", {

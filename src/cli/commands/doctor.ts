@@ -1,4 +1,6 @@
 import { mendGwtUnderscores } from "../../config/gwt_underscores.ts";
+import { diagnose, type Diagnosis } from "../../operations/doctor/doctor.ts";
+import { discoverWorkspace } from "../../repository/discover.ts";
 import { diagnoseShell } from "../../shell/diagnose.ts";
 import { GwError } from "../../sys/errors.ts";
 import { realPath } from "../../sys/files.ts";
@@ -7,8 +9,6 @@ import { count } from "../../sys/words.ts";
 import { note, printRaw } from "../../ui/messages.ts";
 import { painter } from "../../ui/style.ts";
 import { display, printable } from "../../ui/terminal.ts";
-import { discoverWorkspace } from "../../workspace/discover.ts";
-import { diagnose, type Diagnosis } from "../../worktree/doctor/doctor.ts";
 import { declare, type Parent } from "../declare.ts";
 import { invocation, respond } from "../invocation.ts";
 import { openQuietly } from "../open.ts";

@@ -1,12 +1,12 @@
+import { isIncomplete } from "../../repository/worktrees.ts";
+import { listWorktrees } from "../../status/list.ts";
+import { hasFilters } from "../../status/states.ts";
 import { note } from "../../ui/messages.ts";
-import { isIncomplete } from "../../workspace/worktrees.ts";
-import { listWorktrees } from "../../worktree/status/list.ts";
-import { hasFilters } from "../../worktree/status/states.ts";
 import { declare, type Parent } from "../declare.ts";
+import { withFilters } from "../flags/filters.ts";
+import { positiveInteger } from "../flags/option_values.ts";
+import { runAndShow } from "../flows/run_everywhere.ts";
 import { open } from "../open.ts";
-import { withFilters } from "../shared/filters.ts";
-import { positiveInteger } from "../shared/option_values.ts";
-import { runAndShow } from "../shared/run_everywhere.ts";
 
 export function declareExec(program: Parent): void {
   withFilters(declare(program, "exec", {

@@ -1,7 +1,7 @@
+import { fetchAll } from "../../repository/fetch_all.ts";
+import { listWorktrees } from "../../status/list.ts";
 import { note, print } from "../../ui/messages.ts";
 import { display } from "../../ui/terminal.ts";
-import { listWorktrees } from "../../worktree/status/list.ts";
-import { fetchAll } from "../../worktree/update/fetch_all.ts";
 import { declare, type Parent } from "../declare.ts";
 import { respond } from "../invocation.ts";
 import { open, openToChange } from "../open.ts";

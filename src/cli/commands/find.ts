@@ -1,18 +1,18 @@
+import { discoverWorkspace, findWorkspace } from "../../repository/discover.ts";
+import { matchLoosely, requireReady, unknownWorktree } from "../../repository/match.ts";
+import { readWorktrees } from "../../repository/worktrees.ts";
+import { listWorktrees } from "../../status/list.ts";
+import { type Filters, hasFilters } from "../../status/states.ts";
 import { GwError } from "../../sys/errors.ts";
 import { nearMisses } from "../../sys/near_misses.ts";
 import { cmd } from "../../sys/words.ts";
 import { canAsk } from "../../ui/terminal.ts";
-import { discoverWorkspace, findWorkspace } from "../../workspace/discover.ts";
-import { matchLoosely, requireReady, unknownWorktree } from "../../workspace/match.ts";
-import { readWorktrees } from "../../workspace/worktrees.ts";
-import { listWorktrees } from "../../worktree/status/list.ts";
-import { type Filters, hasFilters } from "../../worktree/status/states.ts";
 import { declare, type Parent } from "../declare.ts";
+import { withFilters } from "../flags/filters.ts";
 import { invocation } from "../invocation.ts";
 import { goTo } from "../move_shell.ts";
 import { openQuietly } from "../open.ts";
-import { pick } from "../shared/choose_worktree.ts";
-import { withFilters } from "../shared/filters.ts";
+import { pick } from "../prompts/choose_worktree.ts";
 
 export function declareFind(program: Parent): void {
   withFilters(declare(program, "find", {

@@ -2,20 +2,21 @@ import { changeWorkspaceSettings } from "../../config/edit.ts";
 import { settingsFileIn } from "../../config/locations.ts";
 import { setGitConfig } from "../../git/config.ts";
 import { gitDirOf, isGitDir } from "../../git/git_dir.ts";
+import { sshCommandFor } from "../../git/ssh.ts";
+import { cloneWorkspace, createEmptyWorkspace, repositoryName } from "../../operations/clone/new_workspace.ts";
+import { findWorkspace } from "../../repository/discover.ts";
+import { homeWorktree } from "../../repository/repository.ts";
 import { GwError } from "../../sys/errors.ts";
 import { exists, isFolder, isOccupied } from "../../sys/files.ts";
 import { note, printPath, success } from "../../ui/messages.ts";
-import { findWorkspace } from "../../workspace/discover.ts";
-import { homeWorktree } from "../../worktree/repository.ts";
-import { cloneWorkspace, createEmptyWorkspace, repositoryName } from "../../worktree/setup/new_workspace.ts";
-import { sshCommandFor } from "../../worktree/setup/ssh.ts";
 import { declare, type Parent } from "../declare.ts";
+import { settingsFrom, type SetUpFlags, withSetUpFlags } from "../flags/set_up.ts";
+import { folderAt, setUpWorkspace } from "../flows/new_workspace.ts";
 import { changeFolder, invocation, respond } from "../invocation.ts";
 import { moveShell } from "../move_shell.ts";
 import { openQuietly } from "../open.ts";
-import { requireTerminal } from "../shared/consent.ts";
-import { folderAt, setUpWorkspace } from "../shared/new_workspace.ts";
-import { askForSettings, settingsFrom, type SetUpFlags, withSetUpFlags } from "../shared/setting_flags.ts";
+import { requireTerminal } from "../prompts/consent.ts";
+import { askForSettings } from "../prompts/settings.ts";
 
 export function declareInit(program: Parent): void {
   withSetUpFlags(declare(program, "init", {

@@ -1,19 +1,19 @@
 import { git } from "../../git/run.ts";
+import { branchSetting } from "../../repository/branch_config.ts";
+import type { Repository } from "../../repository/repository.ts";
+import { judgeWithProgress, judgeWorktrees } from "../../status/judge.ts";
+import { type ListOptions, listWorktrees } from "../../status/list.ts";
+import { hasFilters, passesFilters } from "../../status/states.ts";
 import { GwError } from "../../sys/errors.ts";
 import { LiveLines } from "../../ui/live.ts";
 import { note, print, printRaw } from "../../ui/messages.ts";
 import { painter } from "../../ui/style.ts";
 import { display, isCapable, printable, terminalSize } from "../../ui/terminal.ts";
 import { type Row, worktreeLines, worktreeTable } from "../../ui/worktree_table.ts";
-import { branchSetting } from "../../worktree/branch_config.ts";
-import type { Repository } from "../../worktree/repository.ts";
-import { judgeWithProgress, judgeWorktrees } from "../../worktree/status/judge.ts";
-import { type ListOptions, listWorktrees } from "../../worktree/status/list.ts";
-import { hasFilters, passesFilters } from "../../worktree/status/states.ts";
 import { declare, type Parent } from "../declare.ts";
+import { withFilters } from "../flags/filters.ts";
 import { changeFolder, respond } from "../invocation.ts";
 import { open } from "../open.ts";
-import { withFilters } from "../shared/filters.ts";
 
 export function declareList(program: Parent): void {
   withFilters(declare(program, "list", {

@@ -1,6 +1,6 @@
+import { setWorktreeLock } from "../../repository/lock_worktree.ts";
+import { findWorktree } from "../../repository/repository.ts";
 import { success } from "../../ui/messages.ts";
-import { setWorktreeLock } from "../../worktree/lock_worktree.ts";
-import { findWorktree } from "../../worktree/repository.ts";
 import { declare, type Parent } from "../declare.ts";
 import { respond } from "../invocation.ts";
 import { open } from "../open.ts";

@@ -1,15 +1,15 @@
 import { shortId } from "../../git/refs.ts";
+import { mergeBranch } from "../../operations/merge/merge.ts";
+import { type MergeOptions, planMerge } from "../../operations/merge/plan.ts";
+import { findWorktree } from "../../repository/repository.ts";
 import { GwError } from "../../sys/errors.ts";
 import { count } from "../../sys/words.ts";
 import { note, print, success } from "../../ui/messages.ts";
-import { findWorktree } from "../../worktree/repository.ts";
-import { landBranch } from "../../worktree/update/land.ts";
-import { type LandOptions, planLanding } from "../../worktree/update/plan_landing.ts";
 import { declare, type Parent } from "../declare.ts";
+import { leaveCurrentFolder, REMOVAL_SETTINGS, tellRemoved } from "../flows/remove.ts";
 import { respond } from "../invocation.ts";
 import { openToChange } from "../open.ts";
-import { leaveDoomedFolder, REMOVAL_SETTINGS, tellRemoved } from "../shared/removal.ts";
-import { sweepInBackground } from "../shared/sweeper.ts";
+import { sweepInBackground } from "../sweeper.ts";
 
 export function declareMerge(program: Parent): void {
   const command = declare(program, "merge", {
@@ -33,14 +33,14 @@ export function declareMerge(program: Parent): void {
     .action(async (target, { squash, ff, message, keep, dryRun }) => {
       const repo = await openToChange({ dryRun, uses: ["hooks.merge.pre", ...REMOVAL_SETTINGS] });
       const worktree = findWorktree(repo);
-      const options: LandOptions = {
+      const options: MergeOptions = {
         target,
         message,
         keep,
         method: squash ? "squash" : ff ? "rebase" : "merge-commit",
       };
       if (dryRun) {
-        const plan = await planLanding(repo, worktree, options);
+        const plan = await planMerge(repo, worktree, options);
         const how = plan.method.replace("-", " ");
         return respond(plan, () =>
           print(
@@ -51,8 +51,8 @@ export function declareMerge(program: Parent): void {
             ...plan.keep ? [] : [`Would remove '${worktree.name}' and its branch.`],
           ));
       }
-      leaveDoomedFolder(repo);
-      const result = await landBranch(repo, worktree, options);
+      leaveCurrentFolder(repo);
+      const result = await mergeBranch(repo, worktree, options);
       const { branch, commits, removal } = result;
       success(
         commits.length

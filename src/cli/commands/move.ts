@@ -1,12 +1,12 @@
+import { moveWorktree, planMove } from "../../operations/move/move.ts";
+import { findWorktree } from "../../repository/repository.ts";
 import { GwError } from "../../sys/errors.ts";
 import { note, print, printPath, success } from "../../ui/messages.ts";
-import { moveWorktree, planMove } from "../../worktree/move/move.ts";
-import { findWorktree } from "../../worktree/repository.ts";
 import { declare, type Parent } from "../declare.ts";
+import { leaveCurrentFolder } from "../flows/remove.ts";
 import { respond } from "../invocation.ts";
 import { moveShell } from "../move_shell.ts";
 import { openToChange } from "../open.ts";
-import { leaveDoomedFolder } from "../shared/removal.ts";
 
 export function declareMove(program: Parent): void {
   declare(program, "move", {
@@ -32,7 +32,7 @@ export function declareMove(program: Parent): void {
       const [old, name] = second === undefined && path === undefined ? [".", first] : [first, second];
       const repo = await openToChange({ dryRun, uses: ["worktreePath"] });
       const worktree = findWorktree(repo, old);
-      leaveDoomedFolder(repo);
+      leaveCurrentFolder(repo);
       const { from, to, pushCommand } = await (dryRun ? planMove : moveWorktree)(repo, worktree, { name, path });
       const renamed = to.branch === from.branch ? "" : `, on the branch '${to.branch}'`;
       const change = `'${from.name}' to ${to.path}${renamed}.`;

@@ -1,9 +1,11 @@
+import { parseRequestName, type RequestName } from "../../forge/forge.ts";
+import { catchUp } from "../../operations/add/catch_up.ts";
+import { findPullRequest } from "../../operations/add/pull_request.ts";
 import { GwError } from "../../sys/errors.ts";
 import { note } from "../../ui/messages.ts";
-import { parseRequestName, type RequestName } from "../../worktree/create/forge.ts";
-import { catchUp, findPullRequest } from "../../worktree/create/pull_request.ts";
 import { declare, type Parent } from "../declare.ts";
-import { createAndEnter, type CreationFlags, openToCreate, withCreationFlags } from "../shared/creation.ts";
+import { type CreationFlags, withCreationFlags } from "../flags/create.ts";
+import { createAndEnter, openToCreate } from "../flows/create.ts";
 
 type RequestFlags = CreationFlags & { name?: string; detach?: boolean };
 

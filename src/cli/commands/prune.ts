@@ -1,10 +1,11 @@
+import { planPrune } from "../../operations/remove/select.ts";
+import { findWorktree } from "../../repository/repository.ts";
 import { GwError } from "../../sys/errors.ts";
 import { note } from "../../ui/messages.ts";
-import { planPrune } from "../../worktree/remove/select.ts";
-import { findWorktree } from "../../worktree/repository.ts";
 import { declare, type Parent } from "../declare.ts";
+import { ageLimit, withSweepFlags } from "../flags/remove.ts";
+import { REMOVAL_SETTINGS, reviewAndRemove } from "../flows/remove.ts";
 import { openToChange } from "../open.ts";
-import { ageLimit, REMOVAL_SETTINGS, reviewAndRemove, withSweepFlags } from "../shared/removal.ts";
 
 export function declarePrune(program: Parent): void {
   withSweepFlags(declare(program, "prune", {

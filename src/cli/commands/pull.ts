@@ -1,9 +1,10 @@
-import { findWorktree, type Repository } from "../../worktree/repository.ts";
-import { pullWorktree } from "../../worktree/update/pull.ts";
+import { pullWorktree } from "../../operations/update/pull.ts";
+import { findWorktree, type Repository } from "../../repository/repository.ts";
 import { declare, type Parent } from "../declare.ts";
+import { type UpdateFlags, updateOptions, withUpdateFlags } from "../flags/update.ts";
 import { respond } from "../invocation.ts";
 import { openToChange } from "../open.ts";
-import { tellUpdate, type UpdateFlags, updateOptions, withUpdateFlags } from "../shared/updating.ts";
+import { tellUpdate } from "../output/update.ts";
 
 export function declarePull(program: Parent): void {
   withUpdateFlags(declare(program, "pull", {

@@ -1,16 +1,16 @@
 import type { Command } from "@commander-js/extra-typings";
+import type { RemovalResult } from "../../operations/remove/apply.ts";
+import { planRemoval } from "../../operations/remove/plan.ts";
+import { findWorktree } from "../../repository/repository.ts";
+import type { Worktree } from "../../repository/worktrees.ts";
 import { GwError, toFailure } from "../../sys/errors.ts";
 import { listSome } from "../../sys/words.ts";
 import { note } from "../../ui/messages.ts";
-import type { Worktree } from "../../workspace/worktrees.ts";
-import type { RemovalResult } from "../../worktree/remove/apply.ts";
-import { planRemoval } from "../../worktree/remove/plan.ts";
-import { findWorktree } from "../../worktree/repository.ts";
 import { declare, type Parent } from "../declare.ts";
+import { carryOut, REMOVAL_SETTINGS } from "../flows/remove.ts";
 import { changeFolder } from "../invocation.ts";
 import { openToChange } from "../open.ts";
-import { requireConsent } from "../shared/consent.ts";
-import { carryOut, REMOVAL_SETTINGS } from "../shared/removal.ts";
+import { requireConsent } from "../prompts/consent.ts";
 
 type RemoveFlags = Partial<
   Record<"force" | "deleteBranch" | "keepBranch" | "remote" | "yes" | "purge" | "dryRun", true>

@@ -1,5 +1,5 @@
+import { discoverWorkspace } from "../../repository/discover.ts";
 import { printPath } from "../../ui/messages.ts";
-import { discoverWorkspace } from "../../workspace/discover.ts";
 import { declare, type Parent } from "../declare.ts";
 import { invocation, respond } from "../invocation.ts";
 

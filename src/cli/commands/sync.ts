@@ -1,9 +1,9 @@
+import { copySource, syncRequest } from "../../operations/copy/requests.ts";
+import { findWorktree } from "../../repository/repository.ts";
 import { GwError } from "../../sys/errors.ts";
-import { copySource, syncRequest } from "../../worktree/copy/requests.ts";
-import { findWorktree } from "../../worktree/repository.ts";
 import { declare, type Parent } from "../declare.ts";
+import { copyAndTell } from "../flows/copy.ts";
 import { open } from "../open.ts";
-import { copyAndTell } from "../shared/copying.ts";
 import { fetch } from "./fetch.ts";
 
 export function declareSync(program: Parent): void {

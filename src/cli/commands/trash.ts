@@ -1,3 +1,7 @@
+import { expireTrash, listTrash, purgeEntries, type TrashItem } from "../../history/trash/inventory.ts";
+import { damagedEntry } from "../../history/trash/put_back.ts";
+import { deleteDiscarded, sweepTrash } from "../../history/trash/sweep.ts";
+import { discoverWorkspace } from "../../repository/discover.ts";
 import { withProgress } from "../../sys/reporter.ts";
 import { count } from "../../sys/words.ts";
 import { ago, byteSize } from "../../ui/format.ts";
@@ -5,15 +9,11 @@ import { explain, note, printRaw, success, warn } from "../../ui/messages.ts";
 import { painter } from "../../ui/style.ts";
 import { layOutTable, type Span } from "../../ui/table.ts";
 import { terminalSize } from "../../ui/terminal.ts";
-import { discoverWorkspace } from "../../workspace/discover.ts";
-import { expireTrash, listTrash, purgeEntries, type TrashItem } from "../../worktree/trash/inventory.ts";
-import { damagedEntry } from "../../worktree/trash/put_back.ts";
-import { deleteDiscarded, sweepTrash } from "../../worktree/trash/sweep.ts";
 import { declare, type Parent } from "../declare.ts";
 import { invocation, respond } from "../invocation.ts";
 import { open, openToChange } from "../open.ts";
-import { requireConsent } from "../shared/consent.ts";
-import { sweepInBackground } from "../shared/sweeper.ts";
+import { requireConsent } from "../prompts/consent.ts";
+import { sweepInBackground } from "../sweeper.ts";
 
 export function declareTrash(program: Parent): void {
   const trash = declare(program, "trash", {

@@ -5,7 +5,7 @@ import { canAsk } from "../../ui/terminal.ts";
 import { declare, type Parent } from "../declare.ts";
 import { respond } from "../invocation.ts";
 import { describeWaiting, open } from "../open.ts";
-import { declined } from "../shared/consent.ts";
+import { declined } from "../prompts/consent.ts";
 
 export function declareTrust(program: Parent): void {
   declare(program, "trust", {

@@ -1,11 +1,11 @@
+import { undo } from "../../operations/undo/restore.ts";
 import { listSome } from "../../sys/words.ts";
 import { note, print, printPath, success } from "../../ui/messages.ts";
 import { display } from "../../ui/terminal.ts";
-import { undo } from "../../worktree/trash/undo.ts";
 import { declare, type Parent } from "../declare.ts";
 import { leaveFor } from "../move_shell.ts";
 import { open } from "../open.ts";
-import { conclude } from "../shared/conclude.ts";
+import { conclude } from "../output/conclude.ts";
 
 export function declareUndo(program: Parent): void {
   declare(program, "undo", {

@@ -1,14 +1,15 @@
+import { updateAll } from "../../operations/update/all.ts";
+import { updateStack } from "../../operations/update/restack.ts";
+import { type UpdateResult, updateWorktree } from "../../operations/update/update.ts";
+import { findWorktree } from "../../repository/repository.ts";
 import { GwError } from "../../sys/errors.ts";
 import { note } from "../../ui/messages.ts";
-import { findWorktree } from "../../worktree/repository.ts";
-import { updateAll } from "../../worktree/update/all.ts";
-import { updateStack } from "../../worktree/update/restack.ts";
-import { type UpdateResult, updateWorktree } from "../../worktree/update/update.ts";
 import { declare, type Parent } from "../declare.ts";
+import { updateOptions, withUpdateFlags } from "../flags/update.ts";
 import { respond } from "../invocation.ts";
 import { openToChange } from "../open.ts";
-import { conclude } from "../shared/conclude.ts";
-import { tellUpdate, updateOptions, withUpdateFlags } from "../shared/updating.ts";
+import { conclude } from "../output/conclude.ts";
+import { tellUpdate } from "../output/update.ts";
 
 export function declareUpdate(program: Parent): void {
   withUpdateFlags(declare(program, "update", {

@@ -1,5 +1,6 @@
-import { findWorkspace, type Workspace } from "../../workspace/discover.ts";
-import { glanceAtWorktrees, type Worktree } from "../../workspace/worktrees.ts";
+import type { Workspace } from "../../git/workspace.ts";
+import { findWorkspace } from "../../repository/discover.ts";
+import { readWorktreesLazily, type Worktree } from "../../repository/worktrees.ts";
 import type { Candidate, Source } from "./offer.ts";
 
 /** What `source` holds for the repository around `cwd`. Never touches the network. */
@@ -11,10 +12,10 @@ export async function liveCandidates(source: Source, cwd: string, typed: string)
   if (!workspace) return [];
   switch (source) {
     case "worktrees":
-      return (await glanceAtWorktrees(workspace)).map((worktree) => label(worktree, typed));
+      return (await readWorktreesLazily(workspace)).map((worktree) => label(worktree, typed));
     case "removable-worktrees": {
-      const repo = await (await import("../../worktree/repository.ts")).openRepository(cwd);
-      const { protectionOf } = await import("../../worktree/remove/protection.ts");
+      const repo = await (await import("../../repository/repository.ts")).openRepository(cwd);
+      const { protectionOf } = await import("../../repository/protection.ts");
       return repo.worktrees.filter((worktree) => !protectionOf(repo, worktree)).map((worktree) =>
         label(worktree, typed)
       );
@@ -22,11 +23,11 @@ export async function liveCandidates(source: Source, cwd: string, typed: string)
     case "branches":
       return await branches(workspace);
     case "branches-without-worktree": {
-      const taken = new Set((await glanceAtWorktrees(workspace)).map(({ branch }) => branch));
+      const taken = new Set((await readWorktreesLazily(workspace)).map(({ branch }) => branch));
       return (await branches(workspace)).filter(({ word }) => !taken.has(word));
     }
     case "refs":
-      return (await refNames(workspace, "heads", "remotes", "tags")).map(([kind, word]) => ({
+      return (await pullRequestRefNames(workspace, "heads", "remotes", "tags")).map(([kind, word]) => ({
         word,
         description: { heads: "branch", remotes: "remote branch", tags: "tag" }[kind],
       }));
@@ -37,7 +38,7 @@ export async function liveCandidates(source: Source, cwd: string, typed: string)
     case "sub-repositories":
       return await subRepositories(cwd);
     case "trash": {
-      const { entries } = (await import("../../worktree/trash/entries.ts")).readTrash(workspace);
+      const { entries } = (await import("../../history/trash/entries.ts")).readTrash(workspace);
       return entries.map(({ name, removedAt }) => ({
         word: name,
         description: `removed on ${removedAt.slice(0, 10)}`,
@@ -54,15 +55,15 @@ function label({ name, branch }: Worktree, typed: string): Candidate {
 
 /** `gw add --repos` takes the submodules where there is no wok.toml. */
 async function subRepositories(cwd: string): Promise<Candidate[]> {
-  const site = await (await import("../../repos/umbrella.ts")).findSite({ cwd });
-  const wokfile = (await import("../../repos/wokfile/read.ts")).readWokfile(site.wokfilePath);
+  const superproject = await (await import("../../repos/umbrella.ts")).findSuperproject({ cwd });
+  const wokfile = (await import("../../submodules/wokfile/read.ts")).readWokfile(superproject.wokfilePath);
   return wokfile?.entries.map(({ path, head }) => ({ word: path, description: `repository on ${head}` })) ??
-    site.submodules.map(({ path }) => ({ word: path, description: "submodule" }));
+    superproject.submodules.map(({ path }) => ({ word: path, description: "submodule" }));
 }
 
 /** Local branches, and those of the remotes by the name that they would have here. */
 async function branches(workspace: Workspace): Promise<Candidate[]> {
-  return (await refNames(workspace, "heads", "remotes")).map(([kind, name]) => {
+  return (await pullRequestRefNames(workspace, "heads", "remotes")).map(([kind, name]) => {
     const [remote, ...branch] = name.split("/");
     return kind === "heads"
       ? { word: name, description: "branch" }
@@ -70,7 +71,7 @@ async function branches(workspace: Workspace): Promise<Candidate[]> {
   });
 }
 
-async function refNames({ root }: Workspace, ...kinds: string[]): Promise<[kind: string, name: string][]> {
+async function pullRequestRefNames({ root }: Workspace, ...kinds: string[]): Promise<[kind: string, name: string][]> {
   const { fields, git } = await import("../../git/run.ts");
   const format = "--format=%(if)%(symref)%(then)%(else)%(refname)%(end)";
   return fields(await git(root, ["for-each-ref", format, ...kinds.map((kind) => `refs/${kind}`)])).map((ref) => {

@@ -1,6 +1,6 @@
 import type { CommandUnknownOpts, Option } from "@commander-js/extra-typings";
 import { documentationOf } from "../declare.ts";
-import { GLOBAL_OPTIONS } from "../global_options.ts";
+import { GLOBAL_OPTIONS } from "../flags/global.ts";
 import type { Candidate, Offer, Source } from "./offer.ts";
 
 /** What an option's value is, by its placeholder. */

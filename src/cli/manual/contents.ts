@@ -1,6 +1,6 @@
 import type { CommandUnknownOpts } from "@commander-js/extra-typings";
 import { allCommands, documentationOf, fullName, GROUPS } from "../declare.ts";
-import { GLOBAL_OPTIONS } from "../global_options.ts";
+import { GLOBAL_OPTIONS } from "../flags/global.ts";
 
 export type Term = [term: string, meaning: string];
 

@@ -1,4 +1,4 @@
-import { selectByPatterns, selectIncluded } from "../../../src/worktree/copy/select.ts";
+import { selectByPatterns, selectIncluded } from "../../../src/operations/copy/select.ts";
 import { silentReporter } from "../../../src/sys/reporter.ts";
 import { assert, test, type Tree } from "../../support/mod.ts";
 

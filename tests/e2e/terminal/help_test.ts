@@ -1,5 +1,5 @@
-import { buildProgram } from "../../../src/cli/program.ts";
 import { allCommands, fullName } from "../../../src/cli/declare.ts";
+import { buildProgram } from "../../../src/cli/program.ts";
 import { assert, Terminal, test } from "../../support/mod.ts";
 
 test(

@@ -1,6 +1,6 @@
 import { DEFINITIONS, isHookKey, SETTING_KEYS } from "../../../src/config/schema.ts";
 import { parseSettings } from "../../../src/config/settings_file.ts";
-import { PLACEHOLDERS } from "../../../src/worktree/hooks/placeholders.ts";
+import { PLACEHOLDERS } from "../../../src/hooks/placeholders.ts";
 import { assert, PROJECT } from "../../support/mod.ts";
 
 const read = (page: string) => Deno.readTextFileSync(`${PROJECT}/docs/${page}`).replace(/ +/g, " ");

@@ -1,6 +1,6 @@
 import * as fc from "fast-check";
+import { expandPlaceholders } from "../../../src/hooks/placeholders.ts";
 import { findProgram } from "../../../src/sys/files.ts";
-import { expandPlaceholders } from "../../../src/worktree/hooks/placeholders.ts";
 import { assert, test } from "../../support/mod.ts";
 
 /** Each script must print `<before+value+after>`, which shows that the value was one argument. */

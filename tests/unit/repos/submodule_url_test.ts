@@ -1,4 +1,4 @@
-import { resolveSubmoduleUrl } from "../../../src/repos/submodules/url.ts";
+import { resolveSubmoduleUrl } from "../../../src/submodules/url.ts";
 import { assert, test } from "../../support/mod.ts";
 
 test("a relative submodule URL resolves as git resolves it", async ({ sandbox }) => {

@@ -1,7 +1,7 @@
 import * as fc from "fast-check";
-import { isInnerPath, tidyPath } from "../../../src/repos/submodules/gitmodules.ts";
-import { newWokfile, withEntry, withHead, withoutEntry } from "../../../src/repos/wokfile/edit.ts";
-import { parseEntries } from "../../../src/repos/wokfile/read.ts";
+import { isInnerPath, tidyPath } from "../../../src/submodules/gitmodules.ts";
+import { newWokfile, withEntry, withHead, withoutEntry } from "../../../src/submodules/wokfile/edit.ts";
+import { parseEntries } from "../../../src/submodules/wokfile/read.ts";
 import { assert } from "../../support/mod.ts";
 
 const parse = (text: string) => parseEntries(text, "wok.toml");

@@ -2,8 +2,8 @@ import * as fc from "fast-check";
 import { layOutTable } from "../../../src/ui/table.ts";
 import { printable } from "../../../src/ui/terminal.ts";
 import { cut, widthOf } from "../../../src/ui/width.ts";
-import { wrap } from "../../../src/ui/wrap.ts";
 import { worktreeTable } from "../../../src/ui/worktree_table.ts";
+import { wrap } from "../../../src/ui/wrap.ts";
 import { assert } from "../../support/mod.ts";
 
 const SEED = { seed: 1 };

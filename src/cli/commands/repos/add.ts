@@ -1,7 +1,7 @@
 import { basename } from "../../../sys/path.ts";
 import { declare, type Parent } from "../../declare.ts";
-import { DRY_RUN, mannerOf, umbrellaFor } from "./options.ts";
-import { conclude } from "./show.ts";
+import { DRY_RUN, reposOptions, umbrellaFor } from "../../flags/repos.ts";
+import { conclude } from "../../output/repos.ts";
 
 export function declareAdd(repos: Parent): void {
   declare(repos, "add", {
@@ -13,9 +13,9 @@ export function declareAdd(repos: Parent): void {
     .option(...DRY_RUN)
     .action(async (path, options, command) => {
       const { addEntry } = await import("../../../repos/entries.ts");
-      const [umbrella, manner] = [await umbrellaFor(command), mannerOf(options)];
-      const entry = await addEntry(umbrella, path, manner);
-      const [{ dryRun }, file] = [manner, basename(umbrella.wokfilePath)];
+      const [umbrella, common] = [await umbrellaFor(command), reposOptions(options)];
+      const entry = await addEntry(umbrella, path, common);
+      const [{ dryRun }, file] = [common, basename(umbrella.wokfilePath)];
       conclude({ dryRun, ...entry }, [
         `${dryRun ? "Would add" : "Added"} '${entry.path}' to ${file}, on '${entry.head}'`,
       ]);

@@ -4,9 +4,9 @@ import { resolve } from "../../../sys/path.ts";
 import { cmd } from "../../../sys/words.ts";
 import { note, warn } from "../../../ui/messages.ts";
 import { declare, type Parent } from "../../declare.ts";
+import { DRY_RUN, reposOptions, wokfileOption } from "../../flags/repos.ts";
 import { invocation } from "../../invocation.ts";
-import { DRY_RUN, mannerOf, wokfileOption } from "./options.ts";
-import { conclude, repositories, resultLines } from "./show.ts";
+import { conclude, repositories, resultLines } from "../../output/repos.ts";
 
 export function declareAssemble(repos: Parent): void {
   declare(repos, "assemble", {
@@ -20,8 +20,8 @@ export function declareAssemble(repos: Parent): void {
     .option(...DRY_RUN)
     .action(async (dir, options, command) => {
       const { assemble } = await import("../../../repos/assemble.ts");
-      const { dryRun } = mannerOf(options);
-      const result = await assemble(resolve(invocation.cwd, dir), wokfileOption(command), mannerOf(options));
+      const { dryRun } = reposOptions(options);
+      const result = await assemble(resolve(invocation.cwd, dir), wokfileOption(command), reposOptions(options));
       const registered = successes(result.repos).filter((repo) => repo.action === "register");
       for (const { name, path } of registered.filter(({ hasRemote }) => !hasRemote)) {
         const hint = `Give it one with ${cmd`git -C ${path} remote add origin`} and its URL, then assemble again.`;

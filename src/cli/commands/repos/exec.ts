@@ -1,9 +1,9 @@
 import { GwError } from "../../../sys/errors.ts";
 import { note, print, warn } from "../../../ui/messages.ts";
 import { declare, type Parent } from "../../declare.ts";
+import { ALL, DRY_RUN, JOBS, REPOS, reposOptions, umbrellaFor } from "../../flags/repos.ts";
+import { runAndShow } from "../../flows/run_everywhere.ts";
 import { invocation, respond } from "../../invocation.ts";
-import { runAndShow } from "../../shared/run_everywhere.ts";
-import { ALL, DRY_RUN, JOBS, mannerOf, REPOS, umbrellaFor } from "./options.ts";
 
 export function declareExec(repos: Parent): void {
   declare(repos, "exec", {
@@ -28,9 +28,9 @@ export function declareExec(repos: Parent): void {
       if (!command.length) {
         throw new GwError("usage", "There is no command to run.", "Put it after `--`: `gw repos exec -- git status`.");
       }
-      const manner = mannerOf(options);
+      const common = reposOptions(options);
       const chosen = chooseRepos(await umbrellaFor(self), { names: words.slice(0, -command.length), all: options.all });
-      const present = withoutAbsent(chosen, manner.reporter);
+      const present = withoutAbsent(chosen, common.reporter);
       const places = present.filter(({ presence }) => presence === "checked-out").map(({ name, path }) => ({
         name,
         path,
@@ -39,7 +39,7 @@ export function declareExec(repos: Parent): void {
         warn(`'${name}' is not a submodule of the umbrella, and is left out.`);
       }
       if (!chosen.length) note("No repository is chosen. Name them, or give `--all`.");
-      if (manner.dryRun) respond(places, () => print(...places.map(({ name }) => `- '${name}': would run it`)));
-      else await runAndShow(places, command, manner.jobs);
+      if (common.dryRun) respond(places, () => print(...places.map(({ name }) => `- '${name}': would run it`)));
+      else await runAndShow(places, command, common.jobs);
     });
 }

@@ -1,6 +1,6 @@
 import { declare, type Parent } from "../../declare.ts";
-import { DRY_RUN, mannerOf, siteFor } from "./options.ts";
-import { conclude, repositories } from "./show.ts";
+import { DRY_RUN, reposOptions, superprojectFor } from "../../flags/repos.ts";
+import { conclude, repositories } from "../../output/repos.ts";
 
 export function declareInit(repos: Parent): void {
   declare(repos, "init", {
@@ -14,11 +14,13 @@ export function declareInit(repos: Parent): void {
     .option(...DRY_RUN)
     .action(async (options, command) => {
       const { initWokfile } = await import("../../../repos/entries.ts");
-      const site = await siteFor(command);
-      const manner = mannerOf(options);
-      const entries = await initWokfile(site, options.sync ?? false, manner);
-      conclude({ dryRun: manner.dryRun, wokfilePath: site.wokfilePath, added: entries }, [
-        `${manner.dryRun ? "Would create" : "Created"} ${site.wokfilePath} with ${repositories(entries.length)}`,
+      const superproject = await superprojectFor(command);
+      const common = reposOptions(options);
+      const entries = await initWokfile(superproject, options.sync ?? false, common);
+      conclude({ dryRun: common.dryRun, wokfilePath: superproject.wokfilePath, added: entries }, [
+        `${common.dryRun ? "Would create" : "Created"} ${superproject.wokfilePath} with ${
+          repositories(entries.length)
+        }`,
         ...entries.map(({ path, head }) => `- '${path}': ${head}`),
       ]);
     });

@@ -1,7 +1,7 @@
 import { note } from "../../../ui/messages.ts";
 import { declare, type Parent } from "../../declare.ts";
-import { DRY_RUN, JOBS, mannerOf, umbrellaFor } from "./options.ts";
-import { conclude, resultLines, wouldCommit } from "./show.ts";
+import { DRY_RUN, JOBS, reposOptions, umbrellaFor } from "../../flags/repos.ts";
+import { conclude, resultLines, wouldCommit } from "../../output/repos.ts";
 import { describeMove } from "./switch.ts";
 
 export function declareLock(repos: Parent): void {
@@ -15,9 +15,9 @@ export function declareLock(repos: Parent): void {
     .option(...DRY_RUN)
     .action(async (options, command) => {
       const { lockRepos } = await import("../../../repos/lock.ts");
-      const manner = mannerOf(options);
-      const { dryRun } = manner;
-      const result = await lockRepos(await umbrellaFor(command), manner);
+      const common = reposOptions(options);
+      const { dryRun } = common;
+      const result = await lockRepos(await umbrellaFor(command), common);
       const moves = result.repos.filter(({ action }) => action !== "stay");
       resultLines(moves, (move) => describeMove(move, dryRun)).forEach(note);
       const made = result.commit && (dryRun ? wouldCommit(result.commit) : ["Locked submodule state"]);

@@ -1,11 +1,11 @@
 import { declare, type Parent } from "../../declare.ts";
+import { WOKFILE_PATH } from "../../flags/repos.ts";
 import { declareCompletion } from "../shell/completion.ts";
 import { declareAdd } from "./add.ts";
 import { declareAssemble } from "./assemble.ts";
 import { declareExec } from "./exec.ts";
 import { declareInit } from "./init.ts";
 import { declareLock } from "./lock.ts";
-import { WOKFILE_PATH } from "./options.ts";
 import { declarePush } from "./push.ts";
 import { declareRm } from "./rm.ts";
 import { declareStatus } from "./status.ts";

@@ -1,8 +1,8 @@
 import type { Pushed } from "../../../repos/push.ts";
 import { failures } from "../../../repos/results.ts";
 import { declare, type Parent } from "../../declare.ts";
-import { ALL, DRY_RUN, JOBS, mannerOf, NO_UMBRELLA, REPOS, UMBRELLA, umbrellaFor } from "./options.ts";
-import { conclude, processed, repositories, resultLines } from "./show.ts";
+import { ALL, DRY_RUN, JOBS, NO_UMBRELLA, REPOS, reposOptions, UMBRELLA, umbrellaFor } from "../../flags/repos.ts";
+import { conclude, processed, repositories, resultLines } from "../../output/repos.ts";
 
 export function declarePush(repos: Parent): void {
   declare(repos, "push", {
@@ -26,10 +26,10 @@ export function declarePush(repos: Parent): void {
     .option(...DRY_RUN)
     .action(async (names, options, command) => {
       const { pushRepos } = await import("../../../repos/push.ts");
-      const manner = mannerOf(options);
-      const { dryRun } = manner;
+      const common = reposOptions(options);
+      const { dryRun } = common;
       const withUmbrella = options.umbrella !== false;
-      const results = await pushRepos(await umbrellaFor(command), { ...options, ...manner, names, withUmbrella });
+      const results = await pushRepos(await umbrellaFor(command), { ...options, ...common, names, withUmbrella });
       const failed = failures(results);
       const lines = [
         `Pushing ${repositories(results.length)}...`,

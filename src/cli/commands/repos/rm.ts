@@ -1,7 +1,7 @@
 import { basename } from "../../../sys/path.ts";
 import { declare, type Parent } from "../../declare.ts";
-import { DRY_RUN, umbrellaFor } from "./options.ts";
-import { conclude } from "./show.ts";
+import { DRY_RUN, umbrellaFor } from "../../flags/repos.ts";
+import { conclude } from "../../output/repos.ts";
 
 export function declareRm(repos: Parent): void {
   declare(repos, "rm", {

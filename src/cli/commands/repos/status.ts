@@ -1,10 +1,10 @@
 import { failures, type Result, successes } from "../../../repos/results.ts";
-import type { RepoStatus, Standing } from "../../../repos/status.ts";
+import type { CheckedOutStatus, RepoStatus } from "../../../repos/status.ts";
 import { cmd, count } from "../../../sys/words.ts";
 import { warn } from "../../../ui/messages.ts";
 import { declare, type Parent } from "../../declare.ts";
-import { JOBS, mannerOf, umbrellaFor } from "./options.ts";
-import { conclude } from "./show.ts";
+import { JOBS, reposOptions, umbrellaFor } from "../../flags/repos.ts";
+import { conclude } from "../../output/repos.ts";
 
 export function declareStatus(repos: Parent): void {
   declare(repos, "status", {
@@ -18,7 +18,7 @@ export function declareStatus(repos: Parent): void {
     .option(...JOBS)
     .action(async (options, command) => {
       const { readRepoStatus } = await import("../../../repos/status.ts");
-      const results = await readRepoStatus(await umbrellaFor(command), options.fetch ?? false, mannerOf(options));
+      const results = await readRepoStatus(await umbrellaFor(command), options.fetch ?? false, reposOptions(options));
       const [umbrella, ...parts] = results;
       const stale = successes(results).flatMap((repo) =>
         repo.checkedOut && repo.fetchError ? { ...repo, error: repo.fetchError } : []
@@ -46,7 +46,7 @@ function describe(repo: Result<RepoStatus>): string {
   return [place, repo.operation, repo.clean && "all clean", standing(repo)].filter(Boolean).join(", ");
 }
 
-function standing({ upstream, ahead, behind }: Standing): string | null {
+function standing({ upstream, ahead, behind }: CheckedOutStatus): string | null {
   if (!upstream) return null;
   if (ahead && behind) return `diverged from '${upstream}' (${ahead} ahead, ${behind} behind)`;
   if (ahead) return `ahead of '${upstream}' by ${count(ahead, "commit")}`;

@@ -1,8 +1,8 @@
 import type { BranchMove } from "../../../repos/branch_move.ts";
 import { note } from "../../../ui/messages.ts";
 import { declare, type Parent } from "../../declare.ts";
-import { ALL, DRY_RUN, JOBS, mannerOf, REPOS, umbrellaFor } from "./options.ts";
-import { conclude, repositories, resultLines, wouldCheckOut, wouldCommit } from "./show.ts";
+import { ALL, DRY_RUN, JOBS, REPOS, reposOptions, umbrellaFor } from "../../flags/repos.ts";
+import { conclude, repositories, resultLines, wouldCheckOut, wouldCommit } from "../../output/repos.ts";
 
 export function declareSwitch(repos: Parent): void {
   declare(repos, "switch", {
@@ -23,9 +23,9 @@ export function declareSwitch(repos: Parent): void {
     .option(...DRY_RUN)
     .action(async (names, options, command) => {
       const { switchRepos } = await import("../../../repos/switch.ts");
-      const manner = mannerOf(options);
-      const { dryRun } = manner;
-      const result = await switchRepos(await umbrellaFor(command), { ...options, ...manner, names });
+      const common = reposOptions(options);
+      const { dryRun } = common;
+      const result = await switchRepos(await umbrellaFor(command), { ...options, ...common, names });
       const total = result.repos.length + result.notCheckedOut.length;
       if (!total) {
         conclude({ dryRun, ...result }, ["No repositories to switch"]);

@@ -1,9 +1,10 @@
+import type { TagsPushed } from "../../../repos/push_tags.ts";
 import { failures } from "../../../repos/results.ts";
-import type { Tags, TagsPushed } from "../../../repos/tag.ts";
+import type { Tags } from "../../../repos/tag.ts";
 import { GwError } from "../../../sys/errors.ts";
 import { declare, type Parent } from "../../declare.ts";
-import { ALL, DRY_RUN, JOBS, mannerOf, NO_UMBRELLA, REPOS, UMBRELLA, umbrellaFor } from "./options.ts";
-import { conclude, processed, repositories, resultLines } from "./show.ts";
+import { ALL, DRY_RUN, JOBS, NO_UMBRELLA, REPOS, reposOptions, UMBRELLA, umbrellaFor } from "../../flags/repos.ts";
+import { conclude, processed, repositories, resultLines } from "../../output/repos.ts";
 
 export function declareTag(repos: Parent): void {
   declare(repos, "tag", {
@@ -29,7 +30,8 @@ export function declareTag(repos: Parent): void {
     .option(...DRY_RUN)
     .action(async (first, rest, options, command) => {
       const { namesRepo } = await import("../../../repos/choose.ts");
-      const { createTags, listTags, pushTags, requireOneRelease } = await import("../../../repos/tag.ts");
+      const { createTags, listTags } = await import("../../../repos/tag.ts");
+      const { pushTags, requireOneRelease } = await import("../../../repos/push_tags.ts");
       const umbrella = await umbrellaFor(command);
       const isTag = first !== undefined && options.create === undefined && !namesRepo(umbrella, first);
       const tag = isTag ? refuseSubcommand(first) : options.create ?? null;
@@ -38,16 +40,18 @@ export function declareTag(repos: Parent): void {
       if (tag === null && (message !== undefined || sign)) {
         throw new GwError("usage", "`--message` and `--sign` need a tag.", "Name it: `gw repos tag <tag>`.");
       }
-      const wishes = { ...mannerOf(options), names, all, withUmbrella: options.umbrella !== false };
-      const { dryRun } = wishes;
-      if (options.push) await requireOneRelease(umbrella, tag, wishes);
-      const results =
-        await (tag === null ? listTags(umbrella, wishes) : createTags(umbrella, { name: tag, message, sign }, wishes));
-      const pushes = options.push ? await pushTags(umbrella, results, wishes) : [];
+      const settings = { ...reposOptions(options), names, all, withUmbrella: options.umbrella !== false };
+      const { dryRun } = settings;
+      if (options.push) await requireOneRelease(umbrella, tag, settings);
+      const results = await (tag === null
+        ? listTags(umbrella, settings)
+        : createTags(umbrella, { name: tag, message, sign }, settings));
+      const pushes = options.push ? await pushTags(umbrella, results, settings) : [];
       const failed = [...failures(results), ...failures(pushes)];
       const lines = [
         `${tag === null ? "Listing tags" : `Creating tag '${tag}'`} in ${repositories(results.length)}...`,
-        ...resultLines(results, (repo) => describe(repo, dryRun)),
+        ...resultLines(results, (repo) =>
+          describe(repo, dryRun)),
         ...(options.push ? ["Pushing tags to remotes..."] : []),
         ...resultLines(pushes, (repo) => describePush(repo, dryRun)),
         ...processed(results.length, failed, dryRun),

@@ -2,8 +2,8 @@ import type { Integration } from "../../../repos/integrate.ts";
 import type { UmbrellaCommit } from "../../../repos/pointers.ts";
 import { failures } from "../../../repos/results.ts";
 import { declare, type Parent } from "../../declare.ts";
-import { DRY_RUN, JOBS, mannerOf, NO_UMBRELLA, UMBRELLA, umbrellaFor } from "./options.ts";
-import { conclude, resultLines, wouldCheckOut, wouldCommit } from "./show.ts";
+import { DRY_RUN, JOBS, NO_UMBRELLA, reposOptions, UMBRELLA, umbrellaFor } from "../../flags/repos.ts";
+import { conclude, resultLines, wouldCheckOut, wouldCommit } from "../../output/repos.ts";
 
 export function declareUpdate(repos: Parent): void {
   declare(repos, "update", {
@@ -25,10 +25,10 @@ export function declareUpdate(repos: Parent): void {
     .option(...DRY_RUN)
     .action(async (names, options, command) => {
       const { updateRepos } = await import("../../../repos/update.ts");
-      const manner = mannerOf(options);
-      const { dryRun } = manner;
-      const wishes = { names, commit: options.commit, withUmbrella: options.umbrella !== false };
-      const result = await updateRepos(await umbrellaFor(command), { ...manner, ...wishes });
+      const common = reposOptions(options);
+      const { dryRun } = common;
+      const settings = { names, commit: options.commit, withUmbrella: options.umbrella !== false };
+      const result = await updateRepos(await umbrellaFor(command), { ...common, ...settings });
       const failed = failures(result.repos);
       conclude(
         { dryRun, ...result },

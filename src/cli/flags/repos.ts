@@ -1,0 +1,41 @@
+import { NETWORK_JOBS } from "../../git/run_across.ts";
+import type { ReposOptions } from "../../repos/results.ts";
+import type { Superproject, Umbrella } from "../../repos/umbrella.ts";
+import { terminalReporter } from "../../ui/messages.ts";
+import { invocation } from "../invocation.ts";
+import { positiveInteger } from "./option_values.ts";
+
+// The arguments and options that several subcommands share, to spread into `.argument()` and `.option()`.
+export const WOKFILE_PATH = ["-f, --wokfile-path <file>", "use this file instead of wok.toml"] as const;
+export const REPOS = ["[repos...]", "by default those whose head is the umbrella's branch"] as const;
+export const ALL = ["--all", "take all repositories, except those set to skip this command"] as const;
+export const UMBRELLA = ["--umbrella", "include the umbrella (the default)"] as const;
+export const NO_UMBRELLA = ["--no-umbrella", "leave out the umbrella"] as const;
+export const DRY_RUN = ["-n, --dry-run", "show the plan and change nothing"] as const;
+export const JOBS = ["-j, --jobs <n>", "how many repositories at a time", positiveInteger, NETWORK_JOBS] as const;
+
+/** What an action needs of its own command. */
+interface Called {
+  optsWithGlobals(): object;
+}
+
+/** `-f`, given before or after the subcommand. */
+export function wokfileOption(command: Called): string | undefined {
+  return (command.optsWithGlobals() as { wokfilePath?: string }).wokfilePath;
+}
+
+export async function superprojectFor(command: Called): Promise<Superproject> {
+  const { findSuperproject } = await import("../../repos/umbrella.ts");
+  return await findSuperproject({ cwd: invocation.cwd, wokfilePath: wokfileOption(command) });
+}
+
+export async function umbrellaFor(command: Called): Promise<Umbrella> {
+  const { withWokfile } = await import("../../repos/umbrella.ts");
+  return withWokfile(await superprojectFor(command), terminalReporter);
+}
+
+export function reposOptions(
+  { jobs = NETWORK_JOBS, dryRun = false }: { jobs?: number; dryRun?: boolean },
+): ReposOptions {
+  return { jobs, dryRun, reporter: terminalReporter };
+}

@@ -1,0 +1,99 @@
+import type { SettingKey } from "../../config/schema.ts";
+import { expireTrash } from "../../history/trash/inventory.ts";
+import { expandPlaceholders } from "../../hooks/placeholders.ts";
+import { hookEnvironment } from "../../hooks/run.ts";
+import { type AddOptions, addWorktree } from "../../operations/add/add.ts";
+import { planAdd } from "../../operations/add/plan.ts";
+import type { AddPlan, AddRequest, AddResult } from "../../operations/add/types.ts";
+import { autoClean } from "../../operations/remove/auto_clean.ts";
+import type { Repository } from "../../repository/repository.ts";
+import { GwError } from "../../sys/errors.ts";
+import { handOverInterrupts } from "../../sys/interrupt.ts";
+import { runProcess } from "../../sys/process.ts";
+import { note, print, printPath, success, warn } from "../../ui/messages.ts";
+import { confirm } from "../../ui/questions.ts";
+import { canAsk, display } from "../../ui/terminal.ts";
+import type { CreationFlags } from "../flags/create.ts";
+import { invocation, respond } from "../invocation.ts";
+import { leaveFor } from "../move_shell.ts";
+import { openToChange } from "../open.ts";
+import { describeAdded, describeAddPlan } from "../output/create.ts";
+import { undoNote } from "../output/undo_note.ts";
+import { sweepInBackground } from "../sweeper.ts";
+
+const CREATION_SETTINGS: SettingKey[] = [
+  "hooks.checkout.pre",
+  "hooks.checkout.post",
+  "hooks.enter.post",
+  "gwt.post_new",
+  "gwt.post_get",
+  "worktreePath",
+  "autoPush",
+  "autoClean",
+];
+
+export function openToCreate({ remote, dryRun }: CreationFlags): Promise<Repository> {
+  return openToChange({ remote, dryRun, uses: CREATION_SETTINGS });
+}
+
+/** Adds a worktree, tells the user, and takes the shell there. `extra` goes into the JSON result. */
+export async function createAndEnter(
+  repo: Repository,
+  request: AddRequest,
+  flags: CreationFlags,
+  options: AddOptions = {},
+  extra: object = {},
+): Promise<void> {
+  // Commander makes a flag with a --no- form true by default, which would override the setting.
+  request = { ...request, submodules: flags.submodules === false ? false : undefined };
+  if (flags.repos && request.submodules === false) {
+    throw new GwError("usage", "`--repos` needs the submodules.", "Leave out `--no-submodules`.");
+  }
+  if (flags.dryRun) {
+    const plan = await planAdd(repo, request, options.choose);
+    return respond({ ...plan, ...extra, dryRun: true }, () => print(...describeAddPlan(plan, flags.exec)));
+  }
+  if (flags.printPath) display.quiet = true;
+  const movesShell = flags.cd !== false && !flags.printPath;
+  const before = repo.worktrees;
+  const onExisting = async (plan: AddPlan): Promise<boolean> => {
+    const asks = movesShell && canAsk() && !display.json && !flags.exec && !options.onExisting &&
+      !before.some(({ path, current }) => current && path === plan.path);
+    const message = `'${plan.branch}' already has a worktree.`;
+    if (asks) return await confirm(`${message} Go there?`, true);
+    note(message);
+    return await options.onExisting?.(plan) ?? true;
+  };
+  const result = await addWorktree(repo, request, { ...options, onExisting });
+  if (!result.created && !result.entered) return;
+  if (result.created) success(describeAdded(result));
+  if (result.created) await tidyUp(repo, result.path);
+  if (movesShell) leaveFor(repo.workspace, before, result.path);
+  if (request.push && result.created && !result.pushed) {
+    if (!display.json) printPath(result.path);
+    const message = `'${result.name}' is ready, but was not pushed.`;
+    throw new GwError("partly-failed", message, "Run `git push` there.", { results: { ...result, ...extra } });
+  }
+  respond({ ...result, ...extra }, () => printPath(result.path));
+  if (flags.exec) await runInForeground(repo, flags.exec, result);
+}
+
+async function tidyUp(repo: Repository, newPath: string): Promise<void> {
+  await expireTrash(repo).catch(() => {});
+  const results = await autoClean(repo, newPath);
+  const removed = results.filter(({ outcome }) => outcome === "removed").map(({ name }) => name);
+  if (removed.length) note(`Auto-clean removed ${removed.join(", ")}. ${undoNote(repo, removed.length)}`);
+  for (const { error } of results) if (error) warn(error.message);
+  sweepInBackground(repo.workspace);
+}
+
+async function runInForeground(repo: Repository, command: string, result: AddResult): Promise<void> {
+  const env = await hookEnvironment(repo, "exec", result);
+  const script = (display.json ? "exec >&2; " : "") + expandPlaceholders(command, env);
+  // The sh in between must outlive a Ctrl-C that the program handles, and skip the rest after one that ends it.
+  const args = ["-c", `trap '[ $? -ne 130 ] || exit 130' INT; ${script}`];
+  const { code } = await handOverInterrupts(() =>
+    runProcess("sh", args, { cwd: result.path, env, inheritInput: true, inheritOutput: true })
+  );
+  invocation.exitStatus = code;
+}

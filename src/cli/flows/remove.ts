@@ -1,0 +1,111 @@
+import type { SettingKey } from "../../config/schema.ts";
+import {
+  type ApplyOptions,
+  applyRemoval,
+  plannedResult,
+  refusal,
+  type RemovalResult,
+  skippedResult,
+} from "../../operations/remove/apply.ts";
+import type { RemovalPlan, Skipped } from "../../operations/remove/plan.ts";
+import { homeWorktree, type Repository } from "../../repository/repository.ts";
+import { toFailure } from "../../sys/errors.ts";
+import { count } from "../../sys/words.ts";
+import { explain, note, print, printPath, success } from "../../ui/messages.ts";
+import { chooseMany } from "../../ui/questions.ts";
+import { canAsk, display } from "../../ui/terminal.ts";
+import type { SweepFlags } from "../flags/remove.ts";
+import { moveShell } from "../move_shell.ts";
+import { conclude } from "../output/conclude.ts";
+import { describeRemoval, describeRemovalPlan } from "../output/remove.ts";
+import { undoNote } from "../output/undo_note.ts";
+import { answered, requireConsent, requireTerminal } from "../prompts/consent.ts";
+import { sweepInBackground } from "../sweeper.ts";
+
+export const REMOVAL_SETTINGS: SettingKey[] = ["hooks.remove.pre", "trashDays"];
+
+/** Shows a plan, asks, and carries it out: what `clean` and `prune` do. `isRefusal` marks the skips that are failures. */
+export async function reviewAndRemove(
+  repo: Repository,
+  plan: RemovalPlan,
+  flags: SweepFlags,
+  isRefusal: (skipped: Skipped) => boolean,
+): Promise<void> {
+  if (flags.interactive && plan.removals.length) {
+    requireTerminal("Leave out `--interactive`, and add `--yes`.");
+    const choices = plan.removals.map((removal) => ({
+      value: removal,
+      label: removal.worktree.name,
+      hint: describeRemoval(removal),
+    }));
+    plan.removals = answered(await chooseMany("Which worktrees should go?", choices));
+  }
+  if (!flags.dryRun) {
+    // Clearing a record into the trash takes nothing from the disk, so it needs no question.
+    const asks = plan.removals.some(({ worktree, deleteBranch }) =>
+      !worktree.missing || deleteBranch || plan.options.purge
+    );
+    (asks && !flags.yes && canAsk() ? explain : note)(describeRemovalPlan(plan, "About to remove").join("\n"));
+    if (asks) {
+      await requireConsent(`Remove ${count(plan.removals.length, "worktree")}?`, { yes: flags.yes, spelledOut: true });
+    }
+  }
+  await carryOut(repo, plan, { dryRun: flags.dryRun, isRefusal });
+}
+
+interface CarryOutOptions extends Pick<ApplyOptions, "justPlanned"> {
+  dryRun?: boolean;
+  isRefusal: (skipped: Skipped) => boolean;
+  /** Failures from before there was a plan. */
+  earlier?: RemovalResult[];
+}
+
+/** Applies a plan, or with `dryRun` prints it, and ends the command. */
+export async function carryOut(
+  repo: Repository,
+  plan: RemovalPlan,
+  { dryRun, isRefusal, justPlanned, earlier = [] }: CarryOutOptions,
+): Promise<void> {
+  if (dryRun && !display.json && (plan.removals.length || !plan.skipped.some(isRefusal))) {
+    print(...describeRemovalPlan({ ...plan, skipped: plan.skipped.filter((one) => !isRefusal(one)) }, "Would remove"));
+  }
+  const results = dryRun ? plan.removals.map(plannedResult) : await removeAndTell(repo, plan, justPlanned);
+  const skipped = plan.skipped.map((one) => ({
+    ...skippedResult(one),
+    error: isRefusal(one) ? toFailure(refusal(one)) : undefined,
+  }));
+  conclude(
+    [...results, ...skipped, ...earlier],
+    (failed) => `${failed} worktrees ${dryRun ? "would not be" : "were not"} removed.`,
+  );
+}
+
+async function removeAndTell(repo: Repository, plan: RemovalPlan, justPlanned?: boolean): Promise<RemovalResult[]> {
+  const current = repo.worktrees.find((worktree) => worktree.current);
+  leaveCurrentFolder(repo);
+  const results = await applyRemoval(repo, plan, {
+    justPlanned,
+    onResult: (result) => tellRemoved(repo, result, current?.path),
+  });
+  if (results.some(({ trash }) => trash)) note(undoNote(repo, results.length));
+  sweepInBackground(repo.workspace);
+  return results;
+}
+
+/** Deno cannot start a process from a folder that has been deleted. */
+export function leaveCurrentFolder(repo: Repository): void {
+  Deno.chdir(repo.root);
+}
+
+/** Reports a removal, and takes the shell out of the worktree if it stood at `currentPath` in it. */
+export function tellRemoved(repo: Repository, result: RemovalResult, currentPath: string | undefined): void {
+  if (result.outcome !== "removed") return;
+  const branch = result.branchDeleted
+    ? ` and its branch${result.remoteBranchDeleted ? ", also on the remote" : ""}`
+    : "";
+  success(`Removed '${result.name}'${branch}.`);
+  if (result.path !== currentPath) return;
+  const home = homeWorktree(repo)?.path ?? repo.root;
+  if (!display.json) printPath(home);
+  moveShell(home);
+}

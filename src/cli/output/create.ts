@@ -1,0 +1,36 @@
+import type { AddPlan, AddResult } from "../../operations/add/types.ts";
+import { count, listSome } from "../../sys/words.ts";
+
+function describeCheckout({ action, branch, from }: Pick<AddPlan, "action" | "branch" | "from">): string {
+  const source = from?.replace(/^refs\/gw\/fetched\/|\/head$/g, "");
+  return {
+    create: `on the new branch '${branch}', from ${source}`,
+    track: `on '${branch}', from ${source}`,
+    checkout: `on '${branch}'`,
+    detach: `detached at ${source}`,
+    orphan: `on the new branch '${branch}', with no history`,
+    enter: `on '${branch}'`,
+  }[action];
+}
+
+export function describeAdded(result: AddResult): string {
+  const extras = [
+    result.copied.length && `Copied ${listSome(result.copied)}.`,
+    result.submodules.length && `Filled ${count(result.submodules.length, "submodule")}.`,
+    result.pushed && "Pushed the branch.",
+  ];
+  return [`Created '${result.name}' ${describeCheckout(result)}.`, ...extras.filter(Boolean)].join("\n");
+}
+
+export function describeAddPlan(plan: AddPlan, exec?: string): string[] {
+  const files = [...plan.copy?.paths ?? [], ...plan.copy?.links ?? []];
+  return [
+    `Would ${plan.action === "enter" ? "go to" : "create"} ${plan.path} ${describeCheckout(plan)}.`,
+    ...plan.leftovers.map((path) => `Would clear the record of ${path}, whose folder is gone.`),
+    ...plan.fastForwardFrom ? [`Would fast-forward '${plan.branch}' to ${plan.from}.`] : [],
+    ...files.length ? [`Would copy ${listSome(files, 20)} from ${plan.copy?.source}.`] : [],
+    ...plan.repos.length ? [`Would put ${listSome(plan.repos, 20)} on '${plan.branch}'.`] : [],
+    ...plan.push ? [`Would push '${plan.branch}'.`] : [],
+    ...[...plan.hooks, ...exec ? [exec] : []].map((command) => `Would run: ${command}`),
+  ];
+}

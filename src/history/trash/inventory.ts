@@ -1,0 +1,69 @@
+import { withLock } from "../../git/workspace_lock.ts";
+import type { Repository } from "../../repository/repository.ts";
+import { toFailure } from "../../sys/errors.ts";
+import { deleteTree } from "../../sys/files.ts";
+import { LOCAL_JOBS, mapParallel } from "../../sys/parallel.ts";
+import { runProcess } from "../../sys/process.ts";
+import { dropEntry, readTrash, type TrashEntry, trashPath } from "./entries.ts";
+
+export interface TrashItem
+  extends Pick<TrashEntry, "id" | "kind" | "name" | "path" | "branch" | "head" | "command" | "removedAt"> {
+  expiresAt: string;
+  /** Bytes on the disk. */
+  size: number;
+}
+
+function expiryOf(repo: Repository, { removedAt, trashDays }: TrashEntry): Date {
+  const days = Math.max(trashDays, repo.settings.trashDays);
+  return new Date(Math.min(Date.parse(removedAt) + days * 86_400_000, Date.UTC(9999, 0)));
+}
+
+/** What is in the trash, newest first, and the ids of entries that cannot be read. */
+export async function listTrash(repo: Repository): Promise<{ items: TrashItem[]; damaged: string[] }> {
+  const { entries, damaged } = readTrash(repo.workspace);
+  const items = await mapParallel(entries, LOCAL_JOBS, async (entry) => {
+    const { id, kind, name, path, branch, head, command, removedAt } = entry;
+    const { stdout } = await runProcess("du", ["-sk", trashPath(repo.workspace, id)], { cwd: "/" });
+    const size = (parseInt(stdout) || 0) * 1024;
+    return {
+      id,
+      kind,
+      name,
+      path,
+      branch,
+      head,
+      command,
+      removedAt,
+      expiresAt: expiryOf(repo, entry).toISOString(),
+      size,
+    };
+  });
+  return { items, damaged };
+}
+
+/** Sets the entries that are older than `trashDays` aside for the next sweep. A damaged entry never expires. */
+export async function expireTrash(repo: Repository): Promise<void> {
+  // The true `trashDays` may be in a file that could not be read, or that is not approved yet.
+  if (
+    repo.settingsError ||
+    repo.awaitingTrust.some(({ key, value }) => key === "trashDays" && Number(value) > repo.settings.trashDays)
+  ) return;
+  const expired = () => readTrash(repo.workspace).entries.filter((entry) => expiryOf(repo, entry) <= new Date());
+  if (!expired().length) return;
+  await withLock(repo.workspace, async () => {
+    for (const { id } of expired()) await dropEntry(repo.workspace, id);
+  }).catch((error) => {
+    const { message, hint } = toFailure(error);
+    repo.reporter.warn(`Could not let old trash entries expire: ${message}`, hint);
+  });
+}
+
+/** Deletes these entries for good. */
+export async function purgeEntries({ workspace, reporter }: Repository, ids: string[]): Promise<void> {
+  for (const [index, id] of ids.entries()) {
+    reporter.progress("Deleting", index, ids.length);
+    const folder = await withLock(workspace, () => dropEntry(workspace, id));
+    if (folder) deleteTree(folder);
+  }
+  reporter.progress("Deleting", 1, 1);
+}

@@ -1,0 +1,74 @@
+import { countStranded } from "../git/commits.ts";
+import { isWorktreeTop } from "../git/git_dir.ts";
+import { networkGit } from "../git/network.ts";
+import { currentBranch, resolveCommit } from "../git/refs.ts";
+import { tryGit } from "../git/run.ts";
+import { findCopies } from "../submodules/copies.ts";
+import { fillSubmodules } from "../submodules/fill.ts";
+import { readSubmodules } from "../submodules/gitmodules.ts";
+import { readPointers } from "../submodules/pointers.ts";
+import { exists } from "../sys/files.ts";
+import { join } from "../sys/path.ts";
+import type { Reporter } from "../sys/reporter.ts";
+import { cmd } from "../sys/words.ts";
+
+interface CarryOptions {
+  reporter: Reporter;
+  /** The git folders of the repository's other checkouts. */
+  sources?: string[];
+  /** HEAD went to another branch, whose commits must not end up on a branch of a submodule. */
+  switched?: boolean;
+}
+
+/**
+ * After HEAD at `path` has moved from `before`, lets each submodule that stood at its recorded commit follow, and fills
+ * the new ones. Otherwise the worktree would look dirty, and the next commit could take a pointer back.
+ */
+export async function carrySubmodules(
+  path: string,
+  before: string,
+  options: CarryOptions,
+): Promise<void> {
+  const { reporter, sources = [], switched = false } = options;
+  if (!exists(join(path, ".gitmodules"))) return;
+  const submodules = await readSubmodules(path);
+  const former = await readPointers(path, before, submodules.map((submodule) => submodule.path));
+  for (const submodule of submodules) {
+    const { path: name, commit } = submodule;
+    const [folder, stoodAt] = [join(path, name), former.get(name)];
+    if (stoodAt === commit || !isWorktreeTop(folder)) continue;
+    const at = await resolveCommit(folder, "HEAD");
+    if (at === commit) continue;
+    const copies = findCopies(submodule, sources);
+    if (at === stoodAt && await obtain(folder, commit, copies) && await moveTo(folder, commit, switched)) {
+      await carrySubmodules(folder, at, { ...options, sources: copies });
+    } else {
+      const hint = `${cmd`git -C ${path} submodule update -- ${name}`} puts it there.`;
+      reporter.warn(`The submodule ${folder} is not at the commit that is now recorded.`, hint);
+    }
+  }
+  const only = submodules.filter(({ path, optional }) => !former.has(path) && !optional).map(({ path }) => path);
+  const areLeftEmpty = former.size > 0 && ![...former.keys()].some((name) => isWorktreeTop(join(path, name)));
+  if (only.length && !areLeftEmpty) await fillSubmodules({ path, sources, only, fetch: true, reporter });
+}
+
+/** The remote goes first, so that the remote-tracking branches show a pushed commit as pushed. */
+async function obtain(folder: string, commit: string, copies: string[]): Promise<boolean> {
+  if (await resolveCommit(folder, commit)) return true;
+  for (const from of [[], ...copies.map((copy) => ["--no-tags", "--", copy, commit])]) {
+    await networkGit(folder, ["fetch", "--no-recurse-submodules", ...from]);
+    if (await resolveCommit(folder, commit)) return true;
+  }
+  return false;
+}
+
+/** A branch only moves forward, and a detached HEAD leaves no commit behind that nothing else holds. */
+async function moveTo(folder: string, commit: string, switched: boolean): Promise<boolean> {
+  const branch = await currentBranch(folder);
+  if (branch && switched) return false;
+  const options = ["--quiet", "--no-overwrite-ignore", commit];
+  const forward = await tryGit(folder, ["merge", "--ff-only", ...options]);
+  if (forward.ok && await resolveCommit(folder, "HEAD") === commit) return true;
+  if (branch || await countStranded(folder)) return false;
+  return (await tryGit(folder, ["switch", "--detach", "--no-recurse-submodules", ...options])).ok;
+}

@@ -1,0 +1,121 @@
+import { isAncestor, namesUnder, shortId } from "../../git/refs.ts";
+import { sshEnvironment } from "../../git/ssh.ts";
+import { type BranchConfig, branchSetting, requireNoClash } from "../../repository/branch_config.ts";
+import { fetchBranches, fetchWithDefault, handleUnreachable } from "../../repository/fetch.ts";
+import { branchTip, remoteTip, type Repository } from "../../repository/repository.ts";
+import {
+  classifyStart,
+  defaultStart,
+  knownBranches,
+  type NamedStart,
+  noDefaultBranch,
+  resolveStart,
+  type StartPoint,
+} from "../../repository/start_point.ts";
+import { GwError } from "../../sys/errors.ts";
+import { didYouMean } from "../../sys/near_misses.ts";
+import { cmd } from "../../sys/words.ts";
+import type { AddRequest, Checkout } from "./types.ts";
+
+/** Fetches what is needed, in one connection, and decides what a worktree for `branch` checks out. */
+export async function chooseCheckout(repo: Repository, request: AddRequest, branch: string | null): Promise<Checkout> {
+  const named = request.from === undefined ? null : await classifyStart(repo, request.from);
+  const lastSeen = remoteTip(repo, branch);
+  const fetched = await fetchFor(repo, request, branch, named);
+  if (branch === null) {
+    const start = await startOf(repo, named, fetched);
+    if (!start) throw noDefaultBranch(repo);
+    return { action: "detach", branch, commit: start.commit, from: start.label, config: {} };
+  }
+
+  const [ours, theirs] = [branchTip(repo, branch), remoteTip(repo, branch)];
+  if (lastSeen && !theirs && !ours) {
+    repo.reporter.warn(`'${branch}' was deleted on ${repo.remote}; its last commit was ${shortId(lastSeen)}.`);
+  }
+  if ((ours || theirs) && (request.insist === "new" || request.orphan)) {
+    const message = `The branch '${branch}' already exists${ours ? "" : ` on ${repo.remote}`}.`;
+    throw new GwError("already-exists", message, `${cmd`gw add ${branch}`} checks it out.`);
+  }
+  // Whoever writes `origin/x` means a branch that exists.
+  const mustExist = request.insist === "existing" || (request.branch ?? request.name) !== branch;
+  if (!ours && !theirs && mustExist) {
+    const hint = `${didYouMean(branch, knownBranches(repo))}${cmd`gw add ${branch}`} creates it.`;
+    throw new GwError(
+      "not-found",
+      `There is no branch '${branch}' here${repo.remote ? ` or on ${repo.remote}` : ""}.`,
+      hint,
+    );
+  }
+  if (!ours) requireNoClash(repo, branch, theirs || request.track === false ? null : repo.remote);
+  if ((ours || theirs) && named) {
+    repo.reporter.warn(`'${branch}' already exists, so the start point '${request.from}' is ignored.`);
+  }
+
+  const upstream: BranchConfig = repo.remote && request.track !== false
+    ? { remote: repo.remote, merge: `refs/heads/${branch}` }
+    : {};
+  if (ours) return await localCheckout(repo, branch, ours, upstream);
+  if (theirs) return { action: "track", branch, commit: theirs, from: `${repo.remote}/${branch}`, config: upstream };
+
+  const unpublished = upstream.remote !== undefined;
+  const start = request.orphan ? null : await startOf(repo, named, fetched);
+  if (!start) {
+    const isEmpty = !namesUnder(repo.refs, "refs/heads/").length && !namesUnder(repo.refs, "refs/remotes/").length;
+    if (!request.orphan && !isEmpty) throw noDefaultBranch(repo);
+    return { action: "orphan", branch, commit: null, from: null, config: upstream, unpublished };
+  }
+  const config = { ...upstream, gwBase: start.branch ?? undefined, gwBaseCommit: start.commit };
+  return { action: "create", branch, commit: start.commit, from: start.label, config, unpublished };
+}
+
+function startOf(repo: Repository, named: NamedStart | null, fetched: boolean): Promise<StartPoint | null> {
+  return named ? resolveStart(repo, named, fetched) : defaultStart(repo, fetched);
+}
+
+/** Says whether the remote was reached. */
+async function fetchFor(
+  repo: Repository,
+  request: AddRequest,
+  branch: string | null,
+  named: NamedStart | null,
+): Promise<boolean> {
+  if (request.fetch === false) return false;
+  const env = sshEnvironment(repo.gitConfig, request.sshKey);
+  const own = branch === null ? [] : [branch];
+  const needsStart = !branchTip(repo, branch) && !request.orphan;
+  const base = needsStart && named?.kind === "branch"
+    ? { branch: named.branch, remote: named.remote ?? repo.remote }
+    : null;
+  if (base?.remote && base.remote !== repo.remote) {
+    const failure = await fetchBranches(repo, [base.branch], { env, remote: base.remote });
+    if (failure) handleUnreachable(repo, base.remote, failure, true);
+  }
+  if (repo.remote === null) return false;
+  const baseHere = base?.remote === repo.remote ? [base.branch] : [];
+  const failure = needsStart && !named
+    ? await fetchWithDefault(repo, own, { env })
+    : await fetchBranches(repo, [...own, ...baseHere], { env });
+  if (failure) handleUnreachable(repo, repo.remote, failure, baseHere.length > 0 || request.sshKey !== undefined);
+  return !failure;
+}
+
+async function localCheckout(
+  repo: Repository,
+  branch: string,
+  ours: string,
+  upstream: BranchConfig,
+): Promise<Checkout> {
+  const checkout: Checkout = { action: "checkout", branch, commit: ours, from: null, config: {} };
+  const theirs = remoteTip(repo, branch);
+  if (!theirs) return checkout;
+  if (!branchSetting(repo, branch, "merge")) checkout.config = upstream;
+  if (await isAncestor(repo.root, theirs, ours)) return checkout;
+  if (!await isAncestor(repo.root, ours, theirs)) {
+    const message = `'${branch}' and '${repo.remote}/${branch}' have diverged; the local branch is kept as it is.`;
+    repo.reporter.warn(message, "`gw pull` there brings the two together.");
+    return checkout;
+  }
+  // Moving a branch under another worktree would show up there as changes.
+  const isHeld = repo.worktrees.some((worktree) => worktree.branch === branch && !worktree.missing);
+  return isHeld ? checkout : { ...checkout, commit: theirs, fastForwardFrom: ours, from: `${repo.remote}/${branch}` };
+}

@@ -1,0 +1,79 @@
+import type { BranchConfig } from "../../repository/branch_config.ts";
+import type { FilesToCopy } from "../setup/files.ts";
+
+/** What to add. Only `name` is needed. */
+export interface AddRequest {
+  /** The worktree's name, and unless `branch` is given also its branch. */
+  name: string;
+  branch?: string;
+  /** Where a new branch starts: a branch, `origin/x`, a tag or a commit. By default, the remote's default branch. */
+  from?: string;
+  /** Any place for the folder. */
+  path?: string;
+  /** Insists on a new or on an existing branch. */
+  insist?: "new" | "existing";
+  detach?: boolean;
+  orphan?: boolean;
+  /** False sets no upstream. */
+  track?: boolean;
+  /** Allows a second checkout of a branch. */
+  force?: boolean;
+  /** Publishes the branch. By default, as `autoPush` says. */
+  push?: boolean;
+  /** False stays off the network. */
+  fetch?: boolean;
+  /** False copies none of the configured files. */
+  copy?: boolean;
+  /** Globs to copy besides the configured files. */
+  copyPatterns?: string[];
+  /** False leaves submodules empty. */
+  submodules?: boolean;
+  /** The sub-repositories of an umbrella that get the new branch too, or `["all"]`. */
+  repos?: string[];
+  /** A private key to fetch with. It is stored for later fetches. */
+  sshKey?: string;
+}
+
+/** What is checked out, and what has to happen to the branch first. */
+export interface Checkout {
+  /**
+   * `create` a new branch, `track` one that is only on the remote, `checkout` a local one, `detach` at a commit, start
+   * an `orphan` branch, or `enter` the worktree that already has it.
+   */
+  action: "create" | "track" | "checkout" | "detach" | "orphan" | "enter";
+  branch: string | null;
+  commit: string | null;
+  /** How to speak of the place where a branch that is made here starts. */
+  from: string | null;
+  /** The commit from which a local branch is fast-forwarded. */
+  fastForwardFrom?: string;
+  config: BranchConfig;
+  /** Its upstream does not exist yet. */
+  unpublished?: boolean;
+}
+
+/** What `gw add` will do. `--dry-run` prints it. */
+export interface AddPlan extends Checkout {
+  name: string;
+  path: string;
+  push: boolean;
+  /** Paths of hand-deleted worktrees whose records are cleared first. */
+  leftovers: string[];
+  copy: FilesToCopy | null;
+  /** The sub-repositories that get the branch too. */
+  repos: string[];
+  hooks: string[];
+}
+
+export interface AddResult extends Pick<AddPlan, "action" | "name" | "path" | "branch" | "from"> {
+  head: string | null;
+  /** False if the worktree was already there. */
+  created: boolean;
+  /** It was already there, and the caller chose to go in. */
+  entered: boolean;
+  base: string | null;
+  /** The files that were copied or linked. */
+  copied: string[];
+  submodules: string[];
+  pushed: boolean;
+}

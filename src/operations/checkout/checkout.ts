@@ -1,0 +1,63 @@
+import { branchNameFault } from "../../git/branch_name.ts";
+import { git } from "../../git/run.ts";
+import { fetchBranches, handleUnreachable } from "../../repository/fetch.ts";
+import { matchLoosely } from "../../repository/match.ts";
+import { branchTip, refreshWorktrees, remoteTip, type Repository } from "../../repository/repository.ts";
+import { knownBranches, splitRemoteBranch } from "../../repository/start_point.ts";
+import type { Worktree } from "../../repository/worktrees.ts";
+import { judgeWorktrees } from "../../status/judge.ts";
+import { GwError } from "../../sys/errors.ts";
+import { didYouMean } from "../../sys/near_misses.ts";
+import { cmd } from "../../sys/words.ts";
+
+/** How `gw checkout` gets to a branch. */
+export type CheckoutPlan =
+  | { action: "go"; worktrees: [Worktree, ...Worktree[]] }
+  | { action: "switch"; worktree: Worktree }
+  | { action: "add"; onRemoteOnly: boolean };
+
+/** @throws if neither a worktree nor a branch answers to `word`. */
+export async function planCheckout(repo: Repository, word: string): Promise<CheckoutPlan> {
+  const qualified = splitRemoteBranch(repo, word);
+  const branch = qualified?.branch ?? word;
+  const [holder] = repo.worktrees.filter((worktree) => worktree.branch === branch && !worktree.missing);
+  if (holder) return { action: "go", worktrees: [holder] };
+  if (branchTip(repo, branch)) {
+    const current = repo.worktrees.find((worktree) => worktree.current);
+    // The gw-tools layout is known by its root's branch, so that must stay.
+    const canSwitch = current && current.branch !== "gw_root" && !qualified &&
+      !repo.worktrees.some((one) => one.branch === branch);
+    return canSwitch ? { action: "switch", worktree: current } : { action: "add", onRemoteOnly: false };
+  }
+  const remote = qualified?.remote ?? repo.remote;
+  if (remoteTip(repo, branch, remote)) return { action: "add", onRemoteOnly: true };
+  if (remote && !branchNameFault(branch)) {
+    const failure = await fetchBranches(repo, [branch], { remote });
+    if (failure) handleUnreachable(repo, remote, failure, false);
+    if (remoteTip(repo, branch, remote)) return { action: "add", onRemoteOnly: true };
+  }
+  const [best, ...others] = word ? matchLoosely(repo.worktrees, word, repo.workspace.cwd) : [];
+  if (best) return { action: "go", worktrees: [best, ...others] };
+  throw new GwError(
+    "not-found",
+    `There is no branch '${word}'.`,
+    `${didYouMean(word, knownBranches(repo))}${cmd`gw add ${word}`} creates it.`,
+  );
+}
+
+/**
+ * Switches a worktree to a local branch, as `git switch` does.
+ * @throws where git would, and also rather than overwrite an ignored file or strand a detached HEAD's commits.
+ */
+export async function switchBranch(repo: Repository, worktree: Worktree, branch: string): Promise<void> {
+  const [verdict] = worktree.branch === null ? await judgeWorktrees(repo, [worktree], { fast: true }) : [];
+  if (
+    verdict?.status.unpushed &&
+    !await git(worktree.path, ["for-each-ref", "--count=1", "--contains", "HEAD", "refs/heads", "refs/tags"])
+  ) {
+    const message = `The detached HEAD of '${worktree.name}' has commits that no branch has.`;
+    throw new GwError("unsaved-work", message, "Keep them with `git branch <name>`, then run the command again.");
+  }
+  await git(worktree.path, ["switch", "--quiet", "--no-guess", "--no-overwrite-ignore", "--", branch]);
+  await refreshWorktrees(repo);
+}

@@ -1,0 +1,158 @@
+import { readIndex } from "../../git/index_file.ts";
+import { withLock } from "../../git/workspace_lock.ts";
+import { newBatch } from "../../history/trash/entries.ts";
+import { trashFiles } from "../../history/trash/replaced_files.ts";
+import type { Repository } from "../../repository/repository.ts";
+import { toFailure } from "../../sys/errors.ts";
+import { attempt, exists, lstat, readFolder, realPath } from "../../sys/files.ts";
+import { checkInterrupt } from "../../sys/interrupt.ts";
+import { ancestors, basename, dirname, isWithin, join, resolve } from "../../sys/path.ts";
+import { excluder, isCheckout } from "./select.ts";
+
+export interface CopyRequest {
+  source: string;
+  target: { name: string; path: string };
+  /** Files and folders to copy, as paths from the source's top. */
+  paths: string[];
+  /** Files and folders to symlink instead. */
+  links?: string[];
+  /** Replaces a file that differs, and keeps the old one in the trash. */
+  replace?: boolean;
+  /** Files that may be replaced although git tracks them in the target. */
+  outright?: string[];
+}
+
+export interface CopyStep {
+  file: string;
+  action: "copy" | "link" | "replace" | "unchanged" | "skip" | "failed";
+  /** Why it was skipped, or failed. */
+  reason?: string;
+}
+
+const COPIES_AT_ONCE = 32;
+
+/** Decides, file by file, what a copy would do. */
+export async function planCopy(repo: Repository, request: CopyRequest): Promise<CopyStep[]> {
+  const { source, target, links = [] } = request;
+  const steps: CopyStep[] = [];
+  const isExcluded = excluder(repo.settings.copyExclude);
+  const nested = repo.worktrees.map(({ path }) => path).filter((path) => path !== source && isWithin(source, path));
+  const isWanted = (path: string): boolean =>
+    (!isExcluded(path) || Boolean(request.outright?.includes(path))) &&
+    !nested.some((worktree) => isWithin(worktree, join(source, path)));
+  const linked = links.filter(isWanted);
+  const expand = (path: string): string[] => {
+    if (!isWanted(path) || linked.some((link) => isWithin(link, path))) return [];
+    try {
+      const info = lstat(join(source, path));
+      if (!info?.isDirectory) return info?.isFile || info?.isSymlink ? [path] : [];
+      const inside = readFolder(join(source, path)).filter(({ name }) => name !== ".git");
+      return inside.length ? inside.flatMap(({ name }) => expand(join(path, name))) : [path];
+    } catch (error) {
+      steps.push({ file: path, action: "failed", reason: toFailure(error).message });
+      return [];
+    }
+  };
+  const isRepository = (path: string) => lstat(join(source, path))?.isDirectory && isCheckout(join(source, path));
+  for (const file of request.paths.filter((path) => isWanted(path) && isRepository(path))) {
+    steps.push({ file, action: "skip", reason: "it is a repository of its own" });
+  }
+  const files = new Set(request.paths.filter((path) => !isRepository(path)).flatMap(expand));
+
+  let tracked: Set<string> | undefined;
+  const safeFolders = new Set(["."]);
+  const decide = async (file: string, action: "copy" | "link"): Promise<CopyStep> => {
+    const skip = (reason: string): CopyStep => ({ file, action: "skip", reason });
+    for (const folder of safeFolders.has(dirname(file)) ? [] : ancestors(dirname(file))) {
+      if (lstat(join(target.path, folder))?.isDirectory === false) {
+        return skip(`'${folder}' is a symlink or a file there`);
+      }
+    }
+    safeFolders.add(dirname(file));
+    const [from, to] = [join(source, file), join(target.path, file)];
+    const present = lstat(to);
+    const isLoop = lstat(from)?.isSymlink && [from, to].some((at) => leadsTo(at, Deno.readLinkSync(from), to));
+    if (isLoop) return skip("it is a link to that very file");
+    if (!present) return { file, action };
+    if (action === "link") {
+      return present.isSymlink && Deno.readLinkSync(to) === from
+        ? { file, action: "unchanged" }
+        : skip("it is already there");
+    }
+    if (isSame(from, to)) return { file, action: "unchanged" };
+    if (present.isDirectory) return skip("it is a folder there");
+    tracked ??= new Set((await readIndex(target.path)).map(({ path }) => path));
+    if (tracked.has(file) && !request.outright?.includes(file)) return skip("git tracks it there");
+    return request.replace ? { file, action: "replace" } : skip("it is already there, and differs");
+  };
+  for (const file of linked) steps.push(await decide(file, "link"));
+  for (const file of files) steps.push(await decide(file, "copy"));
+  return steps;
+}
+
+/** Whether a symlink at `at` that reads `text` would lead to `file`, at once or by way of others. */
+function leadsTo(at: string, text: string, file: string, hops = 40): boolean {
+  const named = resolve(dirname(at), text);
+  const next = join(realPath(dirname(named)), basename(named));
+  const onward = attempt(() => Deno.readLinkSync(next));
+  return next === file || (onward !== null && hops > 0 && leadsTo(next, onward, file, hops - 1));
+}
+
+function isSame(a: string, b: string): boolean {
+  const [first, second] = [Deno.lstatSync(a), Deno.lstatSync(b)];
+  if (first.isDirectory || second.isDirectory) return first.isDirectory === second.isDirectory;
+  if (first.isSymlink && second.isSymlink) return Deno.readLinkSync(a) === Deno.readLinkSync(b);
+  if (!first.isFile || !second.isFile || first.size !== second.size || first.mode !== second.mode) return false;
+  const other = Deno.readFileSync(b);
+  return Deno.readFileSync(a).every((byte, index) => byte === other[index]);
+}
+
+/** Carries out a plan. `command` names the trash entry that keeps the replaced files. */
+export async function applyCopy(
+  repo: Repository,
+  command: string,
+  { source, target }: CopyRequest,
+  steps: CopyStep[],
+): Promise<void> {
+  const replaced = steps.filter(({ action }) => action === "replace").map(({ file }) => file);
+  if (replaced.length) {
+    await withLock(repo.workspace, () => trashFiles(repo, newBatch(command), target, replaced));
+  }
+
+  const made = new Set(["."]);
+  const makeFolder = (folder: string): void => {
+    if (made.has(folder)) return;
+    makeFolder(dirname(folder));
+    const path = join(target.path, folder);
+    if (!exists(path)) {
+      Deno.mkdirSync(path, { mode: 0o700 });
+      Deno.chmodSync(path, (Deno.statSync(join(source, folder)).mode ?? 0o755) & 0o7777 | 0o700);
+    } else if (!lstat(path)?.isDirectory) {
+      // The plan saw no symlink here, but may itself have made one since.
+      throw new Deno.errors.NotADirectory(`${folder} is a symlink (os error 20)`);
+    }
+    made.add(folder);
+  };
+  const transfer = async ({ file, action }: CopyStep): Promise<void> => {
+    const [from, to] = [join(source, file), join(target.path, file)];
+    const info = Deno.lstatSync(from);
+    makeFolder(info.isDirectory && action !== "link" ? file : dirname(file));
+    if (action === "link" || info.isSymlink) Deno.symlinkSync(action === "link" ? from : Deno.readLinkSync(from), to);
+    // This creates the file with the source's mode, and clones its blocks where the file system can.
+    else if (info.isFile) await Deno.copyFile(from, to);
+  };
+  const work = steps.filter(({ action }) => action === "copy" || action === "link" || action === "replace");
+  for (let done = 0; done < work.length; done += COPIES_AT_ONCE) {
+    checkInterrupt();
+    repo.reporter.progress("Copying", done, work.length);
+    await Promise.all(
+      work.slice(done, done + COPIES_AT_ONCE).map((step) =>
+        transfer(step).catch((error) => {
+          if (/No space|quota/i.test(String(error))) throw error;
+          Object.assign(step, { action: "failed", reason: toFailure(error).message });
+        })
+      ),
+    );
+  }
+  repo.reporter.progress("Copying", 1, 1);
+}

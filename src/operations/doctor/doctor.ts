@@ -1,0 +1,66 @@
+import { refresh, type Repository } from "../../repository/repository.ts";
+import { toFailure } from "../../sys/errors.ts";
+import { withProgress } from "../../sys/reporter.ts";
+import type { Check, Finding } from "./check.ts";
+import { damagedTrash, interruptedCommands } from "./history_checks.ts";
+import {
+  danglingLinks,
+  missingDefaultBranch,
+  missingHookPrograms,
+  missingTools,
+  remoteSetUp,
+  settingsFaults,
+} from "./setup_checks.ts";
+import { misplacedWorktrees, unreadableWorktrees } from "./worktree_checks.ts";
+
+/** In the order in which they are fixed: each sees what the earlier ones have mended. */
+const CHECKS: Check[] = [
+  interruptedCommands,
+  misplacedWorktrees,
+  unreadableWorktrees,
+  remoteSetUp,
+  settingsFaults,
+  missingDefaultBranch,
+  danglingLinks,
+  missingHookPrograms,
+  missingTools,
+  damagedTrash,
+];
+
+export interface Diagnosis extends Omit<Finding, "fix"> {
+  fixable: boolean;
+  fixed: boolean;
+}
+
+/** Runs every check, and with `fix` mends what can be mended. One failure does not stop the rest. */
+export async function diagnose(
+  repo: Repository,
+  options: { fix?: boolean; paths?: string[] } = {},
+): Promise<Diagnosis[]> {
+  const diagnoses: Diagnosis[] = [];
+  for (const check of CHECKS) {
+    for (const { fix, ...finding } of await runCheck(check, repo, options.paths ?? [])) {
+      const diagnosis = { ...finding, fixable: fix !== undefined, fixed: false };
+      diagnoses.push(diagnosis);
+      if (!fix || !options.fix) continue;
+      try {
+        await fix();
+        diagnosis.fixed = true;
+      } catch (error) {
+        const { message, hint } = toFailure(error);
+        Object.assign(diagnosis, { fixable: false, message: `${finding.message}\n${message}`, hint });
+      }
+      await refresh(repo);
+    }
+  }
+  return diagnoses;
+}
+
+async function runCheck(check: Check, repo: Repository, paths: string[]): Promise<Finding[]> {
+  try {
+    return await withProgress(repo.reporter, "Checking", () => check(repo, paths));
+  } catch (error) {
+    const { message, hint } = toFailure(error);
+    return [{ severity: "fault", message: `A check could not be made: ${message}`, hint }];
+  }
+}

@@ -1,0 +1,147 @@
+import { setGitConfig } from "../../git/config.ts";
+import { operationUnderWay } from "../../git/operation.ts";
+import { withLock } from "../../git/workspace_lock.ts";
+import { beginIntent, rollBackOnFailure } from "../../history/journal.ts";
+import { redirectFiles } from "../../history/trash/replaced_files.ts";
+import {
+  branchSetting,
+  isMarkedUnpublished,
+  notePublishedBranches,
+  renameBranch,
+  requireNoClash,
+  requireValidBranchName,
+} from "../../repository/branch_config.ts";
+import { placeFor, requireUntrackedPlace, tidyParents } from "../../repository/choose_place.ts";
+import { defaultBase } from "../../repository/discover.ts";
+import { ensureRefspec } from "../../repository/fetch.ts";
+import { linkWorktree, recordName } from "../../repository/links.ts";
+import { requireReady } from "../../repository/match.ts";
+import { folderName, requireFreePlace } from "../../repository/placement.ts";
+import { renamePort } from "../../repository/ports.ts";
+import { branchProtection, folderProtection } from "../../repository/protection.ts";
+import { branchTip, findWorktree, refresh, type Repository } from "../../repository/repository.ts";
+import type { Worktree } from "../../repository/worktrees.ts";
+import { GwError } from "../../sys/errors.ts";
+import { moveFolder } from "../../sys/move_folder.ts";
+import { basename, isWithin } from "../../sys/path.ts";
+import { withProgress } from "../../sys/reporter.ts";
+import { cmd } from "../../sys/words.ts";
+import { rollBackMove } from "./roll_back.ts";
+
+export interface MoveRequest {
+  /** The new name of both the branch and the folder. */
+  name?: string;
+  /** Any place for the folder. Alone, it leaves the branch as it is. */
+  path?: string;
+}
+
+export interface MovePlan {
+  from: Pick<Worktree, "name" | "path" | "branch">;
+  to: Pick<Worktree, "name" | "path" | "branch">;
+  /** Entries of git's config that change: an unpublished branch's upstream, and its children's base. */
+  config: Record<string, string>;
+  /** Publishes the new name, when the branch keeps an upstream with the old one. */
+  pushCommand: string | null;
+}
+
+/** @throws if the worktree may not be moved, or the new name or place is taken. */
+export async function planMove(repo: Repository, worktree: Worktree, request: MoveRequest): Promise<MovePlan> {
+  const { name, path, branch } = worktree;
+  const newBranch = branch && (request.name ?? branch);
+  const renames = branch !== null && newBranch !== null && newBranch !== branch;
+  const protection = folderProtection(repo, worktree) ?? (renames ? branchProtection(repo, branch) : null);
+  if (protection) throw new GwError("protected", `Cannot move '${name}': ${protection.reason}.`, protection.hint);
+  requireReady(worktree);
+  if (renames) requireRenamable(repo, worktree, newBranch);
+
+  const place = placeFor(repo, request.name ?? name, request.path);
+  if (place.path === path && !renames) {
+    throw new GwError("already-exists", `'${name}' is already at ${path}.`, "Give another name or place.");
+  }
+  if (place.path !== path) {
+    if (isWithin(path, place.path)) {
+      throw new GwError(
+        "invalid-name",
+        `'${name}' cannot move into its own folder.`,
+        "Move it by way of another name.",
+      );
+    }
+    requireFreePlace(repo.workspace, repo.worktrees, place);
+    await requireUntrackedPlace(repo, place, request.path !== undefined);
+  }
+  const base = defaultBase(repo.workspace);
+  const newName = isWithin(base, place.path)
+    ? place.path.slice(base.length + 1)
+    : folderName(repo.settings, request.name ?? name);
+  const plan: MovePlan = {
+    from: { name, path, branch },
+    to: { name: newName, path: place.path, branch: newBranch },
+    config: {},
+    pushCommand: null,
+  };
+  if (!renames) return plan;
+
+  notePublishedBranches(repo);
+  const remote = branchSetting(repo, branch, "remote");
+  if (isMarkedUnpublished(repo, branch)) plan.config[`branch.${newBranch}.merge`] = `refs/heads/${newBranch}`;
+  else if (remote) plan.pushCommand = cmd`git push -u ${remote} ${newBranch}`;
+  for (const child of repo.gitConfig.subsections("branch", "gwBase")) {
+    if (branchSetting(repo, child, "gwBase") === branch) plan.config[`branch.${child}.gwBase`] = newBranch;
+  }
+  return plan;
+}
+
+function requireRenamable(repo: Repository, worktree: Worktree, newBranch: string): void {
+  requireValidBranchName(newBranch);
+  if (branchTip(repo, newBranch)) {
+    throw new GwError("already-exists", `The branch '${newBranch}' already exists.`, "Choose another name.");
+  }
+  requireNoClash(repo, newBranch);
+  const operation = operationUnderWay(worktree.gitDir);
+  if (operation === "rebasing" || operation === "bisecting") {
+    const message = `The branch of '${worktree.name}' cannot be renamed while it is ${operation}.`;
+    throw new GwError("wrong-state", message, "Finish that first, or move only the folder with `--path <dir>`.");
+  }
+}
+
+/**
+ * Renames a worktree's branch and folder together. Uncommitted work and submodules come along.
+ * @throws as `planMove` does, or if a step fails; both halves are then as they were.
+ */
+export function moveWorktree(repo: Repository, { path }: Worktree, request: MoveRequest): Promise<MovePlan> {
+  return withLock(repo.workspace, async () => {
+    await refresh(repo);
+    const worktree = findWorktree(repo, path);
+    const plan = await planMove(repo, worktree, request);
+    const { from, to } = plan;
+    const oldKeys = Object.keys(plan.config).map((key) =>
+      key === `branch.${to.branch}.merge` ? `branch.${from.branch}.merge` : key
+    );
+    const config = Object.fromEntries(oldKeys.map((key) => [key, repo.gitConfig.get(key) ?? ""]));
+    using claim = beginIntent(repo.workspace, {
+      kind: "move",
+      name: from.name,
+      recordId: basename(worktree.gitDir),
+      from,
+      to,
+      config,
+    });
+
+    await rollBackOnFailure(claim, () => refresh(repo).then(() => rollBackMove(repo, claim.intent)), async () => {
+      if (to.path !== from.path) await withProgress(repo.reporter, "Moving", () => moveFolder(from.path, to.path));
+      await linkWorktree(to.path, worktree.gitDir);
+      recordName(repo.workspace, worktree.gitDir, to);
+      if (from.branch && to.branch && to.branch !== from.branch) {
+        await renameBranch(to.path, from.branch, to.branch);
+      }
+      await setGitConfig(repo.root, plan.config);
+      const remote = branchSetting(repo, from.branch, "remote");
+      if (remote && to.branch) await ensureRefspec(repo, remote, to.branch);
+    });
+    renamePort(repo.workspace, from.name, to.name);
+    redirectFiles(repo.workspace, from.path, to);
+    tidyParents(repo, from.path);
+    await refresh(repo);
+    return plan;
+  });
+}

@@ -1,0 +1,127 @@
+import type { TrashEntry } from "../../history/trash/entries.ts";
+import { hookCommands } from "../../hooks/run.ts";
+import { branchSetting } from "../../repository/branch_config.ts";
+import { branchProtection, type Refusal, removalProtection } from "../../repository/protection.ts";
+import { remoteTip, type Repository } from "../../repository/repository.ts";
+import type { Worktree } from "../../repository/worktrees.ts";
+import { findUnpushed } from "../../status/commits.ts";
+import { judgeWithProgress, type Verdict } from "../../status/judge.ts";
+import type { ErrorCode } from "../../sys/errors.ts";
+import { cmd, count } from "../../sys/words.ts";
+
+export interface RemovalOptions {
+  /** Removes unsaved work too. It still goes to the trash. */
+  force?: boolean;
+  /** Skips the trash. */
+  purge?: boolean;
+  /** Also deletes, on the remote, each branch that is deleted here. */
+  deleteRemote?: boolean;
+  /** The worktree's commits, up to `head`, were just landed on this branch. */
+  mergedInto?: NonNullable<TrashEntry["mergedInto"]> & { head: string };
+}
+
+/** A worktree that a command would like to remove. */
+export interface RemovalTarget {
+  worktree: Worktree;
+  deleteBranch: boolean;
+}
+
+export interface Removal extends RemovalTarget, Verdict {
+  remoteBranch: { remote: string; commit: string } | null;
+  /** Why a branch that was to be deleted stays. */
+  notes: string[];
+}
+
+export interface Skipped extends Refusal {
+  worktree: Worktree;
+  code: ErrorCode;
+}
+
+/** What a command will remove and what it will not. `--dry-run` prints it; `applyRemoval` carries it out. */
+export interface RemovalPlan {
+  /** The command's name, for the trash. */
+  command: string;
+  options: RemovalOptions;
+  removals: Removal[];
+  skipped: Skipped[];
+}
+
+/**
+ * Judges each target, and sorts them into those that may go and those that may not. `known` verdicts are not asked for again.
+ * @throws if the settings could not be read, since the protections may be in them.
+ */
+export async function planRemoval(
+  repo: Repository,
+  command: string,
+  targets: RemovalTarget[],
+  options: RemovalOptions = {},
+  known: Verdict[] = [],
+): Promise<RemovalPlan> {
+  if (repo.settingsError) throw repo.settingsError;
+  const plan: RemovalPlan = { command, options, removals: [], skipped: [] };
+  const candidates = targets.flatMap((target) => {
+    const protection = removalProtection(repo, target.worktree);
+    if (protection) plan.skipped.push({ worktree: target.worktree, code: "protected", ...protection });
+    return protection ? [] : [{ worktree: target.worktree, ...planBranch(repo, target, options) }];
+  });
+  const refsToDelete = candidates.flatMap(({ worktree, remoteBranch }) =>
+    remoteBranch ? [`refs/remotes/${remoteBranch.remote}/${worktree.branch}`] : []
+  );
+  const unjudged = candidates.map(({ worktree }) => worktree).filter((one) =>
+    !known.some(({ worktree }) => worktree === one)
+  );
+  const verdicts = [...known, ...await judgeWithProgress(repo, unjudged, { refsToDelete, exhaustive: options.purge })];
+  const remoteTips = candidates.flatMap(({ remoteBranch }) => remoteBranch?.commit ?? []);
+  const onlyOnRemote = (await findUnpushed(repo, remoteTips, refsToDelete)).unpushed;
+
+  for (const candidate of candidates) {
+    const { worktree, remoteBranch, deleteBranch } = candidate;
+    const verdict = verdicts.find((one) => one.worktree === worktree);
+    if (!verdict) continue;
+    const { status } = verdict;
+    const theirs = remoteBranch && !status.unpushed && onlyOnRemote.get(remoteBranch.commit);
+    const unsaved = [
+      ...status.unsaved.filter((what) =>
+        !(status.head === options.mergedInto?.head && /^\d+ unpushed commits?$/.test(what))
+      ),
+      ...theirs ? [`${count(theirs, "commit")} only on ${remoteBranch.remote}`] : [],
+    ];
+    // Without its folder there is only the record left to lose, and the trash keeps that.
+    const isMereRecord = worktree.missing && !deleteBranch && !options.purge;
+    if (!unsaved.length || options.force || isMereRecord) {
+      plan.removals.push({ ...candidate, ...verdict, status: { ...status, unsaved } });
+    } else {
+      const force = `${cmd`gw remove --force ${worktree.name}`} removes it anyway, and \`gw undo\` brings it back.`;
+      plan.skipped.push({
+        worktree,
+        code: "unsaved-work",
+        reason: unsaved.join("; "),
+        hint: `Commit and push first; or ${force}`,
+      });
+    }
+  }
+  if (plan.removals.some(({ worktree }) => !worktree.missing)) hookCommands(repo, "hooks.remove.pre");
+  return plan;
+}
+
+function planBranch(
+  repo: Repository,
+  { worktree, deleteBranch }: RemovalTarget,
+  options: RemovalOptions,
+): Pick<Removal, "deleteBranch" | "remoteBranch" | "notes"> {
+  const { branch } = worktree;
+  const keep = (...notes: string[]) => ({ deleteBranch: false, remoteBranch: null, notes });
+  if (!deleteBranch || branch === null) return keep();
+  const holder = repo.worktrees.find((other) => other !== worktree && other.branch === branch);
+  if (holder) return keep(`The branch '${branch}' stays: the worktree '${holder.name}' has it too.`);
+  if (branchProtection(repo, branch)) return keep(`The branch '${branch}' stays: it is protected.`);
+  if (!options.deleteRemote) return { deleteBranch, remoteBranch: null, notes: [] };
+  // Only the branch of the same name: an upstream with another name may be the base that it started from.
+  const remote = branchSetting(repo, branch, "remote") ?? repo.remote;
+  const commit = remoteTip(repo, branch, remote);
+  return remote && commit ? { deleteBranch, remoteBranch: { remote, commit }, notes: [] } : {
+    deleteBranch,
+    remoteBranch: null,
+    notes: [`No branch '${branch}' is known on the remote, so none is deleted there.`],
+  };
+}

@@ -1,0 +1,101 @@
+import { readGitConfig } from "../../git/config.ts";
+import { gitDirOf } from "../../git/git_dir.ts";
+import { resolveCommit } from "../../git/refs.ts";
+import { askGit, git } from "../../git/run.ts";
+import { runAcross } from "../../git/run_across.ts";
+import { discoverWorkspace } from "../../repository/discover.ts";
+import { readDeclared, readSubmodules } from "../../submodules/gitmodules.ts";
+import { matchNames } from "../../submodules/match_names.ts";
+import { follow, upstreamOf } from "../../submodules/upstream.ts";
+import { withHead } from "../../submodules/wokfile/edit.ts";
+import { readWokfile, WOKFILE, type Wokfile } from "../../submodules/wokfile/read.ts";
+import { GwError, toFailure } from "../../sys/errors.ts";
+import { deleteTree } from "../../sys/files.ts";
+import { LOCAL_JOBS } from "../../sys/parallel.ts";
+import { join } from "../../sys/path.ts";
+import type { Reporter } from "../../sys/reporter.ts";
+import { writeTextFile } from "../../sys/text_file.ts";
+import { cmd } from "../../sys/words.ts";
+
+/**
+ * The paths that `--repos` names at `commit`: entries of its wok.toml, or without one its submodules. `all` is all.
+ * @throws with near misses if a name is unknown.
+ */
+export async function checkRepoChoice(cwd: string, commit: string, chosen: string[]): Promise<string[]> {
+  if (!chosen.length) return [];
+  const scratch = Deno.makeTempDirSync({ prefix: "gw-" });
+  const options = { env: { GIT_DIR: discoverWorkspace(cwd).gitDir } };
+  // Through a file, since its text need not be UTF-8.
+  const unpack = async (name: string): Promise<string> => {
+    const blob = await askGit(scratch, ["rev-parse", "--verify", "--quiet", `${commit}:${name}`], options);
+    return join(scratch, blob ? await git(scratch, ["unpack-file", blob], options) : name);
+  };
+  try {
+    const wokfile = readWokfile(await unpack(WOKFILE), WOKFILE);
+    const paths = (wokfile?.entries ?? await readDeclared(await unpack(".gitmodules"))).map(({ path }) => path);
+    if (!paths.length) {
+      throw new GwError("not-found", "The commit to start from has no sub-repositories.", "Leave out `--repos`.");
+    }
+    const wantsAll = chosen.includes("all") && !paths.includes("all");
+    const named = matchNames(
+      chosen.filter((name) => !wantsAll || name !== "all"),
+      paths,
+      wokfile ? WOKFILE : ".gitmodules",
+    );
+    return wantsAll ? paths : named;
+  } finally {
+    deleteTree(scratch);
+  }
+}
+
+/**
+ * Puts each sub-repository of the new worktree at `path` on its `head`, or the `chosen` paths on `branch`, without
+ * moving it from its commit, and records the choice in wok.toml. What cannot be done is a warning.
+ */
+export async function startBranches(
+  { path, branch, chosen, reporter }: { path: string; branch: string | null; chosen: string[]; reporter: Reporter },
+): Promise<void> {
+  const wokfile = readOrWarn(join(path, WOKFILE), reporter);
+  const heads = new Map(wokfile?.entries.map((entry) => [entry.path, entry.head]));
+  for (const name of chosen) if (branch) heads.set(name, branch);
+  if (!branch && chosen.length) {
+    reporter.warn("The worktree is on no branch, so `--repos` starts none in its repositories.");
+  }
+  if (!heads.size) return;
+  const submodules = (await readSubmodules(path).catch((error) => (toFailure(error), []))).map(({ path }) => path);
+  const filled = [...heads].filter(([name]) => submodules.includes(name) && gitDirOf(join(path, name)));
+  const concurrency = { jobs: LOCAL_JOBS, reporter };
+  const outcomes = await runAcross(
+    filled,
+    "Starting branches",
+    concurrency,
+    ([name, head]) => start(join(path, name), head),
+  );
+  for (const { item: [name, head], error } of outcomes) {
+    const hint = `${cmd`git -C ${join(path, name)} switch -c ${head}`} tries again.`;
+    if (error) reporter.warn(`'${name}' is not on '${head}'. ${error.message}`, hint);
+  }
+  const started = outcomes.filter(({ error }) => !error).map(({ item: [name] }) => name);
+  for (const name of chosen.filter((name) => branch && !filled.some(([other]) => other === name))) {
+    const hint = `${cmd`gw -C ${path} repos switch --create ${name}`} checks it out and starts it.`;
+    reporter.warn(`'${name}' is not checked out, so '${branch}' is not started in it.`, wokfile ? hint : undefined);
+  }
+  const text = wokfile && branch && withHead(wokfile.text, chosen.filter((name) => started.includes(name)), branch);
+  if (text && text !== wokfile.text) writeTextFile(wokfile.path, text, wokfile);
+}
+
+function readOrWarn(path: string, reporter: Reporter): Wokfile | null {
+  try {
+    return readWokfile(path);
+  } catch (error) {
+    reporter.warn(toFailure(error).message, "Correct it; `gw repos lock` then puts each repository on its branch.");
+    return null;
+  }
+}
+
+async function start(path: string, branch: string): Promise<void> {
+  if (await resolveCommit(path, `refs/heads/${branch}`)) return;
+  await git(path, ["switch", "--quiet", "--no-track", "--no-recurse-submodules", "--create", branch]);
+  const upstream = upstreamOf(await readGitConfig(path), branch);
+  if (upstream) await follow(path, branch, upstream);
+}

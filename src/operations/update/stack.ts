@@ -1,0 +1,115 @@
+import { readReflog } from "../../git/reflog.ts";
+import { forkPoint, isAncestor, mergeBase, resolveCommit } from "../../git/refs.ts";
+import { readTrash } from "../../history/trash/entries.ts";
+import { branchSetting } from "../../repository/branch_config.ts";
+import { isLongLived } from "../../repository/protection.ts";
+import { branchTip, remoteTip, type Repository, tipsOf } from "../../repository/repository.ts";
+import { findLandings } from "../../status/landed.ts";
+import { hasOwnCommits } from "../../status/own_commits.ts";
+
+/** The branches of the stack that `branch` is in, parents first. A long-lived branch is a base, never a member. */
+export function stackOf(repo: Repository, branch: string): string[] {
+  const isMember = (name: string | null): name is string =>
+    name !== null && branchTip(repo, name) !== null && !isLongLived(repo, name) &&
+    branchSetting(repo, name, "gwBase") !== null;
+  const line = [branch];
+  for (let parent = branchSetting(repo, branch, "gwBase"); isMember(parent) && !line.includes(parent);) {
+    line.push(parent);
+    parent = branchSetting(repo, parent, "gwBase");
+  }
+  const members = new Set(line.slice(-1));
+  const stacked = repo.gitConfig.subsections("branch", "gwBase").filter(isMember).sort();
+  for (const parent of members) {
+    for (const child of stacked) if (branchSetting(repo, child, "gwBase") === parent) members.add(child);
+  }
+  return [...members];
+}
+
+/** A base branch, which may have been deleted: the trash then still knows its last commit and its own base. */
+function describeBase(repo: Repository, name: string): { tip: string | null; base: string | null; exists: boolean } {
+  const [tip] = tipsOf(repo, name);
+  if (tip) return { tip, base: branchSetting(repo, name, "gwBase"), exists: true };
+  const entry = readTrash(repo.workspace).entries.find(({ branch, deletedBranch }) => branch === name && deletedBranch);
+  const base = entry?.mergedInto?.branch ?? entry?.deletedBranch?.find(([key]) => key === "gwbase")?.[1];
+  return { tip: entry?.tip ?? null, base: base ?? null, exists: false };
+}
+
+/** Whether the commits up to `tip` are in `base` or in the default branch, by squash too. */
+async function hasLanded(
+  repo: Repository,
+  tip: string,
+  base: string | null,
+): Promise<"contained" | "rewritten" | null> {
+  for (const target of new Set([base ?? repo.defaultBranch, repo.defaultBranch])) {
+    const landing = (await findLandings(repo.root, [tip], tipsOf(repo, target))).get(tip);
+    if (landing && landing !== "absent") return landing;
+  }
+  return null;
+}
+
+/** Whether `branch` is done with: merged into its own base or the default branch, and not one that lives on. */
+export async function isMerged(repo: Repository, branch: string): Promise<boolean> {
+  const { tip, base } = describeBase(repo, branch);
+  const landing = tip && !isLongLived(repo, branch) && await hasLanded(repo, tip, base);
+  if (!landing) return false;
+  if (landing === "contained" && base === null) {
+    // Not made by gw. On the remote, it may be a line that is merged at each release; gone, an old default branch.
+    if (remoteTip(repo, branch)) return false;
+    if (branchSetting(repo, branch, "merge") === `refs/heads/${branch}`) return true;
+  }
+  return await hasOwnCommits(repo, branch, tip, landing === "contained", tipsOf(repo, base ?? repo.defaultBranch));
+}
+
+/** Where a branch belongs, and where its own commits begin. */
+export interface Base {
+  base: string | null;
+  /** Its own commits are those after this one. Null takes all that the base does not have. */
+  after: string | null;
+}
+
+/** The recorded base of `branch`, or past any that have been merged or deleted, the one that those stood on. */
+export async function findBase(repo: Repository, branch: string, head: string): Promise<Base> {
+  const parent = branchSetting(repo, branch, "gwBase") ?? repo.defaultBranch;
+  let base = parent;
+  for (const seen = new Set([branch]); base !== null && base !== repo.defaultBranch;) {
+    const described = describeBase(repo, base);
+    if (!seen.has(base) && described.exists && !await isMerged(repo, base)) break;
+    const next = seen.has(base) ? null : described.base;
+    seen.add(base);
+    base = next ?? repo.defaultBranch;
+  }
+  if (parent === null || parent === repo.defaultBranch) return { base, after: null };
+
+  const { tip, exists } = describeBase(repo, parent);
+  const recorded = branchSetting(repo, branch, "gwBaseCommit");
+  const candidates = [
+    recorded && await resolveCommit(repo.root, recorded),
+    tip && await mergeBase(repo.root, tip, head),
+    branchTip(repo, parent) && await forkPointSince(repo, parent, head, recorded),
+  ];
+  let after: string | null = null;
+  for (const candidate of candidates) {
+    if (
+      candidate && await isAncestor(repo.root, candidate, head) &&
+      (!after || await isAncestor(repo.root, after, candidate))
+    ) after = candidate;
+  }
+  // A parent that was only set back may have left its last commits to this branch, as when one is split in two.
+  if (after && tip && base === parent && await isAncestor(repo.root, tip, after)) return { base, after: tip };
+  // The commits of a parent that was deleted without being merged exist only in this branch, so they stay in it.
+  const isAbandoned = !exists && after !== null && !await hasLanded(repo, tip ?? after, base);
+  return { base, after: isAbandoned ? null : after };
+}
+
+/** The commit of `parent`'s past that the branch at `head` stands on, unless gw has put it on a later one, `recorded`. */
+async function forkPointSince(
+  repo: Repository,
+  parent: string,
+  head: string,
+  recorded: string | null,
+): Promise<string | null> {
+  const ref = `refs/heads/${parent}`;
+  const fork = await forkPoint(repo.root, ref, head);
+  const past = (await readReflog(repo.workspace.gitDir, ref)).map(({ commit }) => commit);
+  return past.lastIndexOf(fork ?? "") < past.lastIndexOf(recorded ?? "") ? null : fork;
+}

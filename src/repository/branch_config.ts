@@ -1,0 +1,122 @@
+import { branchNameFault } from "../git/branch_name.ts";
+import { type GitConfig, readGitConfig, setGitConfig } from "../git/config.ts";
+import { namesUnder, resolveCommit } from "../git/refs.ts";
+import { git, gitFailure, tryGit } from "../git/run.ts";
+import { statePath } from "../git/workspace.ts";
+import { GwError } from "../sys/errors.ts";
+import { attempt, exists } from "../sys/files.ts";
+import { randomId } from "../sys/random_id.ts";
+import { writeAtomic } from "../sys/write_atomic.ts";
+import type { Repository } from "./repository.ts";
+
+/** What git and gw keep about a branch in git's config, where it follows the branch through a rename. */
+export interface BranchConfig {
+  remote?: string;
+  merge?: string;
+  pushRemote?: string;
+  /** The branch that it was started from. */
+  gwBase?: string;
+  /** The commit of its base that it was last put on. */
+  gwBaseCommit?: string;
+  /** Names a file that exists until gw has seen the upstream. A file, since listing must not lock git's config. */
+  gwUnpublished?: string;
+  /** The pull request that it holds, as `<remote>#<number>`. */
+  gwRequest?: string;
+}
+
+export function branchSetting(repo: Repository, branch: string | null, key: keyof BranchConfig): string | null {
+  return branch === null ? null : repo.gitConfig.get(`branch.${branch}.${key}`);
+}
+
+/** All that the repository's own config says about `branch`, in order. */
+export function branchEntries(config: GitConfig, branch: string): [name: string, value: string][] {
+  const section = `branch.${branch}.`;
+  return config.local.filter(([key]) => key.startsWith(section) && !key.includes(".", section.length))
+    .map(([key, value]) => [key.slice(section.length), value]);
+}
+
+export function configureBranch(repo: Repository, branch: string, values: BranchConfig): Promise<void> {
+  const entries = Object.entries(values).filter(([, value]) => value !== undefined);
+  return setGitConfig(repo.root, Object.fromEntries(entries.map(([key, value]) => [`branch.${branch}.${key}`, value])));
+}
+
+/** Creates the mark of a branch whose upstream does not exist yet, and gives the value for `gwUnpublished`. */
+export function newUnpublishedMark(repo: Repository): string {
+  const mark = randomId();
+  writeAtomic(statePath(repo.workspace, "unpublished", mark), "");
+  return mark;
+}
+
+function markFile(repo: Repository, branch: string | null): string | null {
+  const mark = branchSetting(repo, branch, "gwUnpublished");
+  return mark && /^\w+$/.test(mark) ? statePath(repo.workspace, "unpublished", mark) : null;
+}
+
+export function isMarkedUnpublished(repo: Repository, branch: string | null): boolean {
+  const file = markFile(repo, branch);
+  return file !== null && exists(file);
+}
+
+/** Drops the mark of every branch whose upstream is now known to exist. */
+export function notePublishedBranches(repo: Repository): void {
+  for (const branch of repo.gitConfig.subsections("branch", "gwUnpublished")) {
+    const name = branchSetting(repo, branch, "merge")?.replace("refs/heads/", "");
+    const file = repo.refs.has(`refs/remotes/${branchSetting(repo, branch, "remote")}/${name}`) &&
+      markFile(repo, branch);
+    if (file && exists(file)) attempt(() => Deno.removeSync(file));
+  }
+}
+
+export async function removeBranchConfig(repo: Repository, branch: string): Promise<void> {
+  const args = ["config", "--remove-section", `branch.${branch}`];
+  const result = await tryGit(repo.root, args);
+  if (!result.ok && !/no such section/i.test(result.stderr)) throw gitFailure(args, result);
+}
+
+/** Creates a branch, and fails if it exists. The reflog tells a new branch from a merged one, so it always gets one. */
+export async function createBranch(repo: Repository, branch: string, commit: string, from: string): Promise<void> {
+  const reason = `branch: Created from ${from}`;
+  await git(repo.root, ["update-ref", "--create-reflog", "-m", reason, `refs/heads/${branch}`, commit, ""]);
+}
+
+/** Renames the branch of the worktree at `path`, with its config. Finishes a rename that stopped half-way. */
+export async function renameBranch(path: string, from: string, to: string): Promise<void> {
+  const args = ["branch", "--move", "--", from, to];
+  const result = await tryGit(path, args);
+  if (result.ok) return;
+  const has = async (branch: string): Promise<boolean> => await resolveCommit(path, `refs/heads/${branch}`) !== null;
+  if (await has(from) || !await has(to)) throw gitFailure(args, result);
+  // Git renames the ref first, and leaves it at that when its config is locked.
+  if (!branchEntries(await readGitConfig(path), from).length) return;
+  await git(path, ["config", "--rename-section", `branch.${from}`, `branch.${to}`]);
+}
+
+/** @throws with the reason if git cannot hold a branch of this name. */
+export function requireValidBranchName(name: string): void {
+  const fault = branchNameFault(name);
+  if (!fault) return;
+  const mended = name.replace(/[\s\p{Cc}~^:?*[\\]+|\.{2,}|@\{/gu, "-").replace(/^[-./]+|[-./]+$/g, "");
+  const hint = branchNameFault(mended) ? "Choose another name." : `Choose another, such as '${mended}'.`;
+  throw new GwError("invalid-name", `'${name}' is not a valid branch name: ${fault}.`, hint);
+}
+
+/** The existing branch that keeps git from holding `name`: `test` for `test/foo`, or on some disks `Test` for `test`. */
+export function clashingBranch(repo: Repository, name: string, among = "refs/heads/"): string | undefined {
+  const fold = (text: string): string => repo.gitConfig.isTrue("core.ignoreCase") ? text.toLowerCase() : text;
+  return namesUnder(repo.refs, among).find((other) =>
+    other !== name && (`${fold(other)}/`.startsWith(`${fold(name)}/`) || fold(name).startsWith(`${fold(other)}/`))
+  );
+}
+
+/** @throws if another branch clashes with this name, here or on the `remote` that it is to be pushed to. */
+export function requireNoClash(repo: Repository, name: string, remote: string | null = null): void {
+  const local = clashingBranch(repo, name);
+  const other = local ?? (remote && clashingBranch(repo, name, `refs/remotes/${remote}/`));
+  if (!other) return;
+  const why = other.length === name.length
+    ? "this file system cannot tell the two apart"
+    : "git keeps branches as files, and one name would be a folder of the other";
+  const hint = `Choose another name, such as '${name.replaceAll("/", "-")}${name.includes("/") ? "" : "-2"}'.`;
+  const [where, stale] = local ? ["", ""] : [` on ${remote}`, " If that branch is gone, `gw fetch` forgets it."];
+  throw new GwError("invalid-name", `'${name}' clashes with the branch '${other}'${where}: ${why}.`, hint + stale);
+}

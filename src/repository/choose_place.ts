@@ -1,0 +1,36 @@
+import { git } from "../git/run.ts";
+import { GwError } from "../sys/errors.ts";
+import { deleteEmptyParents, exists } from "../sys/files.ts";
+import { dirname, expandHome, isWithin, join, relative, resolve } from "../sys/path.ts";
+import { baseFolder, pathFor, type Place, withRealParent } from "./placement.ts";
+import type { Repository } from "./repository.ts";
+
+/** The place for the worktree `name`, or the one that the user chose. */
+export function placeFor(repo: Repository, name: string, chosen: string | undefined): Place {
+  const { workspace, settings } = repo;
+  const path = chosen === undefined
+    ? pathFor(workspace, settings, name)
+    : withRealParent(resolve(workspace.cwd, expandHome(chosen)));
+  const base = chosen === undefined ? baseFolder(workspace, settings) : dirname(path);
+  return { label: name, path, base, ignoreCase: repo.gitConfig.isTrue("core.ignoreCase") };
+}
+
+/** Where worktrees lie inside the main one, `docs/x` must not land in its tracked folder `docs`. */
+export async function requireUntrackedPlace(
+  repo: Repository,
+  { label, path, base }: Place,
+  isChosen: boolean,
+): Promise<void> {
+  const around = repo.worktrees.find((worktree) => !worktree.missing && isWithin(worktree.path, base));
+  const top = join(base, relative(base, path).split("/")[0] ?? "");
+  if (isChosen || !around || !exists(top) || !await git(around.path, ["ls-files", "--", `:(literal)${top}`])) return;
+  const message = `'${label}' would go to ${path}, among the files that git tracks in ${around.path}.`;
+  throw new GwError("already-exists", message, "Choose another name, or another place with `--path <dir>`.");
+}
+
+/** Deletes the folders that were only there to hold the worktree at `path`. */
+export function tidyParents(repo: Repository, path: string): void {
+  const base = baseFolder(repo.workspace, repo.settings);
+  // A base that the user chose may be a mount point, or serve other things too.
+  deleteEmptyParents(path, base, repo.settings.worktreePath === null && base !== repo.root);
+}

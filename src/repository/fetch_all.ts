@@ -1,0 +1,50 @@
+import { setGitConfig } from "../git/config.ts";
+import { networkGit, unreachable } from "../git/network.ts";
+import { withLock } from "../git/workspace_lock.ts";
+import type { GwError } from "../sys/errors.ts";
+import { withProgress } from "../sys/reporter.ts";
+import { notePublishedBranches } from "./branch_config.ts";
+import { fullRefspec, KEEP_REFLOGS, learnDefaultBranch } from "./fetch.ts";
+import { remotesOf } from "./remote.ts";
+import { refresh, remoteTip, type Repository } from "./repository.ts";
+
+/**
+ * Does what `git fetch --all --prune` does, one remote at a time, so that a failure has that remote's own reason.
+ * Also notices a renamed default branch.
+ * @throws if a remote cannot be reached; the others are fetched all the same.
+ */
+export async function fetchAll(repo: Repository): Promise<void> {
+  const remotes = remotesOf(repo.gitConfig).filter((remote) =>
+    !["skipFetchAll", "skipDefaultUpdate"].some((key) => repo.gitConfig.isTrue(`remote.${remote}.${key}`))
+  );
+  if (!remotes.length) return;
+  notePublishedBranches(repo);
+  const errors: GwError[] = [];
+  for (const remote of remotes) {
+    const error = await fetchRemote(repo, remote);
+    if (error) errors.push(error);
+  }
+  await refresh(repo);
+  const last = errors.pop();
+  for (const { message, hint } of errors) repo.reporter.warn(message, hint);
+  if (last) throw last;
+  if (!repo.settings.defaultBranch && (!remoteTip(repo, "HEAD") || !remoteTip(repo, repo.defaultBranch))) {
+    await learnDefaultBranch(repo);
+  }
+}
+
+async function fetchRemote(repo: Repository, remote: string): Promise<GwError | null> {
+  const key = `remote.${remote}.fetch`;
+  const refspecs = repo.gitConfig.getAll(key);
+  // A bare clone starts without one.
+  if (!refspecs.length) await withLock(repo.workspace, () => setGitConfig(repo.root, { [key]: fullRefspec(remote) }));
+  // A mirror's refspec maps onto local branches, which git would then reset, and prune if they were never pushed.
+  const isMirror = refspecs.some((refspec) => /:refs\/(heads\/|\*)/.test(refspec));
+  const what = isMirror ? ["--refmap=", "--", remote, fullRefspec(remote)] : ["--", remote];
+  const result = await withProgress(
+    repo.reporter,
+    `Fetching from ${remote}`,
+    () => networkGit(repo.root, ["fetch", "--prune", ...what], { config: KEEP_REFLOGS }),
+  );
+  return result.ok ? null : unreachable(remote, result);
+}

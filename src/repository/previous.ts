@@ -1,0 +1,13 @@
+import { statePath, type Workspace } from "../git/workspace.ts";
+import { attempt, readText } from "../sys/files.ts";
+import { writeAtomic } from "../sys/write_atomic.ts";
+
+/** Notes the worktree that is being left, for `gw cd -` in a shell that does not know it itself. */
+export function rememberPrevious(workspace: Workspace, path: string): void {
+  const file = statePath(workspace, "previous");
+  attempt(() => readText(file) === path || writeAtomic(file, path));
+}
+
+export function readPrevious(workspace: Workspace): string | null {
+  return attempt(() => readText(statePath(workspace, "previous")));
+}

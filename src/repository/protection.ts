@@ -1,0 +1,73 @@
+// @ts-types="@types/picomatch"
+import picomatch from "picomatch";
+import { gitDirOf } from "../git/git_dir.ts";
+import { attempt, isFolder, lstat } from "../sys/files.ts";
+import { isWithin, join } from "../sys/path.ts";
+import { cmd } from "../sys/words.ts";
+import type { Repository } from "./repository.ts";
+import { isIncomplete, type Worktree } from "./worktrees.ts";
+
+/** Why gw will not do something, and what the user can do about it. */
+export interface Refusal {
+  reason: string;
+  hint: string;
+}
+
+export function branchProtection(repo: Repository, branch: string | null): Refusal | null {
+  if (branch === null) return null;
+  if (branch === repo.defaultBranch) {
+    return { reason: "it has the default branch", hint: "gw always protects the default branch." };
+  }
+  if (branch === "gw_root") return { reason: "gw_root is always protected", hint: "Name another worktree." };
+  // `bash` lets `release/*` cover `release/1/hotfix` too, as it does in git's own patterns.
+  const glob = repo.settings.protectedBranches.find((glob) =>
+    glob && (glob === branch || picomatch.isMatch(branch, glob, { bash: true, dot: true }))
+  );
+  return glob
+    ? { reason: `its branch is protected by '${glob}'`, hint: "`gw config` shows where protectedBranches is set." }
+    : null;
+}
+
+/** Why a worktree's folder may be neither removed nor moved. */
+export function folderProtection(repo: Repository, worktree: Worktree): Refusal | null {
+  const { name, path, lockReason } = worktree;
+  if (worktree.main) {
+    return { reason: "it is the main worktree", hint: "It holds the repository itself. Name another worktree." };
+  }
+  if (isIncomplete(worktree)) {
+    return {
+      reason: "it is still being created, or that was interrupted",
+      hint: "Wait for it, or run `gw doctor --fix`.",
+    };
+  }
+  if (lockReason !== null) {
+    return { reason: `it is locked${lockReason && ` (${lockReason})`}`, hint: `${cmd`gw unlock ${name}`} unlocks it.` };
+  }
+  const inner = repo.worktrees.find((other) => other !== worktree && !other.missing && isWithin(path, other.path));
+  if (inner) return { reason: `it contains the worktree '${inner.name}'`, hint: "Remove or move that one first." };
+  // A copy of a repository has records that point at the original's worktrees.
+  const owner = worktree.missing ? null : gitDirOf(path);
+  if (owner && owner !== worktree.gitDir && isFolder(owner)) {
+    return { reason: `its folder now belongs to ${owner}`, hint: "`gw doctor` finds what is wrong." };
+  }
+  if (attempt(() => lstat(join(path, ".git")))?.isDirectory) {
+    return {
+      reason: "its .git is a folder, which may hold a repository",
+      hint: "Move that away, then run `gw repair`.",
+    };
+  }
+  return null;
+}
+
+/** Why a worktree is never removed, even with `--force`. Clearing a record whose folder is gone harms no branch. */
+export function removalProtection(repo: Repository, worktree: Worktree): Refusal | null {
+  return folderProtection(repo, worktree) ?? (worktree.missing ? null : branchProtection(repo, worktree.branch));
+}
+
+export function protectionOf(repo: Repository, worktree: Worktree): string | null {
+  return removalProtection(repo, worktree)?.reason ?? null;
+}
+
+export function isLongLived(repo: Repository, branch: string): boolean {
+  return branch === "develop" || branchProtection(repo, branch) !== null;
+}

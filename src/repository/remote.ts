@@ -1,0 +1,53 @@
+import type { GitConfig } from "../git/config.ts";
+import type { Refs } from "../git/refs.ts";
+import { hasMainWorktree, type Workspace } from "../git/workspace.ts";
+import { GwError } from "../sys/errors.ts";
+import { attempt, readLine } from "../sys/files.ts";
+import { didYouMean } from "../sys/near_misses.ts";
+import { join } from "../sys/path.ts";
+import { cmd } from "../sys/words.ts";
+
+export function remotesOf(config: GitConfig): string[] {
+  return config.subsections("remote", "url");
+}
+
+/**
+ * The remote to work with: `named`, else `checkout.defaultRemote`, else `origin`, else the only one.
+ * @throws if `named` does not exist.
+ */
+export function chooseRemote(config: GitConfig, named: string | null): string | null {
+  const remotes = remotesOf(config);
+  if (named !== null && !remotes.includes(named)) {
+    const hint = `${didYouMean(named, remotes)}${cmd`git remote add ${named}`.slice(0, -1)} <url>\` adds it.`;
+    throw new GwError("not-found", `This repository has no remote called '${named}'.`, hint);
+  }
+  return [named, config.get("checkout.defaultRemote"), "origin", remotes.length === 1 ? remotes[0] : null]
+    .find((name) => name && remotes.includes(name)) ?? null;
+}
+
+/** The remote's default branch as it is recorded here. A bare clone records it as its own HEAD. */
+export function recordedDefaultBranch(workspace: Workspace, refs: Refs, remote: string | null): string | null {
+  if (remote === null) return null;
+  const recorded = refs.get(`refs/remotes/${remote}/HEAD`)?.target?.slice(`refs/remotes/${remote}/`.length);
+  const own = hasMainWorktree(workspace) ? null : headBranch(workspace);
+  return recorded ?? (own && refs.has(`refs/heads/${own}`) ? own : null);
+}
+
+/** The default branch, as far as it can be told without the network. */
+export function detectDefaultBranch(
+  workspace: Workspace,
+  config: GitConfig,
+  refs: Refs,
+  remote: string | null,
+): string | null {
+  const isKnown = (name: string | null): boolean =>
+    refs.has(`refs/heads/${name}`) || refs.has(`refs/remotes/${remote}/${name}`);
+  const head = headBranch(workspace);
+  return recordedDefaultBranch(workspace, refs, remote) ??
+    [config.get("init.defaultBranch"), "main", "master", "trunk"].find((name) => name && isKnown(name)) ??
+    (head === "gw_root" || head === ".invalid" ? null : head);
+}
+
+function headBranch({ gitDir }: Workspace): string | null {
+  return attempt(() => readLine(join(gitDir, "HEAD")))?.match(/^ref: refs\/heads\/(.+)/)?.[1] ?? null;
+}

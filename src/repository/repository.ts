@@ -1,0 +1,154 @@
+import { gwtUnderscoreError } from "../config/gwt_underscores.ts";
+import { type LoadedSettings, loadSettings, type TeamPlace } from "../config/load.ts";
+import { defaultSettings, type Settings } from "../config/schema.ts";
+import { type GitConfig, readGitConfig } from "../git/config.ts";
+import { readRefs, type Refs } from "../git/refs.ts";
+import { requireGit } from "../git/version.ts";
+import type { Workspace } from "../git/workspace.ts";
+import { GwError, toGwError } from "../sys/errors.ts";
+import { allFinished } from "../sys/parallel.ts";
+import { type Reporter, silentReporter } from "../sys/reporter.ts";
+import { cmd } from "../sys/words.ts";
+import { discoverWorkspace } from "./discover.ts";
+import { requireWorktree } from "./match.ts";
+import { chooseRemote, detectDefaultBranch, remotesOf } from "./remote.ts";
+import { isIncomplete, readWorktrees, sortWorktrees, type Worktree } from "./worktrees.ts";
+
+export interface OpenOptions {
+  /** The remote to use instead of the configured or detected one. */
+  remote?: string;
+  /** Receives notes, warnings and progress. By default they are dropped. */
+  reporter?: Reporter;
+  /** False runs none of gw's hooks. */
+  hooks?: boolean;
+  /** Falls back to the defaults when settings are broken. Nothing is removed through such a repository. */
+  tolerant?: boolean;
+  /** Leaves the team's settings unread, so that they cannot stop a new workspace from getting its first worktree. */
+  justCloned?: boolean;
+}
+
+/** A repository as it was last read. Operations take one, and keep it up to date. */
+export interface Repository extends LoadedSettings {
+  workspace: Workspace;
+  /** Where git is run for the repository as a whole. */
+  root: string;
+  worktrees: Worktree[];
+  refs: Refs;
+  gitConfig: GitConfig;
+  remote: string | null;
+  defaultBranch: string | null;
+  reporter: Reporter;
+  hooks: boolean;
+  /** Why the settings could not be read, when it was opened with `tolerant`. */
+  settingsError: GwError | null;
+}
+
+/**
+ * Opens the repository around `folder`.
+ * @throws outside a repository, if git is missing or too old, or if the settings are broken.
+ */
+export async function openRepository(folder: string, options: OpenOptions = {}): Promise<Repository> {
+  const workspace = discoverWorkspace(folder);
+  const { root } = workspace;
+  const [, gitConfig, refs, worktrees] = await allFinished([
+    requireGit(),
+    readGitConfig(root),
+    readRefs(root).catch((error) => requireOwnership(root, error)),
+    readWorktrees(workspace),
+  ]).catch((error) => Promise.reject(gwtUnderscoreError(workspace) ?? error));
+  const remoteFor = ({ remote }: Settings): string | null =>
+    // A name from the user's or the team's file need not exist in every clone.
+    chooseRemote(gitConfig, options.remote ?? remotesOf(gitConfig).find((name) => name === remote) ?? null);
+  const defaultBranchFor = (settings: Settings): string | null =>
+    settings.defaultBranch ?? detectDefaultBranch(workspace, gitConfig, refs, remoteFor(settings));
+  const findTeam = (settings: Settings): TeamPlace => {
+    const branch = defaultBranchFor(settings);
+    if (branch === null || options.justCloned) return {};
+    const home = readyWorktreeOf(worktrees, branch);
+    if (home && !home.detachedAt) return { folder: home.path };
+    const ref = refs.get(`refs/heads/${branch}`) ?? refs.get(`refs/remotes/${remoteFor(settings)}/${branch}`);
+    const former = home ? undefined : worktrees.find((one) => one.name === branch && !one.main && !isIncomplete(one));
+    return { folder: home?.path, tip: ref && { branch, commit: ref.commit }, formerFolder: former?.path };
+  };
+
+  let loaded: LoadedSettings = { settings: defaultSettings(), sources: {}, awaitingTrust: [], warnings: [] };
+  let settingsError: GwError | null = null;
+  try {
+    loaded = await loadSettings(workspace, gitConfig, findTeam);
+  } catch (error) {
+    if (!options.tolerant) throw error;
+    settingsError = toGwError(error);
+  }
+  const remote = remoteFor(loaded.settings);
+  if (loaded.settings.remote && loaded.settings.remote !== remote && !options.remote) {
+    const message = `The setting 'remote' names '${loaded.settings.remote}', which this repository does not have.`;
+    loaded.warnings.push({ message, hint: "`git remote` lists the remotes; `gw config` shows where it is set." });
+  }
+  const defaultBranch = defaultBranchFor(loaded.settings);
+  return {
+    ...loaded,
+    workspace,
+    root,
+    worktrees: sortWorktrees(worktrees, defaultBranch),
+    refs,
+    gitConfig,
+    remote,
+    defaultBranch,
+    reporter: options.reporter ?? silentReporter,
+    hooks: options.hooks ?? true,
+    settingsError,
+  };
+}
+
+function requireOwnership(root: string, error: unknown): never {
+  if (!(error instanceof GwError) || !/dubious ownership|unsafe repository/.test(error.message)) throw error;
+  const hint = `If you trust it, run ${cmd`git config --global --add safe.directory ${root}`}.`;
+  throw new GwError("not-a-repository", `${root} belongs to another user, so git will not work in it.`, hint);
+}
+
+/** Reads worktrees, refs and git's config again. */
+export async function refresh(repo: Repository): Promise<void> {
+  [repo.refs, repo.gitConfig] = await allFinished([readRefs(repo.root), readGitConfig(repo.root)]);
+  await refreshWorktrees(repo);
+}
+
+/** Reads only the worktrees again, which starts no git. */
+export async function refreshWorktrees(repo: Repository): Promise<void> {
+  repo.worktrees = await readWorktrees(repo.workspace, repo.defaultBranch);
+}
+
+export function readyWorktreeOf(worktrees: Worktree[], branch: string | null): Worktree | undefined {
+  return worktrees.find((one) => branch !== null && one.branch === branch && !one.missing && !isIncomplete(one));
+}
+
+/** The default branch's worktree, else the main one. */
+export function homeWorktree({ worktrees, defaultBranch }: Repository): Worktree | undefined {
+  return readyWorktreeOf(worktrees, defaultBranch) ?? worktrees.find(({ main }) => main);
+}
+
+/**
+ * The worktree that `query` names exactly: by branch, name or path, or `.` for the current one.
+ * @throws if there is none, or more than one.
+ */
+export function findWorktree(repo: Repository, query = "."): Worktree {
+  return requireWorktree(repo.worktrees, query, repo.workspace.cwd);
+}
+
+export function branchTip(repo: Repository, branch: string | null): string | null {
+  return branch === null ? null : repo.refs.get(`refs/heads/${branch}`)?.commit ?? null;
+}
+
+/** The commit that the remote's copy of `branch` had when it was last fetched. */
+export function remoteTip(repo: Repository, branch: string | null, remote = repo.remote): string | null {
+  return branch === null || remote === null ? null : repo.refs.get(`refs/remotes/${remote}/${branch}`)?.commit ?? null;
+}
+
+/** The commit that a worktree has checked out; null on a branch without commits. */
+export function headOf(repo: Repository, worktree: Worktree): string | null {
+  return worktree.detachedAt ?? branchTip(repo, worktree.branch);
+}
+
+/** The commits of the local and the remote copy of `branch`. */
+export function tipsOf(repo: Repository, branch: string | null): string[] {
+  return [...new Set([branchTip(repo, branch), remoteTip(repo, branch)].filter((tip) => tip !== null))];
+}

@@ -1,0 +1,156 @@
+import { gitDirOf } from "../git/git_dir.ts";
+import { hasMainWorktree, type Workspace } from "../git/workspace.ts";
+import { attempt, exists, readFolder, readLine, realPath } from "../sys/files.ts";
+import { basename, dirname, isWithin, join, resolve } from "../sys/path.ts";
+import { defaultBase } from "./discover.ts";
+
+/** The reason in git's lock on a worktree until gw has made it ready. */
+export const BEING_CREATED = "gw is creating this worktree";
+/** The file in a record that holds the name of a worktree outside the default base. */
+export const NAME_FILE = "gw-name";
+
+/** A worktree as git's records describe it. */
+export interface Worktree {
+  /** Its path below the folder that holds the worktrees. */
+  name: string;
+  path: string;
+  /** Its own git folder: its record, or for the main worktree the shared one. */
+  gitDir: string;
+  /** The branch that it has checked out, or is rebasing or bisecting. */
+  branch: string | null;
+  /** The commit of a detached HEAD. */
+  detachedAt: string | null;
+  main: boolean;
+  /** gw was called from inside it. */
+  current: boolean;
+  /** Null if it is not locked; may be empty. */
+  lockReason: string | null;
+  /** Its folder is gone or is no longer a worktree. */
+  missing: boolean;
+}
+
+/** Reads all worktrees from git's records: the default branch and `develop` first, the rest in natural order. */
+export function readWorktrees(workspace: Workspace, defaultBranch?: string | null): Promise<Worktree[]> {
+  return collect(workspace, defaultBranch, (gitDir, base) => {
+    const record = readRecord(gitDir, base, realPath);
+    return record && { ...record };
+  });
+}
+
+/** Reads only the linked worktree whose folder is `path`. */
+export function readWorktreeAt(workspace: Workspace, path: string): Worktree | null {
+  const gitDir = gitDirOf(path);
+  const record = gitDir && readRecord(gitDir, realPath(defaultBase(workspace)), realPath);
+  return record ? { ...record } : null;
+}
+
+/**
+ * As `readWorktrees`, for looking a name up among hundreds: `lockReason` and `missing` are read only when asked for,
+ * and a folder in the base is not checked for having been replaced by a symlink.
+ */
+export function readWorktreesLazily(workspace: Workspace): Promise<Worktree[]> {
+  return collect(workspace, null, (gitDir, base) => {
+    return readRecord(gitDir, base, (path) => isWithin(base, path) ? path : realPath(path));
+  });
+}
+
+async function collect(
+  workspace: Workspace,
+  defaultBranch: string | null | undefined,
+  read: (gitDir: string, base: string) => Worktree | null,
+): Promise<Worktree[]> {
+  const records = join(workspace.gitDir, "worktrees");
+  const base = realPath(defaultBase(workspace));
+  const worktrees = readFolder(records).flatMap(({ name }) => read(`${records}/${name}`, base) ?? []);
+  if (hasMainWorktree(workspace)) {
+    const { root: path, gitDir } = workspace;
+    const rest = { main: true, current: false, lockReason: null, missing: false };
+    worktrees.push({ name: basename(path), path, gitDir, ...readHead(gitDir), ...rest });
+  }
+  if (exists(join(workspace.gitDir, "reftable"))) await askGitForHeads(workspace, worktrees);
+  const current = worktreeAround(worktrees, workspace.cwd);
+  if (current && !isWithin(workspace.gitDir + "/gw", workspace.cwd)) current.current = true;
+  return sortWorktrees(worktrees, defaultBranch ?? guessDefaultBranch(workspace, worktrees));
+}
+
+/** The innermost worktree that holds `path`. */
+export function worktreeAround(worktrees: Worktree[], path: string): Worktree | undefined {
+  return worktrees.filter((worktree) => isWithin(worktree.path, path) && !worktree.missing)
+    .sort((a, b) => b.path.length - a.path.length)[0];
+}
+
+export function isIncomplete(worktree: Worktree): boolean {
+  return worktree.lockReason === BEING_CREATED;
+}
+
+/** The default branch as far as it can be told without settings or git. */
+function guessDefaultBranch(workspace: Workspace, worktrees: Worktree[]): string | null {
+  const remoteHead = attempt(() => readLine(join(workspace.gitDir, "refs/remotes/origin/HEAD")));
+  return [remoteHead?.replace("ref: refs/remotes/origin/", ""), "main", "master", "trunk"]
+    .find((branch) => worktrees.some((worktree) => worktree.branch === branch)) ?? null;
+}
+
+export function sortWorktrees(worktrees: Worktree[], defaultBranch: string | null): Worktree[] {
+  const keyed = worktrees.map((worktree) => {
+    const rank = worktree.branch && worktree.branch === defaultBranch ? 0 : worktree.branch === "develop" ? 1 : 2;
+    // Padded digits give natural order without the start-up cost of Intl.Collator.
+    const natural = worktree.name.toLowerCase().replace(/\d+/g, (digits) => digits.padStart(20, "0"));
+    return { worktree, key: `${rank}${rank === 0 && !worktree.main ? 1 : 0}${natural}\0${worktree.path}` };
+  });
+  return keyed.sort((a, b) => a.key < b.key ? -1 : 1).map(({ worktree }) => worktree);
+}
+
+/** Paths are put together by hand here, since normalising them would take longer than reading the files. */
+function readRecord(gitDir: string, base: string, locate: (path: string) => string): Worktree | null {
+  const pointer = attempt(() => readLine(`${gitDir}/gitdir`));
+  if (!pointer) return null;
+  const isPlain = pointer.startsWith("/") && !/\/\.{0,2}\//.test(pointer);
+  const path = locate(dirname(isPlain ? pointer : resolve(gitDir, pointer)));
+  const { branch, detachedAt } = readHead(gitDir);
+  const name = path !== base && isWithin(base, path)
+    ? path.slice(base.length + 1)
+    : attempt(() => readLine(`${gitDir}/${NAME_FILE}`)) ??
+      (branch && path.endsWith(`/${branch}`) ? branch : basename(path));
+  return {
+    name,
+    path,
+    gitDir,
+    branch,
+    detachedAt,
+    main: false,
+    current: false,
+    get lockReason() {
+      return attempt(() => readLine(`${gitDir}/locked`));
+    },
+    // A folder that cannot be looked into is broken, not missing.
+    get missing() {
+      return attempt(() => !exists(`${path}/.git`)) ?? false;
+    },
+  };
+}
+
+function readHead(
+  gitDir: string,
+  head = attempt(() => readLine(`${gitDir}/HEAD`)) ?? "",
+): Pick<Worktree, "branch" | "detachedAt"> {
+  const isCommit = (text: string): boolean => /^[0-9a-f]{40,64}$/.test(text);
+  if (head.startsWith("ref: refs/heads/")) return { branch: head.slice("ref: refs/heads/".length), detachedAt: null };
+  const [returnsTo = ""] = ["rebase-merge/head-name", "rebase-apply/head-name", "BISECT_START"]
+    .flatMap((file) => attempt(() => readLine(join(gitDir, file))) ?? []);
+  const isBranch = returnsTo && returnsTo !== "detached HEAD" && !isCommit(returnsTo);
+  return {
+    branch: isBranch ? returnsTo.replace(/^refs\/heads\//, "") : null,
+    detachedAt: isCommit(head) ? head : null,
+  };
+}
+
+/** A reftable repository keeps nothing useful in its HEAD files. */
+async function askGitForHeads(workspace: Workspace, worktrees: Worktree[]): Promise<void> {
+  const { git } = await import("../git/run.ts");
+  for (const block of (await git(workspace.root, ["worktree", "list", "--porcelain", "-z"])).split("\0\0")) {
+    const value = (key: string) => block.split("\0").find((line) => line.startsWith(`${key} `))?.slice(key.length + 1);
+    const worktree = worktrees.find(({ path }) => path === realPath(value("worktree") ?? "/"));
+    const head = value("branch") ? `ref: ${value("branch")}` : value("HEAD");
+    if (worktree) Object.assign(worktree, readHead(worktree.gitDir, head ?? ""));
+  }
+}

@@ -1,0 +1,55 @@
+import { gitDirOf } from "../git/git_dir.ts";
+import { type IndexEntry, readUnusualEntries, SUBMODULE_MODE } from "../git/index_file.ts";
+import { fields, git } from "../git/run.ts";
+import { type FileStatus, readStatus } from "../git/status.ts";
+import { isOccupied, lstat } from "../sys/files.ts";
+import { join } from "../sys/path.ts";
+
+/** A submodule that is checked out. */
+export interface Submodule {
+  /** From the top of the outermost worktree. */
+  path: string;
+  gitDir: string;
+}
+
+/** The state of a worktree's files and of those in its submodules, as paths from its top. */
+export interface FileState extends FileStatus {
+  submodules: Submodule[];
+}
+
+/** Looks at every file, those that `git status` is told to pass over included. One git call in a plain worktree. */
+export async function inspectFiles(path: string, gitDir: string): Promise<FileState> {
+  const state: FileState = { ...await readStatus(path), submodules: [] };
+  const unusual = await readUnusualEntries(path, gitDir);
+  state.changed.push(...await findHiddenEdits(path, unusual));
+  for (const entry of unusual.filter(({ mode, stage }) => mode === SUBMODULE_MODE && stage < 3 && stage !== 1)) {
+    const folder = join(path, entry.path);
+    const subGitDir = gitDirOf(folder);
+    if (subGitDir === null) {
+      // Git does not look into the folder of a submodule that is not checked out.
+      if (isOccupied(folder)) state.untracked.push(`${entry.path}/`);
+      continue;
+    }
+    const inner = await inspectFiles(folder, subGitDir);
+    for (const kind of ["changed", "conflicted", "untracked", "ignored"] as const) {
+      state[kind] = state[kind].concat(inner[kind].map((file) => `${entry.path}/${file}`));
+    }
+    const nested = inner.submodules.map((one) => ({ ...one, path: `${entry.path}/${one.path}` }));
+    state.submodules.push({ path: entry.path, gitDir: subGitDir }, ...nested);
+  }
+  return state;
+}
+
+const FILES_PER_CALL = 500;
+
+/** Files marked skip-worktree or assume-unchanged whose content differs from the index. */
+async function findHiddenEdits(path: string, entries: IndexEntry[]): Promise<string[]> {
+  const present = entries.filter((entry) => entry.hidden && lstat(join(path, entry.path))?.isFile);
+  const edited: string[] = [];
+  while (present.length) {
+    const batch = present.splice(0, FILES_PER_CALL);
+    const objects = fields(await git(path, ["hash-object", "--", ...batch.map((entry) => entry.path)]));
+    edited.push(...batch.filter(({ object }, index) => object !== objects[index]).map((entry) => entry.path));
+  }
+  return edited;
+}

@@ -1,0 +1,119 @@
+import { commitsOutside, rangeInput, reachable } from "../git/commits.ts";
+import { gitDirOf, isGitDir } from "../git/git_dir.ts";
+import { operationUnderWay } from "../git/operation.ts";
+import { FETCHED_REFS, shortRef } from "../git/refs.ts";
+import { fields, git, tryGit } from "../git/run.ts";
+import { gitDirsBelow } from "../git/submodule_links.ts";
+import { homeWorktree, type Repository } from "../repository/repository.ts";
+import type { Worktree } from "../repository/worktrees.ts";
+import { askCopy, inGitDir } from "../submodules/copies.ts";
+import { attempt, readFolder } from "../sys/files.ts";
+import { isWithin, join, relative } from "../sys/path.ts";
+import { count, listSome } from "../sys/words.ts";
+import type { Submodule } from "./files.ts";
+import { findLandings } from "./landed.ts";
+
+interface Tip {
+  name: string;
+  commit: string;
+}
+
+/** What exists only in the repositories of a worktree's submodules, which would go with it. */
+export async function unsavedInSubmodules(
+  repo: Repository,
+  worktree: Worktree,
+  checkedOut: Submodule[],
+): Promise<string[]> {
+  const modules = join(worktree.gitDir, "modules");
+  const goesAlong = (gitDir: string): boolean => isWithin(modules, gitDir) || isWithin(worktree.path, gitDir);
+  // These two are never removed, so their copies outlast this one.
+  const home = homeWorktree(repo);
+  const keepers = repo.worktrees.filter((other) => other.main || other === home);
+  const lasting = (copyIn: (keeper: Worktree) => string | null): string[] =>
+    keepers.flatMap((keeper) => attempt(() => copyIn(keeper)) ?? []).filter((one) => isGitDir(one) && !goesAlong(one));
+
+  const found: string[] = [];
+  for (const { path, gitDir } of checkedOut.filter(({ gitDir }) => goesAlong(gitDir))) {
+    const copies = lasting((keeper) => gitDirOf(join(keeper.path, path)));
+    found.push(...(await unsavedIn(gitDir, join(worktree.path, path), copies)).map((what) => `${what} in '${path}'`));
+  }
+  for (const gitDir of gitDirsBelow(modules).filter((one) => !checkedOut.some((known) => known.gitDir === one))) {
+    const name = relative(modules, gitDir);
+    const copies = lasting((keeper) => join(keeper.gitDir, "modules", name));
+    found.push(...(await unsavedIn(gitDir, null, copies)).map((what) => `${what} in '${name}'`));
+  }
+  return found;
+}
+
+async function unsavedIn(gitDir: string, checkout: string | null, copies: string[]): Promise<string[]> {
+  const listing = await tryGit(gitDir, inGitDir(gitDir, ["show-ref", "--head", "--dereference"]));
+  if (listing.code > 1) return ["a repository that git cannot read"];
+  const refs = fields(listing.stdout).map(toTip);
+  const under = (...prefixes: string[]): Tip[] =>
+    refs.filter(({ name }) => prefixes.some((prefix) => name.startsWith(prefix)));
+  const safe = commitsOf(under("refs/remotes/", FETCHED_REFS));
+  const local = [...under("refs/heads/", "HEAD"), ...await ownTags(gitDir, under("refs/tags/"), safe, copies)];
+  for (const commit of new Set(commitsOf(local))) {
+    if (!safe.includes(commit) && await isHeldByAny(copies, commit)) safe.push(commit);
+  }
+  const own = local.filter(({ commit }) => !safe.includes(commit));
+  const trunks = refs.filter(({ name }) => /^refs\/remotes\/[^/]+\/(HEAD|main|master)$/.test(name));
+  const unpushed = own.length > 0 &&
+    await (checkout ? describeUnpushed(checkout, own, safe, trunks) : countUnpushed(gitDir, own, safe));
+  return [
+    unpushed,
+    under("refs/stash").length > 0 && "a stash",
+    readFolder(join(gitDir, "worktrees")).length > 0 && "a worktree of its own",
+    operationUnderWay(gitDir),
+  ].filter((what) => typeof what === "string");
+}
+
+/** Reads a line of `git show-ref --dereference`, where an annotated tag has a second line with its commit. */
+function toTip(line: string): Tip {
+  const [commit = "", name = ""] = line.replace(/\^\{\}$/, "").split(" ");
+  return { commit, name };
+}
+
+/** The tags at commits that `safe` does not hold and no other copy has tagged. There may be thousands to sift. */
+async function ownTags(gitDir: string, tags: Tip[], safe: string[], copies: string[]): Promise<Tip[]> {
+  const known = new Set(safe);
+  const unknown = tags.filter(({ commit }) => !known.has(commit));
+  if (!unknown.length) return [];
+  const outside = new Set(await listCommits(gitDir, unknown, safe));
+  for (const copy of outside.size ? copies : []) {
+    for (const line of await askCopy(copy, ["show-ref", "--tags", "--dereference"])) outside.delete(toTip(line).commit);
+  }
+  return unknown.filter(({ commit }) => outside.has(commit));
+}
+
+async function listCommits(gitDir: string, tips: Tip[], except: string[]): Promise<string[]> {
+  const input = rangeInput(commitsOf(tips), except);
+  return fields(await git(gitDir, inGitDir(gitDir, ["rev-list", "--stdin"]), { input }));
+}
+
+function commitsOf(tips: Tip[]): string[] {
+  return tips.map(({ commit }) => commit);
+}
+
+/** A copy is made with whatever commit is recorded, pushed or not, and does not learn of the original's later pushes. */
+async function isHeldByAny(copies: string[], commit: string): Promise<boolean> {
+  const args = ["for-each-ref", "--count=1", "--contains", commit, "refs/heads", "refs/remotes"];
+  for (const copy of copies) if ((await askCopy(copy, args)).length) return true;
+  return false;
+}
+
+async function describeUnpushed(checkout: string, tips: Tip[], safe: string[], trunks: Tip[]): Promise<string | null> {
+  const landings = await findLandings(checkout, commitsOf(tips), commitsOf(trunks));
+  const unmerged = tips.filter(({ commit }) => (landings.get(commit) ?? "absent") === "absent");
+  const graph = await commitsOutside(checkout, commitsOf(unmerged), safe);
+  const { size } = new Set(unmerged.flatMap(({ commit }) => reachable(graph, commit)));
+  const branches = unmerged.filter(({ name, commit }) => name !== "HEAD" && graph.has(commit));
+  const where = branches.length ? ` on ${listSome(branches.map(({ name }) => shortRef(name)))}` : "";
+  return size ? count(size, "unpushed commit") + where : null;
+}
+
+/** For a repository without files, in which merged branches are not looked for. */
+async function countUnpushed(gitDir: string, tips: Tip[], safe: string[]): Promise<string | null> {
+  const { length } = await listCommits(gitDir, tips, safe);
+  return length ? count(length, "unpushed commit") : null;
+}

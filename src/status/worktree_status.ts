@@ -1,0 +1,49 @@
+import type { Operation } from "../git/operation.ts";
+
+/** How a worktree stands. `gw list --json` prints an array of these. */
+export interface WorktreeStatus {
+  name: string;
+  path: string;
+  branch: string | null;
+  /** The commit that is checked out; null on a branch without commits. */
+  head: string | null;
+  /** Such as `origin/feat`. It need not exist. */
+  upstream: string | null;
+  /** Commits ahead of the upstream. */
+  ahead: number;
+  behind: number;
+  /** The branch that gw started it from. */
+  base: string | null;
+  current: boolean;
+  /** It is the repository's main worktree. */
+  main: boolean;
+  /** It has staged, unstaged or untracked changes, also in a submodule. Null when the files were not looked at. */
+  dirty: boolean | null;
+  conflicted: boolean;
+  operation: Operation | null;
+  /** Commits that no remote, fetched request or default branch has, and that are not merged. */
+  unpushed: number;
+  /** The branch has no commits of its own yet. */
+  new: boolean;
+  /** gw set its upstream, and has never seen that exist. */
+  unpublished: boolean;
+  /** Its upstream no longer exists. */
+  gone: boolean;
+  /** Its own commits are in the default branch, by merge, fast-forward, rebase or squash. */
+  merged: boolean;
+  locked: boolean;
+  lockReason: string | null;
+  detached: boolean;
+  /** Its folder is gone. */
+  prunable: boolean;
+  /** It is being created, or that was interrupted. */
+  incomplete: boolean;
+  /** Why it could not be checked. */
+  broken: string | null;
+  /** When it was last made, committed in or checked out, in ISO 8601. */
+  lastUsed: string;
+  /** The words that `gw list` shows. */
+  states: string[];
+  /** What exists only here, in words. `gw remove` refuses unless this is empty. */
+  unsaved: string[];
+}

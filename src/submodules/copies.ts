@@ -1,0 +1,43 @@
+import { gitDirOf, isGitDir, readCoreSetting } from "../git/git_dir.ts";
+import { fields, tryGit } from "../git/run.ts";
+import type { Workspace } from "../git/workspace.ts";
+import type { Worktree } from "../repository/worktrees.ts";
+import { attempt, exists, readLine } from "../sys/files.ts";
+import { dirname, join, resolve } from "../sys/path.ts";
+import { type Declared, isInnerPath } from "./gitmodules.ts";
+
+/** The git folders of a repository's checkouts other than the one at `path`, the main one first. */
+export function otherCheckouts(workspace: Workspace, worktrees: Worktree[], path: string): string[] {
+  const own = gitDirOf(path);
+  return [...new Set([workspace, ...worktrees].map(({ gitDir }) => gitDir))].filter((gitDir) => gitDir !== own);
+}
+
+/** The git folders of a submodule's copies in the checkouts `sources`. One without an index is still being made. */
+export function findCopies({ name, path }: Pick<Declared, "name" | "path">, sources: string[]): string[] {
+  if (!isInnerPath(name)) return [];
+  const found = sources.flatMap((source) => {
+    const worktree = attempt(() => worktreeOf(source));
+    return [worktree && attempt(() => gitDirOf(join(worktree, path))), join(source, "modules", name)];
+  });
+  return [...new Set(found)].flatMap((copy) => copy && isGitDir(copy) && exists(join(copy, "index")) ? copy : []);
+}
+
+/** Aims git at a git folder whose worktree may have moved or gone. */
+export function inGitDir(gitDir: string, args: string[]): string[] {
+  return [`--git-dir=${gitDir}`, `--work-tree=${gitDir}`, ...args];
+}
+
+/** The lines that git prints in a copy; none if it fails. A partial clone is kept from asking its remote. */
+export async function askCopy(gitDir: string, args: string[]): Promise<string[]> {
+  const { ok, stdout } = await tryGit("/", inGitDir(gitDir, args), { env: { GIT_ALLOW_PROTOCOL: "" } });
+  return ok ? fields(stdout) : [];
+}
+
+/** The top of the worktree that a git folder serves, or null if it serves none. */
+export function worktreeOf(gitDir: string): string | null {
+  const pointer = attempt(() => readLine(join(gitDir, "gitdir")));
+  if (pointer) return dirname(resolve(gitDir, pointer));
+  const configured = attempt(() => readCoreSetting(gitDir, "worktree"));
+  if (configured) return resolve(gitDir, configured);
+  return gitDirOf(dirname(gitDir)) === gitDir && readCoreSetting(gitDir, "bare") !== "true" ? dirname(gitDir) : null;
+}

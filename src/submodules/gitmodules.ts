@@ -1,0 +1,63 @@
+import { readGitConfig } from "../git/config.ts";
+import { fields, git } from "../git/run.ts";
+import { lstat } from "../sys/files.ts";
+import { join } from "../sys/path.ts";
+
+/** A submodule as `.gitmodules` describes it. Whoever wrote the repository chose these values. */
+export interface Declared {
+  name: string;
+  path: string;
+  url: string | null;
+  /** The branch that it follows, if it names one. */
+  branch: string | null;
+  /** It asks not to be checked out (`update = none`). */
+  optional: boolean;
+}
+
+export interface Submodule extends Declared {
+  /** The commit that the superproject's index records. */
+  commit: string;
+}
+
+/** Reads a file in the format of `.gitmodules`. */
+export async function readDeclared(file: string): Promise<Declared[]> {
+  if (!lstat(file)?.isFile) return [];
+  const config = await readGitConfig("/", file);
+  return config.subsections("submodule", "path").map((name) => ({
+    name,
+    path: tidyPath(config.get(`submodule.${name}.path`) ?? ""),
+    url: config.get(`submodule.${name}.url`),
+    branch: config.get(`submodule.${name}.branch`),
+    optional: config.get(`submodule.${name}.update`) === "none",
+  }));
+}
+
+/** The submodules of the worktree at `top`: those in `.gitmodules` whose path its index holds as a submodule. */
+export async function readSubmodules(top: string): Promise<Submodule[]> {
+  const declared = (await readDeclared(join(top, ".gitmodules"))).filter(({ path }) => isInnerPath(path));
+  if (!declared.length) return [];
+  const paths = declared.map(({ path }) => path);
+  const listing = await git(top, ["--literal-pathspecs", "ls-files", "--stage", "-z", "--", ...paths]);
+  const commits = new Map(
+    fields(listing, "\0").flatMap((entry) => {
+      const [, commit, path] = entry.match(/^160000 (\w+) [02]\t(.*)$/s) ?? [];
+      return commit ? [[path, commit]] : [];
+    }),
+  );
+  return declared.flatMap((submodule) => {
+    const commit = commits.get(submodule.path);
+    // Of two that claim one path, the first has it.
+    commits.delete(submodule.path);
+    return commit ? { ...submodule, commit } : [];
+  });
+}
+
+/** `api` for `./api/`. */
+export function tidyPath(path: string): string {
+  return join(path).replace(/(.)\/$/, "$1");
+}
+
+/** Whether `path`, joined to a folder, is sure to lie below it and outside its `.git`. */
+export function isInnerPath(path: string): boolean {
+  return !path.includes("\0") && path.split(/[/\\]/).every((part) => !/^(|\.|\.\.|\.git)$/i.test(part));
+}
