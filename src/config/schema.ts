@@ -46,11 +46,15 @@ export interface Settings {
   prFormat: string;
   trashDays: number;
   submodules: boolean;
+  spareCheckout: boolean;
   "hooks.checkout.pre": string[];
   "hooks.checkout.post": string[];
+  "hooks.checkout.background": string[];
   "hooks.enter.post": string[];
   "hooks.remove.pre": string[];
+  "hooks.remove.post": string[];
   "hooks.merge.pre": string[];
+  "hooks.merge.post": string[];
   "gwt.post_new": string[];
   "gwt.post_get": string[];
 }
@@ -86,11 +90,15 @@ export const DEFINITIONS: Definitions = {
   ],
   trashDays: [days, 7, "Days for which gw undo can bring a worktree back."],
   submodules: [flag, true, "Fill the submodules of each new worktree."],
+  spareCheckout: [flag, false, "Prepare the next worktree's files in the background, so that gw add is quick."],
   "hooks.checkout.pre": [list, [], "Commands run in the root before a worktree is created."],
   "hooks.checkout.post": [list, [], "Commands run in a new worktree."],
+  "hooks.checkout.background": [list, [], "Commands run in a new worktree while you already work in it."],
   "hooks.enter.post": [list, [], "Commands run when gw add finds the worktree already there."],
   "hooks.remove.pre": [list, [], "Commands run in a worktree before it is removed."],
+  "hooks.remove.post": [list, [], "Commands run in the root after a worktree has been removed."],
   "hooks.merge.pre": [list, [], "Commands run in a worktree before gw merge lands it."],
+  "hooks.merge.post": [list, [], "Commands run in the target's worktree after gw merge has landed a branch."],
   "gwt.post_new": [list, [], "gwt's commands for a new branch."],
   "gwt.post_get": [list, [], "gwt's commands for an existing branch."],
 };

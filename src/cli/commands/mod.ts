@@ -1,15 +1,19 @@
 import type { Parent } from "../declare.ts";
 import { declareAdd } from "./add.ts";
+import { declareAgent } from "./agent.ts";
 import { declareCd } from "./cd.ts";
 import { declareCheckout } from "./checkout.ts";
 import { declareClean } from "./clean.ts";
 import { declareClone } from "./clone.ts";
 import { declareConfig } from "./config.ts";
+import { declareConflicts } from "./conflicts.ts";
 import { declareCopyUntracked } from "./copy_untracked.ts";
+import { declareDiff } from "./diff.ts";
 import { declareDoctor } from "./doctor.ts";
 import { declareExec } from "./exec.ts";
 import { declareFetch } from "./fetch.ts";
 import { declareFind } from "./find.ts";
+import { declareHook } from "./hook.ts";
 import { declareInit } from "./init.ts";
 import { declareList } from "./list.ts";
 import { declareLock } from "./lock.ts";
@@ -43,6 +47,8 @@ export const COMMANDS: ((program: Parent) => void)[] = [
   declareCheckout,
   declareFind,
   declareRoot,
+  declareDiff,
+  declareConflicts,
   declarePull,
   declareFetch,
   declareSync,
@@ -56,6 +62,8 @@ export const COMMANDS: ((program: Parent) => void)[] = [
   declareDoctor,
   declareConfig,
   declareTrust,
+  declareHook,
+  declareAgent,
   ...SHELL_COMMANDS,
   ...REPOS_COMMANDS,
 ];

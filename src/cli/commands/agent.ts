@@ -1,0 +1,3 @@
+import type { Parent } from "../declare.ts";
+
+export function declareAgent(_program: Parent): void {}

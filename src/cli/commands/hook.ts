@@ -1,0 +1,3 @@
+import type { Parent } from "../declare.ts";
+
+export function declareHook(_program: Parent): void {}
