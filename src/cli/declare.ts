@@ -11,14 +11,21 @@ export const GROUPS = ["Everyday", "Create", "Go", "Keep current", "Finish", "Ma
 export type Candidates =
   | "worktrees"
   | "removable-worktrees"
+  | "locked-worktrees"
+  | "unlocked-worktrees"
   | "branches"
   | "branches-without-worktree"
   | "refs"
+  | "remotes"
   | "trash"
+  | "history"
+  | "hooks"
   | "sub-repositories"
   | "settings"
+  | "setting-values"
   | "shells"
-  | "files";
+  | "files"
+  | "folders";
 
 /** What help, the manual and completion know about a command, beyond its arguments and options. */
 export interface Documentation {

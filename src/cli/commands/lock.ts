@@ -11,7 +11,7 @@ export function declareLock(program: Parent): void {
     summary: "Keep a worktree from being removed or moved",
     description: "Set git's own lock on a worktree. Neither gw nor git removes, moves or prunes it then.",
     examples: [["gw lock demo --reason 'on the USB disk'", "protect it, and say why"]],
-    completes: ["worktrees"],
+    completes: ["unlocked-worktrees"],
   })
     .argument("[name]", "the worktree; by default the current one")
     .option("--reason <text>", "why it is locked")
@@ -20,7 +20,7 @@ export function declareLock(program: Parent): void {
     group: "Maintain",
     summary: "Lift a worktree's lock",
     examples: [["gw unlock demo", "let it be removed again"]],
-    completes: ["worktrees"],
+    completes: ["locked-worktrees"],
   })
     .argument("[name]", "the worktree; by default the current one")
     .action((name) => setLock(name, null));

@@ -20,6 +20,15 @@ export async function liveCandidates(source: Source, cwd: string, typed: string)
         label(worktree, typed)
       );
     }
+    case "locked-worktrees":
+    case "unlocked-worktrees":
+      return (await readWorktreesLazily(workspace))
+        .filter(({ main, lockReason }) => !main && (lockReason !== null) === (source === "locked-worktrees"))
+        .map((worktree) => label(worktree, typed));
+    case "history":
+    case "hooks":
+    case "setting-values":
+      return [];
     case "branches":
       return await branches(workspace);
     case "branches-without-worktree": {

@@ -6,7 +6,7 @@ export interface Candidate {
 }
 
 /** Where candidates come from. The shell itself lists `files` and `folders`. */
-export type Source = Candidates | "remotes" | "folders";
+export type Source = Candidates;
 
 /** What belongs at the cursor. */
 export interface Offer {
