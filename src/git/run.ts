@@ -1,5 +1,5 @@
 import { DISK_FULL, GwError } from "../sys/errors.ts";
-import { isFolder } from "../sys/files.ts";
+import { attempt, exists, isFolder } from "../sys/files.ts";
 import { pause } from "../sys/interrupt.ts";
 import { resolve } from "../sys/path.ts";
 import { type ProcessOptions, type ProcessResult, runProcess } from "../sys/process.ts";
@@ -88,7 +88,10 @@ export function fields(output: string, separator = "\n"): string[] {
 }
 
 async function start(cwd: string, args: string[], options: GitOptions): Promise<ProcessResult> {
-  const config = Object.entries(options.config ?? {}).flatMap(([key, value]) => ["-c", `${key}=${value}`]);
+  // gw has chosen this git folder itself. Naming it with GIT_DIR instead would switch off git's check of its owner.
+  const inGitDir = attempt(() => exists(`${cwd}/HEAD`) && !exists(`${cwd}/.git`));
+  const config = Object.entries({ ...inGitDir && { "safe.bareRepository": "all" }, ...options.config })
+    .flatMap(([key, value]) => ["-c", `${key}=${value}`]);
   // LANGUAGE makes git's messages English without changing the locale that the user's git hooks see.
   const env = { LANGUAGE: "en", GIT_EDITOR: "true", GIT_SEQUENCE_EDITOR: "true", ...options.env };
   const began = performance.now();

@@ -1,11 +1,11 @@
 import { RUNTIME_FLAGS } from "../../scripts/build.ts";
-import { deleteTree, findProgram } from "../../src/sys/files.ts";
+import { deleteTree } from "../../src/sys/files.ts";
 import { dirname, join, resolve } from "../../src/sys/path.ts";
 import { shellQuote } from "../../src/sys/words.ts";
+import { GIT_3_DEFAULTS, type GitChoice, gitProgram, TEST_GIT } from "./programs.ts";
 import { type Layout, Repo, Tree } from "./repo.ts";
 
 export const PROJECT = resolve(import.meta.dirname!, "../..");
-const REAL_GIT = findProgram("git")!;
 
 /** The program under test: GW_BIN, else the bundle that `deno task test` has just made. */
 const GW = Deno.env.get("GW_BIN") ? [resolve(PROJECT, Deno.env.get("GW_BIN")!)] : [
@@ -45,17 +45,22 @@ export class Sandbox {
   readonly home: string;
   readonly bin: string;
   readonly env: Record<string, string>;
+  readonly realGit: string;
+  /** New repositories use reftable and SHA-256, and git takes a bare one only when it is named outright. */
+  readonly hasGit3Defaults: boolean;
   #cleanups: (() => unknown)[] = [];
 
-  private constructor(readonly path: string) {
+  private constructor(readonly path: string, git: GitChoice | undefined) {
+    this.realGit = gitProgram(git);
+    this.hasGit3Defaults = git === "newest";
     this.home = join(path, "home");
     this.bin = join(path, "bin");
     this.env = {
       HOME: this.home,
-      PATH: `${this.bin}:${Deno.env.get("PATH")}`,
+      PATH: `${this.bin}:${git ? `${path}/git-bin:` : ""}${Deno.env.get("PATH")}`,
       TMPDIR: join(path, "tmp"),
       LANG: Deno.build.os === "darwin" ? "en_US.UTF-8" : "C.UTF-8",
-      GIT_CONFIG_NOSYSTEM: "1",
+      ...this.hasGit3Defaults ? { GIT_CONFIG_SYSTEM: join(path, "git-bin/gitconfig") } : { GIT_CONFIG_NOSYSTEM: "1" },
       GIT_TEST_FSYNC: "0",
       GIT_CEILING_DIRECTORIES: dirname(path),
       DENO_DIR: join(dirname(path), `gw-test-deno-${Deno.uid()}`),
@@ -63,8 +68,13 @@ export class Sandbox {
     };
   }
 
-  static async create() {
-    const sandbox = new Sandbox(await Deno.realPath(await Deno.makeTempDir({ prefix: "gw-test-" })));
+  static async create(git = TEST_GIT) {
+    const sandbox = new Sandbox(await Deno.realPath(await Deno.makeTempDir({ prefix: "gw-test-" })), git);
+    if (git) {
+      // Git alone, since its folder also holds a curl, a perl and more.
+      await sandbox.folder("git-bin").write("gitconfig", GIT_3_DEFAULTS);
+      await Deno.symlink(sandbox.realGit, join(sandbox.path, "git-bin/git"));
+    }
     await Deno.mkdir(sandbox.env.TMPDIR);
     await sandbox.folder("home").write(
       ".gitconfig",
@@ -86,7 +96,7 @@ export class Sandbox {
 
   /** Runs `script` before each git call that gw makes, with the call's arguments. The fixtures' own git is spared. */
   wrapGit(script: string) {
-    return this.program("git", `real_git=${shellQuote(REAL_GIT)}\n${script}\nexec "$real_git" "$@"`);
+    return this.program("git", `real_git=${shellQuote(this.realGit)}\n${script}\nexec "$real_git" "$@"`);
   }
 
   unwrapGit() {
@@ -104,8 +114,10 @@ export class Sandbox {
   }
 
   spawn([program, ...args]: string[], { cwd = this.path, env, input }: RunOptions = {}) {
-    const child = new Deno.Command(program === "git" ? REAL_GIT : program === "gw" ? join(this.bin, "gw") : program, {
-      args,
+    const path = program === "git" ? this.realGit : program === "gw" ? join(this.bin, "gw") : program;
+    const child = new Deno.Command(path, {
+      // The fixtures look into bare repositories by standing in them.
+      args: program === "git" && this.hasGit3Defaults ? ["-c", "safe.bareRepository=all", ...args] : args,
       cwd,
       clearEnv: true,
       env: { ...this.env, ...env },

@@ -1,0 +1,43 @@
+import { findProgram } from "../../src/sys/files.ts";
+import { join, resolve } from "../../src/sys/path.ts";
+
+/** The oldest git that gw supports, and the newest. */
+export const GITS = { oldest: "git=2.38.1", newest: "git=2.56.0" };
+export type GitChoice = keyof typeof GITS;
+
+/** The defaults of Git 3.0, which the newest git gets as its system config. */
+export const GIT_3_DEFAULTS =
+  "[init]\ndefaultRefFormat = reftable\ndefaultObjectFormat = sha256\n[safe]\nbareRepository = explicit\n";
+
+/** The git of every test that does not choose its own. Without GW_TEST_GIT it is the one on the PATH. */
+export const TEST_GIT = (Deno.env.get("GW_TEST_GIT") || undefined) as GitChoice | undefined;
+if (TEST_GIT && !(TEST_GIT in GITS)) throw new Error(`GW_TEST_GIT is '${TEST_GIT}', not 'oldest' or 'newest'`);
+
+const folders = new Map<string, string | null>();
+
+/** The folder of conda-forge's build of `package=version`, installed on first use; null if that fails. */
+export function condaBin(spec: string) {
+  if (!folders.has(spec)) {
+    const script = resolve(import.meta.dirname!, "../../scripts/conda_bin.sh");
+    const { success, stdout } = new Deno.Command(script, { args: [spec], stderr: "inherit" }).outputSync();
+    folders.set(spec, success ? new TextDecoder().decode(stdout).trim() : null);
+  }
+  return folders.get(spec) ?? null;
+}
+
+export function gitProgram(choice: GitChoice | undefined) {
+  if (!choice) return findProgram("git")!;
+  const folder = condaBin(GITS[choice]);
+  if (!folder) throw new Error(`not installed: ${GITS[choice]}`);
+  return join(folder, "git");
+}
+
+/** Takes a program's name, or `package=version` for conda-forge's build. */
+export function isInstalled(need: string) {
+  if (need.includes("=")) return condaBin(need) !== null;
+  try {
+    return findProgram(need) !== null || Deno.statSync(`/usr/sbin/${need}`).isFile;
+  } catch {
+    return false;
+  }
+}
