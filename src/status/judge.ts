@@ -9,11 +9,12 @@ import { toFailure } from "../sys/errors.ts";
 import { attempt } from "../sys/files.ts";
 import { allFinished, LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
 import { isWithin, join } from "../sys/path.ts";
-import { count, listSome } from "../sys/words.ts";
 import { type CommitStatus, judgeCommits } from "./commits.ts";
+import { describeState, describeUnsaved } from "./describe.ts";
+import type { Unsaved } from "./facts.ts";
 import { inspectFiles } from "./files.ts";
 import { findNestedRepositories } from "./nested.ts";
-import { stateWords } from "./states.ts";
+import { statesOf } from "./states.ts";
 import { unsavedInSubmodules } from "./submodules.ts";
 import type { WorktreeStatus } from "./worktree_status.ts";
 
@@ -31,12 +32,20 @@ export interface JudgeOptions {
 export interface Verdict {
   worktree: Worktree;
   status: WorktreeStatus;
+  /** The facts behind `status.unsaved`, in the same order. Decide by these, never by the words. */
+  unsaved: Unsaved[];
   /** What git ignores there, for the trash to find the rebuildable folders. */
   ignored: string[];
 }
 
 type History = CommitStatus & Tracking & { fault: string | null };
-type Files = { dirty: boolean | null; conflicted: boolean; unsaved: string[]; ignored: string[]; fault: string | null };
+type Files = {
+  dirty: boolean | null;
+  conflicted: boolean;
+  unsaved: Unsaved[];
+  ignored: string[];
+  fault: string | null;
+};
 
 const NO_HISTORY: History = {
   unpushed: 0,
@@ -67,9 +76,9 @@ export async function judgeWorktrees(
       : await judgeFiles(repo, worktree, options.exhaustive ?? false);
     // Wrapped, so that waiting for the histories does not keep a slot from the next worktree.
     const verdict = histories.then(async (all) => {
-      const status = describe(repo, worktree, all.get(worktree) ?? NO_HISTORY, files, await lastUsed(worktree));
-      options.onVerdict?.({ worktree, status, ignored: files.ignored });
-      return { worktree, status, ignored: files.ignored };
+      const verdict = toVerdict(repo, worktree, all.get(worktree) ?? NO_HISTORY, files, await lastUsed(worktree));
+      options.onVerdict?.(verdict);
+      return verdict;
     });
     verdict.catch(() => {});
     return { verdict };
@@ -131,21 +140,19 @@ async function judgeFiles(repo: Repository, worktree: Worktree, exhaustive: bool
     const untracked = state.untracked.filter((file) =>
       !inner.some((other) => isWithin(join(path, file, "."), other.path))
     );
-    const edits = [
-      ...changed.length + conflicted.length ? [count(changed.length + conflicted.length, "uncommitted change")] : [],
-      ...untracked.length ? [count(untracked.length, "untracked file")] : [],
-    ];
-    const unsaved = edits.length
-      ? [`dirty (${edits.join(", ")}: ${listSome([...conflicted, ...changed, ...untracked], 3)})`]
-      : [];
+    const dirty = changed.length + conflicted.length + untracked.length > 0;
+    const unsaved: Unsaved[] = dirty ? [{ kind: "dirty", changed: [...conflicted, ...changed], untracked }] : [];
     if (!worktree.main) {
       const folders = ignored.filter((file) => file.endsWith("/")).map((folder) => folder.slice(0, -1));
       unsaved.push(
-        ...findNestedRepositories(path, folders, exhaustive).map((folder) => `a nested repository in '${folder}'`),
+        ...findNestedRepositories(path, folders, exhaustive).map((path): Unsaved => ({
+          kind: "nested-repository",
+          path,
+        })),
       );
       unsaved.push(...await unsavedInSubmodules(repo, worktree, submodules));
     }
-    return { dirty: edits.length > 0, conflicted: conflicted.length > 0, unsaved, ignored, fault: null };
+    return { dirty, conflicted: conflicted.length > 0, unsaved, ignored, fault: null };
   } catch (error) {
     return { ...NO_FILES, fault: toFailure(error).message };
   }
@@ -158,12 +165,18 @@ async function lastUsed({ gitDir }: Worktree): Promise<Date> {
   return new Date(logged ? logged.time * 1000 : Math.max(modified("HEAD"), modified("index")));
 }
 
-function describe(repo: Repository, worktree: Worktree, history: History, files: Files, used: Date): WorktreeStatus {
+function toVerdict(repo: Repository, worktree: Worktree, history: History, files: Files, used: Date): Verdict {
   const { name, path, branch, current } = worktree;
   const operation: Operation | null = attempt(() => operationUnderWay(worktree.gitDir));
   const unreadable = branch === null && worktree.detachedAt === null && !isIncomplete(worktree);
   const broken = (files.fault ?? history.fault)?.split("\n")[0] ?? (unreadable ? "its HEAD cannot be read" : null);
   const unpublished = history.upstreamMissing && isMarkedUnpublished(repo, branch);
+  const unsaved: Unsaved[] = [
+    ...broken ? [{ kind: "broken", reason: broken } as const] : [],
+    ...operation ? [{ kind: "operation", operation } as const] : [],
+    ...files.unsaved,
+    ...history.unpushed ? [{ kind: "unpushed", count: history.unpushed } as const] : [],
+  ];
   const status: WorktreeStatus = {
     name,
     path,
@@ -191,12 +204,8 @@ function describe(repo: Repository, worktree: Worktree, history: History, files:
     broken,
     lastUsed: used.toISOString(),
     states: [],
-    unsaved: [
-      ...broken ? [`it could not be checked (${broken})`] : [],
-      ...operation ? [`still ${operation}`] : [],
-      ...files.unsaved,
-      ...history.unpushed ? [count(history.unpushed, "unpushed commit")] : [],
-    ],
+    unsaved: unsaved.map(describeUnsaved),
   };
-  return { ...status, states: stateWords(status) };
+  status.states = statesOf(status).map(describeState);
+  return { worktree, status, unsaved, ignored: files.ignored };
 }

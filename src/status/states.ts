@@ -1,26 +1,23 @@
+import type { State } from "./facts.ts";
 import type { WorktreeStatus } from "./worktree_status.ts";
 
-/** The words for a worktree's state, the most pressing first. */
-export function stateWords(status: WorktreeStatus): string[] {
-  if (status.incomplete) return ["incomplete"];
+/** What `status.states` says in words, the most pressing first. */
+export function statesOf(status: WorktreeStatus): State[] {
+  if (status.incomplete) return [{ kind: "incomplete" }];
+  const flag = (kind: Exclude<State, { count: number }>["kind"], holds: unknown): State[] => holds ? [{ kind }] : [];
+  const counted = (kind: "ahead" | "behind" | "unpushed", count: number): State[] => count ? [{ kind, count }] : [];
+  const { broken, dirty, operation, ahead, unpushed } = status;
   return [
-    status.broken && "broken",
-    status.dirty && "dirty",
-    status.conflicted && "conflicted",
-    status.operation,
-    status.ahead && `ahead ${status.ahead}`,
-    status.behind && `behind ${status.behind}`,
-    !status.ahead && status.unpushed && `unpushed ${status.unpushed}`,
-    // Such as a stash in a submodule, which no other word shows.
-    status.unsaved.length && !(status.broken || status.dirty || status.operation || status.unpushed) && "unsaved",
-    status.new && "new",
-    status.unpublished && "unpublished",
-    status.gone && "gone",
-    status.merged && "merged",
-    status.locked && "locked",
-    status.detached && "detached",
-    status.prunable && "prunable",
-  ].filter((word) => typeof word === "string");
+    ...(["broken", "dirty", "conflicted"] as const).flatMap((kind) => flag(kind, status[kind])),
+    ...operation ? [{ kind: operation }] : [],
+    ...counted("ahead", ahead),
+    ...counted("behind", status.behind),
+    ...counted("unpushed", ahead ? 0 : unpushed),
+    // Such as a stash in a submodule, which no other state shows.
+    ...flag("unsaved", status.unsaved.length && !(broken || dirty || operation || unpushed)),
+    ...(["new", "unpublished", "gone", "merged", "locked", "detached", "prunable"] as const)
+      .flatMap((kind) => flag(kind, status[kind])),
+  ];
 }
 
 type Filter = "dirty" | "clean" | "ahead" | "behind" | "gone" | "merged";
@@ -28,7 +25,7 @@ type Filter = "dirty" | "clean" | "ahead" | "behind" | "gone" | "merged";
 const FILTERS: Record<Filter, (status: WorktreeStatus) => boolean> = {
   dirty: (status) => status.dirty === true,
   clean: (status) => status.dirty === false && !status.broken && !status.prunable && !status.incomplete,
-  ahead: (status) => status.ahead > 0,
+  ahead: (status) => status.ahead > 0 || status.unpushed > 0,
   behind: (status) => status.behind > 0,
   gone: (status) => status.gone,
   merged: (status) => status.merged,

@@ -9,7 +9,7 @@ import type { Worktree } from "../repository/worktrees.ts";
 import { askCopy, inGitDir } from "../submodules/copies.ts";
 import { attempt, readFolder } from "../sys/files.ts";
 import { isWithin, join, relative } from "../sys/path.ts";
-import { count, listSome } from "../sys/words.ts";
+import type { Unsaved } from "./facts.ts";
 import type { Submodule } from "./files.ts";
 import { findLandings } from "./landed.ts";
 
@@ -23,7 +23,7 @@ export async function unsavedInSubmodules(
   repo: Repository,
   worktree: Worktree,
   checkedOut: Submodule[],
-): Promise<string[]> {
+): Promise<Unsaved[]> {
   const modules = join(worktree.gitDir, "modules");
   const goesAlong = (gitDir: string): boolean => isWithin(modules, gitDir) || isWithin(worktree.path, gitDir);
   // These two are never removed, so their copies outlast this one.
@@ -32,22 +32,24 @@ export async function unsavedInSubmodules(
   const lasting = (copyIn: (keeper: Worktree) => string | null): string[] =>
     keepers.flatMap((keeper) => attempt(() => copyIn(keeper)) ?? []).filter((one) => isGitDir(one) && !goesAlong(one));
 
-  const found: string[] = [];
+  const found: Unsaved[] = [];
+  const note = (path: string, facts: Unsaved[]) =>
+    found.push(...facts.map((holds): Unsaved => ({ kind: "submodule", path, holds })));
   for (const { path, gitDir } of checkedOut.filter(({ gitDir }) => goesAlong(gitDir))) {
     const copies = lasting((keeper) => gitDirOf(join(keeper.path, path)));
-    found.push(...(await unsavedIn(gitDir, join(worktree.path, path), copies)).map((what) => `${what} in '${path}'`));
+    note(path, await unsavedIn(gitDir, join(worktree.path, path), copies));
   }
   for (const gitDir of gitDirsBelow(modules).filter((one) => !checkedOut.some((known) => known.gitDir === one))) {
     const name = relative(modules, gitDir);
     const copies = lasting((keeper) => join(keeper.gitDir, "modules", name));
-    found.push(...(await unsavedIn(gitDir, null, copies)).map((what) => `${what} in '${name}'`));
+    note(name, await unsavedIn(gitDir, null, copies));
   }
   return found;
 }
 
-async function unsavedIn(gitDir: string, checkout: string | null, copies: string[]): Promise<string[]> {
+async function unsavedIn(gitDir: string, checkout: string | null, copies: string[]): Promise<Unsaved[]> {
   const listing = await tryGit(gitDir, inGitDir(gitDir, ["show-ref", "--head", "--dereference"]));
-  if (listing.code > 1) return ["a repository that git cannot read"];
+  if (listing.code > 1) return [{ kind: "unreadable-repository" }];
   const refs = fields(listing.stdout).map(toTip);
   const under = (...prefixes: string[]): Tip[] =>
     refs.filter(({ name }) => prefixes.some((prefix) => name.startsWith(prefix)));
@@ -58,14 +60,18 @@ async function unsavedIn(gitDir: string, checkout: string | null, copies: string
   }
   const own = local.filter(({ commit }) => !safe.includes(commit));
   const trunks = refs.filter(({ name }) => /^refs\/remotes\/[^/]+\/(HEAD|main|master)$/.test(name));
-  const unpushed = own.length > 0 &&
-    await (checkout ? describeUnpushed(checkout, own, safe, trunks) : countUnpushed(gitDir, own, safe));
-  return [
-    unpushed,
-    under("refs/stash").length > 0 && "a stash",
-    readFolder(join(gitDir, "worktrees")).length > 0 && "a worktree of its own",
-    operationUnderWay(gitDir),
-  ].filter((what) => typeof what === "string");
+  const found: Unsaved[] = [];
+  if (own.length) {
+    const unpushed = checkout
+      ? await findUnmerged(checkout, own, safe, trunks)
+      // Without files, merged branches are not looked for.
+      : { count: (await listCommits(gitDir, own, safe)).length };
+    if (unpushed.count) found.push({ kind: "unpushed", ...unpushed });
+  }
+  if (under("refs/stash").length) found.push({ kind: "stash" });
+  if (readFolder(join(gitDir, "worktrees")).length) found.push({ kind: "linked-worktree" });
+  const operation = operationUnderWay(gitDir);
+  return operation ? [...found, { kind: "operation", operation }] : found;
 }
 
 /** Reads a line of `git show-ref --dereference`, where an annotated tag has a second line with its commit. */
@@ -102,18 +108,16 @@ async function isHeldByAny(copies: string[], commit: string): Promise<boolean> {
   return false;
 }
 
-async function describeUnpushed(checkout: string, tips: Tip[], safe: string[], trunks: Tip[]): Promise<string | null> {
+async function findUnmerged(
+  checkout: string,
+  tips: Tip[],
+  safe: string[],
+  trunks: Tip[],
+): Promise<{ count: number; branches: string[] }> {
   const landings = await findLandings(checkout, commitsOf(tips), commitsOf(trunks));
   const unmerged = tips.filter(({ commit }) => (landings.get(commit) ?? "absent") === "absent");
   const graph = await commitsOutside(checkout, commitsOf(unmerged), safe);
   const { size } = new Set(unmerged.flatMap(({ commit }) => reachable(graph, commit)));
   const branches = unmerged.filter(({ name, commit }) => name !== "HEAD" && graph.has(commit));
-  const where = branches.length ? ` on ${listSome(branches.map(({ name }) => shortRef(name)))}` : "";
-  return size ? count(size, "unpushed commit") + where : null;
-}
-
-/** For a repository without files, in which merged branches are not looked for. */
-async function countUnpushed(gitDir: string, tips: Tip[], safe: string[]): Promise<string | null> {
-  const { length } = await listCommits(gitDir, tips, safe);
-  return length ? count(length, "unpushed commit") : null;
+  return { count: size, branches: branches.map(({ name }) => shortRef(name)) };
 }

@@ -1,11 +1,16 @@
 import { fetchAll } from "../../repository/fetch_all.ts";
+import { describeState } from "../../status/describe.ts";
 import { listWorktrees } from "../../status/list.ts";
+import { statesOf } from "../../status/states.ts";
+import type { WorktreeStatus } from "../../status/worktree_status.ts";
 import { note, print } from "../../ui/messages.ts";
 import { display } from "../../ui/terminal.ts";
 import { declare, type Parent } from "../declare.ts";
 import { respond } from "../invocation.ts";
 import { open, openToChange } from "../open.ts";
 import { pull } from "./pull.ts";
+
+const NEWS = ["behind", "gone", "merged"] as const;
 
 export function declareFetch(program: Parent): void {
   declare(program, "fetch", {
@@ -21,16 +26,10 @@ export function declareFetch(program: Parent): void {
 export async function fetch({ rebase }: { rebase?: true }): Promise<void> {
   const repo = await (rebase ? openToChange() : open());
   await fetchAll(repo);
-  const news = (await listWorktrees(repo, { fast: true })).filter(({ behind, gone, merged }) =>
-    behind || gone || merged
-  );
-  if (!display.json) {
-    print(
-      ...news.map(({ name, states }) =>
-        `${name}: ${states.filter((word) => /^(behind|gone|merged)/.test(word)).join(", ")}`
-      ),
-    );
-  }
+  const news = (await listWorktrees(repo, { fast: true })).filter((status) => NEWS.some((kind) => status[kind]));
+  const describe = (status: WorktreeStatus): string =>
+    statesOf(status).filter(({ kind }) => NEWS.some((one) => one === kind)).map(describeState).join(", ");
+  if (!display.json) print(...news.map((status) => `${status.name}: ${describe(status)}`));
   if (!news.length) note("No worktree is behind, gone or merged.");
   if (rebase) await pull(repo, {});
   else respond(news);

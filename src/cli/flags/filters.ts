@@ -6,7 +6,7 @@ export function withFilters(command: Command): Command<[], Filters> {
   return command
     .option("--dirty", "only those with uncommitted changes")
     .option("--clean", "only those without uncommitted changes")
-    .option("--ahead", "only those ahead of their upstream")
+    .option("--ahead", "only those ahead of their upstream, or with unpushed commits")
     .option("--behind", "only those behind their upstream")
     .option("--gone", "only those whose upstream is gone")
     .option("--merged", "only those merged into the default branch");

@@ -5,9 +5,10 @@ import { branchProtection, type Refusal, removalProtection } from "../../reposit
 import { remoteTip, type Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { findUnpushed } from "../../status/commits.ts";
+import { describeUnsaved } from "../../status/describe.ts";
 import { judgeWithProgress, type Verdict } from "../../status/judge.ts";
 import type { ErrorCode } from "../../sys/errors.ts";
-import { cmd, count } from "../../sys/words.ts";
+import { cmd } from "../../sys/words.ts";
 
 export interface RemovalOptions {
   /** Removes unsaved work too. It still goes to the trash. */
@@ -80,22 +81,20 @@ export async function planRemoval(
     if (!verdict) continue;
     const { status } = verdict;
     const theirs = remoteBranch && !status.unpushed && onlyOnRemote.get(remoteBranch.commit);
-    const unsaved = [
-      ...status.unsaved.filter((what) =>
-        !(status.head === options.mergedInto?.head && /^\d+ unpushed commits?$/.test(what))
-      ),
-      ...theirs ? [`${count(theirs, "commit")} only on ${remoteBranch.remote}`] : [],
-    ];
+    const hasJustLanded = status.head === options.mergedInto?.head;
+    const unsaved = verdict.unsaved.filter(({ kind }) => !(hasJustLanded && kind === "unpushed"));
+    if (theirs) unsaved.push({ kind: "only-on-remote", remote: remoteBranch.remote, count: theirs });
+    const words = unsaved.map(describeUnsaved);
     // Without its folder there is only the record left to lose, and the trash keeps that.
     const isMereRecord = worktree.missing && !deleteBranch && !options.purge;
     if (!unsaved.length || options.force || isMereRecord) {
-      plan.removals.push({ ...candidate, ...verdict, status: { ...status, unsaved } });
+      plan.removals.push({ ...candidate, ...verdict, unsaved, status: { ...status, unsaved: words } });
     } else {
       const force = `${cmd`gw remove --force ${worktree.name}`} removes it anyway, and \`gw undo\` brings it back.`;
       plan.skipped.push({
         worktree,
         code: "unsaved-work",
-        reason: unsaved.join("; "),
+        reason: words.join("; "),
         hint: `Commit and push first; or ${force}`,
       });
     }
