@@ -2,9 +2,10 @@ import type { HookKey } from "../config/schema.ts";
 import { HOW_TO_TRUST } from "../config/trust.ts";
 import { gitPolicy } from "../git/run.ts";
 import { portOf } from "../repository/ports.ts";
-import type { Repository } from "../repository/repository.ts";
+import { readyWorktreeOf, type Repository } from "../repository/repository.ts";
 import { GwError } from "../sys/errors.ts";
 import { runProcess } from "../sys/process.ts";
+import { cmd } from "../sys/words.ts";
 import { expandPlaceholders } from "./placeholders.ts";
 
 /** The worktree that a hook is about. */
@@ -15,7 +16,27 @@ export interface HookSubject {
   base: string | null;
 }
 
-const RUN_IN_ROOT: HookKey[] = ["hooks.checkout.pre", "gwt.post_new", "gwt.post_get"];
+/** All that a hook's commands are told. */
+export interface HookValues extends HookSubject {
+  root: string;
+  event: string;
+  port: number;
+}
+
+/** Where the commands of a hook run and write: in the terminal, or in the background. */
+export interface HookShell {
+  note(message: string): void;
+  values(): HookValues;
+  /** Runs `sh` and gives its exit status. */
+  run(args: string[], env: Record<string, string>): Promise<number>;
+}
+
+const RUN_IN_ROOT: HookKey[] = ["hooks.checkout.pre", "hooks.remove.post", "gwt.post_new", "gwt.post_get"];
+
+/** `checkout.post` for `hooks.checkout.post`. */
+export function hookName(key: HookKey): string {
+  return key.replace(/^hooks\./, "");
+}
 
 /**
  * The commands that would run for `key`.
@@ -26,56 +47,88 @@ export function hookCommands(repo: Repository, key: HookKey): string[] {
   const waiting = repo.awaitingTrust.find((setting) => setting.key === key);
   if (waiting && key.endsWith(".pre")) {
     const message = `'${key}' in ${waiting.file} must run first, and you have not approved it.`;
-    throw new GwError(
-      "untrusted",
-      message,
-      `${HOW_TO_TRUST}; \`--no-hooks\` skips it.`,
-    );
+    throw new GwError("untrusted", message, `${HOW_TO_TRUST}; \`--no-hooks\` skips it.`);
   }
   return repo.settings[key];
 }
 
 /**
- * Runs the hooks for `key` in order, with their output on stderr, and stops at the first that fails.
+ * Runs the hooks for `key` as a step of an operation. For `merge.post`, the subject's `base` is the target.
  * @throws if a `pre` hook fails; a failing `post` hook is a warning.
  */
 export async function runHooks(repo: Repository, key: HookKey, event: string, subject: HookSubject): Promise<void> {
-  const commands = hookCommands(repo, key);
-  if (!commands.length) return;
-  const env = await hookEnvironment(repo, event, subject);
-  const cwd = RUN_IN_ROOT.includes(key) ? repo.root : subject.path;
-  for (const [index, command] of commands.entries()) {
-    repo.reporter.note(`Running ${key}: ${command}`);
-    const script = `exec >&2; ${expandPlaceholders(command, env)}`;
-    const args = ["-c", script, "gw-hook", subject.path, subject.branch ?? "", repo.root, event];
-    const { ok, code } = await runProcess("sh", args, {
-      cwd,
-      env,
-      inheritInput: gitPolicy.mayPrompt,
-      inheritOutput: true,
-    });
-    if (ok) continue;
-    const message = `The hook ${key} failed with exit status ${code}: ${command}`;
-    if (key.endsWith(".pre")) throw new GwError("hook-failed", message, "Fix it, or skip hooks with `--no-hooks`.");
-    const left = index < commands.length - 1 ? "it and the hooks after it, which were skipped," : "it";
-    return repo.reporter.warn(message, `The worktree stays. Fix the cause, then run ${left} in ${cwd}.`);
-  }
+  const failure = await runInTerminal(repo, key, event, subject);
+  if (!failure) return;
+  if (key.endsWith(".pre")) throw new GwError("hook-failed", failure, "Fix it, or skip hooks with `--no-hooks`.");
+  // `gw hook run` needs the worktree, which is gone after a removal and most merges.
+  const remedy = key === "hooks.remove.post" || key === "hooks.merge.post"
+    ? `run the commands in ${folderFor(repo, key, subject)}`
+    : `run ${cmd`gw hook run ${hookName(key)} ${subject.name}`}`;
+  const skipped = repo.settings[key].length > 1 ? "Any commands after it were skipped. " : "";
+  repo.reporter.warn(failure, `${skipped}Fix the cause, then ${remedy}.`);
 }
 
-/** gw's own variables, and the same values under the names that gwt and git-workon use. */
+/** Runs the hooks for `key` with their output on stderr. Gives the sentence that says which failed, or null. */
+export async function runInTerminal(
+  repo: Repository,
+  key: HookKey,
+  event: string,
+  subject: HookSubject,
+): Promise<string | null> {
+  const commands = hookCommands(repo, key);
+  if (!commands.length) return null;
+  const values = await hookValues(repo, event, subject);
+  const options = { cwd: folderFor(repo, key, subject), inheritInput: gitPolicy.mayPrompt, inheritOutput: true };
+  return await runCommands(key, commands, {
+    note: (message) => repo.reporter.note(message),
+    values: () => values,
+    run: async (args, env) => (await runProcess("sh", args, { ...options, env })).code,
+  });
+}
+
+/** The one runner of hooks: runs the commands in order, and stops at the first that fails, which it describes. */
+export async function runCommands(key: HookKey, commands: string[], shell: HookShell): Promise<string | null> {
+  for (const command of commands) {
+    shell.note(`Running ${key}: ${command}`);
+    const values = shell.values();
+    const env = variablesFor(values);
+    const script = `exec >&2; ${expandPlaceholders(command, env)}`;
+    const { path, branch, root, event } = values;
+    const code = await shell.run(["-c", script, "gw-hook", path, branch ?? "", root, event], env);
+    if (code !== 0) return `The hook ${key} failed with exit status ${code}: ${command}`;
+  }
+  return null;
+}
+
+function folderFor(repo: Repository, key: HookKey, subject: HookSubject): string {
+  if (key === "hooks.merge.post") return readyWorktreeOf(repo.worktrees, subject.base)?.path ?? repo.root;
+  return RUN_IN_ROOT.includes(key) ? repo.root : subject.path;
+}
+
+export async function hookValues(repo: Repository, event: string, subject: HookSubject): Promise<HookValues> {
+  const { name, path, branch, base } = subject;
+  return { name, path, branch, base, root: repo.root, event, port: await portOf(repo.workspace, name) };
+}
+
+/** The variables of a hook, for a command that is not one. */
 export async function hookEnvironment(
   repo: Repository,
   event: string,
   subject: HookSubject,
 ): Promise<Record<string, string>> {
+  return variablesFor(await hookValues(repo, event, subject));
+}
+
+/** gw's own variables, and the same values under the names that gwt and git-workon use. */
+function variablesFor({ name, path, branch, base, root, event, port }: HookValues): Record<string, string> {
   const values: [string, ...names: string[]][] = [
-    [subject.path, "GW_PATH", "GWT_HOOK_PATH", "WORKON_WORKTREE_PATH"],
-    [subject.branch ?? "", "GW_BRANCH", "GWT_HOOK_BRANCH", "WORKON_BRANCH_NAME"],
-    [repo.root, "GW_ROOT", "GWT_HOOK_WORKSPACE_ROOT"],
+    [path, "GW_PATH", "GWT_HOOK_PATH", "WORKON_WORKTREE_PATH"],
+    [branch ?? "", "GW_BRANCH", "GWT_HOOK_BRANCH", "WORKON_BRANCH_NAME"],
+    [root, "GW_ROOT", "GWT_HOOK_WORKSPACE_ROOT"],
     [event, "GW_EVENT", "GWT_HOOK_EVENT"],
-    [subject.name, "GW_NAME"],
-    [subject.base ?? "", "GW_BASE", "WORKON_BASE_BRANCH"],
-    [String(await portOf(repo.workspace, subject.name)), "GW_PORT"],
+    [name, "GW_NAME"],
+    [base ?? "", "GW_BASE", "WORKON_BASE_BRANCH"],
+    [String(port), "GW_PORT"],
   ];
   return Object.fromEntries(values.flatMap(([value, ...names]) => names.map((name) => [name, value])));
 }

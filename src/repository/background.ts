@@ -1,0 +1,117 @@
+import { attempt } from "../sys/files.ts";
+import { pause } from "../sys/interrupt.ts";
+import { readWhole } from "../sys/open_file.ts";
+import { type ProcessEntry, readProcessTable } from "../sys/process_table.ts";
+import type { Worktree } from "./worktrees.ts";
+
+export type SetupState = "running" | "failed" | "done";
+
+/** A run of the background hook. Its runner holds the lock on this file until the last command has ended. */
+export interface SetupRecord {
+  version: 1;
+  /** The value of `SETUP_VARIABLE` in all that the run starts. */
+  id: string;
+  /** Tells the record from a copy of it, whose processes belong to the repository that was copied. */
+  inode: number | null;
+  /** Null until the last command has ended, and for ever if the runner is killed. */
+  succeeded: boolean | null;
+  /** The identities of the processes that outlived the commands, since a server may overwrite its environment. */
+  survivors: string[];
+}
+
+type Place = Pick<Worktree, "gitDir">;
+
+export const SETUP_VARIABLE = "GW_SETUP_ID";
+/** How long a process has between SIGTERM and SIGKILL, and again before gw gives up on it. */
+const GRACE_MILLISECONDS = 3000;
+
+/** The files lie in the worktree's own git folder, so they follow it through a move, the trash and an undo. */
+export function setupFile({ gitDir }: Place, extension: "json" | "log"): string {
+  return `${gitDir}/gw-setup.${extension}`;
+}
+
+/** How the worktree's background hook stands; null if none has run. Starts no process. */
+export function readSetupState(worktree: Place): SetupState | null {
+  using file = openRecord(worktree);
+  return file && stateOf(file);
+}
+
+/** Whether a run that is no longer running had no chance to log why. */
+export function wasKilled(worktree: Place): boolean {
+  return readOwnRecord(worktree)?.succeeded === null;
+}
+
+/** Waits until the background hook has ended, even if the worktree goes to the trash in the meantime. */
+export async function waitForSetup(worktree: Place): Promise<SetupState | null> {
+  using file = openRecord(worktree);
+  for (;; await pause(50)) {
+    const state = file && stateOf(file);
+    if (state !== "running") return state;
+  }
+}
+
+/** The processes that the worktree's background hook started, however indirectly. One failed read if none has run. */
+export function backgroundProcesses(worktree: Place): ProcessEntry[] {
+  const record = readOwnRecord(worktree);
+  return record ? processesOf(record) : [];
+}
+
+/** Ends those processes and waits until they are gone, first with SIGTERM and then with SIGKILL. Gives their number. */
+export async function stopBackgroundHooks(worktree: Place): Promise<number> {
+  const record = readOwnRecord(worktree);
+  if (!record) return 0;
+  const signalAll = (processes: ProcessEntry[], signal: Deno.Signal): void =>
+    processes.forEach(({ pid }) => attempt(() => Deno.kill(pid, signal)));
+  const found = processesOf(record);
+  signalAll(found, "SIGTERM");
+  // What starts from now on may be the clean-up of a process that is ending, so it has the same time.
+  const start = performance.now();
+  for (let alive = found; alive.length && performance.now() - start < 2 * GRACE_MILLISECONDS;) {
+    await pause(20);
+    // A child whose parent has just ended may be known only from the round before.
+    alive = processesOf({ ...record, survivors: alive.map(({ identity }) => identity) });
+    if (performance.now() - start > GRACE_MILLISECONDS) signalAll(alive, "SIGKILL");
+  }
+  return found.length;
+}
+
+/**
+ * A pid alone proves nothing, since it may have been reused. So this starts from the processes that carry the run's id
+ * or are on record, and adds their children and their sessions: the runner began a new one, and none can be joined.
+ */
+export function processesOf({ id, survivors }: SetupRecord): ProcessEntry[] {
+  const table = readProcessTable(`${SETUP_VARIABLE}=${id}`);
+  const family = new Set(table.filter(({ marked, identity }) => marked || survivors.includes(identity)));
+  for (const { pid, session } of family) {
+    for (const other of table) if (other.parent === pid || other.session === session) family.add(other);
+  }
+  return [...family].filter(({ pid }) => pid !== Deno.pid);
+}
+
+function openRecord(worktree: Place): Deno.FsFile | null {
+  return attempt(() => Deno.openSync(setupFile(worktree, "json")));
+}
+
+function stateOf(file: Deno.FsFile): SetupState {
+  if (attempt(() => file.tryLockSync(false)) === false) return "running";
+  return parseRecord(file)?.succeeded ? "done" : "failed";
+}
+
+function readOwnRecord(worktree: Place): SetupRecord | null {
+  using file = openRecord(worktree);
+  const record = file && parseRecord(file);
+  return record && record.inode === file.statSync().ino ? record : null;
+}
+
+function parseRecord(file: Deno.FsFile): SetupRecord | null {
+  const stored: Record<string, unknown> = attempt(() => JSON.parse(new TextDecoder().decode(readWhole(file)))) ?? {};
+  const { version, id, inode, succeeded, survivors } = stored;
+  if (version !== 1 || typeof id !== "string" || !Array.isArray(survivors)) return null;
+  return {
+    version,
+    id,
+    inode: Number(inode),
+    succeeded: typeof succeeded === "boolean" ? succeeded : null,
+    survivors: survivors.map(String),
+  };
+}

@@ -1,0 +1,52 @@
+import { attempt, readFolder, readLine } from "./files.ts";
+
+/** A living process, with what is needed to tell where it came from. */
+export interface ProcessEntry {
+  pid: number;
+  parent: number;
+  /** Its session on Linux, and its process group elsewhere. */
+  session: number;
+  /** Its pid and the moment that it started, which no later process with that pid shares. */
+  identity: string;
+  /** Whether it was started with the variable that was asked about. */
+  marked: boolean;
+}
+
+/** Lists the living processes, and marks those that have `variable`, a `NAME=value`, in their environment. */
+export function readProcessTable(variable: string): ProcessEntry[] {
+  return Deno.build.os === "linux" ? readProc(variable) : askPs(variable);
+}
+
+function readProc(variable: string): ProcessEntry[] {
+  const read = (path: string): string => attempt(() => readLine(`/proc/${path}`)) ?? "";
+  const boot = read("sys/kernel/random/boot_id");
+  return readFolder("/proc").filter(({ name }) => /^\d+$/.test(name)).flatMap(({ name: pid }) => {
+    const stat = read(`${pid}/stat`);
+    // The program's name, in parentheses, may hold anything.
+    const [state, parent, , session, ...rest] = stat.slice(stat.lastIndexOf(")") + 2).split(" ");
+    if (!state || state === "Z") return [];
+    const marked = read(`${pid}/environ`).split("\0").includes(variable);
+    const identity = `${pid} ${rest[15]} ${boot}`;
+    return { pid: Number(pid), parent: Number(parent), session: Number(session), identity, marked };
+  });
+}
+
+function askPs(variable: string): ProcessEntry[] {
+  const list = (...args: string[]): string[] => {
+    const command = new Deno.Command("ps", { args: ["-Aww", ...args], cwd: "/", env: { LC_ALL: "C", TZ: "UTC" } });
+    return new TextDecoder().decode(attempt(() => command.outputSync())?.stdout).split("\n");
+  };
+  const mentions = (...args: string[]): number[] =>
+    list(...args, "-opid=", "-ocommand=").filter((line) => line.split(" ").includes(variable)).map((line) =>
+      parseInt(line)
+    );
+  // `-E` puts the environment on the same line as the arguments, where the variable would mean nothing.
+  const marked = new Set(mentions("-E")).difference(new Set(mentions()));
+  return list("-opid=", "-oppid=", "-opgid=", "-ostat=", "-olstart=").flatMap((line) => {
+    const [pid, parent, group, state, ...started] = line.trim().split(/\s+/);
+    if (!state || state.startsWith("Z")) return [];
+    const identity = [pid, ...started].join(" ");
+    const entry = { pid: Number(pid), parent: Number(parent), session: Number(group), identity };
+    return { ...entry, marked: marked.has(entry.pid) };
+  });
+}
