@@ -1,13 +1,31 @@
 import { FETCHED_REFS } from "../git/refs.ts";
 import { branchSetting } from "./branch_config.ts";
+import { remotesOf } from "./remote.ts";
 import type { Repository } from "./repository.ts";
 
-/** The ref that holds the fetched copy of the request that `branch` was made for. */
+/** The remote that pull requests are aimed at: `upstream`, else the one from `gh repo set-default`, else the usual one. */
+export function pullRequestRemote({ gitConfig, remote }: Repository): string | null {
+  const remotes = remotesOf(gitConfig);
+  if (remotes.includes("upstream")) return "upstream";
+  return remotes.find((name) => gitConfig.get(`remote.${name}.gh-resolved`) === "base") ?? remote;
+}
+
+/** The pull request that `branch` was made for, by `gw pr` or by a tool that makes the pull request's ref its upstream. */
+export function pullRequestOf(repo: Repository, branch: string): { remote: string; number: number } | null {
+  const [, recorded, number] = branchSetting(repo, branch, "gwRequest")?.match(/^(.+)#(\d{1,9})$/) ?? [];
+  // `git remote rename` does not know gw's key.
+  const remote = recorded && (remotesOf(repo.gitConfig).includes(recorded) ? recorded : pullRequestRemote(repo));
+  if (remote) return { remote, number: Number(number) };
+  const followed = branchSetting(repo, branch, "merge")?.match(/^refs\/(?:pull|merge-requests)\/(\d{1,9})\/head$/);
+  const from = branchSetting(repo, branch, "remote");
+  return followed && from ? { remote: from, number: Number(followed[1]) } : null;
+}
+
+/** The ref that holds the fetched copy of the pull request that `branch` was made for. */
 export function pullRequestRef(repo: Repository, branch: string): string | undefined {
-  const [, remote, number] = branchSetting(repo, branch, "gwRequest")?.match(/^(.+)#(\d+)$/) ?? [];
-  return pullRequestRefNames(Number(number)).map((name) => `${FETCHED_REFS}/${remote}/${name}`).find((ref) =>
-    repo.refs.has(ref)
-  );
+  const held = pullRequestOf(repo, branch);
+  const refs = held ? pullRequestRefNames(held.number).map((name) => `${FETCHED_REFS}/${held.remote}/${name}`) : [];
+  return refs.find((ref) => repo.refs.has(ref));
 }
 
 export function pullRequestRefNames(number: number): string[] {

@@ -1,0 +1,32 @@
+import * as v from "valibot";
+import { statePath, type Workspace } from "../git/workspace.ts";
+import { attempt, readText } from "../sys/files.ts";
+import { writeAtomic } from "../sys/write_atomic.ts";
+import { PullRequestStatus } from "./types.ts";
+
+const FILE = "pull-requests.json";
+
+/** For how long an answer is kept, in milliseconds. */
+export const ANSWERS_LAST = 60_000;
+
+const Stored = v.object({
+  version: v.literal(1),
+  answers: v.record(v.string(), v.object({ time: v.number(), pullRequests: v.array(PullRequestStatus) })),
+});
+
+/** The answers of the last minute, by question. A damaged file holds none. */
+export function recentAnswers(workspace: Workspace): v.InferOutput<typeof Stored>["answers"] {
+  const stored = attempt(() => v.parse(Stored, JSON.parse(readText(statePath(workspace, FILE)) ?? "")));
+  const now = Date.now();
+  return Object.fromEntries(
+    Object.entries(stored?.answers ?? {}).filter(([, { time }]) => time <= now && now - time < ANSWERS_LAST),
+  );
+}
+
+/** Adds answers, if the file can be written. */
+export function keepAnswers(workspace: Workspace, news: [question: string, pullRequests: PullRequestStatus[]][]): void {
+  if (!news.length) return;
+  const answers = recentAnswers(workspace);
+  for (const [question, pullRequests] of news) answers[question] = { time: Date.now(), pullRequests };
+  attempt(() => writeAtomic(statePath(workspace, FILE), JSON.stringify({ version: 1, answers })));
+}

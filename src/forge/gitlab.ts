@@ -1,0 +1,145 @@
+import * as v from "valibot";
+import { findProgram } from "../sys/files.ts";
+import { dirname } from "../sys/path.ts";
+import { aliased, nodesOf, PAGE, POST_QUERY, Query } from "./graphql.ts";
+import { askProgram, loggedOut, notShown, runBriefly } from "./run.ts";
+import { type Forge, type ForgeClient, type Fork, type FoundPullRequest, PullRequestStatus } from "./types.ts";
+
+const COMMON = "state draft title sourceBranch sourceProjectId targetProjectId sourceProject { fullPath } " +
+  "author { username }";
+
+const Common = v.object({
+  state: v.string(),
+  draft: v.boolean(),
+  title: v.string(),
+  sourceBranch: v.string(),
+  sourceProjectId: v.nullable(v.number()),
+  targetProjectId: v.number(),
+  sourceProject: v.nullable(v.object({ fullPath: v.string() })),
+  author: v.nullable(v.object({ username: v.string() })),
+});
+
+const STATUS = `fragment status on MergeRequest {
+  ${COMMON} iid webUrl diffHeadSha updatedAt approved headPipeline { status }
+  approvedBy(first: 1) { nodes { username } } reviewers { nodes { mergeRequestInteraction { reviewState } } }
+}`;
+
+const Listed = v.object({
+  ...Common.entries,
+  iid: v.string(),
+  webUrl: v.string(),
+  diffHeadSha: v.nullable(v.string()),
+  updatedAt: v.string(),
+  approved: v.boolean(),
+  headPipeline: v.nullable(v.object({ status: v.string() })),
+  approvedBy: nodesOf(v.object({})),
+  reviewers: nodesOf(
+    v.object({ mergeRequestInteraction: v.nullable(v.object({ reviewState: v.nullable(v.string()) })) }),
+  ),
+});
+
+export const gitlab: ForgeClient = {
+  async search(forge, searches, signal) {
+    const query = new Query();
+    // An alias for each branch would pass GitLab's limit on a query's complexity, and its filters take lists.
+    const groups = [...Map.groupBy(searches, (one) => [one.project, !one.number, one.after].join()).values()];
+    const parts = groups.map((group, index) => {
+      const { project, number, branch, after } = group[0] ?? { project: forge.project };
+      const filter = number !== undefined
+        ? `iids: ${query.variable("[String!]", group.map((one) => String(one.number)))}`
+        : branch === undefined
+        ? "state: opened, sort: UPDATED_DESC, first: 50"
+        : `sourceBranches: ${query.variable("[String!]", group.map((one) => one.branch))},
+          after: ${query.variable("String", after)}`;
+      return `s${index}: project(fullPath: ${query.variable("ID!", project)}) { mergeRequests(${filter}) { ${PAGE} } }`;
+    });
+    const Part = v.object({ mergeRequests: nodesOf(Listed) });
+    const { data } = await post(forge, query.finish(parts, STATUS), aliased(Part), signal);
+    return searches.map((search) => {
+      const page = data[`s${groups.findIndex((group) => group.includes(search))}`]?.mergeRequests;
+      const found = page?.nodes.map(toFound).filter(({ status: { number, branch } }) =>
+        number === (search.number ?? number) && branch === (search.branch ?? branch)
+      );
+      return found ? { found, next: page?.next } : null;
+    });
+  },
+
+  async details(forge, number) {
+    const query = new Query();
+    const input = query.finish([`project(fullPath: ${query.variable("ID!", forge.project)}) {
+      mergeRequest(iid: ${query.variable("String!", String(number))}) {
+        ${COMMON} targetBranch userPermissions { pushToSourceBranch } } }`]);
+    const Viewed = v.object({
+      ...Common.entries,
+      targetBranch: v.string(),
+      userPermissions: v.object({ pushToSourceBranch: v.boolean() }),
+    });
+    const { data } = await post(forge, input, aliased(v.object({ mergeRequest: v.nullable(Viewed) })));
+    const viewed = data.project?.mergeRequest;
+    if (!viewed) throw notShown(forge, `merge request ${number} of ${forge.project}`);
+    const forkTakesPushes = viewed.userPermissions.pushToSourceBranch;
+    return { ...describe(viewed), base: viewed.targetBranch, fork: forkOf(viewed), forkTakesPushes };
+  },
+};
+
+/** The server that glab's environment names, as `host[:port][/folder]`. */
+export function gitlabHostSetting(): string | undefined {
+  return ["GITLAB_HOST", "GITLAB_URI", "GL_HOST"].map((name) => Deno.env.get(name)).find(Boolean)
+    ?.replace(/^https?:\/\/|\/+$/g, "").toLowerCase();
+}
+
+/** Whether `glab auth login` was run for `host`. This stays off the network. */
+export async function glabKnows(host: string): Promise<boolean> {
+  if (!findProgram("glab")) return false;
+  // A variable of the key's name would be given for every host.
+  const env = { USER: "", GLAB_USER: "", GITLAB_API_HOST: "" };
+  const asked = ["api_host", "user"].map((key) => runBriefly("glab", ["config", "get", key, "--host", host], { env }));
+  return (await Promise.all(asked)).some((result) => result?.ok && result.stdout.trim());
+}
+
+async function post<T>(forge: Forge, input: string, schema: v.GenericSchema<unknown, T>, signal?: AbortSignal) {
+  const usual = gitlabHostSetting();
+  const isUsual = forge.host === (usual ?? "gitlab.com");
+  // glab would send the token in its environment to any server that it is pointed at.
+  if (!isUsual && findProgram("glab") && !await glabKnows(forge.host)) throw loggedOut(forge);
+  const tokens = usual && !isUsual && { GITLAB_TOKEN: "", GITLAB_ACCESS_TOKEN: "", OAUTH_TOKEN: "" };
+  // Its --hostname takes no port.
+  const env = usual && isUsual ? {} : { GITLAB_HOST: forge.host, ...tokens };
+  return await askProgram(forge, POST_QUERY, schema, { input, signal, env });
+}
+
+function describe({ state, draft, title, sourceBranch, author }: v.InferOutput<typeof Common>) {
+  const known: PullRequestStatus["state"] = state === "merged" || state === "closed" ? state : draft ? "draft" : "open";
+  return { state: known, title, branch: sourceBranch, author: author?.username ?? "" };
+}
+
+function forkOf({ sourceProjectId, targetProjectId, sourceProject }: v.InferOutput<typeof Common>): Fork | null {
+  const project = sourceProject?.fullPath ?? null;
+  return sourceProjectId === targetProjectId ? null : { owner: project && dirname(project), project };
+}
+
+function checksOf(pipeline: string | undefined): PullRequestStatus["checks"] {
+  if (pipeline === undefined || pipeline === "SKIPPED") return null;
+  return pipeline === "SUCCESS" ? "passing" : /^(FAILED|CANCEL)/.test(pipeline) ? "failing" : "pending";
+}
+
+function reviewOf({ approved, approvedBy, reviewers }: v.InferOutput<typeof Listed>): PullRequestStatus["review"] {
+  if (reviewers.nodes.some((one) => one.mergeRequestInteraction?.reviewState === "REQUESTED_CHANGES")) {
+    return "changes-requested";
+  }
+  // One that needs no approval counts as approved, although nobody has looked at it.
+  return !approved ? "required" : approvedBy.nodes.length ? "approved" : null;
+}
+
+function toFound(listed: v.InferOutput<typeof Listed>): FoundPullRequest {
+  const status = v.parse(PullRequestStatus, {
+    ...describe(listed),
+    number: Number(listed.iid),
+    url: listed.webUrl,
+    checks: checksOf(listed.headPipeline?.status),
+    review: reviewOf(listed),
+  });
+  // Older servers have no closedAt, and closing is as a rule the last change.
+  const closedAt = status.state === "merged" || status.state === "closed" ? listed.updatedAt : null;
+  return { status, fork: forkOf(listed), head: listed.diffHeadSha, closedAt };
+}

@@ -1,0 +1,65 @@
+import type { GitConfig } from "../git/config.ts";
+import { shellQuote } from "../sys/words.ts";
+import { github } from "./github.ts";
+import { gitlab, gitlabHostSetting, glabKnows } from "./gitlab.ts";
+import { readingsOf, type RemoteUrl, remoteUrl } from "./remote_url.ts";
+import { runBriefly } from "./run.ts";
+import { type Forge, type ForgeClient, ForgeProblem } from "./types.ts";
+
+const OTHER_FORGES = /(^|\.)(bitbucket\.org|codeberg\.org|sr\.ht|azure\.com|visualstudio\.com|googlesource\.com)$/;
+
+export function clientFor({ program }: Forge): ForgeClient {
+  return program === "gh" ? github : gitlab;
+}
+
+/**
+ * The forge that `remote` is on. A server that neither glab nor its name gives away is taken for GitHub Enterprise.
+ * @throws a `ForgeProblem` if it is on none.
+ */
+export async function locateForge(config: GitConfig, remote: string): Promise<Forge> {
+  const written = readingsOf(config, remoteUrl(config, remote));
+  const plain = written.map(wellKnownForge).find(Boolean);
+  if (plain) return plain;
+  // Last first: a rewritten URL says more than its abbreviation.
+  const urls = (await Promise.all(written.map((url) => behindAlias(config, url)))).flat().reverse();
+  const known = urls.map(wellKnownForge).find(Boolean);
+  if (known) return known;
+  const servers = urls.map((url) => ({ host: webHost(url), project: url.project }));
+  for (const server of servers) if (await glabKnows(server.host)) return { program: "glab", ...server };
+  const named = servers.filter(({ host }) => host.includes(".") && !OTHER_FORGES.test(host));
+  const server = named.find(({ host }) => /[a-z]/.test(host)) ?? named[0];
+  if (server) return { program: server.host.includes("gitlab") ? "glab" : "gh", ...server };
+  const hint = "For a server of your own, run `gh auth login` or `glab auth login`.";
+  throw new ForgeProblem("no-forge", `The remote '${remote}' is not on GitHub or GitLab.`, hint);
+}
+
+function wellKnownForge(url: RemoteUrl): Forge | undefined {
+  const { project } = url;
+  const name = webHost({ ...url, port: undefined });
+  const names = (setting: string | undefined): setting is string => setting?.split(/[:/]/)[0] === name;
+  const [gitlabHost, githubHost] = [gitlabHostSetting(), Deno.env.get("GH_HOST")?.toLowerCase()];
+  if (names(gitlabHost)) {
+    // A server that is installed in a folder has that folder in its web URLs, but not in its projects' names.
+    const folder = `${gitlabHost}/`.replace(/^[^/]*\//, "");
+    return { program: "glab", host: gitlabHost, project: url.ssh ? project : project.replace(folder, "") };
+  }
+  if (names(githubHost)) return { program: "gh", host: githubHost, project };
+  if (name === "gitlab.com") return { program: "glab", host: name, project };
+  if (name === "github.com" || name.endsWith(".ghe.com")) return { program: "gh", host: name, project };
+}
+
+/** The name under which the forge's pages are. `github.com-work` is how people name a second account to ssh. */
+export function webHost({ host, port }: RemoteUrl): string {
+  const name = host.toLowerCase().replace(/^(www|ssh|altssh)\./, "").replace(/(?<=\.com)[-_][^.]*$/, "");
+  return port && port !== "443" ? `${name}:${port}` : name;
+}
+
+/** `url`, and then the same with the host that ssh's config puts in its place. `ssh -G` connects to nothing. */
+export async function behindAlias(config: GitConfig, url: RemoteUrl): Promise<RemoteUrl[]> {
+  if (!url.ssh) return [url];
+  const ssh = Deno.env.get("GIT_SSH_COMMAND") ?? config.get("core.sshCommand") ??
+    shellQuote(Deno.env.get("GIT_SSH") ?? "ssh");
+  const result = await runBriefly("sh", ["-c", `${ssh} -G "$1"`, "sh", url.host]);
+  const host = result?.stdout.match(/^hostname (\w[\w.-]*)$/m)?.[1];
+  return host && host !== url.host ? [url, { ...url, host }] : [url];
+}

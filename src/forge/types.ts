@@ -1,0 +1,88 @@
+import * as v from "valibot";
+
+/** What a forge sends was written by strangers. Without these characters it cannot steer or reorder a terminal's text. */
+export function plainText(text: string): string {
+  return text.replace(/[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]+/gu, " ").trim();
+}
+
+const Text = v.pipe(v.string(), v.transform(plainText));
+
+export const PullRequestStatus = v.object({
+  number: v.pipe(v.number(), v.integer()),
+  url: Text,
+  state: v.picklist(["open", "draft", "merged", "closed"]),
+  checks: v.nullable(v.picklist(["passing", "failing", "pending"])),
+  review: v.nullable(v.picklist(["approved", "changes-requested", "required"])),
+  title: Text,
+  /** The branch that it comes from, by its name on the forge. */
+  branch: Text,
+  author: Text,
+});
+
+/** A pull request on GitHub or a merge request on GitLab. Its texts are safe to print. */
+export type PullRequestStatus = v.InferOutput<typeof PullRequestStatus>;
+
+/** The repository that a pull request comes from, when that is not the one it is aimed at. */
+export interface Fork {
+  /** The user or group. Null if the forge no longer tells. */
+  owner: string | null;
+  /** Null if it was deleted or is hidden. */
+  project: string | null;
+}
+
+/** One result of a search, with what it takes to tell whose it is. */
+export interface FoundPullRequest {
+  status: PullRequestStatus;
+  fork: Fork | null;
+  head: string | null;
+  closedAt: string | null;
+}
+
+/** What `gw pr` needs, and only the forge knows. */
+export interface PullRequestDetails extends Pick<PullRequestStatus, "state" | "title" | "branch" | "author"> {
+  base: string;
+  fork: Fork | null;
+  /** Whether the user may push to the fork's branch. */
+  forkTakesPushes: boolean;
+}
+
+/** A project's pull request of this number, or those from branches of this name, or with neither its open ones. */
+export interface Search {
+  project: string;
+  number?: number;
+  branch?: string;
+  /** Where the last page ended. */
+  after?: string;
+}
+
+export interface Page {
+  found: FoundPullRequest[];
+  /** The `after` of the next page, if there is one. */
+  next: string | undefined;
+}
+
+/** A project on a forge, and the program that talks to it. */
+export interface Forge {
+  program: "gh" | "glab";
+  /** With the port, if it has one. */
+  host: string;
+  project: string;
+}
+
+/** How to ask one kind of forge. Both functions throw a `ForgeProblem`. */
+export interface ForgeClient {
+  /** Answers all `searches` with one call, newest first. Null for a project that the forge does not show. */
+  search(forge: Forge, searches: Search[], signal?: AbortSignal): Promise<(Page | null)[]>;
+  details(forge: Forge, number: number): Promise<PullRequestDetails>;
+}
+
+/** Why a forge gave no answer. `message` is one line. */
+export class ForgeProblem extends Error {
+  constructor(
+    readonly kind: "no-forge" | "not-installed" | "logged-out" | "timed-out" | "failed",
+    message: string,
+    readonly hint: string,
+  ) {
+    super(plainText(message));
+  }
+}
