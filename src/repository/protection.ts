@@ -4,7 +4,8 @@ import { gitDirOf } from "../git/git_dir.ts";
 import { attempt, isFolder, lstat } from "../sys/files.ts";
 import { isWithin, join } from "../sys/path.ts";
 import { cmd } from "../sys/words.ts";
-import type { Repository } from "./repository.ts";
+import { branchSetting } from "./branch_config.ts";
+import { remoteTip, type Repository } from "./repository.ts";
 import { isIncomplete, type Worktree } from "./worktrees.ts";
 
 /** Why gw will not do something, and what the user can do about it. */
@@ -68,6 +69,17 @@ export function protectionOf(repo: Repository, worktree: Worktree): string | nul
   return removalProtection(repo, worktree)?.reason ?? null;
 }
 
+/** Names that the common workflows give to their permanent branches. */
+const LONG_LIVED_NAMES = ["main", "master", "trunk", "develop", "development", "staging", "production", "stable"];
+
+/**
+ * Whether `branch` goes on after it is merged, so that no command takes it for finished or rewrites it: it is
+ * protected, has a name that says so, or is a branch of the remote's that was not started here and that others start from.
+ */
 export function isLongLived(repo: Repository, branch: string): boolean {
-  return branch === "develop" || branchProtection(repo, branch) !== null;
+  if (branchProtection(repo, branch) || LONG_LIVED_NAMES.includes(branch)) return true;
+  if (branchSetting(repo, branch, "gwBase") || branchSetting(repo, branch, "gwRequest")) return false;
+  const isShared = remoteTip(repo, branch, branchSetting(repo, branch, "remote") ?? repo.remote) !== null;
+  return isShared &&
+    repo.gitConfig.subsections("branch", "gwBase").some((other) => branchSetting(repo, other, "gwBase") === branch);
 }
