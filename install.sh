@@ -208,7 +208,7 @@ set_up_shell() {
     # shellcheck disable=SC2016
     login_shell=${SHELL:-$(env -u SHELL bash -c 'echo "$SHELL"' 2>/dev/null || true)}
     PATH=$bin:$PATH SHELL=$login_shell "$program" install-shell </dev/null && return
-    say "gw works, but cannot move your shell until \`gw install-shell <bash|zsh|fish>\` has succeeded."
+    say "gw works, but cannot move your shell until \`gw install-shell <shell>\` has succeeded."
   fi
   case :$PATH: in
     *:"$bin":*) ;;

@@ -24,9 +24,9 @@ export async function pack(staging: string, manPage: string, target: string, fol
   return archive;
 }
 
-/** Covers every archive in the folder, so that a release can be made one target at a time. */
+/** Covers every archive and npm package in the folder, so that a release can be made one target at a time. */
 export async function writeSums(folder: string): Promise<void> {
-  const archives = readFolder(folder).map(({ name }) => name).filter((name) => /^gw-.+\.tar\.gz$/.test(name)).sort();
+  const archives = readFolder(folder).map(({ name }) => name).filter((name) => /^gw-.+\.t(ar\.)?gz$/.test(name)).sort();
   const lines = await Promise.all(archives.map(async (name) => {
     const digest = await crypto.subtle.digest("SHA-256", await Deno.readFile(join(folder, name)));
     return `${new Uint8Array(digest).toHex()}  ${name}\n`;

@@ -25,10 +25,16 @@ jobs:
       - uses: denoland/setup-deno@v2
         with:
           deno-version: 2.9.6
+      - name: Install the programs that apt lacks
+        if: runner.os == 'Linux'
+        run: |
+          "$CONDA/bin/conda" create --yes --quiet --prefix "$RUNNER_TEMP/tools" \
+            --override-channels --channel conda-forge actionlint=1.7.12 nushell
+          sudo ln -s "$RUNNER_TEMP"/tools/bin/{actionlint,nu} /usr/local/bin/
       - if: runner.os == 'Linux'
         run: .ci/run
       - if: runner.os == 'macOS'
-        run: brew install fish tmux git-lfs gnupg groff wget jq && scripts/test.sh
+        run: brew install fish nushell tmux git-lfs gnupg groff wget jq && scripts/test.sh
       - name: Test the compiled binary
         run: deno task build && GW_BIN=dist/gw deno task test tests/e2e/ tests/install/compiled_test.ts
 
@@ -45,7 +51,10 @@ jobs:
           deno-version: 2.9.6
       - name: Check that the tag is the version in deno.json
         run: test "$GITHUB_REF_NAME" = "v$(jq -r .version deno.json)"
-      - run: deno task release
-      - run: gh release create "$GITHUB_REF_NAME" --verify-tag --generate-notes dist/gw-*.tar.gz dist/SHA256SUMS dist/install.sh
+      # The package comes first, so that SHA256SUMS covers it.
+      - run: deno task package && deno task release
+      - run: >-
+          gh release create "$GITHUB_REF_NAME" --verify-tag --generate-notes
+          dist/gw-*.tar.gz dist/gw-*.tgz dist/SHA256SUMS dist/install.sh
         env:
           GH_TOKEN: ${{ github.token }}
