@@ -1,3 +1,4 @@
+import { isTrue } from "./config_file.ts";
 import { fields, git } from "./run.ts";
 
 /** Git's configuration as it was when it was read. */
@@ -27,7 +28,7 @@ export class GitConfig {
   }
 
   isTrue(key: string): boolean {
-    return /^(true|yes|on|[1-9]\d*)$/i.test(this.get(key) ?? "");
+    return isTrue(this.get(key));
   }
 
   /** The subsections of `section` that set `name`: `subsections("remote", "url")` lists the remotes. */

@@ -20,6 +20,7 @@ export function networkGit(cwd: string, args: string[], options: NetworkOptions 
   return tryGit(cwd, [command, ...(onStderr ? ["--progress"] : []), ...rest], {
     ...options,
     onStderr,
+    offline: false,
     env: { ...noPrompts, ...options.env },
   });
 }

@@ -1,6 +1,8 @@
-import { attempt, exists, readText } from "../sys/files.ts";
-import { join } from "../sys/path.ts";
-import { fields, tryGit } from "./run.ts";
+import { attempt, readText, unlessMissing } from "../sys/files.ts";
+import { writeAtomic } from "../sys/write_atomic.ts";
+import { commonDirOf, readFormat } from "./format.ts";
+import { fields, git, tryGit } from "./run.ts";
+import { shareWithGroup } from "./shared_repository.ts";
 
 export interface ReflogEntry {
   /** Where the ref pointed afterwards. */
@@ -10,14 +12,75 @@ export interface ReflogEntry {
   message: string;
 }
 
-/** The reflog of `ref` in `gitDir`, oldest first. It is read from its file unless the repository uses reftable. */
+/** The old and the new id, the name, the address, the time with its zone, and the message. */
+const LINE = /^([0-9a-f]{40,64}) ([0-9a-f]{40,64}) ([^\t<]*)<([^\t>]*)> (\d+) ([+-]\d+)(?:\t(.*))?$/s;
+
+/** The reflog of `ref`, oldest first. `gitDir` is a worktree's own git folder for HEAD, the shared one for a branch. */
 export async function readReflog(gitDir: string, ref: string): Promise<ReflogEntry[]> {
-  const text = attempt(() => readText(`${gitDir}/logs/${ref}`));
-  const isReftable = text === null && exists(join(gitDir, "reftable"));
-  const walk = ["log", "--walk-reflogs", "--no-show-signature", "--date=unix", "--format=- %H %gd -%x09%gs", ref, "--"];
-  const lines = isReftable ? fields((await tryGit(gitDir, walk)).stdout).reverse() : fields(text ?? "");
-  return lines.flatMap((line) => {
-    const [, commit, time, message = ""] = line.match(/^\S+ (\w+) [^\t]*?(\d+)\}? \S+(?:\t(.*))?$/) ?? [];
+  return parseReflog(await reflogText(gitDir, ref));
+}
+
+/** Passes over a damaged line, as git does. */
+export function parseReflog(text: string): ReflogEntry[] {
+  return fields(text).flatMap((line) => {
+    const [, , commit, , , time, , message = ""] = line.match(LINE) ?? [];
     return commit ? [{ commit, time: Number(time), message }] : [];
   });
+}
+
+function keepsFiles(gitDir: string): boolean {
+  const { refStorage, unknown } = readFormat(commonDirOf(gitDir));
+  return refStorage === "files" && !unknown.length;
+}
+
+/** The reflog as its file holds it, or would hold it if the refs were kept as files. */
+export async function reflogText(gitDir: string, ref: string): Promise<string> {
+  if (attempt(() => keepsFiles(gitDir)) ?? true) return attempt(() => readText(`${gitDir}/logs/${ref}`)) ?? "";
+  const format = "--format=%H %gn <%ge>%x00%gd%x00%gs";
+  const options = ["--walk-reflogs", "--no-show-signature", "--no-mailmap", "--encoding=UTF-8", "--date=raw", format];
+  const { stdout } = await tryGit(gitDir, ["log", ...options, ref, "--"], { offline: true });
+  let previous: string | undefined;
+  return fields(stdout).reverse().map((line) => {
+    const [who = "", selector = "", message] = line.split("\0");
+    const commit = who.slice(0, who.indexOf(" "));
+    const before = previous ?? "0".repeat(commit.length);
+    previous = commit;
+    return `${before} ${who} ${selector.slice(selector.lastIndexOf("{") + 1, -1)}\t${message}\n`;
+  }).join("");
+}
+
+/** Writes the reflog of a shared ref to `file`, if it has one. The file has one form, whatever the ref format. */
+export async function saveReflog(commonDir: string, ref: string, file: string): Promise<void> {
+  const log = keepsFiles(commonDir)
+    ? unlessMissing(() => Deno.readFileSync(`${commonDir}/logs/${ref}`))
+    : await reflogText(commonDir, ref);
+  if (log?.length) writeAtomic(file, log);
+}
+
+/** Replaces the reflog of `ref`, which exists, by what `saveReflog` wrote to `file`, if anything. Safe to repeat. */
+export async function restoreReflog(commonDir: string, ref: string, file: string): Promise<void> {
+  const log = unlessMissing(() => Deno.readFileSync(file));
+  if (!log) return;
+  if (keepsFiles(commonDir)) {
+    writeAtomic(`${commonDir}/logs/${ref}`, log);
+    return shareWithGroup(commonDir, `${commonDir}/logs/${ref}`);
+  }
+  const tip = await git(commonDir, ["rev-parse", "--verify", ref]);
+  // Before 2.52 the only way to write an entry is to move the ref.
+  const canWrite = (await tryGit(commonDir, ["reflog", "-h"])).stdout.includes("reflog write");
+  await git(commonDir, ["reflog", "expire", "--expire=all", ref]);
+  try {
+    for (const line of fields(new TextDecoder().decode(log))) {
+      const [, before = "", commit, name = "", email = "", time, zone, message = ""] = line.match(LINE) ?? [];
+      if (!commit || !/[^0]/.test(commit)) continue;
+      const env = { GIT_COMMITTER_NAME: name, GIT_COMMITTER_EMAIL: email, GIT_COMMITTER_DATE: `@${time} ${zone}` };
+      const args = canWrite
+        ? ["reflog", "write", "--", ref, before, commit, message]
+        : ["update-ref", "--create-reflog", ...message ? ["-m", message] : [], ref, commit];
+      // An entry whose commit is gone is left out.
+      await tryGit(commonDir, args, { env, offline: true });
+    }
+  } finally {
+    if (!canWrite) await git(commonDir, ["update-ref", ref, tip]);
+  }
 }

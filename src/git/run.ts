@@ -3,25 +3,34 @@ import { attempt, exists, isFolder } from "../sys/files.ts";
 import { pause } from "../sys/interrupt.ts";
 import { resolve } from "../sys/path.ts";
 import { type ProcessOptions, type ProcessResult, runProcess } from "../sys/process.ts";
+import { commonDirOf } from "./format.ts";
+import { gitDirOf } from "./git_dir.ts";
 
 export interface GitOptions extends Pick<ProcessOptions, "env" | "input" | "onStderr"> {
   /** `-c key=value` for this call. */
   config?: Record<string, string>;
   /** For a command that may have done half of its work when it meets a lock, and so cannot be repeated. */
   once?: boolean;
+  /** Keeps a partial clone from fetching what it lacks: the call fails instead. By default `gitPolicy` decides. */
+  offline?: boolean;
 }
 
 /** What the program around the operations has decided for every git call. */
 export const gitPolicy: {
   /** Whether git and ssh may ask for a password. */
   mayPrompt: boolean;
+  /** Set by a command that is documented as offline. `networkGit` still reaches the remote. */
+  offline?: boolean;
   /** Where git's own progress of a clone, fetch or push goes. */
   onProgress?: (chunk: Uint8Array) => void;
   onCall?: (args: string[], cwd: string, milliseconds: number) => void;
 } = { mayPrompt: false };
 
+/** Git before 2.45 may not know the first, and is stopped by having no protocol to fetch with. */
+const OFFLINE = { GIT_NO_LAZY_FETCH: "1", GIT_ALLOW_PROTOCOL: "" };
 const LOCK_PATIENCE_MS = 4000;
-const HELD_LOCK = /Unable to create '(.+\.lock)': File exists|could not lock config file (.+?)(?:: File exists|$)/m;
+const HELD_LOCK =
+  /Unable to create '(.+\.lock)': File exists|could not lock config file (.+?)(?:: File exists|$)|cannot lock references|data is locked/m;
 /** What git says when another process changed a ref or a worktree's record under it. */
 const LOST_RACE =
   /cannot lock ref .*but expected|shallow file has changed|bad object worktrees\/|failed to read .*commondir|incorrect old value provided/;
@@ -41,12 +50,20 @@ export async function tryGit(cwd: string, args: string[], options: GitOptions = 
       if (!lock) return result;
       throw new GwError(
         "git-locked",
-        `Another git process holds ${resolve(cwd, lock[1] ?? `${lock[2]}.lock`)}.`,
+        `Another git process holds ${lockedFile(cwd, lock)}.`,
         "Wait for it to finish. If no git is running, delete that file, then run the command again.",
       );
     }
     await pause(delay * (0.5 + Math.random()));
   }
+}
+
+/** Git does not name the lock of a reftable, which is the worktree's own or the shared one. */
+function lockedFile(cwd: string, [, refLock, config]: RegExpMatchArray): string {
+  if (refLock || config) return resolve(cwd, refLock ?? `${config}.lock`);
+  const gitDir = gitDirOf(cwd) ?? cwd;
+  const [own, shared] = [`${gitDir}/reftable/tables.list.lock`, `${commonDirOf(gitDir)}/reftable/tables.list.lock`];
+  return exists(own) ? own : shared;
 }
 
 /**
@@ -93,7 +110,13 @@ async function start(cwd: string, args: string[], options: GitOptions): Promise<
   const config = Object.entries({ ...inGitDir && { "safe.bareRepository": "all" }, ...options.config })
     .flatMap(([key, value]) => ["-c", `${key}=${value}`]);
   // LANGUAGE makes git's messages English without changing the locale that the user's git hooks see.
-  const env = { LANGUAGE: "en", GIT_EDITOR: "true", GIT_SEQUENCE_EDITOR: "true", ...options.env };
+  const env = {
+    LANGUAGE: "en",
+    GIT_EDITOR: "true",
+    GIT_SEQUENCE_EDITOR: "true",
+    ...(options.offline ?? gitPolicy.offline) && OFFLINE,
+    ...options.env,
+  };
   const began = performance.now();
   try {
     return await runProcess("git", [...config, ...args], { ...options, cwd, env });

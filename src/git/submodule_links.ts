@@ -1,7 +1,8 @@
 import { attempt, exists, readFolder, readLine } from "../sys/files.ts";
 import { join, relative } from "../sys/path.ts";
 import { deleteDrafts, writeAtomic } from "../sys/write_atomic.ts";
-import { isGitDir, readCoreSetting } from "./git_dir.ts";
+import { readFormat } from "./format.ts";
+import { isGitDir } from "./git_dir.ts";
 import { git } from "./run.ts";
 
 /** The git folders in a `modules` folder. A name may have slashes, and each holds those of its own submodules. */
@@ -30,7 +31,7 @@ export async function relinkSubmodules(top: string, record: string): Promise<voi
     attempt(() => readLine(join(folder, ".git")))?.match(/\bworktrees\/[^/]+\/modules\/(.+)$/s)?.[1];
   for (const gitDir of gitDirsBelow(modules)) {
     // The stale link still ends in the submodule's path below the worktree.
-    const parts = readCoreSetting(gitDir, "worktree")?.split("/").filter((part) => part !== "..") ?? [];
+    const parts = readFormat(gitDir).worktree?.split("/").filter((part) => part !== "..") ?? [];
     const path = parts.map((_, from) => join(top, ...parts.slice(from)))
       .find((folder) => nameIn(folder) === relative(modules, gitDir));
     if (path) await linkSubmodule(path, gitDir);

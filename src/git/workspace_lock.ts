@@ -1,4 +1,5 @@
 import { type Lock, lockFile } from "../sys/lock.ts";
+import { shareState } from "./shared_repository.ts";
 import { statePath, type Workspace } from "./workspace.ts";
 
 /**
@@ -11,6 +12,12 @@ export async function withLock<T>(workspace: Workspace, change: () => T | Promis
 }
 
 /** The same lock, for a holder that lets go of it before its own work ends. */
-export function takeLock(workspace: Workspace): Promise<Lock> {
-  return lockFile(statePath(workspace, "lock"));
+export async function takeLock(workspace: Workspace): Promise<Lock> {
+  const lock = await lockFile(statePath(workspace, "lock"));
+  shareState(workspace.gitDir);
+  const release = (): void => {
+    shareState(workspace.gitDir);
+    lock.release();
+  };
+  return { release, [Symbol.dispose]: release };
 }

@@ -1,7 +1,10 @@
-import { gitDirOf, isGitDir, readCoreSetting } from "../git/git_dir.ts";
+import { commonDirOf, readFormat } from "../git/format.ts";
+import { gitDirOf, isGitDir } from "../git/git_dir.ts";
+import { headBranch } from "../git/head.ts";
+import { honourSharing } from "../git/shared_repository.ts";
 import { statePath, type Workspace } from "../git/workspace.ts";
 import { GwError } from "../sys/errors.ts";
-import { exists, isFolder, readLine, realPath } from "../sys/files.ts";
+import { exists, isFolder, realPath } from "../sys/files.ts";
 import { ancestors, basename, dirname, isWithin, join, resolve } from "../sys/path.ts";
 import { cmd } from "../sys/words.ts";
 
@@ -57,28 +60,28 @@ function cloneBeside(folder: string): string | null {
 
 /** One with worktrees of its own is being used as a repository in its own right. */
 function isSubmodule({ gitDir }: Workspace): boolean {
-  return gitDir.includes("/modules/") && readCoreSetting(gitDir, "worktree") !== null &&
+  return gitDir.includes("/modules/") && readFormat(gitDir).worktree !== null &&
     !exists(join(gitDir, "worktrees"));
 }
 
 function describe(ownGitDir: string, foundAt: string, cwd: string): Workspace {
-  const common = readLine(join(ownGitDir, "commondir"));
-  const gitDir = common === null ? ownGitDir : realPath(resolve(ownGitDir, common));
+  const gitDir = commonDirOf(ownGitDir);
+  const { bare, worktree: configured, sharedRepository } = readFormat(gitDir);
+  honourSharing(gitDir, sharedRepository);
   const parent = dirname(gitDir);
   const parentPointsHere = gitDirOf(parent) === gitDir;
-  if (/^(true|yes|on|1)$/i.test(readCoreSetting(gitDir, "bare") ?? "")) {
+  if (bare) {
     return parentPointsHere
       ? { layout: "workspace", root: parent, gitDir, cwd }
       : { layout: "bare", root: gitDir, gitDir, cwd };
   }
-  const configured = readCoreSetting(gitDir, "worktree");
   const root = configured !== null
     ? realPath(resolve(gitDir, configured))
     : [parent, foundAt, ...[...ancestors(foundAt)].map((at) => at.replace(/\.worktrees$/, ""))]
       .find((folder) => gitDirOf(folder) === gitDir);
   // Nothing leads from a separate git folder back to its main worktree.
   if (root === undefined) return { layout: "bare", root: gitDir, gitDir, cwd };
-  const isGwTools = readLine(join(gitDir, "HEAD")) === "ref: refs/heads/gw_root";
+  const isGwTools = headBranch(gitDir) === "gw_root";
   return { layout: isGwTools ? "gw-tools" : "clone", root, gitDir, cwd };
 }
 

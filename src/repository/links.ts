@@ -1,27 +1,20 @@
-import { gitDirOf } from "../git/git_dir.ts";
 import { relinkSubmodules } from "../git/submodule_links.ts";
 import type { Workspace } from "../git/workspace.ts";
-import { deleteTree, readText } from "../sys/files.ts";
+import { pointFolderAt, pointRecordAt } from "../git/worktree_record.ts";
+import { deleteTree } from "../sys/files.ts";
 import { isWithin, join } from "../sys/path.ts";
-import { deleteDrafts, writeAtomic } from "../sys/write_atomic.ts";
+import { writeAtomic } from "../sys/write_atomic.ts";
 import { defaultBase } from "./discover.ts";
 import { NAME_FILE } from "./worktrees.ts";
 
 /** Makes a worktree's folder and its record point at each other, and its submodules at their git folders. */
 export async function linkWorktree(path: string, record: string): Promise<void> {
   pointRecordAt(record, path);
-  if (gitDirOf(path) !== record) {
-    // One would show as an untracked file.
-    deleteDrafts(join(path, ".git"));
-    writeAtomic(join(path, ".git"), `gitdir: ${record}\n`);
-  }
+  pointFolderAt(path, record);
   await relinkSubmodules(path, record);
 }
 
-export function pointRecordAt(record: string, path: string): void {
-  const pointer = `${join(path, ".git")}\n`;
-  if (readText(join(record, "gitdir")) !== pointer) writeAtomic(join(record, "gitdir"), pointer);
-}
+export { pointRecordAt };
 
 /** Keeps a worktree's name in its record, unless its path gives it. */
 export function recordName(workspace: Workspace, record: string, { name, path }: { name: string; path: string }): void {

@@ -1,10 +1,9 @@
 import type { GitConfig } from "../git/config.ts";
+import { headBranch } from "../git/head.ts";
 import type { Refs } from "../git/refs.ts";
 import { hasMainWorktree, type Workspace } from "../git/workspace.ts";
 import { GwError } from "../sys/errors.ts";
-import { attempt, readLine } from "../sys/files.ts";
 import { didYouMean } from "../sys/near_misses.ts";
-import { join } from "../sys/path.ts";
 import { cmd } from "../sys/words.ts";
 
 export function remotesOf(config: GitConfig): string[] {
@@ -29,7 +28,7 @@ export function chooseRemote(config: GitConfig, named: string | null): string | 
 export function recordedDefaultBranch(workspace: Workspace, refs: Refs, remote: string | null): string | null {
   if (remote === null) return null;
   const recorded = refs.get(`refs/remotes/${remote}/HEAD`)?.target?.slice(`refs/remotes/${remote}/`.length);
-  const own = hasMainWorktree(workspace) ? null : headBranch(workspace);
+  const own = hasMainWorktree(workspace) ? null : headBranch(workspace.gitDir);
   return recorded ?? (own && refs.has(`refs/heads/${own}`) ? own : null);
 }
 
@@ -42,12 +41,19 @@ export function detectDefaultBranch(
 ): string | null {
   const isKnown = (name: string | null): boolean =>
     refs.has(`refs/heads/${name}`) || refs.has(`refs/remotes/${remote}/${name}`);
-  const head = headBranch(workspace);
+  const head = headBranch(workspace.gitDir);
   return recordedDefaultBranch(workspace, refs, remote) ??
     [config.get("init.defaultBranch"), "main", "master", "trunk"].find((name) => name && isKnown(name)) ??
-    (head === "gw_root" || head === ".invalid" ? null : head);
+    (head === "gw_root" ? null : head);
 }
 
-function headBranch({ gitDir }: Workspace): string | null {
-  return attempt(() => readLine(join(gitDir, "HEAD")))?.match(/^ref: refs\/heads\/(.+)/)?.[1] ?? null;
+/**
+ * The remote that a plain `git push` of `branch` goes to: the branch's `pushRemote`, else `remote.pushDefault`, else
+ * the remote that it follows, else `fallback`.
+ */
+export function pushRemote(config: GitConfig, branch: string | null, fallback: string | null): string | null {
+  const own = (name: string): string | null => branch === null ? null : config.get(`branch.${branch}.${name}`);
+  // "." is this repository, which publishes nothing.
+  return [own("pushRemote"), config.get("remote.pushDefault"), own("remote")].find((name) => name && name !== ".") ??
+    fallback;
 }

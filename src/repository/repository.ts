@@ -2,11 +2,15 @@ import { gwtUnderscoreError } from "../config/gwt_underscores.ts";
 import { type LoadedSettings, loadSettings, type TeamPlace } from "../config/load.ts";
 import { defaultSettings, type Settings } from "../config/schema.ts";
 import { type GitConfig, readGitConfig } from "../git/config.ts";
+import { gitDirOf } from "../git/git_dir.ts";
 import { readRefs, type Refs } from "../git/refs.ts";
+import { literal, tryGit } from "../git/run.ts";
+import { honourSharing } from "../git/shared_repository.ts";
 import { requireGit } from "../git/version.ts";
 import type { Workspace } from "../git/workspace.ts";
 import { GwError, toGwError } from "../sys/errors.ts";
 import { allFinished } from "../sys/parallel.ts";
+import { ancestors } from "../sys/path.ts";
 import { type Reporter, silentReporter } from "../sys/reporter.ts";
 import { cmd } from "../sys/words.ts";
 import { discoverWorkspace } from "./discover.ts";
@@ -56,6 +60,8 @@ export async function openRepository(folder: string, options: OpenOptions = {}):
     readRefs(root).catch((error) => requireOwnership(root, error)),
     readWorktrees(workspace),
   ]).catch((error) => Promise.reject(gwtUnderscoreError(workspace) ?? error));
+  await refuseEmbedded(workspace, gitConfig);
+  honourSharing(workspace.gitDir, gitConfig.get("core.sharedRepository"));
   const remoteFor = ({ remote }: Settings): string | null =>
     // A name from the user's or the team's file need not exist in every clone.
     chooseRemote(gitConfig, options.remote ?? remotesOf(gitConfig).find((name) => name === remote) ?? null);
@@ -98,6 +104,19 @@ export async function openRepository(folder: string, options: OpenOptions = {}):
     hooks: options.hooks ?? true,
     settingsError,
   };
+}
+
+/**
+ * gw lets git into the bare repositories that it finds. safe.bareRepository is there to keep git out of one that came
+ * among a project's files, since its config can run programs; so gw keeps out of that too.
+ */
+async function refuseEmbedded({ gitDir }: Workspace, config: GitConfig): Promise<void> {
+  if (!config.getAll("safe.bareRepository").includes("explicit")) return;
+  const project = [...ancestors(gitDir)].find((folder) => gitDirOf(folder));
+  if (!project || gitDirOf(project) === gitDir || gitDir.includes("/.git/")) return;
+  if (!(await tryGit(project, ["ls-files", "--", literal(`${gitDir}/HEAD`)])).stdout) return;
+  const message = `${gitDir} is a bare repository among the files of ${project}, and safe.bareRepository forbids it.`;
+  throw new GwError("not-a-repository", message, `Run gw in ${project} instead.`);
 }
 
 function requireOwnership(root: string, error: unknown): never {

@@ -1,7 +1,10 @@
+import { readFormat } from "../git/format.ts";
 import { gitDirOf } from "../git/git_dir.ts";
+import { readHead, remoteHeadFile } from "../git/head.ts";
 import { hasMainWorktree, type Workspace } from "../git/workspace.ts";
-import { attempt, exists, readFolder, readLine, realPath } from "../sys/files.ts";
-import { basename, dirname, isWithin, join, resolve } from "../sys/path.ts";
+import { listRecords, lockReasonOf, recordedFolder } from "../git/worktree_record.ts";
+import { attempt, exists, readLine, realPath } from "../sys/files.ts";
+import { basename, isWithin } from "../sys/path.ts";
 import { defaultBase } from "./discover.ts";
 
 /** The reason in git's lock on a worktree until gw has made it ready. */
@@ -59,15 +62,14 @@ async function collect(
   defaultBranch: string | null | undefined,
   read: (gitDir: string, base: string) => Worktree | null,
 ): Promise<Worktree[]> {
-  const records = join(workspace.gitDir, "worktrees");
   const base = realPath(defaultBase(workspace));
-  const worktrees = readFolder(records).flatMap(({ name }) => read(`${records}/${name}`, base) ?? []);
+  const worktrees = listRecords(workspace.gitDir).flatMap((record) => read(record, base) ?? []);
   if (hasMainWorktree(workspace)) {
     const { root: path, gitDir } = workspace;
     const rest = { main: true, current: false, lockReason: null, missing: false };
     worktrees.push({ name: basename(path), path, gitDir, ...readHead(gitDir), ...rest });
   }
-  if (exists(join(workspace.gitDir, "reftable"))) await askGitForHeads(workspace, worktrees);
+  if (readFormat(workspace.gitDir).unknown.length) await askGitForHeads(workspace, worktrees);
   const current = worktreeAround(worktrees, workspace.cwd);
   if (current && !isWithin(workspace.gitDir + "/gw", workspace.cwd)) current.current = true;
   return sortWorktrees(worktrees, defaultBranch ?? guessDefaultBranch(workspace, worktrees));
@@ -85,9 +87,8 @@ export function isIncomplete(worktree: Worktree): boolean {
 
 /** The default branch as far as it can be told without settings or git. */
 function guessDefaultBranch(workspace: Workspace, worktrees: Worktree[]): string | null {
-  const remoteHead = attempt(() => readLine(join(workspace.gitDir, "refs/remotes/origin/HEAD")));
-  return [remoteHead?.replace("ref: refs/remotes/origin/", ""), "main", "master", "trunk"]
-    .find((branch) => worktrees.some((worktree) => worktree.branch === branch)) ?? null;
+  return [remoteHeadFile(workspace.gitDir, "origin"), "main", "master", "trunk"]
+    .find((branch) => worktrees.some((worktree) => branch !== null && worktree.branch === branch)) ?? null;
 }
 
 export function sortWorktrees(worktrees: Worktree[], defaultBranch: string | null): Worktree[] {
@@ -102,10 +103,9 @@ export function sortWorktrees(worktrees: Worktree[], defaultBranch: string | nul
 
 /** Paths are put together by hand here, since normalising them would take longer than reading the files. */
 function readRecord(gitDir: string, base: string, locate: (path: string) => string): Worktree | null {
-  const pointer = attempt(() => readLine(`${gitDir}/gitdir`));
-  if (!pointer) return null;
-  const isPlain = pointer.startsWith("/") && !/\/\.{0,2}\//.test(pointer);
-  const path = locate(dirname(isPlain ? pointer : resolve(gitDir, pointer)));
+  const folder = recordedFolder(gitDir);
+  if (folder === null) return null;
+  const path = locate(folder);
   const { branch, detachedAt } = readHead(gitDir);
   const name = path !== base && isWithin(base, path)
     ? path.slice(base.length + 1)
@@ -120,7 +120,7 @@ function readRecord(gitDir: string, base: string, locate: (path: string) => stri
     main: false,
     current: false,
     get lockReason() {
-      return attempt(() => readLine(`${gitDir}/locked`));
+      return lockReasonOf(gitDir);
     },
     // A folder that cannot be looked into is broken, not missing.
     get missing() {
@@ -129,22 +129,7 @@ function readRecord(gitDir: string, base: string, locate: (path: string) => stri
   };
 }
 
-function readHead(
-  gitDir: string,
-  head = attempt(() => readLine(`${gitDir}/HEAD`)) ?? "",
-): Pick<Worktree, "branch" | "detachedAt"> {
-  const isCommit = (text: string): boolean => /^[0-9a-f]{40,64}$/.test(text);
-  if (head.startsWith("ref: refs/heads/")) return { branch: head.slice("ref: refs/heads/".length), detachedAt: null };
-  const [returnsTo = ""] = ["rebase-merge/head-name", "rebase-apply/head-name", "BISECT_START"]
-    .flatMap((file) => attempt(() => readLine(join(gitDir, file))) ?? []);
-  const isBranch = returnsTo && returnsTo !== "detached HEAD" && !isCommit(returnsTo);
-  return {
-    branch: isBranch ? returnsTo.replace(/^refs\/heads\//, "") : null,
-    detachedAt: isCommit(head) ? head : null,
-  };
-}
-
-/** A reftable repository keeps nothing useful in its HEAD files. */
+/** The files of a format that gw does not know may mean something else. */
 async function askGitForHeads(workspace: Workspace, worktrees: Worktree[]): Promise<void> {
   const { git } = await import("../git/run.ts");
   for (const block of (await git(workspace.root, ["worktree", "list", "--porcelain", "-z"])).split("\0\0")) {

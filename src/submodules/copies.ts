@@ -1,8 +1,10 @@
-import { gitDirOf, isGitDir, readCoreSetting } from "../git/git_dir.ts";
+import { readFormat } from "../git/format.ts";
+import { gitDirOf, isGitDir } from "../git/git_dir.ts";
 import { fields, tryGit } from "../git/run.ts";
 import type { Workspace } from "../git/workspace.ts";
+import { recordedFolder } from "../git/worktree_record.ts";
 import type { Worktree } from "../repository/worktrees.ts";
-import { attempt, exists, readLine } from "../sys/files.ts";
+import { attempt, exists } from "../sys/files.ts";
 import { dirname, join, resolve } from "../sys/path.ts";
 import { type Declared, isInnerPath } from "./gitmodules.ts";
 
@@ -29,15 +31,15 @@ export function inGitDir(gitDir: string, args: string[]): string[] {
 
 /** The lines that git prints in a copy; none if it fails. A partial clone is kept from asking its remote. */
 export async function askCopy(gitDir: string, args: string[]): Promise<string[]> {
-  const { ok, stdout } = await tryGit("/", inGitDir(gitDir, args), { env: { GIT_ALLOW_PROTOCOL: "" } });
+  const { ok, stdout } = await tryGit("/", inGitDir(gitDir, args), { offline: true });
   return ok ? fields(stdout) : [];
 }
 
 /** The top of the worktree that a git folder serves, or null if it serves none. */
 export function worktreeOf(gitDir: string): string | null {
-  const pointer = attempt(() => readLine(join(gitDir, "gitdir")));
-  if (pointer) return dirname(resolve(gitDir, pointer));
-  const configured = attempt(() => readCoreSetting(gitDir, "worktree"));
-  if (configured) return resolve(gitDir, configured);
-  return gitDirOf(dirname(gitDir)) === gitDir && readCoreSetting(gitDir, "bare") !== "true" ? dirname(gitDir) : null;
+  const folder = recordedFolder(gitDir);
+  if (folder) return folder;
+  const format = attempt(() => readFormat(gitDir));
+  if (format?.worktree) return resolve(gitDir, format.worktree);
+  return gitDirOf(dirname(gitDir)) === gitDir && !format?.bare ? dirname(gitDir) : null;
 }
