@@ -1,11 +1,16 @@
 import { CommanderError, type CommandUnknownOpts } from "@commander-js/extra-typings";
+import { gitPolicy } from "../git/run.ts";
 import { GwError } from "../sys/errors.ts";
 import { didYouMean } from "../sys/near_misses.ts";
 import { display } from "../ui/terminal.ts";
 import { allCommands, documentationOf, fullName } from "./declare.ts";
+import { adviceForWord } from "./git_words.ts";
 import { prepareForGit } from "./prepare_for_git.ts";
 import { buildProgram } from "./program.ts";
-import { expandShortForm } from "./short_form.ts";
+import { expandShortForm, unknownCommand } from "./short_form.ts";
+
+/** Like any command that is given `--no-fetch`, these never let a partial clone fetch what it lacks. */
+const OFFLINE_COMMANDS = ["gw list", "gw cd", "gw find", "gw repos status"];
 
 /** Parses a command line with the command graph, and runs the command. */
 export async function parseAndRun(args: string[]): Promise<void> {
@@ -15,7 +20,11 @@ export async function parseAndRun(args: string[]): Promise<void> {
   for (const command of allCommands(program)) {
     command.hook("preSubcommand", (_, subcommand) => void (reached = subcommand));
   }
-  program.hook("preAction", () => (isParsed = true, prepareForGit()));
+  program.hook("preAction", (_, command) => {
+    isParsed = true;
+    prepareForGit();
+    gitPolicy.offline = command.opts().fetch === false || OFFLINE_COMMANDS.includes(fullName(command));
+  });
   try {
     await program.parseAsync(expandShortForm(program, args), { from: "user" });
   } catch (error) {
@@ -23,6 +32,9 @@ export async function parseAndRun(args: string[]): Promise<void> {
     if (!isParsed) display.json = (args.includes("--") ? args.slice(0, args.indexOf("--")) : args).includes("--json");
     if (!(error instanceof CommanderError)) throw error;
     if (error.exitCode === 0) return;
+    const word = unknownCommand(program, args);
+    const advice = word && adviceForWord(word);
+    if (advice) throw new GwError("usage", `Unknown command '${word}'.`, advice);
     throw usageError(error, reached, args);
   }
 }

@@ -8,9 +8,21 @@ function commandNames(program: CommandUnknownOpts): string[] {
   return ["help", ...program.commands.flatMap((command) => [command.name(), ...command.aliases()])];
 }
 
+/** The arguments that are no flags, with their places. */
+function wordsOf(args: string[]): [number, string][] {
+  return [...args.entries()].filter(([at, arg]) => !/^-./.test(arg) && args[at - 1] !== "-C");
+}
+
+/** The word that stands where a command should, if it is none. */
+export function unknownCommand(program: CommandUnknownOpts, args: string[]): string | undefined {
+  const [first, second] = wordsOf(args).map(([, word]) => word);
+  const word = first === "help" ? second : first;
+  return word !== undefined && commandNames(program).includes(word) ? undefined : word;
+}
+
 /** Spells out the command that `gw <query>`, `gw '#123'` and a bare `gw` stand for. */
 export function expandShortForm(program: CommandUnknownOpts, args: string[]): string[] {
-  const words = [...args.entries()].filter(([at, arg]) => !/^-./.test(arg) && args[at - 1] !== "-C");
+  const words = wordsOf(args);
   const [[at, word] = [0, undefined]] = words;
   if (word === undefined) {
     if (args.at(-1) === "-C" || args.some((arg) => /^(-h|--help|-V|--version)$/.test(arg))) return args;

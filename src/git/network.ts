@@ -20,7 +20,6 @@ export function networkGit(cwd: string, args: string[], options: NetworkOptions 
   return tryGit(cwd, [command, ...(onStderr ? ["--progress"] : []), ...rest], {
     ...options,
     onStderr,
-    offline: false,
     env: { ...noPrompts, ...options.env },
   });
 }
@@ -31,9 +30,13 @@ export function needsCredentials({ stderr }: ProcessResult): boolean {
     .test(stderr);
 }
 
-/** The error for a remote that did not answer. `otherwise` is a sentence that offers a way round. */
-export function unreachable(remote: string, result: ProcessResult, otherwise = ""): GwError {
-  const hint = `Check your network, your credentials and the address with ${cmd`git ls-remote ${remote}`}.`;
+/**
+ * The error for a remote that did not answer. `otherwise` is a sentence that offers a way round, and `path` is the
+ * repository, if it is not the one that the user stands in.
+ */
+export function unreachable(remote: string, result: ProcessResult, otherwise = "", path?: string): GwError {
+  const check = path ? cmd`git -C ${path} ls-remote ${remote}` : cmd`git ls-remote ${remote}`;
+  const hint = `Check your network, your credentials and the address with ${check}.`;
   return new GwError(
     "unreachable",
     `Cannot reach '${remote}': ${firstComplaint(result)}`,

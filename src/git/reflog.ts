@@ -37,7 +37,7 @@ function keepsFiles(gitDir: string): boolean {
 export async function reflogText(gitDir: string, ref: string): Promise<string> {
   if (attempt(() => keepsFiles(gitDir)) ?? true) return attempt(() => readText(`${gitDir}/logs/${ref}`)) ?? "";
   const format = "--format=%H %gn <%ge>%x00%gd%x00%gs";
-  const options = ["--walk-reflogs", "--no-show-signature", "--no-mailmap", "--encoding=UTF-8", "--date=raw", format];
+  const options = ["--walk-reflogs", "--date=raw", format];
   const { stdout } = await tryGit(gitDir, ["log", ...options, ref, "--"], { offline: true });
   let previous: string | undefined;
   return fields(stdout).reverse().map((line) => {

@@ -5,6 +5,7 @@ import { resolve } from "../sys/path.ts";
 import { type ProcessOptions, type ProcessResult, runProcess } from "../sys/process.ts";
 import { commonDirOf } from "./format.ts";
 import { gitDirOf } from "./git_dir.ts";
+import { overriddenSettings } from "./overrides.ts";
 
 export interface GitOptions extends Pick<ProcessOptions, "env" | "input" | "onStderr"> {
   /** `-c key=value` for this call. */
@@ -19,7 +20,7 @@ export interface GitOptions extends Pick<ProcessOptions, "env" | "input" | "onSt
 export const gitPolicy: {
   /** Whether git and ssh may ask for a password. */
   mayPrompt: boolean;
-  /** Set by a command that is documented as offline. `networkGit` still reaches the remote. */
+  /** Set by a command that is documented as offline. A call that is itself a transfer is let through. */
   offline?: boolean;
   /** Where git's own progress of a clone, fetch or push goes. */
   onProgress?: (chunk: Uint8Array) => void;
@@ -87,6 +88,8 @@ export async function askGit(cwd: string, args: string[], options: GitOptions = 
 export function gitFailure(args: string[], result: ProcessResult): GwError {
   const hint = DISK_FULL.test(result.stderr)
     ? "The disk is full. Free some space (`gw trash empty` may help), then run the command again."
+    : gitPolicy.offline && /promisor remote|lazy fetching disabled/.test(result.stderr)
+    ? "This partial clone lacks files that only its remote has. Leave out `--no-fetch`, or get them with git first."
     : "Fix what git reports, then run the command again. `gw doctor` finds the common faults.";
   return new GwError("git-failed", `git ${args.find((arg) => arg[0] !== "-")} failed: ${gitSays(result)}`, hint);
 }
@@ -104,17 +107,25 @@ export function fields(output: string, separator = "\n"): string[] {
   return output.split(separator).filter(Boolean);
 }
 
+function isOffline([command = ""]: string[], { offline }: GitOptions): boolean {
+  return offline ?? (gitPolicy.offline === true && !["fetch", "push", "clone", "ls-remote", "hook"].includes(command));
+}
+
 async function start(cwd: string, args: string[], options: GitOptions): Promise<ProcessResult> {
   // gw has chosen this git folder itself. Naming it with GIT_DIR instead would switch off git's check of its owner.
   const inGitDir = attempt(() => exists(`${cwd}/HEAD`) && !exists(`${cwd}/.git`));
-  const config = Object.entries({ ...inGitDir && { "safe.bareRepository": "all" }, ...options.config })
+  const config = Object.entries({
+    ...inGitDir && { "safe.bareRepository": "all" },
+    ...overriddenSettings(args),
+    ...options.config,
+  })
     .flatMap(([key, value]) => ["-c", `${key}=${value}`]);
   // LANGUAGE makes git's messages English without changing the locale that the user's git hooks see.
   const env = {
     LANGUAGE: "en",
     GIT_EDITOR: "true",
     GIT_SEQUENCE_EDITOR: "true",
-    ...(options.offline ?? gitPolicy.offline) && OFFLINE,
+    ...isOffline(args, options) && OFFLINE,
     ...options.env,
   };
   const began = performance.now();

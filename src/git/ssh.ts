@@ -8,6 +8,12 @@ import { networkGit } from "./network.ts";
 /** What an earlier `--ssh-key` has added to the command. */
 const STORED_KEY = / -i (?:'[^']*'|\\'|[^\s'\\])+ -o IdentitiesOnly=yes$/;
 
+/** The command that git runs for ssh, as a shell would read it. */
+export function userSshCommand(config: GitConfig): string {
+  return Deno.env.get("GIT_SSH_COMMAND") ?? config.get("core.sshCommand") ??
+    shellQuote(Deno.env.get("GIT_SSH") ?? "ssh");
+}
+
 /**
  * The user's own ssh command, told to use `key` alone.
  * @throws if there is no such file.
@@ -21,9 +27,7 @@ export function sshCommandFor(config: GitConfig, key: string): string {
       "Give `--ssh-key` a private key, such as ~/.ssh/id_ed25519.",
     );
   }
-  const own = Deno.env.get("GIT_SSH_COMMAND") ?? config.get("core.sshCommand") ??
-    shellQuote(Deno.env.get("GIT_SSH") ?? "ssh");
-  return `${own.replace(STORED_KEY, "")} -i ${shellQuote(path)} -o IdentitiesOnly=yes`;
+  return `${userSshCommand(config).replace(STORED_KEY, "")} -i ${shellQuote(path)} -o IdentitiesOnly=yes`;
 }
 
 export function sshEnvironment(config: GitConfig, key: string | undefined): Record<string, string> | undefined {

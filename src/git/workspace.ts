@@ -11,6 +11,8 @@ export interface Workspace {
   gitDir: string;
   /** The folder that gw was called from. */
   cwd: string;
+  /** The top of the submodule that holds `cwd`, if the repository is its superproject. */
+  submodule?: string;
 }
 
 /** A path in the folder where gw keeps its own state. */

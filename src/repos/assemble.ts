@@ -1,8 +1,10 @@
 import { readGitConfig, setGitConfig } from "../git/config.ts";
-import { gitDirOf, isWorktreeTop } from "../git/git_dir.ts";
+import { commonDirOf, readFormat } from "../git/format.ts";
+import { gitDirOf, isRecord, isWorktreeTop } from "../git/git_dir.ts";
 import { resolveCommit } from "../git/refs.ts";
 import { git, literal } from "../git/run.ts";
 import { type Declared, isInnerPath, readDeclared } from "../submodules/gitmodules.ts";
+import { registerSubmodules } from "../submodules/register.ts";
 import { absoluteUrl, mainRemoteUrl } from "../submodules/url.ts";
 import { type NewEntry, newWokfile, withEntry } from "../submodules/wokfile/edit.ts";
 import { readWokfile, WOKFILE } from "../submodules/wokfile/read.ts";
@@ -52,10 +54,17 @@ export async function assemble(
     );
   }
   const declared = await readDeclared(join(path, ".gitmodules"));
-  if (!options.dryRun && !gitDirOf(path)) await git(path, ["init", "--quiet"]);
+  // A repository can point only at commits that use its own hash.
+  const hash = hashOf(gitDirOf(path) ? path : clones[0]?.path ?? path);
+  if (!options.dryRun && !gitDirOf(path)) await git(path, ["init", "--quiet", `--object-format=${hash}`]);
   // One at a time, since all write to the same three files.
   const repos = await inEach(clones, "Registering", { ...options, jobs: 1 }, async ({ name }) => {
     const plan = await examine(superproject, name, declared);
+    const own = hashOf(join(path, name));
+    if (plan.action === "register" && own !== hash) {
+      const message = `It uses ${own} and the umbrella ${hash}, and git cannot mix the two.`;
+      throw new GwError("wrong-state", message, "Move it out of this folder, or into an umbrella of its own.");
+    }
     if (plan.action === "register" && !options.dryRun) await register(path, { name, ...plan }, declared);
     return plan;
   });
@@ -72,6 +81,10 @@ export async function assemble(
     else if (added.length) writeTextFile(wokfilePath, added.reduce(withEntry, wokfile.text), wokfile);
   }
   return { path, wokfilePath, repos, added };
+}
+
+function hashOf(top: string): string {
+  return readFormat(commonDirOf(gitDirOf(top) ?? top)).objectFormat;
 }
 
 async function superprojectAt(folder: string, wokfileName: string): Promise<Superproject> {
@@ -92,7 +105,7 @@ async function examine(superproject: Superproject, name: string, declared: Decla
   // What `git submodule add` records for a repository that is nowhere else. A remote added since then replaces it.
   const placeholder = `./${name}`;
   if (known && known.url !== placeholder && known.url !== null) return { action: "registered" };
-  if (!isWorktreeTop(path) || exists(join(gitDirOf(path) ?? path, "commondir"))) return { action: "not-a-clone" };
+  if (!isWorktreeTop(path) || isRecord(gitDirOf(path) ?? path)) return { action: "not-a-clone" };
   const commit = known?.commit ?? await resolveCommit(path, "HEAD");
   if (!commit) return { action: "no-commit" };
   // .gitmodules gets committed, so a password or token in the address must stay out of it.
@@ -127,9 +140,11 @@ async function register(
   declared: Declared[],
 ): Promise<void> {
   const { name: path, url, commit } = clone;
-  const section = `submodule.${declared.find((other) => other.path === path)?.name ?? path}`;
+  const name = declared.find((other) => other.path === path)?.name ?? path;
+  const section = `submodule.${name}`;
   await git(top, ["update-index", "--add", "--cacheinfo", `160000,${commit},${path}`]);
   await setGitConfig(top, { [`${section}.url`]: absoluteUrl(url, top), [`${section}.active`]: "true" });
+  await registerSubmodules(top, [{ name, url, folder: name }]);
   for (const [key, value] of Object.entries({ path, url })) {
     await git(top, ["config", "--file", ".gitmodules", "--", `${section}.${key}`, value]);
   }

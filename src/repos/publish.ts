@@ -1,20 +1,12 @@
-import type { GitConfig } from "../git/config.ts";
+import { unreachable } from "../git/network.ts";
 import { FETCHED_REFS, shortRef } from "../git/refs.ts";
 import { fields, git, gitSays, literal, tryGit } from "../git/run.ts";
 import type { Connect } from "../git/run_across.ts";
 import { readPointers } from "../submodules/pointers.ts";
-import { cannotReach } from "../submodules/upstream.ts";
-import { mainRemote } from "../submodules/url.ts";
 import { GwError } from "../sys/errors.ts";
 import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
 import { cmd, listSome, shellQuote } from "../sys/words.ts";
 import { type Repo, subRepo, type Superproject } from "./umbrella.ts";
-
-/** The remote that `git push` would choose for `branch`. */
-export function pushRemote(config: GitConfig, branch: string | null): string | null {
-  const keys = [`branch.${branch}.pushRemote`, "remote.pushDefault", `branch.${branch}.remote`];
-  return keys.map((key) => config.get(key)).find((remote) => remote && remote !== ".") ?? mainRemote(config);
-}
 
 /**
  * Pushes `refs` under their own names, never by force, and gives whether the remote lacked any.
@@ -52,7 +44,7 @@ export async function pushRefs(
   if (
     !reason && /Could not read from remote|unable to access|could not read|Authentication failed/.test(result.stderr)
   ) {
-    throw cannotReach(path, remote, result);
+    throw unreachable(remote, result, "", path);
   }
   const message = `The push to '${remote}' was refused${reason ? ` (${reason})` : ""}: ${gitSays(result)}`;
   throw new GwError("git-failed", message, "Fix what git reports, then push again.");

@@ -2,13 +2,15 @@ import { readGitConfig } from "../git/config.ts";
 import { isAncestor, resolveCommit } from "../git/refs.ts";
 import { git } from "../git/run.ts";
 import type { Connect } from "../git/run_across.ts";
+import { pushRemote } from "../repository/remote.ts";
 import { fetchUpstream, follow, upstreamOn } from "../submodules/upstream.ts";
+import { mainRemote } from "../submodules/url.ts";
 import { GwError } from "../sys/errors.ts";
 import { cmd } from "../sys/words.ts";
 import { readBranches } from "./branches.ts";
 import { checkName } from "./check_name.ts";
 import { type Choice, chooseRepos } from "./choose.ts";
-import { pushRefs, pushRemote, requireNoFailure, requirePublished } from "./publish.ts";
+import { pushRefs, requireNoFailure, requirePublished } from "./publish.ts";
 import { failures, inEach, type ReposOptions, type Result, successes } from "./results.ts";
 import { type Repo, requireBranch, requirePresent, type Umbrella, umbrellaAsRepo } from "./umbrella.ts";
 
@@ -62,11 +64,13 @@ async function push(
   if (repo.presence === "not-checked-out") return { action: "not-checked-out", branch };
   requirePresent(repo);
   const [config, branches] = await Promise.all([readGitConfig(path), readBranches(path)]);
-  const remote = pushRemote(config, branch);
+  const remote = pushRemote(config, branch, mainRemote(config));
   if (!remote) return { action: "no-remote", branch };
   const ref = `refs/heads/${branch}`;
   const tip = branches.tips.get(ref);
-  if (!tip && options.branch === undefined) return { action: "no-branch", branch };
+  // With `--all`, the branch is meant for the parts, and the umbrella need not have one of that name.
+  const isOptional = options.branch === undefined || (options.all && repo.presence === "umbrella");
+  if (!tip && isOptional) return { action: "no-branch", branch };
   if (!tip) {
     throw new GwError(
       "not-found",

@@ -1,12 +1,14 @@
 import { readGitConfig } from "../git/config.ts";
 import { resolveCommit } from "../git/refs.ts";
 import type { Connect } from "../git/run_across.ts";
+import { pushRemote } from "../repository/remote.ts";
 import { readPointers } from "../submodules/pointers.ts";
+import { mainRemote } from "../submodules/url.ts";
 import { GwError } from "../sys/errors.ts";
 import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
 import { cmd } from "../sys/words.ts";
 import { checkName } from "./check_name.ts";
-import { pushRefs, pushRemote, quoted, requireNoFailure, requirePublished } from "./publish.ts";
+import { pushRefs, quoted, requireNoFailure, requirePublished } from "./publish.ts";
 import { failures, inEach, type ReposOptions, type Result, successes } from "./results.ts";
 import { reposToTag, type TagOptions, type Tags, tagsOf } from "./tag.ts";
 import type { Repo, Umbrella } from "./umbrella.ts";
@@ -41,8 +43,13 @@ export async function requireOneRelease(umbrella: Umbrella, wanted: string | nul
   }
 }
 
+async function remoteFor({ path, head }: Repo): Promise<string | null> {
+  const config = await readGitConfig(path);
+  return pushRemote(config, head, mainRemote(config));
+}
+
 async function isPushed(repo: Repo, ref: string, options: ReposOptions): Promise<boolean> {
-  const remote = pushRemote(await readGitConfig(repo.path), repo.head);
+  const remote = await remoteFor(repo);
   if (!remote) return false;
   const [answer] = await inEach([repo], "Checking", options, async (_, connect) => ({
     lacked: await pushRefs(repo, remote, [ref], connect, true),
@@ -69,7 +76,7 @@ export async function pushTags(
     connect: Connect,
     guard?: () => Promise<void>,
   ): Promise<TagsPushed> => {
-    const remote = pushRemote(await readGitConfig(repo.path), repo.head);
+    const remote = await remoteFor(repo);
     if (!remote) return { action: "no-remote" };
     if (!repo.refs.length) return { action: "up-to-date" };
     await guard?.();

@@ -2,6 +2,7 @@ import { git } from "../git/run.ts";
 import { GwError } from "../sys/errors.ts";
 import { deleteEmptyParents, exists } from "../sys/files.ts";
 import { dirname, expandHome, isWithin, join, relative, resolve } from "../sys/path.ts";
+import { cmd } from "../sys/words.ts";
 import { baseFolder, pathFor, type Place, withRealParent } from "./placement.ts";
 import type { Repository } from "./repository.ts";
 
@@ -33,4 +34,11 @@ export function tidyParents(repo: Repository, path: string): void {
   const base = baseFolder(repo.workspace, repo.settings);
   // A base that the user chose may be a mount point, or serve other things too.
   deleteEmptyParents(path, base, repo.settings.worktreePath === null && base !== repo.root);
+}
+
+/** Says which repository gets the new worktree, when the user stands in a submodule and may have meant that. */
+export function noteSuperproject({ workspace: { submodule, root }, reporter }: Repository): void {
+  if (!submodule) return;
+  const other = `${cmd`git -C ${submodule} worktree add`.slice(0, -1)} <path>\``;
+  reporter.note(`The worktree is of the superproject, ${root}. For one of the submodule alone, run ${other}.`);
 }

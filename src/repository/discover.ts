@@ -47,6 +47,7 @@ export function findWorkspace(folder: string): Workspace | null {
     }
     const workspace = describe(gitDir, at, cwd);
     if (isSubmodule(workspace)) submodule = workspace;
+    else if (submodule && !lostRecord) return { ...workspace, submodule: submodule.root };
     else if (!lostRecord || isWithin(statePath(workspace), cwd)) return workspace;
     else return exists(join(workspace.gitDir, "worktrees", lostRecord)) ? workspace : null;
   }

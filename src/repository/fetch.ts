@@ -1,6 +1,7 @@
 import { networkGit, unreachable } from "../git/network.ts";
 import { readRefs } from "../git/refs.ts";
 import { git, gitFailure } from "../git/run.ts";
+import { DISK_FULL } from "../sys/errors.ts";
 import type { ProcessResult } from "../sys/process.ts";
 import { withProgress } from "../sys/reporter.ts";
 import { notePublishedBranches } from "./branch_config.ts";
@@ -39,7 +40,9 @@ export async function fetchRefspecs(
     () => networkGit(repo.root, args, { env, config: KEEP_REFLOGS }),
   );
   // Starting from a stale copy is right when the remote is out of reach, but not when this side is at fault.
-  if (/cannot lock ref|unable to update local ref|No space left/.test(result.stderr) && !result.ok) {
+  if (
+    !result.ok && (/cannot lock ref|unable to update local ref/.test(result.stderr) || DISK_FULL.test(result.stderr))
+  ) {
     throw gitFailure(args, result);
   }
   if (!result.ok) return result;

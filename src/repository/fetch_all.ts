@@ -1,4 +1,5 @@
 import { setGitConfig } from "../git/config.ts";
+import { isTrue } from "../git/config_file.ts";
 import { networkGit, unreachable } from "../git/network.ts";
 import { withLock } from "../git/workspace_lock.ts";
 import type { GwError } from "../sys/errors.ts";
@@ -40,7 +41,14 @@ async function fetchRemote(repo: Repository, remote: string): Promise<GwError | 
   if (!refspecs.length) await withLock(repo.workspace, () => setGitConfig(repo.root, { [key]: fullRefspec(remote) }));
   // A mirror's refspec maps onto local branches, which git would then reset, and prune if they were never pushed.
   const isMirror = refspecs.some((refspec) => /:refs\/(heads\/|\*)/.test(refspec));
-  const what = isMirror ? ["--refmap=", "--", remote, fullRefspec(remote)] : ["--", remote];
+  // It is gw that asks for pruning, so local tags go only if the user's own `git fetch` would delete them too.
+  const prunesAnyway = isTrue(repo.gitConfig.get(`remote.${remote}.prune`) ?? repo.gitConfig.get("fetch.prune"));
+  const withoutTags = refspecs.filter((refspec) => prunesAnyway || !refspec.includes(":refs/tags/"));
+  const what = isMirror
+    ? ["--refmap=", "--", remote, fullRefspec(remote)]
+    : withoutTags.length < refspecs.length
+    ? ["--tags", "--refmap=", "--", remote, ...withoutTags.length ? withoutTags : [fullRefspec(remote)]]
+    : [...prunesAnyway ? [] : ["--no-prune-tags"], "--", remote];
   const result = await withProgress(
     repo.reporter,
     `Fetching from ${remote}`,

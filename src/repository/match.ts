@@ -24,11 +24,13 @@ function exactTests(query: string, cwd: string): Test[] {
     ({ branch }) => branch === query,
     ({ name }) => name === withoutSlash,
     (worktree) => query !== "" && worktree.path === (path ??= realPath(resolve(cwd, query))),
+    // An accent may be typed as a character of its own, as macOS spells file names, or as part of its letter.
+    (worktree) => labelsOf(worktree).some((label) => label.normalize() === withoutSlash.normalize()),
   ];
 }
 
 function looseTests(query: string): Test[] {
-  const wanted = query.toLowerCase();
+  const wanted = query.normalize().toLowerCase();
   const tests: ((label: string) => boolean)[] = [
     (label) => label === wanted,
     (label) => label.startsWith(wanted),
@@ -37,7 +39,7 @@ function looseTests(query: string): Test[] {
     (label) => [...wanted].reduce((at, letter) => at < 0 ? at : (label.indexOf(letter, at) + 1) || -1, 0) >= 0,
   ];
   return tests.map((test) => (worktree) =>
-    labelsOf(worktree).some((label) => test(label.toLowerCase())) && !worktree.missing
+    labelsOf(worktree).some((label) => test(label.normalize().toLowerCase())) && !worktree.missing
   );
 }
 

@@ -70,7 +70,7 @@ export interface Place {
 /** @throws unless a worktree can be put at `place` without touching anything that is there. */
 export function requireFreePlace(workspace: Workspace, worktrees: Worktree[], place: Place): void {
   const { label, path, base } = place;
-  const fold = (text: string): string => place.ignoreCase ? text.toLowerCase() : text;
+  const fold = (text: string): string => (place.ignoreCase ? text.toLowerCase() : text).normalize();
   const elsewhere = "Choose another name, or another place with `--path <dir>`.";
   const taken = (message: string, hint = elsewhere): GwError => new GwError("already-exists", message, hint);
 
@@ -83,6 +83,9 @@ export function requireFreePlace(workspace: Workspace, worktrees: Worktree[], pl
     if (fold(other.path) === fold(path)) throw taken(`'${label}' would go to ${path}, which is ${owner}.`);
     if (isWithin(fold(other.path), fold(path)) && !isWithin(other.path, base)) {
       throw taken(`'${label}' would go to ${path}, which is inside ${owner}.`);
+    }
+    if (isWithin(fold(path), fold(other.path)) && !other.missing) {
+      throw taken(`'${label}' would go to ${path}, which is the folder that holds ${owner}.`);
     }
   }
   const file = [...ancestors(dirname(path))].find((parent) => lstat(parent)?.isDirectory === false);

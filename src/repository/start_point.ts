@@ -22,17 +22,31 @@ export type NamedStart =
   /** `remote` is set when the word asked for that remote's copy alone. */
   | { kind: "branch"; branch: string; remote: string | null };
 
+/**
+ * The branch, here or on the remote, that looks the same as `name` although its accents are encoded in the other of
+ * Unicode's two ways. Gives `name` itself if that exists, or if there is no such branch.
+ */
+export function existingSpelling(repo: Repository, name: string, remote = repo.remote): string {
+  for (const prefix of ["refs/heads/", `refs/remotes/${remote}/`]) {
+    if (repo.refs.has(prefix + name)) return name;
+    const twin = namesUnder(repo.refs, prefix).find((other) => other.normalize() === name.normalize());
+    if (twin) return twin;
+  }
+  return name;
+}
+
 /** Splits `origin/x` into the remote and the branch, unless a local branch has that very name. */
 export function splitRemoteBranch(repo: Repository, word: string): { remote: string; branch: string } | null {
   const name = word.replace(/^(refs\/)?remotes\//, "");
   const remote = branchTip(repo, word)
     ? undefined
     : remotesOf(repo.gitConfig).find((one) => name.startsWith(`${one}/`));
-  return remote ? { remote, branch: name.slice(remote.length + 1) } : null;
+  return remote ? { remote, branch: existingSpelling(repo, name.slice(remote.length + 1), remote) } : null;
 }
 
 /** @throws if `word` is neither a commit here nor a possible branch. */
 export async function classifyStart(repo: Repository, word: string): Promise<NamedStart> {
+  word = existingSpelling(repo, word);
   const qualified = splitRemoteBranch(repo, word);
   if (qualified && !branchNameFault(qualified.branch)) return { kind: "branch", ...qualified };
   const couldBeBranch = !branchNameFault(word);

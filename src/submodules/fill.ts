@@ -1,5 +1,6 @@
-import { type GitConfig, readGitConfig, setGitConfig } from "../git/config.ts";
+import { type GitConfig, readGitConfig } from "../git/config.ts";
 import { gitDirOf } from "../git/git_dir.ts";
+import { fields, git } from "../git/run.ts";
 import { NETWORK_JOBS, runAcross } from "../git/run_across.ts";
 import { withLock } from "../git/workspace_lock.ts";
 import { discoverWorkspace } from "../repository/discover.ts";
@@ -11,6 +12,7 @@ import { cmd } from "../sys/words.ts";
 import { findCopies } from "./copies.ts";
 import { type EmptySubmodule, fillSubmodule } from "./fill_one.ts";
 import { isInnerPath, readSubmodules, type Submodule } from "./gitmodules.ts";
+import { moduleFolder, registerSubmodules } from "./register.ts";
 import { mainRemoteUrl, resolveSubmoduleUrl } from "./url.ts";
 
 /** A checked-out repository whose submodules are to be filled. */
@@ -32,6 +34,8 @@ export interface FillOptions extends Parent {
 interface Candidate extends EmptySubmodule {
   submodule: Submodule;
   parent: Parent;
+  /** Its git folder's path below `modules`. */
+  folder: string;
   /** The git folders of the other submodules of `parent`. */
   siblings: string[];
 }
@@ -80,26 +84,32 @@ async function findCandidates(parent: Parent, reporter: Reporter, only?: string[
   const config = await readGitConfig(parent.path);
   const { root } = discoverWorkspace(parent.path);
   const base = mainRemoteUrl(config, root) ?? root;
-  const gitDirFor = ({ name }: Submodule): string => join(gitDir, "modules", name);
+  const folderFor = ({ name }: Submodule): string => moduleFolder(gitDir, name, submodules.map(({ name }) => name));
+  const gitDirFor = (submodule: Submodule): string => join(gitDir, "modules", folderFor(submodule));
+  const pathspecs = only ? [] : config.getAll("submodule.active");
+  const active = pathspecs.length ? fields(await git(parent.path, ["ls-files", "-z", "--", ...pathspecs]), "\0") : null;
   return submodules
-    .filter((submodule) => only ? only.includes(submodule.path) : isWanted(submodule, config))
+    .filter((submodule) => only ? only.includes(submodule.path) : isWanted(submodule, config, active))
     .filter(({ path }) => !exists(join(parent.path, path, ".git")))
     .map((submodule) => ({
       submodule,
       parent,
+      folder: folderFor(submodule),
       siblings: submodules.filter((other) => other !== submodule).map(gitDirFor),
       path: join(parent.path, submodule.path),
       gitDir: gitDirFor(submodule),
       commit: submodule.commit,
       url: config.get(`submodule.${submodule.name}.url`) ?? (submodule.url && resolveSubmoduleUrl(submodule.url, base)),
-      copies: findCopies(submodule, parent.sources),
+      copies: findCopies({ ...submodule, name: folderFor(submodule) }, parent.sources),
       sshCommand: config.local.findLast(([key]) => key === "core.sshcommand")?.[1] ?? null,
     }));
 }
 
-function isWanted({ name, optional }: Submodule, config: GitConfig): boolean {
+/** `activePaths` are those that `submodule.active` matches, if it is set; a submodule's own `active` wins over it. */
+function isWanted({ name, path, optional }: Submodule, config: GitConfig, activePaths: string[] | null): boolean {
   const [active, update] = [`submodule.${name}.active`, config.get(`submodule.${name}.update`)];
-  return (config.get(active) === null || config.isTrue(active)) && (update ? update !== "none" : !optional);
+  const isActive = config.get(active) === null ? activePaths?.includes(path) ?? true : config.isTrue(active);
+  return isActive && (update ? update !== "none" : !optional);
 }
 
 /** The name and the path come from `.gitmodules`, and must not lead gw to write over anything or outside the worktree. */
@@ -115,13 +125,8 @@ function checkPlace({ submodule: { name }, path, gitDir, siblings }: Candidate, 
   if (taken) throw refusal(`${taken} is in the way.`);
 }
 
-/** Does what `git submodule init` does, so that plain git counts them as active. */
 async function register(candidates: Candidate[]): Promise<void> {
   for (const [parent, members = []] of Map.groupBy(candidates, ({ parent }) => parent.path)) {
-    const config = await readGitConfig(parent);
-    for (const { submodule: { name }, url } of members) {
-      if (!url || config.get(`submodule.${name}.url`) !== null) continue;
-      await setGitConfig(parent, { [`submodule.${name}.active`]: "true", [`submodule.${name}.url`]: url });
-    }
+    await registerSubmodules(parent, members.map(({ submodule: { name }, url, folder }) => ({ name, url, folder })));
   }
 }

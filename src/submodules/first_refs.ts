@@ -1,7 +1,5 @@
 import { FETCHED_REFS, LIST_REFS, parseRefs, type Refs } from "../git/refs.ts";
 import { git, tryGit } from "../git/run.ts";
-import { exists } from "../sys/files.ts";
-import { join } from "../sys/path.ts";
 import { inGitDir } from "./copies.ts";
 
 // The refs that a submodule's new copy starts with. Each tag gets a twin here, which shows that it was not made in
@@ -12,22 +10,6 @@ const KNOWN_TAGS = `${FETCHED_REFS}/tags`;
 export async function readSharedRefs(source: string): Promise<Refs> {
   const refs = parseRefs(await git("/", inGitDir(source, [...LIST_REFS, "refs/remotes", "refs/tags", FETCHED_REFS])));
   return new Map([...refs].flatMap(([name, ref]) => [[name, ref], [name.replace(/^refs\/tags/, KNOWN_TAGS), ref]]));
-}
-
-/** Gives a repository that has no ref yet all of `refs`. */
-export async function createRefs(path: string, gitDir: string, refs: Refs): Promise<void> {
-  const plain = [...refs].filter(([, { target }]) => !target);
-  if (exists(join(gitDir, "reftable"))) {
-    const input = plain.map(([name, { commit }]) => `create ${name} ${commit}\n`).join("");
-    await git(path, ["update-ref", "--stdin"], { input });
-  } else {
-    // `update-ref` would make a file for each, which is slow, and fails on macOS where two differ only in case.
-    Deno.writeTextFileSync(
-      join(gitDir, "packed-refs"),
-      plain.map(([name, { commit }]) => `${commit} ${name}\n`).join(""),
-    );
-  }
-  for (const [name, { target }] of refs) if (target) await git(path, ["symbolic-ref", name, target]);
 }
 
 /** A clone does without the twins if they cannot be made: its tags may then count as unsaved work. */

@@ -1,9 +1,6 @@
 import { type GitConfig, setGitConfig } from "../git/config.ts";
-import { firstComplaint } from "../git/network.ts";
+import { unreachable } from "../git/network.ts";
 import type { Connect } from "../git/run_across.ts";
-import { GwError } from "../sys/errors.ts";
-import type { ProcessResult } from "../sys/process.ts";
-import { cmd } from "../sys/words.ts";
 import { mainRemote } from "./url.ts";
 
 /** The branch on a remote that a local branch follows. */
@@ -40,12 +37,7 @@ export async function fetchUpstream(
   // A pattern, since asking by name for a branch that is not there fails the whole fetch.
   const refspecs = [...config.getAll(`remote.${remote}.fetch`), `+refs/heads/${branch}*:${ref}*`];
   const result = await connect(path, ["fetch", "--no-recurse-submodules", "--", remote, ...refspecs]);
-  if (!result.ok) throw cannotReach(path, remote, result);
-}
-
-export function cannotReach(path: string, remote: string, result: ProcessResult): GwError {
-  const hint = `Check your network, your credentials and the address with ${cmd`git -C ${path} ls-remote ${remote}`}.`;
-  return new GwError("unreachable", `Cannot reach '${remote}': ${firstComplaint(result)}`, hint);
+  if (!result.ok) throw unreachable(remote, result, "", path);
 }
 
 /** Sets the upstream of `branch`, even before that exists, so that a plain `git push` publishes it. */

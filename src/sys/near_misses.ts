@@ -2,16 +2,20 @@ import { distance } from "fastest-levenshtein";
 
 /** Up to three candidates that `word` may have meant, the closest first. */
 export function nearMisses(word: string, candidates: Iterable<string>): string[] {
-  const wanted = word.toLowerCase();
+  const wanted = word.normalize().toLowerCase();
   const tolerance = wanted.length <= 3 ? 1 : wanted.length <= 8 ? 2 : 3;
-  const score = (candidate: string): number => {
-    const text = candidate.toLowerCase();
+  const score = (text: string): number => {
     const swapped = [...text].sort().join("") === [...wanted].sort().join("");
     const edits = distance(wanted, text) - (swapped ? 1 : 0);
     return wanted.length > 1 && text.includes(wanted) ? Math.min(edits, tolerance) : edits;
   };
+  // People leave out the `feat/` of a name, so what follows a slash counts too, after the whole.
+  const best = (name: string): number => {
+    const [whole, leaf] = [score(name), score(name.slice(name.lastIndexOf("/") + 1))];
+    return leaf <= tolerance ? Math.min(whole, leaf + 0.5, tolerance) : whole;
+  };
   return [...new Set(candidates)]
-    .map((candidate) => ({ candidate, edits: score(candidate) }))
+    .map((candidate) => ({ candidate, edits: best(candidate.normalize().toLowerCase()) }))
     .filter(({ edits }) => edits <= tolerance)
     .sort((a, b) => a.edits - b.edits)
     .slice(0, 3)

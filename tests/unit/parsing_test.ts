@@ -1,7 +1,7 @@
 import * as fc from "fast-check";
 import { branchNameFault } from "../../src/git/branch_name.ts";
 import { GitConfig } from "../../src/git/config.ts";
-import { readCoreSetting } from "../../src/git/git_dir.ts";
+import { readFormat } from "../../src/git/format.ts";
 import { parseStatus } from "../../src/git/status.ts";
 import { pathFor } from "../../src/repository/placement.ts";
 import { GwError } from "../../src/sys/errors.ts";
@@ -87,6 +87,6 @@ test("core.worktree is read as git reads it", async ({ sandbox }) => {
   for (const text of spellings) {
     const folder = await sandbox.folder("git-dir").write("config", text);
     const git = await folder.tryGit("config", "--file", "config", "core.worktree");
-    assert.equal(readCoreSetting(folder.path, "worktree"), git.code ? null : git.text, text);
+    assert.equal(readFormat(folder.path).worktree, git.code ? null : git.text, text);
   }
 });

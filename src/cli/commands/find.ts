@@ -9,6 +9,7 @@ import { cmd } from "../../sys/words.ts";
 import { canAsk } from "../../ui/terminal.ts";
 import { declare, type Parent } from "../declare.ts";
 import { withFilters } from "../flags/filters.ts";
+import { adviceForWord } from "../git_words.ts";
 import { invocation } from "../invocation.ts";
 import { goTo } from "../move_shell.ts";
 import { openQuietly } from "../open.ts";
@@ -29,8 +30,9 @@ export function declareFind(program: Parent): void {
 
 async function find(query: string | undefined, filters: Filters, commands: string[]): Promise<void> {
   const [meant] = query ? nearMisses(query, commands) : [];
-  if (meant && !findWorkspace(invocation.cwd)) {
-    throw new GwError("usage", `Unknown command '${query}'.`, `Did you mean \`gw ${meant}\`?`);
+  const advice = query && adviceForWord(query);
+  if ((advice || meant) && !findWorkspace(invocation.cwd)) {
+    throw new GwError("usage", `Unknown command '${query}'.`, advice || `Did you mean \`gw ${meant}\`?`);
   }
   const workspace = discoverWorkspace(invocation.cwd);
   const worktrees = await readWorktrees(workspace);
@@ -46,7 +48,7 @@ async function find(query: string | undefined, filters: Filters, commands: strin
     throw unknownWorktree(
       worktrees,
       query,
-      meant ? `If you meant a command: \`gw ${meant}\`.` : `${cmd`gw add ${query}`} creates it.`,
+      advice || (meant ? `If you meant a command: \`gw ${meant}\`.` : `${cmd`gw add ${query}`} creates it.`),
     );
   }
   if (matches.length === 1 && (query || hasFilters(filters) || !canAsk())) {

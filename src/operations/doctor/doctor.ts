@@ -1,3 +1,4 @@
+import { readFormat } from "../../git/format.ts";
 import { refresh, type Repository } from "../../repository/repository.ts";
 import { toFailure } from "../../sys/errors.ts";
 import { withProgress } from "../../sys/reporter.ts";
@@ -9,12 +10,14 @@ import {
   missingHookPrograms,
   missingTools,
   remoteSetUp,
+  repositoryFormat,
   settingsFaults,
 } from "./setup_checks.ts";
 import { misplacedWorktrees, unreadableWorktrees } from "./worktree_checks.ts";
 
 /** In the order in which they are fixed: each sees what the earlier ones have mended. */
 const CHECKS: Check[] = [
+  repositoryFormat,
   interruptedCommands,
   misplacedWorktrees,
   unreadableWorktrees,
@@ -38,11 +41,13 @@ export async function diagnose(
   options: { fix?: boolean; paths?: string[] } = {},
 ): Promise<Diagnosis[]> {
   const diagnoses: Diagnosis[] = [];
+  // A repair could do harm in a repository that gw does not understand.
+  const mayFix = !readFormat(repo.workspace.gitDir).unknown.length;
   for (const check of CHECKS) {
     for (const { fix, ...finding } of await runCheck(check, repo, options.paths ?? [])) {
-      const diagnosis = { ...finding, fixable: fix !== undefined, fixed: false };
+      const diagnosis = { ...finding, fixable: mayFix && fix !== undefined, fixed: false };
       diagnoses.push(diagnosis);
-      if (!fix || !options.fix) continue;
+      if (!fix || !options.fix || !mayFix) continue;
       try {
         await fix();
         diagnosis.fixed = true;

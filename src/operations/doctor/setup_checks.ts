@@ -1,11 +1,15 @@
 import { ALL_KEYS, isHookKey } from "../../config/schema.ts";
 import { HOW_TO_TRUST } from "../../config/trust.ts";
+import { locateForge } from "../../forge/locate.ts";
 import { setGitConfig } from "../../git/config.ts";
 import { unreachable } from "../../git/network.ts";
 import { namesUnder } from "../../git/refs.ts";
+import { askGit } from "../../git/run.ts";
+import { unsupportedFeatures } from "../../git/unsupported.ts";
 import { withLock } from "../../git/workspace_lock.ts";
 import { fetchBranches, fullRefspec, learnDefaultBranch } from "../../repository/fetch.ts";
 import { isMisplaced } from "../../repository/moved.ts";
+import { pullRequestRemote } from "../../repository/pull_request_refs.ts";
 import { remotesOf } from "../../repository/remote.ts";
 import { homeWorktree, readyWorktreeOf, type Repository, tipsOf } from "../../repository/repository.ts";
 import { attempt, exists, findProgram, readText, realPath } from "../../sys/files.ts";
@@ -16,6 +20,10 @@ import { cmd, listSome } from "../../sys/words.ts";
 import { copySource } from "../copy/requests.ts";
 import { selectByPatterns } from "../copy/select.ts";
 import type { Finding } from "./check.ts";
+
+export function repositoryFormat({ workspace }: Repository): Finding[] {
+  return unsupportedFeatures(workspace).map(({ message, hint }) => ({ severity: "fault", message, hint }));
+}
 
 export function remoteSetUp(repo: Repository): Finding[] {
   const findings = remotesOf(repo.gitConfig).filter((remote) => !repo.gitConfig.get(`remote.${remote}.fetch`)).map((
@@ -32,9 +40,8 @@ export function remoteSetUp(repo: Repository): Finding[] {
   const fix = async (): Promise<void> => {
     const failure = await learnDefaultBranch(repo);
     const recorded = !failure &&
-      attempt(() => readText(join(repo.workspace.gitDir, "refs/remotes", remote, "HEAD")))?.trim().split(
-        `/${remote}/`,
-      )[1];
+      (await askGit(repo.root, ["symbolic-ref", "--quiet", `refs/remotes/${remote}/HEAD`]))
+        ?.slice(`refs/remotes/${remote}/`.length);
     const fetchFailure = failure ??
       await fetchBranches(repo, [recorded || repo.defaultBranch].flatMap((name) => name ?? []));
     if (fetchFailure) throw unreachable(remote, fetchFailure);
@@ -127,7 +134,7 @@ export async function missingHookPrograms(repo: Repository): Promise<Finding[]> 
   return findings;
 }
 
-export function missingTools(repo: Repository): Finding[] {
+export async function missingTools(repo: Repository): Promise<Finding[]> {
   const findings: Finding[] = [];
   const usesLfs = repo.worktrees.some(({ path }) =>
     attempt(() => readText(join(path, ".gitattributes")))?.includes("filter=lfs")
@@ -145,14 +152,12 @@ export function missingTools(repo: Repository): Finding[] {
       hint: "Run `git lfs install`.",
     });
   }
-  const isOnGitHub = remotesOf(repo.gitConfig).some((remote) =>
-    /github\.com[:/]/.test(repo.gitConfig.get(`remote.${remote}.url`) ?? "")
-  );
-  if (isOnGitHub && !findProgram("gh")) {
+  const forge = await locateForge(repo.gitConfig, pullRequestRemote(repo) ?? "").catch(() => null);
+  if (forge && /github|gitlab/.test(forge.host) && !findProgram(forge.program)) {
     findings.push({
       severity: "advice",
-      message: "gh is not installed, so `gw pr` cannot learn a request's branch.",
-      hint: "Install GitHub's CLI, then run `gh auth login`.",
+      message: `${forge.program} is not installed, so gw cannot show pull requests or learn their branches.`,
+      hint: `Install it, then run \`${forge.program} auth login\`.`,
     });
   }
   return findings;
