@@ -1,0 +1,38 @@
+// What Claude Code sends to its hooks WorktreeCreate and WorktreeRemove. Any other field is ignored.
+import * as v from "valibot";
+import { GwError } from "../sys/errors.ts";
+import { cmd } from "../sys/words.ts";
+
+const text = v.pipe(v.string(), v.nonEmpty(), v.excludes("\0"));
+const cwd = v.nullish(text);
+
+/** @throws unless `input` is a JSON object with a `name`. */
+export function parseCreateMessage(input: string): { name: string; cwd?: string | null } {
+  return parseMessage(input, v.object({ name: text, cwd }), cmd`echo ${'{"name": "my-task"}'} | gw agent create`);
+}
+
+/** @throws unless `input` is a JSON object with a `worktree_path`. */
+export function parseRemoveMessage(input: string): { worktree_path: string; cwd?: string | null } {
+  const example = cmd`echo ${'{"worktree_path": "/path/to/my-task"}'} | gw agent remove`;
+  return parseMessage(input, v.object({ worktree_path: text, cwd }), example);
+}
+
+function parseMessage<Message>(input: string, schema: v.GenericSchema<unknown, Message>, example: string): Message {
+  const refusal = (message: string): GwError =>
+    new GwError("usage", message, `Send one JSON object, as in ${example}.`);
+  if (!input.trim()) throw refusal("There is no message on standard input.");
+  let json: unknown;
+  try {
+    json = JSON.parse(input);
+  } catch (error) {
+    throw refusal(`The message on standard input is not valid JSON: ${(error as Error).message}.`);
+  }
+  const result = v.safeParse(schema, json);
+  if (result.success) return result.output;
+  const [issue] = result.issues;
+  const field = v.getDotPath(issue);
+  if (!field || Array.isArray(json)) throw refusal("The message on standard input is not a JSON object.");
+  if (issue.input === undefined) throw refusal(`The message has no '${field}'.`);
+  const found = JSON.stringify(issue.input).slice(0, 60);
+  throw refusal(`'${field}' in the message must be a text that is not empty and has no NUL, not ${found}.`);
+}
