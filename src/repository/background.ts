@@ -1,7 +1,7 @@
 import { attempt } from "../sys/files.ts";
 import { pause } from "../sys/interrupt.ts";
 import { readWhole } from "../sys/open_file.ts";
-import { type ProcessEntry, readProcessTable } from "../sys/process_table.ts";
+import { findFamily, type ProcessEntry } from "../sys/process_family.ts";
 import type { Worktree } from "./worktrees.ts";
 
 export type SetupState = "running" | "failed" | "done";
@@ -75,17 +75,9 @@ export async function stopBackgroundHooks(worktree: Place): Promise<number> {
   return found.length;
 }
 
-/**
- * A pid alone proves nothing, since it may have been reused. So this starts from the processes that carry the run's id
- * or are on record, and adds their children and their sessions: the runner began a new one, and none can be joined.
- */
+/** The living processes of a run, but for this gw and those that it runs under. */
 export function processesOf({ id, survivors }: SetupRecord): ProcessEntry[] {
-  const table = readProcessTable(`${SETUP_VARIABLE}=${id}`);
-  const family = new Set(table.filter(({ marked, identity }) => marked || survivors.includes(identity)));
-  for (const { pid, session } of family) {
-    for (const other of table) if (other.parent === pid || other.session === session) family.add(other);
-  }
-  return [...family].filter(({ pid }) => pid !== Deno.pid);
+  return findFamily(`${SETUP_VARIABLE}=${id}`, survivors);
 }
 
 function openRecord(worktree: Place): Deno.FsFile | null {

@@ -31,7 +31,7 @@ export function declareHook(program: Parent): void {
     summary: "Run a hook again",
     description: "Run a hook's commands for a worktree, and exit 1 if one fails. checkout.background is only started.",
     examples: [["gw hook run checkout.post feat/login", "set that worktree up again"]],
-    completes: [null, "worktrees"],
+    completes: ["hooks", "worktrees"],
   })
     .argument("<hook>", "a name such as checkout.post")
     .argument("[worktree]", WORKTREE)

@@ -1,4 +1,4 @@
-import { assert, eventually, test } from "../../support/mod.ts";
+import { assert, eventually, Terminal, test } from "../../support/mod.ts";
 import { gate, installLinger, isAlive, open, pidOf, setupOf } from "./background.ts";
 
 test("gw hook run runs a hook again in its folder, and fails when a command does", async ({ sandbox }) => {
@@ -128,3 +128,74 @@ test("a server that a command leaves behind keeps its log, and a copy of the rep
   assert.ok(!await isAlive(sandbox, server), "a second run must not leave two servers");
   await repo.ok("hook", "stop");
 });
+
+test("gw hook stop ends children however they hide, and nothing else", { needs: ["setsid"] }, async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const [tree, other] = [await repo.worktree("feat"), await repo.worktree("other")];
+  await installLinger(sandbox);
+  const bare = 'env -i PATH="$PATH"';
+  const kinds = {
+    job: "linger {name}-job &",
+    daemon: "(setsid linger {name}-daemon >/dev/null 2>&1 &)",
+    bare: `(${bare} linger {name}-bare >/dev/null 2>&1 &)`,
+    deaf: "(trap '' TERM; cd /; linger {name}-deaf) &",
+    child: `trap 'sleep 0.3; touch tidied' TERM; ${bare} setsid linger {name}-child & wait`,
+  };
+  await repo.configure({ hooks: { checkout: { background: [...Object.values(kinds), "touch next"] } } });
+  for (const one of [tree, other]) await one.ok("hook", "run", "checkout.background");
+  const pidsIn = (name: string) => Promise.all(Object.keys(kinds).map((kind) => pidOf(sandbox, `${name}-${kind}`)));
+  const users = sandbox.spawn([`${sandbox.bin}/linger`, "user"], { cwd: tree.path }).child;
+  const [ours, theirs] = [await pidsIn("feat"), [...await pidsIn("other"), users.pid]];
+
+  await tree.ok("hook", "stop");
+
+  for (const pid of ours) assert.ok(!await isAlive(sandbox, pid), `${ours.indexOf(pid)} is alive`);
+  for (const pid of theirs) assert.ok(await isAlive(sandbox, pid));
+  assert.deepEqual([await setupOf(tree), await setupOf(other)], ["failed", "running"]);
+  assert.deepEqual([tree.exists("tidied"), tree.exists("next")], [true, false]);
+  assert.match((await tree.ok("hook", "log")).stdout, /was stopped/);
+  Deno.kill(await pidOf(sandbox, "other-deaf"), "SIGKILL");
+  await other.ok("hook", "stop");
+});
+
+test("a process without the environment is ended after the run, but not a later one with its pid", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await installLinger(sandbox);
+  const background = `env -i PATH="$PATH" linger server >/dev/null 2>&1 & ${gate("server")}`;
+  await repo.configure({ hooks: { checkout: { background } } });
+  await repo.ok("hook", "run", "checkout.background");
+  await repo.ok("hook", "wait");
+  const server = await pidOf(sandbox, "server");
+  const record = await repo.gitDir.read("gw-setup.json");
+  assert.ok(record.includes(`"${server} `));
+  await repo.ok("hook", "stop");
+  assert.ok(!await isAlive(sandbox, server));
+
+  // A pid cannot be reused on demand, so the record is given that of a later process. ps tells time in seconds.
+  if (Deno.build.os !== "linux") await sandbox.run(["sleep", "1"]);
+  const { pid } = sandbox.spawn([`${sandbox.bin}/linger`, "later"]).child;
+  await repo.gitDir.write("gw-setup.json", record.replace(`"${server} `, `"${pid} `));
+  assert.equal((await repo.ok("hook", "stop", "--json")).json.stopped, false);
+  assert.ok(await isAlive(sandbox, pid));
+
+  await repo.gitDir.write("gw-setup.json", "{");
+  assert.equal((await repo.ok("hook", "stop", "--json")).json.setup, "failed");
+});
+
+test(
+  "a user's process that got the hook's variables from a file is spared",
+  { needs: ["tmux"] },
+  async ({ sandbox }) => {
+    const repo = await sandbox.clone();
+    await installLinger(sandbox);
+    await repo.configure({ hooks: { checkout: { background: "export -p | grep GW_ > saved; linger child" } } });
+    await repo.ok("hook", "run", "checkout.background");
+    const child = await pidOf(sandbox, "child");
+    await (await Terminal.open(sandbox, { cwd: repo.path })).enter(". ./saved; linger user");
+    const users = await pidOf(sandbox, "user");
+
+    await repo.ok("hook", "stop");
+
+    assert.deepEqual([await isAlive(sandbox, child), await isAlive(sandbox, users)], [false, true]);
+  },
+);

@@ -12,9 +12,24 @@ export interface ProcessEntry {
   marked: boolean;
 }
 
-/** Lists the living processes, and marks those that have `variable`, a `NAME=value`, in their environment. */
-export function readProcessTable(variable: string): ProcessEntry[] {
-  return Deno.build.os === "linux" ? readProc(variable) : askPs(variable);
+/**
+ * Finds all that descends from a process which was started in a new session, with `variable` (a `NAME=value`) in its
+ * environment. A pid alone proves nothing, since it may have been reused. So this starts from the processes that carry
+ * the variable or have a `known` identity, and adds their children and their sessions, which no stranger can join.
+ * This gw and the processes that it runs under are left out.
+ */
+export function findFamily(variable: string, known: string[]): ProcessEntry[] {
+  const table = Deno.build.os === "linux" ? readProc(variable) : askPs(variable);
+  const byPid = new Map(table.map((entry) => [entry.pid, entry]));
+  // The variable may have reached the user's shell by way of a file. The leader of that session then lacks it.
+  const inherited = ({ marked, session }: ProcessEntry): boolean => marked && byPid.get(session)?.marked !== false;
+  const family = new Set(table.filter((entry) => inherited(entry) || known.includes(entry.identity)));
+  for (const { pid, session } of family) {
+    for (const other of table) if (other.parent === pid || other.session === session) family.add(other);
+  }
+  let own = byPid.get(Deno.pid);
+  while (own && family.delete(own)) own = byPid.get(own.parent);
+  return [...family];
 }
 
 function readProc(variable: string): ProcessEntry[] {
@@ -42,11 +57,12 @@ function askPs(variable: string): ProcessEntry[] {
     );
   // `-E` puts the environment on the same line as the arguments, where the variable would mean nothing.
   const marked = new Set(mentions("-E")).difference(new Set(mentions()));
-  return list("-opid=", "-oppid=", "-opgid=", "-ostat=", "-olstart=").flatMap((line) => {
-    const [pid, parent, group, state, ...started] = line.trim().split(/\s+/);
+  return list("-opid=", "-oppid=", "-opgid=", "-ostat=", "-otty=", "-olstart=").flatMap((line) => {
+    const [pid, parent, group, state, terminal, ...started] = line.trim().split(/\s+/);
     if (!state || state.startsWith("Z")) return [];
     const identity = [pid, ...started].join(" ");
     const entry = { pid: Number(pid), parent: Number(parent), session: Number(group), identity };
-    return { ...entry, marked: marked.has(entry.pid) };
+    // Each job in a terminal leads its own group, so here the terminal is what gives a user's process away.
+    return { ...entry, marked: marked.has(entry.pid) && terminal === "??" };
   });
 }
