@@ -1,8 +1,11 @@
-import { gitFailure, tryGit } from "../git/run.ts";
+import { fields, gitFailure, tryGit } from "../git/run.ts";
 import { GwError } from "../sys/errors.ts";
+import { attempt } from "../sys/files.ts";
+import { basename } from "../sys/path.ts";
 import { decodeTextFile } from "../sys/text_file.ts";
 import { settingsFileIn } from "./locations.ts";
-import type { Layer } from "./schema.ts";
+import { parseGwtrc } from "./other_tools.ts";
+import { type Layer, type Setting, settingsIn } from "./schema.ts";
 import { parseSettings } from "./settings_file.ts";
 
 /**
@@ -22,4 +25,46 @@ export async function readCommittedSettings(cwd: string, branch: string, commit:
     if (!(error instanceof GwError)) throw error;
     throw new GwError(error.code, error.message, `Check out '${branch}' with git, and correct the file there.`);
   }
+}
+
+/** How far back each search goes, beyond the commits that refs and reflogs name. */
+const MOST_COMMITS = 10_000;
+/** Not the stash or other tools' refs: their snapshots hold files that the user never committed. */
+const SHARED_REFS = ["--branches", "--remotes", "--tags", "HEAD", "ORIG_HEAD", "FETCH_HEAD"];
+
+/**
+ * Every setting that commits have held at `path` below `folder`, read in the format of `file`, and whether one had a
+ * symlink there that leads out of it. With `onlyHead`, just the commit that is checked out.
+ */
+export async function readCommittedVersions(
+  folder: string,
+  path: string,
+  file: string,
+  onlyHead: boolean,
+): Promise<{ settings: Setting[]; hasLink: boolean }> {
+  // A partial clone must not fetch: what it lacks was never checked out. Git may stop there, so reflogs come first.
+  const env = { GIT_NO_LAZY_FETCH: "1", GIT_ALLOW_PROTOCOL: "" };
+  const ask = (args: string[], lines?: string[]) =>
+    tryGit(folder, args, { env, input: lines && `${lines.join("\n")}\n` });
+  const walks = [
+    ["--walk-reflogs", "HEAD", "--branches", "--remotes"],
+    ["--no-walk", ...SHARED_REFS],
+    [`--max-count=${MOST_COMMITS}`, ...SHARED_REFS],
+  ];
+  const commits = onlyHead ? ["HEAD"] : (await Promise.all(
+    walks.map((walk) => ask(["rev-list", "--ignore-missing", ...walk, "--"])),
+  )).flatMap(({ stdout }) => fields(stdout));
+  if (!commits.length) return { settings: [], hasLink: false };
+  const { stdout } = await ask(
+    ["cat-file", "--batch-check", "--follow-symlinks"],
+    [...new Set(commits)].map((commit) => `${commit}:./${path}`),
+  );
+  const parse = basename(file) === ".gwtrc" ? parseGwtrc : parseSettings;
+  const settings: Setting[] = [];
+  for (const blob of new Set(stdout.match(/^\w+(?= blob )/gm))) {
+    const { stdoutBytes } = await ask(["cat-file", "blob", blob]);
+    const layer = attempt(() => parse(decodeTextFile(stdoutBytes, file).text, file));
+    settings.push(...layer ? settingsIn(layer.values) : []);
+  }
+  return { settings, hasLink: /^(symlink|dangling) \d/m.test(stdout) };
 }

@@ -4,11 +4,21 @@ import { GwError } from "../sys/errors.ts";
 import { attempt } from "../sys/files.ts";
 import { didYouMean } from "../sys/near_misses.ts";
 import { readTextFile, writeTextFile } from "../sys/text_file.ts";
+import { splitList } from "../sys/typing_slips.ts";
 import { withSetting } from "./edit_text.ts";
 import { settingsFileIn } from "./locations.ts";
-import { checkSetting, DEFINITIONS, SETTING_KEYS, type SettingKey, settingKey, type Settings } from "./schema.ts";
-import { parseSettings, parseSyntax } from "./settings_file.ts";
-import { approve, needsTrust } from "./trust.ts";
+import {
+  checkSetting,
+  DEFINITIONS,
+  isHookKey,
+  SETTING_KEYS,
+  type SettingKey,
+  settingKey,
+  type Settings,
+  settingsIn,
+} from "./schema.ts";
+import { mendJson, parseSettings, parseSyntax } from "./settings_file.ts";
+import { approve, isGuarded } from "./trust.ts";
 
 /** New values by key; `undefined` takes a key out. */
 export type SettingChanges = Partial<Record<SettingKey, Settings[SettingKey] | undefined>>;
@@ -22,15 +32,16 @@ export function requireSettingKey(spelling: string): SettingKey {
 }
 
 /**
- * The value that words from the command line mean. A list is several words, or one JSON array.
+ * The value that words from the command line mean. A list is several words, words with commas, or one JSON array.
  * @throws if it does not fit the setting.
  */
 export function parseSettingValue(key: SettingKey, words: string[]): Settings[SettingKey] {
   const json = words.length === 1 ? attempt(() => JSON.parse(words[0] ?? "")) : null;
   const isList = Array.isArray(DEFINITIONS[key][1]);
+  const items = isHookKey(key) ? words : words.flatMap(splitList);
   const checked = checkSetting(
     key,
-    isList ? (Array.isArray(json) ? json : words) : words.length === 1 ? words[0] : words,
+    isList ? (Array.isArray(json) ? json : items) : words.length === 1 ? words[0] : words,
   );
   if ("value" in checked) return checked.value;
   throw new GwError("invalid-config", `'${key}' ${checked.fault}.`, "`gw config` shows each setting's present value.");
@@ -40,10 +51,7 @@ export function parseSettingValue(key: SettingKey, words: string[]): Settings[Se
 export async function changeWorkspaceSettings(workspace: Workspace, changes: SettingChanges): Promise<string> {
   const path = settingsFileIn(workspace.root);
   await withLock(workspace, () => changeSettingsFile(path, changes));
-  const written = SETTING_KEYS.flatMap((key) => {
-    const value = changes[key];
-    return value !== undefined && needsTrust(key, value) ? [{ key, value }] : [];
-  });
+  const written = settingsIn(changes).filter(({ key }) => isGuarded(key));
   if (written.length) await approve(workspace, written);
   return path;
 }
@@ -54,7 +62,7 @@ export async function changeWorkspaceSettings(workspace: Workspace, changes: Set
  */
 export function changeSettingsFile(path: string, changes: SettingChanges): void {
   const original = readTextFile(path);
-  let text = original?.text ?? "";
+  let text = mendJson(original?.text ?? "");
   const tree = parseSyntax(text, path);
   if (!tree) text = `${text.trim() ? `${text.trimEnd()}\n` : ""}{\n}\n`;
   else if (tree.type !== "object") parseSettings(text, path);

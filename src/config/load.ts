@@ -4,9 +4,9 @@ import { isWithin, join } from "../sys/path.ts";
 import { readCommittedSettings } from "./committed.ts";
 import { localSettingsFileIn, settingsFileIn, userSettingsFile } from "./locations.ts";
 import { readGwtConfig, readGwtrc, readWorkonConfig } from "./other_tools.ts";
-import { ALL_KEYS, defaultSettings, type Layer, type SettingKey, type Settings } from "./schema.ts";
+import { defaultSettings, type Layer, type Setting, type SettingKey, type Settings, settingsIn } from "./schema.ts";
 import { readSettingsFile } from "./settings_file.ts";
-import { isTracked, needsTrust, readApprovals, type TrackedSetting } from "./trust.ts";
+import { isGuarded, needsTrust, readApprovals, type TrackedSetting } from "./trust.ts";
 
 /** The effective settings, and the story behind them. */
 export interface LoadedSettings {
@@ -20,6 +20,8 @@ export interface LoadedSettings {
 
 /** Where the team's settings are. */
 export interface TeamPlace {
+  /** The default branch. */
+  branch?: string;
   /** The default branch's worktree. */
   folder?: string;
   /** The default branch's commit, when no worktree has that checked out. */
@@ -42,62 +44,72 @@ export async function loadSettings(
   const user = readSettingsFile(userSettingsFile());
   const atRoot = [readGwtrc(join(root, ".gwtrc")), ...filesIn(root)];
   const later = [readWorkonConfig(gitConfig), readGwtConfig(gitConfig), ...atRoot];
-  const { folder, tip, formerFolder } = findTeam(combine([user, ...later], []).settings);
+  const { folder, tip, formerFolder } = findTeam(combine([user, ...later]).settings);
   const team = [
     tip ? await readCommittedSettings(root, tip.branch, tip.commit) : null,
     ...folder && !isWithin(folder, root) ? filesIn(folder) : [],
     formerFolder ? readSettingsFile(localSettingsFileIn(formerFolder)) : null,
   ];
+  const layers = [user, ...team, ...later].filter((layer) => layer !== null);
   // An ordinary clone has the user's own files at the root, so git need not be asked about the others.
   const surelyTracked = layout === "clone" ? team : team.slice(0, 1);
-  return combine([user, ...team, ...later], await unapproved(workspace, [...team, ...atRoot], surelyTracked));
-}
+  const byOthers = async (layer: Layer, settings: Setting[]): Promise<Setting[]> => {
+    if (!settings.length || ![...team, ...atRoot].includes(layer)) return [];
+    const approvals = readApprovals(workspace);
+    const open = settings.filter(({ key, value }) => JSON.stringify(approvals[key]) !== JSON.stringify(value));
+    if (!open.length || surelyTracked.includes(layer)) return open;
+    return await (await import("./origins.ts")).writtenByOthers(workspace, layer.source, open);
+  };
 
-function entriesOf(layer: Layer): TrackedSetting[] {
-  return ALL_KEYS.flatMap((key) => {
-    const value = layer.values[key];
-    return value === undefined ? [] : [{ file: layer.source, key, value }];
-  });
-}
-
-async function unapproved(
-  workspace: Workspace,
-  layers: (Layer | null)[],
-  surelyTracked: (Layer | null)[],
-): Promise<TrackedSetting[]> {
-  const approvals = readApprovals(workspace);
-  const found: TrackedSetting[] = [];
-  for (const layer of layers.filter((layer) => layer !== null)) {
-    const waiting = entriesOf(layer)
-      .filter(({ key, value }) => needsTrust(key, value) && JSON.stringify(approvals[key]) !== JSON.stringify(value));
-    if (waiting.length && (surelyTracked.includes(layer) || await isTracked(workspace, layer.source))) {
-      found.push(...waiting);
-    }
+  const loaded = combine([]);
+  const mayAutoClean = layers.some(({ values }) => values.autoClean);
+  for (const layer of layers) {
+    const circumstances = { before: loaded.settings, mayAutoClean, gitConfig };
+    const risky = settingsIn(layer.values).filter((setting) => needsTrust(setting, circumstances));
+    // Someone else may name another default branch, but that does not lift the protection of the present one.
+    const named = layer.values.defaultBranch;
+    const present = named && findTeam(loaded.settings).branch;
+    const renamed: Setting[] = named && present && named !== present ? [{ key: "defaultBranch", value: named }] : [];
+    const held = await byOthers(layer, [...risky, ...renamed]);
+    const kept = present && held.some(({ key }) => key === "defaultBranch") ? [present] : [];
+    if (kept.length) addLayer(loaded, { source: "detected", values: { protectedBranches: kept }, warnings: [] });
+    addLayer(loaded, layer, held.map(({ key }) => key).filter(isGuarded));
   }
-  return found;
-}
-
-function combine(layers: (Layer | null)[], held: TrackedSetting[]): LoadedSettings {
-  const loaded: LoadedSettings = { settings: defaultSettings(), sources: {}, awaitingTrust: [], warnings: [] };
-  for (const layer of layers.filter((layer) => layer !== null)) {
-    loaded.warnings.push(...layer.warnings);
-    for (const setting of entriesOf(layer)) {
-      const { file, key, value } = setting;
-      loaded.awaitingTrust = loaded.awaitingTrust.filter((overridden) => overridden.key !== key);
-      if (held.some((one) => one.file === file && one.key === key)) loaded.awaitingTrust.push(setting);
-      else if (key === "protectedBranches") {
-        loaded.settings[key] = [...new Set([...loaded.settings[key], ...value as string[]])];
-        loaded.sources[key] = loaded.sources[key] ? `${loaded.sources[key]}, ${file}` : file;
-      } else {
-        Object.assign(loaded.settings, { [key]: value });
-        loaded.sources[key] = file;
-      }
-    }
-  }
+  loaded.settings.protectedBranches = withoutRemoteNames(loaded.settings.protectedBranches, gitConfig);
   return loaded;
+}
+
+/** `origin/staging` is no local branch, so it stands for `staging`. */
+function withoutRemoteNames(globs: string[], gitConfig: GitConfig): string[] {
+  const local = (glob: string): string[] =>
+    gitConfig.subsections("remote", "url").filter((remote) => glob.startsWith(`${remote}/`))
+      .map((remote) => glob.slice(remote.length + 1)).filter((rest) => !/^\**$/.test(rest));
+  return [...new Set(globs.flatMap((glob) => [glob, ...local(glob)]))];
+}
+
+function combine(layers: (Layer | null)[]): LoadedSettings {
+  const loaded: LoadedSettings = { settings: defaultSettings(), sources: {}, awaitingTrust: [], warnings: [] };
+  for (const layer of layers) if (layer) addLayer(loaded, layer);
+  return loaded;
+}
+
+/** Lays `layer` over what is loaded. The keys that are `held` wait for approval instead. */
+function addLayer(loaded: LoadedSettings, { source: file, values, warnings }: Layer, held: SettingKey[] = []): void {
+  loaded.warnings.push(...warnings);
+  for (const { key, value } of settingsIn(values)) {
+    loaded.awaitingTrust = loaded.awaitingTrust.filter((overridden) => overridden.key !== key);
+    if (held.includes(key)) loaded.awaitingTrust.push({ file, key, value });
+    else if (key === "protectedBranches") {
+      loaded.settings[key] = [...new Set([...loaded.settings[key], ...value as string[]])];
+      loaded.sources[key] = loaded.sources[key] ? `${loaded.sources[key]}, ${file}` : file;
+    } else {
+      Object.assign(loaded.settings, { [key]: value });
+      loaded.sources[key] = file;
+    }
+  }
 }
 
 /** The defaults and the user's own file, for use outside a repository. */
 export function loadUserSettings(): LoadedSettings {
-  return combine([readSettingsFile(userSettingsFile())], []);
+  return combine([readSettingsFile(userSettingsFile())]);
 }

@@ -1,9 +1,12 @@
 import type { GitConfig } from "../git/config.ts";
-import { GwError } from "../sys/errors.ts";
+import { attempt } from "../sys/files.ts";
 import { didYouMean } from "../sys/near_misses.ts";
 import { readTextFile } from "../sys/text_file.ts";
-import { parseToml } from "../sys/toml.ts";
-import { checkSetting, DEFINITIONS, isHookKey, type Layer, type SettingKey } from "./schema.ts";
+import { placeAtLine, type TextPlace, warningAt } from "../sys/text_place.ts";
+import { mendToml, parseToml } from "../sys/toml.ts";
+import { splitList } from "../sys/typing_slips.ts";
+import { putSetting } from "./put_setting.ts";
+import { checkSetting, DEFINITIONS, isHookKey, type Layer, plainKey, type SettingKey } from "./schema.ts";
 
 const WORKON_KEYS: Record<string, SettingKey> = {
   defaultBranch: "defaultBranch",
@@ -29,12 +32,22 @@ export function readWorkonConfig(config: GitConfig): Layer {
   const layer: Layer = { source: "git config workon.*", values: {}, warnings: [] };
   for (const [name, key] of Object.entries(WORKON_KEYS)) {
     const values = config.getAll(`workon.${name}`);
-    if (values.length) put(layer, key, isList(key) ? values : values.at(-1), `git config: 'workon.${name}'`);
+    if (values.length) putFromGit(layer, key, `workon.${name}`, values);
   }
   // git-workon has renamed this key. With no pattern, it copies whatever git does not track.
-  if (config.isTrue(config.get("workon.autoCopy") === null ? "workon.autoCopyUntracked" : "workon.autoCopy")) {
-    layer.values.autoCopyFiles ??= ["**/*"];
-  } else delete layer.values.autoCopyFiles;
+  const name = config.get("workon.autoCopy") === null ? "workon.autoCopyUntracked" : "workon.autoCopy";
+  const written = config.get(name);
+  const checked = checkSetting("autoPush", written || false);
+  if (config.isTrue(name) || ("value" in checked && checked.value)) layer.values.autoCopyFiles ??= ["**/*"];
+  else {
+    if ("fault" in checked) warnAt(layer, name, written, `'${name}' ${checked.fault}, so nothing is copied`);
+    else if (written === null && layer.values.autoCopyFiles) {
+      const [pattern] = layer.values.autoCopyFiles;
+      warnAt(layer, "workon.copyPattern", pattern, "'workon.copyPattern' copies nothing until workon.autoCopy is true");
+    }
+    delete layer.values.autoCopyFiles;
+  }
+  warnOfMisspellings(layer, config, "workon", [...Object.keys(WORKON_KEYS), "autoCopy", "autoCopyUntracked"]);
   return layer;
 }
 
@@ -47,58 +60,86 @@ export function readGwtConfig(config: GitConfig): Layer {
   const entries = config.local.filter(([name]) => name.startsWith("gwt."));
   if (entries.length) layer.values.flatNames = true;
   for (const [name, key] of Object.entries(GWT_KEYS)) {
-    const values = entries.filter(([found]) => found.replace(/[-_]/g, "") === `gwt.${name.replace("_", "")}`)
-      .map(([, value]) => value);
+    const values = entries.filter(([found]) => plainKey(found) === plainKey(`gwt.${name}`)).map(([, value]) => value);
     if (!values.length) continue;
-    const items = values.flatMap((value) => splitList(key, value));
-    put(layer, key, isList(key) ? items : values.at(-1), `git config: 'gwt.${name}'`);
+    putFromGit(layer, key, `gwt.${name}`, isList(key) ? values.flatMap((value) => itemsIn(key, value)) : values);
   }
+  warnOfMisspellings(layer, config, "gwt", Object.keys(GWT_KEYS).map((name) => name.replace("_", "-")));
   return layer;
 }
 
-/** `["a", "b"]` reaches gw as `[a, b]` when git has taken the quotes for its own. */
-function splitList(key: SettingKey, value: string): string[] {
-  // A command may be in brackets of its own, as `[ -f x ]` is. Branches need none around them.
-  const inner = isHookKey(key) ? value.match(/^\[(?![[ ])(.*)\]$/s)?.[1] : value.replace(/^\[|\]$/g, "");
-  if (inner === undefined) return [value];
-  try {
-    return JSON.parse(`[${inner}]`).map(String);
-  } catch {
-    return inner.split(",").map((item) => item.trim().replace(/^(['"])(.*)\1$/, "$2")).filter(Boolean);
+const inGitConfig = (name: string, value: unknown): TextPlace => ({ name: "git config", text: `${name} = ${value}` });
+
+function putFromGit(layer: Layer, key: SettingKey, name: string, values: string[]): void {
+  putSetting(layer, key, name, isList(key) ? values : values.at(-1), inGitConfig(name, values.join(", ")));
+}
+
+function warnAt(layer: Layer, name: string, value: unknown, fault: string, hint = ""): void {
+  layer.warnings.push(warningAt(inGitConfig(name, value), fault, `${hint}\`git config --edit\` opens the file.`));
+}
+
+/** The other tool may have keys that gw has no use for, so only those close to one of `known` are mentioned. */
+function warnOfMisspellings(layer: Layer, config: GitConfig, section: string, known: string[]): void {
+  for (const [name, value] of config.local.filter(([name]) => name.startsWith(`${section}.`))) {
+    const word = name.slice(section.length + 1);
+    const isRead = known.some((one) =>
+      section === "gwt" ? plainKey(one) === plainKey(word) : one.toLowerCase() === word
+    );
+    const hint = isRead ? "" : didYouMean(word, known);
+    if (hint) warnAt(layer, name, value, `unknown key '${name}' is ignored`, hint);
   }
+}
+
+/** `["a", "b"]` reaches gw as `[a, b]` when git has taken the quotes for its own. */
+function itemsIn(key: SettingKey, value: string): string[] {
+  // A command may be in brackets of its own, as `[ -f x ]` is. Branches need none around them.
+  const inner = isHookKey(key) ? value.match(/^\[(?![[ ])(.*)\]$/s)?.[1] : value.replace(/^\[(.*)\]$/s, "$1");
+  if (inner === undefined) return [value];
+  return attempt(() => JSON.parse(`[${inner}]`).map(String)) ?? splitList(inner);
 }
 
 /** gwt's `.gwtrc`, or null if there is none. */
 export function readGwtrc(path: string): Layer | null {
   const file = readTextFile(path);
-  if (!file) return null;
+  return file && parseGwtrc(file.text, path);
+}
+
+export function parseGwtrc(text: string, path: string): Layer {
   const layer: Layer = { source: path, values: { flatNames: true }, warnings: [] };
-  const lines = file.text.split("\n").map((line) => line.replace(/^[\s"']*(gwt\.)?/, ""));
-  const place = (name: string): string => `${path}:${lines.findIndex((line) => line.startsWith(name)) + 1 || 1}`;
-  for (const [name, value] of Object.entries(parseToml(quoteBareWords(file.text), path).gwt ?? {})) {
-    const key = Object.hasOwn(GWT_KEYS, name) ? GWT_KEYS[name] : undefined;
-    if (key) put(layer, key, value, `${place(name)}: '${name}'`);
-    else {
-      const hint = `${didYouMean(name, Object.keys(GWT_KEYS))}gw reads ${Object.keys(GWT_KEYS).join(", ")}.`;
-      layer.warnings.push({ message: `${place(name)}: unknown key '${name}' is ignored.`, hint });
+  const lines = text.split("\n");
+  const placeOf = (name: string): TextPlace => {
+    const index = lines.findIndex((line) => line.replace(/^[\s"'[]*(gwt\.)?/i, "").startsWith(name));
+    return placeAtLine(path, text, index + 1 || 1);
+  };
+  const read = (table: object, section: string | null): void => {
+    for (const [name, value] of Object.entries(table)) {
+      const key = gwtKey(name);
+      const isSection = typeof value === "object" && [value].flat().every((one) => typeof one === "object");
+      if (key && section === null) putSetting(layer, key, name, value, placeOf(name));
+      else if (!key && isSection) {
+        for (const one of [value].flat()) read(one, plainKey(name) === "gwt" ? null : name);
+      } else if (key) {
+        const fault = `'${name}' is ignored, because it is under [${section}]`;
+        layer.warnings.push(warningAt(placeOf(name), fault, "Put it under [gwt]."));
+      } else if (section === null) {
+        const hint = `${didYouMean(name, Object.keys(GWT_KEYS))}gw reads ${Object.keys(GWT_KEYS).join(", ")}.`;
+        layer.warnings.push(warningAt(placeOf(name), `unknown key '${name}' is ignored`, hint));
+      }
     }
-  }
+  };
+  read(parseToml(mendToml(text, writeGwtValue), path), null);
   return layer;
 }
 
-/** gwt also takes `default_branch = main` and `protected_branches = main, develop`, which are not TOML. */
-function quoteBareWords(text: string): string {
-  const line = /^([ \t]*(\w+)[ \t]*=[ \t]*)(\[[\w./", \t-]*\]|[\w./"-][\w./", \t-]*?)(?=[ \t]*(#.*)?$)/gm;
-  return text.replace(line, (whole, start: string, name: string, value: string) => {
-    if (name === "protected_branches") return start + JSON.stringify(splitList("protectedBranches", value));
-    return name !== "auto_push" && /^[\w./-]+$/.test(value) ? `${start}"${value}"` : whole;
-  });
+function gwtKey(spelling: string): SettingKey | undefined {
+  return Object.entries(GWT_KEYS).find(([name]) => plainKey(name) === plainKey(spelling))?.[1];
 }
 
-function put(layer: Layer, key: SettingKey, input: unknown, place: string): void {
-  const checked = checkSetting(key, input);
-  if ("fault" in checked) {
-    throw new GwError("invalid-config", `${place} ${checked.fault}.`, "Correct it, then run the command again.");
+/** gwt also takes `default_branch = main` and `protected_branches = main, develop`, which are not TOML. */
+function writeGwtValue(name: string, value: string): string | null {
+  const key = gwtKey(name);
+  if (key === "protectedBranches") {
+    return /^\[[^\]]*$|^\[.*"\]$|^\{/.test(value) ? null : JSON.stringify(itemsIn(key, value));
   }
-  Object.assign(layer.values, { [key]: checked.value });
+  return /^["'[{]|^(true|false)$/.test(value) ? null : JSON.stringify(value);
 }

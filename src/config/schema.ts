@@ -1,8 +1,10 @@
 import * as v from "valibot";
 import { branchNameFault } from "../git/branch_name.ts";
+import { asMeant } from "./as_meant.ts";
 
 const text = v.pipe(v.string("a text"), v.nonEmpty("a text that is not empty"));
 const list = v.union([v.array(v.string()), v.pipe(v.string(), v.transform((item) => [item]))], "a list of texts");
+const STRATEGIES: Settings["updateStrategy"][] = ["merge", "rebase"];
 const FLAG = "true or false";
 const flag = v.union([
   v.boolean(),
@@ -78,10 +80,10 @@ export const DEFINITIONS: Definitions = {
   copyExclude: [list, [], "Globs that are never copied."],
   autoLinkFiles: [list, [], "Paths, folders or globs symlinked into each new worktree."],
   protectedBranches: [list, [], "Globs of branches whose worktrees are never removed."],
-  updateStrategy: [v.picklist(["merge", "rebase"], `"merge" or "rebase"`), "merge", "How gw update brings commits in."],
-  cleanThreshold: [days, 7, "Days without use after which auto-clean takes a worktree."],
-  autoClean: [flag, false, "Clean old worktrees after gw add, at most once a day."],
-  autoPush: [flag, false, "Publish each new branch at once."],
+  updateStrategy: [v.picklist(STRATEGIES, `"merge" or "rebase"`), "merge", "How gw update brings commits in."],
+  cleanThreshold: [days, 7, "Days without use after which auto-clean removes a worktree."],
+  autoClean: [flag, false, "Remove old worktrees after gw add, at most once a day."],
+  autoPush: [flag, false, "Push each new branch when it is created."],
   deleteBranchOnRemove: [flag, false, "Have gw remove delete the branch too."],
   prFormat: [
     template("{number}", "{branch}", "{author}", "{title}"),
@@ -89,7 +91,7 @@ export const DEFINITIONS: Definitions = {
     "The name of a pull request's worktree.",
   ],
   trashDays: [days, 7, "Days for which gw undo can bring a worktree back."],
-  submodules: [flag, true, "Fill the submodules of each new worktree."],
+  submodules: [flag, true, "Check out the submodules of each new worktree."],
   spareCheckout: [flag, false, "Prepare the next worktree's files in the background, so that gw add is quick."],
   "hooks.checkout.pre": [list, [], "Commands run in the root before a worktree is created."],
   "hooks.checkout.post": [list, [], "Commands run in a new worktree."],
@@ -117,10 +119,38 @@ export function isHookKey(key: string): key is HookKey {
   return key.includes(".");
 }
 
-/** The key that a spelling stands for, or null. The other spellings are those of older gw-tools files. */
+/** A key without what people spell in several ways: case, dashes, underscores and spaces. */
+export function plainKey(spelling: string): string {
+  return spelling.toLowerCase().replace(/[-_\s]/g, "").replace(/^hooks\.add\b/, "hooks.checkout");
+}
+
+/** The key that a spelling stands for, or null. `hooks.add` and `defaultSource` are those of older gw-tools files. */
 export function settingKey(spelling: string): SettingKey | null {
-  const usual = spelling.replace(/^hooks\.add\./, "hooks.checkout.").replace(/^defaultSource$/, "defaultBranch");
-  return SETTING_KEYS.find((key) => key === usual) ?? null;
+  const plain = plainKey(spelling).replace(/^defaultsource$/, "defaultbranch");
+  return SETTING_KEYS.find((key) => key.toLowerCase() === plain) ?? null;
+}
+
+/** What Tab offers as a setting's value: the words themselves, or where they come from. */
+export function settingValues(key: SettingKey): string[] | "branches" | "remotes" | "files" {
+  if (typeof DEFINITIONS[key][1] === "boolean") return ["true", "false"];
+  if (key === "updateStrategy") return STRATEGIES;
+  if (key === "defaultBranch" || key === "protectedBranches") return "branches";
+  if (key === "autoCopyFiles" || key === "autoLinkFiles" || key === "copyExclude") return "files";
+  return key === "remote" ? "remotes" : [];
+}
+
+/** A key with its value. */
+export interface Setting {
+  key: SettingKey;
+  value: Settings[SettingKey];
+}
+
+/** The values that are there, in the order of the definitions. */
+export function settingsIn(values: Partial<Record<SettingKey, Settings[SettingKey]>>): Setting[] {
+  return ALL_KEYS.flatMap((key) => {
+    const value = values[key];
+    return value === undefined ? [] : [{ key, value }];
+  });
 }
 
 /** The value as it was meant, or the sentence that says what is wrong with it. */
@@ -129,7 +159,7 @@ export function checkSetting(key: SettingKey, input: unknown): { value: Settings
   if ([input].flat().some((item) => typeof item === "string" && item.includes("\0"))) {
     return { fault: "must not have a NUL character in it" };
   }
-  const result = v.safeParse(DEFINITIONS[key][0], input);
+  const result = v.safeParse(DEFINITIONS[key][0], asMeant(key, DEFINITIONS[key][1], input));
   if (result.success) return { value: result.output };
   return { fault: `must be ${result.issues[0].message}, not ${JSON.stringify(input)?.slice(0, 60)}` };
 }

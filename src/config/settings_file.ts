@@ -7,10 +7,12 @@ import {
   parseTree,
   printParseErrorCode,
 } from "jsonc-parser";
-import { GwError } from "../sys/errors.ts";
 import { didYouMean } from "../sys/near_misses.ts";
 import { readTextFile } from "../sys/text_file.ts";
-import { checkSetting, IGNORED_KEYS, type Layer, SETTING_KEYS, settingKey } from "./schema.ts";
+import { faultAt, placeAt, warningAt } from "../sys/text_place.ts";
+import { likelyCause, mendTypography } from "../sys/typing_slips.ts";
+import { putSetting } from "./put_setting.ts";
+import { IGNORED_KEYS, type Layer, plainKey, SETTING_KEYS, settingKey } from "./schema.ts";
 
 const MAX_DEPTH = 50;
 
@@ -23,35 +25,26 @@ export function readSettingsFile(path: string): Layer | null {
   return file && parseSettings(file.text, path);
 }
 
-export function parseSettings(text: string, path: string): Layer {
+export function parseSettings(typed: string, path: string): Layer {
+  const text = mendJson(typed);
   const layer: Layer = { source: path, values: {}, warnings: [] };
   const readObject = (object: Node, prefix: string): void => {
     if (object.type !== "object") {
-      throw broken(
-        place(path, text, object.offset),
-        `${prefix ? `'${prefix.slice(0, -1)}'` : "the file"} must be an object in { }`,
-      );
+      const what = prefix ? `'${prefix.slice(0, -1)}'` : "the file";
+      throw faultAt(placeAt(path, text, object.offset), `${what} must be an object in { }`);
     }
     for (const [name, node] of (object.children ?? []).map((property) => property.children ?? [])) {
       if (!name || !node || node.type === "null") continue;
       const spelling = `${prefix}${name.value}`;
       const key = settingKey(spelling);
-      if (key) {
-        const checked = checkSetting(key, getNodeValue(node));
-        if ("fault" in checked) throw broken(place(path, text, node.offset), `'${spelling}' ${checked.fault}`);
-        // Both spellings of a hook, and a repeated list of protections, add up rather than lose one.
-        const earlier = layer.values[key];
-        const both = Array.isArray(earlier) && Array.isArray(checked.value) &&
-          [...new Set([...earlier, ...checked.value])];
-        Object.assign(layer.values, { [key]: both || checked.value });
-      } else if (spelling === "hooks.add" || SETTING_KEYS.some((known) => known.startsWith(`${spelling}.`))) {
+      const place = placeAt(path, text, name.offset);
+      if (key) putSetting(layer, key, spelling, getNodeValue(node), place);
+      else if (SETTING_KEYS.some((known) => known.startsWith(`${plainKey(spelling)}.`))) {
         readObject(node, `${spelling}.`);
       } else if (!IGNORED_KEYS.includes(spelling)) {
         const siblings = SETTING_KEYS.map((known) => known.split(".").slice(0, spelling.split(".").length).join("."));
-        layer.warnings.push({
-          message: `${place(path, text, name.offset)}: unknown key '${spelling}' is ignored.`,
-          hint: `${didYouMean(spelling, siblings)}\`gw config\` lists the keys.`,
-        });
+        const hint = `${didYouMean(spelling, siblings)}\`gw config\` lists the keys.`;
+        layer.warnings.push(warningAt(place, `unknown key '${spelling}' is ignored`, hint));
       }
     }
   };
@@ -61,30 +54,48 @@ export function parseSettings(text: string, path: string): Layer {
   return layer;
 }
 
+/** `typed` as JSON with comments, if only slips with one reading kept it from being that. Lines keep their numbers. */
+export function mendJson(typed: string): string {
+  const isValid = (text: string): boolean => findExcessNesting(text) === null && !parseJson(text).error;
+  return isValid(typed) ? typed : mendTypography(typed, "json");
+}
+
 /**
  * The file's JSON value, if it has one.
- * @throws with file, line and the nearest key on a syntax error.
+ * @throws with the cause, the line and the nearest key on a syntax error.
  */
 export function parseSyntax(text: string, path: string): Node | undefined {
   const tooDeepAt = findExcessNesting(text);
-  if (tooDeepAt !== null) throw broken(place(path, text, tooDeepAt), `it is nested deeper than ${MAX_DEPTH} levels`);
+  if (tooDeepAt !== null) throw faultAt(placeAt(path, text, tooDeepAt), `it is nested deeper than ${MAX_DEPTH} levels`);
+  const { tree, error } = parseJson(text);
+  if (!error) return tree;
+  const name = printParseErrorCode(error.error);
+  // What is missing at the end of the file is shown on the last line that has text.
+  const place = placeAt(path, text, Math.min(error.offset, text.trimEnd().length));
+  const key = getLocation(text, error.offset).path.filter((part) => part && typeof part === "string").join(".");
+  const fault = `${name.replace(/(?<=.)[A-Z]/g, " $&").toLowerCase()}${key ? ` near '${key}'` : ""}`;
+  const cause = likelyCause(place.text) ?? CAUSES[name];
+  throw faultAt(place, cause ? `${fault}: ${cause}` : fault);
+}
+
+const CAUSES: Record<string, string> = {
+  InvalidSymbol: "text must be in double quotes",
+  ValueExpected: "a value is missing, or there is a comma too many",
+  PropertyNameExpected: "a key in double quotes is missing, or there is a comma too many",
+  ColonExpected: "a colon must follow each key",
+  CommaExpected: "a comma or a closing bracket is missing before this",
+  CloseBraceExpected: "a { is never closed",
+  CloseBracketExpected: "a [ is never closed",
+  EndOfFileExpected: "all settings must be inside one pair of { }",
+  UnexpectedEndOfString: "the closing quote is missing",
+  UnexpectedEndOfComment: "a /* is never closed",
+  InvalidCharacter: "a tab or another control character must be written as \\t or the like",
+};
+
+function parseJson(text: string): { tree: Node | undefined; error: ParseError | undefined } {
   const errors: ParseError[] = [];
   const tree = parseTree(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
-  if (errors[0]) {
-    const { error, offset } = errors[0];
-    const key = getLocation(text, offset).path.filter((part) => part && typeof part === "string").join(".");
-    const fault = printParseErrorCode(error).replace(/(?<=.)[A-Z]/g, " $&").toLowerCase();
-    throw broken(place(path, text, offset), `${fault}${key ? ` near '${key}'` : ""}`);
-  }
-  return tree;
-}
-
-function place(path: string, text: string, offset: number): string {
-  return `${path}:${text.slice(0, offset).split("\n").length}`;
-}
-
-function broken(place: string, fault: string): GwError {
-  return new GwError("invalid-config", `${place}: ${fault}.`, "Correct that line, then run the command again.");
+  return { tree, error: errors[0] };
 }
 
 /** The parser recurses, so depth is checked on the bare tokens first. */

@@ -1,41 +1,56 @@
-import { fields, tryGit } from "../git/run.ts";
-import { hasMainWorktree, statePath, type Workspace } from "../git/workspace.ts";
+import type { GitConfig } from "../git/config.ts";
+import { statePath, type Workspace } from "../git/workspace.ts";
 import { withLock } from "../git/workspace_lock.ts";
-import { attempt, deleteTree, readText, realPath } from "../sys/files.ts";
-import { basename, dirname, join } from "../sys/path.ts";
+import { attempt, deleteTree, readText } from "../sys/files.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
-import { isHookKey, type SettingKey, type Settings } from "./schema.ts";
+import { isHookKey, type Setting, type SettingKey, type Settings } from "./schema.ts";
 
 /** The start of each hint on a setting that awaits approval. */
 export const HOW_TO_TRUST = "`gw trust --dry-run` shows it, and `gw trust` approves it";
 
-/** One setting of a file that git tracks. */
-export interface TrackedSetting {
+/** One setting that someone else wrote, and the file that holds it. */
+export interface TrackedSetting extends Setting {
   file: string;
-  key: SettingKey;
-  value: Settings[SettingKey];
 }
 
-const RISKY_KEYS: SettingKey[] = ["worktreePath", "autoClean", "autoPush", "deleteBranchOnRemove", "trashDays"];
-
-/** Whether this setting could do harm in a file that someone else wrote. An empty list and `false` cannot. */
-export function needsTrust(key: SettingKey, value: Settings[SettingKey]): boolean {
-  return (isHookKey(key) || RISKY_KEYS.includes(key)) && value !== false && !(Array.isArray(value) && !value.length);
+/** What decides whether a value could do harm, besides the value itself. */
+export interface Circumstances {
+  /** The settings that it would override. */
+  before: Settings;
+  /** Whether any layer turns `autoClean` on, approved or not. */
+  mayAutoClean: boolean;
+  gitConfig: GitConfig;
 }
 
-/** Whether git may have put `file`, a `.gwtrc` or a file in `.gw`, there. In doubt, yes. */
-export async function isTracked(workspace: Workspace, file: string): Promise<boolean> {
-  const real = realPath(file);
-  // The user may have linked the root's file, or its folder, to the one that the team commits.
-  const linked = real !== file && await tryGit(dirname(real), ["ls-files", "--", `:(literal,icase)${basename(real)}`]);
-  if (linked && linked.stdout) return true;
-  const inFolder = basename(dirname(file)) === ".gw";
-  const top = inFolder ? dirname(dirname(file)) : dirname(file);
-  if (top === workspace.root && !hasMainWorktree(workspace)) return false;
-  // `.gw` itself may be a tracked symlink or a submodule, and some file systems ignore case.
-  const names = inFolder ? [".gw", join(".gw", basename(file))] : [basename(file)];
-  const listed = await tryGit(top, ["ls-files", "-z", "--", `:(icase)${names[0]}`]);
-  return !listed.ok || fields(listed.stdout, "\0").some((path) => names.includes(path.toLowerCase()));
+type Harm = (value: Settings[SettingKey], circumstances: Circumstances) => boolean;
+
+/** The keys besides hooks that can delete, publish, connect or write elsewhere, and when they do. */
+const HARMS: Partial<Record<SettingKey, Harm>> = {
+  worktreePath: Boolean,
+  autoClean: Boolean,
+  autoPush: Boolean,
+  deleteBranchOnRemove: Boolean,
+  spareCheckout: Boolean,
+  trashDays: () => true,
+  cleanThreshold: (days, { before, mayAutoClean }) => mayAutoClean && Number(days) < before.cleanThreshold,
+  submodules: (isOn, { before }) => isOn === true && !before.submodules,
+  remote: (name, { before, gitConfig }) => {
+    const remotes = gitConfig.subsections("remote", "url");
+    const usual = before.remote ?? gitConfig.get("checkout.defaultRemote") ?? "origin";
+    return name !== usual && remotes.length > 1 && remotes.includes(String(name));
+  },
+};
+
+/** Whether a value of this key can ever wait for approval. */
+export function isGuarded(key: SettingKey): boolean {
+  return isHookKey(key) || key in HARMS;
+}
+
+/** Whether this setting could do harm if someone else wrote it. */
+export function needsTrust({ key, value }: Setting, circumstances: Circumstances): boolean {
+  if (!isHookKey(key)) return HARMS[key]?.(value, circumstances) ?? false;
+  // An empty list runs nothing, but it can switch off a check that the user relies on.
+  return [value].flat().length > 0 || (key.endsWith(".pre") && circumstances.before[key].length > 0);
 }
 
 /** The approved value of each key. Values are approved one by one, so that writing one does not approve the rest. */
@@ -44,7 +59,7 @@ export function readApprovals(workspace: Workspace): Partial<Record<SettingKey, 
   return (stored?.version === 1 && stored.approved) || {};
 }
 
-export function approve(workspace: Workspace, settings: Pick<TrackedSetting, "key" | "value">[]): Promise<void> {
+export function approve(workspace: Workspace, settings: Setting[]): Promise<void> {
   return withLock(workspace, () => {
     const approved = {
       ...readApprovals(workspace),

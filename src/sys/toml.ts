@@ -1,18 +1,43 @@
 import { parse, TomlError } from "smol-toml";
-import { GwError } from "./errors.ts";
+import { attempt } from "./files.ts";
+import { faultAt, placeAtLine } from "./text_place.ts";
+import { likelyCause, mendTypography } from "./typing_slips.ts";
 
 /**
  * Parses the TOML `text` that was read from `path`.
- * @throws with file and line on a syntax error, or on nesting deeper than 50.
+ * @throws with the cause and the line on a syntax error, or on nesting deeper than 50.
  */
 export function parseToml(text: string, path: string): Record<string, unknown> {
   try {
     return parse(text, { maxDepth: 50 });
   } catch (error) {
     if (!(error instanceof TomlError)) throw error;
-    const reason = error.message.split("\n")[0]?.replace("Invalid TOML document: ", "");
-    const key = text.split("\n")[error.line - 1]?.match(/^\s*([\w.-]+)\s*=/)?.[1];
-    const message = `${path}:${error.line}: ${key ? `'${key}': ` : ""}${reason}.`;
-    throw new GwError("invalid-config", message, "Correct that line, then run the command again.", { cause: error });
+    const place = placeAtLine(path, text, error.line, error.column);
+    const isUnclosed = /^[^"']*=\s*("[^"]*|'[^']*)$/.test(place.text);
+    const reason = likelyCause(place.text) ??
+      (isUnclosed
+        ? "the closing quote is missing"
+        : error.message.split("\n")[0]?.replace("Invalid TOML document: ", ""));
+    const key = place.text.match(/^([\w.-]+)\s*=/)?.[1];
+    throw faultAt(place, `${key ? `'${key}': ` : ""}${reason}`);
   }
+}
+
+/** A text over several lines, which is passed over, or `key = value` with the comment after it. */
+const PAIR =
+  /"""[^]*?"""|'''[^]*?'''|^([ \t]*)([\w-]+)[ \t]*[=:][ \t]*(?!"""|''')((?:"(?:\\.|[^"\\\n])*"|'[^'\n]*'|[^#\s]|(?<=\S)#|[ \t]+(?=[^#\s]))+)/gm;
+
+/**
+ * Corrects the typography of a file that is not TOML as it stands, and `key: value`. `write` is given each value as it
+ * was typed, and may answer with the TOML for it.
+ */
+export function mendToml(typed: string, write: (key: string, value: string) => string | null): string {
+  const isToml = attempt(() => parse(typed, { maxDepth: 50 })) !== null;
+  return (isToml ? typed : mendTypography(typed, "toml")).replace(
+    PAIR,
+    (whole, margin: string, key: string | undefined, value: string) => {
+      const written = key === undefined ? null : write(key, value) ?? (/^[^=]*:/.test(whole) ? value : null);
+      return written === null ? whole : `${margin}${key} = ${written}`;
+    },
+  );
 }

@@ -7,6 +7,7 @@ import {
 } from "../../config/edit.ts";
 import { type LoadedSettings, loadUserSettings } from "../../config/load.ts";
 import { settingsFileIn, userSettingsFile } from "../../config/locations.ts";
+import { deadPatterns } from "../../config/put_setting.ts";
 import { ALL_KEYS, isHookKey, SETTING_KEYS, type SettingKey } from "../../config/schema.ts";
 import { readSettingsFile } from "../../config/settings_file.ts";
 import { HOW_TO_TRUST } from "../../config/trust.ts";
@@ -24,13 +25,13 @@ import { declare, type Parent } from "../declare.ts";
 import { invocation, respond } from "../invocation.ts";
 import { open } from "../open.ts";
 
-const USER_FLAG = ["--user", "use your own file, which holds for every repository"] as const;
+const USER_FLAG = ["--user", "use your own settings, which apply to every repository"] as const;
 
 export function declareConfig(program: Parent): void {
   const config = declare(program, "config", {
     group: "Set up",
     summary: "Show or change the settings",
-    description: "Show each effective setting and where it came from.",
+    description: "Show each setting's value, and the file that it comes from.",
     examples: [["gw config", "see them all"], [
       "gw config set updateStrategy rebase --user",
       "change one for every repository",
@@ -53,7 +54,7 @@ export function declareConfig(program: Parent): void {
   declare(config, "set", {
     summary: "Change one setting",
     examples: [["gw config set autoCopyFiles .env certs", "set a list, one word for each item"]],
-    completes: ["settings", null],
+    completes: ["settings", "setting-values"],
   })
     .argument("<key>", "the setting")
     .argument("<value...>", "its value")
@@ -63,10 +64,12 @@ export function declareConfig(program: Parent): void {
       if (isHookKey(key) && words.length > 1 && !words.some((word) => word.includes(" "))) {
         warn(`Each of the ${words.length} words is a command of its own.`, "Put one command in quotes: 'npm ci'.");
       }
-      return change(key, parseSettingValue(key, words), forUser(flags));
+      const value = parseSettingValue(key, words);
+      for (const { fault, hint } of deadPatterns(key, value)) warn(`${fault}.`, hint);
+      return change(key, value, forUser(flags));
     });
   declare(config, "unset", {
-    summary: "Take one setting out",
+    summary: "Remove one setting from the file",
     examples: [["gw config unset autoClean", "go back to the default"]],
     completes: ["settings"],
   })
@@ -75,7 +78,7 @@ export function declareConfig(program: Parent): void {
     .action((spelling, flags) => change(requireSettingKey(spelling), undefined, forUser(flags)));
   declare(config, "edit", {
     summary: "Open the settings file in your editor",
-    examples: [["gw config edit", "edit the workspace's file"]],
+    examples: [["gw config edit", "edit this repository's .gw/config.json"]],
   })
     .option(...USER_FLAG)
     .action((flags) => edit(fileFor(forUser(flags))));

@@ -5,8 +5,10 @@ import { homeWorktree, type Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { GwError } from "../../sys/errors.ts";
 import { lstat, readFolder } from "../../sys/files.ts";
+import { allFinished } from "../../sys/parallel.ts";
 import { ancestors, dirname, join } from "../../sys/path.ts";
-import { selectByPatterns, selectIncluded } from "./select.ts";
+import { selectIncluded } from "./included.ts";
+import { excluder, selectByPatterns } from "./select.ts";
 import type { CopyRequest } from "./transfer.ts";
 
 /** Where files are copied from: the default branch's worktree, else the main or the current one. */
@@ -17,34 +19,51 @@ export function copySource(repo: Repository): Worktree | undefined {
 /** What the settings and `.worktreeinclude` say that every worktree should get from `source`. */
 export async function configuredFiles(repo: Repository, source: string): Promise<Pick<CopyRequest, "paths" | "links">> {
   const { autoCopyFiles, autoLinkFiles } = repo.settings;
-  return {
-    paths: [...await selectLocal(repo, source, autoCopyFiles), ...await selectIncluded(source)],
-    links: await selectByPatterns(source, autoLinkFiles, repo.reporter),
-  };
+  const [named, included, links] = await allFinished([
+    selectLocal(repo, source, autoCopyFiles),
+    selectIncluded(source, repo.reporter),
+    selectByPatterns(source, autoLinkFiles, repo.reporter, (matches) => withoutExcluded(repo, matches)),
+  ]);
+  return { paths: [...named, ...included], links };
 }
 
 /**
  * As `selectByPatterns`, without the tracked files that a glob or a folder takes in. Those belong to the source's
  * branch, and another branch may have deleted them.
  */
-export async function selectLocal(repo: Repository, source: string, patterns: string[]): Promise<string[]> {
-  const paths = await selectByPatterns(source, patterns, repo.reporter);
-  const isNamedFile = (path: string): boolean =>
-    patterns.some((pattern) => join(".", pattern) === path) && !lstat(join(source, path))?.isDirectory;
-  const named = paths.filter(isNamedFile);
-  return [...named, ...await withoutTracked(source, paths.filter((path) => !named.includes(path)))];
+export function selectLocal(repo: Repository, source: string, patterns: string[]): Promise<string[]> {
+  const withoutTracked = untrackedFilter(source);
+  return selectByPatterns(source, patterns, repo.reporter, async (matches, isNamed) => {
+    const isNamedFile = isNamed && !matches.some((path) => lstat(join(source, path))?.isDirectory);
+    return withoutExcluded(repo, isNamedFile ? matches : await withoutTracked(matches));
+  });
 }
 
-async function withoutTracked(source: string, paths: string[]): Promise<string[]> {
-  if (!paths.length) return [];
-  const files = new Set((await readIndex(source)).map(({ path }) => path));
-  const folders = new Set([...new Set([...files].map(dirname))].flatMap((folder) => [...ancestors(folder)]));
-  const untrackedIn = (path: string): string[] => {
-    if (files.has(path)) return [];
-    const isMixed = folders.has(path) && lstat(join(source, path))?.isDirectory;
-    return isMixed ? readFolder(join(source, path)).flatMap(({ name }) => untrackedIn(join(path, name))) : [path];
+function withoutExcluded(repo: Repository, paths: string[]): string[] {
+  const isExcluded = excluder(repo.settings.copyExclude);
+  return paths.filter((path) => !isExcluded(path));
+}
+
+/** Gives a function that takes what git tracks out of a list of paths. It reads the index once, if at all. */
+function untrackedFilter(source: string): (paths: string[]) => Promise<string[]> {
+  const read = async () => {
+    const files = new Set((await readIndex(source)).map(({ path }) => path));
+    return {
+      files,
+      folders: new Set([...new Set([...files].map(dirname))].flatMap((folder) => [...ancestors(folder)])),
+    };
   };
-  return paths.flatMap(untrackedIn);
+  let index: ReturnType<typeof read> | undefined;
+  return async (paths) => {
+    if (!paths.length) return [];
+    const { files, folders } = await (index ??= read());
+    const untrackedIn = (path: string): string[] => {
+      if (files.has(path)) return [];
+      const isMixed = folders.has(path) && lstat(join(source, path))?.isDirectory;
+      return isMixed ? readFolder(join(source, path)).flatMap(({ name }) => untrackedIn(join(path, name))) : [path];
+    };
+    return paths.flatMap(untrackedIn);
+  };
 }
 
 /** `gw sync`: the named files, or the configured ones, replacing what differs. */
@@ -89,7 +108,7 @@ export async function untrackedRequest(
     return [...untracked, ...ignored].map((path) => path.replace(/\/$/, ""));
   };
   const paths = patterns.length
-    ? await withoutTracked(source.path, await selectByPatterns(source.path, patterns, repo.reporter))
+    ? await selectByPatterns(source.path, patterns, repo.reporter, untrackedFilter(source.path))
     : await everything();
   return { source: source.path, target, replace, paths };
 }

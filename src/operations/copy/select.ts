@@ -1,52 +1,87 @@
 // @ts-types="@types/picomatch"
 import picomatch from "picomatch";
 import { readStatus } from "../../git/status.ts";
-import { attempt, exists, lstat, readFolder, realPath } from "../../sys/files.ts";
-import { basename, dirname, isAbsolute, isWithin, join, relative } from "../../sys/path.ts";
+import { attempt, exists, readFolder, realPath } from "../../sys/files.ts";
+import { didYouMean } from "../../sys/near_misses.ts";
+import { allFinished } from "../../sys/parallel.ts";
+import { basename, dirname, isWithin, join, relative } from "../../sys/path.ts";
 import type { Reporter } from "../../sys/reporter.ts";
-import { readTextFile } from "../../sys/text_file.ts";
+import { isCheckout, respell } from "./paths.ts";
 
-/** Another worktree, a submodule or any other repository. */
-export function isCheckout(folder: string): boolean {
-  return attempt(() => exists(join(folder, ".git"))) ?? false;
-}
+export { selectIncluded } from "./included.ts";
+export { isCheckout };
+
+/** The pattern that stands for everything that git ignores. */
+export const ALL_IGNORED = ":ignored";
 
 /** Tests a path against `copyExclude`. A glob without a slash holds at any depth. */
 export function excluder(globs: string[]): (path: string) => boolean {
-  const patterns = globs.map((glob) => glob.replace(/^\.\/|\/+$/g, "")).filter(Boolean);
+  const patterns = globs.flatMap((glob) => [glob, ...respell(glob)])
+    .map((glob) => glob.normalize().replace(/^\.\/|\/+$/g, "")).filter((glob) => /[^/]/.test(glob));
   if (!patterns.length) return () => false;
+  // With a slash in front of the path, a glob that starts with one matches only from the top.
   const matches = picomatch(patterns.flatMap((glob) => [glob, `${glob}/**`]), { dot: true });
-  return (path) => matches(path) || matches(basename(path));
+  return (written) => {
+    const path = written.normalize();
+    return matches(path) || matches(basename(path)) || matches(`/${path}`);
+  };
 }
 
-/** The files and folders in the worktree at `source` that `patterns` name, as paths from its top. `!` takes some out. */
-export async function selectByPatterns(source: string, patterns: string[], reporter: Reporter): Promise<string[]> {
+/**
+ * The files and folders in the worktree at `source` that `patterns` name, as paths from its top. `!` takes some out.
+ * `sift` may drop some of a pattern's matches. A pattern that is left with none is reported.
+ */
+export async function selectByPatterns(
+  source: string,
+  patterns: string[],
+  reporter: Reporter,
+  sift: (matches: string[], isNamed: boolean) => string[] | Promise<string[]> = (matches) => matches,
+): Promise<string[]> {
   let ignored: Promise<Set<string>> | undefined;
-  const ignoredFolders = () => ignored ??= readStatus(source).then((status) => new Set(status.ignored));
-  const selected: string[] = [];
-  const isNegated = (pattern: string): boolean => pattern[0] === "!" && !exists(join(source, pattern));
-  for (const written of patterns.filter((pattern) => !isNegated(pattern))) {
-    const tidy = join(".", written, ".").replace(/\/$/, "");
-    // An accent can be saved as one character or as two, and only some file systems take them for the same.
-    const pattern = [tidy, tidy.normalize("NFC"), tidy.normalize("NFD")].find((one) => exists(join(source, one))) ??
-      tidy;
-    const literal = exists(join(source, pattern));
-    const { base, isGlob } = picomatch.scan(pattern);
-    const start = join(source, literal ? dirname(pattern) : isGlob ? base : ".");
-    const real = realPath(start);
-    if (
-      isAbsolute(written) || /^\.$|(^|\/)(\.\.|\.git)(\/|$)/i.test(pattern) || !isWithin(source, real) ||
-      /(^|\/)\.git(\/|$)/i.test(relative(source, real))
-    ) {
-      reporter.warn(`'${written}' is not copied: it does not name something inside ${source}.`);
-      continue;
-    }
-    const matches = literal ? [pattern] : isGlob ? await search(source, base, pattern, ignoredFolders) : [];
-    if (!matches.length) reporter.note(`Nothing to copy for '${written}' in ${source}.`);
-    selected.push(...matches);
-  }
+  const ignoredPaths = () => ignored ??= readStatus(source).then((status) => new Set(status.ignored));
+  const isThere = (path: string): boolean => attempt(() => exists(join(source, path))) ?? false;
+  const isNegated = (pattern: string): boolean => pattern[0] === "!" && !isThere(pattern);
   const isTakenOut = excluder(patterns.filter(isNegated).map((pattern) => pattern.slice(1)));
-  return [...new Set(selected)].filter((path) => !isTakenOut(path));
+
+  /** Null if it leads out of the source. */
+  const find = async (written: string): Promise<string[] | null> => {
+    if (written === ALL_IGNORED) {
+      return [...await ignoredPaths()].map((path) => path.replace(/\/$/, ""))
+        .filter((path) => !isWithin(".gw", path) && !isCheckout(join(source, path)));
+    }
+    // A slash in front means the top of the worktree, as in .gitignore.
+    const tidy = join(".", isWithin(source, written) ? relative(source, written) : written, ".").replace(/\/$/, "");
+    // An accent can be saved as one character or as two, and only some file systems take them for the same.
+    const literal = [tidy, tidy.normalize("NFC"), tidy.normalize("NFD")].find(isThere);
+    const { base, isGlob } = picomatch.scan(tidy);
+    const real = realPath(join(source, literal ? dirname(literal) : isGlob ? base : "."));
+    if (
+      /^\.$|(^|\/)(\.\.|\.git)(\/|$)/i.test(tidy) || !isWithin(source, real) ||
+      /(^|\/)\.git(\/|$)/i.test(relative(source, real))
+    ) return null;
+    const matches = literal ? [literal] : isGlob ? await search(source, base, tidy, ignoredPaths) : [];
+    return matches.length || !/^~?\//.test(written) ? matches : null;
+  };
+  const select = async (written: string): Promise<string[]> => {
+    const matches = await find(written);
+    const meant = matches?.length ? [] : respell(written);
+    if (meant.length && meant[0] !== written) return (await allFinished(meant.map(select))).flat();
+    const isNamed = matches?.[0]?.normalize() === join(".", written).normalize();
+    const kept = await sift(matches?.filter((path) => !isTakenOut(path)) ?? [], isNamed);
+    if (!matches) reporter.warn(`'${written}' is not copied: it does not name something inside ${source}.`);
+    else if (!matches.length) {
+      const beside = attempt(() => readFolder(join(source, dirname(written)))) ?? [];
+      const hint = didYouMean(
+        written,
+        beside.map(({ name }) => join(dirname(written), name)).filter((path) => path !== ".git"),
+      );
+      reporter.note(`Nothing to copy for '${written}' in ${source}. ${hint}`.trimEnd());
+    } else if (!kept.length) reporter.note(`Nothing to copy for '${written}': what it matches is tracked or excluded.`);
+    return kept;
+  };
+  const selected: string[][] = [];
+  for (const pattern of patterns.filter((pattern) => !isNegated(pattern))) selected.push(await select(pattern));
+  return [...new Set(selected.flat())];
 }
 
 async function search(
@@ -74,22 +109,4 @@ async function search(
     }
   }
   return found;
-}
-
-/** What `.worktreeinclude` at the source's top asks for: files that match it and that git ignores. */
-export async function selectIncluded(source: string): Promise<string[]> {
-  const text = readTextFile(join(source, ".worktreeinclude"))?.text;
-  if (!text?.trim()) return [];
-  // Loaded late: it touches `process`, which makes Deno load its Node layer.
-  const { default: ignore } = await import("ignore");
-  const rules = ignore({ ignorecase: false, allowRelativePaths: true }).add(text);
-  const namedFolders = new Set(text.split(/[\n/]/).map((part) => part.trim()));
-  const within = (path: string, named: boolean): string[] => {
-    if (!lstat(join(source, path))?.isDirectory) return rules.ignores(path) ? [path] : [];
-    if (isCheckout(join(source, path))) return [];
-    if (rules.ignores(`${path}/`)) return [path];
-    if (!named && !namedFolders.has(basename(path))) return [];
-    return readFolder(join(source, path)).flatMap(({ name }) => within(join(path, name), true));
-  };
-  return (await readStatus(source)).ignored.flatMap((path) => within(path.replace(/\/$/, ""), false));
 }

@@ -1,46 +1,104 @@
-import { tryGit } from "../../git/run.ts";
+import { fields, literal, tryGit } from "../../git/run.ts";
 import type { Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
-import { isFolder } from "../../sys/files.ts";
+import { attempt, exists, isFolder, readFolder } from "../../sys/files.ts";
+import { allFinished } from "../../sys/parallel.ts";
 import { join } from "../../sys/path.ts";
+import { cmd, listSome, shellQuote } from "../../sys/words.ts";
+import { INCLUDE_FILE } from "../copy/included.ts";
 import { configuredFiles, copySource, selectLocal } from "../copy/requests.ts";
-import { applyCopy, planCopy } from "../copy/transfer.ts";
+import { applyCopy, type CopyRequest, planCopy } from "../copy/transfer.ts";
 
 /** Files and folders that a new worktree gets from `source`. */
 export interface FilesToCopy {
   source: string;
   paths: string[];
   links?: string[];
+  /** The source's `.env` files, when no setting says what to do with them. */
+  envFiles?: string[];
 }
 
-/** Gives the files that were copied or linked. */
-export async function copyFiles(repo: Repository, target: Worktree, copy: FilesToCopy | null): Promise<string[]> {
-  if (!copy) return [];
-  const request = { ...copy, target };
-  const steps = await planCopy(repo, request);
-  await applyCopy(repo, "add", request, steps);
-  for (const { file, action, reason } of steps) {
-    if (action === "failed") repo.reporter.warn(`Could not copy ${file}: ${reason}`);
-    if (action === "skip") repo.reporter.note(`Did not copy ${file}: ${reason}.`);
-  }
-  for (const { file, action } of steps) {
-    if (action !== "link" || !isFolder(join(target.path, file))) continue;
-    if ((await tryGit(target.path, ["check-ignore", "--quiet", "--", file])).code !== 1) continue;
-    repo.reporter.warn(
-      `git does not ignore the link ${file}, so it counts as an untracked file.`,
-      `A pattern that ends in a slash matches no link. Put /${file} in .gitignore or in .git/info/exclude.`,
-    );
-  }
-  return steps.filter(({ action }) => action === "copy" || action === "link").map(({ file }) => file);
-}
-
+/** What a new worktree gets. It reads only the source, so it may run during the checkout. With no settings it starts no git. */
 export async function planFiles(
   repo: Repository,
   request: { copy?: boolean; copyPatterns?: string[] },
 ): Promise<FilesToCopy | null> {
   const source = copySource(repo)?.path;
   if (!source) return null;
-  const configured = request.copy === false ? { paths: [] } : await configuredFiles(repo, source);
-  const paths = [...configured.paths, ...await selectLocal(repo, source, request.copyPatterns ?? [])];
-  return paths.length || configured.links?.length ? { source, ...configured, paths } : null;
+  const isOn = request.copy !== false;
+  const [configured, asked, hooks] = await allFinished([
+    isOn ? configuredFiles(repo, source) : Promise.resolve({ paths: [], links: [] }),
+    selectLocal(repo, source, request.copyPatterns ?? []),
+    isOn ? ignoredGitHooks(repo, source) : Promise.resolve([]),
+  ]);
+  const paths = [...configured.paths, ...asked, ...hooks];
+  const envFiles = isOn ? unmentionedEnvFiles(repo, source) : [];
+  if (!paths.length && !configured.links?.length && !envFiles.length) return null;
+  return { source, ...configured, paths, ...envFiles.length ? { envFiles } : {} };
+}
+
+/** Gives the files that were copied or linked. */
+export async function copyFiles(repo: Repository, target: Worktree, copy: FilesToCopy | null): Promise<string[]> {
+  const copied = copy?.paths.length || copy?.links?.length ? await transfer(repo, { ...copy, target }) : [];
+  const isMissing = (path: string): boolean => !exists(join(target.path, path));
+  const left = copy?.envFiles?.filter(isMissing) ?? [];
+  if (left.length) {
+    repo.reporter.note(
+      `Did not copy ${listSome(left)}. \`gw config set autoCopyFiles ${left.map(shellQuote).join(" ")}\` copies ` +
+        `${left.length > 1 ? "them" : "it"} into each new worktree, and \`gw sync .\` then into this one.`,
+    );
+  }
+  const [hooks, source] = [relativeHooksPath(repo), copySource(repo)?.path];
+  if (hooks && source && isFolder(join(source, hooks)) && isMissing(hooks)) {
+    repo.reporter.warn(
+      `core.hooksPath is ${hooks}, which '${target.name}' does not have, so git runs no hooks there.`,
+      `Install the hooks there, or use the same ones everywhere: ${cmd`git config core.hooksPath ${
+        join(source, hooks)
+      }`}.`,
+    );
+  }
+  return copied;
+}
+
+async function transfer(repo: Repository, request: CopyRequest): Promise<string[]> {
+  const steps = await planCopy(repo, request);
+  await applyCopy(repo, "add", request, steps);
+  for (const { file, action, reason } of steps) {
+    if (action === "failed") repo.reporter.warn(`Could not copy ${file}: ${reason}`);
+    if (action === "skip") repo.reporter.note(`Did not copy ${file}: ${reason}.`);
+  }
+  await (await import("../copy/settle.ts")).settleCopies(repo, request, steps);
+  return steps.filter(({ action }) => action === "copy" || action === "link").map(({ file }) => file);
+}
+
+/** Git looks for a relative `core.hooksPath` in each worktree. */
+function relativeHooksPath({ gitConfig }: Repository): string | null {
+  const path = gitConfig.get("core.hooksPath");
+  return path && !/^[/~%]/.test(path) ? path : null;
+}
+
+/** What a tool such as husky has generated there. Without it, commits in the new worktree would skip their checks. */
+async function ignoredGitHooks(repo: Repository, source: string): Promise<string[]> {
+  const path = relativeHooksPath(repo);
+  if (!path || join(source, path, "/") === join(source, "/") || !isFolder(join(source, path))) return [];
+  const { stdout } = await tryGit(source, [
+    "ls-files",
+    "-z",
+    "--others",
+    "--ignored",
+    "--exclude-standard",
+    "--",
+    literal(path),
+  ]);
+  return fields(stdout, "\0");
+}
+
+function unmentionedEnvFiles({ settings, sources }: Repository, source: string): string[] {
+  const commands = [...settings["hooks.checkout.post"], ...settings["hooks.checkout.background"]];
+  if (sources.autoCopyFiles || sources.autoLinkFiles || commands.some((command) => command.includes(".env"))) return [];
+  const entries = attempt(() => readFolder(source)) ?? [];
+  if (entries.some(({ name }) => name === INCLUDE_FILE)) return [];
+  return entries.filter(({ name, isDirectory }) =>
+    !isDirectory && /^\.env($|\.)/.test(name) && !/example|sample|template|dist$/.test(name)
+  ).map(({ name }) => name).sort();
 }

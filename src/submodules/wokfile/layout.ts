@@ -64,7 +64,3 @@ export function readLayout(text: string): WokfileLayout {
   }
   return { top, entries };
 }
-
-export function lineAt(text: string, offset: number): number {
-  return text.slice(0, offset).split("\n").length;
-}

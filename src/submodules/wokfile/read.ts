@@ -1,12 +1,16 @@
 import * as v from "valibot";
+import { plainKey } from "../../config/schema.ts";
 import { branchNameFault } from "../../git/branch_name.ts";
-import { GwError } from "../../sys/errors.ts";
+import type { GwError } from "../../sys/errors.ts";
+import { attempt } from "../../sys/files.ts";
 import { didYouMean } from "../../sys/near_misses.ts";
 import type { Reporter } from "../../sys/reporter.ts";
 import { readTextFile, type TextFile } from "../../sys/text_file.ts";
-import { parseToml } from "../../sys/toml.ts";
+import { faultAt, placeAt } from "../../sys/text_place.ts";
+import { mendToml, parseToml } from "../../sys/toml.ts";
+import { splitList } from "../../sys/typing_slips.ts";
 import { isInnerPath, tidyPath } from "../gitmodules.ts";
-import { lineAt, readLayout } from "./layout.ts";
+import { readLayout } from "./layout.ts";
 
 export const WOKFILE = "wok.toml";
 /** The commands that `skip_for` can name. */
@@ -46,7 +50,20 @@ const schema = () =>
  */
 export function readWokfile(path: string, shownAs = path): Wokfile | null {
   const file = readTextFile(path);
-  return file && { ...file, path, entries: parseEntries(file.text, shownAs) };
+  const text = file && mendWokfile(file.text);
+  return file && text !== null ? { ...file, text, path, entries: parseEntries(text, shownAs) } : null;
+}
+
+/** Corrects the slips that have only one reading. The next edit saves the corrections, which Git Wok needs. */
+function mendWokfile(typed: string): string {
+  if (attempt(() => v.is(schema(), parseToml(typed, WOKFILE)))) return typed;
+  const usual = (name: string): string => KEYS.find((key) => plainKey(key) === plainKey(name)) ?? name;
+  const spelt = typed.replace(/^([ \t]*)\[\[ *repos? *\]\]/gim, "$1[[repo]]")
+    .replace(/^([ \t]*)([\w-]+)(?=[ \t]*[=:])/gm, (_, margin: string, name: string) => margin + usual(name));
+  return mendToml(spelt, (name, value) => {
+    if (name !== "skip_for") return /^["'[{]/.test(value) ? null : JSON.stringify(value);
+    return /^\[[^\]]*$/.test(value) ? null : JSON.stringify(splitList(value.replace(/^\[(.*)\]$/, "$1")));
+  });
 }
 
 /** @throws with line and key if `source` is no valid wok file. */
@@ -54,9 +71,8 @@ export function parseEntries(source: string, path: string): Entry[] {
   const fault = (index: unknown, key: string, problem: string, hint = ""): GwError => {
     const { top, entries } = readLayout(source);
     const table = typeof index === "number" ? entries[index] : undefined;
-    const line = lineAt(source, (table?.values.get(key) ?? table ?? top.values.get(key) ?? entries[0] ?? top).start);
-    const message = `${path}:${line}: '${key}': ${problem}.`;
-    return new GwError("invalid-config", message, `${hint}Correct that line, then run the command again.`);
+    const { start } = table?.values.get(key) ?? table ?? top.values.get(key) ?? entries[0] ?? top;
+    return faultAt(placeAt(path, source, start), `'${key}': ${problem}`, hint);
   };
   const parsed = v.safeParse(schema(), parseToml(source, path));
   if (!parsed.success) {
@@ -68,14 +84,15 @@ export function parseEntries(source: string, path: string): Entry[] {
     throw fault(keys[1], key, issue.input === undefined ? "this entry lacks it" : issue.message);
   }
   const seen = new Set<string>();
-  return (parsed.output.repo ?? []).map(({ path: written, head, skip_for }, index) => {
+  return (parsed.output.repo ?? []).map(({ path: written, head: named, skip_for }, index) => {
     const path = tidyPath(written);
     if (!isInnerPath(path)) throw fault(index, "path", `'${written}' is not a folder inside the umbrella`);
     if (seen.has(path)) throw fault(index, "path", `'${path}' is listed twice`);
     seen.add(path);
+    const head = named.trim();
     const reason = branchNameFault(head);
     if (reason) throw fault(index, "head", `'${head}' is no branch name, since ${reason}`);
-    return { path, head, skipFor: skip_for.map((command) => command.toLowerCase()) };
+    return { path, head, skipFor: skip_for.flatMap(splitList).map((command) => command.toLowerCase()) };
   });
 }
 

@@ -1,0 +1,99 @@
+// Who wrote a value: the user, or someone else. The index alone cannot tell, since a file stays behind when
+// `git reset` or `git rm --cached` stops git from tracking it.
+
+import * as v from "valibot";
+import { fields, tryGit } from "../git/run.ts";
+import { hasMainWorktree, statePath, type Workspace } from "../git/workspace.ts";
+import { withLock } from "../git/workspace_lock.ts";
+import { attempt, exists, readText, realPath } from "../sys/files.ts";
+import { basename, dirname, join, relative } from "../sys/path.ts";
+import { writeAtomic } from "../sys/write_atomic.ts";
+import { readCommittedVersions } from "./committed.ts";
+import type { Setting } from "./schema.ts";
+
+interface Place {
+  folder: string;
+  path: string;
+  /** False for where a symlink leads. */
+  own: boolean;
+}
+
+/** For each item of a setting, whether someone else wrote it. */
+type Origins = Record<string, boolean>;
+/** What commits were found to hold. It saves searching again, and outlasts commits that git has dropped. */
+const SEARCHED = "origins.json";
+const IMPORTED = "imported.json";
+
+/** Those of `settings`, all from `file`, that came in a commit or from `gw init --import`. */
+export async function writtenByOthers<T extends Setting>(
+  workspace: Workspace,
+  file: string,
+  settings: T[],
+): Promise<T[]> {
+  const places = placesOf(workspace, file);
+  const tracked = await isTracked(places);
+  const name = relative(workspace.root, file);
+  const known = readOrigins(workspace, SEARCHED);
+  const unknown = settings.flatMap((setting) => itemsOf(name, setting)).filter((item) => !(item in known));
+  if (places.length && unknown.length) {
+    const versions = await Promise.all(
+      places.map(({ folder, path }) => readCommittedVersions(folder, path, file, tracked)),
+    );
+    const committed = new Set(versions.flatMap((one) => one.settings).flatMap((setting) => itemsOf(name, setting)));
+    const wasLinked = places.length > 1 && versions.some((one) => one.hasLink);
+    for (const item of unknown) {
+      if (wasLinked || committed.has(item)) known[item] = true;
+      else if (!tracked) known[item] = false;
+    }
+    if (unknown.some((item) => item in known)) attempt(() => writeOrigins(workspace, SEARCHED, known));
+  }
+  const imported = readOrigins(workspace, IMPORTED);
+  return settings.filter((setting) => tracked || itemsOf(name, setting).some((item) => known[item] || imported[item]));
+}
+
+/** Records that these values in `file` are someone else's. Call it before they are written. */
+export function markImported(workspace: Workspace, file: string, settings: Setting[]): Promise<void> {
+  const items = settings.flatMap((setting) => itemsOf(relative(workspace.root, file), setting));
+  return withLock(workspace, () => {
+    const marks = Object.fromEntries(items.map((item) => [item, true]));
+    writeOrigins(workspace, IMPORTED, { ...readOrigins(workspace, IMPORTED), ...marks });
+  });
+}
+
+/** Each command of a list counts by itself, so that adding one's own does not adopt the others. */
+function itemsOf(file: string, { key, value }: Setting): string[] {
+  return (Array.isArray(value) && value.length ? value : [value]).map((item) => JSON.stringify([file, key, item]));
+}
+
+/** Where a checkout could have put `file`: at its own path, and where its symlinks lead. */
+function placesOf(workspace: Workspace, file: string): Place[] {
+  const top = basename(dirname(file)) === ".gw" ? dirname(dirname(file)) : dirname(file);
+  const real = realPath(file);
+  const isElsewhere = real !== file || (top !== dirname(file) && exists(join(dirname(file), ".git")));
+  return [
+    ...top !== workspace.root || hasMainWorktree(workspace)
+      ? [{ folder: top, path: relative(top, file), own: true }]
+      : [],
+    ...isElsewhere ? [{ folder: dirname(real), path: basename(real), own: false }] : [],
+  ];
+}
+
+async function isTracked(places: Place[]): Promise<boolean> {
+  for (const { folder, path, own } of places) {
+    // `.gw` itself may be a tracked symlink or a submodule, and some file systems ignore case.
+    const names = [path.split("/")[0] ?? "", path].map((name) => name.toLowerCase());
+    const listed = await tryGit(folder, ["ls-files", "-z", "--", `:(literal,icase)${names[0]}`]);
+    // A symlink may well lead out of every repository. In the worktree itself, doubt counts as yes.
+    if (listed.ok ? fields(listed.stdout, "\0").some((one) => names.includes(one.toLowerCase())) : own) return true;
+  }
+  return false;
+}
+
+function readOrigins(workspace: Workspace, name: string): Origins {
+  const schema = v.object({ version: v.literal(1), byOthers: v.record(v.string(), v.boolean()) });
+  return attempt(() => v.parse(schema, JSON.parse(readText(statePath(workspace, name)) ?? "")).byOthers) ?? {};
+}
+
+function writeOrigins(workspace: Workspace, name: string, byOthers: Origins): void {
+  writeAtomic(statePath(workspace, name), `${JSON.stringify({ version: 1, byOthers })}\n`);
+}

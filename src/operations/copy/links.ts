@@ -1,0 +1,76 @@
+import { gitDirOf } from "../../git/git_dir.ts";
+import { fields, tryGit } from "../../git/run.ts";
+import { withLock } from "../../git/workspace_lock.ts";
+import { recordOwnLinks } from "../../repository/own_links.ts";
+import type { Repository } from "../../repository/repository.ts";
+import { attempt, isFolder, readFolder, readText, realPath } from "../../sys/files.ts";
+import { basename, isWithin, join, relative } from "../../sys/path.ts";
+import { cmd, listSome } from "../../sys/words.ts";
+import { writeAtomic } from "../../sys/write_atomic.ts";
+import { hasEditableInstall } from "./relocate.ts";
+
+/** Keeps new `links` from counting as untracked files of `target`. */
+export async function ignoreLinks(repo: Repository, source: string, target: string, links: string[]): Promise<void> {
+  const visible = await notIgnored(target, links);
+  if (!visible.length) return;
+  // info/exclude applies to every worktree, so a line there must not hide a real file that git shows today.
+  const shown = await notIgnored(source, visible);
+  const hidden = visible.filter((link) => !shown.includes(link) && !link.includes("\n"));
+  const gitDir = gitDirOf(target);
+  if (gitDir) recordOwnLinks(gitDir, visible);
+  if (hidden.length) {
+    const file = join(repo.workspace.gitDir, "info", "exclude");
+    const lines = hidden.map((link) => `/${link.replace(/[\\*?[ ]/g, "\\$&")}\n`).join("");
+    await withLock(
+      repo.workspace,
+      () => writeAtomic(file, `${readText(file) ?? ""}`.replace(/[^\n]$/, "$&\n") + lines),
+    );
+    repo.reporter.note(
+      `Git does not ignore the link ${listSome(hidden)} as it does a folder, so gw added it to ${file}.`,
+    );
+  }
+  if (shown.length) {
+    repo.reporter.warn(
+      `Git does not ignore the link ${listSome(shown)}, so \`git add -A\` would commit it.`,
+      `Put /${shown[0]} in .gitignore or in .git/info/exclude.`,
+    );
+  }
+}
+
+async function notIgnored(top: string, paths: string[]): Promise<string[]> {
+  const input = paths.map((path) => `./${path}\0`).join("");
+  const { stdout } = await tryGit(top, ["check-ignore", "--no-index", "--stdin", "-z"], { input });
+  const ignored = fields(stdout, "\0");
+  return paths.filter((path) => !ignored.includes(`./${path}`));
+}
+
+/** Warns where a linked folder leads back to the source's own code, so that edits in the new worktree go unused. */
+export function warnOfSharedCode({ reporter }: Repository, source: string, target: string, link: string): void {
+  const folder = join(source, link);
+  if (!isFolder(folder)) return;
+  const packages = basename(link) === "node_modules" ? workspacePackages(source, folder) : [];
+  const remedy = `Run ${cmd`rm ${join(target, link)}`} and install again there.`;
+  if (packages.length) {
+    reporter.warn(
+      `Through the link ${link}, the workspace's own packages (${
+        listSome(packages)
+      }) come from ${source}, not from this worktree.`,
+      `${remedy} To have it copied, move it from autoLinkFiles to autoCopyFiles.`,
+    );
+  } else if (hasEditableInstall(folder, source)) {
+    reporter.warn(
+      `The linked virtual environment ${link} imports the project from ${source}, not from this worktree.`,
+      `${remedy} To have it copied and adjusted, move it from autoLinkFiles to autoCopyFiles.`,
+    );
+  }
+}
+
+/** The entries of a node_modules folder that are links to the project's own folders. */
+function workspacePackages(source: string, modules: string, scope = ""): string[] {
+  return (attempt(() => readFolder(join(modules, scope))) ?? []).flatMap(({ name, isSymlink }) => {
+    if (!isSymlink) return !scope && name[0] === "@" ? workspacePackages(source, modules, name) : [];
+    const real = realPath(join(modules, scope, name));
+    const isOwn = isWithin(source, real) && !relative(source, real).split("/").includes("node_modules");
+    return isOwn ? [join(scope, name)] : [];
+  });
+}

@@ -1,0 +1,67 @@
+// Python's virtual environments and some package managers write the project's absolute path into what they install.
+
+import { attempt, exists, lstat, readFolder, readText } from "../../sys/files.ts";
+import { dirname, isWithin, join } from "../../sys/path.ts";
+import type { Reporter } from "../../sys/reporter.ts";
+import { cmd } from "../../sys/words.ts";
+import { writeAtomic } from "../../sys/write_atomic.ts";
+
+const MAX_SCRIPT_BYTES = 256 * 1024;
+/** The files through which Python finds a project that was installed with `pip install -e`. */
+const EDITABLE = /(\.pth|\.egg-link|(^|\/)__editable__[^/]*\.py|\/direct_url\.json)$/;
+
+/** Makes the `copied` files of virtual environments and node_modules refer to `target` instead of `source`. */
+export function relocate(source: string, target: string, copied: string[], reporter: Reporter): void {
+  const environments = copied.filter((file) => /(^|\/)pyvenv\.cfg$/.test(file)).map(dirname);
+  // The interpreter that an environment was made from, its `home`, stays where it is.
+  const sourcePath = new RegExp(`(?<![\\w.-]|^home = )${source.replace(/[^\w/]/g, "\\$&")}(?![^/\\s"':;])`, "gm");
+  // A space or a quote would need another escape in each kind of script, and has none in a `#!` line.
+  const isPlain = (target.match(/[^\p{L}\p{M}\d_@%+,./-]/gu) ?? []).every((odd) => odd === " " && source.includes(odd));
+  const stale = new Set<string>();
+  for (const file of copied) {
+    const environment = environments.find((folder) => isWithin(folder, file));
+    const installed = environment ?? file.match(/^(.*?\bnode_modules)\//)?.[1];
+    if (installed === undefined) continue;
+    const path = join(target, file);
+    const isScript = environment === undefined
+      ? /(^|\/)node_modules\/\.bin\//.test(file)
+      : [environment, join(environment, "bin")].includes(dirname(file)) || EDITABLE.test(file);
+    const info = lstat(path);
+    if (info?.isSymlink) {
+      const text = Deno.readLinkSync(path);
+      const moved = target + text.slice(source.length);
+      if (!isWithin(source, text) || !exists(moved)) continue;
+      Deno.removeSync(path);
+      Deno.symlinkSync(moved, path);
+    } else if (isScript && info?.isFile && info.size <= MAX_SCRIPT_BYTES) {
+      const text = attempt(() => new TextDecoder("utf-8", { fatal: true }).decode(Deno.readFileSync(path)));
+      const changed = text?.includes("\0") ? text : text?.replace(sourcePath, () => target);
+      if (!changed || changed === text) continue;
+      if (isPlain) writeAtomic(path, changed);
+      else stale.add(installed);
+    }
+  }
+  for (const environment of environments) {
+    // It may have been made at yet another path. One that uv made relocatable holds none.
+    const activate = readText(join(target, environment, "bin", "activate")) ?? "";
+    if (/VIRTUAL_ENV=["']?\//.test(activate) && !activate.includes(join(target, environment))) stale.add(environment);
+  }
+  for (const folder of stale) {
+    reporter.warn(
+      `The copy of ${folder} still points to its old place, so its programs would run from there.`,
+      `Run ${cmd`rm -r ${
+        join(target, folder)
+      }`} and create it again, with \`uv sync\`, \`python -m venv\` or \`npm ci\`.`,
+    );
+  }
+}
+
+/** Whether `folder` is a virtual environment that imports code from `source`. */
+export function hasEditableInstall(folder: string, source: string): boolean {
+  if (!exists(join(folder, "pyvenv.cfg"))) return false;
+  return readFolder(join(folder, "lib")).map(({ name }) => join(folder, "lib", name, "site-packages")).some((
+    packages,
+  ) =>
+    readFolder(packages).some(({ name }) => EDITABLE.test(name) && readText(join(packages, name))?.includes(source))
+  );
+}
