@@ -84,5 +84,7 @@ async function runLogged(
   const { code } = await supervise(child.pid, child.status);
   // The pipe stays open for as long as something that the command started lives.
   await Promise.race([output, new Promise((resolve) => setTimeout(resolve, 200))]);
+  // When both are stopped, the command's end can be noticed before the runner's own signal.
+  await pause(10);
   return code;
 }

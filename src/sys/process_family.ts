@@ -22,7 +22,8 @@ export function findFamily(variable: string, known: string[]): ProcessEntry[] {
   const table = Deno.build.os === "linux" ? readProc(variable) : askPs(variable);
   const byPid = new Map(table.map((entry) => [entry.pid, entry]));
   // The variable may have reached the user's shell by way of a file. The leader of that session then lacks it.
-  const inherited = ({ marked, session }: ProcessEntry): boolean => marked && byPid.get(session)?.marked !== false;
+  const inherited = ({ marked, session }: ProcessEntry): boolean =>
+    marked && session > 0 && byPid.get(session)?.marked !== false;
   const family = new Set(table.filter((entry) => inherited(entry) || known.includes(entry.identity)));
   for (const { pid, session } of family) {
     for (const other of table) if (other.parent === pid || other.session === session) family.add(other);

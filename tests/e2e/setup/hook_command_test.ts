@@ -129,10 +129,12 @@ test("a server that a command leaves behind keeps its log, and a copy of the rep
   await repo.ok("hook", "stop");
 });
 
-test("gw hook stop ends children however they hide, and nothing else", { needs: ["setsid"] }, async ({ sandbox }) => {
+test("gw hook stop ends children however they hide, and nothing else", { needs: ["perl"] }, async ({ sandbox }) => {
   const repo = await sandbox.clone();
   const [tree, other] = [await repo.worktree("feat"), await repo.worktree("other")];
   await installLinger(sandbox);
+  // macOS has no such program.
+  await sandbox.program("setsid", `exec perl -MPOSIX -e 'setsid; exec @ARGV' "$@"`);
   const bare = 'env -i PATH="$PATH"';
   const kinds = {
     job: "linger {name}-job &",
