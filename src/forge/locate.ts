@@ -1,8 +1,9 @@
 import type { GitConfig } from "../git/config.ts";
-import { shellQuote } from "../sys/words.ts";
+import { userSshCommand } from "../git/ssh.ts";
+import { remotesOf } from "../repository/remote.ts";
 import { github } from "./github.ts";
 import { gitlab, gitlabHostSetting, glabKnows } from "./gitlab.ts";
-import { readingsOf, type RemoteUrl, remoteUrl } from "./remote_url.ts";
+import { isSameProject, readingsOf, type RemoteUrl, remoteUrl } from "./remote_url.ts";
 import { runBriefly } from "./run.ts";
 import { type Forge, type ForgeClient, ForgeProblem } from "./types.ts";
 
@@ -33,9 +34,29 @@ export async function locateForge(config: GitConfig, remote: string): Promise<Fo
   throw new ForgeProblem("no-forge", `The remote '${remote}' is not on GitHub or GitLab.`, hint);
 }
 
+/** The remote that `wanted` is, however it is spelled; failing that, its namesake behind an alias that ssh does not explain. */
+export async function findRemote(
+  config: GitConfig,
+  wanted: RemoteUrl,
+  among = remotesOf(config),
+): Promise<string | undefined> {
+  let unexplained: string | undefined;
+  for (const remote of among) {
+    for (const url of readingsOf(config, remoteUrl(config, remote))) {
+      if (!isSameProject(url.project, wanted.project)) continue;
+      const hosts = hostName(url) === hostName(wanted)
+        ? [hostName(url)]
+        : (await behindAlias(config, url)).map(hostName);
+      if (hosts.includes(hostName(wanted))) return remote;
+      if (!hosts.some((host) => host.includes("."))) unexplained ??= remote;
+    }
+  }
+  return unexplained;
+}
+
 function wellKnownForge(url: RemoteUrl): Forge | undefined {
   const { project } = url;
-  const name = webHost({ ...url, port: undefined });
+  const name = hostName(url);
   const names = (setting: string | undefined): setting is string => setting?.split(/[:/]/)[0] === name;
   const [gitlabHost, githubHost] = [gitlabHostSetting(), Deno.env.get("GH_HOST")?.toLowerCase()];
   if (names(gitlabHost)) {
@@ -49,17 +70,18 @@ function wellKnownForge(url: RemoteUrl): Forge | undefined {
 }
 
 /** The name under which the forge's pages are. `github.com-work` is how people name a second account to ssh. */
-export function webHost({ host, port }: RemoteUrl): string {
-  const name = host.toLowerCase().replace(/^(www|ssh|altssh)\./, "").replace(/(?<=\.com)[-_][^.]*$/, "");
-  return port && port !== "443" ? `${name}:${port}` : name;
+function hostName({ host }: RemoteUrl): string {
+  return host.toLowerCase().replace(/^(www|ssh|altssh)\./, "").replace(/(?<=\.com)[-_][^.]*$/, "");
+}
+
+function webHost(url: RemoteUrl): string {
+  return hostName(url) + (url.port && url.port !== "443" ? `:${url.port}` : "");
 }
 
 /** `url`, and then the same with the host that ssh's config puts in its place. `ssh -G` connects to nothing. */
-export async function behindAlias(config: GitConfig, url: RemoteUrl): Promise<RemoteUrl[]> {
+async function behindAlias(config: GitConfig, url: RemoteUrl): Promise<RemoteUrl[]> {
   if (!url.ssh) return [url];
-  const ssh = Deno.env.get("GIT_SSH_COMMAND") ?? config.get("core.sshCommand") ??
-    shellQuote(Deno.env.get("GIT_SSH") ?? "ssh");
-  const result = await runBriefly("sh", ["-c", `${ssh} -G "$1"`, "sh", url.host]);
+  const result = await runBriefly("sh", ["-c", `${userSshCommand(config)} -G "$1"`, "sh", url.host]);
   const host = result?.stdout.match(/^hostname (\w[\w.-]*)$/m)?.[1];
   return host && host !== url.host ? [url, { ...url, host }] : [url];
 }

@@ -6,8 +6,8 @@ import { keepAnswers, recentAnswers } from "./cache.ts";
 import { clientFor, locateForge } from "./locate.ts";
 import { readingsOf, type RemoteUrl, remoteUrl } from "./remote_url.ts";
 import { notShown } from "./run.ts";
-import { type Forge, ForgeProblem, type PullRequestStatus, type Search } from "./types.ts";
-import { belongsTo, type Whereabouts, whereaboutsOf } from "./whereabouts.ts";
+import { type Forge, ForgeProblem, isOpen, type PullRequestStatus, type Search } from "./types.ts";
+import { belongsTo, whereaboutsOf } from "./whereabouts.ts";
 
 const BRANCHES_PER_CALL = 50;
 const CALLS_AT_ONCE = 8;
@@ -23,7 +23,7 @@ export interface ForgeAnswer<T> {
 /** One branch, looked for in one project. */
 interface Lookup extends Search {
   local: string;
-  where: Whereabouts;
+  sources: string[];
   forge: Forge;
   own: PullRequestStatus[];
   problem?: ForgeProblem;
@@ -41,20 +41,25 @@ export async function findPullRequests(
   if (pullRequestRemote(repo) === null) return { pullRequests: new Map(), problem: noRemote() };
   const recent = recentAnswers(repo.workspace);
   const questions = [...new Set(branches)].map((local) => {
-    const where = whereaboutsOf(repo, local);
-    return { local, where, key: JSON.stringify([local, where, where.remotes.map((one) => identify(repo, one))]) };
+    const { searches, sources } = whereaboutsOf(repo, local);
+    const key = JSON.stringify([
+      local,
+      sources,
+      searches.map((one) => ({ ...one, remote: identify(repo, one.remote) })),
+    ]);
+    return { local, searches, sources, key };
   });
   const unknown = questions.filter(({ key }) => !recent[key]);
 
   const forges = new Map<string, Forge | ForgeProblem>();
-  for (const remote of new Set(unknown.flatMap(({ where }) => where.remotes))) {
-    forges.set(remote, await locateForge(repo.gitConfig, remote).catch(toProblem));
+  for (const { remote } of unknown.flatMap(({ searches }) => searches)) {
+    if (!forges.has(remote)) forges.set(remote, await locateForge(repo.gitConfig, remote).catch(toProblem));
   }
-  const lookups = unknown.map(({ local, where }) =>
-    where.remotes.flatMap((remote): Lookup[] => {
-      const forge = forges.get(remote);
+  const lookups = unknown.map(({ local, searches, sources }) =>
+    searches.flatMap((search): Lookup[] => {
+      const forge = forges.get(search.remote);
       if (!forge || forge instanceof ForgeProblem) return [];
-      return [{ local, where, forge, project: forge.project, number: where.number, branch: where.branch, own: [] }];
+      return [{ ...search, local, sources, forge, project: forge.project, own: [] }];
     })
   );
   const calls = Object.values(Object.groupBy(lookups, (_, index) => Math.floor(index / BRANCHES_PER_CALL)))
@@ -84,14 +89,12 @@ async function lookUp(repo: Repository, lookups: Lookup[], signal: AbortSignal |
       const { forge } = lookups[0];
       const pages = await clientFor(forge).search(forge, lookups, signal);
       for (const [index, lookup] of lookups.entries()) {
-        const { local, where, project, own } = lookup;
         const page = pages[index];
-        if (!page) lookup.problem = notShown(forge, project);
-        const newestFirst = page?.found.toSorted((one, other) => other.status.number - one.status.number) ?? [];
-        for (const found of newestFirst) {
-          if (await belongsTo(repo, local, where, project, found)) own.push(found.status);
+        if (!page) lookup.problem = notShown(forge, lookup.project);
+        for (const found of page?.found ?? []) {
+          if (lookup.number !== undefined || await belongsTo(repo, lookup, found)) lookup.own.push(found.status);
         }
-        lookup.after = own.length ? undefined : page?.next;
+        lookup.after = lookup.own.length ? undefined : page?.next;
       }
       lookups = lookups.filter(({ after }) => after);
     }
@@ -127,15 +130,11 @@ function identify({ gitConfig }: Repository, remote: string): RemoteUrl[] {
   return readingsOf(gitConfig, remoteUrl(gitConfig, remote));
 }
 
-export function isOpen({ state }: Pick<PullRequestStatus, "state">): boolean {
-  return state === "open" || state === "draft";
-}
-
 function noRemote(): ForgeProblem {
   return new ForgeProblem("no-forge", "This repository has no remote.", "`git remote add origin <url>` adds one.");
 }
 
-export function toProblem(error: unknown): ForgeProblem {
+function toProblem(error: unknown): ForgeProblem {
   if (error instanceof ForgeProblem) return error;
   const { message, hint } = toGwError(error);
   return new ForgeProblem("failed", message, hint);

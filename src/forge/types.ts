@@ -22,6 +22,10 @@ export const PullRequestStatus = v.object({
 /** A pull request on GitHub or a merge request on GitLab. Its texts are safe to print. */
 export type PullRequestStatus = v.InferOutput<typeof PullRequestStatus>;
 
+export function isOpen({ state }: Pick<PullRequestStatus, "state">): boolean {
+  return state === "open" || state === "draft";
+}
+
 /** The repository that a pull request comes from, when that is not the one it is aimed at. */
 export interface Fork {
   /** The user or group. Null if the forge no longer tells. */

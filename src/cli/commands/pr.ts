@@ -1,46 +1,69 @@
-import { parseRequestName, type RequestName } from "../../forge/forge.ts";
+import { parsePullRequestName, type PullRequestName } from "../../forge/pull_request_name.ts";
 import { catchUp } from "../../operations/add/catch_up.ts";
-import { findPullRequest } from "../../operations/add/pull_request.ts";
-import { GwError } from "../../sys/errors.ts";
-import { note } from "../../ui/messages.ts";
+import { planPullRequest, type PullRequestPlan } from "../../operations/add/pull_request/plan.ts";
+import { trackPushes } from "../../operations/add/pull_request/track_pushes.ts";
+import { pushAdvice } from "../../operations/add/pull_request/upstream.ts";
+import type { AddPlan } from "../../operations/add/types.ts";
+import { moveWorktree } from "../../operations/move/move.ts";
+import { readyWorktreeOf, refresh, type Repository } from "../../repository/repository.ts";
+import { GwError, toFailure } from "../../sys/errors.ts";
+import { note, warn } from "../../ui/messages.ts";
 import { declare, type Parent } from "../declare.ts";
 import { type CreationFlags, withCreationFlags } from "../flags/create.ts";
 import { createAndEnter, openToCreate } from "../flows/create.ts";
 
-type RequestFlags = CreationFlags & { name?: string; detach?: boolean };
+type PullRequestFlags = CreationFlags & { name?: string; detach?: boolean };
 
 export function declarePr(program: Parent): void {
   withCreationFlags(declare(program, "pr", {
     group: "Create",
     summary: "Add a worktree for a pull or merge request",
     description: "Fetch a pull or merge request and give it a worktree. Run again, it fast-forwards, and never " +
-      "discards your commits. With GitHub's `gh` logged in, a plain `git push` updates the request.",
-    examples: [["gw pr 123", "review request 123"], ["gw '#123'", "the same"]],
+      "discards your commits. With `gh` or `glab` logged in, a plain `git push` updates the pull request.",
+    examples: [["gw pr 123", "review pull request 123"], ["gw '#123'", "the same"]],
   }))
-    .argument("<request>", "its number or URL")
+    .argument("<pull-request>", "its number or URL")
     .option("--name <name>", "the worktree's name, instead of the one from prFormat")
     .option("--detach", "check it out on no branch")
     .action((word, flags) => {
-      const request = parseRequestName(word, true);
-      if (!request) {
-        throw new GwError(
-          "usage",
-          `'${word}' is neither a request's number nor its URL.`,
-          "Give one, as in `gw pr 123`.",
-        );
-      }
-      return checkOutRequest(request, flags);
+      const named = parsePullRequestName(word, true);
+      if (named) return checkOutPullRequest(named, flags);
+      const message = `'${word}' is neither a pull request's number nor its URL.`;
+      throw new GwError("usage", message, "Give one, as in `gw pr 123`.");
     });
 }
 
-export async function checkOutRequest(named: RequestName, flags: RequestFlags): Promise<void> {
+export async function checkOutPullRequest(named: PullRequestName, flags: PullRequestFlags): Promise<void> {
   const repo = await openToCreate(flags);
-  const request = await findPullRequest(repo, named, flags);
-  const { number, name, branch, commit, pushHint, checkout } = request;
-  await createAndEnter(repo, { ...flags, name, branch }, flags, {
-    choose: () =>
-      Promise.resolve(flags.detach ? { ...checkout, action: "detach", branch: null, commit, config: {} } : checkout),
-    onExisting: (plan) => catchUp(repo, request, plan).then(() => true),
-  }, { number });
-  if (pushHint && !flags.dryRun) note(`To update the request: ${pushHint}`);
+  const plan = await planPullRequest(repo, named, flags);
+  const { number, name, details } = plan;
+  const branch = flags.dryRun ? plan.checkout.branch : await takeRealName(repo, plan);
+  if (!flags.dryRun) await trackPushes(repo, plan);
+  const options = {
+    command: "pr",
+    choose: () => Promise.resolve({ ...plan.checkout, branch }),
+    onExisting: (existing: AddPlan) => catchUp(repo, plan, existing).then(() => true),
+  };
+  const extra = { number, state: details?.state ?? null };
+  await createAndEnter(repo, { ...flags, name, branch: branch ?? undefined }, flags, options, extra);
+  if (flags.dryRun) return;
+  await refresh(repo);
+  const advice = pushAdvice(repo, plan, branch);
+  if (advice) note(advice);
+}
+
+export { checkOutPullRequest as checkOutRequest };
+
+/** Renames the branch if the plan says so, and gives the name that it then has. The folder stays where it is. */
+async function takeRealName(repo: Repository, { checkout: { branch }, renameTo }: PullRequestPlan) {
+  const worktree = readyWorktreeOf(repo.worktrees, branch);
+  if (!worktree || !renameTo) return branch;
+  try {
+    await moveWorktree(repo, worktree, { name: renameTo, path: worktree.path });
+    note(`Renamed the branch '${branch}' to '${renameTo}', which is its name in the pull request.`);
+    return renameTo;
+  } catch (error) {
+    warn(`The branch '${branch}' could not be renamed to '${renameTo}': ${toFailure(error).message}`);
+    return branch;
+  }
 }

@@ -1,7 +1,7 @@
 import { assert, test } from "../../support/mod.ts";
-import { describeRequest, HOST, hostedClone, propose } from "./forge.ts";
+import { HOST, hostedClone, propose } from "./forge.ts";
 
-test("every spelling of a request gives its worktree with git alone", async ({ sandbox }) => {
+test("every spelling of a pull request gives its worktree with git alone", async ({ sandbox }) => {
   const repo = await hostedClone(sandbox, { layout: "workspace" });
   const pull = await propose(repo, "a.txt", "refs/pull/7/head", "refs/heads/their-fix");
   const merge = await propose(repo, "b.txt", "refs/merge-requests/8/head", "refs/pull/70/head");
@@ -20,7 +20,7 @@ test("every spelling of a request gives its worktree with git alone", async ({ s
   assert.ok(!await repo.place("pr-7").exists() && !await repo.place("review").exists());
 });
 
-test("of two branches at a request's commit, neither is passed off as its own", async ({ sandbox }) => {
+test("of two branches at a pull request's commit, neither is passed off as its own", async ({ sandbox }) => {
   const repo = await hostedClone(sandbox);
   await propose(repo, "a.txt", "refs/pull/1/head", "refs/heads/a-release", "refs/heads/fix");
   await repo.git("fetch", "-q");
@@ -28,14 +28,14 @@ test("of two branches at a request's commit, neither is passed off as its own", 
   assert.match((await repo.ok("pr", "1")).stderr, /HEAD:<its branch>.* at its commit: a-release, fix/);
 });
 
-test("an unknown request is explained, and leaves nothing", async ({ sandbox }) => {
+test("an unknown pull request is explained, and leaves nothing", async ({ sandbox }) => {
   const repo = await hostedClone(sandbox);
   await propose(repo, "a.txt", "refs/pull/7/head");
   await repo.git("branch", "pr-7");
 
   assert.match(await repo.refused("pr", "9"), /no pull or merge request 9/);
   assert.match(await repo.refused("pr", `https://${HOST}/else/app/pull/7`), /not one of this repository's remotes/);
-  assert.match(await repo.refused("pr", "7"), /'pr-7' exists and does not hold request 7.*\n.*--name/);
+  assert.match(await repo.refused("pr", "7"), /'pr-7' exists and does not hold pull request 7.*\n.*--name/);
   (await repo.gw("pr", "seven")).expect(2);
   (await repo.gw("add", "#7", "--from", "main")).expect(2);
 
@@ -68,36 +68,9 @@ test("run again, it fast-forwards and never discards a local commit", async ({ s
   assert.match((await repo.ok("clean", "--dry-run")).stdout, /pr-7.*1 unpushed commit/);
 });
 
-test("with gh, a plain push updates the request, from a branch or a fork", async ({ sandbox }) => {
-  const repo = await hostedClone(sandbox, { layout: "workspace" });
-  await repo.configure({ prFormat: "{number}-{author}-{title}" });
-  await propose(repo, "a.txt", "refs/pull/1/head", "refs/heads/fix/login");
-  await propose(repo, "b.txt", "refs/pull/2/head");
-  const fork = sandbox.folder("remotes/ada/app.git");
-  await repo.git("init", "-q", "--bare", fork.path);
-  await repo.colleague.git("push", "-q", fork.path, "HEAD:refs/heads/patch-1");
-  await describeRequest(sandbox, 1, "fix/login");
-  await describeRequest(sandbox, 2, "patch-1", "ada");
+test("a remote on no forge draws no warning", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await propose(repo, "a.txt", "refs/pull/7/head");
 
-  for (const [number, branch, home] of [[1, "fix/login", sandbox.folder(repo.url)], [2, "patch-1", fork]] as const) {
-    const tree = await repo.add(`#${number}`);
-    assert.equal(tree.path, repo.place(`${number}-ada-fix-the-login-page`).path);
-    await (await tree.commit("mine.txt")).git("push", "-q");
-    assert.equal(await home.git("rev-parse", branch), await tree.head());
-  }
-  assert.deepEqual(await sandbox.folder(repo.url).branches(), ["fix/login", "main"]);
-});
-
-test("a fork's branch does not take a name that means something here", async ({ sandbox }) => {
-  const repo = await hostedClone(sandbox);
-  const before = await repo.head();
-
-  for (const [number, branch] of [[1, "main"], [2, "origin/main"]] as const) {
-    const commit = await propose(repo, `${number}.txt`, `refs/pull/${number}/head`);
-    await describeRequest(sandbox, number, branch, "ada");
-    const run = await repo.ok("pr", `${number}`);
-    assert.ok(run.stderr.includes(`git push git@${HOST}:ada/app.git HEAD:${branch}`), run.stderr);
-    assert.equal(await repo.git("rev-parse", `pr-${number}`), commit);
-  }
-  assert.equal(await repo.head(), before);
+  assert.doesNotMatch((await repo.ok("pr", "7")).stderr, /warning/);
 });

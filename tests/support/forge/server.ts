@@ -1,6 +1,6 @@
 import { execute, OverlappingFieldsCanBeMergedRule, parse, specifiedRules, validate } from "graphql";
 import { join } from "../../../src/sys/path.ts";
-import { condaBin, type Repo, type Sandbox } from "../mod.ts";
+import { condaBin, type Repo, test } from "../mod.ts";
 import type { ForgeData, Proposal } from "./proposal.ts";
 
 export const FORGES = {
@@ -30,13 +30,13 @@ export class ForgeServer implements ForgeData {
   address = "";
   #released = Promise.withResolvers<void>();
 
-  private constructor(readonly sandbox: Sandbox, readonly kind: ForgeKind, readonly host: string) {}
+  private constructor(readonly repo: Repo, readonly kind: ForgeKind, readonly host: string) {}
 
   /** Starts a server on which the origin of `repo` is `team/app`. The test `needs` what `FORGES[kind].needs` says. */
   static async start(repo: Repo, kind: ForgeKind = "github", host = FORGES[kind].host) {
     const { sandbox } = repo;
     const { program, needs } = FORGES[kind];
-    const server = new ForgeServer(sandbox, kind, host);
+    const server = new ForgeServer(repo, kind, host);
     const forge = await (kind === "github" ? import("./github.ts") : import("./gitlab.ts"));
     const answer = (request: Request) => server.#answer(request, forge);
     const onListen = () => {};
@@ -74,12 +74,26 @@ export class ForgeServer implements ForgeData {
     return this.proposals.at(-1)!;
   }
 
+  /** Makes a pull request with one new commit by a colleague, and the branch and the fork that it comes from. */
+  async propose(proposal: Parameters<ForgeServer["add"]>[0]) {
+    const added = this.add(proposal);
+    const { colleague } = this.repo;
+    if (added.fork && !this.projects[added.fork]) await this.fork(added.fork);
+    added.head = await (await colleague.commit(`${added.number}.txt`)).head();
+    await colleague.git("push", "-qf", this.url(added.project), `HEAD:${FORGES[this.kind].refs}/${added.number}/head`);
+    await colleague.git("push", "-qf", this.url(added.fork ?? added.project), `HEAD:refs/heads/${added.branch}`);
+    return added;
+  }
+
+  /** The bare repository of `project`. */
+  folder(project = "team/app") {
+    return this.repo.sandbox.folder(`remotes/${project}.git`);
+  }
+
   /** Makes `project` as a bare copy of `team/app`. */
   async fork(project: string, { writable = false } = {}) {
     this.projects[project] = { writable };
-    const remotes = this.sandbox.folder("remotes");
-    await remotes.git("clone", "-q", "--bare", "app.git", `${project}.git`);
-    return remotes.at(`${project}.git`);
+    await this.repo.git("clone", "-q", "--bare", this.folder().path, this.folder(project).path);
   }
 
   /** Lets the answers go that a silent server has held back. */
@@ -90,7 +104,7 @@ export class ForgeServer implements ForgeData {
   }
 
   async logIn(token = TOKEN) {
-    const config = this.sandbox.folder("home/.config");
+    const config = this.repo.sandbox.folder("home/.config");
     if (this.kind === "github") {
       await config.write("gh/config.yml", `version: "1"\nhttp_unix_socket: ${this.address}\n`);
       await config.write("gh/hosts.yml", token && `${this.host}:\n  user: me\n  oauth_token: ${token}\n`);
@@ -117,5 +131,17 @@ export class ForgeServer implements ForgeData {
     const errors = validate(schema, document, RULES);
     if (errors.length) return Response.json({ errors });
     return Response.json(await execute({ schema, document, rootValue: root(this), variableValues: variables }));
+  }
+}
+
+type Body = (context: { repo: Repo; forge: ForgeServer; program: string }) => Promise<void>;
+
+/** A test that runs once for each forge, in a clone of its `team/app`. */
+export function testOnForges(name: string, body: Body, host?: string) {
+  for (const [kind, { needs, program }] of Object.entries(FORGES)) {
+    test(`${program}: ${name}`, { needs }, async ({ sandbox }) => {
+      const repo = await sandbox.clone({ layout: kind === "github" ? "workspace" : "clone" });
+      await body({ repo, forge: await ForgeServer.start(repo, kind as ForgeKind, host), program });
+    });
   }
 }

@@ -1,0 +1,102 @@
+import { askForge, type LocatedPullRequest } from "../../../forge/details.ts";
+import { findRemote } from "../../../forge/locate.ts";
+import type { PullRequestName } from "../../../forge/pull_request_name.ts";
+import { parseRemoteUrl } from "../../../forge/remote_url.ts";
+import { ForgeProblem, isOpen } from "../../../forge/types.ts";
+import { unreachable } from "../../../git/network.ts";
+import { FETCHED_REFS } from "../../../git/refs.ts";
+import { sshEnvironment } from "../../../git/ssh.ts";
+import { fetchBranches, fetchRefspecs } from "../../../repository/fetch.ts";
+import { pullRequestRefNames, pullRequestRemote } from "../../../repository/pull_request_refs.ts";
+import { remotesOf } from "../../../repository/remote.ts";
+import type { Repository } from "../../../repository/repository.ts";
+import { GwError } from "../../../sys/errors.ts";
+import { withProgress } from "../../../sys/reporter.ts";
+import { cmd } from "../../../sys/words.ts";
+import type { AddRequest } from "../types.ts";
+
+export interface FetchedPullRequest {
+  number: number;
+  /** The remote that it is aimed at. */
+  remote: string;
+  /** Its ref on that remote, and the copy of that here. */
+  ref: string;
+  copy: string;
+  commit: string;
+  /** Null if the forge was not asked, or did not answer. */
+  details: LocatedPullRequest | null;
+}
+
+/**
+ * Asks the forge about a pull request and fetches it. Git alone will do, with a warning that says why.
+ * @throws if the remote cannot be reached or has no such pull request.
+ */
+export async function fetchPullRequest(
+  repo: Repository,
+  named: PullRequestName,
+  options: Pick<AddRequest, "fetch" | "sshKey"> & { remote?: string },
+): Promise<FetchedPullRequest> {
+  const { number } = named;
+  const remote = await chooseRemoteOf(repo, named, options.remote);
+  const answer = options.fetch === false ? null : await withProgress(
+    repo.reporter,
+    `Looking up pull request ${number}`,
+    () => askForge(repo.gitConfig, remote, number),
+  );
+  const details = answer instanceof ForgeProblem ? null : answer;
+  if (options.fetch !== false) await fetchRefs(repo, remote, number, details, options.sshKey);
+
+  for (const name of pullRequestRefNames(number)) {
+    const copy = `${FETCHED_REFS}/${remote}/${name}`;
+    const commit = repo.refs.get(copy)?.commit;
+    if (!commit) continue;
+    if (answer instanceof ForgeProblem && answer.kind !== "no-forge") {
+      const message = `${answer.message} With git alone, gw cannot tell the pull request's branch or state.`;
+      repo.reporter.warn(message, `${answer.hint} Then run this command again.`);
+    }
+    return { number, remote, ref: `refs/${name}`, copy, commit, details };
+  }
+  if (details && !isOpen(details)) {
+    const message = `Pull request ${number} is ${details.state}, and '${remote}' no longer offers its commits.`;
+    throw new GwError("not-found", message, `${cmd`gw add ${details.base}`} gives the branch that it was aimed at.`);
+  }
+  const message = options.fetch === false
+    ? `Pull request ${number} has not been fetched from '${remote}'.`
+    : `'${remote}' has no pull or merge request ${number}.`;
+  throw new GwError("not-found", message, "Check the number, or name another remote with `--remote <name>`.");
+}
+
+/** The remote that the pull request's URL names, else the chosen one, else the one that pull requests are aimed at. */
+async function chooseRemoteOf(repo: Repository, { repository }: PullRequestName, chosen?: string): Promise<string> {
+  const url = repository && parseRemoteUrl(repository);
+  const remote = repository
+    ? url && await findRemote(repo.gitConfig, url, chosen ? [chosen] : undefined)
+    : chosen ?? pullRequestRemote(repo);
+  if (remote) return remote;
+  if (repository) {
+    const hint = `${cmd`git remote add upstream ${repository}`} adds it.`;
+    throw new GwError("not-found", `${repository} is not one of this repository's remotes.`, hint);
+  }
+  const hint = "Add one with `git remote add origin <url>`, or name one with `--remote`.";
+  throw new GwError("not-found", "There is no remote to fetch a pull request from.", hint);
+}
+
+async function fetchRefs(
+  repo: Repository,
+  remote: string,
+  number: number,
+  details: LocatedPullRequest | null,
+  sshKey: string | undefined,
+): Promise<void> {
+  const env = sshEnvironment(repo.gitConfig, sshKey);
+  // Patterns, because only one of the two exists.
+  const refspecs = pullRequestRefNames(number).map((name) => `+refs/${name}*:${FETCHED_REFS}/${remote}/${name}*`);
+  const isAlongside = details?.source === remote && isOpen(details);
+  if (isAlongside) refspecs.push(`+refs/heads/${details.branch}*:refs/remotes/${remote}/${details.branch}*`);
+  const failure = await fetchRefspecs(repo, refspecs, { remote, env });
+  if (failure) throw unreachable(remote, failure, "`--no-fetch` uses a pull request that was fetched before.");
+  // This one prunes, to learn that the branch is deleted. The copy of a pull request must outlast the remote's.
+  if (!isAlongside && details?.source && remotesOf(repo.gitConfig).includes(details.source)) {
+    await fetchBranches(repo, [details.branch], { remote: details.source, env });
+  }
+}

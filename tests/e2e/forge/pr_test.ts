@@ -1,0 +1,80 @@
+import { testOnForges } from "../../support/forge/server.ts";
+import { assert } from "../../support/mod.ts";
+
+testOnForges("a plain push updates the pull request, and the commits are then pushed", async ({ repo, forge }) => {
+  await repo.configure({ prFormat: "{number}-{author}-{title}" });
+  const title = "Fix: the $(login) page!";
+  await forge.propose({ number: 1, branch: "fix/login", title });
+  await forge.propose({ number: 2, branch: "patch-1", title, fork: "ada/app" });
+  await forge.propose({ number: 3, branch: "c++(1)", title, fork: "ada/app" });
+
+  for (const { number, branch, fork } of forge.proposals) {
+    const name = `${number}-ada-fix-the-login-page`;
+    const tree = await repo.add(`#${number}`);
+    assert.equal(tree.path, repo.place(name).path);
+    await tree.commit("mine.txt");
+    assert.equal((await repo.listed())[name].unpushed, 1);
+    await tree.git("push", "-q");
+    assert.equal(await forge.folder(fork).git("rev-parse", branch), await tree.head());
+    const { unpushed, ahead, gone } = (await repo.listed())[name];
+    assert.deepEqual({ unpushed, ahead, gone }, { unpushed: 0, ahead: 0, gone: false });
+  }
+  assert.deepEqual(await forge.folder().branches(), ["fix/login", "main"]);
+  await repo.ok("pr", "3");
+  assert.equal((await repo.git("config", "--get-all", `remote.${forge.url("ada/app")}.fetch`)).split("\n").length, 2);
+});
+
+testOnForges("a fork's branch does not take a name that means something here", async ({ repo, forge }) => {
+  const before = await repo.head();
+
+  for (const [number, branch] of [[1, "main"], [2, "origin/main"]] as const) {
+    const { head } = await forge.propose({ number, branch, fork: "ada/app" });
+    const run = await repo.ok("pr", `${number}`);
+    assert.ok(run.stderr.includes(`git push ${forge.url("ada/app")} HEAD:${branch}`), run.stderr);
+    assert.equal(await repo.git("rev-parse", `pr-${number}`), head);
+  }
+  assert.equal(await repo.head(), before);
+
+  await (await repo.place("pr-1").commit("mine.txt")).git("push", "-q", forge.url("ada/app"), "HEAD:main");
+  assert.equal((await repo.listed())["pr-1"].unpushed, 0);
+});
+
+testOnForges("a branch that lives on after its pull request keeps its upstream", async ({ repo, forge }) => {
+  await forge.propose({ number: 1, branch: "develop", state: "merged" });
+  const develop = await repo.add("develop");
+
+  assert.equal((await repo.ok("pr", "1")).text, develop.path);
+  assert.equal(await develop.git("rev-parse", "--abbrev-ref", "@{upstream}"), "origin/develop");
+});
+
+testOnForges("in a fork, one's own pull request is one's own branch", async ({ repo, forge }) => {
+  await forge.fork("me/app", { writable: true });
+  await forge.propose({ number: 1, branch: "mine", fork: "me/app", allowsEdits: false });
+  await forge.propose({ number: 2, branch: "theirs" });
+  await repo.git("remote", "set-url", "origin", forge.url("me/app"));
+  await repo.git("remote", "add", "upstream", forge.url("team/app"));
+  await repo.git("config", "remote.pushDefault", "origin");
+  const mine = await repo.add("mine");
+
+  assert.equal((await repo.ok("pr", "1")).text, mine.path);
+  assert.equal(await repo.git("remote"), "origin\nupstream");
+  const theirs = await (await repo.add("#2")).commit("review.txt");
+  await theirs.git("push", "-q");
+  assert.equal(await forge.folder().git("rev-parse", "theirs"), await theirs.head());
+});
+
+testOnForges("a fork's URL is forgotten once no branch needs it", async ({ repo, forge }) => {
+  for (const [index, fork] of ["ada/app", "bob/app", "cy/app"].entries()) {
+    await forge.propose({ number: index + 1, branch: `patch-${index + 1}`, fork });
+  }
+  await repo.ok("pr", "3", "--dry-run");
+  assert.equal(await repo.git("remote"), "origin");
+  for (const { number, fork } of forge.proposals.slice(0, 2)) {
+    await repo.ok("pr", `${number}`);
+    await repo.git("config", `remote.${forge.url(fork!)}.gwUsed`, "2020-01-01T00:00:00Z");
+  }
+  await repo.ok("remove", "pr-1", "--delete-branch");
+
+  await repo.ok("pr", "3");
+  assert.deepEqual((await repo.git("remote")).split("\n"), [forge.url("bob/app"), forge.url("cy/app"), "origin"]);
+});
