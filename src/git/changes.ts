@@ -4,18 +4,26 @@ import { git } from "./run.ts";
 export type Changes = Map<string, { before: string; after: string }>;
 
 const DIFF_EACH = ["diff-tree", "--stdin", "--always", "--root", "-r", "--no-renames", "--ignore-submodules=none"];
-/** Judging is done offline, so a partial clone must not go and fetch what it lacks. */
-const OFFLINE = { GIT_NO_LAZY_FETCH: "1", GIT_ALLOW_PROTOCOL: "none" };
+const MAX_PATHS = 500;
 
 /** Git remembers a given base as the commit's parent, so a commit alone must come before any pair that it is in. */
-function diffEach(cwd: string, subjects: string[], format: string[]): Promise<string> {
+function diffEach(cwd: string, subjects: string[], format: string[], paths: string[]): Promise<string> {
   if (!subjects.length) return Promise.resolve("");
-  return git(cwd, [...DIFF_EACH, ...format], { input: subjects.map((line) => `${line}\n`).join(""), env: OFFLINE });
+  // Matching many paths costs more than it saves, and a name that is not UTF-8 cannot be given back to git.
+  const limit = paths.length > MAX_PATHS || paths.some((path) => path.includes("\uFFFD")) ? [] : paths;
+  return git(cwd, [...DIFF_EACH, ...format, "--", ...limit], {
+    input: subjects.map((line) => `${line}\n`).join(""),
+    env: { GIT_LITERAL_PATHSPECS: "1" },
+    offline: true,
+  });
 }
 
-/** The changes of each subject, in one call. A subject is a commit, or `<commit> <base>`; a merge has none. */
-export async function readChanges(cwd: string, subjects: string[]): Promise<Changes[]> {
-  const parts = (await diffEach(cwd, subjects, ["--raw", "-z"])).split("\0");
+/**
+ * The changes of each subject, in one call. A subject is a commit, or `<commit> <base>`; a merge has none.
+ * With `paths`, changes to other files may be left out.
+ */
+export async function readChanges(cwd: string, subjects: string[], paths: string[] = []): Promise<Changes[]> {
+  const parts = (await diffEach(cwd, subjects, ["--raw", "-z"], paths)).split("\0");
   const all: Changes[] = [];
   for (let i = 0; i < parts.length; i++) {
     const part = parts[i] ?? "";
@@ -31,8 +39,8 @@ export async function readChanges(cwd: string, subjects: string[]): Promise<Chan
  * Each subject's patch without context or line numbers, so that the same change made elsewhere in history compares
  * equal. Unlike `git patch-id`, it keeps white space, which can be all that a commit changes.
  */
-export async function readBarePatches(cwd: string, subjects: string[]): Promise<string[]> {
-  const output = await diffEach(cwd, subjects, ["--patch", "--unified=0", "--full-index"]);
+export async function readBarePatches(cwd: string, subjects: string[], paths: string[] = []): Promise<string[]> {
+  const output = await diffEach(cwd, subjects, ["--patch", "--unified=0", "--full-index"], paths);
   return `${output}\n`.split(/^[0-9a-f]{40,64}\n/m).slice(1)
     .map((patch) => patch.replace(/^(?:index [^\n]*\n(?!Binary)|@@ [^\n]*\n)/gm, ""));
 }

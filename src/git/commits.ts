@@ -21,20 +21,32 @@ export async function commitsOutside(
   excluded: Iterable<string>,
 ): Promise<Map<string, Commit>> {
   if (!tips.length) return new Map();
-  const args = ["rev-list", "--stdin", "--no-commit-header", "--format=%H %T %ct %P"];
-  return new Map(
-    fields(await git(cwd, args, { input: rangeInput(tips, excluded) })).map((line) => {
-      const [id = "", tree = "", time, ...parents] = fields(line, " ");
-      return [id, { id, tree, time: Number(time), parents }];
-    }),
-  );
+  return new Map((await walk(cwd, rangeInput(tips, excluded))).map((commit) => [commit.id, commit]));
 }
 
-/** The commits of `graph` that `tip` reaches, `tip` first. */
-export function reachable(graph: Map<string, Commit>, tip: string): Commit[] {
-  const ids = new Set([tip]);
-  for (const id of ids) graph.get(id)?.parents.forEach((parent) => ids.add(parent));
-  return [...ids].flatMap((id) => graph.get(id) ?? []);
+/** The commits that the revisions in `input` give, newest first. */
+export async function walk(cwd: string, input: string, limit = -1): Promise<Commit[]> {
+  const args = ["rev-list", "--stdin", `--max-count=${limit}`, "--no-commit-header", "--format=%H %T %ct %P"];
+  return fields(await git(cwd, args, { input })).map((line) => {
+    const words = line.trimEnd().split(" ");
+    return { id: words[0] ?? "", tree: words[1] ?? "", time: Number(words[2]), parents: words.slice(3) };
+  });
+}
+
+/** The commits of `graph` that `tips` reach without passing one of `stops`, the tips first. */
+export function reachable(
+  graph: Map<string, Commit>,
+  tips: string | string[],
+  stops?: { has(id: string): boolean },
+): Commit[] {
+  const ids = new Set([tips].flat());
+  const found: Commit[] = [];
+  for (const id of ids) {
+    const commit = stops?.has(id) ? undefined : graph.get(id);
+    if (commit) found.push(commit);
+    commit?.parents.forEach((parent) => ids.add(parent));
+  }
+  return found;
 }
 
 /** The commits in `range` with their subjects, newest first. */

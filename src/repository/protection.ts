@@ -70,7 +70,7 @@ export function protectionOf(repo: Repository, worktree: Worktree): string | nul
 }
 
 /** Names that the common workflows give to their permanent branches. */
-const LONG_LIVED_NAMES = ["main", "master", "trunk", "develop", "development", "staging", "production", "stable"];
+const LONG_LIVED_NAMES = ["develop", "development", "staging", "production", "stable"];
 
 /**
  * Whether `branch` goes on after it is merged, so that no command takes it for finished or rewrites it: it is

@@ -3,41 +3,64 @@ import { attempt, readText } from "../sys/files.ts";
 import { join } from "../sys/path.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
 
-const VERSION = 1;
-const MAX_ANSWERS = 2000;
+const VERSION = 2;
+/** In characters. A section keeps its newest entries, and the file its newest sections. */
+const [MAX_SECTION, MAX_FILE] = [1_000_000, 2_000_000];
 
-/** A question about a commit whose answer depends on commit ids alone, and so cannot go stale. */
-export interface Question<T> {
-  name: string;
-  /** The other commits that the answer depends on. When they change, all answers are dropped. */
-  against: string[];
-  isAnswer(value: unknown): value is T;
-  answer(commits: string[]): Promise<Map<string, T>>;
+/** A part of the cache: texts by key, and a text that says what they hold for. Whoever reads a text checks it. */
+export interface Section {
+  basis: string;
+  entries: Map<string, string>;
 }
 
-/** Answers `question` for each commit, from the cache where it can. A damaged or unwritable cache is ignored. */
-export async function cached<T>(
-  workspace: Workspace,
-  question: Question<T>,
-  commits: string[],
-): Promise<Map<string, T>> {
-  if (!commits.length) return new Map();
-  const file = statePath(workspace, "verdicts.json");
-  const read = () => {
-    const stored = attempt(() => JSON.parse(readText(file) ?? ""));
-    return stored?.version === VERSION ? stored : { version: VERSION };
-  };
-  // Deepening a shallow clone changes what a commit reaches.
-  const key = [...new Set(question.against)].sort().join("") + (readText(join(workspace.gitDir, "shallow")) ?? "");
-  const section = read()[question.name];
-  const answers = new Map<string, T>();
-  for (const [commit, value] of Object.entries((section?.key === key && section.answers) || {})) {
-    if (question.isAnswer(value)) answers.set(commit, value);
+/** What the judge has learnt about commits. It may be deleted, damaged or unwritable at any time. */
+export class VerdictCache {
+  readonly #file: string;
+  /** Deepening a shallow clone changes what a commit reaches. */
+  readonly #shallow: string;
+  readonly #sections = new Map<string, Section>();
+  #hasChanged = false;
+
+  constructor(workspace: Workspace) {
+    this.#file = statePath(workspace, "verdicts.json");
+    this.#shallow = readText(join(workspace.gitDir, "shallow")) ?? "";
+    attempt(() => {
+      const { version, shallow, sections } = JSON.parse(readText(this.#file) ?? "");
+      if (version !== VERSION || shallow !== this.#shallow) return;
+      for (const [name, basis, entries] of sections) {
+        const isWhole = [name, basis, ...entries.flat()].every((text) => typeof text === "string");
+        if (isWhole) this.#sections.set(name, { basis, entries: new Map(entries) });
+      }
+    });
   }
-  const unknown = [...new Set(commits)].filter((commit) => !answers.has(commit));
-  if (!unknown.length) return answers;
-  for (const [commit, value] of await question.answer(unknown)) answers.set(commit, value);
-  const kept = Object.fromEntries([...answers].slice(-MAX_ANSWERS));
-  attempt(() => writeAtomic(file, JSON.stringify({ ...read(), [question.name]: { key, answers: kept } })));
-  return answers;
+
+  get(name: string): Section {
+    return this.#sections.get(name) ?? { basis: "", entries: new Map() };
+  }
+
+  set(name: string, section: Section): void {
+    this.#sections.delete(name);
+    this.#sections.set(name, section);
+    this.#hasChanged = true;
+  }
+
+  save(): void {
+    if (!this.#hasChanged) return;
+    const all = [...this.#sections].map((
+      [name, { basis, entries }],
+    ) => [name, basis, newest([...entries], MAX_SECTION)]);
+    const stored = { version: VERSION, shallow: this.#shallow, sections: newest(all, MAX_FILE) };
+    attempt(() => writeAtomic(this.#file, JSON.stringify(stored)));
+  }
+}
+
+function newest<T>(items: T[], room: number): T[] {
+  return items.slice(items.findLastIndex((item) => (room -= JSON.stringify(item).length) < 0) + 1);
+}
+
+/** A short stand-in for `text` (FNV-1a), for where taking two texts for one only costs time. */
+export function digest(text: string): string {
+  let hash = 0x811c9dc5;
+  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
+  return (hash >>> 0).toString(36);
 }

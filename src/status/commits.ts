@@ -1,9 +1,12 @@
-import { commitsOutside, reachable } from "../git/commits.ts";
+import { fields } from "../git/run.ts";
+import { branchSetting } from "../repository/branch_config.ts";
 import { headOf, type Repository, tipsOf } from "../repository/repository.ts";
 import type { Worktree } from "../repository/worktrees.ts";
-import { cached } from "./cache.ts";
-import { findLandings, type Landing } from "./landed.ts";
+import { allFinished, LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
+import { VerdictCache } from "./cache.ts";
+import type { Landing } from "./landed.ts";
 import { hasOwnCommits } from "./own_commits.ts";
+import { cachedStandings, type KnownStanding } from "./standings.ts";
 
 /** How a worktree's commits stand. */
 export interface CommitStatus {
@@ -12,62 +15,88 @@ export interface CommitStatus {
   new: boolean;
 }
 
-/** Judges the commits of all `worktrees` with a constant number of git calls. `refsToDelete` count as no copy. */
+/** Judges the commits of all `worktrees` together. `lostRefs` count as no copy. */
 export async function judgeCommits(
   repo: Repository,
   worktrees: Worktree[],
-  refsToDelete: string[],
+  lostRefs: string[],
 ): Promise<Map<Worktree, CommitStatus>> {
-  const targets = tipsOf(repo, repo.defaultBranch);
-  const heads = worktrees.flatMap((worktree) => headOf(repo, worktree) ?? []);
-  const { landings, unpushed } = await findUnpushed(repo, heads, refsToDelete);
-  const standings = new Map<Worktree, CommitStatus>();
-  for (const worktree of worktrees) {
-    const { branch } = worktree;
-    const head = headOf(repo, worktree);
-    const landing = landings.get(head ?? "") ?? "absent";
-    const isTrunk = branch !== null && (branch === repo.defaultBranch || branch === "gw_root");
-    const hasOwn = head !== null && !isTrunk &&
-      (branch === null
-        ? landing !== "contained"
-        : await hasOwnCommits(repo, branch, head, landing === "contained", targets));
-    standings.set(worktree, {
-      unpushed: branch === "gw_root" ? 0 : unpushed.get(head ?? "") ?? 0,
-      // In the middle of a rebase, HEAD says nothing about the branch.
-      merged: hasOwn && landing !== "absent" && (branch === null || worktree.detachedAt === null),
-      new: branch !== null && !isTrunk && !hasOwn,
-    });
-  }
-  return standings;
+  const cache = new VerdictCache(repo.workspace);
+  const headsOf = (some: Worktree[]): string[] => some.flatMap((worktree) => headOf(repo, worktree) ?? []);
+  const baseOf = ({ branch }: Worktree): string => baseRefs(repo, branch).join(" ");
+  const tipsOfBase = (base: string): string[] => tipsOfRefs(repo, fields(base, " "), lostRefs);
+  const byBase = [...Map.groupBy(worktrees, baseOf)].filter(([base]) => tipsOfBase(base).length);
+  const [inDefault, inBases] = await allFinished([
+    judgeTips(repo, headsOf(worktrees), lostRefs, cache),
+    mapParallel(byBase, LOCAL_JOBS, async ([base, members]) => {
+      const against = { targets: tipsOfBase(base), copies: [] };
+      return [base, await cachedStandings(repo.root, cache, base, headsOf(members), against)] as const;
+    }).then((pairs) => new Map(pairs)),
+  ]);
+
+  const statuses = await mapParallel(worktrees, LOCAL_JOBS, async (worktree): Promise<[Worktree, CommitStatus]> => {
+    const { branch, detachedAt } = worktree;
+    const head = headOf(repo, worktree) ?? "";
+    const { landing = "absent", unpushed = 0 } = inDefault.get(head) ?? {};
+    if (branch === null) return [worktree, { unpushed, merged: landing === "rewritten", new: false }];
+    if (branch === repo.defaultBranch || branch === "gw_root") {
+      return [worktree, { unpushed: branch === "gw_root" ? 0 : unpushed, merged: false, new: false }];
+    }
+    const inBase = inBases.get(baseOf(worktree))?.get(head)?.landing ?? "absent";
+    const targets = inBase === "contained" ? tipsOfBase(baseOf(worktree)) : tipsOf(repo, repo.defaultBranch);
+    const hasOwn = head !== "" &&
+      await hasOwnCommits(repo, branch, head, [landing, inBase].includes("contained"), targets, cache);
+    // In the middle of a rebase, HEAD says nothing about the branch.
+    const merged = hasOwn && (landing !== "absent" || inBase !== "absent") && detachedAt === null;
+    return [worktree, { unpushed: merged ? 0 : unpushed, merged, new: !hasOwn }];
+  });
+  cache.save();
+  return new Map(statuses);
 }
 
-/** For each of `heads`: whether it has landed in the default branch, and if not, how many commits exist only here. */
+/** For each of `tips`: whether it has landed in the default branch, and if not, how many commits exist only here. */
 export async function findUnpushed(
   repo: Repository,
-  heads: string[],
-  refsToDelete: string[],
+  tips: string[],
+  lostRefs: string[],
 ): Promise<{ landings: Map<string, Landing>; unpushed: Map<string, number> }> {
-  const targets = tipsOf(repo, repo.defaultBranch);
-  const landings = await cached(repo.workspace, {
-    name: "landing",
-    against: targets,
-    isAnswer: (value): value is Landing => value === "contained" || value === "rewritten" || value === "absent",
-    answer: (tips) => findLandings(repo.root, tips, targets),
-  }, heads);
+  const cache = new VerdictCache(repo.workspace);
+  const standings = [...await judgeTips(repo, tips, lostRefs, cache)];
+  cache.save();
+  return {
+    landings: new Map(standings.map(([tip, { landing }]) => [tip, landing])),
+    unpushed: new Map(standings.map(([tip, { unpushed }]) => [tip, unpushed])),
+  };
+}
 
-  const copies = new Set(targets);
+function judgeTips(
+  repo: Repository,
+  tips: string[],
+  lostRefs: string[],
+  cache: VerdictCache,
+): Promise<Map<string, KnownStanding>> {
+  const { defaultBranch, remote } = repo;
+  const refs = [`refs/heads/${defaultBranch}`, `refs/remotes/${remote}/${defaultBranch}`];
+  const targets = defaultBranch === null ? [] : tipsOfRefs(repo, refs, lostRefs);
+  const lost = new Set(lostRefs);
+  const copies = new Set<string>();
   for (const [name, { commit, target }] of repo.refs) {
-    if (!name.startsWith("refs/heads/") && !target && !refsToDelete.includes(name)) copies.add(commit);
+    if (!name.startsWith("refs/heads/") && !target && !lost.has(name) && !targets.includes(commit)) copies.add(commit);
   }
-  const open = heads.filter((head) => (landings.get(head) ?? "absent") === "absent" && !copies.has(head));
-  const counts = await cached(repo.workspace, {
-    name: "unpushed",
-    against: [...copies],
-    isAnswer: (value): value is number => Number.isInteger(value),
-    async answer(tips) {
-      const graph = await commitsOutside(repo.root, tips, copies);
-      return new Map(tips.map((tip) => [tip, reachable(graph, tip).length]));
-    },
-  }, open);
-  return { landings, unpushed: new Map(open.map((head) => [head, counts.get(head) ?? 0])) };
+  return cachedStandings(repo.root, cache, "default", tips, { targets, copies: [...copies] });
+}
+
+function tipsOfRefs(repo: Repository, refs: string[], lostRefs: string[]): string[] {
+  return [...new Set(refs.filter((ref) => !lostRefs.includes(ref)).flatMap((ref) => repo.refs.get(ref)?.commit ?? []))];
+}
+
+/** The refs of the branch that `branch` was started from, unless that is the default branch. */
+function baseRefs(repo: Repository, branch: string | null): string[] {
+  const base = branchSetting(repo, branch, "gwBase");
+  const remote = repo.gitConfig.get(`branch.${branch}.gwBaseRemote`) ?? repo.remote;
+  if (base === null || (base === repo.defaultBranch && remote === repo.remote)) return [];
+  // Branches that stand on each other would each pass for the other's copy.
+  const below = new Set([base]);
+  for (const name of below) below.add(branchSetting(repo, name, "gwBase") ?? name);
+  return below.has(branch ?? "") ? [] : [`refs/heads/${base}`, `refs/remotes/${remote}/${base}`];
 }

@@ -1,145 +1,105 @@
-import { type Changes, readBarePatches, readChanges } from "../git/changes.ts";
-import { type Commit, commitsOutside, rangeInput, reachable, tryMerge } from "../git/commits.ts";
-import { treeOf } from "../git/refs.ts";
-import { askGit, fields, git } from "../git/run.ts";
+import { type CommitGraph, readCommitGraph } from "../git/commit_graph.ts";
+import { reachable } from "../git/commits.ts";
 import { toFailure } from "../sys/errors.ts";
+import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
+import { readFarArrivals, readNearArrivals } from "./arrivals.ts";
+import { findRewritten } from "./rewritten.ts";
+import { cluesToWork, describeWork } from "./work.ts";
 
 /** Whether a commit's work is in a branch: as that very commit, rewritten by a rebase or a squash, or not. */
 export type Landing = "contained" | "rewritten" | "absent";
 
-/** A tip with commits that the targets do not have. */
-interface Work {
-  tip: Commit;
-  own: Commit[];
-  base: string;
-  /** From `base` to `tip`. */
-  net: Changes;
+/** How a commit stands to the targets. */
+export interface Standing {
+  landing: Landing;
+  /** If it is absent, how many of its commits neither the targets nor the copies have. */
+  unpushed: number;
+  /** The commits and clues whose coming or going could change this. Null if objects were missing to judge it by. */
+  dependsOn: string[] | null;
 }
 
-/** A commit of the targets that touches a file of interest. */
-interface Arrival {
-  id: string;
-  time: number;
-  changes: Changes;
+/** The commits that a tip is judged against. */
+export interface Against {
+  /** Where work lands. */
+  targets: string[];
+  /** What else keeps a commit safe. */
+  copies: string[];
 }
-
-/** Beyond this, limiting the walk to paths costs more than it saves. */
-const MAX_PATHS = 500;
 
 /**
  * Finds, offline, which of `tips` have landed in `targets`. It looks for the commit in which the work arrived, so
- * later changes to the same lines do not hide it. A tip that could not be judged is left out.
+ * later changes to the same lines do not hide it.
  */
 export async function findLandings(cwd: string, tips: string[], targets: string[]): Promise<Map<string, Landing>> {
-  const landings = new Map<string, Landing>(tips.map((tip) => [tip, "absent"]));
-  if (!targets.length) return landings;
-  const graph = await commitsOutside(cwd, tips.filter((tip) => !targets.includes(tip)), targets);
-  for (const tip of tips) if (!graph.has(tip)) landings.set(tip, "contained");
-
-  const works = await describeWork(cwd, graph, tips, targets);
-  const arrivals = await findArrivals(cwd, works, targets);
-  const touched = new Set(arrivals.flatMap(({ changes }) => [...changes.keys()]));
-  const patches = new Map<string, string>();
-  for (const work of works) {
-    const { id, parents: [firstParent, merged] } = work.tip;
-    try {
-      const isRewritten = work.net.size
-        ? [...work.net.keys()].every((path) => touched.has(path)) &&
-          await wasRewritten(cwd, work, arrivals, targets, patches)
-        // Merging the target back in after a squash leaves nothing to compare, so judge what was there before.
-        : firstParent && merged && (await findLandings(cwd, [firstParent], targets)).get(firstParent) === "rewritten";
-      if (isRewritten) landings.set(id, "rewritten");
-    } catch (error) {
-      toFailure(error);
-      landings.delete(id);
-    }
-  }
-  return landings;
+  const standings = await findStandings(cwd, tips, { targets, copies: [] });
+  return new Map([...standings].map(([tip, { landing }]) => [tip, landing]));
 }
 
-async function describeWork(
+/** As `findLandings`, with all that is learnt on the way. */
+export async function findStandings(
   cwd: string,
-  graph: Map<string, Commit>,
   tips: string[],
-  targets: string[],
-): Promise<Work[]> {
-  const found: Omit<Work, "net">[] = [];
-  for (const tip of tips.flatMap((id) => graph.get(id) ?? [])) {
-    const own = reachable(graph, tip.id);
-    const forks = [...new Set(own.flatMap(({ parents }) => parents.filter((parent) => !graph.has(parent))))];
-    const base = forks.length > 1 ? await askGit(cwd, ["merge-base", tip.id, ...targets]) : forks[0];
-    if (base) found.push({ tip, own, base });
+  { targets, copies }: Against,
+): Promise<Map<string, Standing>> {
+  const standings = new Map(tips.map((tip): [string, Standing] => [tip, landedWith("contained", tip)]));
+  const others = [...standings.keys()].filter((tip) => !targets.includes(tip));
+  if (!others.length) return standings;
+  const graph = await readCommitGraph(cwd, others, targets, copies);
+  const open = others.filter((tip) => !graph.places.has(tip));
+  const pushed = new Set(reachable(graph.commits, copies, graph.places).map(({ id }) => id));
+  const searched = await searchEach(cwd, graph, open, targets);
+  for (const tip of open) {
+    const own = reachable(graph.commits, tip, graph.places);
+    const { landing, dependsOn } = searched.get(tip) ?? { landing: "absent", dependsOn: [] };
+    standings.set(
+      tip,
+      landing !== "absent" ? { landing, unpushed: 0, dependsOn } : {
+        landing,
+        unpushed: own.filter(({ id }) => !pushed.has(id)).length,
+        dependsOn: dependsOn && [tip, ...own.flatMap(({ parents }) => parents), ...dependsOn],
+      },
+    );
   }
-  const nets = await readChanges(cwd, found.map(({ tip, base }) => `${tip.id} ${base}`));
-  return found.map((work, index) => ({ ...work, net: nets[index] ?? new Map() }));
+  return standings;
 }
 
-/** One walk serves all branches, since on a long history the walk is the cost. Newest first. */
-async function findArrivals(cwd: string, works: Work[], targets: string[]): Promise<Arrival[]> {
-  const paths = [...new Set(works.flatMap(({ net }) => [...net.keys()]))];
-  if (!paths.length) return [];
-  const bases = [...new Set(works.map(({ base }) => base))];
-  const floor = bases.length > 1 ? await askGit(cwd, ["merge-base", "--octopus", ...bases]) : bases[0];
-  const limit = paths.length > MAX_PATHS || paths.some((path) => path.includes("\uFFFD")) ? [] : paths;
-  const walk = ["rev-list", "--stdin", "--timestamp", "--no-merges", "--full-history", "--topo-order", "--", ...limit];
-  const output = await git(cwd, walk, {
-    input: rangeInput(targets, floor ? [floor] : []),
-    env: { GIT_LITERAL_PATHSPECS: "1" },
-  });
-  const commits = fields(output).map((line) => line.split(" "));
-  const changes = await readChanges(cwd, commits.map(([, id = ""]) => id));
-  return commits.map(([time, id = ""], index) => ({ id, time: Number(time), changes: changes[index] ?? new Map() }));
+function landedWith(landing: Landing, commit: string): Standing {
+  return { landing, unpushed: 0, dependsOn: [commit] };
 }
 
-async function wasRewritten(
-  cwd: string,
-  { tip, own, base, net }: Work,
-  allArrivals: Arrival[],
-  targets: string[],
-  patches: Map<string, string>,
-): Promise<boolean> {
-  // The same change from before the fork, since reverted, is not this work.
-  const sinceFork = new Set(fields(await git(cwd, ["rev-list", "--stdin"], { input: rangeInput(targets, [tip.id]) })));
-  const arrivals = allArrivals.filter(({ id, changes }) =>
-    sinceFork.has(id) && [...changes.keys()].some((path) => net.has(path))
-  );
-  if (!arrivals.length) return false;
+type Findings = Map<string, Omit<Standing, "unpushed">>;
 
-  const steps = own.filter(({ parents }) => parents.length < 2).map(({ id }) => id);
-  const stepChanges = await readChanges(cwd, steps);
-  const whole = `${tip.id} ${base}`;
-  const fileSet = (changes: Changes): string => [...changes.keys()].join("\0");
-  const fileSets = new Set([net, ...stepChanges].map(fileSet));
-  const alike = arrivals.filter(({ changes }) => fileSets.has(fileSet(changes)));
-  const unread = alike.length ? [...steps, ...alike.map(({ id }) => id), whole].filter((id) => !patches.has(id)) : [];
-  (await readBarePatches(cwd, unread)).forEach((patch, index) => patches.set(unread[index] ?? "", patch));
-
-  const twinOf = (subject: string, taken: (Arrival | undefined)[] = []): Arrival | undefined =>
-    alike.find((arrival) => patches.get(arrival.id) === patches.get(subject) && !taken.includes(arrival));
-  const stepTwins = steps.reduce<(Arrival | undefined)[]>((twins, step) => [...twins, twinOf(step, twins)], []);
-  const newestTwin = arrivals.find((arrival) => stepTwins.includes(arrival));
-  // Commits added after the landing may cancel out, or take back the last of several that landed.
-  const returnsToEarlierTree = own.slice(1).some(({ tree }) => tree === tip.tree);
-  const coversTip = (arrival: Arrival): boolean =>
-    !(returnsToEarlierTree && tip.time >= arrival.time) &&
-    (!newestTwin || arrivals.indexOf(arrival) <= arrivals.indexOf(newestTwin));
-
-  const squash = twinOf(whole);
-  const rebase = steps.length === own.length && !stepTwins.includes(undefined) ? newestTwin : undefined;
-  for (const arrival of new Set([squash, rebase])) {
-    if (arrival && coversTip(arrival) && !await wouldStillChange(cwd, arrival.id, tip.id)) return true;
+/** A partial clone may lack what one tip needs, which must not keep the others from being judged. */
+async function searchEach(cwd: string, graph: CommitGraph, tips: string[], targets: string[]): Promise<Findings> {
+  try {
+    return await search(cwd, graph, tips, targets);
+  } catch (error) {
+    toFailure(error);
+    if (tips.length === 1) return new Map(tips.map((tip) => [tip, { landing: "absent", dependsOn: null }]));
+    const each = await mapParallel(tips, LOCAL_JOBS, (tip) => searchEach(cwd, graph, [tip], targets));
+    return new Map(each.flatMap((findings) => [...findings]));
   }
-  // Landed together with other work, or in parts: at some commit, every file that it touched was as it is in the tip.
-  const ownFiles = new Set([net, ...stepChanges].flatMap((changes) => [...changes.keys()]));
-  const sameFiles = arrivals.filter((arrival) =>
-    coversTip(arrival) && [...arrival.changes].every(([path, { after }]) => (net.get(path)?.after ?? after) === after)
-  );
-  const differences = await readChanges(cwd, sameFiles.slice(0, 5).map(({ id }) => `${tip.id} ${id}`));
-  return differences.some((changes) => ![...changes.keys()].some((path) => ownFiles.has(path)));
 }
 
-/** Equal patches may be the same lines at different places in a file; a merge then shows the difference. */
-async function wouldStillChange(cwd: string, arrival: string, tip: string): Promise<boolean> {
-  const { tree, conflicts } = await tryMerge(cwd, arrival, tip);
-  return !conflicts.length && tree !== await treeOf(cwd, arrival);
+async function search(cwd: string, graph: CommitGraph, tips: string[], targets: string[]): Promise<Findings> {
+  const all = await describeWork(cwd, graph, tips);
+  const works = all.filter(({ net }) => net.changes.size);
+  const near = await readNearArrivals(cwd, graph, works);
+  const landed = await findRewritten(cwd, works, near.find);
+  const rest = works.filter((work) => !landed.has(work) && !near.isAllFor(work));
+  const landedLate = await findRewritten(cwd, rest, await readFarArrivals(cwd, graph, rest, targets));
+
+  const findings: Findings = new Map();
+  for (const work of all) {
+    const arrival = landed.get(work) ?? landedLate.get(work);
+    const { id, parents: [firstParent, merged] } = work.tip;
+    // Merging the target back in after a squash leaves nothing to compare, so judge what was there before.
+    const earlier = !work.net.changes.size && firstParent && merged &&
+      (await search(cwd, graph, [firstParent], targets)).get(firstParent);
+    findings.set(
+      id,
+      earlier || (arrival ? landedWith("rewritten", arrival.id) : { landing: "absent", dependsOn: cluesToWork(work) }),
+    );
+  }
+  return findings;
 }

@@ -1,9 +1,10 @@
 import { rangeInput } from "../git/commits.ts";
 import { readReflog, type ReflogEntry } from "../git/reflog.ts";
-import { git } from "../git/run.ts";
+import { reflogWrittenAt } from "../git/reflog_time.ts";
+import { git, tryGit } from "../git/run.ts";
 import { branchSetting } from "../repository/branch_config.ts";
-import { type Repository, tipsOf } from "../repository/repository.ts";
-import { cached } from "./cache.ts";
+import { remoteTip, type Repository, tipsOf } from "../repository/repository.ts";
+import type { VerdictCache } from "./cache.ts";
 
 const MADE_A_COMMIT = /^(commit|cherry-pick|revert|am)\b(?!: fast-forward)|: Merge made by/;
 const JUMPED = /^(reset: |branch: Reset to)/;
@@ -18,6 +19,7 @@ export async function hasOwnCommits(
   tip: string,
   contained: boolean,
   targets: string[],
+  cache?: VerdictCache,
 ): Promise<boolean> {
   const log = await readReflog(repo.workspace.gitDir, `refs/heads/${branch}`);
   if (wasCommittedTo(log)) return true;
@@ -29,7 +31,16 @@ export async function hasOwnCommits(
     !/^refs\/gw\/|^[0-9a-f]{7,}$|^FETCH_HEAD$/.test(source);
   if (log[0]?.commit === tip && (forked || branchSetting(repo, branch, "gwBaseCommit") === tip)) return false;
   if (base !== branch && tipsOf(repo, base).includes(tip)) return false;
-  return !contained || (!targets.includes(tip) && await isOffMainline(repo, tip, targets));
+  if (!contained) return true;
+  const isCheckedOut = log[0] && source !== undefined &&
+    (source.endsWith(`/${branch}`) || source.startsWith("refs/gw/"));
+  return await remembered(
+    cache,
+    `${branch} ${tip} ${log[0]?.time}`,
+    async () =>
+      (!targets.includes(tip) && await isOffMainline(repo, tip, targets)) ||
+      Boolean(isCheckedOut && log[0] && await cameWithCommits(repo, branch, log[0])),
+  );
 }
 
 /** Reads back from the present, skipping whatever a reset threw away. */
@@ -44,15 +55,27 @@ function wasCommittedTo(log: ReflogEntry[]): boolean {
 
 /** Whether `tip` came into the targets through a merge commit, rather than being one of their own. */
 async function isOffMainline(repo: Repository, tip: string, targets: string[]): Promise<boolean> {
-  const answers = await cached(repo.workspace, {
-    name: "offMainline",
-    against: targets,
-    isAnswer: (value) => typeof value === "boolean",
-    async answer() {
-      const args = ["rev-list", "--stdin", "--first-parent", "--parents"];
-      const mainline = await git(repo.root, args, { input: rangeInput(targets, [tip]) });
-      return new Map([[tip, !new RegExp(`^\\w+ ${tip}`, "m").test(mainline)]]);
-    },
-  }, [tip]);
-  return answers.get(tip) ?? false;
+  const args = ["rev-list", "--stdin", "--first-parent", "--parents"];
+  return !new RegExp(`^\\w+ ${tip}`, "m").test(await git(repo.root, args, { input: rangeInput(targets, [tip]) }));
+}
+
+/** Whether the default branch lacked the commit that `branch` was `created` at, at that time. */
+async function cameWithCommits(repo: Repository, branch: string, created: ReflogEntry): Promise<boolean> {
+  const target = remoteTip(repo, repo.defaultBranch)
+    ? `refs/remotes/${repo.remote}/${repo.defaultBranch}`
+    : `refs/heads/${repo.defaultBranch}`;
+  // A reflog counts in seconds, so within one the files' times say what came first.
+  const isLater =
+    reflogWrittenAt(repo.workspace.gitDir, target) > reflogWrittenAt(repo.workspace.gitDir, `refs/heads/${branch}`);
+  const then = `${target}@{${created.time - Number(isLater)}}`;
+  return (await tryGit(repo.root, ["merge-base", "--is-ancestor", created.commit, then])).code === 1;
+}
+
+/** How a commit came into the targets does not change while they contain it. */
+async function remembered(cache: VerdictCache | undefined, key: string, ask: () => Promise<boolean>): Promise<boolean> {
+  const known = cache?.get("own").entries.get(key);
+  if (known) return known === "true";
+  const answer = await ask();
+  cache?.set("own", { basis: "", entries: cache.get("own").entries.set(key, String(answer)) });
+  return answer;
 }
