@@ -25,16 +25,13 @@ jobs:
       - uses: denoland/setup-deno@v2
         with:
           deno-version: 2.9.6
-      - name: Install the programs that apt lacks
-        if: runner.os == 'Linux'
-        run: |
-          "$CONDA/bin/conda" create --yes --quiet --prefix "$RUNNER_TEMP/tools" \
-            --override-channels --channel conda-forge actionlint=1.7.12 nushell
-          sudo ln -s "$RUNNER_TEMP"/tools/bin/{actionlint,nu} /usr/local/bin/
+      # .ci/run gets actionlint, other gits and other shells from conda-forge.
+      - if: runner.os == 'Linux'
+        uses: mamba-org/setup-micromamba@v2
       - if: runner.os == 'Linux'
         run: .ci/run
       - if: runner.os == 'macOS'
-        run: brew install fish nushell tmux git-lfs gnupg groff wget jq && scripts/test.sh
+        run: brew install fish tmux git-lfs gnupg groff wget jq && scripts/test.sh
       - name: Test the compiled binary
         run: deno task build && GW_BIN=dist/gw deno task test tests/e2e/ tests/install/compiled_test.ts
 

@@ -21,7 +21,7 @@ export class History {
   /** Adds the commits to the bare repository at `path`. */
   async importInto(lab: Lab, path: string): Promise<void> {
     write(join(path, "commits"), this.#commands.join("\n"));
-    await lab.run(path, ["sh", "-c", "git fast-import --quiet <commits && rm commits"]);
+    await lab.bash(path, "git fast-import --quiet <commits; rm commits");
   }
 
   /** Makes a bare repository of the commits. */

@@ -1,17 +1,32 @@
-import { deleteTree, exists, readText } from "../../src/sys/files.ts";
+import { deleteTree, exists } from "../../src/sys/files.ts";
+import { pause } from "../../src/sys/interrupt.ts";
 import { dirname, join } from "../../src/sys/path.ts";
 import { print } from "../script.ts";
 
-export type Command = [program: string, ...args: string[]];
-
-/** The folder of the fixtures, and an environment that keeps the user's settings out of every figure. */
+/** The folder of the fixtures, and an environment that has one gw on its PATH and none of the user's settings. */
 export class Lab {
-  readonly env: Record<string, string>;
+  readonly #env: Record<string, string>;
 
-  constructor(readonly folder: string) {
-    this.env = {
+  /** What `gw --version` says. */
+  version = "";
+
+  /** Labs may share a folder. Each has a `name` of its own, since compiled programs must not share Deno's cache. */
+  static async open(folder: string, name: string, gw: string): Promise<Lab> {
+    const lab = new Lab(folder, name, gw);
+    // As in an install, this is the first run. A compiled program caches the code of that run.
+    lab.version = (await lab.bash(folder, "gw --version")).trim();
+    return lab;
+  }
+
+  private constructor(readonly folder: string, name: string, readonly gw: string) {
+    const own = join(folder, name);
+    deleteTree(own);
+    Deno.mkdirSync(own, { recursive: true });
+    Deno.symlinkSync(gw, join(own, "gw"));
+    this.#env = {
       HOME: join(folder, "home"),
-      PATH: Deno.env.get("PATH") ?? "",
+      PATH: `${own}:${folder}/bin:${Deno.env.get("PATH")}`,
+      TMPDIR: own,
       GIT_CONFIG_NOSYSTEM: "1",
       GIT_CEILING_DIRECTORIES: folder,
     };
@@ -23,8 +38,8 @@ export class Lab {
   }
 
   /** Gives the program's stdout. It throws on a failure, so that a quick refusal is never timed as a success. */
-  async run(cwd: string, [program, ...args]: Command, env: Record<string, string> = {}): Promise<string> {
-    const options = { args, cwd, clearEnv: true, env: { ...this.env, ...env }, stdin: "null" } as const;
+  async #run(cwd: string, program: string, args: string[]): Promise<string> {
+    const options = { args, cwd, clearEnv: true, env: this.#env, stdin: "null" } as const;
     const { success, stdout, stderr } = await new Deno.Command(program, options).output();
     if (!success) {
       throw new Error(`${program} ${args.join(" ")} failed in ${cwd}:\n${new TextDecoder().decode(stderr)}`);
@@ -33,7 +48,18 @@ export class Lab {
   }
 
   git(cwd: string, ...args: string[]): Promise<string> {
-    return this.run(cwd, ["git", ...args]);
+    return this.#run(cwd, "git", args);
+  }
+
+  /** Stops at the first command that fails. */
+  bash(cwd: string, script: string): Promise<string> {
+    return this.#run(cwd, "bash", ["-ec", script]);
+  }
+
+  /** Waits for what gw does in the background, such as emptying the trash or preparing a spare checkout. */
+  async waitUntilIdle(): Promise<void> {
+    const isOurs = (line: string): boolean => line.startsWith(`${this.gw} `) || line.includes(`${this.folder}/`);
+    while ((await this.bash("/", "ps -Aww -o args=")).split("\n").some(isOurs)) await pause(50);
   }
 
   /** Gives the fixture's folder, which `build` fills unless an earlier run has. */
@@ -46,20 +72,6 @@ export class Lab {
     await build(folder);
     write(join(folder, "ready"), "");
     return folder;
-  }
-
-  /** Counts, from git's own trace, the times that `command` starts git, and the connections that those make. */
-  async traceGit(cwd: string, command: Command): Promise<{ calls: number; connections: number }> {
-    const trace = join(this.folder, "trace");
-    deleteTree(trace);
-    await this.run(cwd, command, { GIT_TRACE2_EVENT: trace });
-    const events: { event: string; sid: string; name?: string }[] = (readText(trace) ?? "").split("\n")
-      .filter(Boolean).map((line) => JSON.parse(line));
-    return {
-      // A git that another git started has its parent's id before its own.
-      calls: events.filter(({ event, sid }) => event === "start" && !sid.includes("/")).length,
-      connections: events.filter(({ event, name }) => event === "cmd_name" && name === "upload-pack").length,
-    };
   }
 }
 

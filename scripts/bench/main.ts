@@ -1,71 +1,84 @@
-// Runs gw beside its baselines and prints a Markdown table. `deno task bench --help` lists the cases and flags.
+// Runs gw beside its baselines and prints the table of docs/performance.md. `deno task bench --help` lists the flags.
 import { parseArgs } from "node:util";
+import { exists } from "../../src/sys/files.ts";
 import { join, resolve } from "../../src/sys/path.ts";
 import { inScratchFolder, main, print } from "../script.ts";
-import { BUILD_NAMES, makeBuilds } from "./builds.ts";
-import { add, remove } from "./cases/change.ts";
-import { cd, listFast } from "./cases/find.ts";
-import { history, list } from "./cases/list.ts";
-import { reposUpdate } from "./cases/repos.ts";
-import { scaleFiles, scaleRepos, scaleWorktrees } from "./cases/scale.ts";
-import { shellCd } from "./cases/shell.ts";
+import { against } from "./cases/against.ts";
+import { add, addSpare, cd, clean, list, remove } from "./cases/peer.ts";
+import { repos } from "./cases/repos.ts";
+import { manyFiles, manyFilesSpare, manyWorktrees } from "./cases/scale.ts";
+import { addRemote, history, listFresh } from "./cases/waiting.ts";
 import { Lab } from "./lab.ts";
-import { type Case, measure, type Result } from "./measure.ts";
+import { type Case, measure, type Row } from "./measure.ts";
+import { buildGw } from "./programs.ts";
 import { describeMachine, formatTable } from "./table.ts";
 
 const CASES: Record<string, Case> = {
-  "shell-cd": shellCd,
   cd,
-  "list-fast": listFast,
   list,
+  clean,
   add,
+  "add-spare": addSpare,
   remove,
-  "repos-update": reposUpdate,
+  "add-remote": addRemote,
+  repos,
+  "list-fresh": listFresh,
   history,
-  "scale-worktrees": scaleWorktrees,
-  "scale-files": scaleFiles,
-  "scale-repos": scaleRepos,
+  "many-worktrees": manyWorktrees,
+  "many-files": manyFiles,
+  "many-files-spare": manyFilesSpare,
+  against,
 };
 
-const USAGE = `Usage: deno task bench [cases...] [--runs <n>] [--build <form>] [--fixtures <folder>]
+const USAGE = `Usage: deno task bench [cases...] [options]
 
-  cases                ${Object.keys(CASES).join(", ")}
+  --gw <program>       The gw to measure. By default this checkout is built.
+  --against <program>  Another gw, for the case 'against' and for the row of 'history' with no cache.
   --runs <n>           Samples of each figure. Each case has its own default.
-  --build <form>       Only ${BUILD_NAMES.join(" or ")}.
-  --fixtures <folder>  Keeps the fixtures there, and reuses them in the next run.`;
+  --fixtures <folder>  Keeps the fixtures there, and reuses them in the next run.
+
+The cases: ${Object.keys(CASES).join(", ")}.`;
+
+function programAt(path: string): string {
+  if (!exists(path)) throw new Error(`There is no program at '${path}'. Give the path of a gw.`);
+  return Deno.realPathSync(path);
+}
 
 await main(async () => {
   const { values, positionals } = parseArgs({
     allowPositionals: true,
     options: {
+      gw: { type: "string" },
+      against: { type: "string" },
       runs: { type: "string" },
-      build: { type: "string", multiple: true, default: BUILD_NAMES },
       fixtures: { type: "string" },
       help: { type: "boolean", short: "h" },
     },
   });
   if (values.help) return print(USAGE);
-  const unknown = positionals.find((name) => !Object.hasOwn(CASES, name)) ??
-    values.build.find((name) => !BUILD_NAMES.includes(name));
-  if (unknown !== undefined) throw new Error(`'${unknown}' is unknown.\n${USAGE}`);
+  const unknown = positionals.find((name) => !Object.hasOwn(CASES, name));
+  if (unknown !== undefined) throw new Error(`'${unknown}' is not a case.\n${USAGE}`);
   if (values.runs !== undefined && !/^[1-9]\d*$/.test(values.runs)) throw new Error("--runs takes a number above 0.");
+  if (positionals.includes("against") && !values.against) throw new Error("Name the other gw with --against.");
+  const [given, otherGw] = [values.gw, values.against].map((path) => path && programAt(path));
   const cases = Object.entries(CASES).filter(([name]) => !positionals.length || positionals.includes(name));
 
   await inScratchFolder(async (scratch) => {
-    const builds = await makeBuilds(join(scratch, "builds"), values.build);
-    if (!builds.length) throw new Error("There is nothing to measure.");
-    const lab = new Lab(join(resolve(Deno.cwd(), values.fixtures ?? scratch), "gw-bench"));
-    const results: Result[] = [];
+    const folder = join(resolve(Deno.cwd(), values.fixtures ?? scratch), "gw-bench");
+    const lab = await Lab.open(folder, "this-gw", given || await buildGw(join(folder, "build")));
+    const other = otherGw ? await Lab.open(folder, "other-gw", otherGw) : undefined;
+    if (!other) print("Without --against, the rows that compare with another gw are left out.", Deno.stderr);
+    const results: Row<number>[] = [];
     for (const [name, { rows, runs }] of cases) {
       print(`Measuring ${name}`, Deno.stderr);
       try {
-        results.push(...await measure(await rows(lab, builds), Number(values.runs ?? runs)));
+        results.push(...await measure(await rows(lab, other), Number(values.runs ?? runs)));
       } catch (error) {
         // The other cases' figures are still worth having.
         print(`error: ${error instanceof Error ? error.message : error}`, Deno.stderr);
         Deno.exitCode = 1;
       }
     }
-    print(`${describeMachine(await lab.git(lab.folder, "--version"))}\n\n${formatTable(results)}`);
+    print(`${describeMachine(await lab.git(folder, "--version"))}\n\n${formatTable(results)}`);
   });
 });

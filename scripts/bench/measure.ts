@@ -1,38 +1,31 @@
-import { join } from "../../src/sys/path.ts";
-import type { Build } from "./builds.ts";
-import { type Command, type Lab, range } from "./lab.ts";
+import { type Lab, range } from "./lab.ts";
 
-/** Takes one sample: milliseconds, or megabytes. */
+/** Takes one sample, in milliseconds. */
 export type Probe = () => Promise<number>;
 
-/** One line of the table. */
-export interface Row {
+/** One line of the table, with probes before it is measured and with their medians afterwards. */
+export interface Row<Figure = Probe> {
   title: string;
-  build: string;
-  subject: Probe;
+  gw: Figure;
+  /** The same job in plain git, for the reader's orientation. */
+  git?: Figure;
   baselineTitle: string;
-  /** The baseline is the sum of these probes' medians. */
-  baseline: Probe[];
-  /** The highest ratio that meets the target, if there is one. */
-  limit?: number;
-  unit?: "MB";
-  /** A part of the target that is counted, not timed. */
-  count?: { text: string; met: boolean };
+  baseline: Figure;
+  /** The highest ratio of gw to the baseline that meets the target. */
+  limit: number;
+  /** gw's peak memory. */
+  megabytes?: number;
 }
 
+/** Builds its fixtures and gives its rows. `other` has the gw that --against names. */
 export interface Case {
   runs: number;
-  rows: (lab: Lab, builds: Build[]) => Promise<Row[]>;
-}
-
-export interface Result extends Row {
-  value: number;
-  baselineValue: number;
+  rows: (lab: Lab, other?: Lab) => Promise<Row[]>;
 }
 
 /** Samples every probe once a round, each round in another order, so that a slow spell of the machine hits all alike. */
-export async function measure(rows: Row[], runs: number): Promise<Result[]> {
-  const probes = [...new Set(rows.flatMap((row) => [row.subject, ...row.baseline]))];
+export async function measure(rows: Row[], runs: number): Promise<Row<number>[]> {
+  const probes = [...new Set(rows.flatMap(({ gw, baseline, git = baseline }) => [gw, baseline, git]))];
   const samples = new Map(probes.map((probe) => [probe, [] as number[]]));
   for (const probe of probes) await probe(); // Warms the caches.
   for (const round of range(runs)) {
@@ -42,8 +35,9 @@ export async function measure(rows: Row[], runs: number): Promise<Result[]> {
   const medianOf = (probe: Probe): number => median(samples.get(probe) ?? []);
   return rows.map((row) => ({
     ...row,
-    value: medianOf(row.subject),
-    baselineValue: row.baseline.reduce((sum, probe) => sum + medianOf(probe), 0),
+    gw: medianOf(row.gw),
+    git: row.git && medianOf(row.git),
+    baseline: medianOf(row.baseline),
   }));
 }
 
@@ -52,44 +46,24 @@ function median(samples: number[]): number {
   return ((sorted[(sorted.length - 1) >> 1] ?? NaN) + (sorted[sorted.length >> 1] ?? NaN)) / 2;
 }
 
-export function timed(action: () => Promise<unknown>): Probe {
+/**
+ * Times a line inside bash, so that the shell's own start is left out. `before` runs in the same shell. `after` runs
+ * once gw's background work is over; it can check the result and restore the fixture.
+ */
+export function time(lab: Lab, cwd: string, line: string, { before = ":", after = ":" } = {}): Probe {
+  const now = "${EPOCHREALTIME:?The benchmark takes bash 5 or later.}";
+  const script = `{ ${before}\n} >/dev/null\nbegan=${now}\n{ ${line}\n} >/dev/null\necho "$began ${now}"`;
   return async () => {
-    const began = performance.now();
-    await action();
-    return performance.now() - began;
+    const [began = NaN, ended = NaN] = (await lab.bash(cwd, script)).split(" ").map(Number);
+    await lab.waitUntilIdle();
+    await lab.bash(cwd, after);
+    return (ended - began) * 1000;
   };
 }
 
-export function time(lab: Lab, cwd: string, ...command: Command): Probe {
-  return timed(() => lab.run(cwd, command));
-}
-
-/** Adds work before and after each sample that is not measured. */
-export function around(probe: Probe, { before, after }: { before?: () => unknown; after?: () => unknown }): Probe {
-  return async () => {
-    await before?.();
-    const sample = await probe();
-    await after?.();
-    return sample;
-  };
-}
-
-/** The peak resident size of the largest process that the command runs. */
-export function peakMemory(lab: Lab, cwd: string, ...command: Command): Probe {
+/** The peak resident size, in megabytes, of the largest process that the command runs. */
+export async function peakMemory(lab: Lab, cwd: string, command: string): Promise<number> {
   const isMac = Deno.build.os === "darwin";
-  const report = join(lab.folder, "memory");
-  return async () => {
-    await lab.run(cwd, ["/usr/bin/time", "-o", report, ...(isMac ? ["-l"] : ["-f", "%M maximum"]), ...command]);
-    return Number(Deno.readTextFileSync(report).match(/(\d+) +maximum/)?.[1]) / (isMac ? 1024 ** 2 : 1024);
-  };
-}
-
-/** The rows of every build, made in turn. */
-export async function forEachBuild(
-  builds: Build[],
-  rows: (build: Build) => Omit<Row, "build">[] | Promise<Omit<Row, "build">[]>,
-): Promise<Row[]> {
-  const all: Row[] = [];
-  for (const build of builds) all.push(...(await rows(build)).map((row) => ({ ...row, build: build.name })));
-  return all;
+  const report = await lab.bash(cwd, `/usr/bin/time ${isMac ? "-l" : "-f '%M maximum'"} ${command} 2>&1 >/dev/null`);
+  return Number(report.match(/(\d+) +maximum/)?.[1]) * (isMac ? 1 : 1024) / 1e6;
 }

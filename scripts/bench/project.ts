@@ -1,7 +1,7 @@
-import { pause } from "../../src/sys/interrupt.ts";
 import { join } from "../../src/sys/path.ts";
 import { History } from "./history.ts";
 import { type Lab, range, write } from "./lab.ts";
+import { type Probe, time } from "./measure.ts";
 
 export interface Size {
   files: number;
@@ -11,14 +11,38 @@ export interface Size {
   branches?: number;
 }
 
-/** A clone of a local remote, with worktrees in a mix of states. */
-export interface Project {
-  main: string;
-  /** The main one first. */
-  worktrees: { branch: string; path: string }[];
+/** Plain git's way to see the state of every worktree. */
+export const STATUS_IN_EACH = `git worktree list --porcelain | sed -n 's/^worktree //p' |
+  while IFS= read -r path; do git -C "$path" status --porcelain; done`;
+
+/** Git rereads every file that is no older than the index, until the index is written in a later second. */
+export const REFRESH_INDEXES = `sleep 1.1; ${STATUS_IN_EACH}`;
+
+export const GIT_ADD = "git worktree add -q --no-track -b bench ../app.worktrees/bench origin/main";
+
+/** Takes back the worktree and the branch `bench`, whichever program made them, so that each sample starts alike. */
+export const DELETE_BENCH = `git worktree list --porcelain | sed -n 's|^worktree \\(.*/bench\\)$|\\1|p' |
+  while IFS= read -r path; do git worktree remove --force "$path"; done
+  if git show-ref -q refs/heads/bench; then git branch -qD bench; fi`;
+
+/** Cases share their fixtures, so each says what it needs. A gw that lacks the setting can run those that need none. */
+export async function setSpareCheckout(lab: Lab, main: string, wanted: boolean): Promise<void> {
+  const isOn = await lab.bash(main, "gw config get spareCheckout || :") === "true\n";
+  if (isOn !== wanted) await lab.bash(main, `gw config set spareCheckout ${wanted}`);
+  await lab.waitUntilIdle();
 }
 
-export const STANDARD: Size = { files: 5000, worktrees: 30 };
+/** The samples of a command that adds the worktree `bench`. */
+export function adding(lab: Lab, main: string, line: string): Probe {
+  const after = `git worktree list | grep -qF '[bench]'; ${DELETE_BENCH}`;
+  return time(lab, main, line, { before: `${DELETE_BENCH}; sync`, after });
+}
+
+/** The samples of a command that removes the worktree `bench`, which the script `add` makes. */
+export function removing(lab: Lab, main: string, add: string, line: string): Probe {
+  const after = `if git worktree list | grep -qF '[bench]'; then exit 1; fi`;
+  return time(lab, main, line, { before: `${DELETE_BENCH}; ${add}; sync`, after });
+}
 
 const STATES = ["dirty", "squashed", "unpushed", "pushed", "gone", "behind", "new"] as const;
 
@@ -27,32 +51,28 @@ const branchName = (branch: number): string => `feature/${branch}-${stateOf(bran
 const filePath = (file: number): string => `src/${Math.floor(file / 500)}/${Math.floor(file / 25) % 20}/${file}.ts`;
 const source = (seed: number | string): string => `export const value = "${seed}";\n`.repeat(30);
 
+/** Gives the main worktree of a clone of a local remote, whose other worktrees are in a mix of states. */
 export async function project(
   lab: Lab,
+  name: string,
   { files, worktrees, commits = 200, branches = worktrees }: Size,
-): Promise<Project> {
+): Promise<string> {
   // The worktrees' branches are spread over the whole history.
   const checkedOut = range(worktrees).map((index) => Math.floor(index * branches / worktrees));
   const placeOf = (folder: string, branch: number): string => join(folder, "app.worktrees", branchName(branch));
 
-  const name = `${files}-files-${worktrees}-worktrees-${commits}-commits-${branches}-branches`;
   const folder = await lab.fixture(name, async (folder) => {
     const [remote, main] = [join(folder, "remote.git"), join(folder, "app")];
     await makeHistory(files, commits, branches).publish(lab, remote);
     await lab.git(folder, "clone", "-q", remote, main);
-    await trackBranches(lab, main, remote, branches);
+    if (branches) await trackBranches(lab, main, remote, branches);
     for (const branch of checkedOut) {
       await lab.git(main, "worktree", "add", "-q", placeOf(folder, branch), branchName(branch));
       await enterState(lab, placeOf(folder, branch), branch);
     }
-    // Git rereads every file that is no older than the index, until the index is written in a later second.
-    await pause(1100);
-    for (const path of [main, ...checkedOut.map((branch) => placeOf(folder, branch))]) await lab.git(path, "status");
+    await lab.bash(main, REFRESH_INDEXES);
   });
-
-  const main = join(folder, "app");
-  const linked = checkedOut.map((branch) => ({ branch: branchName(branch), path: placeOf(folder, branch) }));
-  return { main, worktrees: [{ branch: "main", path: main }, ...linked] };
+  return join(folder, "app");
 }
 
 /** Branches of two commits leave main at even steps, and a squashed one lands ten commits later. */

@@ -1,29 +1,28 @@
 import { readText } from "../../src/sys/files.ts";
-import type { Result } from "./measure.ts";
+import type { Row } from "./measure.ts";
 
-const HEADINGS = ["case", "build", "median", "baseline", "its median", "ratio", "target", "met"];
+const HEADINGS = ["operation", "gw", "plain git", "baseline", "ratio", "target"];
+const MEGABYTES_LIMIT = 100;
 
-/** The results as a Markdown table, with a case's builds next to each other. */
-export function formatTable(results: Result[]): string {
-  const rows = [HEADINGS, ...[...Map.groupBy(results, ({ title }) => title).values()].flat().map(cells)];
+/** The results as a Markdown table. A figure that misses its target is bold. */
+export function formatTable(results: Row<number>[]): string {
+  const rows = [HEADINGS, ...results.map(cells)];
   const widths = HEADINGS.map((_, column) => Math.max(...rows.map((row) => row[column]?.length ?? 0)));
   return rows.toSpliced(1, 0, widths.map((width) => "-".repeat(width)))
     .map((row) => `| ${row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join(" | ")} |`).join("\n");
 }
 
-function cells({ title, build, value, baselineTitle, baselineValue, limit, unit, count }: Result): string[] {
-  const figure = (amount: number): string => `${amount.toFixed(amount < 10 ? 2 : 0)} ${unit ?? "ms"}`;
-  const ratio = value / baselineValue;
-  const verdict = limit === undefined ? "" : ratio <= limit && count?.met !== false ? "yes" : "**no**";
+function cells({ title, gw, git, baselineTitle, baseline, limit, megabytes }: Row<number>): string[] {
+  const time = (ms: number): string => `${ms.toFixed(ms < 10 ? 1 : 0)} ms`;
+  const judged = (text: string, met: boolean): string => met ? text : `**${text}**`;
+  const memory = megabytes === undefined ? [] : [judged(`${megabytes.toFixed(0)} MB`, megabytes < MEGABYTES_LIMIT)];
   return [
     title,
-    build,
-    figure(value),
-    baselineTitle,
-    figure(baselineValue),
-    `${ratio.toFixed(2)}×`,
-    limit === undefined ? "none" : `${limit}×`,
-    [verdict, count?.text].filter(Boolean).join("; "),
+    [time(gw), ...memory].join(", "),
+    git === undefined ? "" : time(git),
+    `${baselineTitle}, ${time(baseline)}`,
+    judged(`${(gw / baseline).toFixed(2)}×`, gw / baseline <= limit),
+    [`${limit}×`, ...memory.map(() => `${MEGABYTES_LIMIT} MB`)].join(", "),
   ];
 }
 

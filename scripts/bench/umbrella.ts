@@ -5,8 +5,6 @@ import { type Lab, range, write } from "./lab.ts";
 
 export interface Umbrella {
   top: string;
-  /** The sub-repositories' folders. */
-  parts: string[];
   /** Gives each sub-repository's remote one new commit. */
   advance: () => Promise<unknown>;
 }
@@ -44,5 +42,5 @@ export async function umbrella(lab: Lab, size: number, delay = 0): Promise<Umbre
     return history.importInto(lab, remoteOf(folder, name));
   };
   const top = join(folder, "top");
-  return { top, parts: names.map((name) => join(top, name)), advance: () => mapParallel(names, LOCAL_JOBS, advance) };
+  return { top, advance: () => mapParallel(names, LOCAL_JOBS, advance) };
 }

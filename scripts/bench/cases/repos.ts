@@ -1,21 +1,16 @@
-import { around, type Case, forEachBuild, time, timed } from "../measure.ts";
+import { type Case, type Probe, time } from "../measure.ts";
 import { umbrella } from "../umbrella.ts";
 
-export const reposUpdate: Case = {
-  runs: 3,
-  async rows(lab, builds) {
-    const { top, parts, advance } = await umbrella(lab, 20, 200);
-    const pullInTurn = timed(async () => {
-      for (const part of parts) await lab.git(part, "pull", "-q");
-    });
+export const repos: Case = {
+  runs: 2,
+  async rows(lab) {
+    const { top, advance } = await umbrella(lab, 20, 200);
+    const behind = (probe: Probe): Probe => () => advance().then(probe);
+    const pullInTurn = 'for part in part-*; do git -C "$part" pull -q; done';
     // gw commits the moved pointers itself.
-    const baseline = [around(pullInTurn, { before: advance, after: () => lab.git(top, "commit", "-qam", "Update") })];
-    return await forEachBuild(builds, ({ gw }) => [{
-      title: "`gw repos update`, 20 repositories, 200 ms a connection",
-      subject: around(time(lab, top, gw, "repos", "update"), { before: advance }),
-      baselineTitle: "`git pull` in each, in turn",
-      baseline,
-      limit: 0.3,
-    }]);
+    const git = behind(time(lab, top, pullInTurn, { after: "git commit -qam Update" }));
+    const gw = behind(time(lab, top, "gw repos update"));
+    const title = "`repos update`, 20 remotes 0.2 s away";
+    return [{ title, gw, git, baselineTitle: "plain git", baseline: git, limit: 0.3 }];
   },
 };

@@ -1,83 +1,58 @@
-import type { Build } from "../builds.ts";
+// Ten times the work may take ten times as long.
 import type { Lab } from "../lab.ts";
-import { type Case, forEachBuild, peakMemory, type Probe, type Row, time } from "../measure.ts";
-import { project } from "../project.ts";
-import { umbrella } from "../umbrella.ts";
-import { BRANCH, undoing } from "./change.ts";
-import { PART } from "./find.ts";
+import { type Case, peakMemory, type Row, time } from "../measure.ts";
+import { adding, DELETE_BENCH, GIT_ADD, project, setSpareCheckout } from "../project.ts";
 
-/** A fixture's folder, and the words for its size. */
-type Sized = [folder: string, size: string];
+/** A fixture's main worktree, and the words for its size. */
+type Sized = [main: string, size: string];
 
-interface Growth {
-  args: string[];
-  title?: string;
-  limit: number;
-  memoryLimit?: number;
-  /** Wraps each sample of a command that changes the fixture. */
-  restoring?: (lab: Lab, folder: string, probe: Probe) => Probe;
+async function growth(lab: Lab, command: "list" | "add", [small, less]: Sized, [large, more]: Sized): Promise<Row> {
+  const [line, probe] = command === "add" ? ["gw add bench --no-fetch", adding] : ["gw list", time];
+  await lab.bash(large, DELETE_BENCH);
+  const megabytes = await peakMemory(lab, large, line);
+  await lab.waitUntilIdle();
+  await lab.bash(large, DELETE_BENCH);
+  return {
+    title: `\`${command}\`, ${more}`,
+    gw: probe(lab, large, line),
+    baselineTitle: less,
+    baseline: probe(lab, small, line),
+    limit: 10,
+    megabytes,
+  };
 }
 
-export const scaleWorktrees: Case = {
+export const manyWorktrees: Case = {
   runs: 5,
-  async rows(lab, builds) {
+  async rows(lab) {
     const sized = async (worktrees: number): Promise<Sized> => [
-      (await project(lab, { files: 50, worktrees })).main,
+      await project(lab, `${worktrees}-worktrees`, { files: 50, worktrees }),
       `${worktrees} worktrees`,
     ];
-    return await compare(lab, builds, await sized(30), await sized(300), [
-      { args: ["list"], limit: 11, memoryLimit: 2 },
-      { args: ["cd", PART], title: "cd <part>", limit: 1.3, memoryLimit: 2 },
-    ]);
+    return [await growth(lab, "list", await sized(30), await sized(300))];
   },
 };
 
-export const scaleFiles: Case = {
-  runs: 3,
-  async rows(lab, builds) {
-    const sized = async (files: number): Promise<Sized> => [
-      (await project(lab, { files, worktrees: 2 })).main,
-      `${files.toLocaleString("en")} files`,
-    ];
-    return await compare(lab, builds, await sized(5000), await sized(50_000), [
-      { args: ["list"], limit: 10 },
-      { args: ["add", BRANCH], title: "add", limit: 10, restoring: undoing },
-    ]);
-  },
-};
-
-export const scaleRepos: Case = {
-  runs: 3,
-  async rows(lab, builds) {
-    const sized = async (size: number): Promise<Sized> => [(await umbrella(lab, size)).top, `${size} repositories`];
-    return await compare(lab, builds, await sized(20), await sized(200), [
-      { args: ["repos", "status"], limit: 10 },
-      { args: ["repos", "update"], limit: 10 },
-    ]);
-  },
-};
-
-/** For each command: its time on the large fixture against the small, and its memory there against the floor's. */
-function compare(lab: Lab, builds: Build[], small: Sized, large: Sized, commands: Growth[]): Promise<Row[]> {
-  return forEachBuild(builds, ({ gw, floor }) => {
-    const floorMemory = peakMemory(lab, large[0], floor);
-    return commands.flatMap(({ args, title = args.join(" "), limit, memoryLimit, restoring }) => {
-      const probe = (meter: typeof time, [folder]: Sized): Probe =>
-        restoring?.(lab, folder, meter(lab, folder, gw, ...args)) ?? meter(lab, folder, gw, ...args);
-      return [{
-        title: `\`gw ${title}\`, ${large[1]}`,
-        subject: probe(time, large),
-        baselineTitle: small[1],
-        baseline: [probe(time, small)],
-        limit,
-      }, {
-        title: `\`gw ${title}\`, ${large[1]}, peak memory`,
-        subject: probe(peakMemory, large),
-        baselineTitle: "floor",
-        baseline: [floorMemory],
-        limit: memoryLimit,
-        unit: "MB" as const,
-      }];
-    });
-  });
+async function withFiles(lab: Lab, files: number, { spareCheckout = false } = {}): Promise<Sized> {
+  const main = await project(lab, `${files}-files`, { files, worktrees: 2 });
+  await setSpareCheckout(lab, main, spareCheckout);
+  return [main, `${files.toLocaleString("en")} files`];
 }
+
+export const manyFiles: Case = {
+  runs: 2,
+  async rows(lab) {
+    const [small, large] = [await withFiles(lab, 5000), await withFiles(lab, 50_000)];
+    return [await growth(lab, "list", small, large), await growth(lab, "add", small, large)];
+  },
+};
+
+export const manyFilesSpare: Case = {
+  runs: 2,
+  async rows(lab) {
+    const [main] = await withFiles(lab, 50_000, { spareCheckout: true });
+    const [gw, git] = [adding(lab, main, "gw add bench --no-fetch"), adding(lab, main, GIT_ADD)];
+    const title = "`add`, spare checkout, 50,000 files";
+    return [{ title, gw, git, baselineTitle: "plain git", baseline: git, limit: 0.25 }];
+  },
+};
