@@ -4,7 +4,6 @@
 import * as v from "valibot";
 import { fields, tryGit } from "../git/run.ts";
 import { hasMainWorktree, statePath, type Workspace } from "../git/workspace.ts";
-import { withLock } from "../git/workspace_lock.ts";
 import { attempt, exists, readText, realPath } from "../sys/files.ts";
 import { basename, dirname, join, relative } from "../sys/path.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
@@ -51,13 +50,11 @@ export async function writtenByOthers<T extends Setting>(
   return settings.filter((setting) => tracked || itemsOf(name, setting).some((item) => known[item] || imported[item]));
 }
 
-/** Records that these values in `file` are someone else's. Call it before they are written. */
-export function markImported(workspace: Workspace, file: string, settings: Setting[]): Promise<void> {
+/** Records that these values in `file` are someone else's. Call it under the lock, before they are written. */
+export function markImported(workspace: Workspace, file: string, settings: Setting[]): void {
   const items = settings.flatMap((setting) => itemsOf(relative(workspace.root, file), setting));
-  return withLock(workspace, () => {
-    const marks = Object.fromEntries(items.map((item) => [item, true]));
-    writeOrigins(workspace, IMPORTED, { ...readOrigins(workspace, IMPORTED), ...marks });
-  });
+  const marks = Object.fromEntries(items.map((item) => [item, true]));
+  if (items.length) writeOrigins(workspace, IMPORTED, { ...readOrigins(workspace, IMPORTED), ...marks });
 }
 
 /** Each command of a list counts by itself, so that adding one's own does not adopt the others. */

@@ -25,7 +25,7 @@ export function parseToml(text: string, path: string): Record<string, unknown> {
 
 /** A text over several lines, which is passed over, or `key = value` with the comment after it. */
 const PAIR =
-  /"""[^]*?"""|'''[^]*?'''|^([ \t]*)([\w-]+)[ \t]*[=:][ \t]*(?!"""|''')((?:"(?:\\.|[^"\\\n])*"|'[^'\n]*'|[^#\s]|(?<=\S)#|[ \t]+(?=[^#\s]))+)/gm;
+  /"""[^]*?"""|'''[^]*?'''|^([ \t]*)([\w-]+)[ \t]*[=:][ \t]*(?![ \t]|"""|''')((?:"(?:\\.|[^"\\\n])*"|'[^'\n]*'|[^#\s]|(?<=\S)#|[ \t]+(?=[^#\s]))+)/gm;
 
 /**
  * Corrects the typography of a file that is not TOML as it stands, and `key: value`. `write` is given each value as it

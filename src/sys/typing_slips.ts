@@ -24,7 +24,7 @@ export function mendTypography(text: string, format: "json" | "toml"): string {
     if (format === "toml") return token.replace(/^([ \t]*)(;|\/\/)/, "$1#");
     if (token[0] === "'") return `"${token.slice(1, -1).replaceAll('"', '\\"')}"`;
     if (token[0] === "#") return `//${token.slice(1)}`;
-    return /^[\w$]/.test(token) && /^[ \t]*:/.test(text.slice(at + token.length, at + token.length + 9))
+    return /^[\w$]/.test(token) && /^\s*[:：]/.test(text.slice(at + token.length, at + token.length + 9))
       ? `"${token}"`
       : token;
   });

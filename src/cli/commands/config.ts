@@ -41,7 +41,7 @@ export function declareConfig(program: Parent): void {
 
   declare(config, "get", {
     summary: "Print one setting",
-    examples: [["gw config get defaultBranch", "see which branch new ones start from"]],
+    examples: [["gw config get defaultBranch", "see which branch new branches start from"]],
     completes: ["settings"],
   })
     .argument("<key>", "the setting")

@@ -11,8 +11,8 @@ export function declareTrust(program: Parent): void {
   declare(program, "trust", {
     group: "Set up",
     summary: "Approve the hooks that came with the repository",
-    description: "Show and approve the hooks and other risky settings in files that git tracks. They take effect " +
-      "only once approved, and need it again when they change.",
+    description: "Show and approve the hooks and other risky settings that came in a commit or from `gw init " +
+      "--import`. They take effect only after you approve them, and need approval again when they change.",
     examples: [["gw trust", "review and approve"], ["gw trust --revoke", "take every approval back"]],
   })
     .option("--revoke", "take back every approval in this repository")

@@ -27,23 +27,26 @@ export function withSetUpFlags(command: Command): Command<[], SetUpFlags> {
     .option("-b, --branch <branch>", "check out this branch, and make it the default")
     .option("--depth <n>", "make a shallow clone", positiveInteger)
     .option("--filter <spec>", "make a partial clone, such as blob:none")
-    .option("-s, --ssh-key <file>", "use this private key, now and later")
+    .option("-s, --ssh-key <file>", "use this ssh key, and keep it for this repository")
     .option("--no-submodules", "leave submodules empty")
     .option("-i, --interactive", "propose files to copy and an install command")
-    .option("--auto-copy-files <files>", "copy these (a,b) into each new worktree", commaList)
-    .option("--post-add <command>", "run this in each new worktree (also --post-checkout)", repeatable)
-    .option("--pre-add <command>", "run this before making one (also --pre-checkout)", repeatable)
+    .option("--auto-copy-files <files>", "copy these files (a,b) into each new worktree", commaList)
+    .option("--post-add <command>", "run this in each new worktree (alias: --post-checkout)", repeatable)
+    .option("--pre-add <command>", "run this before a worktree is created (alias: --pre-checkout)", repeatable)
     .addOption(command.createOption("--post-checkout <command>").argParser(repeatable).hideHelp())
     .addOption(command.createOption("--pre-checkout <command>").argParser(repeatable).hideHelp())
-    .option("--clean-threshold <days>", "the age at which auto-clean takes a worktree")
-    .option("--auto-clean", "clean old worktrees after gw add, once a day")
+    .option("--clean-threshold <days>", "the days without use after which auto-clean removes a worktree")
+    .option("--auto-clean", "remove old worktrees after gw add, once a day")
     .addOption(
       command.createOption("--update-strategy <strategy>", "how gw update brings commits in").choices([
         "merge",
         "rebase",
       ]),
     )
-    .option("--default-branch <branch>", "the branch that new ones start from") as unknown as Command<[], SetUpFlags>;
+    .option("--default-branch <branch>", "the branch that new branches start from") as unknown as Command<
+      [],
+      SetUpFlags
+    >;
 }
 
 /** The settings that the flags give, checked. */

@@ -1,5 +1,7 @@
 import type { SettingChanges } from "../../config/edit.ts";
+import { importableIn } from "../../config/import/sources.ts";
 import { proposeSettings } from "../../config/propose.ts";
+import { explain } from "../../ui/messages.ts";
 import { askText, chooseMany, chooseOne } from "../../ui/questions.ts";
 import { commaList } from "../flags/option_values.ts";
 import { answered } from "./consent.ts";
@@ -12,6 +14,9 @@ export async function askForSettings(
 ): Promise<SettingChanges> {
   const { files, install } = path ? await proposeSettings(path) : { files: [], install: null };
   const changes = { ...given };
+  for (const { tool, file } of path ? importableIn(path) : []) {
+    explain(`This project has a set-up for ${tool} in ${file}. \`gw init --import\` takes it over.`);
+  }
   if (!changes.autoCopyFiles) {
     const question = "Which files should each new worktree get?";
     const chosen = files.length

@@ -1,5 +1,6 @@
 // @ts-types="@types/picomatch"
 import picomatch from "picomatch";
+import { ALL_IGNORED } from "../../config/schema.ts";
 import { readStatus } from "../../git/status.ts";
 import { attempt, exists, readFolder, realPath } from "../../sys/files.ts";
 import { didYouMean } from "../../sys/near_misses.ts";
@@ -10,9 +11,6 @@ import { isCheckout, respell } from "./paths.ts";
 
 export { selectIncluded } from "./included.ts";
 export { isCheckout };
-
-/** The pattern that stands for everything that git ignores. */
-export const ALL_IGNORED = ":ignored";
 
 /** Tests a path against `copyExclude`. A glob without a slash holds at any depth. */
 export function excluder(globs: string[]): (path: string) => boolean {
