@@ -6,7 +6,7 @@ import { assert, PROJECT } from "../../support/mod.ts";
 const read = (page: string) => Deno.readTextFileSync(`${PROJECT}/docs/${page}`).replace(/ +/g, " ");
 
 Deno.test("the manual has every setting with its default, every hook and every placeholder", () => {
-  const pages = read("configuration.md") + read("switching.md");
+  const pages = read("configuration.md") + read("hooks.md") + read("switching.md");
   const rows = SETTING_KEYS.map((key) => {
     const fallback = DEFINITIONS[key][1];
     if (isHookKey(key)) return `| \`${key.replace("hooks.", "")}\` |`;
