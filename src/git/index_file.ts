@@ -1,5 +1,6 @@
 import { unlessMissing } from "../sys/files.ts";
 import { join } from "../sys/path.ts";
+import { commonDirOf, readFormat } from "./format.ts";
 import { fields, git } from "./run.ts";
 
 /** An entry of the index. */
@@ -25,9 +26,16 @@ export async function readIndex(cwd: string, env?: Record<string, string>): Prom
 
 /** The submodules and the hidden files of the worktree at `path`. Most have neither, which is told without git. */
 export async function readUnusualEntries(path: string, gitDir: string): Promise<IndexEntry[]> {
-  const index = unlessMissing(() => readBriefly(join(gitDir, "index")));
-  if (!index || isPlainIndex(index)) return [];
+  if (hasPlainIndex(gitDir)) return [];
   return (await readIndex(path)).filter(({ mode, hidden }) => hidden || mode === SUBMODULE_MODE);
+}
+
+/** Whether the index is missing, or is sure to have no such entry. */
+export function hasPlainIndex(gitDir: string): boolean {
+  const { objectFormat, unknown } = readFormat(commonDirOf(gitDir));
+  if (unknown.length) return false;
+  const index = unlessMissing(() => readBriefly(join(gitDir, "index")));
+  return !index || isPlainIndex(index, objectFormat === "sha256" ? 32 : 20);
 }
 
 let buffer = new Uint8Array(0);
@@ -42,9 +50,9 @@ function readBriefly(path: string): Uint8Array {
   return buffer.subarray(0, filled);
 }
 
-/** True only for a whole version 2 index with SHA-1 ids in which no entry is a submodule or has a flag set. */
-function isPlainIndex(bytes: Uint8Array): boolean {
-  const [HEADER, MODE, FLAGS, NAME, CHECKSUM] = [12, 24, 60, 62, 20];
+/** True only for a whole version 2 index in which no entry is a submodule or has a flag set. */
+function isPlainIndex(bytes: Uint8Array, hashSize: number): boolean {
+  const [HEADER, MODE, FLAGS, NAME, CHECKSUM] = [12, 24, 40 + hashSize, 42 + hashSize, hashSize];
   const submodule = parseInt(SUBMODULE_MODE, 8);
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   if (bytes.length < HEADER || view.getUint32(4) !== 2) return false;
@@ -63,7 +71,7 @@ function isPlainIndex(bytes: Uint8Array): boolean {
   for (; at + 8 <= bytes.length - CHECKSUM; at += 8 + view.getUint32(at + 4)) {
     if (view.getUint8(at) >= 0x61) return false;
   }
-  return true;
+  return at === bytes.length - CHECKSUM;
 }
 
 export function isIndexDamage(complaint: string): boolean {

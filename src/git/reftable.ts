@@ -19,6 +19,8 @@ export function readReftable(gitDir: string, end: string): Map<string, string> {
     const refs = new Map<string, string>();
     try {
       for (const name of tables.split("\n")) if (name) readTable(`${gitDir}/reftable/${name}`, end, refs);
+      // Every worktree has one, so without it the reading has gone astray.
+      expect(!tables || refs.has("HEAD"));
       return refs;
     } catch (cause) {
       // Another git may have merged the tables meanwhile.

@@ -116,3 +116,26 @@ test("tag --sign makes tags that gpg verifies", { needs: ["gpg", "gpgconf"] }, a
 
   for (const repo of [shop, api]) assert.match((await repo.tryGit("verify-tag", "v1")).stderr, /Good signature/);
 });
+
+test("push --all --branch passes over an umbrella that has no such branch", async ({ sandbox }) => {
+  const { shop, api, web, remote } = await umbrella(sandbox);
+  for (const part of [api, web]) await part.git("branch", "release");
+  // A mirror takes no refspecs, unless gw overrides that.
+  await api.git("config", "remote.origin.mirror", "true");
+
+  const { text } = await shop.ok("repos", "push", "--all", "--branch", "release");
+
+  assert.match(text, /'umbrella': no local branch 'release', skipping/);
+  for (const name of ["api", "web"]) assert.deepEqual(await remote(name).branches(), ["main", "release"]);
+  assert.deepEqual(await remote("shop").branches(), ["main"]);
+});
+
+test("with push.followTags, pushing one tag publishes no other", async ({ sandbox }) => {
+  const { shop, api, remote } = await umbrella(sandbox, { parts: ["api"] });
+  await api.git("config", "push.followTags", "true");
+  await api.git("tag", "-m", "Private", "private");
+
+  await shop.ok("repos", "tag", "v1", "--push");
+
+  assert.equal(await remote("api").git("tag"), "v1");
+});

@@ -1,0 +1,64 @@
+import { assert, test } from "../../support/mod.ts";
+import { umbrella } from "../../support/umbrella.ts";
+
+const [COMPOSED, DECOMPOSED] = ["caf\u00e9", "cafe\u0301"];
+
+test("either spelling of an accent finds the branch that exists, and makes no twin", async ({ sandbox }) => {
+  for (const [at, [stored, typed]] of [[COMPOSED, DECOMPOSED], [DECOMPOSED, COMPOSED]].entries()) {
+    const repo = await sandbox.clone({ name: `app${at}` });
+    const tree = await (await repo.worktree(`feat/${stored}`)).commit("work");
+    const tip = await tree.head();
+
+    for (const query of [`feat/${typed}`, typed]) assert.equal((await repo.ok("cd", query)).text, tree.path);
+    assert.equal(await (await repo.add("next", "--from", `feat/${typed}`)).head(), tip);
+    await repo.ok("remove", `feat/${typed}`, "--force");
+    assert.equal(await (await repo.add(`feat/${typed}`)).head(), tip);
+    assert.deepEqual(await repo.branches(), [`feat/${stored}`, "main", "next"]);
+  }
+});
+
+test("a path through a symlink names the same worktree", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const tree = await repo.worktree("x");
+  await Deno.symlink(sandbox.path, `${sandbox.path}/link`);
+  const linked = `${sandbox.path}/link/app.worktrees/x`;
+
+  assert.equal((await repo.ok("-C", `${sandbox.path}/link/app`, "cd", linked)).text, tree.path);
+  assert.match(await repo.refused("add", "y", "--path", linked), /the worktree of 'x'/);
+  await repo.ok("remove", linked);
+  assert.ok(!tree.exists());
+});
+
+test("a folder that holds a worktree is not something to move away", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await repo.add("other", "--path", repo.place("test/foo").path);
+
+  const refusal = await repo.refused("add", "test");
+
+  assert.match(refusal, /holds the worktree of 'other'/);
+  assert.doesNotMatch(refusal, /\bmv /);
+});
+
+test("a hint leads to a near name, or to gw's command for git's word", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await repo.worktree("feat/search");
+  const hints = [
+    [1, ["cd", "serach"], /Did you mean 'feat\/search'\?.*creates it/],
+    [1, ["remove", "serach"], /Did you mean 'feat\/search'/],
+    [1, ["status"], /`gw list`/],
+    [2, ["status", "-s"], /`gw list`/],
+    [2, ["switch", "-c", "x"], /`gw add <branch>`/],
+    [2, ["rename", "a", "b"], /`gw move /],
+    [2, ["help", "rebase"], /`gw update --rebase`/],
+    [2, ["commit", "-m", "x"], /`git commit`/],
+  ] as const;
+  for (const [code, args, hint] of hints) assert.match((await repo.gw(...args)).expect(code).stderr, hint);
+  assert.match((await sandbox.folder().gw("status")).expect(2).stderr, /`gw list`/);
+});
+
+test("add in a submodule says that it takes the superproject", async ({ sandbox }) => {
+  const { shop, api } = await umbrella(sandbox, { parts: ["api"] });
+
+  assert.match((await api.ok("add", "x")).stderr, /superproject.*git -C \S+api worktree add/);
+  assert.doesNotMatch((await shop.ok("add", "y")).stderr, /superproject/);
+});
