@@ -1,5 +1,6 @@
 import { attempt, readText, unlessMissing } from "../sys/files.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
+import { askReflog } from "./ask_reflog.ts";
 import { commonDirOf, readFormat } from "./format.ts";
 import { fields, git, tryGit } from "./run.ts";
 import { shareWithGroup } from "./shared_repository.ts";
@@ -36,17 +37,7 @@ function keepsFiles(gitDir: string): boolean {
 /** The reflog as its file holds it, or would hold it if the refs were kept as files. */
 export async function reflogText(gitDir: string, ref: string): Promise<string> {
   if (attempt(() => keepsFiles(gitDir)) ?? true) return attempt(() => readText(`${gitDir}/logs/${ref}`)) ?? "";
-  const format = "--format=%H %gn <%ge>%x00%gd%x00%gs";
-  const options = ["--walk-reflogs", "--date=raw", format];
-  const { stdout } = await tryGit(gitDir, ["log", ...options, ref, "--"], { offline: true });
-  let previous: string | undefined;
-  return fields(stdout).reverse().map((line) => {
-    const [who = "", selector = "", message] = line.split("\0");
-    const commit = who.slice(0, who.indexOf(" "));
-    const before = previous ?? "0".repeat(commit.length);
-    previous = commit;
-    return `${before} ${who} ${selector.slice(selector.lastIndexOf("{") + 1, -1)}\t${message}\n`;
-  }).join("");
+  return await askReflog(commonDirOf(gitDir), gitDir, ref);
 }
 
 /** Writes the reflog of a shared ref to `file`, if it has one. The file has one form, whatever the ref format. */

@@ -71,10 +71,10 @@ export async function openRepository(folder: string, options: OpenOptions = {}):
     const branch = defaultBranchFor(settings);
     if (branch === null || options.justCloned) return {};
     const home = readyWorktreeOf(worktrees, branch);
-    if (home && !home.detachedAt) return { folder: home.path };
+    if (home && !home.detachedAt) return { branch, folder: home.path };
     const ref = refs.get(`refs/heads/${branch}`) ?? refs.get(`refs/remotes/${remoteFor(settings)}/${branch}`);
     const former = home ? undefined : worktrees.find((one) => one.name === branch && !one.main && !isIncomplete(one));
-    return { folder: home?.path, tip: ref && { branch, commit: ref.commit }, formerFolder: former?.path };
+    return { branch, folder: home?.path, tip: ref && { branch, commit: ref.commit }, formerFolder: former?.path };
   };
 
   let loaded: LoadedSettings = { settings: defaultSettings(), sources: {}, awaitingTrust: [], warnings: [] };

@@ -1,5 +1,5 @@
-import { findProgram } from "../../src/sys/files.ts";
-import { join, resolve } from "../../src/sys/path.ts";
+import { attempt, findProgram } from "../../src/sys/files.ts";
+import { dirname, join, resolve } from "../../src/sys/path.ts";
 
 /** The oldest git that gw supports, and the newest. */
 export const GITS = { oldest: "git=2.38.1", newest: "git=2.56.0" };
@@ -25,11 +25,22 @@ export function condaBin(spec: string) {
   return folders.get(spec) ?? null;
 }
 
-export function gitProgram(choice: GitChoice | undefined) {
-  if (!choice) return findProgram("git")!;
-  const folder = condaBin(GITS[choice]);
-  if (!folder) throw new Error(`not installed: ${GITS[choice]}`);
-  return join(folder, "git");
+/** A folder for the PATH that holds the chosen git alone, since its own also has a curl, a perl and more. */
+export function gitFolder(choice: GitChoice) {
+  const bin = condaBin(GITS[choice]);
+  if (!bin) throw new Error(`not installed: ${GITS[choice]}`);
+  const folder = join(bin, "../git-alone");
+  Deno.mkdirSync(folder, { recursive: true });
+  for (const name of ["git", "git-upload-pack", "git-receive-pack"]) {
+    // Another test file may have made it.
+    attempt(() => Deno.symlinkSync(`../bin/${name}`, join(folder, name)));
+  }
+  return folder;
+}
+
+// For the tests that call gw's functions in their own process.
+if (TEST_GIT && dirname(findProgram("git") ?? "/") !== gitFolder(TEST_GIT)) {
+  Deno.env.set("PATH", `${gitFolder(TEST_GIT)}:${Deno.env.get("PATH")}`);
 }
 
 /** Takes a program's name, or `package=version` for conda-forge's build. */

@@ -1,8 +1,8 @@
 import { RUNTIME_FLAGS } from "../../scripts/build.ts";
-import { deleteTree } from "../../src/sys/files.ts";
+import { deleteTree, findProgram } from "../../src/sys/files.ts";
 import { dirname, join, resolve } from "../../src/sys/path.ts";
 import { shellQuote } from "../../src/sys/words.ts";
-import { GIT_3_DEFAULTS, type GitChoice, gitProgram, TEST_GIT } from "./programs.ts";
+import { GIT_3_DEFAULTS, type GitChoice, gitFolder, TEST_GIT } from "./programs.ts";
 import { type Layout, Repo, Tree } from "./repo.ts";
 
 export const PROJECT = resolve(import.meta.dirname!, "../..");
@@ -51,16 +51,16 @@ export class Sandbox {
   #cleanups: (() => unknown)[] = [];
 
   private constructor(readonly path: string, git: GitChoice | undefined) {
-    this.realGit = gitProgram(git);
+    this.realGit = git ? join(gitFolder(git), "git") : findProgram("git")!;
     this.hasGit3Defaults = git === "newest";
     this.home = join(path, "home");
     this.bin = join(path, "bin");
     this.env = {
       HOME: this.home,
-      PATH: `${this.bin}:${git ? `${path}/git-bin:` : ""}${Deno.env.get("PATH")}`,
+      PATH: `${this.bin}:${git ? `${dirname(this.realGit)}:` : ""}${Deno.env.get("PATH")}`,
       TMPDIR: join(path, "tmp"),
       LANG: Deno.build.os === "darwin" ? "en_US.UTF-8" : "C.UTF-8",
-      ...this.hasGit3Defaults ? { GIT_CONFIG_SYSTEM: join(path, "git-bin/gitconfig") } : { GIT_CONFIG_NOSYSTEM: "1" },
+      ...this.hasGit3Defaults ? { GIT_CONFIG_SYSTEM: join(path, "etc/gitconfig") } : { GIT_CONFIG_NOSYSTEM: "1" },
       GIT_TEST_FSYNC: "0",
       GIT_CEILING_DIRECTORIES: dirname(path),
       DENO_DIR: join(dirname(path), `gw-test-deno-${Deno.uid()}`),
@@ -70,11 +70,7 @@ export class Sandbox {
 
   static async create(git = TEST_GIT) {
     const sandbox = new Sandbox(await Deno.realPath(await Deno.makeTempDir({ prefix: "gw-test-" })), git);
-    if (git) {
-      // Git alone, since its folder also holds a curl, a perl and more.
-      await sandbox.folder("git-bin").write("gitconfig", GIT_3_DEFAULTS);
-      await Deno.symlink(sandbox.realGit, join(sandbox.path, "git-bin/git"));
-    }
+    if (sandbox.hasGit3Defaults) await sandbox.folder("etc").write("gitconfig", GIT_3_DEFAULTS);
     await Deno.mkdir(sandbox.env.TMPDIR);
     await sandbox.folder("home").write(
       ".gitconfig",

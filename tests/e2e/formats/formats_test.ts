@@ -17,6 +17,23 @@ test("with the defaults of Git 3.0, a workspace can be cloned and used", { git }
   assert.deepEqual(await sandbox.gitCalls(() => main.ok("cd", "x")), []);
 });
 
+test("under reftable, one call gives a list the reflogs of all worktrees", { git }, async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  for (const year of ["2019", "2020", "2021"]) {
+    const tree = await repo.worktree(year);
+    const env = { GIT_COMMITTER_DATE: `${year}-06-15T12:00:00Z` };
+    (await sandbox.run(["git", "commit", "--allow-empty", "-m", year], { cwd: tree.path, env })).expect(0);
+  }
+  await repo.git("merge", "-q", "2019");
+  let rows = {};
+
+  const calls = await sandbox.gitCalls(async () => rows = await repo.listed());
+
+  assert.equal(calls.filter((call) => call.includes("--walk-reflogs")).length, 1);
+  for (const year of ["2019", "2020", "2021"]) assert.equal(rows[year].lastUsed.slice(0, 4), year);
+  assert.deepEqual([rows[2019].new, rows[2019].merged], [false, true]);
+});
+
 test("every layout is recognised under reftable", { git }, async ({ sandbox }) => {
   for (const layout of LAYOUTS) {
     const repo = await sandbox.clone({ layout, name: layout });
