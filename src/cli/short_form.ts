@@ -1,5 +1,5 @@
 import type { CommandUnknownOpts } from "@commander-js/extra-typings";
-import { parseRequestName } from "../forge/forge.ts";
+import { parsePullRequestName } from "../forge/pull_request_name.ts";
 import { findWorkspace } from "../repository/discover.ts";
 import { canAsk } from "../ui/terminal.ts";
 import { invocation } from "./invocation.ts";
@@ -31,6 +31,6 @@ export function expandShortForm(program: CommandUnknownOpts, args: string[]): st
     return [...args, args.includes("--json") ? "list" : picks ? "find" : "help"];
   }
   if (commandNames(program).includes(word)) return args;
-  const command = parseRequestName(word) ? "pr" : words.length > 1 ? null : word === "-" ? "cd" : "find";
+  const command = parsePullRequestName(word) ? "pr" : words.length > 1 ? null : word === "-" ? "cd" : "find";
   return command ? args.toSpliced(at, 0, command) : args;
 }

@@ -85,6 +85,11 @@ export class Sandbox {
     return new Tree(this, resolve(this.path, name));
   }
 
+  /** For a test of what only the files format has: repositories made from now on keep their refs as files. */
+  keepRefsAsFiles() {
+    return this.folder().git("config", "--global", "init.defaultRefFormat", "files");
+  }
+
   /** Puts a shell script first on the PATH. */
   async program(name: string, script: string) {
     await this.folder("bin").write(name, `#!/bin/sh\n${script}\n`, 0o755);

@@ -4,6 +4,7 @@ import { toFailure } from "../../sys/errors.ts";
 import { withProgress } from "../../sys/reporter.ts";
 import type { Check, Finding } from "./check.ts";
 import { damagedTrash, interruptedCommands } from "./history_checks.ts";
+import { importableSetUp, mistypedProtections } from "./settings_checks.ts";
 import {
   danglingLinks,
   missingDefaultBranch,
@@ -23,6 +24,8 @@ const CHECKS: Check[] = [
   unreadableWorktrees,
   remoteSetUp,
   settingsFaults,
+  importableSetUp,
+  mistypedProtections,
   missingDefaultBranch,
   danglingLinks,
   missingHookPrograms,
