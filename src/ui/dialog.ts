@@ -21,8 +21,10 @@ export interface Dialog {
   draw(input: Input): string[];
   /** The arrows, Tab, Ctrl-N and Ctrl-P. */
   onMove?(steps: number): void;
-  /** Gives true if this key is the whole answer. */
+  /** Gives true once the answer is whole. The dialog then ends on Enter, or by itself when the typing stops. */
   onKey?(character: string, text: string): boolean | void;
+  /** Keys of its own, by names such as `ctrl-x`. One that gives true ends the dialog as Enter would. */
+  keys?: Record<string, () => boolean | void>;
   /** Whether Enter may end it. */
   accepts?(text: string): boolean;
 }
@@ -41,8 +43,10 @@ export async function runDialog(dialog: Dialog): Promise<string | null> {
     const steps = MOVES[name];
     if (steps) dialog.onMove?.(steps);
     pressedCtrlC ||= name === "ctrl-c";
+    const own = dialog.keys?.[name];
+    if (own) key.name = own() ? "return" : "";
     // After Ctrl-Z or Ctrl-D the editor would never read another key.
-    if ((steps && key.name !== "tab") || name === "ctrl-z") key.name = "";
+    else if ((steps && key.name !== "tab") || name === "ctrl-z") key.name = "";
     else if (name === "ctrl-d" && !prompt.userInput) key.name = "escape";
     // Enter arrives as a line feed if it was typed before the question was up.
     else if (name === "enter") key.name = "return";
@@ -53,6 +57,8 @@ export async function runDialog(dialog: Dialog): Promise<string | null> {
   return isCancel(outcome) ? null : prompt.userInput;
 }
 
+/** Long enough for the rest of "yes" and its Enter, which would otherwise reach the shell or the next question. */
+const TYPING_PAUSE_MS = 400;
 const MOVES: Record<string, number> = { down: 1, tab: 1, "ctrl-n": 1, up: -1, "shift-tab": -1, "ctrl-p": -1 };
 const STATES: Record<string, Input["state"]> = { error: "refused", submit: "answered", cancel: "cancelled" };
 
@@ -65,8 +71,13 @@ class LinePrompt extends Prompt<string> {
       render: () => dialog.draw(this.#input()).join("\n"),
       validate: () => dialog.accepts?.(this.userInput) === false ? "refused" : undefined,
     });
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    const pressEnter = (): void => {
+      if (this.#input().state === "open") process.stdin.emit("keypress", "\r", { name: "return" });
+    };
     this.on("key", (character) => {
-      if (dialog.onKey?.(character ?? "", this.userInput)) this.state = "submit";
+      clearTimeout(timer);
+      if (dialog.onKey?.(character ?? "", this.userInput)) timer = setTimeout(pressEnter, TYPING_PAUSE_MS);
     });
   }
 

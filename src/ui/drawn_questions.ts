@@ -12,17 +12,19 @@ const MOST_ROWS = 10;
 const paint = painter(Deno.stderr);
 
 export async function confirm(question: string, usually: boolean): Promise<boolean> {
-  let agreed = usually;
-  const keys: Span[] = [[usually ? "[Y/n] " : "[y/N] ", "dim"], [" ", "cursor"]];
+  let agreed: boolean | undefined;
   const outcome = await runDialog({
-    draw: (input) => frame(question, input, agreed ? "yes" : "no", keys),
+    draw(input) {
+      const answer = agreed ?? usually ? "yes" : "no";
+      const typed: Span = agreed === undefined ? [" ", "cursor"] : [answer];
+      return frame(question, input, answer, [[usually ? "[Y/n] " : "[y/N] ", "dim"], typed]);
+    },
     onKey(character) {
-      const isAnswer = /^[yn]$/i.test(character);
-      if (isAnswer) agreed = /y/i.test(character);
-      return isAnswer;
+      if (/^[yn]$/i.test(character)) agreed = /y/i.test(character);
+      return agreed !== undefined;
     },
   });
-  return outcome !== null && agreed;
+  return outcome !== null && (agreed ?? usually);
 }
 
 export async function askText(question: string, proposal: string, fault: Fault): Promise<string | null> {

@@ -1,5 +1,5 @@
 import { GwError } from "../../sys/errors.ts";
-import { askText, confirm } from "../../ui/questions.ts";
+import { confirm } from "../../ui/questions.ts";
 import { canAsk, display } from "../../ui/terminal.ts";
 
 export function declined(): GwError {
@@ -18,15 +18,12 @@ export function requireTerminal(hint: string): void {
   if (!canAsk()) throw new GwError("needs-answer", `This needs an answer, and ${why}.`, hint);
 }
 
-/** Guards a change. With `spelledOut` only the word `yes` will do. `--yes` answers for the user. */
+/** Guards a change. `--yes` answers for the user. */
 export async function requireConsent(
   question: string,
-  { yes, spelledOut }: { yes?: boolean; spelledOut?: boolean },
+  { yes }: { yes?: boolean; spelledOut?: boolean },
 ): Promise<void> {
   if (yes) return;
   requireTerminal("Nothing was changed. Add `--yes` to go ahead.");
-  const agreed = spelledOut
-    ? (await askText(`${question} Type 'yes' to go ahead:`))?.toLowerCase() === "yes"
-    : await confirm(question, false);
-  if (!agreed) throw declined();
+  if (!await confirm(question, false)) throw declined();
 }

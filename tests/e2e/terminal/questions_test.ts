@@ -74,14 +74,14 @@ test("init proposes the files to copy and the install command", TMUX, async ({ s
   assert.deepEqual([autoCopyFiles, hooks.checkout.post, updateStrategy], [[".env"], ["npm ci --silent"], "rebase"]);
 });
 
-test("clean and prune go ahead only on the word yes, and with those that were chosen", TMUX, async ({ sandbox }) => {
+test("clean and prune go ahead only on y or yes, and with those that were chosen", TMUX, async ({ sandbox }) => {
   const repo = await sandbox.clone();
   const [one, two, three] = [await repo.worktree("one"), await repo.worktree("two"), await repo.worktree("zed")];
   const terminal = await Terminal.open(sandbox, { cwd: repo.path });
 
-  for (const [keys, code] of [[["y", "Enter"], 1], [["y", "e", "s", "C-c"], 130]] as const) {
+  for (const [keys, code] of [[["n"], 1], [["Enter"], 1], [["y", "e", "s", "C-c"], 130]] as const) {
     await terminal.start("gw clean");
-    await terminal.waitFor(/one +used just now[^]*Remove 3 worktrees\?/);
+    await terminal.waitFor(/^ {2}one [^]*Remove 3 worktrees\? \[y\/N\]/m);
     await terminal.press(...keys);
     assert.equal((await terminal.ended()).code, code);
   }
@@ -99,7 +99,7 @@ test("clean and prune go ahead only on the word yes, and with those that were ch
   await terminal.waitFor(/2 of 2/);
   await terminal.press("Space", "Enter");
   await terminal.waitFor(/Remove 1 worktree\?/);
-  await terminal.enter("yes");
+  await terminal.press("y");
   assert.equal((await terminal.ended()).code, 0);
   assert.deepEqual(await repo.branches(), ["main", "one", "two"]);
 });
@@ -130,7 +130,7 @@ test("a dumb terminal is asked in plain text, and again after a wrong answer", T
 
   await terminal.start("gw clean -i");
   await answer(/Numbers .*:$/, "");
-  await terminal.waitFor(/go ahead:$/);
+  await terminal.waitFor(/\[y\/N\]$/);
   await terminal.press("C-d");
   assert.equal((await terminal.ended()).code, 1);
   assert.ok(spare.exists());
