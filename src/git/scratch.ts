@@ -58,7 +58,7 @@ export class Scratch implements Disposable {
 
   /** Stages all files, but for the folders `without`, in a copy of the index. Gives the options that select the copy. */
   async stage(checkout: Checkout, without: string[]): Promise<GitOptions> {
-    const [index, copy] = [join(checkout.gitDir, "index"), this.#newFile()];
+    const [index, copy] = [join(checkout.gitDir, "index"), this.newFile()];
     const written = lstat(index)?.mtime;
     if (written) {
       Deno.copyFileSync(index, copy);
@@ -76,7 +76,7 @@ export class Scratch implements Disposable {
     if (!commits.length) return [];
     const author = `gw <gw@localhost> ${Math.floor(Date.now() / 1000)} +0000`;
     const files = commits.map(({ tree, parents }) => {
-      const [file, links] = [this.#newFile(), parents.map((id) => `parent ${id}\n`).join("")];
+      const [file, links] = [this.newFile(), parents.map((id) => `parent ${id}\n`).join("")];
       Deno.writeTextFileSync(file, `tree ${tree}\n${links}author ${author}\ncommitter ${author}\n\ngw: trial\n`);
       return `${file}\n`;
     });
@@ -89,6 +89,11 @@ export class Scratch implements Disposable {
     const size = Math.max(MERGES_PER_CALL, Math.ceil(pairs.length / navigator.hardwareConcurrency));
     const batches = Map.groupBy(pairs, (_, index) => Math.floor(index / size));
     return (await mapParallel([...batches.values()], LOCAL_JOBS, (batch) => this.#mergeBatch(batch))).flat();
+  }
+
+  /** A path that is deleted with the store. */
+  newFile(): string {
+    return join(this.#folder, String(this.#files++));
   }
 
   [Symbol.dispose](): void {
@@ -110,10 +115,6 @@ export class Scratch implements Disposable {
   /** Naming the git folder keeps git from climbing to an enclosing repository when the worktree is broken. */
   #inside({ path, gitDir }: Checkout, env = {}): GitOptions {
     return { ...this.options, env: { ...this.options.env, GIT_DIR: gitDir, GIT_WORK_TREE: path, ...env } };
-  }
-
-  #newFile(): string {
-    return join(this.#folder, String(this.#files++));
   }
 }
 

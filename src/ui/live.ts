@@ -28,11 +28,15 @@ export class LiveLines implements Disposable {
 
   #draw(): void {
     this.#timer = undefined;
-    const all = this.render();
     // The cursor cannot go back to a line that has scrolled off the screen.
-    const room = Math.max(2, terminalSize().rows - 1);
-    const lines = all.length > room ? [...all.slice(0, room - 1), `  … and ${all.length - room + 1} more`] : all;
+    const lines = firstLines(this.render(), terminalSize().rows - 1);
     write(Deno.stdout, `${this.#erase()}\x1b[?7l${lines.map((line) => `${line}\n`).join("")}\x1b[?7h`);
     this.#height = lines.length;
   }
+}
+
+/** As many of `lines` as `height` rows hold. The last row then counts the rest. */
+export function firstLines(lines: string[], height: number): string[] {
+  const room = Math.max(2, height);
+  return lines.length > room ? [...lines.slice(0, room - 1), `  … and ${lines.length - room + 1} more`] : lines;
 }

@@ -1,126 +1,184 @@
-import type { Preview } from "../status/preview.ts";
-import { type Input, runDialog } from "./dialog.ts";
+import type { PullRequestStatus } from "../forge/types.ts";
+import { branchNameFault } from "../git/branch_name.ts";
+import { type Preview, PREVIEW_MODES, type PreviewMode } from "../status/preview.ts";
+import { runDialog } from "./dialog.ts";
 import { withTilde } from "./format.ts";
+import { describePreview, describePullRequest } from "./preview.ts";
+import { FullScreen } from "./screen.ts";
 import { Selection } from "./selection.ts";
 import { painter } from "./style.ts";
-import { drawLine, layOutTable, type Span } from "./table.ts";
-import { terminalSize, write } from "./terminal.ts";
-import { cut } from "./width.ts";
-import { cellsOf, columnsFor, type Row } from "./worktree_table.ts";
+import { drawLine, type Span } from "./table.ts";
+import { printable } from "./terminal.ts";
+import { cut, pad, widthOf } from "./width.ts";
+import { cellsOf, type Row } from "./worktree_cells.ts";
+import { drawCells } from "./worktree_table.ts";
+import { wrap } from "./wrap.ts";
 
-export interface PickerSource {
-  rows: Row[];
-  /** Fills in the rows' statuses, and calls `changed` as they arrive. */
-  watch(changed: () => void): void;
-  preview(row: Row): Promise<Preview>;
-}
+/** What the picker offers: a worktree, or something to make one of. */
+export type Entry =
+  | { kind: "worktree"; row: Row }
+  | { kind: "branch"; name: string; tip: string; remote: string | null }
+  | { kind: "pull-request"; pullRequest: PullRequestStatus };
 
-const [ENTER_SCREEN, LEAVE_SCREEN] = ["\x1b[?1049h\x1b[?7l", "\x1b[?7h\x1b[?1049l"];
-const FRAME_MS = 16;
-const MOST_CHANGES = 5;
+/** What the user asked for. */
+export type Choice = { action: "go"; entry: Entry } | { action: "remove"; row: Row } | {
+  action: "create";
+  name: string;
+};
+
+type Previewer = (entry: Exclude<Entry, { kind: "pull-request" }>, mode: PreviewMode) => Promise<Preview>;
+
+/** The longest that fits is shown. */
+const FOOTERS = [
+  "↑↓ move · enter go · ctrl-o create · ctrl-x remove · ctrl-t preview · pgup/pgdn scroll · esc cancel",
+  "↑↓ move · enter go · ctrl-o create · ctrl-x remove · ctrl-t preview · esc cancel",
+  "enter go · ctrl-o create · ctrl-x remove · ctrl-t preview",
+  "↑↓ move · ^O create · ^X remove · ^T preview",
+];
 const paint = painter(Deno.stderr);
 
-/** Lets the user pick a worktree on a screen of its own, and leaves the terminal as it was. Null on Esc. */
-export async function pickWorktree(source: PickerSource): Promise<Row | null> {
-  const selection = new Selection(
-    source.rows,
-    ({ name, branch }) => (branch ?? name) === name ? name : `${name} ${branch}`,
-  );
-  using screen = new Screen(source, selection);
-  const outcome = await runDialog({
-    onMove: (steps) => selection.move(steps),
-    onKey: (_, text) => selection.filter(text),
-    accepts: () => selection.current !== undefined,
-    // The screen draws itself, since a dialog's own lines do not survive a resize at full height.
-    draw: (input) => (screen.show(input), []),
-  });
-  return outcome === null ? null : selection.current ?? null;
-}
-
-class Screen implements Disposable {
-  #query: Span[] = [];
-  #previews = new Map<Row, Span[][]>();
+/** A list to choose from, on a screen of its own. It keeps its query and its place from one `choose` to the next. */
+export class Picker {
+  /** One line above the keys, until the user types on. */
+  notice: Span | null = null;
+  // A worktree that exists wins over one to be made that matches a little better.
+  readonly #selection = new Selection<Entry>([], searchText, ({ kind }) => kind === "worktree" ? 1 : 0.8);
+  #query = { text: "", spans: [] as Span[] };
+  #mode: PreviewMode = "status";
+  #scrolled = 0;
+  #previews = new Map<Entry, Span[][]>();
   #isPreviewing = false;
-  #timer: ReturnType<typeof setTimeout> | undefined;
-  #closed = false;
+  #screen: FullScreen | undefined;
 
-  /** Changes that come in a burst share one frame. */
-  #refresh = (): void => {
-    if (!this.#closed) this.#timer ??= setTimeout(() => this.#draw(), FRAME_MS);
-  };
+  constructor(private readonly preview: Previewer) {}
 
-  constructor(private readonly source: PickerSource, private readonly selection: Selection<Row>) {
-    Deno.addSignalListener("SIGWINCH", this.#refresh);
-    write(Deno.stderr, ENTER_SCREEN);
-    source.watch(this.#refresh);
+  show(entries: Entry[]): void {
+    this.#selection.replace(entries);
+    this.refresh();
   }
 
-  show({ spans }: Input): void {
-    this.#query = spans;
-    this.#refresh();
+  /** Draws again, for when a row has gained facts. */
+  refresh(): void {
+    this.#screen?.refresh();
   }
 
-  [Symbol.dispose](): void {
-    this.#closed = true;
-    clearTimeout(this.#timer);
-    Deno.removeSignalListener("SIGWINCH", this.#refresh);
-    write(Deno.stderr, LEAVE_SCREEN);
-  }
-
-  #draw(): void {
-    this.#timer = undefined;
-    const { columns, rows } = terminalSize();
-    const line = (...spans: Span[]): string => drawLine(spans, columns, paint);
-    const total = this.source.rows.length;
-    const listHeight = Math.max(1, Math.min(total, rows < 12 ? rows - 3 : Math.floor((rows - 3) * 0.6)));
-    const lines = [
-      line(["Go to: ", "bold"], ...this.#query, [` ${this.selection.matches.length}/${total}`, "dim"]),
-      ...this.#list(columns, listHeight),
-      line(["─".repeat(columns), "dim"]),
-      ...this.#preview(columns).map((spans) => line(...spans)),
-    ].slice(0, rows - 1);
-    const keys = line(["↑↓ move · enter go · esc cancel", "dim"]);
-    write(Deno.stderr, `\x1b[H${lines.map((text) => `\x1b[2K${text}\r\n`).join("")}\x1b[J\x1b[${rows};1H${keys}\x1b[H`);
-  }
-
-  /** Laid out over all rows, so that the columns keep still while the user types. */
-  #list(width: number, height: number): string[] {
-    const { rows } = this.source;
-    const cells = rows.map((row) => {
-      const { name, state, sync, age } = cellsOf(row);
-      const highlighted: Span[] = [["❯ ", "cyan"], [row.name, "cyan"], ...name.slice(-1)];
-      return [row === this.selection.current ? highlighted : name, state, sync, age];
+  /** Reads keys until the user has chosen, and leaves the terminal as it was. Null on Esc. */
+  async choose(): Promise<Choice | null> {
+    const selection = this.#selection;
+    let choice: Choice | undefined;
+    const refuse = (message: string): void => void (this.notice = [message, "yellow"]);
+    const scroll = (lines: number): void => void (this.#scrolled = Math.max(0, this.#scrolled + lines));
+    using screen = this.#screen = new FullScreen(Deno.stderr, (size) => this.#render(size));
+    const outcome = await runDialog({
+      proposal: this.#query.text,
+      onMove: (steps) => (selection.move(steps), this.#moveOn()),
+      onKey: (_, text) => {
+        if (text !== this.#query.text) this.#moveOn();
+        selection.filter(text);
+      },
+      keys: {
+        "ctrl-o": () => {
+          const name = this.#query.text.trim();
+          if (!name) return refuse("Type the new branch's name first.");
+          const fault = branchNameFault(name);
+          return fault ? refuse(`That cannot name a branch: ${fault}.`) : !!(choice = { action: "create", name });
+        },
+        "ctrl-x": () => {
+          if (selection.current?.kind !== "worktree") return refuse("Only a worktree can be removed.");
+          return !!(choice = { action: "remove", row: selection.current.row });
+        },
+        "ctrl-t": () => {
+          this.#mode = PREVIEW_MODES[PREVIEW_MODES.indexOf(this.#mode) + 1] ?? "status";
+          this.#previews = new Map();
+          this.#moveOn();
+        },
+        pageup: () => scroll(-5),
+        pagedown: () => scroll(5),
+      },
+      accepts: () => Boolean(choice ?? selection.current),
+      // The screen draws itself, since a dialog's own lines do not survive a resize at full height.
+      draw: (input) => (this.#query = input, screen.refresh(), []),
     });
-    const { name, state, sync, age } = columnsFor(width);
-    const [, ...drawn] = layOutTable([name, state, sync, age], cells, width, paint);
-    const visible = this.selection.visible(height).map((row) => drawn[rows.indexOf(row)]);
+    return outcome === null ? null : choice ?? (selection.current ? { action: "go", entry: selection.current } : null);
+  }
+
+  #moveOn(): void {
+    this.#scrolled = 0;
+    this.notice = null;
+  }
+
+  #render({ columns, rows }: { columns: number; rows: number }): { lines: string[]; footer: string } {
+    const line = (...spans: Span[]): string => drawLine(spans, columns, paint);
+    const { items, matches } = this.#selection;
+    const listHeight = Math.max(1, Math.min(items.length, rows < 12 ? rows - 3 : Math.floor((rows - 3) / 2)));
+    const modes = PREVIEW_MODES.map((mode): Span => [`${mode} `, mode === this.#mode ? "cyan" : "dim"]);
+    const notice = this.notice
+      ? wrap(printable(this.notice[0]), columns, 0, widthOf).map((text) => line([text, this.notice?.[1]]))
+      : [];
+    const above = [
+      line(["Go to: ", "bold"], ...this.#query.spans, [` ${matches.length}/${items.length}`, "dim"]),
+      ...this.#list(columns, listHeight),
+      line(["─".repeat(Math.max(0, columns - 19)) + " ", "dim"], ...modes, ["──", "dim"]),
+      ...this.#describeCurrent(columns).slice(0, rows).map((spans) => line(...spans)),
+    ];
+    const room = Math.max(2, rows - 1 - notice.length);
+    return {
+      lines: [...Array.from({ length: notice.length ? room : above.length }, (_, at) => above[at] ?? ""), ...notice],
+      footer: line([FOOTERS.find((keys) => widthOf(keys) <= columns) ?? FOOTERS.at(-1) ?? "", "dim"]),
+    };
+  }
+
+  /** Laid out over all worktrees, so that the columns keep still while the user types. */
+  #list(width: number, height: number): string[] {
+    const { items, current } = this.#selection;
+    const worktrees = items.filter((entry) => entry.kind === "worktree");
+    const cells = worktrees.map((entry) => {
+      const cells = { ...cellsOf(entry.row), path: [] };
+      const highlighted: Span[] = [["❯ ", "cyan"], [entry.row.name, "cyan"], ...cells.name.slice(-1)];
+      return entry === current ? { ...cells, name: highlighted } : cells;
+    });
+    const [, ...drawn] = drawCells(cells, width, paint);
+    const [titles = ""] = drawCells(cells, width, (_, text) => text);
+    const nameWidth = Math.max(0, titles.indexOf("STATE") - 4);
+    const visible = this.#selection.visible(height).map((entry) => {
+      if (entry.kind === "worktree") return drawn[worktrees.indexOf(entry)];
+      const [name, detail] = entry.kind === "branch"
+        ? [entry.name, entry.remote ? `branch on ${entry.remote}` : "branch"]
+        : [`#${entry.pullRequest.number}`, entry.pullRequest.title];
+      const label = `${entry === current ? "❯" : "+"} ${pad(name, nameWidth)}  `;
+      return drawLine([[label, entry === current ? "cyan" : "dim"], [detail, "dim"]], width, paint);
+    });
     return Array.from({ length: height }, (_, index) => visible[index] ?? "");
   }
 
-  #preview(width: number): Span[][] {
-    const row = this.selection.current;
-    if (!row) return [[["No worktree matches.", "dim"]]];
+  #describeCurrent(width: number): Span[][] {
+    const entry = this.#selection.current;
+    if (!entry) return [[["No worktree matches. Ctrl-O creates one of this name.", "dim"]]];
+    const title: Span[] = entry.kind === "worktree"
+      ? [[cut(withTilde(entry.row.path), width, "start"), "bold"]]
+      : [["Enter makes a worktree for it.", "bold"]];
+    if (entry.kind === "pull-request") return [title, ...describePullRequest(entry.pullRequest)];
+    const previews = this.#previews;
     // One at a time, so that holding an arrow down does not start git for every row that it passes.
-    if (!this.#previews.has(row) && !this.#isPreviewing) {
+    if (!previews.has(entry) && !this.#isPreviewing) {
       this.#isPreviewing = true;
-      this.source.preview(row).then(describe, (): Span[][] => [[["  git cannot read this worktree.", "dim"]]])
+      this.preview(entry, this.#mode).then(describePreview, (): Span[][] => [[["  git cannot read this.", "dim"]]])
         .then((lines) => {
-          this.#previews.set(row, lines);
+          previews.set(entry, lines);
           this.#isPreviewing = false;
-          this.#refresh();
+          this.refresh();
         });
     }
-    return [[[cut(withTilde(row.path), width, "start"), "bold"]], ...this.#previews.get(row) ?? []];
+    const lines = previews.get(entry) ?? [];
+    this.#scrolled = Math.min(this.#scrolled, Math.max(0, lines.length - 1));
+    return [title, ...lines.slice(this.#scrolled)];
   }
 }
 
-function describe({ changes, commits }: Preview): Span[][] {
-  const shown = changes.length > MOST_CHANGES ? changes.slice(0, MOST_CHANGES - 1) : changes;
-  const more: Span[] = [[`  … and ${changes.length - shown.length} more`, "dim"]];
-  return [
-    ...shown.map(({ mark, file }): Span[] => [[`  ${mark} `, mark === "U" ? "red" : "yellow"], [file]]),
-    ...shown === changes ? [] : [more],
-    ...changes.length ? [[]] : [],
-    ...commits.map(({ id, subject }): Span[] => [[`  ${id} `, "dim"], [subject]]),
-  ];
+function searchText(entry: Entry): string {
+  if (entry.kind === "branch") return entry.name;
+  if (entry.kind === "pull-request") return `#${entry.pullRequest.number} ${entry.pullRequest.title}`;
+  const { name, branch, pullRequest } = entry.row;
+  return [...new Set([name, branch ?? name]), ...typeof pullRequest === "object" ? [`#${pullRequest.number}`] : []]
+    .join(" ");
 }

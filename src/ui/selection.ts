@@ -7,7 +7,12 @@ export class Selection<T> {
   #index = 0;
   #top = 0;
 
-  constructor(private readonly items: readonly T[], private readonly textOf: (item: T) => string) {
+  /** An item with a `weightOf` below 1 must match that much better to come first. */
+  constructor(
+    public items: readonly T[],
+    private readonly textOf: (item: T) => string,
+    private readonly weightOf: (item: T) => number = () => 1,
+  ) {
     this.matches = items;
   }
 
@@ -19,9 +24,17 @@ export class Selection<T> {
   filter(query: string): void {
     if (query.trim() === this.#query) return;
     this.#query = query.trim();
-    const options = { key: this.textOf, threshold: 0, limit: this.items.length };
-    this.matches = this.#query ? fuzzysort.go(this.#query, this.items, options).map(({ obj }) => obj) : this.items;
+    this.#match();
     this.#index = 0;
+  }
+
+  /** Changes the items under the user's hands, so the current one stays current, or else its place does. */
+  replace(items: readonly T[]): void {
+    const { current } = this;
+    this.items = items;
+    this.#match();
+    const kept = this.matches.findIndex((item) => item === current);
+    this.#index = kept >= 0 ? kept : Math.max(0, Math.min(this.#index, this.matches.length - 1));
   }
 
   /** Past either end, it goes round. */
@@ -34,5 +47,12 @@ export class Selection<T> {
     const lastTop = Math.max(0, this.matches.length - height);
     this.#top = Math.min(Math.max(this.#top, this.#index - height + 1), this.#index, lastTop);
     return this.matches.slice(this.#top, this.#top + height);
+  }
+
+  #match(): void {
+    const options = { key: this.textOf, threshold: 0, limit: this.items.length };
+    this.matches = !this.#query ? this.items : fuzzysort.go(this.#query, this.items, options)
+      .map(({ obj, score }) => ({ item: obj, score: score * this.weightOf(obj) }))
+      .sort((a, b) => b.score - a.score).map(({ item }) => item);
   }
 }

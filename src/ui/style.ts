@@ -13,15 +13,24 @@ const CODES = {
 };
 
 export type Style = keyof typeof CODES;
-export type Paint = (style: Style | null | undefined, text: string) => string;
+export type Paint = (style: Style | null | undefined, text: string, url?: string) => string;
 
 export function hasColor(stream: Stream): boolean {
   return display.color && !Deno.env.get("NO_COLOR") && isCapable(stream);
 }
 
+/** A terminal without links ignores their codes, except for the few that are named here. */
+function hasLinks(stream: Stream): boolean {
+  const forced = Deno.env.get("FORCE_HYPERLINK");
+  return forced ? forced !== "0" : hasColor(stream) && !/^(linux|vt\d|cons|eterm)/.test(Deno.env.get("TERM") ?? "");
+}
+
 /** Colours text for `stream`, or leaves it plain where colour is not wanted. */
 export function painter(stream: Stream): Paint {
   const enabled = hasColor(stream);
-  return (style, text) =>
-    style && text && (enabled || style === "cursor") ? `\x1b[${CODES[style][0]}m${text}\x1b[${CODES[style][1]}m` : text;
+  return (style, text, url) => {
+    if (url && /^https?:\/\/[!-~]+$/.test(url) && hasLinks(stream)) text = `\x1b]8;;${url}\x1b\\${text}\x1b]8;;\x1b\\`;
+    if (!style || !text || !(enabled || style === "cursor")) return text;
+    return `\x1b[${CODES[style][0]}m${text}\x1b[${CODES[style][1]}m`;
+  };
 }

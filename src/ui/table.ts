@@ -2,8 +2,8 @@ import type { Paint, Style } from "./style.ts";
 import { printable } from "./terminal.ts";
 import { cut, widthOf } from "./width.ts";
 
-/** Text in one style. A cell is a list of these; `extra` ones at its end are left out rather than cut. */
-export type Span = [text: string, style?: Style | null, extra?: boolean];
+/** Text in one style, which may link to `url`. A cell is a list of these; `extra` ones at its end are left out rather than cut. */
+export type Span = [text: string, style?: Style | null, extra?: boolean, url?: string];
 
 export interface Column {
   title: string;
@@ -12,6 +12,8 @@ export interface Column {
   /** Columns get spare room in this order, and are left out in the opposite one. Rank 0 always stays. */
   rank: number;
   cutAt?: "start" | "middle" | "end";
+  /** It is left out before any column of an earlier rank is cut. */
+  yields?: boolean;
 }
 
 const GAP = "  ";
@@ -26,7 +28,8 @@ export function layOutTable(columns: Column[], rows: Span[][][], width: number, 
   }).filter(({ index }) => table.slice(1).some((row) => cellWidth(row[index]))).sort((a, b) => a.rank - b.rank);
 
   const spare = (): number => width + GAP.length - shown.reduce((sum, column) => sum + column.width + GAP.length, 0);
-  while (spare() < 0 && shown.at(-1)?.rank) shown.pop();
+  const lacking = (): number => shown.slice(0, -1).reduce((sum, column) => sum + column.natural - column.width, 0);
+  while (shown.at(-1)?.rank && spare() < (shown.at(-1)?.yields ? lacking() : 0)) shown.pop();
   while (spare() < 0 && shown.some((column) => column.width > 1)) {
     shown.reduce((a, b) => b.width > a.width ? b : a).width--;
   }
@@ -62,9 +65,9 @@ function drawCell(cell: Span[], width: number, cutAt: Column["cutAt"], paint: Pa
   }
   let room = width;
   let drawn = "";
-  for (const [text, style] of spans) {
+  for (const [text, style, , url] of spans) {
     const fitted = cut(text, room, cutAt);
-    drawn += paint(style, fitted);
+    drawn += paint(style, fitted, url);
     room -= widthOf(fitted);
     if (fitted !== text) break;
   }

@@ -1,80 +1,69 @@
 import { shortId } from "../git/refs.ts";
 import type { WorktreeStatus } from "../status/worktree_status.ts";
-import { age, withTilde } from "./format.ts";
-import type { Paint, Style } from "./style.ts";
-import { type Column, layOutTable, type Span } from "./table.ts";
+import type { Paint } from "./style.ts";
+import { type Column, layOutTable } from "./table.ts";
 import { printable } from "./terminal.ts";
 import { pad, widthOf } from "./width.ts";
+import { type Cells, cellsOf, type Row, urgencyOf } from "./worktree_cells.ts";
 
-/** A worktree whose status may still be on its way. */
-export interface Row extends Pick<WorktreeStatus, "name" | "path" | "branch" | "current"> {
-  /** The branch under whose row it belongs, if it is part of a stack. */
-  parent?: string | null;
-  status?: WorktreeStatus;
-}
-
-const STATE_STYLES: [RegExp, Style][] = [
-  [/^(broken|conflicted|incomplete|prunable|\w[\w-]*ing)$/, "red"],
-  [/^(dirty|unpushed|unsaved|gone)/, "yellow"],
-  [/^merged/, "green"],
-  [/^(locked|detached)/, "magenta"],
-];
-
-type ColumnName = "name" | "state" | "sync" | "age" | "path";
-
-/** Names and states keep their share of any width; the path is the first to go. */
-export function columnsFor(width: number): Record<ColumnName, Column> {
+/** Names and states keep their share of any width. The path is left out before anything is cut. */
+function columnsFor(width: number, isFull: boolean): Record<keyof Cells, Column> {
   return {
-    name: { title: "  NAME", least: width * 0.4, rank: 0 },
-    state: { title: "STATE", least: width * 0.25, rank: 0, cutAt: "end" },
-    sync: { title: "SYNC", least: 12, rank: 1 },
-    age: { title: "AGE", least: 4, rank: 2 },
-    path: { title: "PATH", least: 20, rank: 3, cutAt: "start" },
+    name: { title: "  NAME", least: width * (isFull ? 0.25 : 0.4), rank: 0 },
+    state: { title: "STATE", least: Math.min(14, width * 0.25), rank: 0, cutAt: "end" },
+    sync: { title: "SYNC", least: 12, rank: 2 },
+    base: { title: "BASE", least: 12, rank: 3 },
+    lines: { title: "LINES", least: 16, rank: 4 },
+    pullRequest: { title: "PR", least: 13, rank: 1, cutAt: "end" },
+    age: { title: "AGE", least: 4, rank: 5 },
+    path: { title: "PATH", least: 20, rank: 6, cutAt: "start", yields: true },
   };
 }
 
-/** The cells of a row, by column. The branch follows the name only where the two differ. */
-export function cellsOf({ name, branch, path, current, status }: Row, indent = ""): Record<ColumnName, Span[]> {
-  const styleOf = (word: string): Style => STATE_STYLES.find(([pattern]) => pattern.test(word))?.[1] ?? "dim";
-  // The quiet words come last, so that they are the first to give way.
-  const words = status?.states.filter((word) => !/^(ahead|behind) /.test(word))
-    .sort((a, b) => Number(styleOf(a) === "dim") - Number(styleOf(b) === "dim"));
-  const sync = [status?.ahead ? `↑${status.ahead}` : "", status?.behind ? `↓${status.behind}` : ""];
-  const checkedOut = branch ?? shortId(status?.head ?? "");
-  return {
-    name: [
-      [current ? "* " : "  ", "green"],
-      [indent, "dim"],
-      [name, current ? "bold" : null],
-      [checkedOut && checkedOut !== name ? ` [${checkedOut}]` : "", "dim"],
-    ],
-    state: words?.map((word, index): Span => [index ? `, ${word}` : word, styleOf(word), index > 0]) ?? [["…", "dim"]],
-    sync: [[sync.filter(Boolean).join(" "), "cyan"]],
-    age: [[status ? age(status.lastUsed) : "", "dim"]],
-    path: [[withTilde(path), "dim"]],
-  };
+/** The titles, and one line for each row of cells. Every list of worktrees is drawn by this. */
+export function drawCells(rows: Partial<Cells>[], width: number, paint: Paint): string[] {
+  const columns = columnsFor(width, rows.some(({ base }) => base?.length));
+  const names = Object.keys(columns) as (keyof Cells)[];
+  return layOutTable(Object.values(columns), rows.map((row) => names.map((name) => row[name] ?? [])), width, paint);
 }
 
-/** The table that a terminal gets, with the children of a stack under their parent. */
+/** The table that a terminal gets. A path that only repeats the name is shown only where all fits whole. */
 export function worktreeTable(rows: Row[], width: number, paint: Paint): string[] {
-  const placed = new Map<Row, string>();
-  const place = (row: Row, indent: string, below: string): void => {
-    if (placed.has(row)) return;
-    placed.set(row, indent);
-    const children = rows.filter((other) => other.parent && other.parent === row.branch && !placed.has(other));
-    children.forEach((child, index) =>
-      index < children.length - 1 ? place(child, `${below}├ `, `${below}│ `) : place(child, `${below}└ `, `${below}  `)
-    );
-  };
-  const branches = new Set(rows.map(({ branch }) => branch));
-  // The second pass takes what the first cannot reach: bases that form a circle.
-  for (const row of [...rows.filter(({ parent }) => !parent || !branches.has(parent)), ...rows]) place(row, "", "");
-  return layOutTable(
-    Object.values(columnsFor(width)),
-    [...placed].map(([row, indent]) => Object.values(cellsOf(row, indent))),
+  const placed = [...arrange(rows)].map(([row, indent]) => ({ row, cells: cellsOf(row, indent) }));
+  const whole = drawCells(placed.map(({ cells }) => cells), Infinity, (_, text) => text);
+  const fits = whole.every((line) => widthOf(line) <= width);
+  return drawCells(
+    placed.map(({ row, cells }) => fits || !row.usualPlace ? cells : { ...cells, path: [] }),
     width,
     paint,
   );
+}
+
+/**
+ * The rows in order, each with its indent: the children of a stack under their parent, and after the default branch
+ * the stacks that need the user most. While a status is still to come, no row changes its place.
+ */
+function arrange(rows: Row[]): Map<Row, string> {
+  const seen = new Set<Row>();
+  const stackOf = (row: Row, indent = "", below = ""): [Row, string][] => {
+    if (seen.has(row)) return [];
+    seen.add(row);
+    const children = rows.filter((other) => other.parent && other.parent === row.branch && !seen.has(other));
+    const above = children.flatMap((child, index) =>
+      index < children.length - 1
+        ? stackOf(child, `${below}├ `, `${below}│ `)
+        : stackOf(child, `${below}└ `, `${below}  `)
+    );
+    return [[row, indent], ...above];
+  };
+  const branches = new Set(rows.map(({ branch }) => branch));
+  // The second pass takes what the first cannot reach: bases that form a circle.
+  const stacks = [...rows.filter(({ parent }) => !parent || !branches.has(parent)), ...rows].map((row) => stackOf(row));
+  const isSettled = rows.every(({ status }) => status);
+  const rankOf = (stack: [Row, string][]): number =>
+    isSettled ? Math.min(...stack.map(([row]) => row.isDefault ? -1 : urgencyOf(row))) : 0;
+  const ranked = stacks.filter(({ length }) => length).map((stack) => ({ stack, rank: rankOf(stack) }));
+  return new Map(ranked.sort((a, b) => a.rank - b.rank).flatMap(({ stack }) => stack));
 }
 
 /** What a pipe gets: one whole line each. */

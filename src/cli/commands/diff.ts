@@ -47,6 +47,7 @@ async function diff(query: string | undefined, format: string[], forGit: string[
   const { name, path, branch, current } = worktree;
   const [fork] = await findForks(repo, [worktree]);
   if (!fork) return;
+  if (fork.fault) throw new GwError(fork.fault.code, fork.fault.message, fork.fault.hint);
   if (fork.head && !fork.forkedAt) note(`'${name}' shares no commit with its base, so all its files count as new.`);
   using scratch = openScratch(repo);
   const { args, options } = await prepareDiff(scratch, fork);

@@ -1,18 +1,19 @@
 import { git } from "../../git/run.ts";
-import { branchSetting } from "../../repository/branch_config.ts";
 import type { Repository } from "../../repository/repository.ts";
-import { judgeWithProgress, judgeWorktrees } from "../../status/judge.ts";
 import { type ListOptions, listWorktrees } from "../../status/list.ts";
-import { hasFilters, passesFilters } from "../../status/states.ts";
+import { hasFilters } from "../../status/states.ts";
 import { GwError } from "../../sys/errors.ts";
+import { withProgress } from "../../sys/reporter.ts";
 import { LiveLines } from "../../ui/live.ts";
-import { note, print, printRaw } from "../../ui/messages.ts";
+import { note, print, printRaw, warn } from "../../ui/messages.ts";
 import { painter } from "../../ui/style.ts";
 import { display, isCapable, printable, terminalSize } from "../../ui/terminal.ts";
-import { type Row, worktreeLines, worktreeTable } from "../../ui/worktree_table.ts";
+import type { Row } from "../../ui/worktree_cells.ts";
+import { worktreeLines, worktreeTable } from "../../ui/worktree_table.ts";
 import { declare, type Parent } from "../declare.ts";
 import { withFilters } from "../flags/filters.ts";
 import { changeFolder, respond } from "../invocation.ts";
+import { fillRows, passingRows, rowsOf, type TableOptions, whyEmpty } from "../list/rows.ts";
 import { open } from "../open.ts";
 
 export function declareList(program: Parent): void {
@@ -20,14 +21,20 @@ export function declareList(program: Parent): void {
     group: "Everyday",
     summary: "Show the worktrees and how they stand",
     description:
-      "Show every worktree with its state: a table on a terminal, one whole line each in a pipe. The table marks the " +
-      "current one with a star, counts the commits ahead of (↑) and behind (↓) the upstream, and gives the time " +
-      "since the last use. Filters combine.",
-    examples: [["gw list", "see what is open"], ["gw list --merged --clean --json", "finished work, for a script"]],
+      "Show every worktree with its state: a table on a terminal, one whole line each in a pipe. The table puts those " +
+      "that need you first, marks the current one with a star, and counts the commits to push (↑) and to pull (↓). " +
+      "Filters combine.",
+    examples: [
+      ["gw list", "see what is open"],
+      ["gw list --full --watch", "keep an eye on sizes, conflicts and pull requests"],
+      ["gw list --merged --clean --json", "finished work, for a script"],
+    ],
     completes: ["files"],
   }))
     .alias("ls")
     .argument("[path]", "a folder of another repository")
+    .option("--full", "compare each with its base, and show its pull request")
+    .option("--watch", "keep the table current until you press q")
     .option("--fast", "skip everything that needs a look at the files")
     .option("--porcelain", "print git's own format")
     .action((path, options) => {
@@ -36,48 +43,44 @@ export function declareList(program: Parent): void {
     });
 }
 
-export async function list(options: ListOptions & { porcelain?: true }): Promise<void> {
-  if (options.fast && (options.dirty || options.clean)) {
-    throw new GwError("usage", "`--dirty` and `--clean` need a look at the files.", "Leave out `--fast`.");
+export async function list(options: TableOptions & { porcelain?: true; watch?: true }): Promise<void> {
+  const { full, watch, porcelain } = options;
+  const drawsTable = !display.json && !porcelain && isCapable(Deno.stdout);
+  if (options.fast && (options.dirty || options.clean || full)) {
+    throw new GwError("usage", "`--dirty`, `--clean` and `--full` need a look at the files.", "Leave out `--fast`.");
+  }
+  if (full && porcelain) {
+    throw new GwError("usage", "Git's own format has no place for `--full`.", "Use `gw list --full --json`.");
+  }
+  if (watch && !drawsTable) {
+    throw new GwError("usage", "`--watch` needs a terminal to draw the table on.", "Leave out `--watch`.");
   }
   const repo = await open();
-  if (options.porcelain && !display.json) return await printPorcelain(repo, options);
-  if (!display.json && isCapable(Deno.stdout)) return await showTable(repo, options);
+  if (watch) return await (await import("../list/watch.ts")).watchTable(repo, options);
+  if (porcelain && !display.json) return await printPorcelain(repo, options);
+  if (drawsTable) return await showTable(repo, options);
+  if (full) return await (await import("../list/full.ts")).printFullList(repo, options);
   const statuses = await listWorktrees(repo, options);
   respond(statuses, () => print(...worktreeLines(statuses)));
 }
 
-async function showTable(repo: Repository, options: ListOptions): Promise<void> {
-  const rows = new Map(repo.worktrees.map((worktree): [unknown, Row] => {
-    const base = branchSetting(repo, worktree.branch, "gwBase");
-    return [worktree, { ...worktree, parent: base === repo.defaultBranch ? null : base }];
-  }));
+async function showTable(repo: Repository, options: TableOptions): Promise<void> {
+  const rows = rowsOf(repo, options);
   const render = (shown: Row[]): string[] => worktreeTable(shown, terminalSize().columns, painter(Deno.stdout));
-  const judge = async () => {
+  const fill = async (): Promise<string | null> => {
     // Rows that a filter may yet take out, and lines between those of --verbose, would only flicker.
-    if (hasFilters(options) || display.verbose) {
-      return await judgeWithProgress(repo, repo.worktrees, { fast: options.fast });
-    }
-    using live = new LiveLines(() => render([...rows.values()]));
-    return await judgeWorktrees(repo, repo.worktrees, {
-      fast: options.fast,
-      onVerdict({ worktree, status }) {
-        Object.assign(rows.get(worktree) ?? {}, { status });
-        live.refresh();
-      },
-    });
+    using live = hasFilters(options) || display.verbose ? null : new LiveLines(() => render([...rows.values()]));
+    const filling = () => fillRows(repo, rows, options, () => live?.refresh());
+    return await (live ? filling() : withProgress(repo.reporter, "Checking", filling));
   };
-  const shown = (await judge()).filter(({ status }) => passesFilters(status, options)).map(({ worktree, status }) => ({
-    ...worktree,
-    ...rows.get(worktree),
-    status,
-  }));
+  const problem = await fill();
+  const shown = passingRows(rows, options);
   if (shown.length) printRaw(`${render(shown).join("\n")}\n`);
-  else if (hasFilters(options)) note("No worktree matches.");
-  else note("There are no worktrees yet. `gw add <branch>` creates one.");
-  if (shown.some(({ status }) => status.prunable)) {
+  else note(whyEmpty(options));
+  if (shown.some(({ status }) => status?.prunable)) {
     note("A prunable worktree's folder is gone: `gw repair` finds a moved one, and `gw prune` clears the record.");
   }
+  if (problem) warn(problem);
 }
 
 async function printPorcelain(repo: Repository, options: ListOptions): Promise<void> {

@@ -1,32 +1,93 @@
 import type { Removal, RemovalPlan, Skipped } from "../../operations/remove/plan.ts";
+import type { Worktree } from "../../repository/worktrees.ts";
+import { describeState, describeUnsaved } from "../../status/describe.ts";
+import type { Unsaved } from "../../status/facts.ts";
+import type { Verdict } from "../../status/judge.ts";
+import { statesOf } from "../../status/states.ts";
 import { count } from "../../sys/words.ts";
 import { ago } from "../../ui/format.ts";
-import { printable } from "../../ui/terminal.ts";
+import { clearProgress } from "../../ui/progress.ts";
+import { type Paint, painter } from "../../ui/style.ts";
+import { isCapable, printable, type Stream, terminalSize, write } from "../../ui/terminal.ts";
 import { pad, widthOf } from "../../ui/width.ts";
+import { cellsOf } from "../../ui/worktree_cells.ts";
+import { drawCells } from "../../ui/worktree_table.ts";
+import { wrap } from "../../ui/wrap.ts";
 
-export function describeRemoval({ status, deleteBranch, remoteBranch, worktree }: Removal): string {
+export function describeRemoval(removal: Removal): string {
+  const { status, worktree } = removal;
   return [
     worktree.missing ? "its folder is gone" : `used ${ago(status.lastUsed)}`,
-    ...status.states.filter((word) => ["merged", "gone", "new"].includes(word)),
+    ...statesOf(status).filter(({ kind }) => kind === "merged" || kind === "gone" || kind === "new").map(describeState),
     ...status.unsaved,
-    ...deleteBranch ? [remoteBranch ? `with its branch, also on ${remoteBranch.remote}` : "with its branch"] : [],
+    ...branchNote(removal),
   ].join(", ");
 }
 
-export function describeRemovalPlan({ removals, skipped, options }: RemovalPlan, verb: string): string[] {
+function branchNote({ deleteBranch, remoteBranch }: Removal): string[] {
+  return deleteBranch ? [remoteBranch ? `with its branch, also on ${remoteBranch.remote}` : "with its branch"] : [];
+}
+
+/** Shows a plan on `stream`, whatever `--quiet` says: as a table on a terminal, and as whole lines in a pipe. */
+export function showRemovalPlan(plan: RemovalPlan, verb: string, stream: Stream): void {
+  clearProgress();
+  const lines = isCapable(stream)
+    ? drawRemovalPlan(plan, verb, stream)
+    : describeRemovalPlan(plan, verb).map(printable);
+  write(stream, `${lines.join("\n")}\n`);
+}
+
+export function describeRemovalPlan(plan: RemovalPlan, verb: string): string[] {
+  const { removals, skipped } = plan;
   const width = Math.min(32, Math.max(...[...removals, ...skipped].map(({ worktree }) => widthOf(worktree.name))));
-  const rows = <T extends Removal | Skipped>(title: string, items: T[], text: (item: T) => string): string[] =>
-    items.length
-      ? [title, ...items.map((item) => `  ${pad(printable(item.worktree.name), width)}  ${text(item)}`)]
-      : [];
+  const line = ({ name }: Worktree, text: string): string => `  ${pad(printable(name), width)}  ${text}`;
   return [
-    ...removals.length ? [] : ["Nothing to remove."],
-    ...rows(
-      `${verb} ${count(removals.length, "worktree")}${options.purge ? " for good, skipping the trash" : ""}:`,
-      removals,
-      describeRemoval,
-    ),
-    ...rows(`Skipping ${skipped.length}:`, skipped, ({ reason }) => reason),
+    heading(plan, verb),
+    ...removals.map((removal) => line(removal.worktree, describeRemoval(removal))),
+    ...skipped.length ? [`Skipping ${skipped.length}:`] : [],
+    ...skipped.map(({ worktree, reason }) => line(worktree, reason)),
     ...removals.flatMap(({ notes }) => notes),
+  ];
+}
+
+function heading({ removals, options }: RemovalPlan, verb: string): string {
+  const how = options.purge ? " for good, skipping the trash" : "";
+  return removals.length ? `${verb} ${count(removals.length, "worktree")}${how}:` : "Nothing to remove.";
+}
+
+/** The table of `gw list`. What its columns cannot say stands beside or below a row, and is never cut. */
+function drawRemovalPlan(plan: RemovalPlan, verb: string, stream: Stream): string[] {
+  const [{ columns }, paint] = [terminalSize(), painter(stream)];
+  const details = (unsaved: Unsaved[], shown: Unsaved["kind"][]): string[] =>
+    unsaved.filter(({ kind }) => !shown.includes(kind)).map(describeUnsaved);
+  const rows = [
+    ...plan.removals.map((removal) => ({
+      cells: cellsOf({ ...removal.status, status: removal.status }),
+      remark: [...branchNote(removal), ...details(removal.unsaved, ["operation", "unpushed"])].join("; "),
+    })),
+    ...plan.skipped.map(({ worktree, verdict, reason }: Skipped & { verdict?: Verdict }) => ({
+      cells: { ...cellsOf({ ...worktree, status: verdict?.status }), ...verdict ? {} : { state: [] } },
+      remark: verdict ? details(verdict.unsaved, ["operation", "unpushed", "dirty"]).join("; ") : reason,
+    })),
+  ];
+  const draw = (paint: Paint) => drawCells(rows.map(({ cells }) => ({ ...cells, path: [] })), columns, paint);
+  const [[titles = "", ...drawn], plain] = [draw(paint), draw((_, text) => text)];
+  const end = Math.max(...plain.map(widthOf)) + 2;
+  const lines = rows.map(({ cells, remark }, index) => {
+    const [line = "", used] = [drawn[index], widthOf(plain[index + 1] ?? "")];
+    if (!remark) return [line];
+    // A row that has only its name lends the other columns to the remark.
+    const start = cells.age.some(([text]) => text) ? end : Math.max(used + 2, plain[0]?.indexOf("STATE") ?? 0);
+    const text = printable(remark);
+    if (start + widthOf(text) <= columns) return [line + " ".repeat(start - used) + paint("dim", text)];
+    return [line, ...wrap(`    ${text}`, columns, 4, widthOf).map((part) => paint("dim", part))];
+  });
+  const { length } = plan.removals;
+  return [
+    paint("bold", heading(plan, verb)),
+    ...length ? [titles, ...lines.slice(0, length).flat()] : [],
+    ...plan.skipped.length ? [paint("bold", `Skipping ${plan.skipped.length}:`)] : [],
+    ...lines.slice(length).flat(),
+    ...plan.removals.flatMap(({ notes }) => notes).flatMap((text) => wrap(printable(text), columns, 2, widthOf)),
   ];
 }

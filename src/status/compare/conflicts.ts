@@ -53,7 +53,8 @@ async function readWork(repo: Repository, scratch: Scratch): Promise<Work[]> {
   const readCommits = async () => {
     const forks = await findForks(repo, repo.worktrees);
     const { landings } = await findUnpushed(repo, forks.flatMap(({ head, ahead }) => head && ahead ? [head] : []), []);
-    const work = forks.flatMap(({ worktree, head, forkedAt }) => {
+    const work = forks.flatMap(({ worktree, head, forkedAt, fault }) => {
+      if (fault) repo.reporter.warn(`'${worktree.name}' is left out: ${fault.message}`, fault.hint);
       if (!head || !forkedAt) return [];
       // Commits that were squashed or rebased into the default branch have landed already.
       return [{ worktree, tip: head, forkedAt: landings.get(head) === "rewritten" ? head : forkedAt }];

@@ -1,9 +1,10 @@
 import { type Commit, commitsOutside, reachable } from "../../git/commits.ts";
 import { isAncestor } from "../../git/refs.ts";
-import { askGit, fields } from "../../git/run.ts";
+import { askGit } from "../../git/run.ts";
 import { branchSetting } from "../../repository/branch_config.ts";
 import { headOf, remoteTip, type Repository, tipsOf } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
+import { type Failure, toFailure } from "../../sys/errors.ts";
 import { LOCAL_JOBS, mapParallel } from "../../sys/parallel.ts";
 
 /** The branch that a worktree is compared with. */
@@ -24,6 +25,8 @@ export interface Fork {
   rewritten: boolean;
   /** How many commits are its own. */
   ahead: number;
+  /** Why git could not tell. */
+  fault?: Failure;
 }
 
 /** The recorded base while that exists, else the default branch. */
@@ -46,30 +49,33 @@ export async function newestTip(repo: Repository, { name, tips: [local, remote] 
   return await isAncestor(repo.root, usual, other) ? other : usual;
 }
 
-/** Finds the fork of each worktree, with one git call for all that have the same base. */
+/** Finds the fork of each worktree, in order, with one git call for all that have the same base. */
 export async function findForks(repo: Repository, worktrees: Worktree[]): Promise<Fork[]> {
-  const all = worktrees.map((worktree) => ({ worktree, head: headOf(repo, worktree), base: baseOf(repo, worktree) }));
-  const groups = Map.groupBy(all, ({ base }) => base.tips.join());
-  const graphs = new Map(
-    await mapParallel([...groups], LOCAL_JOBS, async ([key, group]) => {
-      const tips = fields(key, ",");
-      const heads = group.flatMap(({ head }) => head && !tips.includes(head) ? [head] : []);
-      return [key, await commitsOutside(repo.root, heads, tips)] as const;
-    }),
-  );
-  return await mapParallel(all, LOCAL_JOBS, async (one) => ({
-    ...one,
-    ...await locate(repo, one, graphs.get(one.base.tips.join()) ?? new Map()),
-  }));
+  const forks = worktrees.map((worktree): Fork => {
+    const unknown = { forkedAt: null, rewritten: false, ahead: 0 };
+    return { worktree, head: headOf(repo, worktree), base: baseOf(repo, worktree), ...unknown };
+  });
+  const locateAll = async (group: Fork[]): Promise<void> => {
+    const tips = group[0]?.base.tips ?? [];
+    const heads = group.flatMap(({ head }) => head && !tips.includes(head) ? [head] : []);
+    try {
+      const graph = await commitsOutside(repo.root, heads, tips);
+      await mapParallel(group, LOCAL_JOBS, (fork) => locate(repo, fork, graph));
+    } catch (error) {
+      const fault = toFailure(error);
+      // One damaged branch fails the call for all, so ask again for each.
+      if (group.length > 1) await mapParallel(group, LOCAL_JOBS, (fork) => locateAll([fork]));
+      else group.forEach((fork) => fork.fault = fault);
+    }
+  };
+  await mapParallel([...Map.groupBy(forks, ({ base }) => base.tips.join()).values()], LOCAL_JOBS, locateAll);
+  return forks;
 }
 
-/** `graph` holds the commits that the base does not have. */
-async function locate(
-  repo: Repository,
-  { worktree: { branch }, head }: Pick<Fork, "worktree" | "head">,
-  graph: Map<string, Commit>,
-): Promise<Pick<Fork, "forkedAt" | "rewritten" | "ahead">> {
-  if (!head) return { forkedAt: null, rewritten: false, ahead: 0 };
+/** Fills in `fork`. `graph` holds the commits that its base does not have. */
+async function locate(repo: Repository, fork: Fork, graph: Map<string, Commit>): Promise<void> {
+  const { worktree: { branch }, head } = fork;
+  if (!head) return;
   const outside = reachable(graph, head);
   // The old commits of a base that was amended, rebased or squashed are still not the worktree's own.
   const recorded = branchSetting(repo, branch, "gwBase") && branchSetting(repo, branch, "gwBaseCommit");
@@ -78,6 +84,7 @@ async function locate(
   const own = outside.filter((commit) => !inherited.has(commit));
   const ids = new Set(own.map(({ id }) => id));
   const below = new Set(own.length ? own.flatMap(({ parents }) => parents).filter((id) => !ids.has(id)) : [head]);
-  const forkedAt = below.size > 1 ? await askGit(repo.root, ["merge-base", head, ...below]) : [...below][0] ?? null;
-  return { forkedAt, rewritten: forkedAt === former, ahead: own.length };
+  fork.forkedAt = below.size > 1 ? await askGit(repo.root, ["merge-base", head, ...below]) : [...below][0] ?? null;
+  fork.rewritten = fork.forkedAt === former;
+  fork.ahead = own.length;
 }

@@ -17,7 +17,7 @@ test("the picker shows states and a preview, follows the keys, and works inside 
   const terminal = await Terminal.open(sandbox, { cwd: repo.path, columns: 80, rows: 20 });
 
   await terminal.start(`picked=$(gw find) && echo "picked $picked"`);
-  await terminal.waitFor(/❯ app \[main\][^]*feat\/auth +dirty, unpushed 2 +now/);
+  await terminal.waitFor(/❯ app \[main\][^]*feat\/auth +dirty +↑2 +now/);
   await terminal.press("Down");
   await terminal.waitFor(/❯ feat\/auth[^]*\? draft.txt\n\n +\w{7} Sneak \\x1b\[2J in\n +\w{7} Change login.js/);
   for (const [key, reached] of [["Tab", "feat/search"], ["C-n", "日本語"], ["Down", "app"], ["BTab", "日本語"]]) {
@@ -35,9 +35,9 @@ test("the picker shows states and a preview, follows the keys, and works inside 
   await terminal.waitFor(/Go to: fsch +1\/4\n❯ feat\/search/);
 
   await terminal.resize(30, 6);
-  await terminal.waitFor(/^Go to: fsch.*\n❯ feat.*rch +new.*\n\n\n─{30}\n↑↓ move.*…$/);
+  await terminal.waitFor(/^Go to: fsch.*\n❯ feat.*rch +new.*\n\n\n─{11} status diff log ──\n↑↓ move.*…$/);
   await terminal.resize(100, 20);
-  await terminal.waitFor(/\n─{100}\n.*feat\/search\n +\w{7} Start/);
+  await terminal.waitFor(/\n─{81} status diff log ──\n.*feat\/search\n +\w{7} Start/);
   await terminal.press("Enter");
   assert.deepEqual(await terminal.ended(), { code: 0, text: `picked ${repo.place("feat/search").path}` });
 });

@@ -1,0 +1,82 @@
+import { branchSetting } from "../../repository/branch_config.ts";
+import { defaultBase } from "../../repository/discover.ts";
+import type { Repository } from "../../repository/repository.ts";
+import type { Worktree } from "../../repository/worktrees.ts";
+import { judgeWorktrees } from "../../status/judge.ts";
+import type { ListOptions } from "../../status/list.ts";
+import { hasFilters, passesFilters } from "../../status/states.ts";
+import { realPath } from "../../sys/files.ts";
+import { allFinished } from "../../sys/parallel.ts";
+import { join } from "../../sys/path.ts";
+import type { Row } from "../../ui/worktree_cells.ts";
+
+export interface TableOptions extends ListOptions {
+  full?: boolean;
+}
+
+/** `ignored` is what git ignores in the worktree, once it has been judged. */
+export type Rows = Map<Worktree, Row & { ignored?: string[] }>;
+
+/** A row for each worktree, with what is known without asking git. */
+export function rowsOf(repo: Repository, { full }: TableOptions = {}): Rows {
+  const folder = realPath(defaultBase(repo.workspace));
+  return new Map(repo.worktrees.map((worktree) => {
+    const { name, path, branch, current, main } = worktree;
+    const base = branchSetting(repo, branch, "gwBase");
+    const pending = full ? "pending" : undefined;
+    return [worktree, {
+      ...{ name, path, branch, current },
+      parent: base === repo.defaultBranch ? null : base,
+      isDefault: branch !== null && branch === repo.defaultBranch,
+      usualPlace: main || path === join(folder, name),
+      comparison: pending,
+      pullRequest: pending,
+    }];
+  }));
+}
+
+/** Fills in `rows`, and calls `changed` as answers come. Gives the line that says why pull requests are missing. */
+export async function fillRows(
+  repo: Repository,
+  rows: Rows,
+  options: TableOptions,
+  changed: () => void = () => {},
+): Promise<string | null> {
+  const [, problem] = await allFinished([
+    fillFromGit(repo, rows, options, changed),
+    options.full
+      ? import("./pull_requests.ts").then(({ fillPullRequests }) => fillPullRequests(repo, rows, changed))
+      : null,
+  ]);
+  return problem;
+}
+
+/** The part of `fillRows` that stays offline. */
+export async function fillFromGit(
+  repo: Repository,
+  rows: Rows,
+  { fast, full }: TableOptions,
+  changed: () => void,
+): Promise<void> {
+  const worktrees = [...rows.keys()];
+  const update = (worktree: Worktree, facts: Partial<Row> & { ignored?: string[] }): void => {
+    Object.assign(rows.get(worktree) ?? {}, facts);
+    changed();
+  };
+  await judgeWorktrees(repo, worktrees, {
+    fast,
+    onVerdict: ({ worktree, status, ignored }) => update(worktree, { status, ignored }),
+  });
+  if (!full) return;
+  const { compareWithBase } = await import("../../status/compare/with_base.ts");
+  await compareWithBase(repo, worktrees, (worktree, comparison) => update(worktree, { comparison }));
+}
+
+/** A row without a status passes only when there is no filter. */
+export function passingRows(rows: Rows, options: TableOptions): Row[] {
+  return [...rows.values()].filter(({ status }) => status ? passesFilters(status, options) : !hasFilters(options));
+}
+
+export function whyEmpty(options: TableOptions): string {
+  return hasFilters(options) ? "No worktree matches." : "There are no worktrees yet. `gw add <branch>` creates one.";
+}
