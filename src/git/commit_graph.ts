@@ -1,4 +1,6 @@
+import { readText } from "../sys/files.ts";
 import { type Commit, rangeInput, reachable, walk } from "./commits.ts";
+import { fields } from "./run.ts";
 
 /** The recent part of history, in memory. */
 export interface CommitGraph {
@@ -42,6 +44,11 @@ export async function readCommitGraph(
     // Wrong dates make a page repeat commits, which must not keep the next from getting further.
     limit = Math.min(limit * 6, LARGEST_PAGE) + expected - commits.size;
   }
+}
+
+/** The commits at which a shallow clone's history is cut off. */
+export function readShallowCommits(commonDir: string): string[] {
+  return fields(readText(`${commonDir}/shallow`) ?? "");
 }
 
 function arrange(commits: Map<string, Commit>, targets: string[]): CommitGraph {

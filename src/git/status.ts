@@ -1,4 +1,8 @@
-import { fields, git } from "./run.ts";
+import { toFailure } from "../sys/errors.ts";
+import { attempt, exists, readText } from "../sys/files.ts";
+import { writeAtomic } from "../sys/write_atomic.ts";
+import { deleteIndexCopies, ensureIndexCopy, indexCopyPath, stampOf } from "./index_copy.ts";
+import { fields, gitFailure, type GitOptions, tryGit } from "./run.ts";
 
 /** What `git status` found, as paths from the worktree's top. A whole folder ends in a slash. */
 export interface FileStatus {
@@ -7,24 +11,65 @@ export interface FileStatus {
   conflicted: string[];
   untracked: string[];
   ignored: string[];
+  /** Git only warns of a folder that it cannot read, and lists nothing in it. */
+  hasWarned?: true;
 }
 
 /**
  * Reads the state of the worktree whose top is `path`, whatever the user's `status.*` settings say, and takes no lock.
  * A submodule counts when its commit differs; with `intoSubmodules`, also when its files do.
  */
-export async function readStatus(path: string, intoSubmodules = false): Promise<FileStatus> {
-  const output = await git(path, [
-    "status",
-    "--porcelain=v2",
-    "-z",
-    "--no-renames",
-    "--untracked-files=normal",
-    "--ignored=matching",
-    `--ignore-submodules=${intoSubmodules ? "none" : "dirty"}`,
+export function readStatus(path: string, intoSubmodules = false): Promise<FileStatus> {
+  return runStatus(path, ["--ignored=matching", `--ignore-submodules=${intoSubmodules ? "none" : "dirty"}`]);
+}
+
+/**
+ * As `readStatus`, but quicker from the second time on, through a copy of the index with git's untracked cache.
+ * That cache knows nothing of ignored files, so those are kept beside the copy until git finds a reason to rewrite it.
+ */
+export async function readCachedStatus(path: string, gitDir: string): Promise<FileStatus> {
+  const copy = ensureIndexCopy(gitDir);
+  if (!copy) return await readStatus(path);
+  const status = await runStatus(path, ["--ignore-submodules=dirty"], {
+    env: { GIT_INDEX_FILE: copy, GIT_OPTIONAL_LOCKS: "1" },
+    config: REFRESHING_A_COPY,
+  }).catch((error) => void toFailure(error));
+  const stamp = stampOf(copy);
+  if (!status || !stamp || copy !== indexCopyPath(gitDir)) {
+    deleteIndexCopies(gitDir);
+    return await readStatus(path);
+  }
+  const [keptFor, ...ignored] = fields(attempt(() => readText(`${copy}.ignored`)) ?? "", "\0");
+  // A lock that was left behind keeps git from rewriting it.
+  if (keptFor === stamp && !exists(`${copy}.lock`)) return { ...status, ignored };
+  const whole = await runStatus(path, ["--ignored=matching", "--ignore-submodules=dirty"], {
+    env: { GIT_INDEX_FILE: copy },
+  }).catch(() => null);
+  if (!whole || !exists(copy)) return await readStatus(path);
+  attempt(() => writeAtomic(`${copy}.ignored`, [stamp, ...whole.ignored].join("\0")));
+  return whole;
+}
+
+const REFRESHING_A_COPY = {
+  "core.untrackedCache": "true",
+  // The cache serves only the mode that this setting names.
+  "status.showUntrackedFiles": "normal",
+  // Writing a split index may delete the shared part that the real index needs.
+  "core.splitIndex": "false",
+  // The user's post-index-change hook is about the real index.
+  "core.hooksPath": "/dev/null",
+};
+
+async function runStatus(path: string, flags: string[], { env, config }: GitOptions = {}): Promise<FileStatus> {
+  const args = ["status", "--porcelain=v2", "-z", "--no-renames", "--untracked-files=normal"];
+  const result = await tryGit(path, [...args, ...flags], {
     // Naming .git keeps git from climbing to an enclosing repository when this one is broken.
-  ], { env: { GIT_OPTIONAL_LOCKS: "0", GIT_DIR: ".git", GIT_WORK_TREE: "." } });
-  return parseStatus(output);
+    env: { GIT_OPTIONAL_LOCKS: "0", GIT_DIR: ".git", GIT_WORK_TREE: ".", ...env },
+    config,
+    offline: true,
+  });
+  if (!result.ok) throw gitFailure(args, result);
+  return { ...parseStatus(result.stdout), ...result.stderr && { hasWarned: true } };
 }
 
 export function parseStatus(output: string): FileStatus {

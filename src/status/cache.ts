@@ -1,6 +1,6 @@
+import { readShallowCommits } from "../git/commit_graph.ts";
 import { statePath, type Workspace } from "../git/workspace.ts";
 import { attempt, readText } from "../sys/files.ts";
-import { join } from "../sys/path.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
 
 const VERSION = 2;
@@ -23,7 +23,7 @@ export class VerdictCache {
 
   constructor(workspace: Workspace) {
     this.#file = statePath(workspace, "verdicts.json");
-    this.#shallow = readText(join(workspace.gitDir, "shallow")) ?? "";
+    this.#shallow = readShallowCommits(workspace.gitDir).join();
     attempt(() => {
       const { version, shallow, sections } = JSON.parse(readText(this.#file) ?? "");
       if (version !== VERSION || shallow !== this.#shallow) return;

@@ -1,8 +1,15 @@
 // The only place that makes English of the judge's facts. It lies here because the JSON and the library show the words.
+import type { RunningProcess } from "../sys/processes.ts";
 import { count, listSome } from "../sys/words.ts";
 import type { State, Unsaved } from "./facts.ts";
 
+export function describeProcesses(processes: RunningProcess[]): string {
+  return listSome(processes.map(({ name, pid }) => `${name} (process ${pid})`), 3);
+}
+
 export function describeState(state: State): string {
+  if (state.kind === "setting-up") return "setting up";
+  if (state.kind === "setup-failed") return "setup failed";
   return "count" in state ? `${state.kind} ${state.count}` : state.kind;
 }
 
@@ -24,6 +31,8 @@ export function describeUnsaved(fact: Unsaved): string {
       return count(fact.count, "unpushed commit") + (fact.branches?.length ? ` on ${listSome(fact.branches)}` : "");
     case "only-on-remote":
       return `${count(fact.count, "commit")} only on ${fact.remote}`;
+    case "unconfirmed":
+      return `${count(fact.count, "commit")} that no remote confirms it has`;
     case "nested-repository":
       return `a nested repository in '${fact.path}'`;
     case "submodule":

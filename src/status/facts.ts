@@ -10,6 +10,8 @@ export type Unsaved =
   | { kind: "unpushed"; count: number; branches?: string[] }
   /** Commits that would go with the branch on the remote. */
   | { kind: "only-on-remote"; remote: string; count: number }
+  /** Commits that only remote-tracking branches hold, and that the remote did not confirm. */
+  | { kind: "unconfirmed"; count: number }
   | { kind: "nested-repository"; path: string }
   | { kind: "submodule"; path: string; holds: Unsaved }
   | { kind: "stash" | "linked-worktree" | "unreadable-repository" };
@@ -25,6 +27,8 @@ export type State =
       | "dirty"
       | "conflicted"
       | "unsaved"
+      | "setting-up"
+      | "setup-failed"
       | "new"
       | "unpublished"
       | "gone"

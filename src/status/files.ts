@@ -1,8 +1,9 @@
 import { gitDirOf } from "../git/git_dir.ts";
 import { type IndexEntry, readUnusualEntries, SUBMODULE_MODE } from "../git/index_file.ts";
 import { fields, git } from "../git/run.ts";
-import { type FileStatus, readStatus } from "../git/status.ts";
-import { isOccupied, lstat } from "../sys/files.ts";
+import { type FileStatus, readCachedStatus, readStatus } from "../git/status.ts";
+import { withoutOwnLinks } from "../repository/own_links.ts";
+import { attempt, isOccupied, lstat, readFolder } from "../sys/files.ts";
 import { join } from "../sys/path.ts";
 
 /** A submodule that is checked out. */
@@ -15,11 +16,19 @@ export interface Submodule {
 /** The state of a worktree's files and of those in its submodules, as paths from its top. */
 export interface FileState extends FileStatus {
   submodules: Submodule[];
+  /** Folders that may hold anything. */
+  unreadable: string[];
 }
 
 /** Looks at every file, those that `git status` is told to pass over included. One git call in a plain worktree. */
-export async function inspectFiles(path: string, gitDir: string): Promise<FileState> {
-  const state: FileState = { ...await readStatus(path), submodules: [] };
+export async function inspectFiles(path: string, gitDir: string, useCache = false): Promise<FileState> {
+  const status = await (useCache ? readCachedStatus(path, gitDir) : readStatus(path));
+  const state: FileState = {
+    ...status,
+    untracked: withoutOwnLinks(path, gitDir, status.untracked),
+    submodules: [],
+    unreadable: status.hasWarned ? findUnreadable(path, status.ignored) : [],
+  };
   const unusual = await readUnusualEntries(path, gitDir);
   state.changed.push(...await findHiddenEdits(path, unusual));
   for (const entry of unusual.filter(({ mode, stage }) => mode === SUBMODULE_MODE && stage < 3 && stage !== 1)) {
@@ -30,14 +39,29 @@ export async function inspectFiles(path: string, gitDir: string): Promise<FileSt
       if (isOccupied(folder)) state.untracked.push(`${entry.path}/`);
       continue;
     }
-    const inner = await inspectFiles(folder, subGitDir);
-    for (const kind of ["changed", "conflicted", "untracked", "ignored"] as const) {
+    const inner = await inspectFiles(folder, subGitDir, useCache);
+    for (const kind of ["changed", "conflicted", "untracked", "ignored", "unreadable"] as const) {
       state[kind] = state[kind].concat(inner[kind].map((file) => `${entry.path}/${file}`));
     }
     const nested = inner.submodules.map((one) => ({ ...one, path: `${entry.path}/${one.path}` }));
     state.submodules.push({ path: entry.path, gitDir: subGitDir }, ...nested);
   }
   return state;
+}
+
+function findUnreadable(top: string, ignored: string[]): string[] {
+  const skipped = new Set(ignored);
+  const folders = [""];
+  const unreadable: string[] = [];
+  for (const folder of folders) {
+    // The dot fails in a folder that may be listed but not entered.
+    const entries = attempt(() => readFolder(`${top}/${folder}.`));
+    if (!entries) unreadable.push(folder.slice(0, -1) || ".");
+    for (const { name, isDirectory } of entries ?? []) {
+      if (isDirectory && name !== ".git" && !skipped.has(`${folder}${name}/`)) folders.push(`${folder}${name}/`);
+    }
+  }
+  return unreadable;
 }
 
 const FILES_PER_CALL = 500;

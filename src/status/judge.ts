@@ -1,28 +1,26 @@
-import { gitDirOf } from "../git/git_dir.ts";
-import { type Operation, operationUnderWay } from "../git/operation.ts";
+import { operationUnderWay } from "../git/operation.ts";
 import { readReflog } from "../git/reflog.ts";
 import { readTracking, shortRef, type Tracking } from "../git/refs.ts";
+import { readSetupState } from "../repository/background.ts";
 import { branchSetting, isMarkedUnpublished, notePublishedBranches } from "../repository/branch_config.ts";
 import { headOf, type Repository } from "../repository/repository.ts";
 import { isIncomplete, type Worktree } from "../repository/worktrees.ts";
 import { toFailure } from "../sys/errors.ts";
 import { attempt } from "../sys/files.ts";
 import { allFinished, LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
-import { isWithin, join } from "../sys/path.ts";
+import { join } from "../sys/path.ts";
 import { type CommitStatus, judgeCommits } from "./commits.ts";
 import { describeState, describeUnsaved } from "./describe.ts";
 import type { Unsaved } from "./facts.ts";
-import { inspectFiles } from "./files.ts";
-import { findNestedRepositories } from "./nested.ts";
+import { type FileOptions, type FileVerdict, judgeFiles, NOT_LOOKED_AT } from "./judge_files.ts";
 import { statesOf } from "./states.ts";
-import { unsavedInSubmodules } from "./submodules.ts";
 import type { WorktreeStatus } from "./worktree_status.ts";
 
-export interface JudgeOptions {
+export interface JudgeOptions extends FileOptions {
   /** Skips everything that needs a look at the files. `dirty` is then null. */
   fast?: boolean;
-  /** Searches ignored folders to the bottom for nested repositories. */
-  exhaustive?: boolean;
+  /** Is shown each verdict on the commits alone, and says whether the files still matter. */
+  needsFiles?: (verdict: Verdict) => boolean;
   /** Refs that the same command deletes, and so are no copy of anything. */
   refsToDelete?: string[];
   /** Called as each verdict is ready. */
@@ -39,13 +37,6 @@ export interface Verdict {
 }
 
 type History = CommitStatus & Tracking & { fault: string | null };
-type Files = {
-  dirty: boolean | null;
-  conflicted: boolean;
-  unsaved: Unsaved[];
-  ignored: string[];
-  fault: string | null;
-};
 
 const NO_HISTORY: History = {
   unpushed: 0,
@@ -57,7 +48,6 @@ const NO_HISTORY: History = {
   upstreamMissing: false,
   fault: null,
 };
-const NO_FILES: Files = { dirty: false, conflicted: false, unsaved: [], ignored: [], fault: null };
 
 /**
  * The one judge: says how each worktree stands and what in it exists nowhere else. It takes no lock.
@@ -71,15 +61,12 @@ export async function judgeWorktrees(
   notePublishedBranches(repo);
   const histories = judgeHistories(repo, worktrees, options.refsToDelete ?? []);
   const judged = mapParallel(worktrees, LOCAL_JOBS, async (worktree) => {
-    const files = options.fast
-      ? { ...NO_FILES, dirty: null }
-      : await judgeFiles(repo, worktree, options.exhaustive ?? false);
+    const verdictWith = async (files: FileVerdict): Promise<Verdict> =>
+      await toVerdict(repo, worktree, (await histories).get(worktree) ?? NO_HISTORY, files);
+    const needsFiles = !options.fast && (options.needsFiles?.(await verdictWith(NOT_LOOKED_AT)) ?? true);
+    const files = needsFiles ? await judgeFiles(repo, worktree, options) : NOT_LOOKED_AT;
     // Wrapped, so that waiting for the histories does not keep a slot from the next worktree.
-    const verdict = histories.then(async (all) => {
-      const verdict = toVerdict(repo, worktree, all.get(worktree) ?? NO_HISTORY, files, await lastUsed(worktree));
-      options.onVerdict?.(verdict);
-      return verdict;
-    });
+    const verdict = verdictWith(files).then((verdict) => (options.onVerdict?.(verdict), verdict));
     verdict.catch(() => {});
     return { verdict };
   });
@@ -126,38 +113,6 @@ async function judgeHistories(
   }
 }
 
-async function judgeFiles(repo: Repository, worktree: Worktree, exhaustive: boolean): Promise<Files> {
-  const { path, gitDir } = worktree;
-  try {
-    if (isIncomplete(worktree)) return NO_FILES;
-    if (worktree.missing) return { ...NO_FILES, unsaved: await unsavedInSubmodules(repo, worktree, []) };
-    if (gitDirOf(path) !== gitDir) return { ...NO_FILES, fault: "its .git does not lead back to this repository" };
-    const { changed, conflicted, ignored, submodules, ...state } = await inspectFiles(path, gitDir);
-    const inner = state.untracked.length
-      ? repo.worktrees.filter((one) => one !== worktree && isWithin(path, one.path))
-      : [];
-    // In the gw-tools layout the other worktrees lie inside the main one, and are not its changes.
-    const untracked = state.untracked.filter((file) =>
-      !inner.some((other) => isWithin(join(path, file, "."), other.path))
-    );
-    const dirty = changed.length + conflicted.length + untracked.length > 0;
-    const unsaved: Unsaved[] = dirty ? [{ kind: "dirty", changed: [...conflicted, ...changed], untracked }] : [];
-    if (!worktree.main) {
-      const folders = ignored.filter((file) => file.endsWith("/")).map((folder) => folder.slice(0, -1));
-      unsaved.push(
-        ...findNestedRepositories(path, folders, exhaustive).map((path): Unsaved => ({
-          kind: "nested-repository",
-          path,
-        })),
-      );
-      unsaved.push(...await unsavedInSubmodules(repo, worktree, submodules));
-    }
-    return { dirty, conflicted: conflicted.length > 0, unsaved, ignored, fault: null };
-  } catch (error) {
-    return { ...NO_FILES, fault: toFailure(error).message };
-  }
-}
-
 /** When it was last made, committed in or checked out. An expired reflog leaves only the files' times. */
 async function lastUsed({ gitDir }: Worktree): Promise<Date> {
   const logged = (await readReflog(gitDir, "HEAD")).at(-1);
@@ -165,10 +120,11 @@ async function lastUsed({ gitDir }: Worktree): Promise<Date> {
   return new Date(logged ? logged.time * 1000 : Math.max(modified("HEAD"), modified("index")));
 }
 
-function toVerdict(repo: Repository, worktree: Worktree, history: History, files: Files, used: Date): Verdict {
+async function toVerdict(repo: Repository, worktree: Worktree, history: History, files: FileVerdict): Promise<Verdict> {
   const { name, path, branch, current } = worktree;
-  const operation: Operation | null = attempt(() => operationUnderWay(worktree.gitDir));
-  const unreadable = branch === null && worktree.detachedAt === null && !isIncomplete(worktree);
+  const underWay = attempt(() => ({ operation: operationUnderWay(worktree.gitDir) }));
+  const operation = underWay?.operation ?? null;
+  const unreadable = !underWay || (branch === null && worktree.detachedAt === null && !isIncomplete(worktree));
   const broken = (files.fault ?? history.fault)?.split("\n")[0] ?? (unreadable ? "its HEAD cannot be read" : null);
   const unpublished = history.upstreamMissing && isMarkedUnpublished(repo, branch);
   const unsaved: Unsaved[] = [
@@ -202,7 +158,8 @@ function toVerdict(repo: Repository, worktree: Worktree, history: History, files
     prunable: worktree.missing && worktree.lockReason === null,
     incomplete: isIncomplete(worktree),
     broken,
-    lastUsed: used.toISOString(),
+    setup: readSetupState(worktree),
+    lastUsed: (await lastUsed(worktree)).toISOString(),
     states: [],
     unsaved: unsaved.map(describeUnsaved),
   };

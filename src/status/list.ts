@@ -10,6 +10,6 @@ export interface ListOptions extends Filters {
 
 /** How each worktree that passes the filters stands: the default branch and `develop` first, the rest by name. */
 export async function listWorktrees(repo: Repository, options: ListOptions = {}): Promise<WorktreeStatus[]> {
-  const verdicts = await judgeWorktrees(repo, repo.worktrees, { fast: options.fast });
+  const verdicts = await judgeWorktrees(repo, repo.worktrees, { fast: options.fast, forDisplay: true });
   return verdicts.map(({ status }) => status).filter((status) => passesFilters(status, options));
 }

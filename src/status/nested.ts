@@ -1,15 +1,49 @@
+import { gitDirOf } from "../git/git_dir.ts";
+import { readReflog } from "../git/reflog.ts";
+import { resolveCommit } from "../git/refs.ts";
 import { isRebuildable, isRepository } from "../history/trash/rebuildable.ts";
+import { toFailure } from "../sys/errors.ts";
 import { attempt, readFolder } from "../sys/files.ts";
+import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
 import { join } from "../sys/path.ts";
+import { inspectFiles } from "./files.ts";
+import { unsavedInRepository } from "./submodules.ts";
 
 /** Enough to find a clone in `vendor/` or `tmp/`, while judging takes the same time whatever a folder's size. */
 const FOLDERS_SEARCHED = 100;
 
 /**
- * The repositories in the ignored `folders` of the worktree at `top`, nearest first. The trash keeps any that lie
- * deeper; `exhaustive` is for a removal that skips the trash.
+ * The repositories in the `ignored` folders of the worktree at `top` that hold work of their own, nearest first. The
+ * trash keeps any that lie deeper. `exhaustive` is for a removal that skips the trash, and gives them all.
  */
-export function findNestedRepositories(top: string, folders: string[], exhaustive: boolean): string[] {
+export async function findUnsavedRepositories(top: string, ignored: string[], exhaustive: boolean): Promise<string[]> {
+  const folders = ignored.filter((path) => path.endsWith("/")).map((path) => path.slice(0, -1));
+  const found = findRepositories(top, folders, exhaustive);
+  if (exhaustive) return found;
+  const isClone = await mapParallel(
+    found,
+    LOCAL_JOBS,
+    (folder) => isMereClone(join(top, folder)).catch((error) => !toFailure(error)),
+  );
+  return found.filter((_, index) => !isClone[index]);
+}
+
+/** Whether all that the repository holds came from elsewhere, as in a package manager's clone of a dependency. */
+async function isMereClone(folder: string): Promise<boolean> {
+  const gitDir = gitDirOf(folder);
+  if (gitDir !== join(folder, ".git") || !await resolveCommit(folder, "HEAD")) return false;
+  const { changed, conflicted, untracked, unreadable, ignored, submodules } = await inspectFiles(folder, gitDir);
+  if (changed.length || conflicted.length || untracked.length || unreadable.length) return false;
+  for (const one of [{ path: ".", gitDir }, ...submodules]) {
+    // A clone of a tag has no remote-tracking branch to show what it was given.
+    const [first] = await readReflog(one.gitDir, "HEAD");
+    const cloned = first?.message.startsWith("clone: ") ? [first.commit] : [];
+    if ((await unsavedInRepository(one.gitDir, join(folder, one.path), [], cloned)).length) return false;
+  }
+  return !(await findUnsavedRepositories(folder, ignored, false)).length;
+}
+
+function findRepositories(top: string, folders: string[], exhaustive: boolean): string[] {
   const found: string[] = [];
   const queue = [...folders];
   let budget = exhaustive ? Infinity : folders.length + FOLDERS_SEARCHED;

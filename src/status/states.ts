@@ -10,6 +10,8 @@ export function statesOf(status: WorktreeStatus): State[] {
   return [
     ...(["broken", "dirty", "conflicted"] as const).flatMap((kind) => flag(kind, status[kind])),
     ...operation ? [{ kind: operation }] : [],
+    ...flag("setup-failed", status.setup === "failed"),
+    ...flag("setting-up", status.setup === "running"),
     ...counted("ahead", ahead),
     ...counted("behind", status.behind),
     ...counted("unpushed", ahead ? 0 : unpushed),

@@ -37,23 +37,29 @@ export async function unsavedInSubmodules(
     found.push(...facts.map((holds): Unsaved => ({ kind: "submodule", path, holds })));
   for (const { path, gitDir } of checkedOut.filter(({ gitDir }) => goesAlong(gitDir))) {
     const copies = lasting((keeper) => gitDirOf(join(keeper.path, path)));
-    note(path, await unsavedIn(gitDir, join(worktree.path, path), copies));
+    note(path, await unsavedInRepository(gitDir, join(worktree.path, path), copies));
   }
   for (const gitDir of gitDirsBelow(modules).filter((one) => !checkedOut.some((known) => known.gitDir === one))) {
     const name = relative(modules, gitDir);
     const copies = lasting((keeper) => join(keeper.gitDir, "modules", name));
-    note(name, await unsavedIn(gitDir, null, copies));
+    note(name, await unsavedInRepository(gitDir, null, copies));
   }
   return found;
 }
 
-async function unsavedIn(gitDir: string, checkout: string | null, copies: string[]): Promise<Unsaved[]> {
+/** What only this repository holds. `copies` are the git folders of others, and `received` commits that came from elsewhere. */
+export async function unsavedInRepository(
+  gitDir: string,
+  checkout: string | null,
+  copies: string[],
+  received: string[] = [],
+): Promise<Unsaved[]> {
   const listing = await tryGit(gitDir, inGitDir(gitDir, ["show-ref", "--head", "--dereference"]));
   if (listing.code > 1) return [{ kind: "unreadable-repository" }];
   const refs = fields(listing.stdout).map(toTip);
   const under = (...prefixes: string[]): Tip[] =>
     refs.filter(({ name }) => prefixes.some((prefix) => name.startsWith(prefix)));
-  const safe = commitsOf(under("refs/remotes/", FETCHED_REFS));
+  const safe = [...received, ...commitsOf(under("refs/remotes/", FETCHED_REFS))];
   const local = [...under("refs/heads/", "HEAD"), ...await ownTags(gitDir, under("refs/tags/"), safe, copies)];
   for (const commit of new Set(commitsOf(local))) {
     if (!safe.includes(commit) && await isHeldByAny(copies, commit)) safe.push(commit);

@@ -1,4 +1,5 @@
 import type { Operation } from "../git/operation.ts";
+import type { SetupState } from "../repository/background.ts";
 
 /** How a worktree stands. `gw list --json` prints an array of these. */
 export interface WorktreeStatus {
@@ -21,7 +22,7 @@ export interface WorktreeStatus {
   dirty: boolean | null;
   conflicted: boolean;
   operation: Operation | null;
-  /** Commits that no remote, fetched request or default branch has, and that are not merged. */
+  /** Commits that no remote, fetched pull request or default branch has, and that are not merged. */
   unpushed: number;
   /** The branch has no commits of its own yet. */
   new: boolean;
@@ -29,7 +30,7 @@ export interface WorktreeStatus {
   unpublished: boolean;
   /** Its upstream no longer exists. */
   gone: boolean;
-  /** Its own commits are in the default branch, by merge, fast-forward, rebase or squash. */
+  /** Its own commits are in its base or the default branch, by merge, fast-forward, rebase or squash. */
   merged: boolean;
   locked: boolean;
   lockReason: string | null;
@@ -40,6 +41,8 @@ export interface WorktreeStatus {
   incomplete: boolean;
   /** Why it could not be checked. */
   broken: string | null;
+  /** How its background hook stands; null if none has run. */
+  setup: SetupState | null;
   /** When it was last made, committed in or checked out, in ISO 8601. */
   lastUsed: string;
   /** The words that `gw list` shows. */

@@ -8,7 +8,7 @@ export function declareClean(program: Parent): void {
   withSweepFlags(declare(program, "clean", {
     group: "Everyday",
     summary: "Remove every worktree that holds no unsaved work",
-    description: "Move every worktree that holds no unsaved work to the trash, except the current one. Branches " +
+    description: "Move every worktree that holds no unsaved work to the trash, except those in use. Branches " +
       "stay. It shows what will go and why the rest stays, then asks.",
     examples: [["gw clean --dry-run", "see what would go"], [
       "gw clean --older-than 14 --yes",

@@ -12,7 +12,7 @@ export function declarePrune(program: Parent): void {
     group: "Finish",
     summary: "Clear stale records, and finished worktrees with their branches",
     description: "Alone, clear git's records of worktrees whose folder is gone. With --merged, --gone or names, also " +
-      "remove those worktrees and delete their branches. Everything goes to the trash.",
+      "remove those worktrees and delete their branches. --merged and --gone spare long-lived branches and worktrees in use. Everything goes to the trash.",
     examples: [["gw prune", "forget worktrees that were deleted by hand"], [
       "gw prune --merged",
       "clear what has landed, branches too",
@@ -20,7 +20,7 @@ export function declarePrune(program: Parent): void {
     completes: ["removable-worktrees"],
   }))
     .argument("[names...]", "worktrees to remove with their branches")
-    .option("--merged", "also remove those merged into the default branch")
+    .option("--merged", "also remove those merged into their base or the default branch")
     .option("--gone", "also remove those whose upstream is gone")
     .option("--clean", "also remove what gw clean would; their branches stay")
     .option("--keep-branch", "delete no branch")

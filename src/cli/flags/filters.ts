@@ -9,5 +9,5 @@ export function withFilters(command: Command): Command<[], Filters> {
     .option("--ahead", "only those ahead of their upstream, or with unpushed commits")
     .option("--behind", "only those behind their upstream")
     .option("--gone", "only those whose upstream is gone")
-    .option("--merged", "only those merged into the default branch");
+    .option("--merged", "only those merged into their base or the default branch");
 }

@@ -5,10 +5,12 @@ import { branchProtection, type Refusal, removalProtection } from "../../reposit
 import { remoteTip, type Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { findUnpushed } from "../../status/commits.ts";
-import { describeUnsaved } from "../../status/describe.ts";
+import { describeProcesses, describeUnsaved } from "../../status/describe.ts";
+import { findProcessesIn } from "../../status/in_use.ts";
 import { judgeWithProgress, type Verdict } from "../../status/judge.ts";
 import type { ErrorCode } from "../../sys/errors.ts";
 import { cmd } from "../../sys/words.ts";
+import { countUnconfirmed } from "./confirm_copies.ts";
 
 export interface RemovalOptions {
   /** Removes unsaved work too. It still goes to the trash. */
@@ -29,7 +31,7 @@ export interface RemovalTarget {
 
 export interface Removal extends RemovalTarget, Verdict {
   remoteBranch: { remote: string; commit: string } | null;
-  /** Why a branch that was to be deleted stays. */
+  /** Why a branch that was to be deleted stays, and what still runs in the worktree. */
   notes: string[];
 }
 
@@ -68,27 +70,47 @@ export async function planRemoval(
   const refsToDelete = candidates.flatMap(({ worktree, remoteBranch }) =>
     remoteBranch ? [`refs/remotes/${remoteBranch.remote}/${worktree.branch}`] : []
   );
+  // A verdict that passed over the files may keep a worktree, but never lets one go.
+  const decided = known.filter(({ status, unsaved }) => status.dirty !== null || (unsaved.length && !options.force));
   const unjudged = candidates.map(({ worktree }) => worktree).filter((one) =>
-    !known.some(({ worktree }) => worktree === one)
+    !decided.some(({ worktree }) => worktree === one)
   );
-  const verdicts = [...known, ...await judgeWithProgress(repo, unjudged, { refsToDelete, exhaustive: options.purge })];
+  // Before the judge starts processes of its own there.
+  const processes = await findProcessesIn(unjudged);
+  const verdicts = [
+    ...decided,
+    ...await judgeWithProgress(repo, unjudged, { refsToDelete, exhaustive: options.purge }),
+  ];
+  const verdictOf = new Map(verdicts.map((verdict) => [verdict.worktree, verdict]));
   const remoteTips = candidates.flatMap(({ remoteBranch }) => remoteBranch?.commit ?? []);
-  const onlyOnRemote = (await findUnpushed(repo, remoteTips, refsToDelete)).unpushed;
+  const onlyOnRemote = remoteTips.length ? (await findUnpushed(repo, remoteTips, refsToDelete)).unpushed : null;
+  const losingCommits = candidates.flatMap(({ worktree, deleteBranch }) =>
+    (deleteBranch || worktree.branch === null) && !verdictOf.get(worktree)?.unsaved.length ? [worktree] : []
+  );
+  const isFinal = options.purge && !options.force && losingCommits.length > 0;
+  const unconfirmed = isFinal ? await countUnconfirmed(repo, losingCommits, refsToDelete) : null;
 
   for (const candidate of candidates) {
     const { worktree, remoteBranch, deleteBranch } = candidate;
-    const verdict = verdicts.find((one) => one.worktree === worktree);
+    const verdict = verdictOf.get(worktree);
     if (!verdict) continue;
     const { status } = verdict;
-    const theirs = remoteBranch && !status.unpushed && onlyOnRemote.get(remoteBranch.commit);
+    const theirs = remoteBranch && !status.unpushed && onlyOnRemote?.get(remoteBranch.commit);
     const hasJustLanded = status.head === options.mergedInto?.head;
     const unsaved = verdict.unsaved.filter(({ kind }) => !(hasJustLanded && kind === "unpushed"));
     if (theirs) unsaved.push({ kind: "only-on-remote", remote: remoteBranch.remote, count: theirs });
+    const doubted = unconfirmed?.get(worktree);
+    if (doubted) unsaved.push({ kind: "unconfirmed", count: doubted });
     const words = unsaved.map(describeUnsaved);
     // Without its folder there is only the record left to lose, and the trash keeps that.
     const isMereRecord = worktree.missing && !deleteBranch && !options.purge;
     if (!unsaved.length || options.force || isMereRecord) {
-      plan.removals.push({ ...candidate, ...verdict, unsaved, status: { ...status, unsaved: words } });
+      const running = processes.get(worktree)?.filter(({ isCaller }) => !isCaller) ?? [];
+      const notes = [...candidate.notes];
+      if (running.length) {
+        notes.push(`'${worktree.name}' is in use by ${describeProcesses(running)}, which gw leaves running.`);
+      }
+      plan.removals.push({ ...candidate, ...verdict, notes, unsaved, status: { ...status, unsaved: words } });
     } else {
       const force = `${cmd`gw remove --force ${worktree.name}`} removes it anyway, and \`gw undo\` brings it back.`;
       plan.skipped.push({

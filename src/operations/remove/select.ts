@@ -1,9 +1,12 @@
 import { findMovedWorktrees, hasLostLink } from "../../repository/moved.ts";
-import { protectionOf } from "../../repository/protection.ts";
+import { isLongLived, protectionOf } from "../../repository/protection.ts";
 import type { Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
+import { describeProcesses } from "../../status/describe.ts";
+import { findProcessesIn } from "../../status/in_use.ts";
 import { judgeWithProgress, type Verdict } from "../../status/judge.ts";
 import { daysSinceUse } from "../../status/states.ts";
+import type { RunningProcess } from "../../sys/processes.ts";
 import { cmd, count } from "../../sys/words.ts";
 import { planRemoval, type RemovalOptions, type RemovalPlan, type RemovalTarget, type Skipped } from "./plan.ts";
 
@@ -26,36 +29,35 @@ export interface PruneOptions extends CleanOptions {
 
 type Choice = RemovalTarget | Skipped | null;
 
-/** Plans the removal of every worktree that holds no unsaved work, except the current one. Branches stay. */
-export async function planClean(repo: Repository, options: CleanOptions = {}, command = "clean"): Promise<RemovalPlan> {
-  const verdicts = await judgeRemovable(repo, options);
-  return await planChoices(repo, command, options, verdicts, (worktree, verdict) => {
+/** Decides about a worktree. `spared` is a reason to leave alone one that was not named. A protected one has no verdict. */
+type Choose = (worktree: Worktree, verdict: Verdict | undefined, spared: Skipped | null) => Choice;
+
+/** Plans the removal of every worktree that holds no unsaved work and is not in use. Branches stay. */
+export function planClean(repo: Repository, options: CleanOptions = {}, command = "clean"): Promise<RemovalPlan> {
+  return planChoices(repo, command, options, repo.worktrees, (worktree, _, spared) => {
     if (worktree.missing) return skip(worktree, "its folder is gone", "`gw prune` clears its record.");
-    return spared(worktree, verdict, options) ?? { worktree, deleteBranch: false };
+    return spared ?? { worktree, deleteBranch: false };
   });
 }
 
 /** Plans clearing the records whose folder is gone, and the removal of whatever the selectors add. */
 export async function planPrune(repo: Repository, options: PruneOptions = {}): Promise<RemovalPlan> {
-  const verdicts = options.gone || options.merged || options.clean ? await judgeRemovable(repo, options) : [];
+  const { named = [] } = options;
+  const selects = options.gone || options.merged || options.clean;
+  const toJudge = selects ? repo.worktrees.filter((worktree) => !named.includes(worktree)) : [];
   const moved = findMovedWorktrees(repo);
-  const deleteBranch = !options.keepBranch;
-  return await planChoices(repo, "prune", options, verdicts, (worktree, verdict) => {
+  return await planChoices(repo, "prune", options, toJudge, (worktree, verdict, spared) => {
     const newPath = moved.get(worktree);
     if (newPath) return skip(worktree, `it has moved to ${newPath}; ${cmd`gw repair ${newPath}`} reconnects it`);
     if (hasLostLink(worktree)) return skip(worktree, "it has lost its .git file; `gw repair` reconnects it");
-    if (options.named?.includes(worktree)) return { worktree, deleteBranch };
-    const { gone, merged, unpublished, unsaved = [] } = verdict?.status ?? {};
-    const selected = (options.merged && merged) || (options.gone && (gone || (unpublished && merged)));
-    if (worktree.missing) return { worktree, deleteBranch: Boolean(selected) && deleteBranch && !unsaved.length };
-    if (!selected && !options.clean) return null;
-    return spared(worktree, verdict, options) ?? { worktree, deleteBranch: Boolean(selected) && deleteBranch };
-  });
-}
-
-function judgeRemovable(repo: Repository, { purge }: RemovalOptions): Promise<Verdict[]> {
-  return judgeWithProgress(repo, repo.worktrees.filter((worktree) => !protectionOf(repo, worktree)), {
-    exhaustive: purge,
+    if (named.includes(worktree)) return { worktree, deleteBranch: !options.keepBranch };
+    const { gone, merged, unpublished } = verdict?.status ?? {};
+    const isSelected = Boolean((options.merged && merged) || (options.gone && (gone || (unpublished && merged))));
+    const isFinished = isSelected && !(worktree.branch !== null && isLongLived(repo, worktree.branch));
+    const deleteBranch = isFinished && !options.keepBranch;
+    if (worktree.missing) return { worktree, deleteBranch: deleteBranch && !verdict?.unsaved.length };
+    if (isFinished || options.clean) return spared ?? { worktree, deleteBranch };
+    return isSelected ? skip(worktree, "its branch is long-lived") : null;
   });
 }
 
@@ -63,38 +65,49 @@ function skip(worktree: Worktree, reason: string, hint = ""): Skipped {
   return { worktree, code: "protected", reason, hint };
 }
 
-/** A protected worktree has no verdict, and is left for the plan to give that reason. */
-function spared(
-  worktree: Worktree,
-  verdict: Verdict | undefined,
+function reasonToSpare(
+  { worktree, status, unsaved }: Verdict,
+  processes: RunningProcess[],
   { olderThan, spare, force }: CleanOptions,
-): Skipped | null {
-  if (!verdict) return null;
-  if (worktree.current || spare?.includes(worktree.path)) return skip(worktree, "it is the current worktree");
-  const isRecent = olderThan !== undefined && daysSinceUse(verdict.status) < olderThan;
-  return isRecent && (force || !verdict.status.unsaved.length)
-    ? skip(worktree, `it was used within the last ${count(olderThan, "day")}`)
-    : null;
+): string | null {
+  if (worktree.current || spare?.includes(worktree.path)) return "it is the current worktree";
+  // That is the better reason, which the plan gives.
+  if (unsaved.length && !force) return null;
+  if (processes.length) return `it is in use by ${describeProcesses(processes)}`;
+  const isRecent = olderThan !== undefined && daysSinceUse(status) < olderThan;
+  return isRecent ? `it was used within the last ${count(olderThan, "day")}` : null;
 }
 
 async function planChoices(
   repo: Repository,
   command: string,
-  options: RemovalOptions,
-  verdicts: Verdict[],
-  choose: (worktree: Worktree, verdict: Verdict | undefined) => Choice,
+  options: CleanOptions,
+  toJudge: Worktree[],
+  choose: Choose,
 ): Promise<RemovalPlan> {
-  const choices = repo.worktrees.flatMap((one) => choose(one, verdicts.find(({ worktree }) => worktree === one)) ?? []);
-  const plan = await planRemoval(
-    repo,
-    command,
-    choices.filter((choice) => "deleteBranch" in choice),
-    options,
-    verdicts,
-  );
+  const removable = toJudge.filter((worktree) => !protectionOf(repo, worktree));
+  const processes = await findProcessesIn(removable);
+  const choiceFor = (worktree: Worktree, verdict?: Verdict): Choice => {
+    const reason = verdict && reasonToSpare(verdict, processes.get(worktree) ?? [], options);
+    return choose(worktree, verdict, reason ? skip(worktree, reason) : null);
+  };
+  const verdicts = await judgeWithProgress(repo, removable, {
+    exhaustive: options.purge,
+    // Files can only speak against a removal, so they need no look where it is ruled out already.
+    needsFiles: (verdict) =>
+      verdict.worktree.missing ||
+      (isTarget(choiceFor(verdict.worktree, verdict)) && (options.force || !verdict.unsaved.length)),
+  });
+  const verdictOf = new Map(verdicts.map((verdict) => [verdict.worktree, verdict]));
+  const choices = repo.worktrees.flatMap((worktree) => choiceFor(worktree, verdictOf.get(worktree)) ?? []);
+  const plan = await planRemoval(repo, command, choices.filter(isTarget), options, verdicts);
   const position = ({ worktree }: Skipped): number => repo.worktrees.indexOf(worktree);
   plan.skipped = [...plan.skipped, ...choices.filter((choice) => "reason" in choice)].sort((a, b) =>
     position(a) - position(b)
   );
   return plan;
+}
+
+function isTarget(choice: Choice): choice is RemovalTarget {
+  return choice !== null && "deleteBranch" in choice;
 }

@@ -1,0 +1,18 @@
+import { backgroundProcesses } from "../repository/background.ts";
+import type { Worktree } from "../repository/worktrees.ts";
+import { isWithin } from "../sys/path.ts";
+import { listProcesses, type RunningProcess } from "../sys/processes.ts";
+
+/**
+ * The processes whose folder is in each of `worktrees`, as far as the system tells. Left out are what a background
+ * hook started, which a removal ends, and git, which editors and other gw commands start everywhere for a moment.
+ */
+export async function findProcessesIn(worktrees: Worktree[]): Promise<Map<Worktree, RunningProcess[]>> {
+  const present = worktrees.filter(({ missing }) => !missing);
+  const all = present.length ? await listProcesses((cwd) => present.some(({ path }) => isWithin(path, cwd))) : [];
+  return new Map(present.map((worktree) => {
+    const inside = all.filter(({ name, cwd }) => name !== "git" && isWithin(worktree.path, cwd));
+    const started = inside.length ? backgroundProcesses(worktree) : [];
+    return [worktree, inside.filter(({ pid }) => !started.some((one) => one.pid === pid))];
+  }));
+}
