@@ -27,16 +27,16 @@ export function drawCells(rows: Partial<Cells>[], width: number, paint: Paint): 
   return layOutTable(Object.values(columns), rows.map((row) => names.map((name) => row[name] ?? [])), width, paint);
 }
 
-/** The table that a terminal gets. A path that only repeats the name is shown only where all fits whole. */
+/** The table that a terminal gets. A path that only repeats the name is never cut, and shows only where most fit. */
 export function worktreeTable(rows: Row[], width: number, paint: Paint): string[] {
-  const placed = [...arrange(rows)].map(([row, indent]) => ({ row, cells: cellsOf(row, indent) }));
-  const whole = drawCells(placed.map(({ cells }) => cells), Infinity, (_, text) => text);
-  const fits = whole.every((line) => widthOf(line) <= width);
-  return drawCells(
-    placed.map(({ row, cells }) => fits || !row.usualPlace ? cells : { ...cells, path: [] }),
-    width,
-    paint,
-  );
+  const placed = [...arrange(rows)];
+  const cells = placed.map(([row, indent]) => cellsOf(row, indent));
+  const [, ...whole] = drawCells(cells, Infinity, (_, text) => text);
+  const fits = whole.map((line) => widthOf(line) <= width);
+  const usual = fits.filter((_, index) => placed[index]?.[0].usualPlace);
+  const mostFit = usual.filter(Boolean).length > usual.length / 2;
+  const showsPath = (index: number) => !placed[index]?.[0].usualPlace || (mostFit && fits[index]);
+  return drawCells(cells.map((row, index) => showsPath(index) ? row : { ...row, path: [] }), width, paint);
 }
 
 /**

@@ -54,11 +54,12 @@ test("list --json has the fields that scripts rely on", async ({ sandbox }) => {
 });
 
 test("a broken worktree gets a state of its own, and a held lock does not stop the list", async ({ sandbox }) => {
+  await sandbox.keepRefsAsFiles();
   const repo = await sandbox.clone();
   for (const name of ["corrupt", "deleted", "busy", "lost-commit"]) await repo.worktree(name);
   await repo.gitDir.write("worktrees/corrupt/index", "not an index");
   await repo.gitDir.write("worktrees/busy/index.lock", "");
-  await repo.gitDir.write("refs/heads/lost-commit", `${"1".repeat(40)}\n`);
+  await repo.gitDir.write("refs/heads/lost-commit", `${"1".repeat((await repo.head()).length)}\n`);
   await Deno.remove(repo.place("deleted").path, { recursive: true });
 
   const rows = await repo.listed();
