@@ -21,7 +21,7 @@ export async function open(options: OpenOptions = {}): Promise<Repository> {
 }
 
 /**
- * Opens the repository for a command that changes it: sets right what a killed gw left behind, and deals with those
+ * Opens the repository for a command that changes it: reverses what a killed gw left behind, and deals with those
  * of the settings that it `uses` which await approval.
  */
 export async function openToChange(
@@ -42,7 +42,7 @@ export async function openToChange(
     const message = `Skipping ${keys} from ${waiting[0]?.file}, which you have not approved.`;
     warn(message, `${HOW_TO_TRUST}.`);
   }
-  if (!options.dryRun) await (await import("../operations/recover.ts")).recover(repo);
+  if (!options.dryRun) await (await import("../operations/undo/run_operation.ts")).recover(repo);
   return repo;
 }
 
@@ -50,7 +50,9 @@ export async function openToChange(
 export function describeWaiting(settings: TrackedSetting[]): string {
   return [...new Set(settings.map(({ file }) => file))].map((file) => {
     const lines = settings.filter((setting) => setting.file === file)
-      .flatMap(({ key, value }) => [value].flat().map((item) => `  ${key}: ${JSON.stringify(item)}`));
+      .flatMap(({ key, value }) =>
+        (Array.isArray(value) && value.length ? value : [value]).map((item) => `  ${key}: ${JSON.stringify(item)}`)
+      );
     return [`${file} comes with the repository, and sets:`, ...lines].join("\n");
   }).join("\n");
 }

@@ -1,4 +1,5 @@
 import { toGwError } from "../sys/errors.ts";
+import { invokedAs } from "../sys/invoked_as.ts";
 import { printJson, showError, trace } from "../ui/messages.ts";
 import { clearProgress } from "../ui/progress.ts";
 import { display } from "../ui/terminal.ts";
@@ -7,7 +8,7 @@ import { takeShortcut } from "./shortcut.ts";
 
 /** Runs one command line and gives its exit status. Never throws. */
 export async function run(args: string[]): Promise<number> {
-  invocation.args = args;
+  invocation.args = invokedAs.args = args;
   try {
     if (!await takeShortcut(args)) await (await import("./parse.ts")).parseAndRun(args);
     return invocation.exitStatus;

@@ -1,19 +1,20 @@
 import { countStranded } from "../git/commits.ts";
 import { isWorktreeTop } from "../git/git_dir.ts";
 import { networkGit } from "../git/network.ts";
-import { currentBranch, resolveCommit } from "../git/refs.ts";
-import { tryGit } from "../git/run.ts";
+import { isAncestor, resolveCommit } from "../git/refs.ts";
+import type { Operation } from "../history/operation.ts";
 import { findCopies } from "../submodules/copies.ts";
 import { fillSubmodules } from "../submodules/fill.ts";
 import { readSubmodules } from "../submodules/gitmodules.ts";
 import { readPointers } from "../submodules/pointers.ts";
+import { toFailure } from "../sys/errors.ts";
 import { exists } from "../sys/files.ts";
 import { join } from "../sys/path.ts";
-import type { Reporter } from "../sys/reporter.ts";
-import { cmd } from "../sys/words.ts";
+import { cmd, listSome } from "../sys/words.ts";
+import { holdCheckout, type NamedCheckout } from "./hold.ts";
+import { integrate } from "./integrate.ts";
 
 interface CarryOptions {
-  reporter: Reporter;
   /** The git folders of the repository's other checkouts. */
   sources?: string[];
   /** HEAD went to another branch, whose commits must not end up on a branch of a submodule. */
@@ -25,11 +26,13 @@ interface CarryOptions {
  * the new ones. Otherwise the worktree would look dirty, and the next commit could take a pointer back.
  */
 export async function carrySubmodules(
+  operation: Operation,
   path: string,
   before: string,
-  options: CarryOptions,
+  options: CarryOptions = {},
 ): Promise<void> {
-  const { reporter, sources = [], switched = false } = options;
+  const { sources = [], switched = false } = options;
+  const { reporter } = operation.repo;
   if (!exists(join(path, ".gitmodules"))) return;
   const submodules = await readSubmodules(path);
   const former = await readPointers(path, before, submodules.map((submodule) => submodule.path));
@@ -40,8 +43,11 @@ export async function carrySubmodules(
     const at = await resolveCommit(folder, "HEAD");
     if (at === commit) continue;
     const copies = findCopies(submodule, sources);
-    if (at === stoodAt && await obtain(folder, commit, copies) && await moveTo(folder, commit, switched)) {
-      await carrySubmodules(folder, at, { ...options, sources: copies });
+    if (
+      at && at === stoodAt && await obtain(folder, commit, copies) &&
+      await moveTo(operation, { name, path: folder }, commit, switched)
+    ) {
+      await carrySubmodules(operation, folder, at, { ...options, sources: copies });
     } else {
       const hint = `${cmd`git -C ${path} submodule update -- ${name}`} puts it there.`;
       reporter.warn(`The submodule ${folder} is not at the commit that is now recorded.`, hint);
@@ -49,7 +55,10 @@ export async function carrySubmodules(
   }
   const only = submodules.filter(({ path, optional }) => !former.has(path) && !optional).map(({ path }) => path);
   const areLeftEmpty = former.size > 0 && ![...former.keys()].some((name) => isWorktreeTop(join(path, name)));
-  if (only.length && !areLeftEmpty) await fillSubmodules({ path, sources, only, fetch: true, reporter });
+  const filled = only.length && !areLeftEmpty
+    ? await fillSubmodules({ path, sources, only, fetch: true, reporter })
+    : [];
+  if (filled.length) operation.note(`The new submodule folders in ${path} stay: ${listSome(filled)}.`);
 }
 
 /** The remote goes first, so that the remote-tracking branches show a pushed commit as pushed. */
@@ -63,12 +72,12 @@ async function obtain(folder: string, commit: string, copies: string[]): Promise
 }
 
 /** A branch only moves forward, and a detached HEAD leaves no commit behind that nothing else holds. */
-async function moveTo(folder: string, commit: string, switched: boolean): Promise<boolean> {
-  const branch = await currentBranch(folder);
-  if (branch && switched) return false;
-  const options = ["--quiet", "--no-overwrite-ignore", commit];
-  const forward = await tryGit(folder, ["merge", "--ff-only", ...options]);
-  if (forward.ok && await resolveCommit(folder, "HEAD") === commit) return true;
-  if (branch || await countStranded(folder)) return false;
-  return (await tryGit(folder, ["switch", "--detach", "--no-recurse-submodules", ...options])).ok;
+function moveTo(outer: Operation, submodule: NamedCheckout, commit: string, switched: boolean): Promise<boolean> {
+  return outer.attempt(async (operation) => {
+    const checkout = await holdCheckout(operation, submodule);
+    const isForward = await isAncestor(submodule.path, checkout.head ?? commit, commit);
+    if (checkout.branch ? switched || !isForward : !isForward && await countStranded(submodule.path)) return false;
+    await integrate(operation, checkout, { action: isForward ? "fast-forward" : "switch", commit });
+    return true;
+  }).catch((error) => (toFailure(error), false));
 }

@@ -1,58 +1,68 @@
-// What git would lose without a word in a merge or a rebase.
+// What git would lose without a word in a merge, a rebase or a switch.
 import { readChanges } from "../git/changes.ts";
-import { commitsOutside, tryMerge, writeInternalCommit } from "../git/commits.ts";
-import { shortId, treeOf } from "../git/refs.ts";
-import { fields, git } from "../git/run.ts";
+import { commitsOutside, tryMerge } from "../git/commits.ts";
+import { shortId } from "../git/refs.ts";
+import { fields, git, literal, tryGit } from "../git/run.ts";
+import { diffTrees, unquotePath } from "../git/trees.ts";
+import type { CheckoutState } from "../history/changes.ts";
 import { GwError } from "../sys/errors.ts";
-import { exists, lstat } from "../sys/files.ts";
-import { ancestors, join } from "../sys/path.ts";
+import { exists } from "../sys/files.ts";
+import { allFinished } from "../sys/parallel.ts";
+import { join } from "../sys/path.ts";
 import { listSome } from "../sys/words.ts";
+import type { HeldCheckout, NamedCheckout } from "./hold.ts";
+import type { Integration } from "./integration.ts";
+import { predictRebase } from "./predict.ts";
+import { inTheWayOf, type Trees } from "./snapshot.ts";
 
-/** A checkout, and how to speak of it. */
-interface Place {
-  name: string;
-  path: string;
+/** @throws if the integration would cost an ignored file, a hidden edit or a merge commit's changes. A dry run asks too. */
+export async function requireSafe(
+  checkout: HeldCheckout,
+  { head, edits }: CheckoutState,
+  { action, commit, after = commit }: Integration,
+): Promise<void> {
+  const { name, path } = checkout;
+  if (!head) return;
+  // A rebase checks each of these out whole.
+  const stops = action === "rebase" ? [commit, ...await beforeUntracking(path, head, after)] : [commit];
+  for (const stop of stops) {
+    let blockers = await inTheWayOf(path, head, stop);
+    // What this branch itself deleted, and the other side left alone, does not come back.
+    if (blockers.length && action === "merge") {
+      blockers = await inTheWayOf(path, head, (await tryMerge(path, head, stop)).tree);
+    }
+    const untracked = blockers.length
+      ? await git(path, ["ls-files", "--others", "-z", "--", ...blockers.map(literal)])
+      : "";
+    if (!untracked) continue;
+    const message = `Git would overwrite files in '${name}' that git does not track: ${
+      listSome(fields(untracked, "\0"))
+    }.`;
+    throw new GwError("unsaved-work", message, "Move them out of the way, then run the command again.");
+  }
+  if (edits) await requireNoHiddenEdits(checkout, edits, head, commit, action);
+  if (action === "rebase") await requireNothingDropped(checkout, head, commit, after);
 }
 
-/** Git silently overwrites an ignored file, such as `.env`, when a commit that it brings in adds one of that name. */
-export async function requireSafeMerge(
-  { name, path }: Place,
+/** Git overwrites an edit to a file that is marked assume-unchanged, and no stash holds it. */
+async function requireNoHiddenEdits(
+  { name, path, changed }: HeldCheckout,
+  { index, files }: Trees,
   head: string,
   commit: string,
+  action: Integration["action"],
 ): Promise<void> {
-  const [changes = new Map<string, { before: string }>()] = await readChanges(path, [`${commit} ${head}`]);
-  const added = [...changes].filter(([, { before }]) => before.startsWith("000000")).map(([file]) => file);
-  const isInTheWay = (file: string): string[] => {
-    const blocker = [...ancestors(file)].find((part) => lstat(join(path, part))?.isDirectory === false);
-    return blocker ? [blocker] : lstat(join(path, file)) ? [file] : [];
-  };
-  const suspects = [...new Set(added.flatMap(isInTheWay))];
-  if (!suspects.length) return;
-  // What this branch itself deleted, and the other side left alone, does not come back.
-  const { tree } = await tryMerge(path, head, commit);
-  const env = { GIT_LITERAL_PATHSPECS: "1" };
-  const coming = fields(await git(path, ["ls-tree", "--name-only", "-z", tree, "--", ...suspects], { env }), "\0");
-  const endangered = coming.length
-    ? fields(await git(path, ["ls-files", "--others", "-z", "--", ...coming], { env }), "\0")
-    : [];
+  const shown = new Set(changed);
+  const hidden = [...(await diffTrees(path, index, files)).keys()].filter((file) => !shown.has(unquotePath(file)));
+  if (!hidden.length) return;
+  const touched = await diffTrees(path, head, action === "merge" ? (await tryMerge(path, head, commit)).tree : commit);
+  const endangered = hidden.filter((file) => touched.has(file)).map(unquotePath);
   if (!endangered.length) return;
-  const listed = listSome(endangered);
-  const message = `Git would overwrite files in '${name}' that git does not track: ${listed}.`;
-  throw new GwError("unsaved-work", message, "Move them out of the way, then run the command again.");
-}
-
-/** @throws if rebasing `head` onto `onto`, from `after` on, would lose an ignored file or a merge commit's changes. */
-export async function requireSafeRebase(place: Place, head: string, onto: string, after?: string): Promise<void> {
-  const { path } = place;
-  for (const stop of [onto, ...await beforeUntracking(path, head, after ?? onto)]) {
-    // A rebase checks each of these out whole, as a fast-forward to its files would.
-    await requireSafeMerge(
-      place,
-      head,
-      await writeInternalCommit(path, await treeOf(path, stop), [head], "gw: update"),
-    );
-  }
-  await requireNothingDropped(place, head, onto, after);
+  throw new GwError(
+    "unsaved-work",
+    `'${name}' has edits that git is told to pass over, in files that would change: ${listSome(endangered)}.`,
+    "Run `git update-index --no-assume-unchanged <file>`, and the same with `--no-skip-worktree`; then commit or stash them.",
+  );
 }
 
 /** The parents of the commits from `base` to `tip` that stopped tracking a file which is still on disk. */
@@ -65,24 +75,52 @@ async function beforeUntracking(path: string, tip: string, base: string): Promis
   );
 }
 
-/** A rebase leaves merge commits out, and with them whatever was added to one. Resolved conflicts come up again. */
+/** A rebase makes no use of what a merge commit added by hand. A resolved conflict is safe only if it comes up again. */
 async function requireNothingDropped(
-  { name, path }: Place,
+  { name, path }: NamedCheckout,
   head: string,
   onto: string,
-  after: string | undefined,
+  after: string,
 ): Promise<void> {
-  for (const { id, tree, parents } of (await commitsOutside(path, [head], [onto, after ?? onto])).values()) {
+  for (const { id, tree, parents } of (await commitsOutside(path, [head], [onto, after])).values()) {
     const [ours = "", theirs] = parents;
     if (!theirs) continue;
     const plain = await tryMerge(path, ours, theirs, { unrelated: true });
-    const added = fields(await git(path, ["diff-tree", "-r", "--name-only", "-z", plain.tree, tree]), "\0")
-      .filter((file) => !plain.conflicts.includes(file));
-    if (!added.length) continue;
+    const dropped: string[] = [];
+    let stopsAgain: boolean | undefined;
+    for (const file of [...(await diffTrees(path, plain.tree, tree)).keys()].map(unquotePath)) {
+      const added = plain.conflicts.includes(file) ? await beyondResolving(path, plain.tree, tree, file) : "outside";
+      if (added === "inside") stopsAgain ??= (await predictRebase(path, head, onto, after)).conflicts.length > 0;
+      if (added === "outside" || (added === "inside" && !stopsAgain)) dropped.push(file);
+    }
+    if (!dropped.length) continue;
     throw new GwError(
       "unsaved-work",
-      `Rebasing '${name}' would drop the changes to ${listSome(added)} that were made in the merge ${shortId(id)}.`,
+      `Rebasing '${name}' would drop the changes to ${listSome(dropped)} that were made in the merge ${shortId(id)}.`,
       `Merge instead, with \`git merge ${shortId(onto)}\` there; or rebase by hand and make those changes again.`,
     );
   }
+}
+
+/** Whether the resolution of a file changed lines `outside` its conflicts, or wrote new ones `inside` them. */
+async function beyondResolving(
+  path: string,
+  conflicted: string,
+  resolved: string,
+  file: string,
+): Promise<"outside" | "inside" | null> {
+  const read = async (tree: string): Promise<string> =>
+    (await tryGit(path, ["cat-file", "blob", `${tree}:${file}`])).stdout;
+  const [marked, result] = await allFinished([read(conflicted), read(resolved)]);
+  const [first = "", ...rest] = marked.split(/^<{7,} [^]*?^>{7,} .*\n/m);
+  const last = rest.pop();
+  if (last !== undefined) {
+    const end = rest.reduce(
+      (at, text) => at < 0 || !result.includes(text, at) ? -1 : result.indexOf(text, at) + text.length,
+      first.length,
+    );
+    if (!result.startsWith(first) || !result.endsWith(last) || end < 0) return "outside";
+  }
+  const known = new Set(marked.split("\n"));
+  return result.split("\n").some((line) => !known.has(line)) ? "inside" : null;
 }

@@ -1,122 +1,106 @@
-import { tryMerge, writeInternalCommit } from "../git/commits.ts";
 import { operationUnderWay } from "../git/operation.ts";
-import { fields, git, gitFailure, tryGit } from "../git/run.ts";
-import { readStatus } from "../git/status.ts";
-import type { Worktree } from "../repository/worktrees.ts";
+import { treeOf } from "../git/refs.ts";
+import { gitFailure, gitSays, tryGit } from "../git/run.ts";
+import type { ChangeOf } from "../history/changes.ts";
+import type { Operation, SaveObjects } from "../history/operation.ts";
+import { remoteCopies } from "../history/refs.ts";
 import { GwError } from "../sys/errors.ts";
-import { exists } from "../sys/files.ts";
-import { uninterrupted } from "../sys/interrupt.ts";
-import { join } from "../sys/path.ts";
-import { requireSafeMerge, requireSafeRebase } from "./guards.ts";
+import { allFinished } from "../sys/parallel.ts";
+import type { ProcessResult } from "../sys/process.ts";
+import { keepInStash, putEditsBack } from "./edits.ts";
+import { requireSafe } from "./guards.ts";
+import type { HeldCheckout } from "./hold.ts";
+import type { Integrated, Integration } from "./integration.ts";
+import { findResult, isOwnOperation } from "./result.ts";
+import { type CheckoutStatus, readCheckout, takeSnapshot, treesOf } from "./snapshot.ts";
 
-export type Strategy = "merge" | "rebase";
-
-/** Bringing `commit` into the branch that a worktree has checked out at `head`. */
-export interface Integration {
-  strategy: Strategy;
-  head: string;
-  commit: string;
-  /** The message of a merge commit. */
-  message?: string;
-  /** For a rebase: only the commits after this one are replayed. */
-  after?: string;
-  /** Stashes uncommitted changes and puts them back. */
-  stash?: boolean;
-  /** What a conflict leaves: the operation under way for the user to finish, or the branch as it was. */
-  onConflict: "stay" | "abort";
-}
-
-type Place = Pick<Worktree, "name" | "path" | "gitDir">;
-
-/** @throws if git would lose something without a word. A dry run asks this too. */
-export async function requireSafe(
-  place: Place,
-  { strategy, head, commit, after }: Omit<Integration, "onConflict">,
-): Promise<void> {
-  await (strategy === "rebase" ? requireSafeRebase(place, head, commit, after) : requireSafeMerge(place, head, commit));
+class Conflict extends Error {
+  constructor(readonly files: string[]) {
+    super();
+  }
 }
 
 /**
- * Merges or rebases, and gives the files in conflict, if any.
- * @throws if git fails for another reason; the branch is then as it was.
+ * The one way in which a checkout is merged, rebased, fast-forwarded or switched. `checkout` comes from `holdCheckout`.
+ * @throws if that would lose work, or if git fails; the checkout is then as it was.
  */
-export async function integrate(place: Place, integration: Integration): Promise<string[]> {
-  const { path, gitDir } = place;
-  const { strategy, head, commit, after, stash } = integration;
-  await requireSafe(place, integration);
-  const saved = stash ? await git(path, ["stash", "create"]) : "";
-  const autostash = stash ? "--autostash" : "--no-autostash";
-  const args = strategy === "merge"
-    ? [
-      "merge",
-      "--ff",
-      "--no-edit",
-      "--commit",
-      "--no-squash",
-      autostash,
-      "-m",
-      integration.message ?? `Merge ${commit}`,
-      commit,
-    ]
-    : [
-      "rebase",
-      "--no-autosquash",
-      "--no-fork-point",
-      "--no-update-refs",
-      autostash,
-      ...after ? ["--onto", commit, after] : [commit],
-    ];
-  const abort = async (): Promise<void> => {
-    if (!operationUnderWay(gitDir)) return;
-    await git(path, [strategy, "--abort"]);
-    if (saved) await restage(place, head, saved);
+export async function integrate(
+  outer: Operation,
+  checkout: HeldCheckout,
+  integration: Integration,
+): Promise<Integrated> {
+  const { name, path } = checkout;
+  const { action, commit, message, stash, branch = checkout.branch } = integration;
+  const [before, published] = await allFinished([takeSnapshot(checkout), remoteCopies(outer.repo, path, branch)]);
+  await requireSafe(checkout, before, integration);
+  const step = { action, commit, branch, message, stash: Boolean(stash && checkout.changed.length) };
+  const change: ChangeOf<"checkout"> = { kind: "checkout", path, before, step, published };
+  let outcome: Integrated = { result: null, conflicts: [] };
+  const make = async (save: SaveObjects): Promise<ChangeOf<"checkout">> => {
+    // What comes out holds `commit`. It, or the branch that a switch leaves, holds the old HEAD too, but for these two.
+    const losesHead = action === "rebase" || (action === "switch" && before.branch === null);
+    await save(before.edits?.stash ?? before.head, losesHead ? commit : before.head);
+    const ran = await runGit(checkout, { ...integration, stash: step.stash });
+    const result = await findResult(change);
+    if (!ran.ok || !result) {
+      const now = await readCheckout(path);
+      if (now.conflicted.length && await isOwnOperation(change, now)) {
+        if (integration.onConflict !== "stay") throw new Conflict(now.conflicted);
+        // Git will bring the changes back unstaged, and would drop a staged version that differs from the file.
+        const { index, files } = await treesOf(path, before);
+        if (step.stash && index !== files && index !== await treeOf(path, before.head ?? "")) {
+          await keepInStash(path, before);
+        }
+        outcome = { result: null, conflicts: now.conflicted };
+        return change;
+      }
+      // A post-checkout hook's failure becomes git's, although the work is done.
+      if (!result || operationUnderWay(now.gitDir)) {
+        throw ran.ok ? unexpectedResult(name, action) : gitFailure([action], ran);
+      }
+      outer.repo.reporter.warn(`git reported a failure after it had moved '${name}': ${gitSays(ran)}`);
+    }
+    const { after, conflicts } = await putEditsBack(outer.repo.reporter, checkout, change, result);
+    await save(after?.edits?.stash, result);
+    outcome = { result, conflicts };
+    return { ...change, after };
   };
   try {
-    // A rebase that meets a lock half-way cannot simply be started again.
-    const result = await tryGit(path, args, { once: strategy === "rebase", config: { "submodule.recurse": "false" } });
-    const { conflicted } = result.ok && !saved ? { conflicted: [] } : await readStatus(path);
-    if (!result.ok && !conflicted.length) throw gitFailure(args, result);
-    if (!result.ok && integration.onConflict === "abort") await abort();
-    // When the stash itself conflicts, git keeps it, with what was staged.
-    else if (saved && !(result.ok && conflicted.length)) await restage(place, head, saved);
-    return conflicted;
+    await outer.attempt((operation) => operation.change(change, make));
   } catch (error) {
-    await uninterrupted(abort);
+    if (error instanceof Conflict) return { result: null, conflicts: error.files };
     throw error;
   }
+  const worktree = outer.repo.worktrees.find((one) => one.path === path);
+  if (worktree) outer.concerns(worktree);
+  return outcome;
 }
 
-/**
- * Git's autostash brings everything back unstaged, and would drop a staged version that differs from the file.
- * What cannot be staged again now is kept as a stash entry.
- */
-async function restage({ path, gitDir }: Place, oldHead: string, stash: string): Promise<void> {
-  const [oldTree, stagedTree, filesTree, newTree = ""] = fields(
-    await git(path, ["rev-parse", ...[oldHead, `${stash}^2`, stash, "HEAD"].map((commit) => `${commit}^{tree}`)]),
-  );
-  if (stagedTree === oldTree) return;
-  if (!operationUnderWay(gitDir)) {
-    const updated = await writeInternalCommit(path, newTree, [oldHead], "gw: update");
-    const { tree, conflicts } = await tryMerge(path, updated, `${stash}^2`);
-    if (!conflicts.length) return void await git(path, ["reset", "--quiet", tree, "--", "."]);
-  } else if (stagedTree === filesTree) return;
-  await git(path, ["stash", "store", "-m", "gw: what was staged before the update", stash]);
+/** Each setting that would change the outcome is overridden. Strategies, signing, drivers and hooks are the user's. */
+function runGit({ path, branch: current }: CheckoutStatus, integration: Integration): Promise<ProcessResult> {
+  const { action, commit, branch, after, message = `Merge ${commit}` } = integration;
+  const autostash = integration.stash ? "--autostash" : "--no-autostash";
+  // A resolution that rerere remembers goes into the files, and is left for the user to confirm.
+  const common = ["--quiet", autostash, "--no-rerere-autoupdate"];
+  const shape = integration.keepMerges ? "--rebase-merges" : "--no-rebase-merges";
+  const args = {
+    "fast-forward": ["merge", ...common, "--ff-only", "--commit", "--no-squash", commit],
+    merge: ["merge", ...common, "--no-ff", "--commit", "--no-squash", "--no-edit", "-m", message, commit],
+    rebase: [
+      ...["rebase", ...common, "--merge", shape, "--no-autosquash", "--no-fork-point", "--no-update-refs"],
+      ...["--onto", commit, after ?? commit],
+    ],
+    switch: ["switch", "--quiet", "--no-guess", ...branch ? ["--", branch] : ["--detach", commit]],
+  }[action];
+  const config: Record<string, string> = { "submodule.recurse": "false" };
+  // `findResult` reads the reflog.
+  if (action === "rebase") config["core.logAllRefUpdates"] = "true";
+  if (action === "fast-forward" && current && !current.includes("=")) config[`branch.${current}.mergeOptions`] = "";
+  // One that meets a lock half-way cannot simply be started again.
+  return tryGit(path, args, { once: action === "rebase" || integration.stash, config });
 }
 
-export function conflictError({ name, gitDir }: Place, strategy: Strategy, label: string, files: string[]): GwError {
-  const listed = files.slice(0, 30).join("\n") + (files.length > 30 ? `\nand ${files.length - 30} more` : "");
-  if (!operationUnderWay(gitDir)) {
-    const hint = "Resolve them. Your changes are also kept in the stash: `git stash drop` once you are done.";
-    return new GwError(
-      "conflict",
-      `'${name}' is updated, but your uncommitted changes conflict with ${label} in:\n${listed}`,
-      hint,
-    );
-  }
-  const hint =
-    `Resolve and \`git add\` them, then \`git ${strategy} --continue\`; or go back with \`git ${strategy} --abort\`.`;
-  const setAside = ["MERGE_AUTOSTASH", "rebase-merge/autostash"].some((file) => exists(join(gitDir, file)))
-    ? " Your uncommitted changes come back then, unstaged; a staged version that differed is in `git stash list`."
-    : "";
-  return new GwError("conflict", `'${name}' conflicts with ${label} in:\n${listed}`, hint + setAside);
+function unexpectedResult(name: string, action: string): GwError {
+  const hint = "A git hook or another program may have moved it meanwhile. Look at `git status` there, then try again.";
+  return new GwError("wrong-state", `git reported success, but the ${action} is not to be found in '${name}'.`, hint);
 }

@@ -1,11 +1,17 @@
 import { countStranded } from "../git/commits.ts";
 import type { GitConfig } from "../git/config.ts";
-import { isAncestor } from "../git/refs.ts";
-import { git, gitSays, tryGit } from "../git/run.ts";
-import { follow, type Upstream, upstreamOf } from "../submodules/upstream.ts";
+import { isAncestor, shortRef } from "../git/refs.ts";
+import { gitSays, tryGit } from "../git/run.ts";
+import { changeConfig } from "../history/config.ts";
+import type { Operation } from "../history/operation.ts";
+import { moveRef } from "../history/refs.ts";
+import { holdCheckout, type NamedCheckout, requireIdle } from "../integrate/hold.ts";
+import { integrate } from "../integrate/integrate.ts";
+import { branchKeys } from "../repository/branch_config.ts";
+import { type Upstream, upstreamOf } from "../submodules/upstream.ts";
 import { GwError } from "../sys/errors.ts";
 import { cmd, count } from "../sys/words.ts";
-import { type Branches, branchesOf, requireIdle } from "./branches.ts";
+import { type Branches, branchesOf } from "./branches.ts";
 import { refuseCaseTwin } from "./check_name.ts";
 
 /** How one repository gets onto a branch. */
@@ -58,27 +64,25 @@ export async function planMove(
   return { action, ...move, commit: tip };
 }
 
-export async function applyMove(
-  path: string,
-  { action, branch, commit, upstream, formerTip }: BranchMove,
-): Promise<void> {
+/** Puts a repository on its branch, which is first made or moved to where the plan says. */
+export async function applyMove(operation: Operation, repo: NamedCheckout, move: BranchMove): Promise<void> {
+  const { action, branch, commit, upstream, from, formerTip } = move;
   if (action === "stay") return;
-  const target = commit === formerTip ? ["--", branch] : ["--no-track", formerTip ? "-C" : "-c", branch, commit];
-  await git(path, ["switch", "--quiet", "--no-guess", "--no-overwrite-ignore", ...target]);
-  if (!formerTip && upstream) await follow(path, branch, upstream);
-}
-
-/** Takes back a move, however far it got. */
-export async function undoMove(path: string, { action, branch, commit, from, formerTip }: BranchMove): Promise<void> {
-  if (action === "stay") return;
-  const target = from.branch ? ["--", from.branch] : ["--detach", from.commit];
-  await git(path, ["switch", "--quiet", "--no-guess", ...target], { config: { "core.hooksPath": "/dev/null" } });
-  const ref = `refs/heads/${branch}`;
-  // Naming the commit that it should be at spares a branch that someone else has moved meanwhile.
-  if (formerTip) await tryGit(path, ["update-ref", ref, formerTip, commit]);
-  else if ((await tryGit(path, ["update-ref", "-d", ref, commit])).ok) {
-    await tryGit(path, ["config", "--remove-section", `branch.${branch}`]);
+  const { path } = repo;
+  const checkout = await holdCheckout(operation, repo, { branch: from.branch, head: from.commit });
+  const reason = formerTip
+    ? `merge ${commit}: Fast-forward`
+    : `branch: Created from ${action === "track" ? shortRef(upstream?.ref ?? "") : "HEAD"}`;
+  if (commit !== formerTip) {
+    await moveRef(operation, { path, ref: `refs/heads/${branch}`, before: formerTip, after: commit, reason });
   }
+  await integrate(operation, checkout, { action: "switch", branch, commit });
+  if (formerTip || !upstream) return;
+  await changeConfig(
+    operation,
+    path,
+    branchKeys(branch, { remote: upstream.remote, merge: `refs/heads/${upstream.branch}` }),
+  );
 }
 
 async function refuseToStrand(path: string): Promise<void> {

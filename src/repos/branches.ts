@@ -1,9 +1,5 @@
-import { gitDirOf } from "../git/git_dir.ts";
-import { operationUnderWay } from "../git/operation.ts";
 import { resolveCommit, shortRef } from "../git/refs.ts";
 import { fields, git } from "../git/run.ts";
-import { GwError } from "../sys/errors.ts";
-import { cmd } from "../sys/words.ts";
 
 /** Where a repository's HEAD and branches are. */
 export interface Branches {
@@ -28,12 +24,4 @@ export async function readBranches(path: string, filter = ["refs/heads", "refs/r
 
 export function branchesOf({ tips }: Branches): string[] {
   return [...tips.keys()].filter((ref) => ref.startsWith("refs/heads/")).map(shortRef);
-}
-
-/** @throws if a merge, a rebase or the like is under way in the worktree at `path`, which `subject` names. */
-export function requireIdle(path: string, subject = "It"): void {
-  const operation = operationUnderWay(gitDirOf(path) ?? path);
-  if (!operation) return;
-  const hint = `Finish or abort that first; ${cmd`git -C ${path} status`} says how.`;
-  throw new GwError("wrong-state", `${subject} is in the middle of ${operation}.`, hint);
 }

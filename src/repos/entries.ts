@@ -2,6 +2,8 @@ import { branchNameFault } from "../git/branch_name.ts";
 import { readGitConfig } from "../git/config.ts";
 import { isWorktreeTop } from "../git/git_dir.ts";
 import { askGit } from "../git/run.ts";
+import { runOperation } from "../operations/undo/run_operation.ts";
+import type { Repository } from "../repository/repository.ts";
 import { matchNames } from "../submodules/match_names.ts";
 import { mainRemote } from "../submodules/url.ts";
 import { type NewEntry, newWokfile, withEntry, withoutEntry } from "../submodules/wokfile/edit.ts";
@@ -11,13 +13,12 @@ import { didYouMean } from "../sys/near_misses.ts";
 import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
 import { basename, join } from "../sys/path.ts";
 import type { Reporter } from "../sys/reporter.ts";
-import { writeTextFile } from "../sys/text_file.ts";
 import { cmd, shellQuote } from "../sys/words.ts";
 import { branchesOf, readBranches } from "./branches.ts";
 import { nameFor, withoutAbsent } from "./choose.ts";
 import { moveTogether, planMoves } from "./move_together.ts";
 import type { ReposOptions } from "./results.ts";
-import { requireBranch, subRepo, type Superproject, type Umbrella } from "./umbrella.ts";
+import { requireBranch, saveWokfile, subRepo, type Superproject, type Umbrella } from "./umbrella.ts";
 
 /**
  * Writes the wok file from the submodules and their branches. With `sync`, it first puts them on the umbrella's
@@ -25,6 +26,7 @@ import { requireBranch, subRepo, type Superproject, type Umbrella } from "./umbr
  * @throws if the file exists.
  */
 export async function initWokfile(
+  repo: Repository,
   superproject: Superproject,
   sync: boolean,
   options: ReposOptions,
@@ -39,14 +41,15 @@ export async function initWokfile(
     ? paths.map((path) => ({ path, head: branch }))
     : await mapParallel(paths, LOCAL_JOBS, (path) => entryFor(superproject, path, options.reporter));
   const repos = branch ? withoutAbsent(paths.map((path) => subRepo(superproject, path, branch)), options.reporter) : [];
-  await moveTogether(await planMoves(repos, true, options), options, () => {
-    if (!options.dryRun) writeTextFile(superproject.wokfilePath, newWokfile(entries), null);
+  await moveTogether(repo, "repos init", await planMoves(repos, true, options), options, async (operation) => {
+    if (!options.dryRun) await saveWokfile(operation, superproject.wokfilePath, newWokfile(entries), null);
   });
   return entries;
 }
 
 /** @throws unless `word` names a submodule that the wok file lacks. */
 export async function addEntry(
+  repo: Repository,
   umbrella: Umbrella,
   word: string,
   { dryRun, reporter }: ReposOptions,
@@ -67,16 +70,33 @@ export async function addEntry(
     throw new GwError("not-found", `'${path}' is not a submodule of ${umbrella.path}.`, hint);
   }
   const entry = await entryFor(umbrella, path, reporter);
-  if (!dryRun) writeTextFile(wokfile.path, withEntry(wokfile.text, entry), wokfile);
+  if (!dryRun) {
+    await runOperation(
+      repo,
+      "repos add",
+      (operation) => saveWokfile(operation, wokfile.path, withEntry(wokfile.text, entry), wokfile),
+    );
+  }
   return entry;
 }
 
 /** Takes an entry out of the wok file, and gives its path. The submodule stays as it is. */
-export function removeEntry(umbrella: Umbrella, word: string, dryRun: boolean): string {
+export async function removeEntry(
+  repo: Repository,
+  umbrella: Umbrella,
+  word: string,
+  dryRun: boolean,
+): Promise<string> {
   const { wokfile } = umbrella;
   const paths = wokfile.entries.map(({ path }) => path);
   const [path = ""] = matchNames([nameFor(umbrella, word, paths)], paths, basename(wokfile.path));
-  if (!dryRun) writeTextFile(wokfile.path, withoutEntry(wokfile.text, path), wokfile);
+  if (!dryRun) {
+    await runOperation(
+      repo,
+      "repos rm",
+      (operation) => saveWokfile(operation, wokfile.path, withoutEntry(wokfile.text, path), wokfile),
+    );
+  }
   return path;
 }
 

@@ -1,6 +1,7 @@
 import { git } from "../git/run.ts";
+import { requireIdle } from "../integrate/hold.ts";
+import type { Repository } from "../repository/repository.ts";
 import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
-import { requireIdle } from "./branches.ts";
 import { chooseRepos, withoutAbsent } from "./choose.ts";
 import { type Move, moveTogether, planMoves } from "./move_together.ts";
 import { makeCommit, movedPointers, planCommit, type UmbrellaCommit, warnOfSetbacks } from "./pointers.ts";
@@ -19,7 +20,7 @@ const SUBJECT_WIDTH = 50;
  * Puts each repository on its `head`, and commits the pointers if any has moved.
  * @throws if any of it cannot be done. All are then on the branches that they were on.
  */
-export async function lockRepos(umbrella: Umbrella, options: ReposOptions): Promise<Locked> {
+export async function lockRepos(repo: Repository, umbrella: Umbrella, options: ReposOptions): Promise<Locked> {
   requireIdle(umbrella.path, "The umbrella");
   const repos = await planMoves(withoutAbsent(chooseRepos(umbrella, { all: true }), options.reporter), false, options);
   const moved = await movedPointers(umbrella, repos);
@@ -31,9 +32,11 @@ export async function lockRepos(umbrella: Umbrella, options: ReposOptions): Prom
     ? await planCommit(umbrella, moved, ["Lock submodule state", "Changed submodules:", ...lines])
     : null;
   const commit = await moveTogether(
+    repo,
+    "repos lock",
     repos,
     options,
-    async () => plan && !options.dryRun ? await makeCommit(umbrella, plan) : plan,
+    async (operation) => plan && !options.dryRun ? await makeCommit(operation, umbrella, plan) : plan,
   );
   return { repos, commit };
 }

@@ -1,11 +1,13 @@
 import { readGitConfig } from "../git/config.ts";
 import type { Concurrency } from "../git/run_across.ts";
+import type { Operation } from "../history/operation.ts";
 import { carrySubmodules } from "../integrate/carry_submodules.ts";
+import { runOperation } from "../operations/undo/run_operation.ts";
+import type { Repository } from "../repository/repository.ts";
 import { fetchUpstream, upstreamOf } from "../submodules/upstream.ts";
-import { GwError, toFailure, toGwError } from "../sys/errors.ts";
-import { uninterrupted } from "../sys/interrupt.ts";
+import { GwError } from "../sys/errors.ts";
 import { LOCAL_JOBS } from "../sys/parallel.ts";
-import { applyMove, type BranchMove, planMove, undoMove } from "./branch_move.ts";
+import { applyMove, type BranchMove, planMove } from "./branch_move.ts";
 import { readBranches } from "./branches.ts";
 import { type Done, type Failed, failures, inEach, jointError, type ReposOptions, successes } from "./results.ts";
 import { requirePresent, type SubRepo } from "./umbrella.ts";
@@ -36,36 +38,27 @@ export async function planMoves(repos: SubRepo[], create: boolean, concurrency: 
   return successes(plans);
 }
 
-/** Makes all the moves and then runs `finish`. If any of that fails, every repository is put back where it was. */
-export async function moveTogether<T>(
+/**
+ * Makes all the moves and then runs `finish`, as one operation. If any of that fails, every repository is put back
+ * where it was.
+ */
+export function moveTogether<T>(
+  repo: Repository,
+  command: string,
   moves: Move[],
   { reporter, dryRun }: ReposOptions,
-  finish: () => T | Promise<T>,
+  finish: (operation: Operation) => T | Promise<T>,
 ): Promise<T> {
-  if (dryRun) return await finish();
-  let result: T;
-  try {
-    const concurrency = { jobs: LOCAL_JOBS, reporter };
-    refuseIfAny(
-      failures(await inEach(moves, "Switching", concurrency, async (move) => (await applyMove(move.path, move), {}))),
-    );
-    result = await finish();
-  } catch (thrown) {
-    const undone = await uninterrupted(() =>
-      Promise.all(
-        moves.map((move) =>
-          undoMove(move.path, move).then(() => [], (error) => [{ ...move, error: toFailure(error) }])
-        ),
-      )
-    );
-    const stuck = undone.flat();
-    if (!stuck.length) throw thrown;
-    throw jointError("partly-failed", `${toGwError(thrown).message}\nThese could not be switched back:`, stuck);
-  }
-  for (const { path, from, commit } of moves) {
-    if (commit !== from.commit) await carrySubmodules(path, from.commit, { reporter, switched: true });
-  }
-  return result;
+  return runOperation(repo, command, async (operation) => {
+    if (dryRun) return await finish(operation);
+    const switchOne = (move: Move) => operation.attempt((part) => applyMove(part, move, move)).then(() => ({}));
+    refuseIfAny(failures(await inEach(moves, "Switching", { jobs: LOCAL_JOBS, reporter }, switchOne)));
+    const result = await finish(operation);
+    for (const { path, from, commit } of moves) {
+      if (commit !== from.commit) await carrySubmodules(operation, path, from.commit, { switched: true });
+    }
+    return result;
+  });
 }
 
 function refuseIfAny(failed: Failed[]): void {

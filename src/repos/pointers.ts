@@ -1,16 +1,18 @@
 import { isWorktreeTop } from "../git/git_dir.ts";
-import { resolveCommit, shortId } from "../git/refs.ts";
+import { SUBMODULE_MODE } from "../git/index_file.ts";
+import { shortId } from "../git/refs.ts";
 import { fields, git, literal, tryGit } from "../git/run.ts";
+import type { Operation } from "../history/operation.ts";
+import { commitPaths, stageEntries } from "../integrate/commit.ts";
 import { isInnerPath, readDeclared, tidyPath } from "../submodules/gitmodules.ts";
 import { readPointers } from "../submodules/pointers.ts";
 import { GwError } from "../sys/errors.ts";
 import { exists } from "../sys/files.ts";
-import { uninterrupted } from "../sys/interrupt.ts";
-import { allFinished, LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
+import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
 import { isWithin, join, relative } from "../sys/path.ts";
 import type { Reporter } from "../sys/reporter.ts";
 import { cmd } from "../sys/words.ts";
-import type { Superproject, Umbrella } from "./umbrella.ts";
+import { type Superproject, type Umbrella, umbrellaAsRepo } from "./umbrella.ts";
 
 /** The commit that the umbrella should record for a sub-repository. */
 export interface Pointer {
@@ -106,33 +108,19 @@ async function withNewSubmodules({ path: top, submodules, wokfile }: Umbrella): 
   );
 }
 
-/** Makes the commit, with the user's hooks and signing. Whatever else is staged stays staged, and out of it. */
-export async function makeCommit({ path: top }: Superproject, plan: UmbrellaCommit): Promise<UmbrellaCommit> {
-  const paths = plan.paths.map(literal);
-  const [parent, others] = await allFinished([
-    resolveCommit(top, "HEAD"),
-    git(top, ["ls-files", "-z", "--others", "--", ...paths]),
-  ]);
-  const untracked = fields(others, "\0").map(literal);
-  // With `submodule.<name>.ignore`, git would take a commit of pointers for an empty one.
-  const options = ["--quiet", "--only", "--allow-empty", "--cleanup=whitespace"];
-  let failure: unknown;
-  try {
-    if (untracked.length) await git(top, ["add", "--intent-to-add", "--", ...untracked]);
-    await git(top, ["commit", ...options, "-m", plan.message, "--", ...paths]);
-  } catch (error) {
-    failure = error;
-  }
-  // HEAD tells whether it was made: Ctrl-C may have come just afterwards, when nothing must be rolled back.
-  return await uninterrupted(async () => {
-    const id = await resolveCommit(top, "HEAD");
-    if (!failure || id !== parent) return { ...plan, id };
-    if (untracked.length) await tryGit(top, ["rm", "--quiet", "--cached", "--", ...untracked]);
-    throw failure;
-  });
+export async function makeCommit(
+  operation: Operation,
+  umbrella: Superproject,
+  plan: UmbrellaCommit,
+): Promise<UmbrellaCommit> {
+  return { ...plan, id: await commitPaths(operation, umbrellaAsRepo(umbrella), plan.paths, plan.message) };
 }
 
-export async function stagePointers(superproject: Superproject, pointers: Pointer[]): Promise<void> {
-  const input = pointers.map(({ name, commit }) => `160000 ${commit}\t${name}\0`).join("");
-  if (input) await git(superproject.path, ["update-index", "-z", "--index-info"], { input });
+export function stagePointers(operation: Operation, umbrella: Superproject, pointers: Pointer[]): Promise<void> {
+  const quoted = (name: string): string => /^"/.test(name) ? JSON.stringify(name) : name;
+  return stageEntries(
+    operation,
+    umbrellaAsRepo(umbrella),
+    pointers.map(({ name, commit }) => [quoted(name), `${SUBMODULE_MODE} ${commit}`]),
+  );
 }

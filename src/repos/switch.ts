@@ -1,13 +1,13 @@
+import { requireIdle } from "../integrate/hold.ts";
+import type { Repository } from "../repository/repository.ts";
 import { withHead } from "../submodules/wokfile/edit.ts";
-import { writeTextFile } from "../sys/text_file.ts";
-import { requireIdle } from "./branches.ts";
 import { checkName } from "./check_name.ts";
 import { checkOutMissing } from "./check_out.ts";
 import { type Choice, chooseRepos } from "./choose.ts";
 import { type Move, moveTogether, planMoves } from "./move_together.ts";
 import { makeCommit, movedPointers, planCommit, type UmbrellaCommit, warnOfSetbacks } from "./pointers.ts";
 import type { ReposOptions } from "./results.ts";
-import { requireBranch, type Umbrella } from "./umbrella.ts";
+import { requireBranch, saveWokfile, type Umbrella } from "./umbrella.ts";
 
 export interface SwitchOptions extends Choice, ReposOptions {
   /** By default the umbrella's. */
@@ -27,15 +27,15 @@ export interface Switched {
  * Puts the chosen repositories on a branch, and commits that in the wok file together with their pointers.
  * @throws if any of it cannot be done. All are then on the branches that they were on.
  */
-export async function switchRepos(umbrella: Umbrella, options: SwitchOptions): Promise<Switched> {
+export async function switchRepos(repo: Repository, umbrella: Umbrella, options: SwitchOptions): Promise<Switched> {
   const { wokfile } = umbrella;
   const branch = checkName("branch", options.branch ?? requireBranch(umbrella, "Or name a branch with `--branch`."));
-  const chosen = chooseRepos(umbrella, options, "switch").map((repo) => ({ ...repo, head: branch }));
+  const chosen = chooseRepos(umbrella, options, "switch").map((one) => ({ ...one, head: branch }));
   if (!chosen.length) return { branch, repos: [], notCheckedOut: [], commit: null };
   requireIdle(umbrella.path, "The umbrella");
   const repos = options.dryRun ? chosen : await checkOutMissing(umbrella, chosen, options);
   const absent = repos.filter(({ presence }) => options.dryRun && presence === "not-checked-out");
-  const moves = await planMoves(repos.filter((repo) => !absent.includes(repo)), options.create ?? false, options);
+  const moves = await planMoves(repos.filter((one) => !absent.includes(one)), options.create ?? false, options);
 
   const names = repos.map(({ name }) => name);
   const text = withHead(wokfile.text, names, branch);
@@ -49,16 +49,11 @@ export async function switchRepos(umbrella: Umbrella, options: SwitchOptions): P
   const plan = (willEdit: boolean): Promise<UmbrellaCommit | null> =>
     planCommit(umbrella, moved, ["Switch and lock submodule state", `Switched to '${branch}':`, ...lines], willEdit);
 
-  const commit = await moveTogether(moves, options, async () => {
+  const commit = await moveTogether(repo, "repos switch", moves, options, async (operation) => {
     if (options.dryRun) return await plan(text !== wokfile.text);
-    if (text !== wokfile.text) writeTextFile(wokfile.path, text, wokfile);
-    try {
-      const planned = await plan(false);
-      return planned && await makeCommit(umbrella, planned);
-    } catch (error) {
-      if (text !== wokfile.text) writeTextFile(wokfile.path, wokfile.text, wokfile);
-      throw error;
-    }
+    if (text !== wokfile.text) await saveWokfile(operation, wokfile.path, text, wokfile);
+    const planned = await plan(false);
+    return planned && await makeCommit(operation, umbrella, planned);
   });
   return { branch, repos: moves, notCheckedOut: absent.map(({ name }) => name), commit };
 }

@@ -1,6 +1,9 @@
 import { readGitConfig } from "../git/config.ts";
 import { resolveCommit } from "../git/refs.ts";
 import { fields, git } from "../git/run.ts";
+import { createTag } from "../history/refs.ts";
+import { runOperation } from "../operations/undo/run_operation.ts";
+import type { Repository } from "../repository/repository.ts";
 import { readPointers } from "../submodules/pointers.ts";
 import { GwError } from "../sys/errors.ts";
 import { LOCAL_JOBS } from "../sys/parallel.ts";
@@ -41,7 +44,12 @@ export function listTags(umbrella: Umbrella, options: TagOptions): Promise<Resul
 }
 
 /** Tags HEAD in the umbrella and in each chosen repository. A tag that exists is never moved. */
-export async function createTags(umbrella: Umbrella, tag: NewTag, options: TagOptions): Promise<Result<Tags>[]> {
+export async function createTags(
+  opened: Repository,
+  umbrella: Umbrella,
+  tag: NewTag,
+  options: TagOptions,
+): Promise<Result<Tags>[]> {
   const { name, message, sign } = tag;
   checkName("tag", name);
   const repos = reposToTag(umbrella, options);
@@ -49,22 +57,29 @@ export async function createTags(umbrella: Umbrella, tag: NewTag, options: TagOp
   const annotation = ["--cleanup=whitespace", "-m", message ?? `Tag ${name}`];
   const kind = sign ? ["--sign", ...annotation] : message === undefined ? ["--no-sign"] : annotation;
   // One at a time, so that a signing key's passphrase is asked for once.
-  return await inEach(repos, "Tagging", { ...options, jobs: 1 }, async (repo): Promise<Tags> => {
-    requirePresent(repo);
-    const [tags, config] = await Promise.all([tagsOf(repo), readGitConfig(repo.path)]);
-    if (tags.includes(name)) return { action: "exists", tags: [name] };
-    refuseCaseTwin(config, "tag", name, tags);
-    const commit = await resolveCommit(repo.path, "HEAD");
-    if (!commit) {
-      throw new GwError("wrong-state", "It has no commit to tag.", "`gw repos lock` makes the umbrella's first.");
-    }
-    if (options.withUmbrella && repo.presence !== "umbrella" && recorded.get(repo.name) !== commit) {
-      const hint = "Run `gw repos lock` before tagging, so that the umbrella's tag leads to the tagged commits.";
-      options.reporter.warn(`'${repo.name}' is not at the commit that the umbrella records.`, hint);
-    }
-    if (!options.dryRun) await git(repo.path, ["tag", ...kind, "--", name, commit]);
-    return { action: "create", tags: [name] };
-  });
+  return await runOperation(
+    opened,
+    "repos tag",
+    (operation) =>
+      inEach(repos, "Tagging", { ...options, jobs: 1 }, async (repo): Promise<Tags> => {
+        requirePresent(repo);
+        const [tags, config] = await Promise.all([tagsOf(repo), readGitConfig(repo.path)]);
+        if (tags.includes(name)) return { action: "exists", tags: [name] };
+        refuseCaseTwin(config, "tag", name, tags);
+        const commit = await resolveCommit(repo.path, "HEAD");
+        if (!commit) {
+          throw new GwError("wrong-state", "It has no commit to tag.", "`gw repos lock` makes the umbrella's first.");
+        }
+        if (options.withUmbrella && repo.presence !== "umbrella" && recorded.get(repo.name) !== commit) {
+          const hint = "Run `gw repos lock` before tagging, so that the umbrella's tag leads to the tagged commits.";
+          options.reporter.warn(`'${repo.name}' is not at the commit that the umbrella records.`, hint);
+        }
+        if (!options.dryRun) {
+          await operation.attempt((part) => createTag(part, repo.path, name, [...kind, "--", name, commit]));
+        }
+        return { action: "create", tags: [name] };
+      }),
+  );
 }
 
 export function reposToTag(umbrella: Umbrella, options: TagOptions): Repo[] {

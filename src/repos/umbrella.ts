@@ -1,5 +1,7 @@
 import { isWorktreeTop } from "../git/git_dir.ts";
 import { currentBranch } from "../git/refs.ts";
+import type { Operation } from "../history/operation.ts";
+import { changeText } from "../history/text.ts";
 import { discoverWorkspace } from "../repository/discover.ts";
 import { readDeclared, readSubmodules, type Submodule } from "../submodules/gitmodules.ts";
 import { readWokfile, warnOfUnknownSkips, WOKFILE, type Wokfile } from "../submodules/wokfile/read.ts";
@@ -7,6 +9,7 @@ import { GwError } from "../sys/errors.ts";
 import { exists, realPath } from "../sys/files.ts";
 import { ancestors, basename, dirname, join, relative, resolve } from "../sys/path.ts";
 import { type Reporter, silentReporter } from "../sys/reporter.ts";
+import { type TextFile, writeTextFile } from "../sys/text_file.ts";
 import { cmd } from "../sys/words.ts";
 
 /** Where a command was called, and the wok file that it was given. */
@@ -122,4 +125,13 @@ async function withSuperprojects(cwd: string): Promise<string[]> {
     tops.push(outer);
   }
   return tops;
+}
+
+export function saveWokfile(
+  operation: Operation,
+  path: string,
+  text: string,
+  original: TextFile | null,
+): Promise<void> {
+  return changeText(operation, path, () => writeTextFile(path, text, original));
 }

@@ -1,13 +1,17 @@
+import type { Operation } from "../history/operation.ts";
 import { carrySubmodules } from "../integrate/carry_submodules.ts";
+import { requireIdle } from "../integrate/hold.ts";
+import { warnOfLeftOut } from "../integrate/left_out.ts";
+import { runOperation } from "../operations/undo/run_operation.ts";
+import type { Repository } from "../repository/repository.ts";
 import { upstreamOf } from "../submodules/upstream.ts";
 import { LOCAL_JOBS } from "../sys/parallel.ts";
 import { silentReporter } from "../sys/reporter.ts";
-import { applyMove, planMove } from "./branch_move.ts";
-import { readBranches, requireIdle } from "./branches.ts";
+import { applyMove, type BranchMove, planMove } from "./branch_move.ts";
+import { readBranches } from "./branches.ts";
 import { checkOutMissing } from "./check_out.ts";
 import { chooseRepos } from "./choose.ts";
 import { Fetches } from "./fetches.ts";
-import { checkForLosses, integrate, type Integration, planFastForward, planIntegration } from "./integrate.ts";
 import {
   makeCommit,
   movedPointers,
@@ -16,6 +20,7 @@ import {
   type UmbrellaCommit,
   warnOfSetbacks,
 } from "./pointers.ts";
+import { applyPull, checkPull, planFastForward, planPull, type Pull } from "./pull.ts";
 import { failures, inEach, type ReposOptions, type Result, successes } from "./results.ts";
 import {
   readSuperproject,
@@ -35,7 +40,7 @@ export interface UpdateOptions extends ReposOptions {
 }
 
 export interface Updated {
-  repos: Result<Integration>[];
+  repos: Result<Pull>[];
   /** In a dry run, those that would be checked out first, and so cannot be looked at. */
   notCheckedOut: string[];
   /** What is to be committed. Null if no pointer has moved, or after a failure. */
@@ -46,17 +51,22 @@ export interface Updated {
  * Brings the umbrella up to date, then the repositories of its wok file as that reads afterwards, and commits their
  * pointers. A failure in one is in its result, and keeps the commit from being made.
  */
-export async function updateRepos(umbrella: Umbrella, options: UpdateOptions): Promise<Updated> {
+export async function updateRepos(repo: Repository, umbrella: Umbrella, options: UpdateOptions): Promise<Updated> {
   requireIdle(umbrella.path, "The umbrella");
   const fetches = new Fetches(options);
   try {
-    return await update(umbrella, fetches, options);
+    return await runOperation(repo, "repos update", (operation) => update(operation, umbrella, fetches, options));
   } finally {
     await fetches.finished();
   }
 }
 
-async function update(before: Umbrella, fetches: Fetches, options: UpdateOptions): Promise<Updated> {
+async function update(
+  operation: Operation,
+  before: Umbrella,
+  fetches: Fetches,
+  options: UpdateOptions,
+): Promise<Updated> {
   const { names, dryRun, withUmbrella } = options;
   const choose = (umbrella: Umbrella): SubRepo[] => chooseRepos(umbrella, { names, all: !names?.length }, "update");
   const own = withUmbrella
@@ -64,7 +74,7 @@ async function update(before: Umbrella, fetches: Fetches, options: UpdateOptions
     : [];
   // The umbrella seldom changes the list, so its parts need not wait for it to be pulled.
   fetches.start([...own, ...choose(before).filter(({ presence }) => presence === "checked-out")]);
-  const first = await pullAll(own, fetches, options);
+  const first = await pullAll(operation, own, fetches, options);
   if (first[0]?.error?.code === "conflict") return { repos: first, notCheckedOut: [], commit: null };
 
   const hasMoved = successes(first).some(({ before, commit }) => commit !== before);
@@ -73,21 +83,22 @@ async function update(before: Umbrella, fetches: Fetches, options: UpdateOptions
   const absent = chosen.filter(({ presence }) => presence === "not-checked-out");
   if (dryRun) chosen = chosen.filter((repo) => !absent.includes(repo));
   else if (absent.length) chosen = await fetches.finished().then(() => checkOutMissing(umbrella, chosen, options));
-  const rest = await pullAll(chosen, fetches, options);
+  const rest = await pullAll(operation, chosen, fetches, options);
   await fetches.finished();
   for (const { path, before, commit } of dryRun ? [] : successes(rest)) {
-    if (commit !== before) await carrySubmodules(path, before, { reporter: options.reporter });
+    if (commit !== before) await carrySubmodules(operation, path, before);
   }
   const repos = [...first, ...rest];
-  const commit = failures(repos).length ? null : await record(umbrella, rest, options);
+  const commit = failures(repos).length ? null : await recordPointers(operation, umbrella, rest, options);
   return { repos, notCheckedOut: dryRun ? absent.map(({ name }) => name) : [], commit };
 }
 
 function pullAll(
+  operation: Operation,
   repos: SubRepo[],
   fetches: Fetches,
   { dryRun, reporter }: ReposOptions,
-): Promise<Result<Integration>[]> {
+): Promise<Result<Pull>[]> {
   fetches.start(repos);
   // The fetches show the progress, and may be asking for a password.
   return inEach(repos, "", { jobs: LOCAL_JOBS, reporter: silentReporter }, async (repo) => {
@@ -95,24 +106,32 @@ function pullAll(
     const config = await fetches.wait(repo);
     requireIdle(path);
     const upstreamRef = upstreamOf(config, head)?.ref ?? "";
-    const usual = upstreamRef && await planFastForward(path, head, upstreamRef);
-    if (usual) return dryRun ? usual : await integrate(path, usual, upstreamRef);
-
-    const branches = await readBranches(path);
-    const move = await planMove(path, { branches, config }, head, false);
-    const plan = await planIntegration(path, config, move, upstreamRef, branches.tips.get(upstreamRef));
+    let plan = upstreamRef ? await planFastForward(path, head, upstreamRef) : null;
+    let move: BranchMove | undefined;
+    if (!plan) {
+      const branches = await readBranches(path);
+      move = await planMove(path, { branches, config }, head, false);
+      plan = await planPull(path, config, move, upstreamRef, branches.tips.get(upstreamRef));
+    }
+    const { action, start, commit, forkPoint } = plan;
     // Git can merge two pointers only where the sub-repository has both commits.
-    if (presence === "umbrella" && (plan.action === "merge" || plan.action === "rebase")) await fetches.finished();
-    await checkForLosses(repo, plan, reporter);
-    if (dryRun) return plan;
-    await applyMove(path, move);
-    return await integrate(path, plan, upstreamRef);
+    if (presence === "umbrella" && (action === "merge" || action === "rebase")) await fetches.finished();
+    const replay = { branch: head, head: start, onto: commit, after: forkPoint };
+    await warnOfLeftOut(reporter, path, replay, `the upstream of '${repo.name}'`);
+    if (dryRun) return await checkPull(repo, config, plan, upstreamRef).then(() => plan);
+    const { pull, conflict } = await operation.attempt(async (part) => {
+      if (move) await applyMove(part, repo, move);
+      return await applyPull(part, repo, config, plan, upstreamRef);
+    });
+    if (conflict) throw conflict;
+    return pull;
   });
 }
 
-async function record(
+async function recordPointers(
+  operation: Operation,
   umbrella: Umbrella,
-  results: Result<Integration>[],
+  results: Result<Pull>[],
   options: UpdateOptions,
 ): Promise<UmbrellaCommit | null> {
   const moved = await movedPointers(umbrella, successes(results));
@@ -125,7 +144,7 @@ async function record(
   const lines = moved.map(({ name, branch, commit }) => `- ${name}: ${branch} to ${commit.slice(0, 8)}`);
   const plan = await planCommit(umbrella, moved, ["Update submodules to latest", "Updated submodules:", ...lines]);
   if (!plan || options.dryRun) return plan;
-  if (options.commit) return await makeCommit(umbrella, plan);
-  await stagePointers(umbrella, moved);
+  if (options.commit) return await makeCommit(operation, umbrella, plan);
+  await stagePointers(operation, umbrella, moved);
   return plan;
 }

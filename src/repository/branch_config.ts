@@ -1,10 +1,11 @@
 import { branchNameFault } from "../git/branch_name.ts";
-import { type GitConfig, readGitConfig, setGitConfig } from "../git/config.ts";
+import { type GitConfig, readGitConfig } from "../git/config.ts";
+import { hasExisted, watchRef } from "../git/ref_watch.ts";
 import { namesUnder, resolveCommit } from "../git/refs.ts";
 import { git, gitFailure, tryGit } from "../git/run.ts";
 import { statePath } from "../git/workspace.ts";
 import { GwError } from "../sys/errors.ts";
-import { attempt, exists } from "../sys/files.ts";
+import { attempt, exists, readText } from "../sys/files.ts";
 import { randomId } from "../sys/random_id.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
 import type { Repository } from "./repository.ts";
@@ -16,6 +17,8 @@ export interface BranchConfig {
   pushRemote?: string;
   /** The branch that it was started from. */
   gwBase?: string;
+  /** The remote whose copy of that branch it was started from, where there are several. */
+  gwBaseRemote?: string;
   /** The commit of its base that it was last put on. */
   gwBaseCommit?: string;
   /** Names a file that exists until gw has seen the upstream. A file, since listing must not lock git's config. */
@@ -35,15 +38,20 @@ export function branchEntries(config: GitConfig, branch: string): [name: string,
     .map(([key, value]) => [key.slice(section.length), value]);
 }
 
-export function configureBranch(repo: Repository, branch: string, values: BranchConfig): Promise<void> {
-  const entries = Object.entries(values).filter(([, value]) => value !== undefined);
-  return setGitConfig(repo.root, Object.fromEntries(entries.map(([key, value]) => [`branch.${branch}.${key}`, value])));
+/** `values` by their keys in git's config. */
+export function branchKeys(
+  branch: string,
+  values: { [Key in keyof BranchConfig]?: string | null },
+): Record<string, string | null | undefined> {
+  return Object.fromEntries(
+    Object.entries(values).map(([key, value]) => [`branch.${branch}.${key.toLowerCase()}`, value]),
+  );
 }
 
 /** Creates the mark of a branch whose upstream does not exist yet, and gives the value for `gwUnpublished`. */
-export function newUnpublishedMark(repo: Repository): string {
-  const mark = randomId();
-  writeAtomic(statePath(repo.workspace, "unpublished", mark), "");
+export function newUnpublishedMark({ workspace }: Repository, remote: string, branch: string): string {
+  const [mark, upstream] = [randomId(), `refs/remotes/${remote}/${branch}`];
+  writeAtomic(statePath(workspace, "unpublished", mark), watchRef(workspace.gitDir, upstream) ? upstream : "");
   return mark;
 }
 
@@ -54,7 +62,8 @@ function markFile(repo: Repository, branch: string | null): string | null {
 
 export function isMarkedUnpublished(repo: Repository, branch: string | null): boolean {
   const file = markFile(repo, branch);
-  return file !== null && exists(file);
+  const watched = file && readText(file);
+  return watched === "" || (watched !== null && !hasExisted(repo.workspace.gitDir, watched));
 }
 
 /** Drops the mark of every branch whose upstream is now known to exist. */

@@ -16,7 +16,7 @@ export function trapInterrupts(): void {
 
 function interrupt(): void {
   endDescendants(signalled ? "SIGKILL" : "SIGTERM");
-  // A second signal means that the user will not wait for the roll-back. The journal lets a later run finish it.
+  // A second signal means that the user will not wait for the roll-back. The record lets a later run finish it.
   if (signalled) Deno.exit(130);
   interrupted = signalled = true;
   aborter?.abort();

@@ -1,5 +1,7 @@
+import { GwError } from "./errors.ts";
 import { pause } from "./interrupt.ts";
 import { dirname } from "./path.ts";
+import { type Reporter, withProgress } from "./reporter.ts";
 
 /** A lock that dies with its process. */
 export interface Lock extends Disposable {
@@ -21,4 +23,28 @@ export async function lockFile(path: string): Promise<Lock> {
 /** Polls, because Ctrl-C could not end a blocking wait. */
 export async function acquire(file: Deno.FsFile): Promise<void> {
   while (!file.tryLockSync(true)) await pause(5 + Math.random() * 20);
+}
+
+/** The folders that this process has locked. Its children learn of them, so that a hook does not wait for its own gw. */
+export const heldFolders: Set<string> = new Set();
+
+/** Waits for the lock on a folder itself, which leaves no file behind and follows the folder when it moves. */
+export async function lockFolder(path: string, reporter: Reporter): Promise<Lock & { hasWaited: boolean }> {
+  const folder = Deno.openSync(path);
+  const hasWaited = !folder.tryLockSync(true);
+  try {
+    if (hasWaited) {
+      if (Deno.env.get("GW_HOLDING")?.split("\n").includes(path)) {
+        const message = "The gw command that started this one is still working on that worktree.";
+        throw new GwError("wrong-state", message, "Run this afterwards, and not from one of its hooks.");
+      }
+      await withProgress(reporter, "Waiting for another gw", () => acquire(folder));
+    }
+  } catch (error) {
+    folder.close();
+    throw error;
+  }
+  heldFolders.add(path);
+  const release = (): void => (heldFolders.delete(path), folder[Symbol.dispose]());
+  return { hasWaited, release, [Symbol.dispose]: release };
 }

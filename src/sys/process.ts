@@ -1,4 +1,5 @@
 import { checkInterrupt, supervise } from "./interrupt.ts";
+import { heldFolders } from "./lock.ts";
 
 export interface ProcessOptions {
   cwd: string;
@@ -6,6 +7,10 @@ export interface ProcessOptions {
   env?: Record<string, string>;
   /** Text for its standard input. */
   input?: string;
+  /** A file for its standard input. */
+  inputFile?: string;
+  /** Ends it with SIGTERM. */
+  signal?: AbortSignal;
   /** Gives it gw's own standard input. Otherwise it reads nothing. */
   inheritInput?: boolean;
   /** Lets it write to gw's own stdout and stderr. Otherwise both are captured. */
@@ -33,6 +38,7 @@ const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 export function childEnvironment(): Record<string, string> {
   const environment = Deno.env.toObject();
   for (const name in environment) if (name[0] === "G" && NOT_INHERITED.test(name)) delete environment[name];
+  if (heldFolders.size) environment.GW_HOLDING = [environment.GW_HOLDING ?? [], ...heldFolders].flat().join("\n");
   return environment;
 }
 
@@ -48,7 +54,8 @@ export async function runProcess(program: string, args: string[], options: Proce
     cwd: options.cwd,
     clearEnv: true,
     env: { ...childEnvironment(), ...options.env },
-    stdin: options.input !== undefined ? "piped" : options.inheritInput ? "inherit" : "null",
+    signal: options.signal,
+    stdin: (options.input ?? options.inputFile) !== undefined ? "piped" : options.inheritInput ? "inherit" : "null",
     stdout: output,
     stderr: output,
   }).spawn();
@@ -58,6 +65,7 @@ export async function runProcess(program: string, args: string[], options: Proce
       options.inheritOutput ? new Uint8Array() : readAll(child.stdout),
       options.inheritOutput ? new Uint8Array() : readAll(child.stderr, options.onStderr),
       options.input === undefined ? null : feed(child.stdin, options.input),
+      options.inputFile && Deno.openSync(options.inputFile).readable.pipeTo(child.stdin).catch(() => {}),
     ]);
     return { ...status, stdout, stderr };
   };

@@ -16,6 +16,7 @@ test("cd, root and completing a worktree start no git, in any layout", async ({ 
 });
 
 test("list and clean make one call a worktree and a few more, once verdicts are cached", async ({ sandbox }) => {
+  await sandbox.keepRefsAsFiles();
   const repo = await sandbox.clone();
   const callsOf = async (...args: string[]) => {
     await repo.ok(...args);
@@ -38,6 +39,7 @@ test("list and clean make one call a worktree and a few more, once verdicts are 
 });
 
 test("add and update connect once, remove never, and none makes more calls with more worktrees", async ({ sandbox }) => {
+  await sandbox.keepRefsAsFiles();
   const repo = await sandbox.clone();
   const measure = async (action: () => Promise<unknown>) => {
     const calls = await sandbox.gitCalls(action);
@@ -47,7 +49,7 @@ test("add and update connect once, remove never, and none makes more calls with 
   for (const name of ["first", "second"]) {
     assert.deepEqual(await measure(() => repo.add(name)), { calls: 16, connections: 1 });
     assert.deepEqual(await measure(() => repo.place(name).ok("update")), { calls: 8, connections: 1 });
-    assert.deepEqual(await measure(() => repo.ok("remove", name)), { calls: 9, connections: 0 });
+    assert.deepEqual(await measure(() => repo.ok("remove", name)), { calls: 10, connections: 0 });
     for (const other of ["a", "b", "c"]) await repo.worktree(`${name}-${other}`);
   }
 });

@@ -1,6 +1,6 @@
 import { gitPolicy } from "../../src/git/run.ts";
-import { readIntents } from "../../src/history/journal.ts";
-import { recover } from "../../src/operations/recover.ts";
+import { recordFiles } from "../../src/history/record.ts";
+import { recover } from "../../src/operations/undo/run_operation.ts";
 import { exists } from "../../src/sys/files.ts";
 import { join } from "../../src/sys/path.ts";
 import { GwError, openRepository, undo } from "../../src/mod.ts";
@@ -78,11 +78,11 @@ export class Round {
     const said = JSON.stringify(outcome) ?? "";
     this.log.push(`  ${JSON.stringify(licence)} ${said.slice(0, 400)}`);
     assert.doesNotMatch(said, callsLeft > 0 ? /"code":"(internal|file-system|git-|damaged)/ : /"code":"internal/);
-    if (readIntents(repo.workspace).length) {
+    if (recordFiles(repo.workspace, "running").length) {
       this.tally("recoveries");
-      await recover(await openRepository(this.repo.path), () => true);
+      await recover(await openRepository(this.repo.path));
     }
-    assert.deepEqual(readIntents(repo.workspace), [], "a command stays half done");
+    assert.deepEqual(recordFiles(repo.workspace, "running"), [], "a command stays half done");
   }
 
   /** Runs `step`, which must lose no content and leave each worktree as it was, in its place or in the trash. */

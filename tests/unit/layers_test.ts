@@ -1,15 +1,18 @@
 import { dirname, join, relative } from "../../src/sys/path.ts";
 import { assert, PROJECT } from "../support/mod.ts";
 
-const LAYERS =
-  "mod.ts cli ui shell agents repos operations integrate hooks status forge history submodules repository config git sys"
-    .split(" ");
+const OPERATIONS = "doctor clone merge update checkout move add remove setup copy undo".split(" ");
+const LAYERS = [
+  ..."mod.ts cli ui shell agents repos".split(" "),
+  ...OPERATIONS.map((name) => `operations/${name}`),
+  ..."integrate hooks status forge history submodules repository config git sys".split(" "),
+];
 const LIBRARY_HOMES = {
   "@commander-js/extra-typings": /^cli\//,
   "@clack/core": /^ui\//,
   "smol-toml": /^sys\/toml\.ts$/,
   "jsonc-parser": /^config\//,
-  "valibot": /^(config|submodules|history|status|forge|agents|hooks)\//,
+  "valibot": /^(config|repository|submodules|history|status|forge|agents|hooks)\//,
 };
 
 const SOURCE = join(PROJECT, "src");
@@ -23,7 +26,7 @@ const imports = new Map([...texts].map(([file, text]) => [
   [...text.matchAll(/(?:\bfrom |\bimport\(|^import )"([^"]+)"/gm)]
     .map(([, target]) => target.startsWith(".") ? join(dirname(file), target) : target),
 ]));
-const layerOf = (file: string) => LAYERS.indexOf(file.split("/")[0]);
+const layerOf = (file: string) => LAYERS.findIndex((layer) => file === layer || file.startsWith(`${layer}/`));
 
 Deno.test("imports point down the layers", () => {
   for (const [file, targets] of imports) {
@@ -55,4 +58,14 @@ Deno.test("only the runner starts git, and operations neither print nor exit", (
   assert.deepEqual(filesWith(/Deno\.(stdout|stderr|exit)\b/).filter((file) => !/^(cli|ui)\//.test(file)), [
     "sys/interrupt.ts",
   ]);
+});
+
+Deno.test("only integrate/ merges, rebases, fast-forwards or switches a checkout", () => {
+  const movers = [...texts].filter(([, text]) =>
+    /\[\s*"(merge|rebase|switch|pull|cherry-pick)",\s*("--|\.\.\.)/.test(text)
+  );
+  const outside = movers.map(([file]) => file).filter((file) => !file.startsWith("integrate/"));
+  assert.ok(movers.length > outside.length);
+  // It runs `git merge --quit`, which moves nothing.
+  assert.deepEqual(outside, ["git/under_way.ts"]);
 });

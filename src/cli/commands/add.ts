@@ -1,8 +1,9 @@
 import type { Command } from "@commander-js/extra-typings";
-import { parseRequestName } from "../../forge/forge.ts";
+import { parsePullRequestName } from "../../forge/pull_request_name.ts";
 import { branchNameFault } from "../../git/branch_name.ts";
 import type { AddRequest } from "../../operations/add/types.ts";
 import type { Repository } from "../../repository/repository.ts";
+import { findKeyIfRefused } from "../../repository/ssh_key.ts";
 import { knownBranches } from "../../repository/start_point.ts";
 import { GwError } from "../../sys/errors.ts";
 import { basename } from "../../sys/path.ts";
@@ -10,8 +11,9 @@ import { askText, chooseOne } from "../../ui/questions.ts";
 import { declare, type Documentation, type Parent } from "../declare.ts";
 import { type CreationFlags, withCreationFlags } from "../flags/create.ts";
 import { createAndEnter, openToCreate } from "../flows/create.ts";
+import { openQuietly } from "../open.ts";
 import { answered, requireTerminal } from "../prompts/consent.ts";
-import { checkOutRequest } from "./pr.ts";
+import { checkOutPullRequest } from "./pr.ts";
 
 type AddFlags = CreationFlags & Pick<AddRequest, "from" | "detach" | "orphan"> & { base?: string; baseBranch?: string };
 
@@ -49,9 +51,12 @@ export function declareAdd(program: Parent): void {
     .option("--base-branch <ref>", "start a new branch here")
     .argument("<dir>")
     .argument("<branch>")
-    .action((dir, branch, flags) =>
-      add(dir, undefined, { ...flags, branch, path: flags.path ?? (/^(\.\.?|)\//.test(dir) ? dir : undefined) })
-    );
+    .action(async (dir, branch, flags) => {
+      const looks = flags.sshKey === undefined && flags.fetch !== false && !flags.dryRun;
+      const sshKey = looks ? await findKeyIfRefused(await openQuietly({ remote: flags.remote })) : flags.sshKey;
+      const path = flags.path ?? (/^(\.\.?|)\//.test(dir) ? dir : undefined);
+      await add(dir, undefined, { ...flags, branch, path, sshKey });
+    });
 }
 
 function declareVariant(program: Parent, name: string, insist: AddRequest["insist"], docs: Documentation): void {
@@ -87,11 +92,15 @@ export async function add(
       "Give either `--from <ref>` or `--orphan`, once.",
     );
   }
-  const request = name === undefined || insist === "new" ? null : parseRequestName(name);
+  const request = name === undefined || insist === "new" ? null : parsePullRequestName(name);
   if (request && (from !== undefined || flags.orphan)) {
-    throw new GwError("usage", "A request has its own commits to start from.", "Leave out `--from` and `--orphan`.");
+    throw new GwError(
+      "usage",
+      "A pull request has its own commits to start from.",
+      "Leave out `--from` and `--orphan`.",
+    );
   }
-  if (request) return await checkOutRequest(request, flags);
+  if (request) return await checkOutPullRequest(request, flags);
 
   const repo = await openToCreate(flags);
   name ??= flags.branch ?? (flags.path && basename(flags.path));

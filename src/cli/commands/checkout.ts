@@ -8,7 +8,7 @@ import { declare, type Parent } from "../declare.ts";
 import { createAndEnter, openToCreate } from "../flows/create.ts";
 import { respond } from "../invocation.ts";
 import { goTo } from "../move_shell.ts";
-import { open } from "../open.ts";
+import { openToChange } from "../open.ts";
 import { declined } from "../prompts/consent.ts";
 
 export function declareCheckout(program: Parent): void {
@@ -24,7 +24,7 @@ export function declareCheckout(program: Parent): void {
     .argument("<branch>", "a branch, here or on the remote")
     .option("-y, --yes", "make a worktree without asking")
     .action(async (branch, { yes }) => {
-      const repo = await open();
+      const repo = await openToChange();
       const plan = await planCheckout(repo, branch);
       if (plan.action === "go") {
         const [best, ...others] = plan.worktrees;
@@ -39,6 +39,6 @@ export function declareCheckout(program: Parent): void {
       }
       const asks = plan.onRemoteOnly && !yes && canAsk();
       if (asks && !await confirm(`'${branch}' is only on the remote. Give it a worktree?`, true)) throw declined();
-      await createAndEnter(await openToCreate({}), { name: branch, insist: "existing" }, {});
+      await createAndEnter(await openToCreate({}), { name: branch, insist: "existing" }, {}, { command: "checkout" });
     });
 }

@@ -3,7 +3,7 @@ import { findWorktree } from "../../repository/repository.ts";
 import { declare, type Parent } from "../declare.ts";
 import { repeatable } from "../flags/option_values.ts";
 import { copyAndTell } from "../flows/copy.ts";
-import { open } from "../open.ts";
+import { openToChange } from "../open.ts";
 
 export function declareCopyUntracked(program: Parent): void {
   declare(program, "copy-untracked", {
@@ -18,7 +18,7 @@ export function declareCopyUntracked(program: Parent): void {
     .option("-f, --force", "replace files that differ; the old ones go to the trash")
     .option("-n, --dry-run", "show the plan and change nothing")
     .action(async (from, to, { pattern = [], force, dryRun }) => {
-      const repo = await open();
+      const repo = await openToChange({ dryRun });
       const request = await untrackedRequest(
         repo,
         findWorktree(repo, from),

@@ -9,6 +9,7 @@ import { declare, type Parent } from "../declare.ts";
 import { leaveCurrentFolder, REMOVAL_SETTINGS, tellRemoved } from "../flows/remove.ts";
 import { respond } from "../invocation.ts";
 import { openToChange } from "../open.ts";
+import { UNDO_LAST } from "../output/undo_note.ts";
 import { sweepInBackground } from "../sweeper.ts";
 
 export function declareMerge(program: Parent): void {
@@ -31,12 +32,13 @@ export function declareMerge(program: Parent): void {
     .option("--keep", "keep the worktree and the branch")
     .option("-n, --dry-run", "show the plan and change nothing")
     .action(async (target, { squash, ff, message, keep, dryRun }) => {
-      const repo = await openToChange({ dryRun, uses: ["hooks.merge.pre", ...REMOVAL_SETTINGS] });
+      const repo = await openToChange({ dryRun, uses: ["hooks.merge.pre", "hooks.merge.post", ...REMOVAL_SETTINGS] });
       const worktree = findWorktree(repo);
       const options: MergeOptions = {
         target,
         message,
         keep,
+        dryRun,
         method: squash ? "squash" : ff ? "rebase" : "merge-commit",
       };
       if (dryRun) {
@@ -62,6 +64,7 @@ export function declareMerge(program: Parent): void {
       if (result.keep && !keep) note(`'${worktree.name}' stays, since its branch is long-lived.`);
       if (removal) tellRemoved(repo, removal, worktree.path);
       if (removal?.reason) note(`'${worktree.name}' stays: ${removal.reason}.`);
+      if (commits.length || removal?.trash) note(UNDO_LAST);
       sweepInBackground(repo.workspace);
       if (!removal?.error) return respond(result);
       const { code, message: why, hint } = removal.error;

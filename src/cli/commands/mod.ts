@@ -13,6 +13,7 @@ import { declareDoctor } from "./doctor.ts";
 import { declareExec } from "./exec.ts";
 import { declareFetch } from "./fetch.ts";
 import { declareFind } from "./find.ts";
+import { declareHistory } from "./history.ts";
 import { declareHook } from "./hook.ts";
 import { declareInit } from "./init.ts";
 import { declareList } from "./list.ts";
@@ -56,6 +57,7 @@ export const COMMANDS: ((program: Parent) => void)[] = [
   declareExec,
   declareMerge,
   declarePrune,
+  declareHistory,
   declareTrash,
   declareMove,
   declareLock,

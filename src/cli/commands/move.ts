@@ -7,6 +7,7 @@ import { leaveCurrentFolder } from "../flows/remove.ts";
 import { respond } from "../invocation.ts";
 import { moveShell } from "../move_shell.ts";
 import { openToChange } from "../open.ts";
+import { UNDO_LAST } from "../output/undo_note.ts";
 
 export function declareMove(program: Parent): void {
   declare(program, "move", {
@@ -37,6 +38,7 @@ export function declareMove(program: Parent): void {
       const renamed = to.branch === from.branch ? "" : `, on the branch '${to.branch}'`;
       const change = `'${from.name}' to ${to.path}${renamed}.`;
       if (!dryRun) success(`Moved ${change}`);
+      if (!dryRun) note(UNDO_LAST);
       if (pushCommand) {
         note(`The branch keeps its upstream, which has the old name. To publish the new one: ${pushCommand}`);
       }

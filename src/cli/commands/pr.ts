@@ -1,9 +1,7 @@
 import { parsePullRequestName, type PullRequestName } from "../../forge/pull_request_name.ts";
-import { catchUp } from "../../operations/add/catch_up.ts";
 import { planPullRequest, type PullRequestPlan } from "../../operations/add/pull_request/plan.ts";
 import { trackPushes } from "../../operations/add/pull_request/track_pushes.ts";
 import { pushAdvice } from "../../operations/add/pull_request/upstream.ts";
-import type { AddPlan } from "../../operations/add/types.ts";
 import { moveWorktree } from "../../operations/move/move.ts";
 import { readyWorktreeOf, refresh, type Repository } from "../../repository/repository.ts";
 import { GwError, toFailure } from "../../sys/errors.ts";
@@ -42,7 +40,6 @@ export async function checkOutPullRequest(named: PullRequestName, flags: PullReq
   const options = {
     command: "pr",
     choose: () => Promise.resolve({ ...plan.checkout, branch }),
-    onExisting: (existing: AddPlan) => catchUp(repo, plan, existing).then(() => true),
   };
   const extra = { number, state: details?.state ?? null };
   await createAndEnter(repo, { ...flags, name, branch: branch ?? undefined }, flags, options, extra);

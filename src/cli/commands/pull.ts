@@ -4,7 +4,7 @@ import { declare, type Parent } from "../declare.ts";
 import { type UpdateFlags, updateOptions, withUpdateFlags } from "../flags/update.ts";
 import { respond } from "../invocation.ts";
 import { openToChange } from "../open.ts";
-import { tellUpdate } from "../output/update.ts";
+import { offerUndo, tellUpdate } from "../output/update.ts";
 
 export function declarePull(program: Parent): void {
   withUpdateFlags(declare(program, "pull", {
@@ -19,4 +19,5 @@ export function declarePull(program: Parent): void {
 export async function pull(repo: Repository, flags: UpdateFlags): Promise<void> {
   const result = await pullWorktree(repo, findWorktree(repo), updateOptions(flags));
   respond(result, () => tellUpdate(result, flags.dryRun));
+  offerUndo([result]);
 }

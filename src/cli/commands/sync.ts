@@ -3,7 +3,7 @@ import { findWorktree } from "../../repository/repository.ts";
 import { GwError } from "../../sys/errors.ts";
 import { declare, type Parent } from "../declare.ts";
 import { copyAndTell } from "../flows/copy.ts";
-import { open } from "../open.ts";
+import { openToChange } from "../open.ts";
 import { fetch } from "./fetch.ts";
 
 export function declareSync(program: Parent): void {
@@ -32,7 +32,7 @@ export function declareSync(program: Parent): void {
         );
       }
       if (target === undefined) return await fetch({ rebase });
-      const repo = await open();
+      const repo = await openToChange({ dryRun });
       const source = from === undefined ? copySource(repo) : findWorktree(repo, from);
       await copyAndTell(repo, "sync", await syncRequest(repo, source, findWorktree(repo, target), files), dryRun);
     });

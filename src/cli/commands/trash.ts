@@ -1,7 +1,9 @@
+import { expireHistory } from "../../history/history.ts";
 import { expireTrash, listTrash, purgeEntries, type TrashItem } from "../../history/trash/inventory.ts";
 import { damagedEntry } from "../../history/trash/put_back.ts";
 import { deleteDiscarded, sweepTrash } from "../../history/trash/sweep.ts";
 import { discoverWorkspace } from "../../repository/discover.ts";
+import { GwError } from "../../sys/errors.ts";
 import { withProgress } from "../../sys/reporter.ts";
 import { count } from "../../sys/words.ts";
 import { ago, byteSize } from "../../ui/format.ts";
@@ -23,7 +25,7 @@ export function declareTrash(program: Parent): void {
     examples: [["gw trash", "see what is there"], ["gw trash empty", "free its space now"]],
   }).action(showTrash);
   declare(trash, "empty", {
-    summary: "Delete everything in the trash for good",
+    summary: "Delete everything in the trash, and the history, for good",
     examples: [["gw trash empty --yes", "empty it without asking"]],
   })
     .option("-y, --yes", "go ahead without asking")
@@ -66,11 +68,16 @@ async function emptyTrash({ yes, dryRun }: { yes?: true; dryRun?: true }): Promi
         ...damaged.map((id) => `  ${id}, damaged`),
       ].join("\n"));
     }
-    await requireConsent(`Delete ${what} for good?`, { yes, spelledOut: true });
+    await requireConsent(`Delete ${what} for good?`, { yes });
     await purgeEntries(repo, ids);
-    success(`Deleted ${what}.`);
   }
-  if (!dryRun) deleteDiscarded(repo.workspace);
+  if (!dryRun) {
+    // Without the trash, few of them could still be undone, and they hold old versions of files too.
+    if (ids.length || yes) expireHistory(repo.workspace, null);
+    const left = deleteDiscarded(repo.workspace);
+    if (left) throw new GwError(left.code, left.message, left.hint, { results: items });
+    if (ids.length) success(`Deleted ${what}.`);
+  }
   respond(items, () => dryRun && items.length && printRaw(table(items)));
 }
 

@@ -1,45 +1,129 @@
-import { undo } from "../../operations/undo/restore.ts";
-import { listSome } from "../../sys/words.ts";
-import { note, print, printPath, success } from "../../ui/messages.ts";
-import { display } from "../../ui/terminal.ts";
+import { type HistoryEntry, isUndoOrRedo, readHistory } from "../../history/history.ts";
+import type { OperationRecord } from "../../history/record.ts";
+import { readTrash } from "../../history/trash/entries.ts";
+import { lastRemoval } from "../../operations/undo/restore.ts";
+import { recover } from "../../operations/undo/run_operation.ts";
+import { lastOperation, lastUndo, operationsHere } from "../../operations/undo/undo_operation.ts";
+import type { Repository } from "../../repository/repository.ts";
+import { GwError } from "../../sys/errors.ts";
+import { cmd, listSome } from "../../sys/words.ts";
+import { ago } from "../../ui/format.ts";
+import { explain, warn } from "../../ui/messages.ts";
+import { confirm } from "../../ui/questions.ts";
+import { canAsk, display } from "../../ui/terminal.ts";
 import { declare, type Parent } from "../declare.ts";
-import { leaveFor } from "../move_shell.ts";
-import { open } from "../open.ts";
-import { conclude } from "../output/conclude.ts";
+import { restoreAndTell, reverseAndTell } from "../flows/undo.ts";
+import { respond } from "../invocation.ts";
+import { open, openToChange } from "../open.ts";
+import { summarize } from "../output/history.ts";
+import { declined } from "../prompts/consent.ts";
+
+type UndoFlags = { last?: true; as?: string; cd: boolean; dryRun?: true };
 
 export function declareUndo(program: Parent): void {
-  declare(program, "undo", {
+  const command = declare(program, "undo", {
     group: "Everyday",
-    summary: "Bring back what was last removed",
-    description: "Bring back everything that the last removal took, or one worktree by name: its files, staged " +
-      "changes, branch and any half-done rebase. Nothing is ever overwritten.",
-    examples: [["gw undo", "reverse the last remove, clean, prune or merge"], [
-      "gw undo spike --as spike-2",
-      "restore under another name",
-    ]],
+    summary: "Take back a removal, or any other command",
+    description:
+      "With --last, take back the newest operation that ran in this worktree, changed it or sent you here; " +
+      "repeat it to go further back. Without, bring back what was last removed. Later work is never overwritten.",
+    examples: [
+      ["gw undo --last", "take back an update, a merge, an add or a move"],
+      ["gw undo", "bring back what the last remove, clean or prune took"],
+      ["gw undo spike --as spike-2", "restore a worktree under another name"],
+    ],
     completes: ["trash"],
-  })
-    .argument("[name]", "a name, branch or id from gw trash")
-    .option("--as <name>", "restore it under this name, on a branch of this name")
+  });
+  command
+    .argument("[name]", "an id from gw history, or a name, branch or id from gw trash")
+    .addOption(
+      command.createOption("--last", "take back the newest operation that concerns this worktree").conflicts("as"),
+    )
+    .option("--as <name>", "restore a worktree under this name, on a branch of this name")
     .option("--no-cd", "leave the shell where it is")
     .option("-n, --dry-run", "show the plan and change nothing")
-    .action(async (name, { as, cd, dryRun }) => {
-      const repo = await open({ tolerant: true });
-      const before = repo.worktrees;
-      const results = await undo(repo, { name, as, dryRun });
-      const restored = results.filter(({ error }) => !error);
-      for (const { kind, name, path, toRebuild, notes } of restored) {
-        const what = kind === "files" ? `the replaced files in '${name}'` : `'${name}'`;
-        if (!dryRun) success(`Restored ${what}.`);
-        if (toRebuild.length) {
-          const them = toRebuild.length > 1 ? "them" : "that";
-          note(`To free space, ${listSome(toRebuild, 10)} had been deleted from it; rebuild ${them}.`);
-        }
-        notes.forEach((text) => note(text));
-        if (!display.json) dryRun ? print(`Would restore ${what} at ${path}.`) : printPath(path);
+    .action(undoCommand);
+  declare(program, "redo", {
+    group: "Finish",
+    summary: "Take back the last undo",
+    examples: [["gw redo", "have again what gw undo --last took back"]],
+  })
+    .option("--no-cd", "leave the shell where it is")
+    .option("-n, --dry-run", "show the plan and change nothing")
+    .action(async (flags) => {
+      const repo = await openToChange({ tolerant: true, dryRun: flags.dryRun });
+      const entry = lastUndo(repo);
+      if (!entry) {
+        throw new GwError("not-found", "There is nothing to redo here.", "`gw history` lists the operations.");
       }
-      const [only, ...more] = restored.filter(({ kind }) => kind === "worktree");
-      if (only && !more.length && cd && !dryRun) leaveFor(repo.workspace, before, only.path);
-      conclude(results, (failed) => `${failed} worktrees stay in the trash.`);
+      await reverseAndTell(repo, entry, "redo", flags);
     });
+}
+
+async function undoCommand(name: string | undefined, flags: UndoFlags): Promise<void> {
+  if (flags.last && name !== undefined) {
+    throw new GwError("usage", "`--last` takes no name.", `Give either \`--last\` or ${cmd`gw undo ${name}`}.`);
+  }
+  const repo = await open({ tolerant: true });
+  const named = name === undefined
+    ? undefined
+    : readHistory(repo.workspace).entries.find(({ record }) => record.id === name);
+  if (flags.last || named) return await undoOperation(repo, named, flags);
+  const newer = name === undefined && flags.as === undefined ? operationsSinceRemoval(repo) : [];
+  const meant = newer.length && canAsk() && !display.json && !display.quiet ? lastOperation(repo) : undefined;
+  if (meant && newer.some(({ record }) => record.id === meant.record.id)) {
+    const { commandLine, time } = meant.record;
+    explain(`The newest operation here is \`${commandLine}\`, ${ago(time)}.`);
+    if (flags.dryRun || await confirm("Undo that?", false)) return await undoOperation(repo, meant, flags);
+    const removal = lastRemoval(readTrash(repo.workspace).entries);
+    if (
+      !removal || !await confirm(`Bring back '${removal.name}', removed ${ago(removal.removedAt)}, instead?`, false)
+    ) throw declined();
+  } else if (newer.length) {
+    const lines = listSome(newer.map(({ record }) => `\`${record.commandLine}\` (${record.id})`), 3);
+    warn(
+      `A plain \`gw undo\` only reverses removals, and leaves these newer operations: ${lines}.`,
+      "`gw undo --last` or `gw undo <id>` takes one back.",
+    );
+  }
+  await restoreAndTell(repo, name, flags);
+}
+
+/** The operations in effect that a plain `gw undo` reaches back past, or reverses only in part. */
+function operationsSinceRemoval({ workspace }: Repository): HistoryEntry[] {
+  const removal = lastRemoval(readTrash(workspace).entries);
+  return readHistory(workspace).entries.filter(({ record, latest, state }) => {
+    const isOnlyRemoval = record.changes.every(({ change }) =>
+      change.kind === "remove" || (change.kind === "files" && change.entry)
+    );
+    return state === "done" && !isUndoOrRedo(record) && !isOnlyRemoval &&
+      (record.id === removal?.batch || latest.time > (removal?.removedAt ?? ""));
+  });
+}
+
+async function undoOperation(repo: Repository, named: HistoryEntry | undefined, flags: UndoFlags): Promise<void> {
+  const isHere = ({ id }: OperationRecord): boolean => (named ?? newest)?.record.id === id;
+  const [newest] = operationsHere(repo);
+  const recovered = flags.dryRun ? [] : await recover(repo);
+  // What was cut short has just been reversed, and the user does not mean an older operation too.
+  const [cutShort] = recovered.filter((record) => isHere(record) && !isUndoOrRedo(record) && !record.stands);
+  if (cutShort) return respond({ ...summarize(cutShort), state: "interrupted", changes: [], notes: [] });
+  const entry = named ?? lastOperation(repo);
+  if (!entry) {
+    const hint = "`gw history` lists the operations of all worktrees, and `gw undo <id>` takes one back.";
+    throw new GwError("not-found", "There is nothing to undo in this worktree.", hint);
+  }
+  const { id, commandLine } = entry.record;
+  if (entry.state !== "done") {
+    const [what, hint] = entry.state === "undone"
+      ? [
+        "has been undone already",
+        entry.latest.id === id
+          ? "`gw redo` takes the last undo back."
+          : `${cmd`gw undo ${entry.latest.id}`} redoes it.`,
+      ]
+      : ["was interrupted, and changed nothing", "`gw history` lists the other operations."];
+    throw new GwError("wrong-state", `\`${commandLine}\` ${what}.`, hint);
+  }
+  await reverseAndTell(repo, entry, entry.record.command === "undo" ? "redo" : "undo", flags);
 }

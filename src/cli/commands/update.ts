@@ -9,7 +9,7 @@ import { updateOptions, withUpdateFlags } from "../flags/update.ts";
 import { respond } from "../invocation.ts";
 import { openToChange } from "../open.ts";
 import { conclude } from "../output/conclude.ts";
-import { tellUpdate } from "../output/update.ts";
+import { offerUndo, tellUpdate } from "../output/update.ts";
 
 export function declareUpdate(program: Parent): void {
   withUpdateFlags(declare(program, "update", {
@@ -40,7 +40,8 @@ export function declareUpdate(program: Parent): void {
       const tell = (result: UpdateResult): void => tellUpdate(result, flags.dryRun);
       if (!flags.all && !flags.stack) {
         const result = await updateWorktree(repo, findWorktree(repo), options);
-        return respond(result, () => tell(result));
+        respond(result, () => tell(result));
+        return offerUndo([result]);
       }
       const results =
         await (flags.all ? updateAll(repo, options, tell) : updateStack(repo, findWorktree(repo), options, tell));
@@ -50,6 +51,7 @@ export function declareUpdate(program: Parent): void {
           `In all: ${tally.map(([outcome, { length }]) => `${length} ${outcome.replaceAll("-", " ")}`).join(", ")}.`,
         );
       }
+      offerUndo(results);
       conclude(results, (failed) => `${failed} branches were not updated.`);
     });
 }

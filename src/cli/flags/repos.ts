@@ -1,6 +1,7 @@
 import { NETWORK_JOBS } from "../../git/run_across.ts";
 import type { ReposOptions } from "../../repos/results.ts";
 import type { Superproject, Umbrella } from "../../repos/umbrella.ts";
+import { openRepository, type Repository } from "../../repository/repository.ts";
 import { terminalReporter } from "../../ui/messages.ts";
 import { invocation } from "../invocation.ts";
 import { positiveInteger } from "./option_values.ts";
@@ -38,4 +39,18 @@ export function reposOptions(
   { jobs = NETWORK_JOBS, dryRun = false }: { jobs?: number; dryRun?: boolean },
 ): ReposOptions {
   return { jobs, dryRun, reporter: terminalReporter };
+}
+
+/** For a command that changes the project: first reverses what a killed gw left half done. */
+export async function openSuperproject(command: Called, dryRun: boolean): Promise<[Repository, Superproject]> {
+  const superproject = await superprojectFor(command);
+  const repo = await openRepository(superproject.path, { tolerant: true, reporter: terminalReporter });
+  const recovered = dryRun ? [] : await (await import("../../operations/undo/run_operation.ts")).recover(repo);
+  return [repo, recovered.length ? await superprojectFor(command) : superproject];
+}
+
+export async function openUmbrella(command: Called, dryRun: boolean): Promise<[Repository, Umbrella]> {
+  const { withWokfile } = await import("../../repos/umbrella.ts");
+  const [repo, superproject] = await openSuperproject(command, dryRun);
+  return [repo, withWokfile(superproject, terminalReporter)];
 }

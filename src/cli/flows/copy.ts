@@ -1,4 +1,5 @@
-import { applyCopy, type CopyRequest, type CopyStep, planCopy } from "../../operations/copy/transfer.ts";
+import { settleCopies } from "../../operations/copy/settle.ts";
+import { copyAsOperation, type CopyRequest, type CopyStep, planCopy } from "../../operations/copy/transfer.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { GwError } from "../../sys/errors.ts";
 import { count } from "../../sys/words.ts";
@@ -24,7 +25,8 @@ export async function copyAndTell(
   dryRun: boolean | undefined,
 ): Promise<void> {
   const steps = await planCopy(repo, request);
-  if (!dryRun) await applyCopy(repo, command, request, steps);
+  if (!dryRun) await copyAsOperation(repo, command, request, steps);
+  if (!dryRun) await settleCopies(repo, request, steps);
   const having = (...actions: CopyStep["action"][]): number =>
     steps.filter(({ action }) => actions.includes(action)).length;
   const lines = steps.filter(({ action }) => action !== "unchanged")

@@ -24,12 +24,17 @@ import { sweepInBackground } from "../sweeper.ts";
 const CREATION_SETTINGS: SettingKey[] = [
   "hooks.checkout.pre",
   "hooks.checkout.post",
+  "hooks.checkout.background",
   "hooks.enter.post",
   "gwt.post_new",
   "gwt.post_get",
   "worktreePath",
   "autoPush",
   "autoClean",
+  "cleanThreshold",
+  "remote",
+  "submodules",
+  "spareCheckout",
 ];
 
 export function openToCreate({ remote, dryRun }: CreationFlags): Promise<Repository> {
@@ -57,9 +62,9 @@ export async function createAndEnter(
   const movesShell = flags.cd !== false && !flags.printPath;
   const before = repo.worktrees;
   const onExisting = async (plan: AddPlan): Promise<boolean> => {
-    const asks = movesShell && canAsk() && !display.json && !flags.exec && !options.onExisting &&
+    const asks = movesShell && canAsk() && !display.json && !flags.exec && !options.choose &&
       !before.some(({ path, current }) => current && path === plan.path);
-    const message = `'${plan.branch}' already has a worktree.`;
+    const message = `'${plan.branch ?? plan.name}' already has a worktree.`;
     if (asks) return await confirm(`${message} Go there?`, true);
     note(message);
     return await options.onExisting?.(plan) ?? true;

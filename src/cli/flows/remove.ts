@@ -22,7 +22,7 @@ import { undoNote } from "../output/undo_note.ts";
 import { answered, requireConsent, requireTerminal } from "../prompts/consent.ts";
 import { sweepInBackground } from "../sweeper.ts";
 
-export const REMOVAL_SETTINGS: SettingKey[] = ["hooks.remove.pre", "trashDays"];
+export const REMOVAL_SETTINGS: SettingKey[] = ["hooks.remove.pre", "hooks.remove.post", "trashDays"];
 
 /** Shows a plan, asks, and carries it out: what `clean` and `prune` do. `isRefusal` marks the skips that are failures. */
 export async function reviewAndRemove(
@@ -47,7 +47,7 @@ export async function reviewAndRemove(
     );
     (asks && !flags.yes && canAsk() ? explain : note)(describeRemovalPlan(plan, "About to remove").join("\n"));
     if (asks) {
-      await requireConsent(`Remove ${count(plan.removals.length, "worktree")}?`, { yes: flags.yes, spelledOut: true });
+      await requireConsent(`Remove ${count(plan.removals.length, "worktree")}?`, flags);
     }
   }
   await carryOut(repo, plan, { dryRun: flags.dryRun, isRefusal });

@@ -5,3 +5,6 @@ export function undoNote({ settings }: Repository, amount = 1): string {
   const limit = settings.trashDays ? "" : " only until the next add, removal or `gw trash`, since trashDays is 0";
   return `\`gw undo\` brings ${amount > 1 ? "them" : "it"} back${limit}.`;
 }
+
+/** For a command that has rewritten or moved something. */
+export const UNDO_LAST = "`gw undo --last` takes that back.";

@@ -3,6 +3,7 @@ import type { UpdateResult } from "../../operations/update/update.ts";
 import { count } from "../../sys/words.ts";
 import { note, print, success } from "../../ui/messages.ts";
 import { display } from "../../ui/terminal.ts";
+import { UNDO_LAST } from "./undo_note.ts";
 
 /** Says what happened to one branch. A dry run's answer is the result, and so goes to stdout. */
 export function tellUpdate(
@@ -27,4 +28,8 @@ export function tellUpdate(
       ...conflicts.length ? ["These files would conflict:", ...conflicts.map((file) => `  ${file}`)] : [],
     );
   }
+}
+
+export function offerUndo(results: UpdateResult[]): void {
+  if (results.some(({ outcome }) => outcome === "updated")) note(UNDO_LAST);
 }

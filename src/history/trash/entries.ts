@@ -3,17 +3,23 @@ import { statePath, type Workspace } from "../../git/workspace.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { isDiskFull } from "../../sys/errors.ts";
 import { attempt, deleteTree, exists, readFolder, readText } from "../../sys/files.ts";
-import { isWithin, join } from "../../sys/path.ts";
+import { join } from "../../sys/path.ts";
 import { randomId } from "../../sys/random_id.ts";
+import { cmd } from "../../sys/words.ts";
 import { writeAtomic } from "../../sys/write_atomic.ts";
-import { readIntents } from "../journal.ts";
+import type { EntryLabel } from "../changes.ts";
+import { entriesInUse } from "../history.ts";
+import type { Operation } from "../operation.ts";
+import { followRoot } from "../record.ts";
+import { syncToDisk } from "../record_writer.ts";
+
+import * as v from "valibot";
 
 export const TRASH_REFS = "refs/gw/trash";
-const FORMAT_VERSION = 1;
 
-/** The manifest of one thing in the trash. docs/safety.md describes the format. */
+/** The manifest of one thing in the trash. docs/reference.md describes the format. */
 export interface TrashEntry {
-  version: typeof FORMAT_VERSION;
+  version: 1;
   id: string;
   /** A worktree, only the record of one whose folder was gone, or files that a copy replaced. */
   kind: "worktree" | "record" | "files";
@@ -41,14 +47,32 @@ export interface TrashEntry {
   mergedInto?: { branch: string; before: string; after: string };
 }
 
-/** The command that fills entries. */
-export interface Batch {
-  id: string;
-  command: string;
-}
+const [text, maybe] = [v.string(), v.nullable(v.string())];
+const MANIFEST: v.GenericSchema<TrashEntry> = v.object({
+  version: v.literal(1),
+  id: text,
+  kind: v.picklist(["worktree", "record", "files"]),
+  batch: text,
+  command: text,
+  removedAt: v.pipe(text, v.check((time) => !Number.isNaN(Date.parse(time)))),
+  trashDays: v.number(),
+  name: text,
+  path: text,
+  root: text,
+  branch: maybe,
+  tip: maybe,
+  head: maybe,
+  recordId: v.optional(text),
+  paths: v.array(text),
+  deletedBranch: v.optional(v.array(v.tuple([text, text]))),
+  deletedRemote: v.optional(v.object({ remote: text, commit: text })),
+  mergedInto: v.optional(v.object({ branch: text, before: text, after: text })),
+});
 
-export function newBatch(command: string): Batch {
-  return { id: randomId(), command };
+/** Names a new entry of `operation`. */
+export function newLabel({ record }: Operation, command = record.command): EntryLabel {
+  const time = new Date().toISOString().replace(/\D/g, "").slice(0, 14);
+  return { id: `${time}-${randomId().slice(0, 6)}`, batch: record.id, command };
 }
 
 export function trashPath(workspace: Workspace, ...parts: string[]): string {
@@ -57,15 +81,11 @@ export function trashPath(workspace: Workspace, ...parts: string[]): string {
 
 type Contents = Omit<TrashEntry, "version" | "id" | "batch" | "command" | "removedAt" | "trashDays" | "root">;
 
-export function describeEntry({ workspace, settings }: Repository, batch: Batch, contents: Contents): TrashEntry {
-  const removedAt = new Date().toISOString();
-  const id = `${removedAt.replace(/\D/g, "").slice(0, 14)}-${randomId().slice(0, 6)}`;
+export function describeEntry({ workspace, settings }: Repository, label: EntryLabel, contents: Contents): TrashEntry {
   return {
-    version: FORMAT_VERSION,
-    id,
-    batch: batch.id,
-    command: batch.command,
-    removedAt,
+    version: 1,
+    ...label,
+    removedAt: label.removedAt ?? new Date().toISOString(),
     // JSON has no Infinity, which is what `1e999` reads as.
     trashDays: Math.min(settings.trashDays, Number.MAX_VALUE),
     root: workspace.root,
@@ -78,6 +98,7 @@ export function writeManifest(workspace: Workspace, entry: TrashEntry): void {
   Deno.mkdirSync(trashPath(workspace), { recursive: true });
   Deno.mkdirSync(trashPath(workspace, entry.id), { recursive: true, mode: 0o700 });
   writeAtomic(trashPath(workspace, entry.id, "manifest.json"), `${JSON.stringify(entry, null, 2)}\n`, 0o600);
+  syncToDisk(trashPath(workspace, entry.id, "manifest.json"));
 }
 
 /** Does nothing if the entry has left the trash. */
@@ -88,19 +109,17 @@ export function amendManifest(workspace: Workspace, id: string, changes: Partial
 
 /** Null if the manifest is missing, damaged or from a newer gw. */
 export function readEntry(workspace: Workspace, id: string): TrashEntry | null {
-  const entry = attempt(() => JSON.parse(readText(trashPath(workspace, id, "manifest.json")) ?? ""));
-  const isWhole = entry?.version === FORMAT_VERSION && entry.id === id && Array.isArray(entry.paths) &&
-    [entry.kind, entry.batch, entry.name, entry.path, entry.root].every((value) => typeof value === "string") &&
-    typeof entry.trashDays === "number" && !Number.isNaN(Date.parse(entry.removedAt));
-  if (!isWhole) return null;
-  const movedAlong = [entry.root, `${entry.root}.worktrees`].some((base) => isWithin(base, entry.path));
-  return movedAlong ? { ...entry, path: workspace.root + entry.path.slice(entry.root.length) } : entry;
+  const { success, output: entry } = v.safeParse(
+    MANIFEST,
+    attempt(() => JSON.parse(readText(trashPath(workspace, id, "manifest.json")) ?? "")),
+  );
+  return success && entry.id === id ? { ...entry, path: followRoot(workspace, entry.root, entry.path) } : null;
 }
 
 /** The trash, newest first, and the ids of entries that cannot be read. Entries still being worked on are left out. */
 export function readTrash(workspace: Workspace): { entries: TrashEntry[]; damaged: string[] } {
   const ids = readFolder(trashPath(workspace)).filter(({ isDirectory }) => isDirectory).map(({ name }) => name);
-  const busy = readIntents(workspace).map(({ intent }) => "entry" in intent ? intent.entry : null);
+  const busy = ids.length ? entriesInUse(workspace) : [];
   const read = ids.filter((id) => !busy.includes(id)).map((id) => ({ id, entry: readEntry(workspace, id) }));
   return {
     entries: read.flatMap(({ entry }) => entry ?? []).sort((a, b) => a.removedAt < b.removedAt ? 1 : -1),
@@ -133,4 +152,16 @@ export async function dropEntry(workspace: Workspace, id: string): Promise<strin
 /** The file that lists, one JSON string a line, the rebuildable folders that were deleted from an entry. */
 export function sweptFile(workspace: Workspace, id: string): string {
   return join(trashPath(workspace, id), "swept");
+}
+
+export function sweptFolders(workspace: Workspace, id: string): string[] {
+  const lines = attempt(() => readText(sweptFile(workspace, id)))?.split("\n") ?? [];
+  return [...new Set(lines.flatMap((line) => attempt(() => String(JSON.parse(line))) ?? []))];
+}
+
+export function deletedRemoteNote(
+  { remote, commit }: NonNullable<TrashEntry["deletedRemote"]>,
+  branch: string,
+): string {
+  return `The branch on ${remote} stays deleted. To bring it back: ${cmd`git push ${remote} ${`${commit}:refs/heads/${branch}`}`}`;
 }

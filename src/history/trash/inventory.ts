@@ -1,9 +1,10 @@
 import { withLock } from "../../git/workspace_lock.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { toFailure } from "../../sys/errors.ts";
-import { deleteTree } from "../../sys/files.ts";
+import { attempt, deleteTree } from "../../sys/files.ts";
 import { LOCAL_JOBS, mapParallel } from "../../sys/parallel.ts";
 import { runProcess } from "../../sys/process.ts";
+import { expireHistory } from "../history.ts";
 import { dropEntry, readTrash, type TrashEntry, trashPath } from "./entries.ts";
 
 export interface TrashItem
@@ -41,13 +42,16 @@ export async function listTrash(repo: Repository): Promise<{ items: TrashItem[];
   return { items, damaged };
 }
 
+/** The true `trashDays` may be in a file that could not be read, or that is not approved yet. */
+export function knowsTrashDays({ settingsError, awaitingTrust, settings }: Repository): boolean {
+  return !settingsError &&
+    !awaitingTrust.some(({ key, value }) => key === "trashDays" && Number(value) > settings.trashDays);
+}
+
 /** Sets the entries that are older than `trashDays` aside for the next sweep. A damaged entry never expires. */
 export async function expireTrash(repo: Repository): Promise<void> {
-  // The true `trashDays` may be in a file that could not be read, or that is not approved yet.
-  if (
-    repo.settingsError ||
-    repo.awaitingTrust.some(({ key, value }) => key === "trashDays" && Number(value) > repo.settings.trashDays)
-  ) return;
+  if (!knowsTrashDays(repo)) return;
+  expireHistory(repo.workspace, repo.settings.trashDays);
   const expired = () => readTrash(repo.workspace).entries.filter((entry) => expiryOf(repo, entry) <= new Date());
   if (!expired().length) return;
   await withLock(repo.workspace, async () => {
@@ -63,7 +67,8 @@ export async function purgeEntries({ workspace, reporter }: Repository, ids: str
   for (const [index, id] of ids.entries()) {
     reporter.progress("Deleting", index, ids.length);
     const folder = await withLock(workspace, () => dropEntry(workspace, id));
-    if (folder) deleteTree(folder);
+    // What cannot be deleted stays among the discarded, where `deleteDiscarded` finds it.
+    if (folder) attempt(() => deleteTree(folder));
   }
   reporter.progress("Deleting", 1, 1);
 }

@@ -1,57 +1,57 @@
 import { writeEmptyTree, writeInternalCommit } from "../../git/commits.ts";
 import { isIndexDamage, readIndex } from "../../git/index_file.ts";
+import { objectsNamedIn } from "../../git/named_objects.ts";
+import { packObjects, unpackObjects } from "../../git/packs.ts";
 import { readReflog } from "../../git/reflog.ts";
 import { fields, git, gitFailure, tryGit } from "../../git/run.ts";
 import type { Workspace } from "../../git/workspace.ts";
-import { attempt, deleteTree, exists, readFolder, readText } from "../../sys/files.ts";
+import { branchTip, remoteTip, type Repository } from "../../repository/repository.ts";
+import { deleteTree, exists } from "../../sys/files.ts";
 import { allFinished } from "../../sys/parallel.ts";
 import { join } from "../../sys/path.ts";
 import { TRASH_REFS, type TrashEntry, trashPath } from "./entries.ts";
 
-/** The parts of a record that name objects: heads, an autostash, private refs, and operations under way. */
-const NAMES_OBJECTS =
-  /^(?!FETCH_HEAD)(\w*HEAD|MERGE_AUTOSTASH|AUTO_MERGE|BISECT_\w+|refs|rebase-merge|rebase-apply|sequencer)$/;
-const OBJECT_ID = /\b[0-9a-f]{40,64}\b|(?<=^(?:pick|revert|reword|edit|squash|fixup|[presf]) )[0-9a-f]{4,}\b/gm;
-
 /**
- * Keeps everything that a worktree's record refers to from `git gc`, with one ref: a commit whose tree holds the index
- * and whose parents are all the commits that the record and the reflogs mention.
+ * Keeps everything that a worktree's record refers to from `git gc`: its index, and all the commits that it and the
+ * reflogs mention. They go into a pack in the entry, where `git log --all` and `git push --mirror` do not see them. The
+ * pack leaves out the default branch, so a ref holds the commit that that is at, in case it is ever rewritten.
  */
-export async function pinRecord(workspace: Workspace, entry: TrashEntry, record: string): Promise<void> {
+export async function pinRecord(repo: Repository, entry: TrashEntry, record: string): Promise<void> {
+  const { workspace, root } = repo;
   const [tree, parents] = await allFinished([
     snapshotIndex(record, trashPath(workspace, entry.id, "index.tmp")),
     mentionedCommits(workspace, entry, record),
   ]);
-  const pin = await writeInternalCommit(workspace.root, tree, parents, `gw trash ${entry.id}`);
-  await git(workspace.root, ["update-ref", `${TRASH_REFS}/${entry.id}`, pin]);
+  const [trunk] = [remoteTip(repo, repo.defaultBranch), branchTip(repo, repo.defaultBranch)].filter((tip) =>
+    tip !== null
+  );
+  const pack = async (): Promise<void> => {
+    const pin = await writeInternalCommit(root, tree, parents, `gw trash ${entry.id}`);
+    await packObjects(root, trashPath(workspace, entry.id, "objects"), [pin], trunk ? [trunk] : []);
+  };
+  await allFinished([pack(), trunk && git(root, ["update-ref", `${TRASH_REFS}/${entry.id}`, trunk])]);
+}
+
+/** Gives an entry's objects back to git. */
+export function unpackEntry(workspace: Workspace, id: string): Promise<void> {
+  return unpackObjects(workspace.root, trashPath(workspace, id, "objects"));
 }
 
 async function mentionedCommits({ root, gitDir }: Workspace, entry: TrashEntry, record: string): Promise<string[]> {
-  const logs = [
-    await readReflog(record, "HEAD"),
-    entry.branch ? await readReflog(gitDir, `refs/heads/${entry.branch}`) : [],
-  ];
+  const log = entry.branch ? await readReflog(gitDir, `refs/heads/${entry.branch}`) : [];
   const mentioned = new Set([
     ...[entry.head, entry.tip, entry.deletedRemote?.commit].flatMap((id) => id ?? []),
-    ...readFolder(record).filter(({ name }) => NAMES_OBJECTS.test(name)).flatMap(({ name }) =>
-      idsIn(join(record, name))
-    ),
-    ...logs.flat().map(({ commit }) => commit),
+    ...await objectsNamedIn(record),
+    ...log.map(({ commit }) => commit),
   ]);
   const input = [...mentioned].filter((id) => /[^0]/.test(id)).map((id) => `${id}\n`).join("");
-  const found = await git(root, ["cat-file", "--batch-check"], { input, env: { GIT_NO_LAZY_FETCH: "1" } });
+  const found = await git(root, ["cat-file", "--batch-check"], { input, offline: true });
   const commits = new Set<string>();
   for (const [id = "", type] of fields(found).map((line) => line.split(" "))) {
     if (type === "commit") commits.add(id);
     if (type === "tree") commits.add(await writeInternalCommit(root, id, [], "gw trash: a merge under way"));
   }
   return [...commits];
-}
-
-function idsIn(path: string): string[] {
-  const text = attempt(() => readText(path));
-  if (text !== null) return text.match(OBJECT_ID) ?? [];
-  return (attempt(() => readFolder(path)) ?? []).flatMap(({ name }) => idsIn(join(path, name)));
 }
 
 /** A tree with every blob of the index. The work is done on a copy, since the index must come back untouched. */

@@ -1,32 +1,40 @@
+import { saveReflog } from "../../git/reflog.ts";
 import { git } from "../../git/run.ts";
+import { stopBackgroundHooks } from "../../repository/background.ts";
 import { branchEntries, removeBranchConfig } from "../../repository/branch_config.ts";
 import { tidyParents } from "../../repository/choose_place.ts";
-import { branchTip, headOf, type Repository } from "../../repository/repository.ts";
+import { branchTip, headOf } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
-import { deleteTree, exists } from "../../sys/files.ts";
+import { deleteTree } from "../../sys/files.ts";
 import { moveFolder } from "../../sys/move_folder.ts";
-import { basename, join } from "../../sys/path.ts";
-import { beginIntent, rollBackOnFailure } from "../journal.ts";
-import { type Batch, describeEntry, type TrashEntry, trashPath, writeManifest } from "./entries.ts";
+import { basename } from "../../sys/path.ts";
+import type { EntryLabel } from "../changes.ts";
+import type { Operation } from "../operation.ts";
+import { describeEntry, newLabel, type TrashEntry, trashPath, writeManifest } from "./entries.ts";
 import { pinRecord } from "./pin.ts";
-import { putBack } from "./put_back.ts";
 
 export interface TrashOptions extends Pick<TrashEntry, "deletedRemote" | "mergedInto"> {
-  batch: Batch;
+  /** By default a new one, of the operation's command. */
+  label?: EntryLabel;
   deleteBranch?: boolean;
   ignored?: string[];
 }
 
 /**
  * The one way in which a worktree is removed: its folder and its record are renamed into the trash, whatever their
- * size. It judges nothing, and needs the lock. After a failure the worktree is as it was.
+ * size. It judges nothing, and needs the lock.
  */
-export async function trashWorktree(repo: Repository, worktree: Worktree, options: TrashOptions): Promise<TrashEntry> {
+export async function trashWorktree(
+  operation: Operation,
+  worktree: Worktree,
+  options: TrashOptions = {},
+): Promise<TrashEntry> {
+  const { repo } = operation;
   const { workspace } = repo;
   const { name, path, branch } = worktree;
   const tip = branchTip(repo, branch);
   const recordId = basename(worktree.gitDir);
-  const entry = describeEntry(repo, options.batch, {
+  const entry = describeEntry(repo, options.label ?? newLabel(operation), {
     kind: worktree.missing ? "record" : "worktree",
     name,
     path,
@@ -40,21 +48,12 @@ export async function trashWorktree(repo: Repository, worktree: Worktree, option
     mergedInto: options.mergedInto,
   });
   const inEntry = (...parts: string[]): string => trashPath(workspace, entry.id, ...parts);
-  using claim = beginIntent(workspace, {
-    kind: "remove",
-    name,
-    entry: entry.id,
-    batch: entry.batch,
-    path,
-    branch,
-    recordId,
-  });
-
-  await rollBackOnFailure(claim, () => putBack(repo, claim.intent), async () => {
+  await stopBackgroundHooks(worktree);
+  operation.concerns(worktree);
+  await operation.change({ kind: "remove", name, path, branch, entry: entry.id, recordId }, async () => {
     writeManifest(workspace, entry);
-    await pinRecord(workspace, entry, worktree.gitDir);
-    const branchLog = join(workspace.gitDir, "logs/refs/heads", branch ?? "");
-    if (tip && exists(branchLog)) Deno.copyFileSync(branchLog, inEntry("branch-log"));
+    await pinRecord(repo, entry, worktree.gitDir);
+    if (tip) await saveReflog(workspace.gitDir, `refs/heads/${branch}`, inEntry("branch-log"));
     if (!worktree.missing) {
       await moveFolder(path, inEntry("files"));
       // A shell left in there must not commit onto a later worktree that gets the same record.

@@ -1,65 +1,74 @@
 import { readGitConfig } from "../../git/config.ts";
 import { gitDirOf } from "../../git/git_dir.ts";
+import { readRawHead, RETURN_FILES } from "../../git/head.ts";
+import { restoreReflog } from "../../git/reflog.ts";
 import { resolveCommit } from "../../git/refs.ts";
 import { git } from "../../git/run.ts";
+import { pointRecordAt } from "../../git/worktree_record.ts";
 import { branchEntries, createBranch } from "../../repository/branch_config.ts";
-import { linkWorktree, pointRecordAt, recordName } from "../../repository/links.ts";
+import { linkWorktree, recordName } from "../../repository/links.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { readWorktrees } from "../../repository/worktrees.ts";
-import { GwError } from "../../sys/errors.ts";
+import type { GwError } from "../../sys/errors.ts";
 import { deleteTree, exists, isFolder, isOccupied, readLine } from "../../sys/files.ts";
 import { moveFolder, settleMove } from "../../sys/move_folder.ts";
 import { join } from "../../sys/path.ts";
 import { cmd } from "../../sys/words.ts";
 import { writeAtomic } from "../../sys/write_atomic.ts";
-import type { TrashIntent } from "../journal.ts";
-import { dropEntry, readEntry, type TrashEntry, trashPath } from "./entries.ts";
+import type { ChangeOf } from "../changes.ts";
+import { Obstacle } from "../operation.ts";
+import { dropEntry, readEntry, TRASH_REFS, type TrashEntry, trashPath } from "./entries.ts";
+import { unpackEntry } from "./pin.ts";
 import { reserveRecordIds } from "./reserved_records.ts";
 
+/** Which entry goes where. */
+export type Destination = Omit<ChangeOf<"remove">, "kind">;
+
 /**
- * Moves a worktree out of the trash to where `intent` says. Each step looks at what is still to do, so this is an
+ * Moves a worktree out of the trash to where `place` says. Each step looks at what is still to do, so this is an
  * undo, the roll-back of a removal, and the recovery of either from any point. Needs the lock.
  */
-export async function putBack(repo: Repository, intent: TrashIntent): Promise<void> {
+export async function putBack(repo: Repository, place: Destination): Promise<void> {
   const { workspace } = repo;
-  const { path, branch } = intent;
+  const { path, branch } = place;
   const [files, keptRecord] = [
-    trashPath(workspace, intent.entry, "files"),
-    trashPath(workspace, intent.entry, "record"),
+    trashPath(workspace, place.entry, "files"),
+    trashPath(workspace, place.entry, "record"),
   ];
-  const entry = readEntry(workspace, intent.entry);
+  const entry = readEntry(workspace, place.entry);
   if (entry) {
     settleMove(path, files);
     settleMove(files, path);
     if (exists(files) && isOccupied(path)) {
-      const record = join(workspace.gitDir, "worktrees", intent.recordId);
+      const record = join(workspace.gitDir, "worktrees", place.recordId);
       // A removal that stopped between its two renames can only go forward now.
       if (!exists(keptRecord) && exists(record) && gitDirOf(path) !== record) Deno.renameSync(record, keptRecord);
       const hint = `${cmd`gw undo ${entry.id} --as ${`${entry.name}-restored`}`} brings it back under another name.`;
-      throw new GwError("already-exists", `'${entry.name}' stays in the trash, because ${path} is taken.`, hint);
+      throw new Obstacle("already-exists", `'${entry.name}' stays in the trash, because ${path} is taken.`, hint);
     }
+    if (exists(files) || exists(keptRecord)) await unpackEntry(workspace, entry.id);
     const isSameBranch = branch !== null && await restoreBranch(repo, entry, branch);
     if (exists(files)) await moveFolder(files, path);
     if (exists(keptRecord)) {
       pointRecordAt(keptRecord, path);
       using _ = reserveRecordIds(workspace, entry.id);
-      Deno.renameSync(keptRecord, freeRecord(repo, intent.recordId));
+      Deno.renameSync(keptRecord, freeRecord(repo, place.recordId));
     }
     const record = (await readWorktrees(workspace)).find((worktree) => worktree.path === path)?.gitDir;
     // Where only the record was taken, the folder may be another repository's.
     const owner = gitDirOf(path);
     const isOurs = entry.kind === "worktree" ? isFolder(path) : owner && (owner === record || !isFolder(owner));
     if (record && isOurs) await linkWorktree(path, record);
-    if (record && intent.name !== entry.name) recordName(workspace, record, intent);
+    if (record && place.name !== entry.name) recordName(workspace, record, place);
     if (record && branch !== null && branch !== entry.branch) await putOnBranch(record, entry.branch, branch);
     // Under another name it is another branch, which must not push onto the first one's upstream.
     if (isSameBranch && entry.deletedBranch?.length) await restoreBranchConfig(repo, branch, entry.deletedBranch);
     // An entry that `git add -N` made refers to the empty blob, which no tree holds.
     await git(repo.root, ["hash-object", "-w", "--stdin"], { input: "" });
   } else if (exists(files) || exists(keptRecord)) {
-    throw damagedEntry(repo, intent.entry);
+    throw damagedEntry(repo, place.entry);
   }
-  const rest = await dropEntry(workspace, intent.entry);
+  const rest = await dropEntry(workspace, place.entry);
   if (rest) deleteTree(rest);
 }
 
@@ -70,9 +79,10 @@ export function isWhole({ workspace }: Repository, id: string): boolean {
 }
 
 export function damagedEntry({ workspace }: Repository, id: string): GwError {
-  const files = trashPath(workspace, id, "files");
-  const hint = `Copy what you need from ${files}; its commits are the parents of refs/gw/trash/${id}.`;
-  return new GwError("damaged", `The trash entry ${id} is damaged, or was made by a newer gw.`, hint);
+  const packs = trashPath(workspace, id, "objects");
+  const commits = exists(packs) ? `in the pack in ${packs}` : `the parents of ${TRASH_REFS}/${id}`;
+  const hint = `Copy what you need from ${trashPath(workspace, id, "files")}; its commits are ${commits}.`;
+  return new Obstacle("damaged", `The trash entry ${id} is damaged, or was made by a newer gw.`, hint);
 }
 
 function freeRecord({ workspace }: Repository, wanted: string): string {
@@ -89,8 +99,11 @@ async function restoreBranch(repo: Repository, entry: TrashEntry, branch: string
   const current = await resolveCommit(repo.root, `refs/heads/${branch}`);
   if (tip && current === null) {
     await createBranch(repo, branch, tip, tip);
-    const log = trashPath(repo.workspace, entry.id, "branch-log");
-    if (exists(log)) writeAtomic(join(repo.workspace.gitDir, "logs/refs/heads", branch), Deno.readFileSync(log));
+    await restoreReflog(
+      repo.workspace.gitDir,
+      `refs/heads/${branch}`,
+      trashPath(repo.workspace, entry.id, "branch-log"),
+    );
   }
   return branch === entry.branch && (current ?? tip) === tip;
 }
@@ -113,13 +126,11 @@ async function restoreBranchConfig(repo: Repository, branch: string, entries: [s
 
 /** Puts a worktree that came back under another name on its new branch, also one that is half-way through a rebase. */
 async function putOnBranch(record: string, oldBranch: string | null, branch: string): Promise<void> {
-  const returnsTo = ["rebase-merge/head-name", "rebase-apply/head-name", "BISECT_START"].map((file) =>
-    join(record, file)
-  ).filter(exists);
+  const returnsTo = RETURN_FILES.map((file) => join(record, file)).filter(exists);
   for (const file of returnsTo) {
     writeAtomic(file, `${readLine(file)?.startsWith("refs/heads/") ? "refs/heads/" : ""}${branch}\n`);
   }
-  if (!returnsTo.length || readLine(join(record, "HEAD")) === `ref: refs/heads/${oldBranch}`) {
+  if (!returnsTo.length || readRawHead(record) === `ref: refs/heads/${oldBranch}`) {
     await git(record, ["symbolic-ref", "HEAD", `refs/heads/${branch}`], { env: { GIT_DIR: record } });
   }
 }

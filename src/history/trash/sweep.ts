@@ -1,7 +1,10 @@
+import { fields, tryGit } from "../../git/run.ts";
 import { statePath, type Workspace } from "../../git/workspace.ts";
 import { withLock } from "../../git/workspace_lock.ts";
-import { attempt, deleteTree, exists, lstat, readFolder, realPath } from "../../sys/files.ts";
-import { join } from "../../sys/path.ts";
+import { GwError, toFailure } from "../../sys/errors.ts";
+import { attempt, deleteTree, exists, lstat, readFolder, readText, realPath } from "../../sys/files.ts";
+import { ancestors, dirname, join } from "../../sys/path.ts";
+import { cmd } from "../../sys/words.ts";
 import { discard, readTrash, sweptFile, type TrashEntry, trashPath } from "./entries.ts";
 import { isRebuildable, isRepository } from "./rebuildable.ts";
 
@@ -22,7 +25,10 @@ export function needsSweep(workspace: Workspace): boolean {
 export async function sweepTrash(workspace: Workspace): Promise<void> {
   for (const entry of readTrash(workspace).entries.filter((entry) => awaitsSweep(workspace, entry))) {
     const top = trashPath(workspace, entry.id, "files");
-    const doomed = entry.paths.flatMap((path) => attempt(() => findRebuildable(top, path.replace(/\/$/, ""))) ?? []);
+    const cacheAround = await findCachesAround(workspace, top, entry.paths);
+    const doomed = entry.paths.flatMap((path) =>
+      attempt(() => findRebuildable(top, path.replace(/\/$/, ""), cacheAround(path))) ?? []
+    );
     await withLock(workspace, () => {
       if (!readTrash(workspace).entries.some(({ id }) => id === entry.id) || !awaitsSweep(workspace, entry)) return;
       const names = doomed.filter(({ parts }) => parts.length).map(({ name }) => `${JSON.stringify(name)}\n`);
@@ -34,23 +40,63 @@ export async function sweepTrash(workspace: Workspace): Promise<void> {
   deleteDiscarded(workspace);
 }
 
-export function deleteDiscarded(workspace: Workspace): void {
-  for (const { name } of readFolder(statePath(workspace, "discard"))) {
-    attempt(() => deleteTree(statePath(workspace, "discard", name)));
-  }
+/** Deletes what has been set aside for deletion. Gives the error for what is left, such as another user's files. */
+export function deleteDiscarded(workspace: Workspace): GwError | null {
+  const folder = statePath(workspace, "discard");
+  for (const { name } of readFolder(folder)) deleteWhatCanBe(join(folder, name));
+  // A sweep in the background may be deleting the same files.
+  const errors = readFolder(folder).flatMap(({ name }) => {
+    try {
+      return deleteTree(join(folder, name)), [];
+    } catch (error) {
+      return toFailure(error);
+    }
+  });
+  if (!errors[0]) return null;
+  const hint = `Another user may own them, such as a container's root. ${cmd`sudo rm -rf ${folder}`} deletes them.`;
+  return new GwError(
+    "file-system",
+    `Some files could not be deleted, and remain in ${folder}: ${errors[0].message}`,
+    hint,
+  );
 }
 
-/** The rebuildable folders at, above or below the `ignored` path, each with the parts of it that may be deleted. */
-function findRebuildable(top: string, ignored: string): { name: string; parts: string[] }[] {
+function deleteWhatCanBe(path: string): void {
+  if (attempt(() => deleteTree(path)) !== null || !attempt(() => lstat(path))?.isDirectory) return;
+  for (const { name } of attempt(() => readFolder(path)) ?? []) deleteWhatCanBe(join(path, name));
+}
+
+/**
+ * Git lists what is in an ignored folder one by one if the folder tracks a file, or is ignored by a `.gitignore` of its
+ * own, as a virtual environment is. This finds the rebuildable folder that such a path is a part of.
+ */
+async function findCachesAround(
+  workspace: Workspace,
+  top: string,
+  paths: string[],
+): Promise<(path: string) => string | undefined> {
+  const above = (path: string): string[] => [...ancestors(dirname(path))].slice(0, -1).reverse();
+  const named = [...new Set(paths.flatMap(above))].filter((folder) => isRebuildable(join(top, folder)));
+  const ignoresItself = (folder: string): boolean =>
+    paths.includes(`${folder}/.gitignore`) &&
+    /^\*\r?$/m.test(attempt(() => readText(join(top, folder, ".gitignore"))) ?? "");
+  const env = { GIT_DIR: workspace.gitDir, GIT_WORK_TREE: top };
+  const asked = named.length &&
+    await tryGit(top, ["check-ignore", "--no-index", "--stdin", "-z"], { env, input: named.join("\0") });
+  const ignored = asked ? fields(asked.stdout, "\0") : [];
+  // Beside tracked files, a lone ignored file such as .env is more likely the user's than a tool's.
+  return (path) =>
+    above(path).find((folder) =>
+      named.includes(folder) && (ignoresItself(folder) || (ignored.includes(folder) && path.endsWith("/")))
+    );
+}
+
+/** The rebuildable folders at or below the `ignored` path, or `around` it, each with the parts of it that may be deleted. */
+function findRebuildable(top: string, ignored: string, around?: string): { name: string; parts: string[] }[] {
   const path = join(top, ignored);
   if (realPath(path) !== path) return [];
   const isFolder = lstat(path)?.isDirectory;
-  const segments = ignored.split("/");
-  const folders = segments.map((_, index) => segments.slice(0, index + 1).join("/")).slice(
-    0,
-    isFolder ? undefined : -1,
-  );
-  const name = folders.find((folder) => isRebuildable(join(top, folder)));
+  const name = around ?? (isFolder && isRebuildable(path) ? ignored : null);
   if (name) return [{ name, parts: isFolder ? aroundRepositories(top, ignored) : [ignored] }];
   const entries = isFolder ? readFolder(path) : [];
   if (isRepository(entries)) return [];

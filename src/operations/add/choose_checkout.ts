@@ -2,6 +2,7 @@ import { isAncestor, namesUnder, shortId } from "../../git/refs.ts";
 import { sshEnvironment } from "../../git/ssh.ts";
 import { type BranchConfig, branchSetting, requireNoClash } from "../../repository/branch_config.ts";
 import { fetchBranches, fetchWithDefault, handleUnreachable } from "../../repository/fetch.ts";
+import { remotesOf } from "../../repository/remote.ts";
 import { branchTip, remoteTip, type Repository } from "../../repository/repository.ts";
 import {
   classifyStart,
@@ -37,7 +38,8 @@ export async function chooseCheckout(repo: Repository, request: AddRequest, bran
     throw new GwError("already-exists", message, `${cmd`gw add ${branch}`} checks it out.`);
   }
   // Whoever writes `origin/x` means a branch that exists.
-  const mustExist = request.insist === "existing" || (request.branch ?? request.name) !== branch;
+  const mustExist = request.insist === "existing" ||
+    (request.branch ?? request.name).normalize() !== branch.normalize();
   if (!ours && !theirs && mustExist) {
     const hint = `${didYouMean(branch, knownBranches(repo))}${cmd`gw add ${branch}`} creates it.`;
     throw new GwError(
@@ -64,7 +66,9 @@ export async function chooseCheckout(repo: Repository, request: AddRequest, bran
     if (!request.orphan && !isEmpty) throw noDefaultBranch(repo);
     return { action: "orphan", branch, commit: null, from: null, config: upstream, unpublished };
   }
-  const config = { ...upstream, gwBase: start.branch ?? undefined, gwBaseCommit: start.commit };
+  const remotes = remotesOf(repo.gitConfig);
+  const gwBaseRemote = remotes.length > 1 ? remotes.find((one) => start.label === `${one}/${start.branch}`) : undefined;
+  const config = { ...upstream, gwBase: start.branch ?? undefined, gwBaseRemote, gwBaseCommit: start.commit };
   return { action: "create", branch, commit: start.commit, from: start.label, config, unpublished };
 }
 

@@ -1,3 +1,4 @@
+import { sshCommandFor } from "../../git/ssh.ts";
 import { withLock } from "../../git/workspace_lock.ts";
 import { hookCommands } from "../../hooks/run.ts";
 import { requireValidBranchName } from "../../repository/branch_config.ts";
@@ -5,7 +6,7 @@ import { placeFor, requireUntrackedPlace } from "../../repository/choose_place.t
 import { findMovedWorktrees } from "../../repository/moved.ts";
 import { folderName, type Place, requireFreePlace } from "../../repository/placement.ts";
 import { headOf, refreshWorktrees, type Repository } from "../../repository/repository.ts";
-import { splitRemoteBranch } from "../../repository/start_point.ts";
+import { existingSpelling, splitRemoteBranch } from "../../repository/start_point.ts";
 import { isIncomplete, type Worktree } from "../../repository/worktrees.ts";
 import { GwError } from "../../sys/errors.ts";
 import { attempt } from "../../sys/files.ts";
@@ -16,11 +17,8 @@ import { chooseCheckout } from "./choose_checkout.ts";
 import type { AddPlan, AddRequest, Checkout } from "./types.ts";
 
 /** The name, branch and place that a request means. `origin/x` means the branch `x` of that remote. */
-export function interpret(
-  repo: Repository,
-  request: AddRequest,
-): { name: string; branch: string | null; place: Place } {
-  const word = request.branch ?? request.name;
+function resolveNames(repo: Repository, request: AddRequest): { name: string; branch: string | null; place: Place } {
+  const word = existingSpelling(repo, request.branch ?? request.name);
   const qualified = request.detach || request.insist === "new" ? null : splitRemoteBranch(repo, word);
   if (qualified) repo.remote = qualified.remote;
   const branch = request.detach ? null : qualified?.branch ?? word;
@@ -29,90 +27,88 @@ export function interpret(
   return { name: folderName(repo.settings, name), branch, place: placeFor(repo, name, request.path) };
 }
 
+/** Decides what is checked out, for a caller that knows better than the usual rules, as `gw pr` does. */
+export type Choose = (branch: string | null) => Promise<Checkout>;
+
 /**
  * Works out what adding a worktree would do. It fetches, and changes nothing else.
- * `choose` decides what is checked out, for a caller that knows better, as `gw pr` does.
  * @throws if the name, the place, the branch or the start point will not do.
  */
-export async function planAdd(
-  repo: Repository,
-  request: AddRequest,
-  choose: (branch: string | null) => Promise<Checkout> = (branch) => chooseCheckout(repo, request, branch),
-): Promise<AddPlan> {
-  const { name, branch, place } = interpret(repo, request);
-  const { existing, leftovers } = await surveyReliably(repo, request, branch, place);
+export async function planAdd(repo: Repository, request: AddRequest, choose?: Choose): Promise<AddPlan> {
+  const { name, branch, place } = resolveNames(repo, request);
+  const look = () => findHolder(repo, request, branch, place, choose !== undefined);
+  const first = attempt(look);
+  // Anything but a free place is read again under the lock, since it may be another gw's half-written record.
+  const { existing, leftovers } = first && !first.existing && !first.leftovers.length
+    ? first
+    : await withLock(repo.workspace, () => refreshWorktrees(repo).then(look));
+  const nothing = {
+    force: request.force ?? false,
+    submodules: null,
+    push: false,
+    leftovers: [],
+    copy: null,
+    repos: [],
+  };
   if (existing) {
-    const rest = {
-      from: null,
-      config: {},
-      push: false,
-      leftovers: [],
-      copy: null,
-      repos: [],
-      hooks: hookCommands(repo, "hooks.enter.post"),
-    };
+    const { fastForwardFrom, commit = null, from = null, config = {} } = await choose?.(branch) ?? {};
     return {
-      action: "enter",
-      name: existing.name,
-      path: existing.path,
-      branch,
-      commit: headOf(repo, existing),
-      ...rest,
+      ...{ action: "enter", name: existing.name, path: existing.path, branch, ...nothing, config, fastForwardFrom },
+      ...fastForwardFrom ? { commit, from } : { commit: headOf(repo, existing), from: null },
+      hooks: hookCommands(repo, "hooks.enter.post"),
     };
   }
   await requireUntrackedPlace(repo, place, request.path !== undefined);
   const hooksBefore = hookCommands(repo, "hooks.checkout.pre");
-  const checkout = await choose(branch);
+  const checkout = await (choose ? choose(branch) : chooseCheckout(repo, request, branch));
   const isNew = checkout.action === "create";
   if (request.push && (!repo.remote || !branch || !checkout.commit)) {
     const lack = !repo.remote ? "no remote" : !branch ? "no branch" : "no commit";
     throw new GwError("wrong-state", `There is ${lack} to push.`, "Leave out `--push`.");
   }
+  const repos = request.repos?.length && checkout.commit
+    ? await checkRepoChoice(repo.root, checkout.commit, request.repos)
+    : [];
+  const fillsSubmodules = request.submodules ?? (repo.settings.submodules || repos.length > 0);
   return {
     ...checkout,
+    ...nothing,
     name,
     path: place.path,
+    submodules: !fillsSubmodules ? null : request.fetch === false ? "offline" : "fetch",
+    sshCommand: request.sshKey === undefined ? undefined : sshCommandFor(repo.gitConfig, request.sshKey),
     push: request.push ?? (repo.settings.autoPush && isNew && repo.remote !== null && request.fetch !== false),
     leftovers: leftovers.map(({ path }) => path),
     copy: await planFiles(repo, request),
-    repos: request.repos?.length && checkout.commit
-      ? await checkRepoChoice(repo.root, checkout.commit, request.repos)
-      : [],
+    repos,
     hooks: [
       ...hooksBefore,
       ...hookCommands(repo, "hooks.checkout.post"),
       ...hookCommands(repo, isNew ? "gwt.post_new" : "gwt.post_get"),
+      ...hookCommands(repo, "hooks.checkout.background"),
     ],
   };
-}
-
-/**
- * A free place is checked again before anything is made. Whatever else is read afresh under the lock, so that another
- * gw's half-written record is never taken for a folder in the way.
- */
-async function surveyReliably(...args: Parameters<typeof survey>): Promise<ReturnType<typeof survey>> {
-  const first = attempt(() => survey(...args));
-  if (first && !first.existing && !first.leftovers.length) return first;
-  const [repo] = args;
-  return await withLock(repo.workspace, () => refreshWorktrees(repo).then(() => survey(...args)));
 }
 
 /**
  * Finds the worktree that already has the branch, or else the stale records that stand in the way.
  * @throws if the place is not free.
  */
-export function survey(
+function findHolder(
   repo: Repository,
   request: AddRequest,
   branch: string | null,
   place: Place,
+  takesDetached: boolean,
 ): { existing?: Worktree; leftovers: Worktree[] } {
   const hasBranch = (worktree: Worktree): boolean => branch !== null && worktree.branch === branch;
   const isHere = (worktree: Worktree): boolean => worktree.path === place.path;
   const existing = repo.worktrees.find((one) =>
     isIncomplete(one)
       ? isHere(one) || (hasBranch(one) && !request.force)
-      : !one.missing && hasBranch(one) && (!request.force || isHere(one))
+      : !one.missing && (branch === null
+        ? takesDetached && isHere(one) && !one.branch
+        : hasBranch(one) && (!request.force || isHere(one)))
   );
   if (existing && !isIncomplete(existing) && (request.insist === "new" || request.orphan)) {
     throw new GwError(

@@ -1,56 +1,49 @@
 import { writeEmptyTree, writeInternalCommit } from "../../git/commits.ts";
-import { setGitConfig } from "../../git/config.ts";
 import { git } from "../../git/run.ts";
-import { sshCommandFor } from "../../git/ssh.ts";
+import { changeConfig } from "../../history/config.ts";
+import type { Operation } from "../../history/operation.ts";
+import { moveRef } from "../../history/refs.ts";
 import { reserveRecordIds } from "../../history/trash/reserved_records.ts";
-import {
-  configureBranch,
-  createBranch,
-  newUnpublishedMark,
-  removeBranchConfig,
-} from "../../repository/branch_config.ts";
+import { branchEntries, branchKeys, newUnpublishedMark } from "../../repository/branch_config.ts";
 import { ensureRefspec } from "../../repository/fetch.ts";
 import { recordName } from "../../repository/links.ts";
-import type { Repository } from "../../repository/repository.ts";
 import { BEING_CREATED, readWorktreeAt, type Worktree } from "../../repository/worktrees.ts";
 import { GwError } from "../../sys/errors.ts";
 import type { AddPlan } from "./types.ts";
 
-/** Makes the branch and git's record of the worktree, locked until its files are there. Needs the lock. */
-export async function register(repo: Repository, plan: AddPlan, force: boolean): Promise<Worktree> {
-  const { action, branch, path } = plan;
+/** Creates the plan's branch, or fast-forwards it. Needs the lock. */
+export async function makeBranch(
+  operation: Operation,
+  { action, branch, commit, from, fastForwardFrom }: AddPlan,
+): Promise<void> {
+  if (!branch || !commit || (action === "checkout" && !fastForwardFrom)) return;
+  const reason = fastForwardFrom ? `merge ${from}: Fast-forward` : `branch: Created from ${from ?? commit}`;
+  const before = fastForwardFrom ?? null;
+  await moveRef(operation, { path: operation.repo.root, ref: `refs/heads/${branch}`, before, after: commit, reason });
+}
+
+/**
+ * Makes git's record of a worktree, locked until its files are there, and holds it. Without a commit it starts an
+ * orphan branch. Needs the lock.
+ */
+export async function registerWorktree(
+  operation: Operation,
+  plan: Pick<AddPlan, "name" | "path" | "branch" | "commit" | "force">,
+): Promise<Worktree> {
+  const { repo } = operation;
+  const { name, branch, path, force } = plan;
   const commit = plan.commit ??
     await writeInternalCommit(repo.root, await writeEmptyTree(repo.root), [], "gw: placeholder");
-  if (branch && (action === "create" || action === "track")) {
-    await createBranch(repo, branch, commit, plan.from ?? commit);
-  }
-  if (branch && plan.fastForwardFrom) {
-    await git(repo.root, [
-      "update-ref",
-      "-m",
-      `merge ${plan.from}: Fast-forward`,
-      `refs/heads/${branch}`,
-      commit,
-      plan.fastForwardFrom,
-    ]);
-  }
   // From the current worktree, so that its sparse-checkout patterns carry over as they do with plain git.
   const from = repo.worktrees.find(({ current }) => current)?.path ?? repo.root;
-  const target = branch && action !== "orphan" ? ["--", path, branch] : ["--detach", "--", path, commit];
-  using _ = reserveRecordIds(repo.workspace);
-  await git(from, [
-    "worktree",
-    "add",
-    "--quiet",
-    "--no-checkout",
-    "--lock",
-    "--reason",
-    BEING_CREATED,
-    ...force ? ["--force"] : [],
-    ...target,
-  ]);
-  if (action === "orphan") await git(path, ["symbolic-ref", "HEAD", `refs/heads/${branch}`]);
-
+  const target = branch && plan.commit ? ["--", path, branch] : ["--detach", "--", path, commit];
+  await operation.change({ kind: "add", name, path, branch, commit: plan.commit }, async () => {
+    using _ = reserveRecordIds(repo.workspace);
+    const how = ["--quiet", "--no-checkout", "--lock", "--reason", BEING_CREATED, ...force ? ["--force"] : []];
+    await git(from, ["worktree", "add", ...how, ...target]);
+    if (!plan.commit) await git(path, ["symbolic-ref", "HEAD", `refs/heads/${branch}`]);
+  });
+  await operation.hold(path);
   const worktree = readWorktreeAt(repo.workspace, path);
   if (!worktree) {
     throw new GwError(
@@ -64,16 +57,22 @@ export async function register(repo: Repository, plan: AddPlan, force: boolean):
 }
 
 /** Sets the branch's upstream and base, and stores the ssh key. Needs the lock. */
-export async function configure(repo: Repository, plan: AddPlan, sshKey: string | undefined): Promise<void> {
-  const { action, branch, config, unpublished } = plan;
-  if (sshKey !== undefined) await setGitConfig(repo.root, { "core.sshCommand": sshCommandFor(repo.gitConfig, sshKey) });
-  if (branch === null) return;
+export async function configure(operation: Operation, plan: AddPlan): Promise<void> {
+  const { repo } = operation;
+  const { action, branch, config, unpublished, sshCommand } = plan;
   // A branch that was deleted by hand may have left its settings behind.
-  const isStale = action !== "checkout" &&
-    repo.gitConfig.local.some(([key]) => key.replace(/\.\w+$/, "") === `branch.${branch}`);
-  if (isStale) await removeBranchConfig(repo, branch);
-  await configureBranch(repo, branch, { ...config, gwUnpublished: unpublished ? newUnpublishedMark(repo) : undefined });
-  if (config.remote && config.merge?.startsWith("refs/heads/")) {
+  const stale = branch === null || action === "checkout" || action === "enter"
+    ? []
+    : branchEntries(repo.gitConfig, branch);
+  const gwUnpublished = branch && unpublished && config.remote
+    ? newUnpublishedMark(repo, config.remote, branch)
+    : undefined;
+  const wanted = Object.entries(branchKeys(branch ?? "", { ...config, gwUnpublished })).filter(([, value]) =>
+    branch !== null && value !== undefined
+  );
+  const values = Object.fromEntries([...stale.map(([key]) => [`branch.${branch}.${key}`, null]), ...wanted]);
+  await changeConfig(operation, repo.root, { "core.sshCommand": sshCommand, ...values }, repo.gitConfig);
+  if (branch !== null && config.remote && config.merge?.startsWith("refs/heads/")) {
     await ensureRefspec(repo, config.remote, config.merge.slice("refs/heads/".length));
   }
 }

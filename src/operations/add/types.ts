@@ -56,6 +56,12 @@ export interface Checkout {
 export interface AddPlan extends Checkout {
   name: string;
   path: string;
+  /** The worktree may share its branch with another. */
+  force: boolean;
+  /** Whether submodules are filled, and whether they may be fetched for that. */
+  submodules: "fetch" | "offline" | null;
+  /** The command for git's `core.sshCommand`, if a key was named. */
+  sshCommand?: string;
   push: boolean;
   /** Paths of hand-deleted worktrees whose records are cleared first. */
   leftovers: string[];

@@ -1,5 +1,7 @@
 import { branchNameFault } from "../../git/branch_name.ts";
 import { git } from "../../git/run.ts";
+import { holdCheckout } from "../../integrate/hold.ts";
+import { integrate } from "../../integrate/integrate.ts";
 import { fetchBranches, handleUnreachable } from "../../repository/fetch.ts";
 import { matchLoosely } from "../../repository/match.ts";
 import { branchTip, refreshWorktrees, remoteTip, type Repository } from "../../repository/repository.ts";
@@ -9,6 +11,7 @@ import { judgeWorktrees } from "../../status/judge.ts";
 import { GwError } from "../../sys/errors.ts";
 import { didYouMean } from "../../sys/near_misses.ts";
 import { cmd } from "../../sys/words.ts";
+import { runOperation } from "../undo/run_operation.ts";
 
 /** How `gw checkout` gets to a branch. */
 export type CheckoutPlan =
@@ -58,6 +61,9 @@ export async function switchBranch(repo: Repository, worktree: Worktree, branch:
     const message = `The detached HEAD of '${worktree.name}' has commits that no branch has.`;
     throw new GwError("unsaved-work", message, "Keep them with `git branch <name>`, then run the command again.");
   }
-  await git(worktree.path, ["switch", "--quiet", "--no-guess", "--no-overwrite-ignore", "--", branch]);
+  await runOperation(repo, "checkout", async (operation) => {
+    const checkout = await holdCheckout(operation, worktree, { branch: worktree.branch });
+    await integrate(operation, checkout, { action: "switch", branch, commit: branchTip(repo, branch) ?? "" });
+  });
   await refreshWorktrees(repo);
 }

@@ -1,13 +1,13 @@
 import { readIndex } from "../../git/index_file.ts";
-import { withLock } from "../../git/workspace_lock.ts";
-import { newBatch } from "../../history/trash/entries.ts";
-import { trashFiles } from "../../history/trash/replaced_files.ts";
+import { replaceFiles } from "../../history/trash/replaced_files.ts";
 import type { Repository } from "../../repository/repository.ts";
-import { toFailure } from "../../sys/errors.ts";
+import { isDiskFull, toFailure } from "../../sys/errors.ts";
 import { attempt, exists, lstat, readFolder, realPath } from "../../sys/files.ts";
 import { checkInterrupt } from "../../sys/interrupt.ts";
 import { ancestors, basename, dirname, isWithin, join, resolve } from "../../sys/path.ts";
-import { excluder, isCheckout } from "./select.ts";
+import { runOperation } from "../undo/run_operation.ts";
+import { isCheckout } from "./paths.ts";
+import { excluder } from "./select.ts";
 
 export interface CopyRequest {
   source: string;
@@ -107,18 +107,31 @@ function isSame(a: string, b: string): boolean {
   return Deno.readFileSync(a).every((byte, index) => byte === other[index]);
 }
 
-/** Carries out a plan. `command` names the trash entry that keeps the replaced files. */
-export async function applyCopy(
+/** Carries out a plan as an operation. The files that it replaces go to the trash. */
+export async function copyAsOperation(
   repo: Repository,
   command: string,
-  { source, target }: CopyRequest,
+  request: CopyRequest,
   steps: CopyStep[],
 ): Promise<void> {
-  const replaced = steps.filter(({ action }) => action === "replace").map(({ file }) => file);
-  if (replaced.length) {
-    await withLock(repo.workspace, () => trashFiles(repo, newBatch(command), target, replaced));
-  }
+  const having = (...actions: string[]): string[] =>
+    steps.filter(({ action }) => actions.includes(action)).map(({ file }) => file);
+  const files = { written: having("copy", "link", "replace"), replaced: having("replace") };
+  if (!files.written.length) return;
+  await runOperation(
+    repo,
+    command,
+    (operation) => replaceFiles(operation, request.target, files, () => writeCopies(repo, request, steps)),
+  );
+}
 
+/** For a worktree that is still being made, where there is nothing to replace or to record. */
+export function applyCopy(repo: Repository, _command: string, request: CopyRequest, steps: CopyStep[]): Promise<void> {
+  return writeCopies(repo, request, steps);
+}
+
+/** Writes the files of a plan. Whatever they replace must be out of the way. */
+export async function writeCopies(repo: Repository, { source, target }: CopyRequest, steps: CopyStep[]): Promise<void> {
   const made = new Set(["."]);
   const makeFolder = (folder: string): void => {
     if (made.has(folder)) return;
@@ -148,7 +161,7 @@ export async function applyCopy(
     await Promise.all(
       work.slice(done, done + COPIES_AT_ONCE).map((step) =>
         transfer(step).catch((error) => {
-          if (/No space|quota/i.test(String(error))) throw error;
+          if (isDiskFull(error)) throw error;
           Object.assign(step, { action: "failed", reason: toFailure(error).message });
         })
       ),

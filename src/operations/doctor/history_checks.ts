@@ -1,33 +1,44 @@
 import { fields, git } from "../../git/run.ts";
-import { isAbandoned, readIntents, takeOver } from "../../history/journal.ts";
+import { busyPaths, isAbandoned, readHistory } from "../../history/history.ts";
+import { pendingCommand, readPendingFiles } from "../../history/pending_files.ts";
+import { readRecordFile, recordFiles } from "../../history/record.ts";
 import { readTrash, TRASH_REFS, trashPath } from "../../history/trash/entries.ts";
 import { damagedEntry, isWhole } from "../../history/trash/put_back.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { isIncomplete } from "../../repository/worktrees.ts";
+import { GwError } from "../../sys/errors.ts";
 import { exists } from "../../sys/files.ts";
 import { cmd } from "../../sys/words.ts";
-import { describeIntent, settle } from "../recover.ts";
+import { recover } from "../undo/run_operation.ts";
 import type { Finding } from "./check.ts";
 
-export async function interruptedCommands(repo: Repository): Promise<Finding[]> {
-  const findings: Finding[] = [];
-  const intents = readIntents(repo.workspace);
-  for (const { path, intent } of intents) {
-    if (!await isAbandoned(path, intent)) continue;
-    const fix = async (): Promise<void> => {
-      // Another gw may be at it by now, and may fail.
-      using claim = await takeOver(path, intent, true);
-      if (claim) await settle(repo, claim);
-    };
-    findings.push({
-      severity: "fault",
-      message: `gw was interrupted while ${describeIntent(intent)}.`,
-      hint: `${intent.kind === "undo" ? "Finish" : "Reverse"} it.`,
-      fix,
-    });
+export function interruptedCommands(repo: Repository): Finding[] {
+  const { workspace } = repo;
+  const fix = async (): Promise<void> => {
+    await recover(repo);
+    if (!abandoned().length) return;
+    throw new GwError("wrong-state", "It could not be reversed.", "Do what the warning above says, then try again.");
+  };
+  const abandoned = (): string[] => [
+    ...recordFiles(workspace, "running").filter(isAbandoned).flatMap((file) =>
+      readRecordFile(workspace, file)?.commandLine ?? []
+    ),
+    ...readPendingFiles(workspace).filter(({ file }) => isAbandoned(file)).map(({ pending }) =>
+      pendingCommand(pending).commandLine
+    ),
+  ];
+  const findings = abandoned().map((line): Finding => ({
+    severity: "fault",
+    message: `\`${line}\` was interrupted.`,
+    hint: "Reverse it.",
+    fix,
+  }));
+  for (const file of readHistory(workspace).damaged) {
+    const message = `The record ${file} is damaged, or was made by a newer gw, so its operation cannot be undone.`;
+    findings.push({ severity: "advice", message, hint: "It is safe to delete." });
   }
   for (const { name, path } of repo.worktrees.filter(isIncomplete)) {
-    if (intents.some(({ intent }) => intent.kind === "create" && intent.path === path)) continue;
+    if (busyPaths(workspace).includes(path)) continue;
     findings.push({
       severity: "fault",
       message: `'${name}' was never made ready.`,

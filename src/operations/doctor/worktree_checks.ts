@@ -1,9 +1,9 @@
 import { gitDirOf } from "../../git/git_dir.ts";
 import { isIndexDamage } from "../../git/index_file.ts";
 import { git, gitSays, tryGit } from "../../git/run.ts";
-import { withLock } from "../../git/workspace_lock.ts";
-import { readIntents } from "../../history/journal.ts";
-import { newBatch, readTrash, type TrashEntry } from "../../history/trash/entries.ts";
+import { takeLock, withLock } from "../../git/workspace_lock.ts";
+import { busyPaths } from "../../history/history.ts";
+import { readTrash, type TrashEntry } from "../../history/trash/entries.ts";
 import { redirectFiles } from "../../history/trash/replaced_files.ts";
 import { linkWorktree } from "../../repository/links.ts";
 import { findMovedWorktrees, hasLostLink, isMisplaced } from "../../repository/moved.ts";
@@ -16,12 +16,12 @@ import { join, relative } from "../../sys/path.ts";
 import { cmd } from "../../sys/words.ts";
 import { clearRecord } from "../remove/clear_record.ts";
 import { restore } from "../undo/restore.ts";
+import { runOperation } from "../undo/run_operation.ts";
 import type { Finding } from "./check.ts";
 
 export function misplacedWorktrees(repo: Repository, paths: string[]): Finding[] {
   const moved = findMovedWorktrees(repo, paths);
-  const busy = readIntents(repo.workspace).map(({ intent }) => intent.name);
-  const batch = newBatch("doctor");
+  const busy = busyPaths(repo.workspace);
   const unmatched = paths.filter((path) => !repo.worktrees.some((one) => one.path === path || moved.get(one) === path));
   const strangers = unmatched.filter((path) => !findClearedRecord(repo, path));
   const ofWorktree = (worktree: Worktree): Finding[] => {
@@ -52,11 +52,12 @@ export function misplacedWorktrees(repo: Repository, paths: string[]): Finding[]
       return reconnect(`'${name}' has lost its .git file.`, path);
     }
     const fix = () =>
-      withLock(repo.workspace, async () => {
+      runOperation(repo, "doctor", async (operation) => {
+        using _ = await takeLock(repo.workspace);
         await refresh(repo);
         // Another gw may have made it afresh meanwhile.
         const stale = repo.worktrees.find((one) => one.gitDir === gitDir && one.path === path && isMisplaced(one));
-        if (stale) await clearRecord(repo, stale, batch);
+        if (stale) await clearRecord(operation, stale, "doctor");
       });
     const message = worktree.missing
       ? `The folder of '${name}' is gone: ${path}`
@@ -70,7 +71,7 @@ export function misplacedWorktrees(repo: Repository, paths: string[]): Finding[]
     }];
   };
   return [
-    ...repo.worktrees.filter((one) => !one.main && !isIncomplete(one) && !busy.includes(one.name)).flatMap(ofWorktree),
+    ...repo.worktrees.filter((one) => !one.main && !isIncomplete(one) && !busy.includes(one.path)).flatMap(ofWorktree),
     ...unmatched.map((path) => withoutRecord(repo, path)),
   ];
 }
@@ -92,7 +93,7 @@ function withoutRecord(repo: Repository, path: string): Finding {
     return { severity: "fault", message: `${path} is not a worktree of this repository.`, hint };
   }
   const fix = async (): Promise<void> => {
-    const { error } = await restore(repo, { ...entry, path });
+    const { error } = await runOperation(repo, "doctor", (operation) => restore(operation, { ...entry, path }));
     if (error) throw new GwError(error.code, error.message, `${error.hint} Then run ${cmd`gw repair ${path}`} again.`);
     await withLock(repo.workspace, async () => {
       await refresh(repo);

@@ -1,119 +1,134 @@
-import { tryMerge } from "../../git/commits.ts";
-import { resolveCommit } from "../../git/refs.ts";
-import { git, tryGit } from "../../git/run.ts";
-import { withLock } from "../../git/workspace_lock.ts";
-import { runHooks } from "../../hooks/run.ts";
+import { tryGit } from "../../git/run.ts";
+import { HOOKS_STAY, type Operation } from "../../history/operation.ts";
+import { moveFreeBranch } from "../../history/refs.ts";
+import { hookCommands, runHooks } from "../../hooks/run.ts";
+import { followWithSubmodules } from "../../integrate/follow.ts";
+import { holdCheckout } from "../../integrate/hold.ts";
 import { integrate } from "../../integrate/integrate.ts";
-import { branchSetting } from "../../repository/branch_config.ts";
-import { branchTip, findWorktree, refresh, type Repository } from "../../repository/repository.ts";
+import { warnOfLeftOut } from "../../integrate/left_out.ts";
+import { resetKeepingEdits } from "../../integrate/reset.ts";
+import {
+  findWorktree,
+  readyWorktreeOf,
+  refresh,
+  refreshWorktrees,
+  type Repository,
+} from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { GwError } from "../../sys/errors.ts";
-import { uninterrupted } from "../../sys/interrupt.ts";
 import { withProgress } from "../../sys/reporter.ts";
-import { cmd, listSome } from "../../sys/words.ts";
-import { applyRemoval, type RemovalResult, skippedResult } from "../remove/apply.ts";
+import { type RemovalResult, removeAll, runRemovalHooks, skippedResult } from "../remove/apply.ts";
 import { planRemoval } from "../remove/plan.ts";
-import { warnOfLeftOut } from "../update/rewriting.ts";
-import { carrySubmodules } from "../update/submodules.ts";
+import { runOperation } from "../undo/run_operation.ts";
+import { parentTip } from "../update/stack.ts";
 import { type MergeOptions, type MergePlan, planMerge } from "./plan.ts";
+import { prepareCommit } from "./prepare_commit.ts";
+
+export interface MergeResult extends MergePlan {
+  /** The target's commit afterwards. */
+  landed: string;
+  removal: RemovalResult | null;
+}
 
 /**
- * Lands a worktree's branch on its target, locally, and then removes both unless told to keep them.
+ * Lands a worktree's branch on its target, locally, and then removes both unless told to keep them. Merges that run at
+ * once take turns.
  * @throws if a hook or a step fails; the target and the branch are then untouched.
  */
 export async function mergeBranch(
   repo: Repository,
   worktree: Worktree,
   options: MergeOptions = {},
-): Promise<MergePlan & { landed: string; removal: RemovalResult | null }> {
-  let plan = await planMerge(repo, worktree, options);
-  if (plan.hooks.length) {
-    await runHooks(repo, "hooks.merge.pre", "pre_merge", { ...worktree, base: plan.target });
+): Promise<MergeResult> {
+  if (hookCommands(repo, "hooks.merge.pre").length) {
+    const { target } = await planMerge(repo, worktree, options);
+    await runHooks(repo, "hooks.merge.pre", "pre_merge", { ...worktree, base: target });
+  }
+  const { result, removals } = await runOperation(repo, "merge", async (operation) => {
+    const plan = await holdAndPlan(operation, worktree, options);
+    if (plan.hooks.length) operation.note(HOOKS_STAY);
+    const landed = await land(operation, worktree, plan, options.message);
     await refresh(repo);
-    plan = await planMerge(repo, findWorktree(repo, worktree.path), options);
-  }
-  const { target, before, onto } = plan;
-  const holder = repo.worktrees.find((one) => one.branch === target && !one.missing);
-  let landed = onto;
-  try {
-    if (plan.commits.length) {
-      landed = await withProgress(repo.reporter, "Merging", () => prepareCommit(repo, worktree, plan, options.message));
-    }
-    const forward = ["merge", "--ff-only", "--quiet", "--no-autostash", "--no-overwrite-ignore", landed];
-    const advance = ["update-ref", "-m", `merge ${plan.branch}: Fast-forward`, `refs/heads/${target}`, landed, before];
-    if (holder) await git(holder.path, forward, { config: { "submodule.recurse": "false" } });
-    else await withLock(repo.workspace, () => git(repo.root, advance));
-  } catch (error) {
-    await uninterrupted(() => git(worktree.path, ["reset", "--quiet", "--keep", plan.head]));
-    if (!(error instanceof GwError) || error.code === "interrupted") throw error;
-    throw new GwError(error.code, `${error.message}\n'${target}' and '${plan.branch}' are untouched.`, error.hint, {
-      cause: error,
-    });
-  }
-  if (holder) await carrySubmodules(repo, holder, before);
-  // The trash is to hold the branch as the user left it.
-  if (plan.rebases && !plan.keep) await tryGit(worktree.path, ["reset", "--quiet", "--keep", plan.head]);
-  if (target === branchSetting(repo, plan.branch, "gwBase")) await warnOfLeftOut(repo, plan, `'${target}'`);
-  await carrySubmodules(repo, worktree, plan.head);
-  await refresh(repo);
-  if (plan.keep) return { ...plan, landed, removal: null };
-
-  const mergedInto = { branch: target, before: onto, after: landed, head: branchTip(repo, plan.branch) ?? "" };
-  const removal = await planRemoval(repo, "merge", [{
-    worktree: findWorktree(repo, worktree.path),
-    deleteBranch: true,
-  }], { mergedInto });
-  const [removed = null] = [...await applyRemoval(repo, removal), ...removal.skipped.map(skippedResult)];
-  return { ...plan, landed, removal: removed };
+    if (plan.keep) return { result: { ...plan, landed, removal: null }, removals: null };
+    // A commit that has been made since the plan is not among those that have landed, and keeps the worktree.
+    const mergedInto = { branch: plan.target, before: plan.onto, after: landed, head: plan.head };
+    const target = { worktree: findWorktree(repo, worktree.path), deleteBranch: true };
+    const removals = await planRemoval(repo, "merge", [target], { mergedInto });
+    const [removal = null] = [...await removeAll(operation, removals), ...removals.skipped.map(skippedResult)];
+    return { result: { ...plan, landed, removal }, removals };
+  });
+  removals?.removals.flatMap(({ notes }) => notes).forEach((note) => repo.reporter.note(note));
+  await runHooks(repo, "hooks.merge.post", "post_merge", { ...worktree, base: result.target });
+  if (removals && result.removal) await runRemovalHooks(repo, removals, [result.removal]);
+  return result;
 }
 
-/** The commit that the target is to be advanced to. */
-async function prepareCommit(
-  repo: Repository,
+async function holdAndPlan(operation: Operation, { path }: Worktree, options: MergeOptions): Promise<MergePlan> {
+  const { repo } = operation;
+  await operation.takeTurn();
+  await operation.hold(path);
+  for (;;) {
+    await refresh(repo);
+    const plan = await planMerge(repo, findWorktree(repo, path), options);
+    const holder = readyWorktreeOf(repo.worktrees, plan.target);
+    if (!holder || !await operation.hold(holder.path)) return plan;
+  }
+}
+
+/** Gives the commit that the target has been advanced to. */
+async function land(
+  operation: Operation,
   worktree: Worktree,
   plan: MergePlan,
   message: string | undefined,
 ): Promise<string> {
-  const { branch, head, target, onto, method, rebases, after, commits } = plan;
-  const { path } = worktree;
-  const conflict = (files: string[], otherwise = ""): GwError => {
-    const update = after
-      ? cmd`git rebase --onto ${target} ${after}`
-      : cmd`gw update ${rebases ? "--rebase" : "--merge"} --from ${`refs/heads/${target}`}`;
-    return new GwError(
-      "conflict",
-      `'${branch}' conflicts with '${target}' in ${listSome(files)}.`,
-      `Resolve that with ${update}, then run \`gw merge\` again.${otherwise}`,
-    );
-  };
-  const commit = (tree: string, parents: string[], text: string): Promise<string> => {
-    const sign = repo.gitConfig.isTrue("commit.gpgSign") ? ["-S"] : [];
-    return git(path, ["commit-tree", ...sign, ...parents.flatMap((parent) => ["-p", parent]), tree], {
-      input: `${message ?? text}\n`,
+  const { repo } = operation;
+  const { branch, head, target, before } = plan;
+  try {
+    const checkout = await holdCheckout(operation, worktree, { branch, head });
+    const { landed, rebased } = plan.commits.length
+      ? await withProgress(repo.reporter, "Merging", () => prepareCommit(operation, checkout, plan, message))
+      : { landed: plan.onto, rebased: head };
+    if (landed !== before) await advance(operation, plan, landed);
+    const now = rebased !== head && !plan.keep && await holdCheckout(operation, worktree);
+    // The trash is to hold the branch as the user left it.
+    if (now && now.head === rebased && now.branch === branch && !now.changed.length) {
+      await resetKeepingEdits(operation, now, head);
+    } else if (rebased !== head) await followWithSubmodules(operation, worktree, head);
+    const parent = parentTip(repo, branch);
+    if (parent) await warnOfLeftOut(repo.reporter, repo.root, { ...plan, parent }, `'${target}'`);
+    return landed;
+  } catch (error) {
+    if (!(error instanceof GwError) || error.code === "interrupted") throw error;
+    throw new GwError(error.code, `${error.message}\n'${target}' and '${branch}' are untouched.`, error.hint, {
+      cause: error,
     });
-  };
-  const conflicts = rebases
-    ? await integrate(worktree, { strategy: "rebase", head, commit: onto, after, onConflict: "abort" })
-    : [];
-  // A merge commit can do without the rebase, and needs only the end results to fit.
-  if (conflicts.length && (method === "rebase" || after)) {
-    const fits = !after && !(await tryMerge(path, onto, head)).conflicts.length;
-    throw conflict(
-      conflicts,
-      fits ? " Only its earlier commits conflict, so `--no-ff` or `--squash` lands it as it is." : "",
-    );
   }
-  const tip = await resolveCommit(path, "HEAD") ?? head;
-  if (method === "rebase" || tip === onto) return tip;
+}
 
-  const merged = await tryMerge(path, onto, tip);
-  if (merged.conflicts.length) throw conflict(merged.conflicts);
-  if (method === "merge-commit") {
-    return await commit(merged.tree, [onto, tip], `Merge branch '${branch}' into ${target}`);
+/** The target's worktree is looked for afresh, since it may have been switched to another branch meanwhile. */
+async function advance(
+  operation: Operation,
+  { branch, target, before, method }: MergePlan,
+  commit: string,
+): Promise<void> {
+  const { repo } = operation;
+  await refreshWorktrees(repo);
+  const holder = repo.worktrees.find((one) => one.branch === target && !one.missing);
+  if (!holder) {
+    return await moveFreeBranch(operation, {
+      branch: target,
+      before,
+      after: commit,
+      reason: `merge ${branch}: Fast-forward`,
+    });
   }
-  const subjects = commits.map(({ subject }) => `* ${subject}`).reverse().join("\n");
-  const text = commits.length > 1
-    ? `Squash branch '${branch}'\n\n${subjects}`
-    : await git(path, ["rev-list", "-1", "--no-commit-header", "--format=%B", head]);
-  return await commit(merged.tree, [onto], text.trimEnd());
+  await integrate(operation, await holdCheckout(operation, holder, { branch: target, head: before }), {
+    action: "fast-forward",
+    commit,
+  });
+  if (method === "squash") {
+    await tryGit(holder.path, ["hook", "run", "--ignore-missing", "post-commit"], { once: true });
+  }
+  await followWithSubmodules(operation, holder, before);
 }

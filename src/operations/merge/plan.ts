@@ -1,7 +1,9 @@
 import { describeCommits, tryMerge } from "../../git/commits.ts";
 import { isAncestor, mergeBase, treeOf } from "../../git/refs.ts";
 import { hookCommands } from "../../hooks/run.ts";
-import { requireSafe } from "../../integrate/integrate.ts";
+import { requireSafe } from "../../integrate/guards.ts";
+import type { Replay } from "../../integrate/left_out.ts";
+import { readCheckout } from "../../integrate/snapshot.ts";
 import { branchSetting } from "../../repository/branch_config.ts";
 import { isLongLived } from "../../repository/protection.ts";
 import { remotesOf } from "../../repository/remote.ts";
@@ -13,7 +15,7 @@ import { findLandings } from "../../status/landed.ts";
 import { GwError } from "../../sys/errors.ts";
 import { didYouMean } from "../../sys/near_misses.ts";
 import { cmd } from "../../sys/words.ts";
-import { inspectReplay, type Replay, requireOwnCommits } from "../update/rewriting.ts";
+import { inspectReplay, requireOwnCommits } from "../update/rewriting.ts";
 import { findBase } from "../update/stack.ts";
 import { requireUpdatable } from "../update/update.ts";
 
@@ -25,6 +27,8 @@ export interface MergeOptions {
   message?: string;
   /** Keeps the worktree and the branch. */
   keep?: boolean;
+  /** The plan is not going to be applied, so it asks the guards itself. */
+  dryRun?: boolean;
 }
 
 export interface MergePlan {
@@ -48,7 +52,7 @@ export interface MergePlan {
 
 /** @throws if the worktree has changes, or the target is no local branch or is busy. */
 export async function planMerge(repo: Repository, worktree: Worktree, options: MergeOptions): Promise<MergePlan> {
-  const { branch, head } = await requireUpdatable(repo, worktree, true);
+  const { branch, head } = requireUpdatable(repo, worktree);
   const foundBase = await findBase(repo, branch, head);
   const target = options.target ?? foundBase.base ?? "";
   const recorded = branchSetting(repo, branch, "gwBase");
@@ -78,7 +82,7 @@ export async function planMerge(repo: Repository, worktree: Worktree, options: M
     );
   }
   for (const holder of repo.worktrees.filter((one) => one.branch === target && !one.missing)) {
-    await requireUpdatable(repo, holder, true);
+    requireUpdatable(repo, holder);
   }
   const { root } = repo;
   if (!await mergeBase(root, before, head)) {
@@ -96,8 +100,11 @@ export async function planMerge(repo: Repository, worktree: Worktree, options: M
     : await describeCommits(root, head, `^${onto}`, `^${after ?? onto}`);
   const replay = { branch, head, onto, after };
   const rebases = commits.length > 0 && await needsRebase(repo, replay, method, livesOn);
-  if (rebases) await requireSafe(worktree, { strategy: "rebase", head, commit: onto, after });
-  const hooks = hookCommands(repo, "hooks.merge.pre");
+  if (rebases && options.dryRun) {
+    const checkout = { ...await readCheckout(worktree.path), name: worktree.name };
+    await requireSafe(checkout, { branch, head, edits: null }, { action: "rebase", commit: onto, after });
+  }
+  const hooks = [...hookCommands(repo, "hooks.merge.pre"), ...hookCommands(repo, "hooks.merge.post")];
   return {
     branch,
     head,

@@ -1,32 +1,28 @@
-import { setGitConfig } from "../../git/config.ts";
 import { operationUnderWay } from "../../git/operation.ts";
-import { withLock } from "../../git/workspace_lock.ts";
-import { beginIntent, rollBackOnFailure } from "../../history/journal.ts";
-import { redirectFiles } from "../../history/trash/replaced_files.ts";
+import { takeLock } from "../../git/workspace_lock.ts";
+import { changeConfig } from "../../history/config.ts";
+import { relocate } from "../../history/move.ts";
 import {
+  branchKeys,
   branchSetting,
   isMarkedUnpublished,
+  newUnpublishedMark,
   notePublishedBranches,
-  renameBranch,
   requireNoClash,
   requireValidBranchName,
 } from "../../repository/branch_config.ts";
-import { placeFor, requireUntrackedPlace, tidyParents } from "../../repository/choose_place.ts";
+import { placeFor, requireUntrackedPlace } from "../../repository/choose_place.ts";
 import { defaultBase } from "../../repository/discover.ts";
 import { ensureRefspec } from "../../repository/fetch.ts";
-import { linkWorktree, recordName } from "../../repository/links.ts";
 import { requireReady } from "../../repository/match.ts";
 import { folderName, requireFreePlace } from "../../repository/placement.ts";
-import { renamePort } from "../../repository/ports.ts";
 import { branchProtection, folderProtection } from "../../repository/protection.ts";
 import { branchTip, findWorktree, refresh, type Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { GwError } from "../../sys/errors.ts";
-import { moveFolder } from "../../sys/move_folder.ts";
-import { basename, isWithin } from "../../sys/path.ts";
-import { withProgress } from "../../sys/reporter.ts";
+import { isWithin } from "../../sys/path.ts";
 import { cmd } from "../../sys/words.ts";
-import { rollBackMove } from "./roll_back.ts";
+import { runOperation } from "../undo/run_operation.ts";
 
 export interface MoveRequest {
   /** The new name of both the branch and the folder. */
@@ -109,38 +105,21 @@ function requireRenamable(repo: Repository, worktree: Worktree, newBranch: strin
  * @throws as `planMove` does, or if a step fails; both halves are then as they were.
  */
 export function moveWorktree(repo: Repository, { path }: Worktree, request: MoveRequest): Promise<MovePlan> {
-  return withLock(repo.workspace, async () => {
+  return runOperation(repo, "move", async (operation) => {
+    await operation.hold(path);
+    using _ = await takeLock(repo.workspace);
     await refresh(repo);
     const worktree = findWorktree(repo, path);
     const plan = await planMove(repo, worktree, request);
-    const { from, to } = plan;
-    const oldKeys = Object.keys(plan.config).map((key) =>
-      key === `branch.${to.branch}.merge` ? `branch.${from.branch}.merge` : key
-    );
-    const config = Object.fromEntries(oldKeys.map((key) => [key, repo.gitConfig.get(key) ?? ""]));
-    using claim = beginIntent(repo.workspace, {
-      kind: "move",
-      name: from.name,
-      recordId: basename(worktree.gitDir),
-      from,
-      to,
-      config,
-    });
-
-    await rollBackOnFailure(claim, () => refresh(repo).then(() => rollBackMove(repo, claim.intent)), async () => {
-      if (to.path !== from.path) await withProgress(repo.reporter, "Moving", () => moveFolder(from.path, to.path));
-      await linkWorktree(to.path, worktree.gitDir);
-      recordName(repo.workspace, worktree.gitDir, to);
-      if (from.branch && to.branch && to.branch !== from.branch) {
-        await renameBranch(to.path, from.branch, to.branch);
-      }
-      await setGitConfig(repo.root, plan.config);
-      const remote = branchSetting(repo, from.branch, "remote");
-      if (remote && to.branch) await ensureRefspec(repo, remote, to.branch);
-    });
-    renamePort(repo.workspace, from.name, to.name);
-    redirectFiles(repo.workspace, from.path, to);
-    tidyParents(repo, from.path);
+    const { from, to, config } = plan;
+    await relocate(operation, worktree, to);
+    const remote = branchSetting(repo, from.branch, "remote");
+    const isUnpublished = remote && to.branch && `branch.${to.branch}.merge` in config;
+    const mark = isUnpublished
+      ? branchKeys(to.branch ?? "", { gwUnpublished: newUnpublishedMark(repo, remote, to.branch ?? "") })
+      : {};
+    if (Object.keys(config).length) await changeConfig(operation, repo.root, { ...config, ...mark });
+    if (remote && to.branch) await ensureRefspec(repo, remote, to.branch);
     await refresh(repo);
     return plan;
   });

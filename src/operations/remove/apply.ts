@@ -1,15 +1,19 @@
 import { firstComplaint, networkGit } from "../../git/network.ts";
 import { git } from "../../git/run.ts";
 import { withLock } from "../../git/workspace_lock.ts";
-import { amendManifest, type Batch, newBatch, type TrashEntry } from "../../history/trash/entries.ts";
+import { HOOKS_STAY, type Operation } from "../../history/operation.ts";
+import { amendManifest, deletedRemoteNote, newLabel, type TrashEntry } from "../../history/trash/entries.ts";
 import { expireTrash, purgeEntries } from "../../history/trash/inventory.ts";
 import { trashWorktree } from "../../history/trash/put.ts";
 import { hookCommands, runHooks } from "../../hooks/run.ts";
+import { changedMeanwhile } from "../../integrate/hold.ts";
 import { removalProtection } from "../../repository/protection.ts";
-import { refresh, refreshWorktrees, type Repository } from "../../repository/repository.ts";
+import { homeWorktree, refresh, refreshWorktrees, type Repository } from "../../repository/repository.ts";
 import { type Failure, GwError, isDiskFull, toFailure } from "../../sys/errors.ts";
 import { attempt, deleteTree } from "../../sys/files.ts";
+import { basename } from "../../sys/path.ts";
 import { cmd } from "../../sys/words.ts";
+import { runOperation } from "../undo/run_operation.ts";
 import { planRemoval, type Removal, type RemovalPlan, type Skipped } from "./plan.ts";
 
 /** What happened, or would happen, to one worktree. */
@@ -74,10 +78,29 @@ export interface ApplyOptions {
 export async function applyRemoval(
   repo: Repository,
   plan: RemovalPlan,
+  options: ApplyOptions = {},
+): Promise<RemovalResult[]> {
+  const results = await runOperation(repo, plan.command, (operation) => removeAll(operation, plan, options));
+  await runRemovalHooks(repo, plan, results);
+  return results;
+}
+
+/** Runs the `remove.post` hooks, once the operation is over. */
+export async function runRemovalHooks(repo: Repository, plan: RemovalPlan, results: RemovalResult[]): Promise<void> {
+  for (const { worktree, status } of plan.removals) {
+    const isRemoved = results.some(({ path, outcome }) => path === worktree.path && outcome === "removed");
+    if (isRemoved && !worktree.missing) await runHooks(repo, "hooks.remove.post", "post_remove", status);
+  }
+}
+
+/** As `applyRemoval`, as a part of `operation`. */
+export async function removeAll(
+  operation: Operation,
+  plan: RemovalPlan,
   { onResult, justPlanned }: ApplyOptions = {},
 ): Promise<RemovalResult[]> {
+  const { repo } = operation;
   if (plan.removals.length) await expireTrash(repo);
-  const batch = newBatch(plan.command);
   const isChecked = justPlanned && plan.removals.length + plan.skipped.length === 1 && !plan.options.purge;
   const results: RemovalResult[] = [];
   for (const removal of plan.removals) {
@@ -89,7 +112,7 @@ export async function applyRemoval(
       remoteBranchDeleted: false,
     };
     try {
-      await removeOne(repo, plan, isChecked ? removal : await checkAgain(repo, plan, removal), batch, result);
+      await removeOne(operation, plan, isChecked ? removal : await checkAgain(repo, plan, removal), result);
     } catch (error) {
       result.error = toFailure(error);
     }
@@ -102,19 +125,32 @@ export async function applyRemoval(
 }
 
 async function removeOne(
-  repo: Repository,
+  operation: Operation,
   plan: RemovalPlan,
   removal: Removal,
-  batch: Batch,
   result: RemovalResult,
 ): Promise<void> {
-  if (!removal.worktree.missing && hookCommands(repo, "hooks.remove.pre").length) {
+  const { repo } = operation;
+  const { path, missing, current } = removal.worktree;
+  if (!missing && hookCommands(repo, "hooks.remove.pre").length) {
     await runHooks(repo, "hooks.remove.pre", "pre_remove", removal.status);
     removal = await checkAgain(repo, plan, removal);
   }
+  if (
+    !missing &&
+    ["hooks.remove.pre" as const, "hooks.remove.post" as const].some((key) => hookCommands(repo, key).length)
+  ) {
+    operation.note(HOOKS_STAY);
+  }
   const { deleteBranch, remoteBranch } = removal;
-  const entry = await withLock(repo.workspace, () => takeAway(repo, plan, removal, batch));
+  const entry = await operation.attempt(async (part) => {
+    const checked = await part.hold(path) ? await checkAgain(repo, plan, removal) : removal;
+    return await withLock(repo.workspace, () => takeAway(part, plan, checked));
+  });
+  // The shell goes there.
+  if (current) operation.concerns(homeWorktree(repo) ?? { name: basename(repo.root), path: repo.root });
   Object.assign(result, { outcome: "removed", branchDeleted: deleteBranch, trash: entry.id });
+  if (plan.options.purge || remoteBranch) operation.keepChanges();
   if (plan.options.purge) {
     await purgeEntries(repo, [entry.id]);
     result.trash = null;
@@ -126,23 +162,31 @@ async function removeOne(
       throw error;
     });
     result.remoteBranchDeleted = true;
+    operation.note(deletedRemoteNote(remoteBranch, entry.branch));
   }
 }
 
 /** Needs the lock, under which it looks at what another gw may have changed while this one waited for it. */
-async function takeAway(repo: Repository, plan: RemovalPlan, removal: Removal, batch: Batch): Promise<TrashEntry> {
+async function takeAway(operation: Operation, plan: RemovalPlan, removal: Removal): Promise<TrashEntry> {
+  const { repo } = operation;
   const { deleteBranch, ignored, remoteBranch } = removal;
   await refreshWorktrees(repo);
   const worktree = sameWorktree(repo, removal);
   const protection = removalProtection(repo, worktree);
   if (protection) throw refusal({ worktree, code: "protected", ...protection });
   if (deleteBranch && repo.worktrees.some((other) => other !== worktree && other.branch === worktree.branch)) {
-    throw changedMeanwhile(removal);
+    throw changedMeanwhile(worktree.name);
   }
   const { mergedInto, purge } = plan.options;
-  const options = { batch, deleteBranch, ignored, deletedRemote: remoteBranch ?? undefined, mergedInto };
+  const options = {
+    label: newLabel(operation),
+    deleteBranch,
+    ignored,
+    deletedRemote: remoteBranch ?? undefined,
+    mergedInto,
+  };
   try {
-    return await trashWorktree(repo, worktree, options);
+    return await trashWorktree(operation, worktree, options);
   } catch (cause) {
     if (!isDiskFull(cause) || worktree.missing) throw cause;
     if (!purge) {
@@ -153,7 +197,7 @@ async function takeAway(repo: Repository, plan: RemovalPlan, removal: Removal, b
     }
     // The folder is to go for good anyway, and that makes room for the rest.
     deleteTree(worktree.path);
-    return await trashWorktree(repo, { ...worktree, missing: true }, options);
+    return await trashWorktree(operation, { ...worktree, missing: true }, options);
   }
 }
 
@@ -166,23 +210,15 @@ async function checkAgain(repo: Repository, { command, options }: RemovalPlan, p
   const summary = (one?: Removal): string =>
     JSON.stringify([one?.remoteBranch, options.purge && [one?.status.head, one?.status.unsaved]]);
   // What cannot be undone must be exactly what was agreed to.
-  if (!removal || summary(removal) !== summary(planned)) throw changedMeanwhile(planned);
+  if (!removal || summary(removal) !== summary(planned)) throw changedMeanwhile(planned.worktree.name);
   return removal;
 }
 
 function sameWorktree(repo: Repository, planned: Removal): Removal["worktree"] {
   const { path, branch, missing } = planned.worktree;
   const worktree = repo.worktrees.find((one) => one.path === path);
-  if (worktree?.branch !== branch || worktree.missing !== missing) throw changedMeanwhile(planned);
+  if (worktree?.branch !== branch || worktree.missing !== missing) throw changedMeanwhile(planned.worktree.name);
   return worktree;
-}
-
-function changedMeanwhile({ worktree }: Removal): GwError {
-  return new GwError(
-    "wrong-state",
-    `'${worktree.name}' changed after it was checked, so it was left alone.`,
-    "Run the command again.",
-  );
 }
 
 async function deleteRemoteBranch(repo: Repository, remote: string, branch: string, commit: string): Promise<void> {

@@ -3,6 +3,7 @@ import { gitDirOf } from "../../git/git_dir.ts";
 import { resolveCommit } from "../../git/refs.ts";
 import { askGit, git } from "../../git/run.ts";
 import { runAcross } from "../../git/run_across.ts";
+import { startBranchAtHead } from "../../integrate/commit.ts";
 import { discoverWorkspace } from "../../repository/discover.ts";
 import { readDeclared, readSubmodules } from "../../submodules/gitmodules.ts";
 import { matchNames } from "../../submodules/match_names.ts";
@@ -95,7 +96,7 @@ function readOrWarn(path: string, reporter: Reporter): Wokfile | null {
 
 async function start(path: string, branch: string): Promise<void> {
   if (await resolveCommit(path, `refs/heads/${branch}`)) return;
-  await git(path, ["switch", "--quiet", "--no-track", "--no-recurse-submodules", "--create", branch]);
+  await startBranchAtHead(path, branch);
   const upstream = upstreamOf(await readGitConfig(path), branch);
   if (upstream) await follow(path, branch, upstream);
 }

@@ -10,14 +10,12 @@ import { startBranches } from "./start_branches.ts";
 export async function addSubmodules(
   repo: Repository,
   { path }: Worktree,
-  plan: { branch: string | null; repos: string[] },
-  request: { submodules?: boolean; fetch?: boolean },
+  plan: { branch: string | null; repos: string[]; submodules: "fetch" | "offline" | null },
 ): Promise<string[]> {
-  const wanted = request.submodules ?? (repo.settings.submodules || plan.repos.length > 0);
-  if (!wanted || !exists(join(path, ".gitmodules"))) return [];
+  if (!plan.submodules || !exists(join(path, ".gitmodules"))) return [];
   const { reporter } = repo;
   const sources = otherCheckouts(repo.workspace, repo.worktrees, path);
-  const filled = await fillSubmodules({ path, sources, fetch: request.fetch !== false, reporter });
+  const filled = await fillSubmodules({ path, sources, fetch: plan.submodules === "fetch", reporter });
   await startBranches({ path, branch: plan.branch, chosen: plan.repos, reporter });
   return filled;
 }

@@ -1,8 +1,9 @@
 import { branchSetting } from "../../repository/branch_config.ts";
-import { branchProtection } from "../../repository/protection.ts";
+import { branchProtection, isLongLived } from "../../repository/protection.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { judgeWithProgress, type Verdict } from "../../status/judge.ts";
 import { toFailure } from "../../sys/errors.ts";
+import { runOperation } from "../undo/run_operation.ts";
 import { bringIn, fetchSource, type UpdateOptions, type UpdateResult } from "./update.ts";
 
 /** Updates every worktree after one fetch. One that is dirty or would conflict is skipped, and left as it was. */
@@ -14,30 +15,32 @@ export async function updateAll(
   const source = await fetchSource(repo, options);
   const verdicts = await judgeWithProgress(repo, repo.worktrees.filter(({ branch }) => branch !== "gw_root"));
   const results: UpdateResult[] = [];
-  for (const verdict of verdicts) {
-    const { worktree } = verdict;
-    repo.reporter.progress("Updating", results.length, verdicts.length);
-    const { name, path, branch } = worktree;
-    const untouched = {
-      name,
-      path,
-      branch,
-      from: source.label,
-      strategy: options.strategy ?? repo.settings.updateStrategy,
-      incoming: [],
-      conflicts: [],
-    };
-    const reason = otherLine(repo, branch, source.branch) ?? obstacle(verdict, options.force ?? false);
-    const result: UpdateResult = reason
-      ? { ...untouched, outcome: "skipped", reason }
-      : await bringIn(repo, worktree, source, options, "abort").catch((error) => ({
-        ...untouched,
-        outcome: "failed",
-        error: toFailure(error),
-      }));
-    results.push(result);
-    onResult(result);
-  }
+  await runOperation(repo, "update", async (operation) => {
+    for (const verdict of verdicts) {
+      const { worktree } = verdict;
+      repo.reporter.progress("Updating", results.length, verdicts.length);
+      const { name, path, branch } = worktree;
+      const untouched = {
+        name,
+        path,
+        branch,
+        from: source.label,
+        strategy: options.strategy ?? repo.settings.updateStrategy,
+        incoming: [],
+        conflicts: [],
+      };
+      const reason = otherLine(repo, branch, source.branch) ?? obstacle(verdict, options.force ?? false);
+      const result: UpdateResult = reason
+        ? { ...untouched, outcome: "skipped", reason }
+        : await operation.attempt((part) => bringIn(part, worktree, source, options, "abort")).catch((error) => ({
+          ...untouched,
+          outcome: "failed",
+          error: toFailure(error),
+        }));
+      results.push(result);
+      onResult(result);
+    }
+  });
   repo.reporter.progress("Updating", 1, 1);
   return results;
 }
@@ -46,12 +49,17 @@ export async function updateAll(
 function otherLine(repo: Repository, branch: string | null, source: string | null): string | null {
   if (branch === source) return null;
   const base = branchSetting(repo, branch, "gwBase");
-  const standsElsewhere = base !== source && base !== repo.defaultBranch && branchProtection(repo, base);
-  return branchProtection(repo, branch)?.reason ?? (standsElsewhere ? `it is based on the protected '${base}'` : null);
+  const standsElsewhere = base !== null && base !== source && base !== repo.defaultBranch && isLongLived(repo, base);
+  if (branch !== null && isLongLived(repo, branch)) {
+    return branchProtection(repo, branch)?.reason ?? "its branch is long-lived";
+  }
+  return standsElsewhere
+    ? `it is based on the ${branchProtection(repo, base) ? "protected" : "long-lived"} '${base}'`
+    : null;
 }
 
 function obstacle({ status, worktree: { missing } }: Verdict, force: boolean): string | null {
-  if (status.broken || status.incomplete) return `it is ${status.states[0]}`;
+  if (status.broken || status.incomplete) return `it is ${status.incomplete ? "incomplete" : "broken"}`;
   if (missing) return "its folder is gone";
   if (status.operation) return `it is still ${status.operation}`;
   if (status.detached) return "its HEAD is detached";

@@ -1,7 +1,8 @@
+import { commitsOutside } from "../../git/commits.ts";
 import { unreachable } from "../../git/network.ts";
 import { readReflog } from "../../git/reflog.ts";
-import { abandonedForkPoint, FETCHED_REFS, isAncestor, resolveCommit, shortRef } from "../../git/refs.ts";
-import type { Strategy } from "../../integrate/integrate.ts";
+import { abandonedForkPoint, FETCHED_REFS, isAncestor, resolveCommit, shortId, shortRef } from "../../git/refs.ts";
+import { type Replay, warnOfLeftOut } from "../../integrate/left_out.ts";
 import { branchSetting } from "../../repository/branch_config.ts";
 import { fetchBranches, fetchRefspecs } from "../../repository/fetch.ts";
 import { pullRequestRef } from "../../repository/pull_request_refs.ts";
@@ -9,10 +10,9 @@ import { remotesOf } from "../../repository/remote.ts";
 import type { Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { GwError } from "../../sys/errors.ts";
-import { withProgress } from "../../sys/reporter.ts";
 import { cmd } from "../../sys/words.ts";
-import { inspectReplay, type Replay, requireOwnCommits, warnOfLeftOut } from "./rewriting.ts";
-import { bringIn, requireUpdatable, type UpdateOptions, type UpdateResult } from "./update.ts";
+import { inspectReplay, requireOwnCommits } from "./rewriting.ts";
+import { requireUpdatable, type Strategy, updateOne, type UpdateOptions, type UpdateResult } from "./update.ts";
 
 /** As `updateWorktree`, but from the branch's own upstream, and as a rule by rebase. */
 export async function pullWorktree(
@@ -20,23 +20,19 @@ export async function pullWorktree(
   worktree: Worktree,
   options: UpdateOptions = {},
 ): Promise<UpdateResult> {
-  const { branch, head } = await requireUpdatable(repo, worktree, options.force || options.dryRun);
+  const { branch, head } = requireUpdatable(repo, worktree);
   const { ref, label, commit } = await fetchUpstream(repo, branch, options.fetch !== false);
-  if (await wasRebasedAwayFrom(repo, branch, head, commit)) {
-    throw new GwError(
-      "diverged",
-      `'${branch}' was rebased after its last push, and ${label} has nothing new. Pulling would undo that.`,
-      "Publish it with `git push --force-with-lease`.",
-    );
-  }
+  await requireNotRewritten(repo, branch, head, commit, label);
   // As in `git pull --rebase`: commits that a forced push has replaced are not this branch's own.
   const after = await abandonedForkPoint(repo.root, ref, commit, head);
   const replay = { branch, head, onto: commit, after };
   const hasNews = !await isAncestor(repo.root, commit, head);
   const strategy = hasNews ? await chooseStrategy(repo, replay, options.strategy) : options.strategy ?? "rebase";
-  if (hasNews && strategy === "rebase") await warnOfLeftOut(repo, replay, label);
-  const pull = () => bringIn(repo, worktree, { commit, label, branch: null }, { ...options, strategy }, "stay", after);
-  return await withProgress(repo.reporter, "Updating", pull);
+  if (hasNews && strategy === "rebase") await warnOfLeftOut(repo.reporter, worktree.path, replay, label);
+  return await updateOne(repo, "pull", worktree, { commit, label, branch: null, after, head }, {
+    ...options,
+    strategy,
+  });
 }
 
 /** Rebasing a branch that has merged others, as `gw update` does, would flatten the merges and copy their commits. */
@@ -50,12 +46,31 @@ async function chooseStrategy(repo: Repository, replay: Replay, asked: Strategy 
   return "rebase";
 }
 
-/** Whether `published` is a commit that the branch itself had, until a rebase replaced it. */
-async function wasRebasedAwayFrom(repo: Repository, branch: string, head: string, published: string): Promise<boolean> {
+/** @throws if the upstream has commits that the branch itself had, until a rebase, an amend or a reset replaced them. */
+async function requireNotRewritten(
+  repo: Repository,
+  branch: string,
+  head: string,
+  upstream: string,
+  label: string,
+): Promise<void> {
   const log = await readReflog(repo.workspace.gitDir, `refs/heads/${branch}`);
-  const had = log.findLastIndex(({ commit }) => commit === published);
-  return had >= 0 && log.slice(had + 1).some(({ message }) => message.startsWith("rebase")) &&
-    !await isAncestor(repo.root, published, head) && !await isAncestor(repo.root, head, published);
+  const incoming = await commitsOutside(repo.root, [upstream], [head]);
+  const had = log.findLastIndex(({ commit }) => incoming.has(commit));
+  // Setting a branch back from commits that it had only pulled rewrites nothing.
+  const wasRewritten = log.slice(had + 1).some(({ message }) => /^(rebase|commit \(amend\))/.test(message)) ||
+    log.some(({ commit, message }) => incoming.has(commit) && /^(commit|cherry-pick|revert)/.test(message));
+  if (had < 0 || !wasRewritten || await isAncestor(repo.root, head, upstream)) return;
+  const replaced = log[had]?.commit ?? "";
+  const [news, first] = replaced === upstream ? ["has nothing new", ""] : [
+    "has new commits on top of the old ones",
+    `Take those over with ${cmd`git cherry-pick ${`${shortId(replaced)}..${shortId(upstream)}`}`}. `,
+  ];
+  throw new GwError(
+    "diverged",
+    `'${branch}' was rebased or amended after its last push, and ${label} ${news}. Pulling would undo that.`,
+    `${first}Publish it with \`git push --force-with-lease\`.`,
+  );
 }
 
 async function fetchUpstream(

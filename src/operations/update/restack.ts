@@ -1,23 +1,31 @@
-import { describeCommits, tryReplay, writeInternalCommit } from "../../git/commits.ts";
-import { gitDirOf } from "../../git/git_dir.ts";
-import { isAncestor, resolveCommit, shortId } from "../../git/refs.ts";
-import { git } from "../../git/run.ts";
+import { describeCommits, writeInternalCommit } from "../../git/commits.ts";
+import { isAncestor, shortId } from "../../git/refs.ts";
 import { statePath } from "../../git/workspace.ts";
 import { withLock } from "../../git/workspace_lock.ts";
-import { integrate, type Integration, requireSafe } from "../../integrate/integrate.ts";
-import { branchSetting, configureBranch } from "../../repository/branch_config.ts";
-import { fetchWithDefault, handleUnreachable } from "../../repository/fetch.ts";
+import { changeConfig } from "../../history/config.ts";
+import type { Operation } from "../../history/operation.ts";
+import { moveFreeBranch } from "../../history/refs.ts";
+import { followWithSubmodules } from "../../integrate/follow.ts";
+import { requireSafe } from "../../integrate/guards.ts";
+import { holdCheckout } from "../../integrate/hold.ts";
+import { integrate } from "../../integrate/integrate.ts";
+import type { Integrated, Integration } from "../../integrate/integration.ts";
+import { warnOfLeftOut } from "../../integrate/left_out.ts";
+import { predictRebase } from "../../integrate/predict.ts";
+import { takeSnapshot } from "../../integrate/snapshot.ts";
+import { branchKeys } from "../../repository/branch_config.ts";
 import { branchTip, refresh, type Repository } from "../../repository/repository.ts";
 import { newestCopy, noDefaultBranch, type StartPoint } from "../../repository/start_point.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { GwError, toFailure } from "../../sys/errors.ts";
-import { deleteTree } from "../../sys/files.ts";
 import { randomId } from "../../sys/random_id.ts";
 import { cmd, listSome } from "../../sys/words.ts";
-import { noteForcedPush, requireOwnCommits, warnOfLeftOut } from "./rewriting.ts";
-import { type Base, findBase, isMerged, stackOf } from "./stack.ts";
-import { carrySubmodules } from "./submodules.ts";
-import { requireUpdatable, type UpdateOptions, type UpdateResult } from "./update.ts";
+import { checkOutFiles } from "../add/populate.ts";
+import { registerWorktree } from "../add/register.ts";
+import { runOperation } from "../undo/run_operation.ts";
+import { noteForcedPush, requireOwnCommits } from "./rewriting.ts";
+import { type Base, baseRemote, fetchBases, findBase, isMerged, parentTip, stackOf } from "./stack.ts";
+import { requireNoChanges, requireUpdatable, type UpdateOptions, type UpdateResult } from "./update.ts";
 
 interface Step extends Base {
   branch: string;
@@ -34,13 +42,8 @@ export async function updateStack(
   options: UpdateOptions,
   onResult: (result: UpdateResult) => void,
 ): Promise<UpdateResult[]> {
-  const { branch: current } = await requireUpdatable(repo, worktree, true);
-  const members = stackOf(repo, current);
-  const outerBases = members.flatMap((branch) => branchSetting(repo, branch, "gwBase") ?? []).filter((base) =>
-    !members.includes(base)
-  );
-  const failure = options.fetch === false ? null : await fetchWithDefault(repo, outerBases);
-  if (failure) handleUnreachable(repo, repo.remote ?? "", failure, false);
+  const members = stackOf(repo, requireUpdatable(repo, worktree).branch);
+  if (options.fetch !== false) await fetchBases(repo, members);
 
   // Worked out before any branch moves, while each child still shares its parent's old commits.
   const steps: Step[] = [];
@@ -53,49 +56,54 @@ export async function updateStack(
   }
   const results: UpdateResult[] = [];
   const rehearsed = new Map<string | null, string>();
-  for (const step of steps) {
-    repo.reporter.progress("Rebasing", results.length, steps.length);
-    const { branch, base } = step;
-    const holder = repo.worktrees.find((one) => one.branch === branch);
-    const parent = results.find((one) => one.branch === base);
-    const result: UpdateResult = {
-      ...{ name: holder?.name ?? branch, path: holder?.path ?? null, branch, from: base ?? "", strategy: "rebase" },
-      ...{ outcome: "skipped", incoming: [], conflicts: [] },
-    };
-    if (step.merged) result.reason = "it is merged";
-    else if (parent?.outcome === "failed" || parent?.outcome === "skipped") {
-      result.reason = `its base '${base}' was not updated`;
-    } else {
-      const tip = parent && branchTip(repo, base);
-      const onto = tip ? { commit: tip, label: base ?? "", branch: base } : await newestCopy(repo, base ?? "");
-      try {
-        if (!onto) throw noDefaultBranch(repo);
-        await restack(repo, step, onto, holder, options, result);
-        if (options.dryRun) {
-          const { commit, conflicts } = await rehearse(repo, step, rehearsed.get(base) ?? onto.commit);
-          rehearsed.set(branch, commit);
-          result.conflicts = conflicts;
+  await runOperation(repo, "update", async (operation) => {
+    for (const step of steps) {
+      repo.reporter.progress("Rebasing", results.length, steps.length);
+      const { branch, base } = step;
+      const holder = repo.worktrees.find((one) => one.branch === branch);
+      const parent = results.find((one) => one.branch === base);
+      const result: UpdateResult = {
+        ...{ name: holder?.name ?? branch, path: holder?.path ?? null, branch, from: base ?? "", strategy: "rebase" },
+        ...{ outcome: "skipped", incoming: [], conflicts: [] },
+      };
+      if (step.merged) result.reason = "it is merged";
+      else if (parent?.outcome === "failed" || parent?.outcome === "skipped") {
+        result.reason = `its base '${base}' was not updated`;
+      } else {
+        const tip = parent && branchTip(repo, base);
+        const onto = tip
+          ? { commit: tip, label: base ?? "", branch: base }
+          : await newestCopy({ ...repo, remote: baseRemote(repo, branch, base) }, base ?? "");
+        try {
+          if (!onto) throw noDefaultBranch(repo);
+          await operation.attempt((part) => restack(part, step, onto, holder, options, result));
+          if (options.dryRun) {
+            const { commit, conflicts } = await rehearse(repo, step, rehearsed.get(base) ?? onto.commit);
+            rehearsed.set(branch, commit);
+            result.conflicts = conflicts;
+          }
+        } catch (error) {
+          Object.assign(result, { outcome: "failed", error: toFailure(error) });
         }
-      } catch (error) {
-        Object.assign(result, { outcome: "failed", error: toFailure(error) });
+        if (parent?.outcome === "would-update" && result.outcome === "up-to-date") result.outcome = "would-update";
       }
-      if (parent?.outcome === "would-update" && result.outcome === "up-to-date") result.outcome = "would-update";
+      results.push(result);
+      onResult(result);
     }
-    results.push(result);
-    onResult(result);
-  }
+  });
   repo.reporter.progress("Rebasing", 1, 1);
   return results;
 }
 
 async function restack(
-  repo: Repository,
+  operation: Operation,
   { branch, base, after }: Step,
   onto: StartPoint,
   holder: Worktree | undefined,
   options: UpdateOptions,
   result: UpdateResult,
 ): Promise<void> {
+  const { repo } = operation;
   const head = branchTip(repo, branch) ?? "";
   const cut = after && !await isAncestor(repo.root, after, onto.commit) ? after : undefined;
   const incoming = await describeCommits(repo.root, onto.commit, `^${head}`);
@@ -105,27 +113,22 @@ async function restack(
     incoming,
     outcome: !moves ? "up-to-date" : options.dryRun ? "would-update" : "updated",
   });
-  if (moves && holder) await requireUpdatable(repo, holder, options.force);
+  if (moves && holder) requireUpdatable(repo, holder);
+  const checkout = moves && holder && await holdCheckout(operation, holder, { branch, head });
+  if (checkout && !options.force) requireNoChanges(checkout);
   const replay = { branch, head, onto: onto.commit, after: cut };
   if (moves) await requireOwnCommits(repo, replay, `Merge instead: ${cmd`gw update --merge --from ${onto.label}`}.`);
-  if (base === branchSetting(repo, branch, "gwBase")) await warnOfLeftOut(repo, replay, `'${base}'`);
-  if (moves && holder && options.dryRun) {
-    await requireSafe(holder, { strategy: "rebase", head, commit: onto.commit, after: cut });
-  }
+  const parent = parentTip(repo, branch);
+  if (parent) await warnOfLeftOut(repo.reporter, repo.root, { ...replay, parent }, `'${base}'`);
+  const integration: Integration = { action: "rebase", commit: onto.commit, after: cut, stash: options.force };
+  if (checkout && options.dryRun) await requireSafe(checkout, await takeSnapshot(checkout), integration);
   if (options.dryRun) return;
   if (moves) {
-    const integration: Integration = {
-      strategy: "rebase",
-      head,
-      commit: onto.commit,
-      after: cut,
-      stash: options.force,
-      onConflict: "abort",
-    };
-    result.conflicts = holder
-      ? await integrate(holder, integration)
-      : await rebaseWithoutWorktree(repo, branch, integration);
-    if (result.conflicts.length && await resolveCommit(repo.root, `refs/heads/${branch}`) === head) {
+    const done = await (checkout
+      ? integrate(operation, checkout, integration)
+      : rebaseWithoutWorktree(operation, branch, head, integration));
+    result.conflicts = done.conflicts;
+    if (!done.result) {
       const rebase = cut ? cmd`git rebase --onto ${onto.label} ${shortId(cut)}` : cmd`git rebase ${onto.label}`;
       const hint =
         `Go there with ${cmd`gw add ${branch}`}, run ${rebase} and resolve it; then run \`gw update --stack\` again.`;
@@ -138,16 +141,24 @@ async function restack(
     if (result.conflicts.length) {
       repo.reporter.warn(`Your uncommitted changes in '${result.name}' conflict, and are also kept in the stash.`);
     }
-    if (holder) await carrySubmodules(repo, holder, head);
+    if (holder) {
+      await followWithSubmodules(operation, holder, head);
+    }
     await noteForcedPush(repo, branch, head);
   }
   if (base !== null && base !== branch) {
-    await withLock(repo.workspace, () => configureBranch(repo, branch, { gwBase: base, gwBaseCommit: onto.commit }));
+    const remote = baseRemote(repo, branch, base);
+    const values = branchKeys(branch, {
+      gwBase: base,
+      gwBaseCommit: onto.commit,
+      gwBaseRemote: remote === repo.remote ? undefined : remote,
+    });
+    await withLock(repo.workspace, () => changeConfig(operation, repo.root, values));
   }
   await refresh(repo);
 }
 
-/** Tries a step as one merge. Gives a commit that stands in for the result, for the children to be tried on. */
+/** Tries a step. Gives a commit that stands in for the result, for the children to be tried on. */
 async function rehearse(
   repo: Repository,
   { branch, after }: Step,
@@ -155,37 +166,34 @@ async function rehearse(
 ): Promise<{ commit: string; conflicts: string[] }> {
   const { root } = repo;
   const head = branchTip(repo, branch) ?? "";
-  const { tree, conflicts } = await tryReplay(root, head, onto, after);
+  const { tree, conflicts } = await predictRebase(
+    root,
+    head,
+    onto,
+    after && !await isAncestor(root, after, onto) ? after : onto,
+  );
   return {
-    commit: conflicts.length ? head : await writeInternalCommit(root, tree, [head, onto], "gw: rehearsal"),
+    commit: conflicts.length ? head : await writeInternalCommit(root, tree, [onto], "gw: rehearsal"),
     conflicts,
   };
 }
 
 /** Git rebases only in a worktree, so this borrows one. It is detached, and the branch moves only once all went well. */
-async function rebaseWithoutWorktree(repo: Repository, branch: string, integration: Integration): Promise<string[]> {
+async function rebaseWithoutWorktree(
+  operation: Operation,
+  branch: string,
+  head: string,
+  integration: Integration,
+): Promise<Integrated> {
+  const { repo } = operation;
   const path = statePath(repo.workspace, "scratch", `gw-rebase-${randomId()}`);
-  await withLock(
-    repo.workspace,
-    () => git(repo.root, ["worktree", "add", "--quiet", "--no-checkout", "--detach", "--", path, integration.head]),
-  );
-  const gitDir = gitDirOf(path) ?? path;
-  try {
-    await git(path, ["reset", "--hard", "--quiet", "--no-recurse-submodules"]);
-    const conflicts = await integrate({ name: branch, path, gitDir }, integration);
-    if (!conflicts.length) {
-      await git(path, [
-        "update-ref",
-        "-m",
-        "rebase (finish): gw update --stack",
-        `refs/heads/${branch}`,
-        "HEAD",
-        integration.head,
-      ]);
-    }
-    return conflicts;
-  } finally {
-    deleteTree(gitDir);
-    deleteTree(path);
-  }
+  const done = await operation.temporarily(async (part) => {
+    const place = { name: branch, path, branch: null, commit: head, force: false };
+    await checkOutFiles(repo, await withLock(repo.workspace, () => registerWorktree(part, place)));
+    return await integrate(part, await holdCheckout(part, place), integration);
+  });
+  if (!done.result) return done;
+  const reason = `rebase (finish): refs/heads/${branch} onto ${integration.commit}`;
+  await moveFreeBranch(operation, { branch, before: head, after: done.result, reason });
+  return done;
 }

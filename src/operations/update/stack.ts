@@ -2,7 +2,9 @@ import { readReflog } from "../../git/reflog.ts";
 import { forkPoint, isAncestor, mergeBase, resolveCommit } from "../../git/refs.ts";
 import { readTrash } from "../../history/trash/entries.ts";
 import { branchSetting } from "../../repository/branch_config.ts";
-import { isLongLived } from "../../repository/protection.ts";
+import { fetchBranches, fetchWithDefault, handleUnreachable } from "../../repository/fetch.ts";
+import { branchProtection, isLongLived } from "../../repository/protection.ts";
+import { remotesOf } from "../../repository/remote.ts";
 import { branchTip, remoteTip, type Repository, tipsOf } from "../../repository/repository.ts";
 import { findLandings } from "../../status/landed.ts";
 import { hasOwnCommits } from "../../status/own_commits.ts";
@@ -50,13 +52,12 @@ async function hasLanded(
 /** Whether `branch` is done with: merged into its own base or the default branch, and not one that lives on. */
 export async function isMerged(repo: Repository, branch: string): Promise<boolean> {
   const { tip, base } = describeBase(repo, branch);
-  const landing = tip && !isLongLived(repo, branch) && await hasLanded(repo, tip, base);
+  // Not made by gw, and gone from the remote: an old default branch, whatever its name says.
+  const isOldTrunk = base === null && !remoteTip(repo, branch) && !branchProtection(repo, branch) &&
+    branchSetting(repo, branch, "merge") === `refs/heads/${branch}`;
+  const landing = tip && (isOldTrunk || !isLongLived(repo, branch)) && await hasLanded(repo, tip, base);
   if (!landing) return false;
-  if (landing === "contained" && base === null) {
-    // Not made by gw. On the remote, it may be a line that is merged at each release; gone, an old default branch.
-    if (remoteTip(repo, branch)) return false;
-    if (branchSetting(repo, branch, "merge") === `refs/heads/${branch}`) return true;
-  }
+  if (landing === "contained" && isOldTrunk) return true;
   return await hasOwnCommits(repo, branch, tip, landing === "contained", tipsOf(repo, base ?? repo.defaultBranch));
 }
 
@@ -95,7 +96,7 @@ export async function findBase(repo: Repository, branch: string, head: string): 
     ) after = candidate;
   }
   // A parent that was only set back may have left its last commits to this branch, as when one is split in two.
-  if (after && tip && base === parent && await isAncestor(repo.root, tip, after)) return { base, after: tip };
+  if (after && tip && await isAncestor(repo.root, tip, after)) return { base, after: tip };
   // The commits of a parent that was deleted without being merged exist only in this branch, so they stay in it.
   const isAbandoned = !exists && after !== null && !await hasLanded(repo, tip ?? after, base);
   return { base, after: isAbandoned ? null : after };
@@ -112,4 +113,35 @@ async function forkPointSince(
   const fork = await forkPoint(repo.root, ref, head);
   const past = (await readReflog(repo.workspace.gitDir, ref)).map(({ commit }) => commit);
   return past.lastIndexOf(fork ?? "") < past.lastIndexOf(recorded ?? "") ? null : fork;
+}
+
+/** The remote whose copy of `base` the branch belongs on: the one that it, or the foot of its stack, started from. */
+export function baseRemote(repo: Repository, branch: string, base: string | null): string | null {
+  const seen = new Set([branch]);
+  for (const member of seen) {
+    const parent = branchSetting(repo, member, "gwBase");
+    const remote = branchSetting(repo, member, "gwBaseRemote");
+    if (parent === base && remote && remotesOf(repo.gitConfig).includes(remote)) return remote;
+    if (parent !== null && parent !== base) seen.add(parent);
+  }
+  return repo.remote;
+}
+
+/** Fetches the default branch, and what the stack stands on from each remote that that is on. */
+export async function fetchBases(repo: Repository, members: string[]): Promise<void> {
+  const bases = members.flatMap((branch) => {
+    const base = branchSetting(repo, branch, "gwBase");
+    return base === null || members.includes(base) ? [] : { base, remote: baseRemote(repo, branch, base) };
+  });
+  for (const remote of new Set([repo.remote, ...bases.map(({ remote }) => remote)])) {
+    const branches = bases.filter((one) => one.remote === remote).map(({ base }) => base);
+    const failure =
+      await (remote === repo.remote ? fetchWithDefault(repo, branches) : fetchBranches(repo, branches, { remote }));
+    if (failure) handleUnreachable(repo, remote ?? "", failure, false);
+  }
+}
+
+/** The last commit of the branch that `branch` was started from, although that may have been deleted. */
+export function parentTip(repo: Repository, branch: string): string | null {
+  return describeBase(repo, branchSetting(repo, branch, "gwBase") ?? "").tip;
 }

@@ -1,9 +1,14 @@
-import { describeCommits, tryReplay } from "../../git/commits.ts";
-import { operationUnderWay } from "../../git/operation.ts";
-import { mergeBase, resolveCommit } from "../../git/refs.ts";
-import { git } from "../../git/run.ts";
-import { readStatus } from "../../git/status.ts";
-import { conflictError, integrate, type Integration, requireSafe, type Strategy } from "../../integrate/integrate.ts";
+import { describeCommits } from "../../git/commits.ts";
+import { isShallow } from "../../git/git_dir.ts";
+import { mergeBase } from "../../git/refs.ts";
+import type { Operation } from "../../history/operation.ts";
+import { followWithSubmodules } from "../../integrate/follow.ts";
+import { requireSafe } from "../../integrate/guards.ts";
+import { type HeldCheckout, holdCheckout, requireIdle } from "../../integrate/hold.ts";
+import { integrate } from "../../integrate/integrate.ts";
+import { conflictError, type Integration } from "../../integrate/integration.ts";
+import { predictConflicts } from "../../integrate/predict.ts";
+import { takeSnapshot } from "../../integrate/snapshot.ts";
 import { fetchBranches, fetchWithDefault, handleUnreachable } from "../../repository/fetch.ts";
 import { requireReady } from "../../repository/match.ts";
 import { branchTip, type Repository } from "../../repository/repository.ts";
@@ -15,13 +20,14 @@ import {
   type StartPoint,
 } from "../../repository/start_point.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
-import { type Failure, GwError } from "../../sys/errors.ts";
-import { exists } from "../../sys/files.ts";
-import { join } from "../../sys/path.ts";
+import { type Failure, GwError, toFailure } from "../../sys/errors.ts";
+import { allFinished } from "../../sys/parallel.ts";
 import { withProgress } from "../../sys/reporter.ts";
 import { listSome } from "../../sys/words.ts";
+import { runOperation } from "../undo/run_operation.ts";
 import { noteForcedPush } from "./rewriting.ts";
-import { carrySubmodules } from "./submodules.ts";
+
+export type Strategy = "merge" | "rebase";
 
 export interface UpdateOptions {
   /** A branch, tag or commit to bring in instead of the default branch. */
@@ -61,26 +67,29 @@ export async function updateWorktree(
   worktree: Worktree,
   options: UpdateOptions = {},
 ): Promise<UpdateResult> {
-  await requireUpdatable(repo, worktree, options.force || options.dryRun);
-  const source = await fetchSource(repo, options);
-  return await withProgress(repo.reporter, "Updating", () => bringIn(repo, worktree, source, options, "stay"));
+  requireUpdatable(repo, worktree);
+  return await updateOne(repo, "update", worktree, await fetchSource(repo, options), options);
 }
 
-/** @throws unless the worktree is on a branch with commits, with nothing under way and (unless allowed) no changes. */
-export async function requireUpdatable(
+/** Brings `source` into one worktree, as an operation. A conflict is left for the user, and is then thrown. */
+export async function updateOne(
   repo: Repository,
+  command: string,
   worktree: Worktree,
-  allowChanges = false,
-): Promise<{ branch: string; head: string }> {
-  const { name, path, branch, gitDir } = requireReady(worktree);
-  const operation = operationUnderWay(gitDir);
-  if (operation) {
-    throw new GwError(
-      "wrong-state",
-      `'${name}' is still ${operation}.`,
-      "Finish or abort that first; `git status` says how.",
-    );
-  }
+  source: Source,
+  options: UpdateOptions,
+): Promise<UpdateResult> {
+  const update = () =>
+    runOperation(repo, command, (operation) => bringIn(operation, worktree, source, options, "stay"));
+  const result = await withProgress(repo.reporter, "Updating", update);
+  if (result.error) throw new GwError(result.error.code, result.error.message, result.error.hint);
+  return result;
+}
+
+/** @throws unless the worktree is on a branch with commits, with nothing under way. */
+export function requireUpdatable(repo: Repository, worktree: Worktree): { branch: string; head: string } {
+  const { name, path, branch } = requireReady(worktree);
+  requireIdle(path, `'${name}'`);
   if (branch === null) {
     throw new GwError(
       "wrong-state",
@@ -92,23 +101,22 @@ export async function requireUpdatable(
     throw new GwError("protected", "gw_root only holds the other worktrees.", "Go to one of them with `gw cd <name>`.");
   }
   const head = branchTip(repo, branch);
-  if (!head) {
-    throw new GwError(
-      "wrong-state",
-      `The branch '${branch}' has no commits yet.`,
-      "Make a commit first, or run `git pull`.",
-    );
-  }
-  const { changed, conflicted } = allowChanges ? { changed: [], conflicted: [] } : await readStatus(path);
-  if (changed.length || conflicted.length) {
-    const message = `'${name}' has uncommitted changes: ${listSome([...conflicted, ...changed])}.`;
-    throw new GwError(
-      "unsaved-work",
-      message,
-      "Commit them, or add `--force` to stash them and put them back afterwards.",
-    );
-  }
-  return { branch, head };
+  if (head) return { branch, head };
+  throw new GwError(
+    "wrong-state",
+    `The branch '${branch}' has no commits yet.`,
+    "Make a commit first, or run `git pull`.",
+  );
+}
+
+export function requireNoChanges({ name, changed }: HeldCheckout): void {
+  if (!changed.length) return;
+  const message = `'${name}' has uncommitted changes: ${listSome(changed)}.`;
+  throw new GwError(
+    "unsaved-work",
+    message,
+    "Commit them, or add `--force` to stash them and put them back afterwards.",
+  );
 }
 
 /** Offline, the default branch falls back to the local copy with a warning; a branch named in `from` must be fresh. */
@@ -127,64 +135,85 @@ export async function fetchSource(repo: Repository, { from, fetch = true }: Upda
   return await resolveStart(repo, named, remote !== null);
 }
 
+/** What is brought in. With `after`, a rebase replays only the commits past that one, which was worked out for `head`. */
+export interface Source extends StartPoint {
+  after?: string;
+  head?: string;
+}
+
+/** A conflict that is left for the user is the result's `error`. Any other failure is thrown. */
 export async function bringIn(
-  repo: Repository,
+  operation: Operation,
   worktree: Worktree,
-  source: StartPoint,
+  source: Source,
   options: UpdateOptions,
   onConflict: "stay" | "abort",
-  after?: string,
 ): Promise<UpdateResult> {
+  const { repo } = operation;
   const { name, path, branch } = worktree;
-  const strategy = options.strategy ?? repo.settings.updateStrategy;
-  const head = await resolveCommit(path, "HEAD") ?? "HEAD";
-  const incoming = await describeCommits(path, source.commit, `^${head}`);
+  const { commit, label, after } = source;
+  const { force: stash, dryRun, strategy = repo.settings.updateStrategy } = options;
+  const checkout = await holdCheckout(operation, worktree, { branch, head: source.head });
+  if (!stash && !dryRun) requireNoChanges(checkout);
+  const head = checkout.head ?? "HEAD";
+  const [incoming, base] = await allFinished([
+    describeCommits(path, commit, `^${head}`),
+    mergeBase(path, head, commit),
+  ]);
   const result: UpdateResult = {
     name,
     path,
     branch,
-    from: source.label,
+    from: label,
     strategy,
     outcome: "up-to-date",
     incoming,
     conflicts: [],
   };
   if (!incoming.length) return result;
-  if (after === undefined && !await mergeBase(path, head, source.commit)) {
-    const reason = `it has no history in common with ${source.label}`;
+  if (after === undefined && !base) {
+    const reason = `it has no history in common with ${label}`;
     if (onConflict === "abort") return { ...result, outcome: "skipped", reason };
-    const hint = exists(join(repo.workspace.gitDir, "shallow"))
+    const hint = isShallow(repo.workspace.gitDir)
       ? "This clone is shallow. Run `git fetch --unshallow`, then run the command again."
       : "Name another branch with `--from`.";
     throw new GwError("diverged", `Cannot update '${name}': ${reason}.`, hint);
   }
-  const message = `Merge ${source.label} into ${branch}`;
-  const integration = { strategy, head, commit: source.commit, message, after, stash: options.force, onConflict };
-  if (options.dryRun) await requireSafe(worktree, integration);
-  if (options.dryRun || onConflict === "abort") result.conflicts = await foreseeConflicts(path, integration);
-  if (!options.dryRun && !result.conflicts.length) {
-    result.conflicts = await integrate(worktree, integration);
-    if (result.conflicts.length && (onConflict === "stay" || await resolveCommit(path, "HEAD") !== head)) {
-      throw conflictError(worktree, strategy, source.label, result.conflicts);
-    }
-    if (!result.conflicts.length) await carrySubmodules(repo, worktree, head);
-    if (!result.conflicts.length && strategy === "rebase") await noteForcedPush(repo, branch, head);
+  const action = base === head ? "fast-forward" : strategy;
+  const message = `Merge ${label} into ${branch}`;
+  const integration: Integration = {
+    action,
+    commit,
+    message,
+    after: action === "rebase" ? after : undefined,
+    stash,
+    onConflict,
+  };
+  const skipped = (conflicts: string[]): UpdateResult => ({
+    ...result,
+    outcome: "skipped",
+    conflicts,
+    reason: `it would conflict in ${listSome(conflicts, 3)}`,
+  });
+  if (dryRun || onConflict === "abort") {
+    const state = await takeSnapshot(checkout);
+    if (dryRun) await requireSafe(checkout, state, integration);
+    const conflicts = await predictConflicts(path, state, integration);
+    if (conflicts.length && onConflict === "abort") return skipped(conflicts);
+    if (dryRun) return { ...result, outcome: "would-update", conflicts };
   }
-  if (result.conflicts.length && onConflict === "abort") {
-    return { ...result, outcome: "skipped", reason: `it would conflict in ${listSome(result.conflicts, 3)}` };
+  const done = await integrate(operation, checkout, integration);
+  const { conflicts } = done;
+  if (conflicts.length && !done.result && onConflict === "abort") return skipped(conflicts);
+  if (conflicts.length) {
+    return {
+      ...result,
+      outcome: "failed",
+      conflicts,
+      error: toFailure(conflictError(worktree, integration, label, done)),
+    };
   }
-  return { ...result, outcome: options.dryRun ? "would-update" : "updated" };
-}
-
-/** The files in which the branch would conflict, and with `stash` its uncommitted changes too. */
-async function foreseeConflicts(
-  path: string,
-  { strategy, head, commit, after, stash }: Integration,
-): Promise<string[]> {
-  const changes = stash && await git(path, ["stash", "create"]);
-  const conflicts: string[] = [];
-  for (const tip of changes ? [head, changes] : [head]) {
-    conflicts.push(...(await tryReplay(path, tip, commit, strategy === "rebase" ? after : null)).conflicts);
-  }
-  return [...new Set(conflicts)];
+  await followWithSubmodules(operation, worktree, head);
+  if (action === "rebase") await noteForcedPush(repo, branch, head);
+  return { ...result, outcome: "updated" };
 }

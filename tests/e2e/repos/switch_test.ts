@@ -65,7 +65,7 @@ test("a switch happens in all repositories or in none", async ({ sandbox }) => {
 
   await sandbox.folder("home").write(".config/git/ignore", ".env\n");
   await web.write(".env", "my secret\n");
-  await refusal(/'web'.*overwritten[^]*\.env/);
+  await refusal(/'web'.*overwrite.*\.env/);
   assert.equal(await web.read(".env"), "my secret\n");
   await Deno.remove(web.at(".env").path);
 
@@ -76,7 +76,7 @@ test("a switch happens in all repositories or in none", async ({ sandbox }) => {
   assert.match(await shop.refused("repos", "switch", "--all", "--branch", "a b"), /cannot be the name of a branch/);
 });
 
-test("an interrupted switch is taken back, unless its commit is already made", async ({ sandbox }) => {
+test("an interrupted switch is taken back, its commit too", async ({ sandbox }) => {
   const { shop, api, web } = await umbrella(sandbox);
   const interruptIn = async (hook: string) => {
     await shop.gitDir.write(`hooks/${hook}`, `#!/bin/sh\ntouch ../${hook}; exec sleep 60\n`, 0o755);
@@ -88,7 +88,7 @@ test("an interrupted switch is taken back, unless its commit is already made", a
     return [code, await api.branch(), await web.branch(), await shop.read("wok.toml"), await shop.status()];
   };
   assert.deepEqual(await interruptIn("pre-commit"), [130, "main", "main", wokfile({ api: "main", web: "main" }), ""]);
-  assert.deepEqual(await interruptIn("post-commit"), [0, "next", "next", wokfile({ api: "next", web: "next" }), ""]);
+  assert.deepEqual(await interruptIn("post-commit"), [130, "main", "main", wokfile({ api: "main", web: "main" }), ""]);
 });
 
 test("lock puts each on its head and commits the pointers that moved", async ({ sandbox }) => {

@@ -75,7 +75,7 @@ test("after a conflict or a failure, update names it, does the others and commit
   assert.match(run.text, /'api': conflicts.*\n- 'web': fast-forwarded.*\n- 'docs': failed$/);
   assert.match(
     run.stderr,
-    /'api': .*conflicts in README\.md[^]*'docs': Cannot reach[^]*merge --continue[^]*merge --abort/,
+    /'api' conflicts with origin\/main in:\s+README\.md[^]*'docs': Cannot reach[^]*merge --continue[^]*merge --abort/,
   );
   assert.ok(web.exists("fine.txt"));
   assert.equal(await shop.head(), start);
@@ -141,7 +141,7 @@ test("a rebase leaves out and names what a forced push has removed", async ({ sa
 
   const { stderr } = await shop.ok("repos", "update");
 
-  for (const name of ["api", "web"]) assert.match(stderr, new RegExp(`'${name}' leaves out .* Change leak.txt`));
+  for (const name of ["api", "web"]) assert.match(stderr, new RegExp(`leaves out .* of '${name}' .*Change leak.txt`));
   assert.deepEqual([await api.git("ls-files"), await web.git("ls-files")], [
     "README.md\nmine.txt\ntheirs.txt",
     "README.md",
@@ -163,7 +163,7 @@ test("update, lock and switch warn when a pointer loses commits, but not when th
 
   await api.git("reset", "-q", "--hard", "hot");
   await api.git("config", "pull.rebase", "true");
-  for (const flags of [["-n"], []]) assert.equal((await shop.ok("repos", "update", ...flags)).stderr, "");
+  for (const flags of [["-n"], []]) assert.doesNotMatch((await shop.ok("repos", "update", ...flags)).stderr, /warning/);
 
   await shop.git("update-index", "--cacheinfo", `160000,${await shop.head()},api`);
   await shop.git("commit", "-qm", "Pin a commit that api does not have");

@@ -30,7 +30,7 @@ async function stateOf(repo: Repo) {
     files: await Promise.all(trees.map(fingerprint)),
     trashed: trashIds(repo).filter((id) => repo.gitDir.exists(`gw/trash/${id}/files/.env`)).length,
     strayPins: (await pins(repo)).split("\n").filter(Boolean).length - trashIds(repo).length,
-    pending: readFolder(repo.gitDir.at("gw/pending").path).length,
+    pending: readFolder(repo.gitDir.at("gw/history/running").path).length,
   };
 }
 
@@ -92,7 +92,7 @@ test("a half-made worktree is not passed off as ready, and what was written in i
   await repo.place("feat").write("early.txt");
 
   assert.match(await repo.refused("cd", "feat"), /not ready/);
-  assert.match((await repo.gw("doctor")).expect(1).stdout, /interrupted while adding 'feat'/);
+  assert.match((await repo.gw("doctor")).expect(1).stdout, /`gw add feat` was interrupted/);
   assert.equal(await (await repo.add("feat")).status(), "");
 
   assert.match((await repo.ok("undo", "feat", "--as", "early")).stderr, /never made ready/);

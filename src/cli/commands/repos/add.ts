@@ -1,6 +1,6 @@
 import { basename } from "../../../sys/path.ts";
 import { declare, type Parent } from "../../declare.ts";
-import { DRY_RUN, reposOptions, umbrellaFor } from "../../flags/repos.ts";
+import { DRY_RUN, openUmbrella, reposOptions } from "../../flags/repos.ts";
 import { conclude } from "../../output/repos.ts";
 
 export function declareAdd(repos: Parent): void {
@@ -13,8 +13,9 @@ export function declareAdd(repos: Parent): void {
     .option(...DRY_RUN)
     .action(async (path, options, command) => {
       const { addEntry } = await import("../../../repos/entries.ts");
-      const [umbrella, common] = [await umbrellaFor(command), reposOptions(options)];
-      const entry = await addEntry(umbrella, path, common);
+      const common = reposOptions(options);
+      const [repo, umbrella] = await openUmbrella(command, common.dryRun);
+      const entry = await addEntry(repo, umbrella, path, common);
       const [{ dryRun }, file] = [common, basename(umbrella.wokfilePath)];
       conclude({ dryRun, ...entry }, [
         `${dryRun ? "Would add" : "Added"} '${entry.path}' to ${file}, on '${entry.head}'`,

@@ -1,5 +1,5 @@
 import { declare, type Parent } from "../../declare.ts";
-import { DRY_RUN, reposOptions, superprojectFor } from "../../flags/repos.ts";
+import { DRY_RUN, openSuperproject, reposOptions } from "../../flags/repos.ts";
 import { conclude, repositories } from "../../output/repos.ts";
 
 export function declareInit(repos: Parent): void {
@@ -14,9 +14,9 @@ export function declareInit(repos: Parent): void {
     .option(...DRY_RUN)
     .action(async (options, command) => {
       const { initWokfile } = await import("../../../repos/entries.ts");
-      const superproject = await superprojectFor(command);
+      const [repo, superproject] = await openSuperproject(command, options.dryRun ?? false);
       const common = reposOptions(options);
-      const entries = await initWokfile(superproject, options.sync ?? false, common);
+      const entries = await initWokfile(repo, superproject, options.sync ?? false, common);
       conclude({ dryRun: common.dryRun, wokfilePath: superproject.wokfilePath, added: entries }, [
         `${common.dryRun ? "Would create" : "Created"} ${superproject.wokfilePath} with ${
           repositories(entries.length)

@@ -1,7 +1,8 @@
 import { note } from "../../../ui/messages.ts";
 import { declare, type Parent } from "../../declare.ts";
-import { DRY_RUN, JOBS, reposOptions, umbrellaFor } from "../../flags/repos.ts";
+import { DRY_RUN, JOBS, openUmbrella, reposOptions } from "../../flags/repos.ts";
 import { conclude, resultLines, wouldCommit } from "../../output/repos.ts";
+import { UNDO_LAST } from "../../output/undo_note.ts";
 import { describeMove } from "./switch.ts";
 
 export function declareLock(repos: Parent): void {
@@ -17,10 +18,11 @@ export function declareLock(repos: Parent): void {
       const { lockRepos } = await import("../../../repos/lock.ts");
       const common = reposOptions(options);
       const { dryRun } = common;
-      const result = await lockRepos(await umbrellaFor(command), common);
+      const result = await lockRepos(...await openUmbrella(command, dryRun), common);
       const moves = result.repos.filter(({ action }) => action !== "stay");
       resultLines(moves, (move) => describeMove(move, dryRun)).forEach(note);
       const made = result.commit && (dryRun ? wouldCommit(result.commit) : ["Locked submodule state"]);
       conclude({ dryRun, ...result }, made ?? ["No submodule changes detected; nothing to lock"]);
+      if (!dryRun && (result.commit || moves.length)) note(UNDO_LAST);
     });
 }

@@ -1,6 +1,6 @@
 import { basename } from "../../../sys/path.ts";
 import { declare, type Parent } from "../../declare.ts";
-import { DRY_RUN, umbrellaFor } from "../../flags/repos.ts";
+import { DRY_RUN, openUmbrella } from "../../flags/repos.ts";
 import { conclude } from "../../output/repos.ts";
 
 export function declareRm(repos: Parent): void {
@@ -13,8 +13,8 @@ export function declareRm(repos: Parent): void {
     .option(...DRY_RUN)
     .action(async (word, { dryRun = false }, command) => {
       const { removeEntry } = await import("../../../repos/entries.ts");
-      const umbrella = await umbrellaFor(command);
-      const path = removeEntry(umbrella, word, dryRun);
+      const [repo, umbrella] = await openUmbrella(command, dryRun);
+      const path = await removeEntry(repo, umbrella, word, dryRun);
       conclude({ dryRun, path }, [
         `${dryRun ? "Would remove" : "Removed"} '${path}' from ${basename(umbrella.wokfilePath)}`,
       ]);

@@ -1,8 +1,9 @@
 import type { BranchMove } from "../../../repos/branch_move.ts";
 import { note } from "../../../ui/messages.ts";
 import { declare, type Parent } from "../../declare.ts";
-import { ALL, DRY_RUN, JOBS, REPOS, reposOptions, umbrellaFor } from "../../flags/repos.ts";
+import { ALL, DRY_RUN, JOBS, openUmbrella, REPOS, reposOptions } from "../../flags/repos.ts";
 import { conclude, repositories, resultLines, wouldCheckOut, wouldCommit } from "../../output/repos.ts";
+import { UNDO_LAST } from "../../output/undo_note.ts";
 
 export function declareSwitch(repos: Parent): void {
   declare(repos, "switch", {
@@ -25,7 +26,7 @@ export function declareSwitch(repos: Parent): void {
       const { switchRepos } = await import("../../../repos/switch.ts");
       const common = reposOptions(options);
       const { dryRun } = common;
-      const result = await switchRepos(await umbrellaFor(command), { ...options, ...common, names });
+      const result = await switchRepos(...await openUmbrella(command, dryRun), { ...options, ...common, names });
       const total = result.repos.length + result.notCheckedOut.length;
       if (!total) {
         conclude({ dryRun, ...result }, ["No repositories to switch"]);
@@ -41,6 +42,7 @@ export function declareSwitch(repos: Parent): void {
           ? wouldCommit(result.commit)
           : []),
       ]);
+      if (!dryRun && (result.commit || result.repos.some(({ action }) => action !== "stay"))) note(UNDO_LAST);
     });
 }
 

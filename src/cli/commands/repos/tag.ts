@@ -1,10 +1,16 @@
 import type { TagsPushed } from "../../../repos/push_tags.ts";
-import { failures } from "../../../repos/results.ts";
+import { failures, successes } from "../../../repos/results.ts";
 import type { Tags } from "../../../repos/tag.ts";
 import { GwError } from "../../../sys/errors.ts";
+import { nearMisses } from "../../../sys/near_misses.ts";
+import { note } from "../../../ui/messages.ts";
+import { confirm } from "../../../ui/questions.ts";
+import { canAsk } from "../../../ui/terminal.ts";
 import { declare, type Parent } from "../../declare.ts";
-import { ALL, DRY_RUN, JOBS, NO_UMBRELLA, REPOS, reposOptions, UMBRELLA, umbrellaFor } from "../../flags/repos.ts";
+import { ALL, DRY_RUN, JOBS, NO_UMBRELLA, openUmbrella, REPOS, reposOptions, UMBRELLA } from "../../flags/repos.ts";
 import { conclude, processed, repositories, resultLines } from "../../output/repos.ts";
+import { UNDO_LAST } from "../../output/undo_note.ts";
+import { declined } from "../../prompts/consent.ts";
 
 export function declareTag(repos: Parent): void {
   declare(repos, "tag", {
@@ -32,9 +38,9 @@ export function declareTag(repos: Parent): void {
       const { namesRepo } = await import("../../../repos/choose.ts");
       const { createTags, listTags } = await import("../../../repos/tag.ts");
       const { pushTags, requireOneRelease } = await import("../../../repos/push_tags.ts");
-      const umbrella = await umbrellaFor(command);
+      const [opened, umbrella] = await openUmbrella(command, options.dryRun ?? false);
       const isTag = first !== undefined && options.create === undefined && !namesRepo(umbrella, first);
-      const tag = isTag ? refuseSubcommand(first) : options.create ?? null;
+      const tag = isTag ? await refuseSubcommand(first, options.dryRun) : options.create ?? null;
       const names = isTag || first === undefined ? rest : [first, ...rest];
       const { message, sign, all } = options;
       if (tag === null && (message !== undefined || sign)) {
@@ -45,7 +51,7 @@ export function declareTag(repos: Parent): void {
       if (options.push) await requireOneRelease(umbrella, tag, settings);
       const results = await (tag === null
         ? listTags(umbrella, settings)
-        : createTags(umbrella, { name: tag, message, sign }, settings));
+        : createTags(opened, umbrella, { name: tag, message, sign }, settings));
       const pushes = options.push ? await pushTags(umbrella, results, settings) : [];
       const failed = [...failures(results), ...failures(pushes)];
       const lines = [
@@ -56,13 +62,25 @@ export function declareTag(repos: Parent): void {
         ...resultLines(pushes, (repo) => describePush(repo, dryRun)),
         ...processed(results.length, failed, dryRun),
       ];
+      const created = successes(results).filter(({ action }) => action === "create").length;
+      if (created && !dryRun && !options.push) {
+        note(`Created the tag '${tag}' in ${repositories(created)}. ${UNDO_LAST}`);
+      }
       conclude({ dryRun, tag, repos: results, pushes }, results.length ? lines : ["No repositories to tag"], failed);
     });
 }
 
 /** Git Wok has subcommands of these names, and a habit should not leave a tag in every repository. */
-function refuseSubcommand(word: string): string {
-  const instead = new Map([["list", ""], ["create", " <tag>"], ["push", " --push"]]).get(word);
+async function refuseSubcommand(word: string, dryRun: boolean | undefined): Promise<string> {
+  const subcommands = new Map([["list", ""], ["create", " <tag>"], ["push", " --push"]]);
+  const [near] = word === "ls" ? ["list"] : nearMisses(word, subcommands.keys());
+  const instead = subcommands.get(word);
+  if (instead === undefined && near && !dryRun && canAsk()) {
+    const question = `'${word}' looks like '${near}', which is \`gw repos tag${
+      subcommands.get(near)
+    }\`. Create a tag '${word}'?`;
+    if (!await confirm(question, false)) throw declined();
+  }
   if (instead === undefined) return word;
   const hint = `Run \`gw repos tag${instead}\`, or \`gw repos tag --create ${word}\` for a tag of that name.`;
   throw new GwError("usage", `'${word}' is not a subcommand of \`gw repos tag\`.`, hint);

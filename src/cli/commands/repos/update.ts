@@ -1,9 +1,11 @@
-import type { Integration } from "../../../repos/integrate.ts";
 import type { UmbrellaCommit } from "../../../repos/pointers.ts";
-import { failures } from "../../../repos/results.ts";
+import type { Pull } from "../../../repos/pull.ts";
+import { failures, successes } from "../../../repos/results.ts";
+import { note } from "../../../ui/messages.ts";
 import { declare, type Parent } from "../../declare.ts";
-import { DRY_RUN, JOBS, NO_UMBRELLA, reposOptions, UMBRELLA, umbrellaFor } from "../../flags/repos.ts";
+import { DRY_RUN, JOBS, NO_UMBRELLA, openUmbrella, reposOptions, UMBRELLA } from "../../flags/repos.ts";
 import { conclude, resultLines, wouldCheckOut, wouldCommit } from "../../output/repos.ts";
+import { UNDO_LAST } from "../../output/undo_note.ts";
 
 export function declareUpdate(repos: Parent): void {
   declare(repos, "update", {
@@ -28,8 +30,9 @@ export function declareUpdate(repos: Parent): void {
       const common = reposOptions(options);
       const { dryRun } = common;
       const settings = { names, commit: options.commit, withUmbrella: options.umbrella !== false };
-      const result = await updateRepos(await umbrellaFor(command), { ...common, ...settings });
+      const result = await updateRepos(...await openUmbrella(command, dryRun), { ...common, ...settings });
       const failed = failures(result.repos);
+      if (!dryRun && successes(result.repos).some(({ before, commit }) => before !== commit)) note(UNDO_LAST);
       conclude(
         { dryRun, ...result },
         [
@@ -44,7 +47,7 @@ export function declareUpdate(repos: Parent): void {
     });
 }
 
-function describe({ action, branch, commit }: Integration, dryRun: boolean): string {
+function describe({ action, branch, commit }: Pull, dryRun: boolean): string {
   const id = commit.slice(0, 8);
   if (action === "up-to-date") return `already up to date on '${branch}' (${id})`;
   if (action === "no-upstream") return `no upstream to update '${branch}' from (${id})`;

@@ -1,26 +1,28 @@
-import { isWorktreeTop } from "../../git/git_dir.ts";
-import { currentBranch } from "../../git/refs.ts";
-import { askGit } from "../../git/run.ts";
-import { carrySubmodules as carry } from "../../integrate/carry_submodules.ts";
-import type { Repository } from "../../repository/repository.ts";
-import type { Worktree } from "../../repository/worktrees.ts";
-import { otherCheckouts } from "../../submodules/copies.ts";
-import { readWokfile, WOKFILE } from "../../submodules/wokfile/read.ts";
-import { toFailure } from "../../sys/errors.ts";
-import { attempt, exists } from "../../sys/files.ts";
-import { join } from "../../sys/path.ts";
-import { cmd } from "../../sys/words.ts";
+import { isWorktreeTop } from "../git/git_dir.ts";
+import { currentBranch } from "../git/refs.ts";
+import { askGit } from "../git/run.ts";
+import type { Operation } from "../history/operation.ts";
+import type { Repository } from "../repository/repository.ts";
+import type { Worktree } from "../repository/worktrees.ts";
+import { otherCheckouts } from "../submodules/copies.ts";
+import { readWokfile, WOKFILE } from "../submodules/wokfile/read.ts";
+import { toFailure } from "../sys/errors.ts";
+import { attempt, exists } from "../sys/files.ts";
+import { join } from "../sys/path.ts";
+import { cmd } from "../sys/words.ts";
+import { carrySubmodules } from "./carry_submodules.ts";
 
 /** Lets a worktree's submodules follow its branch, which has moved from `before`. That stands, whatever fails here. */
-export async function carrySubmodules(
-  repo: Repository,
+export async function followWithSubmodules(
+  operation: Operation,
   { path }: Pick<Worktree, "path">,
   before: string,
 ): Promise<void> {
+  const { repo } = operation;
   if (!repo.settings.submodules || !exists(join(path, ".gitmodules"))) return;
   try {
     const sources = otherCheckouts(repo.workspace, repo.worktrees, path);
-    await carry(path, before, { reporter: repo.reporter, sources });
+    await carrySubmodules(operation, path, before, { sources });
     await warnOfNewHeads(repo, path, before);
   } catch (error) {
     const hint = `${cmd`git -C ${path} submodule update --recursive`} puts them at their recorded commits.`;

@@ -1,0 +1,57 @@
+import { type HistoryEntry, readHistory } from "../../history/history.ts";
+import { expireTrash } from "../../history/trash/inventory.ts";
+import { findWorktree } from "../../repository/repository.ts";
+import { count, listSome } from "../../sys/words.ts";
+import { ago } from "../../ui/format.ts";
+import { note, printRaw, warn } from "../../ui/messages.ts";
+import { painter } from "../../ui/style.ts";
+import { layOutTable, type Span } from "../../ui/table.ts";
+import { terminalSize } from "../../ui/terminal.ts";
+import { declare, type Parent } from "../declare.ts";
+import { respond } from "../invocation.ts";
+import { open } from "../open.ts";
+import { type OperationSummary, summarize } from "../output/history.ts";
+
+export function declareHistory(program: Parent): void {
+  declare(program, "history", {
+    group: "Finish",
+    summary: "List what gw has done, for gw undo",
+    description: "List the operations, newest first. Each can be taken back by its id until it expires with the trash.",
+    examples: [["gw history", "see what has happened"], ["gw history .", "only what concerns this worktree"]],
+    completes: ["worktrees"],
+  })
+    .argument("[worktree]", "only the operations that ran in this one, changed it or sent the shell there")
+    .action(showHistory);
+}
+
+async function showHistory(query: string | undefined): Promise<void> {
+  const repo = await open({ tolerant: true });
+  await expireTrash(repo);
+  const { entries, damaged } = readHistory(repo.workspace);
+  if (damaged.length) warn(`${count(damaged.length, "record")} cannot be read.`, "`gw doctor` says more.");
+  // A worktree that has been removed is still known by its name.
+  const formerly = entries.flatMap(({ record }) => record.concerns).filter(({ name }) => name === query).map((
+    { path },
+  ) => path);
+  const paths = query === undefined ? null : formerly.length ? formerly : [findWorktree(repo, query).path];
+  const rows = entries.filter((entry) => !paths || entry.paths.some((path) => paths.includes(path)))
+    .map(({ record, state }) => ({ ...summarize(record), state }));
+  respond(rows, () => rows.length ? printRaw(table(rows)) : note("There are no operations yet."));
+}
+
+function table(rows: (OperationSummary & Pick<HistoryEntry, "state">)[]): string {
+  const columns = ["ID", "WHEN", "COMMAND", "WORKTREES", "STATE"].map((title, at) => ({
+    title,
+    least: 20,
+    rank: [0, 3, 1, 4, 2][at] ?? 0,
+  }));
+  const cells = rows.map(({ id, time, commandLine, reverses, worktrees, state }): Span[][] => [
+    [[id]],
+    [[ago(time), "dim"]],
+    [[commandLine], [reverses ? ` (of ${reverses})` : "", "dim"]],
+    [[listSome(worktrees, 4), "dim"]],
+    [[state, state === "done" ? "dim" : "yellow"]],
+  ]);
+  const width = Deno.stdout.isTerminal() ? terminalSize().columns : 10_000;
+  return `${layOutTable(columns, cells, width, painter(Deno.stdout)).join("\n")}\n`;
+}

@@ -1,0 +1,54 @@
+// Tells gw's own work in a checkout from the user's, by what git has left and not by its exit status.
+import { commonDirOf } from "../git/format.ts";
+import { gitDirOf } from "../git/git_dir.ts";
+import { readReflog } from "../git/reflog.ts";
+import { fields, git, tryGit } from "../git/run.ts";
+import { readUnderWay } from "../git/under_way.ts";
+import type { ChangeOf } from "../history/changes.ts";
+import { readRef } from "../history/refs.ts";
+import type { CheckoutStatus } from "./snapshot.ts";
+
+type CheckoutChange = Pick<ChangeOf<"checkout">, "path" | "before" | "step">;
+
+/** The commit that the step has put its branch on, although others may have followed. Null if it has not. */
+export async function findResult({ path, before, step }: CheckoutChange): Promise<string | null> {
+  const { action, commit, branch } = step;
+  const ref = branch === null ? "HEAD" : `refs/heads/${branch}`;
+  if (action === "switch") {
+    const [head, name] = fields((await tryGit(path, ["rev-parse", "HEAD", "--symbolic-full-name", "HEAD"])).stdout);
+    return name === ref && head ? commit : null;
+  }
+  if (action === "rebase" && branch !== null) {
+    const log = await readReflog(commonDirOf(gitDirOf(path) ?? path), ref);
+    const at = log.findLastIndex(({ message }) => message.startsWith("rebase") && message.endsWith(` onto ${commit}`));
+    return at >= 0 && (log[at - 1]?.commit ?? before.head) === before.head ? log[at]?.commit ?? null : null;
+  }
+  if (action === "reset") return await readRef(path, ref) === commit ? commit : null;
+  const range = [ref, ...before.head ? [`^${before.head}`] : [], "--"];
+  const walk = ["rev-list", "--ignore-missing", "--first-parent", "--no-commit-header", "--format=%H %P%x09%s"];
+  const line = fields(await git(path, [...walk, ...range])).map((entry) => {
+    const [id = "", ...parents] = fields(entry.slice(0, entry.indexOf("\t")), " ");
+    return { id, parents, subject: entry.slice(entry.indexOf("\t") + 1) };
+  });
+  const first = line.at(-1);
+  if (action === "rebase") return line[0]?.id ?? null;
+  if (action === "fast-forward") return line.some(({ id }) => id === commit) ? commit : null;
+  if (action === "merge") return first?.parents.join() === [before.head, commit].join() ? first.id : null;
+  const isOurs = first && (first.parents[0] ?? null) === before.head && first.subject.includes(step.message ?? "");
+  return isOurs ? first.id : null;
+}
+
+/** Whether the merge or rebase that is under way is the step's own, with nothing of the user's in it yet. */
+export async function isOwnOperation({ path, before, step }: CheckoutChange, now: CheckoutStatus): Promise<boolean> {
+  const underWay = await readUnderWay(path, now.gitDir);
+  if (!underWay || underWay.action !== step.action) return false;
+  // Git writes these one by one, and may have been killed in between.
+  if ((underWay.commit ?? step.commit) !== step.commit || (underWay.from ?? before.head) !== before.head) return false;
+  if (step.action === "merge") return underWay.message?.startsWith(step.message ?? "") ?? true;
+  if (now.branch !== null) return true;
+  // gw names the commit by its full id, where a user would type a name.
+  const log = (await readReflog(now.gitDir, "HEAD")).map(({ message }) => message);
+  const start = log.findLastIndex((message) => message.startsWith("rebase (start)"));
+  return start < 0 || (log[start]?.endsWith(step.commit ?? "") === true &&
+    log.slice(start).every((message) => /^rebase(?! \(continue\))/.test(message)));
+}

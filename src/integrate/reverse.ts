@@ -1,0 +1,149 @@
+import { isWorktreeTop } from "../git/git_dir.ts";
+import { operationUnderWay } from "../git/operation.ts";
+import { currentBranch, resolveCommit, shortRef } from "../git/refs.ts";
+import { git } from "../git/run.ts";
+import type { ChangeOf, CheckoutState } from "../history/changes.ts";
+import { worktreeChanged } from "../history/move.ts";
+import { Obstacle, type Reversal } from "../history/operation.ts";
+import type { OperationRecord } from "../history/record.ts";
+import { isOwnPath, movedSince, moveRef, readRef, requireUnpushed } from "../history/refs.ts";
+import { refreshWorktrees, type Repository } from "../repository/repository.ts";
+import { isIncomplete } from "../repository/worktrees.ts";
+import { isFolder } from "../sys/files.ts";
+import { allFinished } from "../sys/parallel.ts";
+import { basename, isWithin } from "../sys/path.ts";
+import { backOut } from "./back_out.ts";
+import { laterEdits, laterOperation, requireOwnResult, requireUnpushedTag } from "./obstacles.ts";
+import { resetCheckout } from "./reset.ts";
+import { applyChange, type Marks, readCheckout, stateOf, takeSnapshot, treesOf } from "./snapshot.ts";
+
+type CheckoutChange = ChangeOf<"checkout">;
+
+/** Takes a checkout back to before a change. Uncommitted edits that were made since stay. */
+export async function reverseCheckout(change: CheckoutChange, reversal: Reversal): Promise<boolean> {
+  const { operation, dryRun } = reversal;
+  const { path, before, after } = change;
+  const worktree = operation.repo.worktrees.find((one) => one.path === path);
+  // One that is still being made goes as a whole.
+  if (worktree && isIncomplete(worktree)) return false;
+  const name = worktree?.name ?? basename(path);
+  if (!isWorktreeTop(path)) return await reverseBranchAlone(change, name, reversal);
+  await operation.hold(path);
+  if (!after) return await backOut(change, name, reversal);
+  const checkout = await readCheckout(path);
+  if (checkout.branch !== after.branch && checkout.branch !== before.branch) {
+    return await reverseBranchAlone(change, name, reversal);
+  }
+  const hasMoved = before.head !== after.head || before.branch !== after.branch;
+  if (hasMoved && checkout.branch === before.branch && checkout.head === before.head) return false;
+  const underWay = operationUnderWay(checkout.gitDir);
+  if (underWay) throw laterOperation(name, underWay);
+  if (checkout.branch !== after.branch) throw worktreeChanged(name);
+  if (checkout.head !== after.head) throw await movedSince(path, after.branch ?? name, after.head, checkout.head);
+  if (before.branch !== after.branch) await requireFreeBranch(operation.repo, path, before);
+  else if (hasMoved && after.head) await requireOwnResult(change, after.head, reversal);
+
+  const [earlier, later] = await allFinished([treesOf(path, before), treesOf(path, after)]);
+  const now = await takeSnapshot(checkout, { comparedWith: [earlier.files, later.files] });
+  const trees = await applyChange(path, await treesOf(path, now), later, earlier);
+  if (trees.conflicts.length || checkout.conflicted.length) {
+    throw laterEdits(name, [...trees.conflicts, ...checkout.conflicted]);
+  }
+  if (!dryRun) await resetCheckout(operation, path, now, await stateOf(path, before, trees, joinMarks(before, now)));
+  return true;
+}
+
+function joinMarks(...states: CheckoutState[]): Marks {
+  const all = (kind: keyof Marks): string[] => [...new Set(states.flatMap(({ edits }) => edits?.[kind] ?? []))];
+  return { assumedUnchanged: all("assumedUnchanged"), intentToAdd: all("intentToAdd") };
+}
+
+async function requireFreeBranch(repo: Repository, path: string, { branch, head }: CheckoutState): Promise<void> {
+  if (branch === null) return;
+  const tip = await readRef(path, `refs/heads/${branch}`);
+  if (tip !== head) throw await movedSince(path, branch, head, tip);
+  const holder = await holderOf(repo, path, branch);
+  if (!holder) return;
+  throw new Obstacle(
+    "already-exists",
+    `The branch '${branch}' is now checked out in ${holder}.`,
+    "Switch that worktree to another.",
+  );
+}
+
+/** The worktree has gone, or is on another branch by now, so the change comes down to that of its branch. */
+async function reverseBranchAlone(change: CheckoutChange, name: string, reversal: Reversal): Promise<boolean> {
+  const { before, after, published } = change;
+  const { root, worktrees } = reversal.operation.repo;
+  if (!after) return false;
+  const isLinked = worktrees.some(({ path }) => path === change.path) ||
+    !worktrees.some(({ path }) => isWithin(path, change.path));
+  if (before.branch === null || before.branch !== after.branch || before.head === after.head || !isLinked) {
+    throw worktreeChanged(name);
+  }
+  if (after.head) await requireOwnResult({ ...change, path: root }, after.head, reversal);
+  const ref = `refs/heads/${before.branch}`;
+  return await reverseRef({
+    kind: "ref",
+    path: root,
+    ref,
+    before: before.head,
+    after: after.head,
+    reason: "",
+    published,
+  }, reversal);
+}
+
+/** Moves a ref back, and with it the checkout that has it by now, if any. */
+export async function reverseRef(change: ChangeOf<"ref">, reversal: Reversal): Promise<boolean> {
+  const { operation, finished, dryRun, occasion } = reversal;
+  const { path, ref, before } = change;
+  const now = isFolder(path) ? await readRef(path, ref) : before;
+  const after = finished || before !== null
+    ? change.after
+    : change.after ?? await tagMadeFor(path, ref, reversal.record);
+  if (now === before || (now !== after && !finished)) return false;
+  if (now !== after) throw await movedSince(path, shortRef(ref), after, now);
+  const branch = ref.match(/^refs\/heads\/(.+)/s)?.[1] ?? null;
+  if (before && after && occasion !== "roll-back") await requireUnpushed(change, branch, after);
+  if (after && ref.startsWith("refs/tags/") && occasion === "undo") {
+    await requireUnpushedTag(operation.repo, path, ref, after);
+  }
+  const holder = branch && await holderOf(operation.repo, path, branch);
+  if (holder && before && after) {
+    const state = (head: string): CheckoutState => ({ branch, head, edits: null });
+    const step = { action: "reset" as const, commit: after, branch };
+    return await reverseCheckout({
+      ...change,
+      kind: "checkout",
+      path: holder,
+      before: state(before),
+      after: state(after),
+      step,
+    }, reversal);
+  }
+  if (holder) {
+    throw new Obstacle(
+      "wrong-state",
+      `The branch '${branch}' is now checked out in ${holder}.`,
+      "Remove that worktree first.",
+    );
+  }
+  const reason = before && after ? `reset: moving to ${before}` : change.reason;
+  if (!dryRun) await moveRef(operation, { path, ref, before: after, after: before, reason });
+  return true;
+}
+
+async function holderOf(repo: Repository, path: string, branch: string): Promise<string | undefined> {
+  if (!isOwnPath(repo, path)) return await currentBranch(path) === branch ? path : undefined;
+  await refreshWorktrees(repo);
+  return repo.worktrees.find((worktree) => worktree.branch === branch && !worktree.missing)?.path;
+}
+
+/** A tag's object is known only once git has made it. One that is there now is the step's own if it is at the same HEAD. */
+async function tagMadeFor(path: string, ref: string, { ended }: OperationRecord): Promise<string | null> {
+  const [object = null, commit, made] =
+    (await git(path, ["for-each-ref", "--format=%(objectname) %(*objectname) %(taggerdate:unix)", ref])).split(" ");
+  const isRecent = !made || Number(made) * 1000 <= (ended ? Date.parse(ended) : Date.now()) + 60_000;
+  return isRecent && (commit || object) === await resolveCommit(path, "HEAD") ? object : null;
+}

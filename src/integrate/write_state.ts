@@ -1,0 +1,80 @@
+import { git, tryGit } from "../git/run.ts";
+import { diffTrees, editTree } from "../git/trees.ts";
+import type { CheckoutState } from "../history/changes.ts";
+import { exists } from "../sys/files.ts";
+import { allFinished, LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
+import { join } from "../sys/path.ts";
+import { type Trees, treesOf } from "./snapshot.ts";
+
+/**
+ * Takes a checkout from the state `now` to `wanted`, and touches only the files that differ. A file that has changed
+ * since `now` was taken makes it fail, and is not overwritten.
+ */
+export async function writeState(path: string, now: CheckoutState, wanted: CheckoutState): Promise<void> {
+  const [from, to] = await allFinished([treesOf(path, now), treesOf(path, wanted)]);
+  const readTree = (...args: string[]) => git(path, ["read-tree", "--no-recurse-submodules", ...args]);
+  const refresh = () => tryGit(path, ["update-index", "-q", "--unmerged", "--ignore-submodules", "--refresh"]);
+  if (from.files !== to.files) {
+    if (now.edits) await readTree("--reset", from.files);
+    await refresh();
+    await readTree("-m", "-u", from.files, to.files);
+  }
+  if (now.edits || wanted.edits) {
+    await readTree("--reset", to.index);
+    await refresh();
+  }
+  const { assumedUnchanged = [], intentToAdd = [] } = wanted.edits ?? {};
+  const present = (files: string[]): string => files.filter((file) => exists(join(path, file))).join("\0");
+  const [assumed, intended] = [present(assumedUnchanged), present(intentToAdd)];
+  if (assumed) await tryGit(path, ["update-index", "--assume-unchanged", "-z", "--stdin"], { input: assumed });
+  if (intended) {
+    const args = ["add", "--intent-to-add", "--force", "--pathspec-from-file=-", "--pathspec-file-nul"];
+    await tryGit(path, args, { input: intended, env: { GIT_LITERAL_PATHSPECS: "1" } });
+  }
+  await writeHead(path, now, wanted);
+}
+
+async function writeHead(path: string, now: CheckoutState, { branch, head }: CheckoutState): Promise<void> {
+  if (branch === now.branch && head === now.head) return;
+  // Git's own words, by which a later reader of the reflog tells a jump from a commit.
+  const reason = branch === now.branch
+    ? `reset: moving to ${head}`
+    : `checkout: moving from ${now.branch ?? now.head} to ${branch ?? head}`;
+  const ref = branch === null ? "HEAD" : `refs/heads/${branch}`;
+  if (branch !== null && branch !== now.branch) await git(path, ["symbolic-ref", "-m", reason, "HEAD", ref]);
+  else if (head === null) await git(path, ["update-ref", "-d", ref, now.head ?? ""]);
+  else await git(path, ["update-ref", "--no-deref", "-m", reason, ref, head, ...now.head ? [now.head] : []]);
+}
+
+/**
+ * Works out how to get to `wanted` without costing what the user has written meanwhile: a path stays as it is `now`,
+ * unless one of the trees that git was working with, `known`, accounts for it. Gives the paths that stay although
+ * git may have touched them as `unexplained`; with `force` they go too.
+ */
+export async function keepLaterEdits(
+  path: string,
+  now: Trees,
+  wanted: Trees,
+  known: string[],
+  force: (file: string) => boolean = () => false,
+): Promise<Trees & { unexplained: string[] }> {
+  const unexplained: string[] = [];
+  const merge = async (kind: keyof Trees): Promise<string> => {
+    const differences = await diffTrees(path, wanted[kind], now[kind]);
+    if (!differences.size) return wanted[kind];
+    const versions = await mapParallel([...new Set(known)], LOCAL_JOBS, (tree) => diffTrees(path, wanted[kind], tree));
+    const staying = [...differences].filter(([file, { after }]) => {
+      const possible = versions.flatMap((diff) => diff.get(file) ?? []).map((entry) => entry.after);
+      // Git deletes a file before it writes it, and may have been stopped at once.
+      const isGits = possible.includes(after) || (possible.length > 0 && (after === null || EMPTY_FILE.test(after)));
+      if (isGits) return false;
+      if (kind === "files" && (possible.length || force(file))) unexplained.push(file);
+      return !force(file);
+    });
+    return await editTree(path, wanted[kind], staying.map(([file, { after }]) => [file, after]));
+  };
+  return { index: await merge("index"), files: await merge("files"), unexplained };
+}
+
+/** The empty blob, by SHA-1 or SHA-256. */
+const EMPTY_FILE = / (e69de29bb2d1d6434b8b29ae775ad8c2e48c5391|473a0f4c3be8a93681a267e3b1e9a7dc\w{32})$/;

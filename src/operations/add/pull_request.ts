@@ -1,1 +1,0 @@
-export type { PullRequestPlan as PullRequest } from "./pull_request/plan.ts";

@@ -1,0 +1,50 @@
+import { isWorktreeTop } from "../../git/git_dir.ts";
+import { unpackObjects } from "../../git/packs.ts";
+import { withLock } from "../../git/workspace_lock.ts";
+import { reverseConfig } from "../../history/config.ts";
+import { reverseMove } from "../../history/move.ts";
+import type { Reversal } from "../../history/operation.ts";
+import { objectsPath, type RecordedChange } from "../../history/record.ts";
+import { reverseText } from "../../history/text.ts";
+import { reverseFiles } from "../../history/trash/replaced_files.ts";
+import { reverseCheckout, reverseRef } from "../../integrate/reverse.ts";
+import { refresh, refreshWorktrees } from "../../repository/repository.ts";
+import { reverseAdd, reverseRemove, reverseRestore } from "./worktrees.ts";
+
+/**
+ * The one way in which a change is taken back: for a roll-back, a recovery or an undo. Says whether there was anything to do.
+ * @throws an `Obstacle` if that would cost later work.
+ */
+export async function reverseChange({ change, number }: RecordedChange, reversal: Reversal): Promise<boolean> {
+  const { operation, record, occasion } = reversal;
+  const { repo } = operation;
+  const { workspace } = repo;
+  if (occasion !== "roll-back") {
+    await unpackObjects(isWorktreeTop(change.path) ? change.path : repo.root, objectsPath(workspace, record, number));
+  }
+  const locked = async (reverse: () => Promise<boolean>): Promise<boolean> => {
+    await operation.hold(change.path);
+    return await withLock(workspace, () => refresh(repo).then(reverse));
+  };
+  switch (change.kind) {
+    case "checkout":
+      await refreshWorktrees(repo);
+      return await reverseCheckout(change, reversal);
+    case "ref":
+      return await reverseRef(change, reversal);
+    case "config":
+      return await withLock(workspace, () => reverseConfig(change, reversal));
+    case "text":
+      return await reverseText(change, reversal);
+    case "files":
+      return await reverseFiles(change, reversal);
+    case "add":
+      return await locked(() => reverseAdd(change, reversal));
+    case "move":
+      return await locked(() => reverseMove(change, reversal));
+    case "remove":
+      return await locked(() => reverseRemove(change, reversal));
+    case "restore":
+      return await locked(() => reverseRestore(change, reversal));
+  }
+}

@@ -1,0 +1,125 @@
+import { isWorktreeTop } from "../../git/git_dir.ts";
+import { shortRef } from "../../git/refs.ts";
+import { statePath } from "../../git/workspace.ts";
+import type { Change } from "../../history/changes.ts";
+import { type HistoryEntry, isUndoOrRedo, readHistory } from "../../history/history.ts";
+import { Obstacle, type Operation } from "../../history/operation.ts";
+import type { OperationRecord } from "../../history/record.ts";
+import { isOwnPath } from "../../history/refs.ts";
+import { readEntry, sweptFolders, trashPath } from "../../history/trash/entries.ts";
+import { unpackEntry } from "../../history/trash/pin.ts";
+import { refresh, type Repository } from "../../repository/repository.ts";
+import { GwError } from "../../sys/errors.ts";
+import { isWithin } from "../../sys/path.ts";
+import { listSome } from "../../sys/words.ts";
+import { reverseChange } from "./reverse.ts";
+import { runOperation } from "./run_operation.ts";
+
+/** What an undo or a redo has done, or would do. */
+export interface Undone {
+  /** The operation that the user first ran. */
+  original: OperationRecord;
+  /** The changes that were reversed, in that order. */
+  reversed: Change[];
+  /** What it does not reverse. */
+  notes: string[];
+}
+
+/** The operations that ran in the current worktree, changed it or sent the shell there, by their last undo or redo. */
+export function operationsHere({ workspace, worktrees, root }: Repository): HistoryEntry[] {
+  const { cwd } = workspace;
+  const current = worktrees.find((worktree) => worktree.current);
+  // A shell that no function has moved is still in the worktree that was removed.
+  const isHere = ({ paths, latest }: HistoryEntry): boolean =>
+    current
+      ? paths.includes(current.path)
+      : paths.some((path) => path === root ? !isWithin(statePath(workspace), cwd) : isWithin(path, cwd)) ||
+        latest.changes.some(({ change }) =>
+          change.kind === "remove" && isWithin(trashPath(workspace, change.entry), cwd)
+        );
+  return readHistory(workspace).entries.filter(isHere).sort((a, b) => a.latest.time < b.latest.time ? 1 : -1);
+}
+
+/** The newest operation here that is still in effect. */
+export function lastOperation(repo: Repository): HistoryEntry | undefined {
+  return operationsHere(repo).find(({ record, state }) => state === "done" && !isUndoOrRedo(record));
+}
+
+/** The newest undo here that is still in effect. */
+export function lastUndo(repo: Repository): HistoryEntry | undefined {
+  return operationsHere(repo).find(({ record, latest, state }) =>
+    record.reverses === null && (record.command === "undo" ? state === "done" : state === "undone" && latest !== record)
+  );
+}
+
+/**
+ * Reverses an operation, or its last undo, whole or not at all. That is an operation in its turn.
+ * @throws if later work is in the way.
+ */
+export async function reverseOperation(
+  repo: Repository,
+  { record: original, latest: record }: HistoryEntry,
+  { command, dryRun = false }: { command: "undo" | "redo"; dryRun?: boolean },
+): Promise<Undone> {
+  const changes = record.changes.toReversed();
+  const refusal = (error: GwError): GwError =>
+    new GwError(
+      error.code,
+      `\`${original.commandLine}\` cannot be ${command}ne, and nothing was changed.\n${error.message}`,
+      error.hint,
+    );
+  if (!changes.length) {
+    throw refusal(new GwError("wrong-state", "It had stopped at a conflict.", "Run that command again."));
+  }
+  const entries = changes.flatMap(({ change }) =>
+    change.kind === "remove" ? readEntry(repo.workspace, change.entry) ?? [] : []
+  );
+  const swept = entries.flatMap(({ id, name }) => sweptNote(name, sweptFolders(repo.workspace, id)));
+  const reversed: Change[] = [];
+  const steps = async (operation: Operation): Promise<void> => {
+    await operation.hold(...new Set(changes.map(({ change }) => change.path)));
+    if (readHistory(repo.workspace).entries.some(({ record: one }) => one.stands && one.reverses === record.id)) {
+      throw new Obstacle("wrong-state", "Another gw has just done that.", "`gw history` shows how things stand.");
+    }
+    for (const { id } of entries) await unpackEntry(repo.workspace, id);
+    const reversal = { operation, record, occasion: "undo" as const, finished: true };
+    const checked: Change[] = [];
+    for (const recorded of changes) {
+      const { change } = recorded;
+      // How things will stand, once a later change to them has been reversed, cannot be looked at yet.
+      const follows = checked.some((later) => dependsOn(repo, change, later));
+      if (follows || await reverseChange(recorded, { ...reversal, dryRun: true })) checked.push(change);
+    }
+    reversed.push(...checked);
+    for (const recorded of dryRun ? [] : changes) await reverseChange(recorded, { ...reversal, dryRun: false });
+  };
+  await runOperation(repo, command, steps, dryRun ? null : record.id).catch((error) => {
+    throw error instanceof Obstacle ? refusal(error) : error;
+  });
+  if (!dryRun) await refresh(repo);
+  return { original, reversed, notes: [...command === "undo" ? original.notes : [], ...swept] };
+}
+
+export function sweptNote(name: string, folders: string[]): string[] {
+  const them = folders.length > 1 ? "them" : "that";
+  return folders.length
+    ? [`To free space, ${listSome(folders, 10)} had been deleted from '${name}'; rebuild ${them}.`]
+    : [];
+}
+
+/** Whether two changes are about the same worktree or branch. */
+function dependsOn(repo: Repository, one: Change, other: Change): boolean {
+  const subjects = (change: Change): string[] => {
+    if (change.kind === "config") return [];
+    const repository = isOwnPath(repo, change.path) || !isWorktreeTop(change.path) ? "" : change.path;
+    const branches = change.kind === "ref"
+      ? [shortRef(change.ref)]
+      : change.kind === "checkout"
+      ? [change.before.branch, change.step.branch]
+      : ["branch" in change ? change.branch : null];
+    const named = branches.flatMap((branch) => branch === null ? [] : `${repository}:${branch}`);
+    return change.kind === "ref" ? named : [change.path, ...named];
+  };
+  return (other.kind === "remove" && isWithin(other.path, one.path)) ||
+    subjects(one).some((name) => subjects(other).includes(name));
+}

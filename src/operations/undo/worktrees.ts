@@ -1,0 +1,140 @@
+// Reverses the changes that make a worktree come or go. Each needs the lock and a fresh repository.
+import { tryGit } from "../../git/run.ts";
+import { statePath } from "../../git/workspace.ts";
+import type { ChangeOf } from "../../history/changes.ts";
+import { worktreeChanged } from "../../history/move.ts";
+import { Obstacle, type Operation, type Reversal } from "../../history/operation.ts";
+import { editedSince } from "../../history/record.ts";
+import { movedSince } from "../../history/refs.ts";
+import { dropEntry, newLabel, readEntry, trashPath } from "../../history/trash/entries.ts";
+import { type TrashOptions, trashWorktree } from "../../history/trash/put.ts";
+import { damagedEntry, isWhole, putBack } from "../../history/trash/put_back.ts";
+import { goneFromTrash } from "../../history/trash/replaced_files.ts";
+import { planRestore, restoreWorktree } from "../../history/trash/restore.ts";
+import { tidyParents } from "../../repository/choose_place.ts";
+import { folderProtection } from "../../repository/protection.ts";
+import { headOf, refresh } from "../../repository/repository.ts";
+import { isIncomplete, type Worktree } from "../../repository/worktrees.ts";
+import { describeUnsaved } from "../../status/describe.ts";
+import { inspectFiles } from "../../status/files.ts";
+import { unsavedInSubmodules } from "../../status/submodules.ts";
+import { isDiskFull } from "../../sys/errors.ts";
+import { deleteTree, exists, readFolder } from "../../sys/files.ts";
+import { isWithin, join } from "../../sys/path.ts";
+import { cmd, listSome } from "../../sys/words.ts";
+
+export async function reverseRemove(
+  change: ChangeOf<"remove">,
+  { operation, finished, dryRun }: Reversal,
+): Promise<boolean> {
+  const { repo } = operation;
+  if (!finished) return await putBack(repo, change).then(() => true);
+  const entry = readEntry(repo.workspace, change.entry);
+  if (!entry) {
+    if (exists(trashPath(repo.workspace, change.entry))) throw damagedEntry(repo, change.entry);
+    if (repo.worktrees.some(({ path }) => path === change.path)) return false;
+    throw goneFromTrash(`'${change.name}'`);
+  }
+  const destination = planRestore(repo, entry);
+  if (!dryRun) await restoreWorktree(operation, entry, destination);
+  return true;
+}
+
+export async function reverseRestore(change: ChangeOf<"restore">, reversal: Reversal): Promise<boolean> {
+  const { repo } = reversal.operation;
+  if (!reversal.finished) {
+    if (isWhole(repo, change.entry) && readEntry(repo.workspace, change.entry)) {
+      if (change.createsBranch) {
+        await tryGit(repo.root, ["update-ref", "-d", `refs/heads/${change.branch}`, change.commit ?? ""]);
+      }
+      return false;
+    }
+    // Half an entry is of no use, so it comes out whole before it goes back in.
+    await putBack(repo, change);
+    await refresh(repo);
+  }
+  // Redone by the user, it is the newest removal again.
+  const label = { ...change.label, removedAt: reversal.occasion === "undo" ? undefined : change.label.removedAt };
+  return await takeAway(change, reversal, { label, deleteBranch: change.createsBranch });
+}
+
+export async function reverseAdd(change: ChangeOf<"add">, reversal: Reversal): Promise<boolean> {
+  const { operation, occasion } = reversal;
+  const { repo } = operation;
+  const worktree = repo.worktrees.find(({ path }) => path === change.path);
+  if (worktree && !isIncomplete(worktree)) {
+    return await takeAway(change, reversal, { label: newLabel(operation, "undo") });
+  }
+  if (!worktree && reversal.finished && occasion === "undo") throw worktreeChanged(change.name);
+  if (worktree) {
+    // Later, or after a crash, someone may have worked in it. gw's own temporary worktree is nobody's.
+    const hasNewCommits = change.commit !== null && ![change.commit, null].includes(headOf(repo, worktree)) &&
+      /[^0]/.test(worktree.detachedAt ?? "1");
+    const mayDelete = occasion === "roll-back" && !hasNewCommits;
+    const isTemporary = isWithin(statePath(repo.workspace), worktree.path);
+    if (isTemporary || (mayDelete && !exists(join(worktree.gitDir, "index")))) deleteUnready(worktree);
+    else {
+      await trashUnready(operation, worktree, mayDelete);
+    }
+  }
+  tidyParents(repo, change.path);
+  return true;
+}
+
+function deleteUnready({ missing, path, gitDir }: Worktree): void {
+  if (!missing) deleteTree(path);
+  deleteTree(gitDir);
+}
+
+/** Moves a worktree that an operation put there to the trash, unless work has been done in it since. */
+async function takeAway(
+  change: ChangeOf<"add" | "restore">,
+  reversal: Reversal,
+  options: TrashOptions,
+): Promise<boolean> {
+  const { operation, record, dryRun, occasion } = reversal;
+  const { repo } = operation;
+  const { name, path, branch, commit } = change;
+  const worktree = repo.worktrees.find((one) => one.path === path);
+  if (!worktree || worktree.branch !== branch) throw worktreeChanged(name);
+  const protection = folderProtection(repo, worktree);
+  if (protection) throw new Obstacle("protected", `'${name}' cannot go: ${protection.reason}.`, protection.hint);
+  if (headOf(repo, worktree) !== commit) throw await movedSince(repo.root, name, commit, headOf(repo, worktree));
+  const files = worktree.missing ? null : await inspectFiles(path, worktree.gitDir);
+  const isCutShort = change.kind === "restore" && !reversal.finished;
+  if (files && occasion !== "roll-back" && !isCutShort) {
+    const inside = (file: string): string[] =>
+      file.endsWith("/")
+        ? readFolder(join(path, file)).flatMap(({ name, isDirectory }) =>
+          inside(`${file}${name}${isDirectory ? "/" : ""}`)
+        )
+        : [file];
+    const edited = editedSince(
+      path,
+      [...files.conflicted, ...files.changed, ...files.untracked.flatMap(inside)],
+      record,
+    );
+    const inSubmodules = change.kind === "add" ? await unsavedInSubmodules(repo, worktree, files.submodules) : [];
+    if (edited.length || inSubmodules.length) {
+      const what = listSome([...edited, ...inSubmodules.map(describeUnsaved)]);
+      const hint = `Commit it or move it elsewhere; or ${cmd`gw remove --force ${name}`} moves it all to the trash.`;
+      throw new Obstacle("unsaved-work", `'${name}' holds work that was done since: ${what}.`, hint);
+    }
+  }
+  if (!dryRun) await trashWorktree(operation, worktree, { ...options, ignored: files?.ignored });
+  return true;
+}
+
+async function trashUnready(operation: Operation, worktree: Worktree, mayDelete: boolean): Promise<void> {
+  const label = newLabel(operation, "add");
+  const inEntry = (...parts: string[]): string => trashPath(operation.repo.workspace, label.id, ...parts);
+  try {
+    await trashWorktree(operation, worktree, { label });
+  } catch (error) {
+    if (!mayDelete || !isDiskFull(error)) throw error;
+    deleteUnready(worktree);
+    return void await dropEntry(operation.repo.workspace, label.id);
+  }
+  // The processes that took these locks are gone.
+  for (const lock of ["locked", "index.lock"]) deleteTree(inEntry("record", lock));
+}
