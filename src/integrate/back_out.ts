@@ -137,15 +137,15 @@ async function treesOfStep(
 /** A git that was killed along with gw leaves its locks. One that lives is waited for. */
 async function clearDeadLocks({ path, before }: CheckoutChange, { occasion }: Reversal): Promise<void> {
   if (occasion !== "recovery") return;
-  const gits = (await listProcesses())?.filter(({ name, cwd }) => name.startsWith("git") && cwd === path);
-  if (gits?.length) {
+  const gits = (await listProcesses((cwd) => cwd === path)).filter(({ name }) => name.startsWith("git"));
+  if (gits.length) {
     throw new GwError(
       "git-locked",
       `git is still at work in ${path} (process ${gits[0]?.pid}).`,
       "Run the command again once it has ended.",
     );
   }
-  const locks = gits ? checkoutLocks(gitDirOf(path) ?? path, before.branch) : [];
+  const locks = checkoutLocks(gitDirOf(path) ?? path, before.branch);
   // An editor's own git may hold one for a moment.
   if (locks.length) await pause(200);
   for (const lock of locks) if (Date.now() - (lstat(lock)?.mtime?.getTime() ?? Infinity) >= 190) deleteTree(lock);
