@@ -53,7 +53,7 @@ export const gitlab: ForgeClient = {
           after: ${query.variable("String", after)}`;
       return `s${index}: project(fullPath: ${query.variable("ID!", project)}) { mergeRequests(${filter}) { ${PAGE} } }`;
     });
-    const Part = v.object({ mergeRequests: nodesOf(Listed) });
+    const Part = v.object({ mergeRequests: v.nullable(nodesOf(Listed)) });
     const { data } = await post(forge, query.finish(parts, STATUS), aliased(Part), signal);
     return searches.map((search) => {
       const page = data[`s${groups.findIndex((group) => group.includes(search))}`]?.mergeRequests;
@@ -139,7 +139,7 @@ function toFound(listed: v.InferOutput<typeof Listed>): FoundPullRequest {
     checks: checksOf(listed.headPipeline?.status),
     review: reviewOf(listed),
   });
-  // Older servers have no closedAt, and closing is as a rule the last change.
+  // Closing is as a rule the last change, and `closedAt` with `mergedAt` would add much to the query's complexity.
   const closedAt = status.state === "merged" || status.state === "closed" ? listed.updatedAt : null;
   return { status, fork: forkOf(listed), head: listed.diffHeadSha, closedAt };
 }

@@ -43,7 +43,7 @@ export async function findRemote(
   let unexplained: string | undefined;
   for (const remote of among) {
     for (const url of readingsOf(config, remoteUrl(config, remote))) {
-      if (!isSameProject(url.project, wanted.project)) continue;
+      if (!isSameProject(projectOf(url), projectOf(wanted))) continue;
       const hosts = hostName(url) === hostName(wanted)
         ? [hostName(url)]
         : (await behindAlias(config, url)).map(hostName);
@@ -54,6 +54,11 @@ export async function findRemote(
   return unexplained;
 }
 
+/** The name by which the forge knows the project at `url`. */
+export function projectOf(url: RemoteUrl): string {
+  return (wellKnownForge(url) ?? url).project;
+}
+
 function wellKnownForge(url: RemoteUrl): Forge | undefined {
   const { project } = url;
   const name = hostName(url);
@@ -62,7 +67,8 @@ function wellKnownForge(url: RemoteUrl): Forge | undefined {
   if (names(gitlabHost)) {
     // A server that is installed in a folder has that folder in its web URLs, but not in its projects' names.
     const folder = `${gitlabHost}/`.replace(/^[^/]*\//, "");
-    return { program: "glab", host: gitlabHost, project: url.ssh ? project : project.replace(folder, "") };
+    const isInFolder = !url.ssh && project.startsWith(folder);
+    return { program: "glab", host: gitlabHost, project: isInFolder ? project.slice(folder.length) : project };
   }
   if (names(githubHost)) return { program: "gh", host: githubHost, project };
   if (name === "gitlab.com") return { program: "glab", host: name, project };

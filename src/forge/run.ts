@@ -77,5 +77,7 @@ export function notShown({ program, host }: Forge, what: string): ForgeProblem {
 }
 
 function loginCommand({ program, host }: Forge): string {
-  return cmd`${program} auth login --hostname ${host}`;
+  const login = (name: string): string => cmd`${name} auth login --hostname ${host}`;
+  const isGuess = program === "gh" && !/github|\.ghe\.com$/.test(host);
+  return isGuess ? `${login("gh")}, or if it is a GitLab server, ${login("glab")}` : login(program);
 }

@@ -4,6 +4,7 @@ import { pullRequestOf, pullRequestRemote } from "../repository/pull_request_ref
 import { isLongLived } from "../repository/protection.ts";
 import { branchTip, remoteTip, type Repository } from "../repository/repository.ts";
 import { dirname } from "../sys/path.ts";
+import { projectOf } from "./locate.ts";
 import { isSameProject, pushUrls, readingsOf, remoteUrl } from "./remote_url.ts";
 import type { FoundPullRequest } from "./types.ts";
 
@@ -26,7 +27,7 @@ export function whereaboutsOf(repo: Repository, local: string): Whereabouts {
   ].filter((remote) => remote !== null);
   const homes = chosen.length ? chosen : [repo.remote ?? "origin", "origin"];
   const sources = homes.flatMap((home) => [remoteUrl(gitConfig, home), ...pushUrls(gitConfig, home)])
-    .flatMap((url) => readingsOf(gitConfig, url)).map(({ project }) => project);
+    .flatMap((url) => readingsOf(gitConfig, url)).map(projectOf);
   // A fork may have pull requests of its own. The default branch has one only from a fork to what it was forked from.
   const remotes = [pullRequestRemote(repo), repo.remote].filter((remote) => remote !== null)
     .filter((remote) => branch !== repo.defaultBranch || !homes.includes(remote));

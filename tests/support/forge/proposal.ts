@@ -37,8 +37,10 @@ export function closedAt(proposal: Proposal) {
 }
 
 /** One page of a GraphQL connection, newest first. As on both forges, a cursor names an entry and not a position. */
-export function page<T>(all: Proposal[], toNode: (one: Proposal) => T, { first = 100, after = "Infinity" } = {}) {
-  const rest = all.filter(({ number }) => number < Number(after)).sort((one, other) => other.number - one.number);
+export function page<T>(all: Proposal[], toNode: (one: Proposal) => T, { first = 100, after = "" } = {}) {
+  const rest = all.filter(({ number }) => !after || number < Number(after)).sort((one, other) =>
+    other.number - one.number
+  );
   const shown = rest.slice(0, first);
   return { nodes: shown.map(toNode), pageInfo: { hasNextPage: rest.length > first, endCursor: shown.at(-1)?.number } };
 }

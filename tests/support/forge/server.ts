@@ -10,7 +10,7 @@ export const FORGES = {
 
 export type ForgeKind = keyof typeof FORGES;
 
-const TOKEN = "not-a-real-token";
+export const TOKEN = "not-a-real-token";
 
 /** gh's own queries break this rule, and GitHub lets them. */
 const RULES = specifiedRules.filter((rule) => rule !== OverlappingFieldsCanBeMergedRule);
