@@ -44,6 +44,7 @@ export class Scratch implements Disposable {
         "core.hooksPath": join(this.#folder, "hooks"),
         "core.splitIndex": "false",
         "core.safecrlf": "false",
+        "core.looseCompression": "0",
         "core.fsync": "none",
         "maintenance.auto": "false",
       },

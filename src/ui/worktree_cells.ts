@@ -47,6 +47,7 @@ function urgencyOfState({ kind }: State, { merged }: WorktreeStatus): Urgency | 
     case "merged":
       return "green";
     case "new":
+    case "setting-up":
     case "locked":
     case "detached":
       return "dim";

@@ -65,6 +65,7 @@ export async function fillFromGit(
   };
   await judgeWorktrees(repo, worktrees, {
     fast,
+    forDisplay: true,
     onVerdict: ({ worktree, status, ignored }) => update(worktree, { status, ignored }),
   });
   if (!full) return;
