@@ -32,16 +32,22 @@ const MOST_COMMITS = 10_000;
 /** Not the stash or other tools' refs: their snapshots hold files that the user never committed. */
 const SHARED_REFS = ["--branches", "--remotes", "--tags", "HEAD", "ORIG_HEAD", "FETCH_HEAD"];
 
-/**
- * Every setting that commits have held at `path` below `folder`, read in the format of `file`, and whether one had a
- * symlink there that leads out of it. With `onlyHead`, just the commit that is checked out.
- */
+/** What commits have had at one path. */
+export interface Versions {
+  settings: Setting[];
+  /** The text of each version that cannot be read as settings. */
+  broken: string[];
+  /** Whether one had a symlink there that leads out of the commit. */
+  hasLink: boolean;
+}
+
+/** Reads `path` below `folder` from every commit, or with `onlyHead` from that one, in the format of `file`. */
 export async function readCommittedVersions(
   folder: string,
   path: string,
   file: string,
   onlyHead: boolean,
-): Promise<{ settings: Setting[]; hasLink: boolean }> {
+): Promise<Versions> {
   // A partial clone must not fetch: what it lacks was never checked out. Git may stop there, so reflogs come first.
   const env = { GIT_NO_LAZY_FETCH: "1", GIT_ALLOW_PROTOCOL: "" };
   const ask = (args: string[], lines?: string[]) =>
@@ -54,17 +60,18 @@ export async function readCommittedVersions(
   const commits = onlyHead ? ["HEAD"] : (await Promise.all(
     walks.map((walk) => ask(["rev-list", "--ignore-missing", ...walk, "--"])),
   )).flatMap(({ stdout }) => fields(stdout));
-  if (!commits.length) return { settings: [], hasLink: false };
+  if (!commits.length) return { settings: [], broken: [], hasLink: false };
   const { stdout } = await ask(
     ["cat-file", "--batch-check", "--follow-symlinks"],
     [...new Set(commits)].map((commit) => `${commit}:./${path}`),
   );
   const parse = basename(file) === ".gwtrc" ? parseGwtrc : parseSettings;
-  const settings: Setting[] = [];
+  const versions: Versions = { settings: [], broken: [], hasLink: /^(symlink|dangling) \d/m.test(stdout) };
   for (const blob of new Set(stdout.match(/^\w+(?= blob )/gm))) {
     const { stdoutBytes } = await ask(["cat-file", "blob", blob]);
     const layer = attempt(() => parse(decodeTextFile(stdoutBytes, file).text, file));
-    settings.push(...layer ? settingsIn(layer.values) : []);
+    if (layer) versions.settings.push(...settingsIn(layer.values));
+    else versions.broken.push(new TextDecoder().decode(stdoutBytes));
   }
-  return { settings, hasLink: /^(symlink|dangling) \d/m.test(stdout) };
+  return versions;
 }

@@ -40,8 +40,12 @@ export async function writtenByOthers<T extends Setting>(
     );
     const committed = new Set(versions.flatMap((one) => one.settings).flatMap((setting) => itemsOf(name, setting)));
     const wasLinked = places.length > 1 && versions.some((one) => one.hasLink);
+    // Correcting a broken file must not adopt the rest of it. Without a parse, its letters and digits are compared.
+    const broken = versions.flatMap((one) => one.broken).map(lettersIn);
     for (const item of unknown) {
-      if (wasLinked || committed.has(item)) known[item] = true;
+      const [, key, value] = JSON.parse(item) as [string, string, unknown];
+      const words = lettersIn(typeof value === "string" ? value : key.split(".").at(-1) ?? "");
+      if (wasLinked || committed.has(item) || broken.some((text) => text.includes(words))) known[item] = true;
       else if (!tracked) known[item] = false;
     }
     if (unknown.some((item) => item in known)) attempt(() => writeOrigins(workspace, SEARCHED, known));
@@ -60,6 +64,12 @@ export function markImported(workspace: Workspace, file: string, settings: Setti
 /** Each command of a list counts by itself, so that adding one's own does not adopt the others. */
 function itemsOf(file: string, { key, value }: Setting): string[] {
   return (Array.isArray(value) && value.length ? value : [value]).map((item) => JSON.stringify([file, key, item]));
+}
+
+/** The same whatever the quotes, escapes and encoding were. */
+function lettersIn(text: string): string {
+  return text.replaceAll("\0", "").replace(/\\u([\da-f]{4})/gi, (_, code) => String.fromCharCode(parseInt(code, 16)))
+    .replace(/\\+[bfnrt]?/g, "").replace(/[^a-z\d]/gi, "").toLowerCase();
 }
 
 /** Where a checkout could have put `file`: at its own path, and where its symlinks lead. */

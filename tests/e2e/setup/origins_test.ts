@@ -1,8 +1,8 @@
-import { assert, type Repo, test } from "../../support/mod.ts";
+import { assert, test, type Tree } from "../../support/mod.ts";
 
 const FILE = ".gw/config.json";
 const hook = (...commands: string[]) => JSON.stringify({ hooks: { checkout: { post: commands } } });
-const waiting = async (repo: Repo) => (await repo.ok("trust", "-n", "--json")).json.waiting.map(({ key }) => key);
+const waiting = async (repo: Tree) => (await repo.ok("trust", "-n", "--json")).json.waiting.map(({ key }) => key);
 
 const WAYS: Record<string, [branch: string, ...commands: string[]]> = {
   "a reset": ["main", "pull -q", "reset -q HEAD~1"],
@@ -94,4 +94,38 @@ test("a committed value waits when it would remove sooner, push elsewhere or swi
   ]);
   await repo.ok("add", "next", "--no-hooks");
   assert.ok(old.exists());
+});
+
+test("correcting a broken file from a commit approves only the correction", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await repo.commit(FILE, '{ "autoClean": "maybe", "auto_push": true, "hooks.enter.post": "\\u0074ouch \\"ran\\"" }');
+  await repo.git("reset", "-q", "HEAD~1");
+
+  await repo.ok("config", "set", "autoClean", "true");
+
+  assert.deepEqual(await waiting(repo), ["autoPush", "hooks.enter.post"]);
+});
+
+test("a committed default branch applies, and the one that it replaces stays protected", async ({ sandbox }) => {
+  const repo = await sandbox.clone({ layout: "workspace", files: { [FILE]: '{ "defaultBranch": "develop" }' } });
+  await repo.git("branch", "develop");
+
+  assert.equal((await repo.ok("config", "get", "defaultBranch")).text, "develop");
+  assert.match(await repo.root.refused("remove", "main", "--force"), /protected/);
+});
+
+test("the search for a value's origin fetches nothing into a partial clone", async ({ sandbox }) => {
+  const repo = await sandbox.clone({ files: { [FILE]: hook("touch old") } });
+  await repo.upstreamCommit(FILE, hook("touch ran"));
+  await sandbox.folder(repo.url).git("--git-dir=.", "config", "uploadpack.allowFilter", "true");
+  for (const filter of ["blob:none", "tree:0"]) {
+    const copy = sandbox.folder(filter.slice(0, 4));
+    await sandbox.folder().git("clone", "-q", `--filter=${filter}`, `file://${repo.url}`, copy.path);
+    await copy.git("rm", "-rq", "--cached", ".gw");
+    await copy.git("commit", "-qm", "Untrack");
+    const before = await copy.git("count-objects", "-v");
+
+    assert.deepEqual(await waiting(copy), ["hooks.checkout.post"]);
+    assert.equal(await copy.git("count-objects", "-v"), before);
+  }
 });
