@@ -25,7 +25,9 @@ export function asMeant(key: string, fallback: unknown, input: unknown): unknown
 
 function branchGlobs(written: string): string[] {
   const globs = splitList(written).flatMap((item) => item.split(/\s+/)).map(unquote).filter(Boolean).map((glob) =>
-    glob.replace(/\\(?=[\w*])/g, "/").replace(/^(refs\/heads\/|\.?\/)/, "").replace(/\/(\.\*)?$/, "/*")
+    // `^release/.*$` is a regular expression, with the same meaning as `release/*`.
+    glob.replace(/^\^(.+?)\$?$/, (_, inner: string) => inner.replaceAll(".*", "*")).replace(/\\(?=[\w*])/g, "/")
+      .replace(/^(refs\/heads\/|\.?\/)/, "").replace(/\/(\.\*)?$/, "/*")
   );
   // Git allows commas and quotes in a name, so such a text may also be one branch.
   return globs.includes(written) || globFault(written) || written.startsWith("refs/heads/")

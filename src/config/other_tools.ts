@@ -5,7 +5,7 @@ import { readTextFile } from "../sys/text_file.ts";
 import { placeAtLine, type TextPlace, warningAt } from "../sys/text_place.ts";
 import { mendToml, parseToml } from "../sys/toml.ts";
 import { splitList } from "../sys/typing_slips.ts";
-import { putSetting } from "./put_setting.ts";
+import { putSetting, putStrayProtection } from "./put_setting.ts";
 import { checkSetting, DEFINITIONS, isHookKey, type Layer, plainKey, type SettingKey } from "./schema.ts";
 
 const WORKON_KEYS: Record<string, SettingKey> = {
@@ -85,7 +85,8 @@ function warnOfMisspellings(layer: Layer, config: GitConfig, section: string, kn
     const isRead = known.some((one) =>
       section === "gwt" ? plainKey(one) === plainKey(word) : one.toLowerCase() === word
     );
-    const hint = isRead ? "" : didYouMean(word, known);
+    if (isRead || putStrayProtection(layer, name, value, inGitConfig(name, value))) continue;
+    const hint = didYouMean(word, known);
     if (hint) warnAt(layer, name, value, `unknown key '${name}' is ignored`, hint);
   }
 }
@@ -115,15 +116,17 @@ export function parseGwtrc(text: string, path: string): Layer {
     for (const [name, value] of Object.entries(table)) {
       const key = gwtKey(name);
       const isSection = typeof value === "object" && [value].flat().every((one) => typeof one === "object");
-      if (key && section === null) putSetting(layer, key, name, value, placeOf(name));
-      else if (!key && isSection) {
-        for (const one of [value].flat()) read(one, plainKey(name) === "gwt" ? null : name);
-      } else if (key) {
-        const fault = `'${name}' is ignored, because it is under [${section}]`;
-        layer.warnings.push(warningAt(placeOf(name), fault, "Put it under [gwt]."));
+      const place = placeOf(name);
+      if (key && section === null) putSetting(layer, key, name, value, place);
+      else if (!key && isSection) [value].flat().forEach((one) => read(one, plainKey(name) === "gwt" ? null : name));
+      else if (putStrayProtection(layer, name, value, place)) continue;
+      else if (key) {
+        layer.warnings.push(
+          warningAt(place, `'${name}' is ignored, because it is under [${section}]`, "Put it under [gwt]."),
+        );
       } else if (section === null) {
         const hint = `${didYouMean(name, Object.keys(GWT_KEYS))}gw reads ${Object.keys(GWT_KEYS).join(", ")}.`;
-        layer.warnings.push(warningAt(placeOf(name), `unknown key '${name}' is ignored`, hint));
+        layer.warnings.push(warningAt(place, `unknown key '${name}' is ignored`, hint));
       }
     }
   };

@@ -11,7 +11,7 @@ import { didYouMean } from "../sys/near_misses.ts";
 import { readTextFile } from "../sys/text_file.ts";
 import { faultAt, placeAt, warningAt } from "../sys/text_place.ts";
 import { likelyCause, mendTypography } from "../sys/typing_slips.ts";
-import { putSetting } from "./put_setting.ts";
+import { putSetting, putStrayProtection } from "./put_setting.ts";
 import { IGNORED_KEYS, type Layer, plainKey, SETTING_KEYS, settingKey } from "./schema.ts";
 
 const MAX_DEPTH = 50;
@@ -41,7 +41,7 @@ export function parseSettings(typed: string, path: string): Layer {
       if (key) putSetting(layer, key, spelling, getNodeValue(node), place);
       else if (SETTING_KEYS.some((known) => known.startsWith(`${plainKey(spelling)}.`))) {
         readObject(node, `${spelling}.`);
-      } else if (!IGNORED_KEYS.includes(spelling)) {
+      } else if (!IGNORED_KEYS.includes(spelling) && !putStrayProtection(layer, spelling, getNodeValue(node), place)) {
         const siblings = SETTING_KEYS.map((known) => known.split(".").slice(0, spelling.split(".").length).join("."));
         const hint = `${didYouMean(spelling, siblings)}\`gw config\` lists the keys.`;
         layer.warnings.push(warningAt(place, `unknown key '${spelling}' is ignored`, hint));

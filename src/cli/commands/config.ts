@@ -7,7 +7,7 @@ import {
 } from "../../config/edit.ts";
 import { type LoadedSettings, loadUserSettings } from "../../config/load.ts";
 import { settingsFileIn, userSettingsFile } from "../../config/locations.ts";
-import { deadPatterns } from "../../config/put_setting.ts";
+import { ineffectiveItems } from "../../config/put_setting.ts";
 import { ALL_KEYS, isHookKey, SETTING_KEYS, type SettingKey } from "../../config/schema.ts";
 import { readSettingsFile } from "../../config/settings_file.ts";
 import { HOW_TO_TRUST } from "../../config/trust.ts";
@@ -65,7 +65,7 @@ export function declareConfig(program: Parent): void {
         warn(`Each of the ${words.length} words is a command of its own.`, "Put one command in quotes: 'npm ci'.");
       }
       const value = parseSettingValue(key, words);
-      for (const { fault, hint } of deadPatterns(key, value)) warn(`${fault}.`, hint);
+      for (const { fault, hint } of ineffectiveItems(key, value)) warn(`${fault}.`, hint);
       return change(key, value, forUser(flags));
     });
   declare(config, "unset", {

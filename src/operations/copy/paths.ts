@@ -4,7 +4,7 @@ import { splitList } from "../../sys/typing_slips.ts";
 
 /** The paths or globs that a pattern was likely meant as: without quotes and spaces, split at commas, with `/` for `\`. */
 export function respell(pattern: string): string[] {
-  return splitList(pattern).map((item) => item.replace(/\\(?=[\w.]|$)/g, "/"));
+  return splitList(pattern).map((item) => item.replaceAll("\u00a0", " ").replace(/\\(?=[\w.]|$)/g, "/"));
 }
 
 /** Another worktree, a submodule or any other repository. */

@@ -119,10 +119,10 @@ test("init -i points to the import", { needs: ["tmux"] }, async ({ sandbox }) =>
 test("doctor finds a protection that misses its branch by a slip", async ({ sandbox }) => {
   const repo = await sandbox.clone();
   await repo.worktree("staging");
-  await repo.configure({ protectedBranches: ["Staging", "release/*"] });
+  await repo.configure({ protectedBranches: ["stagnig", "release/*"] });
 
   const { stdout } = await repo.gw("doctor");
 
-  assert.match(stdout, /'Staging' in protectedBranches matches no branch, and 'staging' is not protected/);
+  assert.match(stdout, /'stagnig' in protectedBranches matches no branch, and 'staging' is not protected/);
   assert.doesNotMatch(stdout, /release/);
 });

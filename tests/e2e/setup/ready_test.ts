@@ -114,5 +114,5 @@ test("a protection holds however it is typed", async ({ sandbox }) => {
     assert.match(await repo.refused("remove", "staging"), /protected by 'staging'/);
   }
   assert.deepEqual((await repo.ok("config", "set", "protectedBranches", "a,b", "--json")).json.value, ["a", "b"]);
-  assert.match((await repo.ok("config", "set", "protectedBranches", "^rel$")).stderr, /protects nothing/);
+  assert.match((await repo.ok("config", "set", "protectedBranches", "rel:*")).stderr, /protects nothing/);
 });

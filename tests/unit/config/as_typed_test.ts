@@ -46,11 +46,12 @@ Deno.test("what cannot be read is reported with its cause and its line", () => {
 });
 
 Deno.test("a value that can have no effect gets a warning", () => {
-  assert.match(said(parseSettings('{"protectedBranches": "^rel.*"}', "f")), /f:1: '\^rel\.\*' .* protects nothing/);
+  assert.match(said(parseSettings('{"protectedBranches": "rel:*"}', "f")), /f:1: 'rel:\*' .* protects nothing/);
   assert.match(said(parseSettings('{"copyExclude": "../x"}', "f")), /can match no file/);
   assert.match(said(parseSettings('{"autoPush": false,\n"autoPush": true}', "f")), /f:2: 'autoPush' is set twice/);
-  assert.match(said(parseGwtrc('[gtw]\nprotected_branches = ["a"]', "f")), /f:2: .* under \[gtw\]/);
-  assert.match(said(readGwtConfig(gitConfig("gwt.protectedbranch=a"))), /unknown key.*'protected-branches'/);
+  assert.match(said(parseGwtrc("[gtw]\nauto_push = true", "f")), /f:2: .* under \[gtw\]/);
+  assert.match(said(readGwtConfig(gitConfig("gwt.postnwe=a"))), /unknown key.*'post-new'/);
+  assert.match(said(parseSettings('{"hooks.enter.post": "npm\u00a0ci"}', "f")), /no-break space/);
   assert.match(said(readWorkonConfig(gitConfig("workon.copypattern=.env"))), /copies nothing until/);
   assert.match(said(readWorkonConfig(gitConfig("workon.autocopy=ture"))), /must be true or false/);
 });
@@ -99,4 +100,18 @@ Deno.test("damaged text is read or refused, and never crashes", () => {
     }),
     { seed: 8, numRuns: 2000 },
   );
+});
+
+Deno.test("a protection under a misspelt key, or written as a regular expression, still holds", () => {
+  for (
+    const layer of [
+      parseSettings('{"protectedBranch": "^rel/.*$"}', "f"),
+      parseSettings('{"hooks": {"protectdBranches": ["rel/*"]}}', "f"),
+      parseGwtrc('[gtw]\nprotected_branches = ["rel/*"]', "f"),
+      readWorkonConfig(gitConfig("workon.protectedbranches=rel/*")),
+    ]
+  ) {
+    assert.deepEqual(layer.values.protectedBranches, ["rel/*"]);
+    assert.match(said(layer), /misspelt or misplaced/);
+  }
 });
