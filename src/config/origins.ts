@@ -32,7 +32,7 @@ export async function writtenByOthers<T extends Setting>(
   const places = placesOf(workspace, file);
   const tracked = await isTracked(places);
   const name = relative(workspace.root, file);
-  const known = readOrigins(workspace, SEARCHED);
+  const known = readOrigins(workspace, SEARCHED) ?? {};
   const unknown = settings.flatMap((setting) => itemsOf(name, setting)).filter((item) => !(item in known));
   if (places.length && unknown.length) {
     const versions = await Promise.all(
@@ -51,7 +51,8 @@ export async function writtenByOthers<T extends Setting>(
     if (unknown.some((item) => item in known)) attempt(() => writeOrigins(workspace, SEARCHED, known));
   }
   const imported = readOrigins(workspace, IMPORTED);
-  return settings.filter((setting) => tracked || itemsOf(name, setting).some((item) => known[item] || imported[item]));
+  if (tracked || !imported) return settings;
+  return settings.filter((setting) => itemsOf(name, setting).some((item) => known[item] || imported[item]));
 }
 
 /** Records that these values in `file` are someone else's. Call it under the lock, before they are written. */
@@ -96,9 +97,13 @@ async function isTracked(places: Place[]): Promise<boolean> {
   return false;
 }
 
-function readOrigins(workspace: Workspace, name: string): Origins {
+/** Null if the file is damaged. */
+function readOrigins(workspace: Workspace, name: string): Origins | null {
   const schema = v.object({ version: v.literal(1), byOthers: v.record(v.string(), v.boolean()) });
-  return attempt(() => v.parse(schema, JSON.parse(readText(statePath(workspace, name)) ?? "")).byOthers) ?? {};
+  return attempt(() => {
+    const text = readText(statePath(workspace, name));
+    return text === null ? {} : v.parse(schema, JSON.parse(text)).byOthers;
+  });
 }
 
 function writeOrigins(workspace: Workspace, name: string, byOthers: Origins): void {

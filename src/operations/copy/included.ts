@@ -7,6 +7,8 @@ import { isCheckout, respell } from "./paths.ts";
 
 export const INCLUDE_FILE = ".worktreeinclude";
 
+const withoutSlash = (path: string): string => path.replace(/\/$/, "");
+
 /** What `.worktreeinclude` at the source's top asks for: files that match it and that git ignores. */
 export async function selectIncluded(source: string, reporter: Reporter = silentReporter): Promise<string[]> {
   const lines = (readTextFile(join(source, INCLUDE_FILE))?.text ?? "").split("\n")
@@ -27,19 +29,17 @@ export async function selectIncluded(source: string, reporter: Reporter = silent
     if (!named && !namedFolders.has(basename(path))) return [];
     return readFolder(join(source, path)).flatMap(({ name }) => within(join(path, name), true));
   };
-  const found = ignored.flatMap((path) => within(path.replace(/\/$/, ""), false));
-  const paths = found.map((path) => path.replace(/\/$/, ""));
+  const found = ignored.flatMap((path) => within(withoutSlash(path), false));
+  const paths = found.map(withoutSlash);
 
+  const isNotIgnored = (path: string) =>
+    attempt(() => exists(join(source, path))) && !ignored.some((one) => isWithin(withoutSlash(one), path));
   for (const line of lines.filter(({ text }) => text[0] !== "!")) {
     const own = compile(line.rules);
-    const named = line.rules.map((rule) => join(".", rule));
+    const named = line.rules.map((rule) => withoutSlash(join(".", rule)));
     if (found.some((path) => own.ignores(path.normalize()))) continue;
     if (paths.some((path) => named.some((one) => isWithin(path, one)))) continue;
-    const cause = named.some((path) =>
-        attempt(() =>
-          exists(join(source, path))
-        ) && !ignored.some((one) => isWithin(one.replace(/\/$/, ""), path.replace(/\/$/, "")))
-      )
+    const cause = named.some(isNotIgnored)
       ? "git does not ignore it, and only ignored files are copied"
       : `it takes no ignored file in ${source}`;
     reporter.note(`${INCLUDE_FILE}:${line.number}: nothing to copy for '${line.text}': ${cause}.`);

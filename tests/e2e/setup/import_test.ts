@@ -48,6 +48,8 @@ for (const layout of ["clone", "workspace"] as const) {
     assert.deepEqual([await after.read("branch.txt"), await after.read("env.txt")], ["a$(id)\n", ".env\n"]);
     await repo.ok("trust", "--revoke");
     assert.ok(!(await repo.add("revoked")).exists("branch.txt"));
+    await repo.gitDir.write("gw/imported.json", "{");
+    assert.ok(!(await repo.add("damaged")).exists("branch.txt"));
   });
 }
 

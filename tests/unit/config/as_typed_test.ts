@@ -50,7 +50,7 @@ Deno.test("a value that can have no effect gets a warning", () => {
   assert.match(said(parseSettings('{"copyExclude": "../x"}', "f")), /can match no file/);
   assert.match(said(parseSettings('{"autoPush": false,\n"autoPush": true}', "f")), /f:2: 'autoPush' is set twice/);
   assert.match(said(parseGwtrc("[gtw]\nauto_push = true", "f")), /f:2: .* under \[gtw\]/);
-  assert.match(said(readGwtConfig(gitConfig("gwt.postnwe=a"))), /unknown key.*'post-new'/);
+  assert.match(said(readGwtConfig(gitConfig("gwt.post-neww=a"))), /unknown key.*'post-new'/);
   assert.match(said(parseSettings('{"hooks.enter.post": "npm\u00a0ci"}', "f")), /no-break space/);
   assert.match(said(readWorkonConfig(gitConfig("workon.copypattern=.env"))), /copies nothing until/);
   assert.match(said(readWorkonConfig(gitConfig("workon.autocopy=ture"))), /must be true or false/);

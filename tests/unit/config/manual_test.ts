@@ -20,5 +20,10 @@ Deno.test("the manual has every setting with its default, every hook and every p
 Deno.test("the manual's example file is valid", () => {
   const { values, warnings } = parseSettings(read("configuration.md").match(/```jsonc\n([^`]*)/)![1], "example");
 
-  assert.deepEqual([Object.keys(values), warnings], [["hooks.checkout.post", "hooks.remove.pre"], []]);
+  assert.deepEqual([Object.keys(values), warnings], [[
+    "autoCopyFiles",
+    "protectedBranches",
+    "hooks.checkout.post",
+    "hooks.remove.pre",
+  ], []]);
 });
