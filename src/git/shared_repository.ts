@@ -33,7 +33,8 @@ export function shareState(commonDir: string): void {
   const visit = (path: string): void => {
     if (!adjust(path, sharing)) return;
     const names = attempt(() => readFolder(path).map(({ name }) => name)) ?? [];
-    // `files` holds what came from a worktree, which must go back as it was.
+    // What is or came from a worktree must go back as it was.
+    if (names.includes(".git")) return;
     for (const name of names) if (name !== "files") visit(`${path}/${name}`);
   };
   visit(`${commonDir}/gw`);

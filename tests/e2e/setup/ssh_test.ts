@@ -105,3 +105,19 @@ test("--ssh-key is stored, and replaces the one before it", { needs }, async ({ 
   await main.ok("get", "theirs", "--ssh-key", keys.at("it's mine").path);
   await main.git("fetch", "-q");
 });
+
+test("`gw worktree` looks for a key when its fetch is refused, and add does not", { needs }, async ({ sandbox }) => {
+  const { url, colleague, ssh } = await serve(sandbox);
+  const main = sandbox.folder((await sandbox.folder().ok("clone", url)).text);
+  await main.git("config", "--unset", "core.sshCommand");
+  await colleague.git("switch", "-qc", "theirs");
+  await (await colleague.commit("theirs.txt")).push();
+
+  await main.gw("add", "other");
+  assert.equal(await main.git("config", "core.sshCommand"), ssh);
+
+  const { text, stderr } = await main.ok("worktree", "theirs");
+  assert.match(stderr, /accepts .*it's mine/);
+  assert.ok(sandbox.folder(text).exists("theirs.txt"));
+  await main.git("fetch", "-q");
+});
