@@ -27,13 +27,10 @@ export function declareCd(program: Parent): void {
 }
 
 export async function changeDirectory(query: string | undefined): Promise<void> {
+  if (!query) return await (await import("../prompts/choose_worktree.ts")).pickAndGo();
   const workspace = discoverWorkspace(invocation.cwd);
-  const mayBePath = !query || query === "-" || isFolder(resolve(workspace.cwd, query));
+  const mayBePath = query === "-" || isFolder(resolve(workspace.cwd, query));
   const worktrees = await (mayBePath ? readWorktrees(workspace) : readWorktreesLazily(workspace));
-  if (!query) {
-    const { pickOrDefault } = await import("../prompts/choose_worktree.ts");
-    return goTo(workspace, worktrees, requireReady(await pickOrDefault()));
-  }
   const [best, ...others] = query === "-"
     ? [previous(workspace, worktrees)]
     : matchLoosely(worktrees, query, workspace.cwd);

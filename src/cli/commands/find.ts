@@ -13,14 +13,15 @@ import { adviceForWord } from "../git_words.ts";
 import { invocation } from "../invocation.ts";
 import { goTo } from "../move_shell.ts";
 import { openQuietly } from "../open.ts";
-import { pick } from "../prompts/choose_worktree.ts";
+import { pickAndGo } from "../prompts/choose_worktree.ts";
 
 export function declareFind(program: Parent): void {
   withFilters(declare(program, "find", {
     group: "Go",
     summary: "Search the worktrees, and go to one",
     description: "Go to the one worktree that matches. Where several do, or with no query, pick one from a list " +
-      "that filters as you type. `gw <query>` and a bare `gw` are short for this.",
+      "that filters as you type. With no query, the list also makes worktrees for branches and pull requests. " +
+      "`gw <query>` and a bare `gw` are short for this.",
     examples: [["gw auth", "go to the worktree that matches"], ["gw find --dirty", "pick among those with changes"]],
     completes: ["worktrees"],
   }))
@@ -54,9 +55,7 @@ async function find(query: string | undefined, filters: Filters, commands: strin
   if (matches.length === 1 && (query || hasFilters(filters) || !canAsk())) {
     return goTo(workspace, worktrees, requireReady(first));
   }
-  if (canAsk()) {
-    return goTo(workspace, worktrees, requireReady(await pick(await openQuietly({ tolerant: true }), matches)));
-  }
+  if (canAsk()) return await pickAndGo(query || hasFilters(filters) ? matches : undefined);
   const message = [
     `${matches.length} worktrees match${query ? ` '${query}'` : ""}:`,
     ...matches.map(({ name }) => name),
