@@ -5,7 +5,7 @@ import { relocate } from "./relocate.ts";
 import type { CopyRequest, CopyStep } from "./transfer.ts";
 
 /**
- * Makes what `steps` copied or linked work in its new place, or warns that it will not. Call it after `applyCopy`.
+ * Makes what `steps` copied or linked work in its new place, or warns that it will not. Call it after `writeCopies`.
  * The files are worth keeping without it, so a failure is a warning.
  */
 export async function settleCopies(

@@ -125,11 +125,6 @@ export async function copyAsOperation(
   );
 }
 
-/** For a worktree that is still being made, where there is nothing to replace or to record. */
-export function applyCopy(repo: Repository, _command: string, request: CopyRequest, steps: CopyStep[]): Promise<void> {
-  return writeCopies(repo, request, steps);
-}
-
 /** Writes the files of a plan. Whatever they replace must be out of the way. */
 export async function writeCopies(repo: Repository, { source, target }: CopyRequest, steps: CopyStep[]): Promise<void> {
   const made = new Set(["."]);

@@ -7,7 +7,7 @@ import { join } from "../../sys/path.ts";
 import { cmd, listSome, shellQuote } from "../../sys/words.ts";
 import { INCLUDE_FILE } from "../copy/included.ts";
 import { configuredFiles, copySource, selectLocal } from "../copy/requests.ts";
-import { applyCopy, type CopyRequest, planCopy } from "../copy/transfer.ts";
+import { type CopyRequest, planCopy, writeCopies } from "../copy/transfer.ts";
 
 /** Files and folders that a new worktree gets from `source`. */
 export interface FilesToCopy {
@@ -62,7 +62,7 @@ export async function copyFiles(repo: Repository, target: Worktree, copy: FilesT
 
 async function transfer(repo: Repository, request: CopyRequest): Promise<string[]> {
   const steps = await planCopy(repo, request);
-  await applyCopy(repo, "add", request, steps);
+  await writeCopies(repo, request, steps);
   for (const { file, action, reason } of steps) {
     if (action === "failed") repo.reporter.warn(`Could not copy ${file}: ${reason}`);
     if (action === "skip") repo.reporter.note(`Did not copy ${file}: ${reason}.`);
