@@ -2,9 +2,10 @@ import { exists, readFolder, readLine, readText } from "../sys/files.ts";
 import { join } from "../sys/path.ts";
 import { readReftable } from "./reftable.ts";
 
-export type Operation = "rebasing" | "applying" | "merging" | "cherry-picking" | "reverting" | "bisecting";
+export type GitOperation = "rebasing" | "applying" | "merging" | "cherry-picking" | "reverting" | "bisecting";
+export type Operation = GitOperation;
 
-const OPERATION_MARKS: [string, Operation][] = [
+const OPERATION_MARKS: [string, GitOperation][] = [
   ["rebase-merge", "rebasing"],
   ["rebase-apply/applying", "applying"],
   ["rebase-apply", "rebasing"],
@@ -19,7 +20,7 @@ const OPERATION_MARKS: [string, Operation][] = [
  * The operation that is under way in the worktree with this git folder.
  * @throws if its refs are damaged.
  */
-export function operationUnderWay(gitDir: string): Operation | null {
+export function operationUnderWay(gitDir: string): GitOperation | null {
   // One listing, since Deno takes longer over each file that is not there.
   const names = readFolder(gitDir).map(({ name }) => name);
   const refs = names.includes("reftable") ? readReftable(gitDir, "refs/") : null;

@@ -88,7 +88,7 @@ export async function askGit(cwd: string, args: string[], options: GitOptions = 
 export function gitFailure(args: string[], result: ProcessResult): GwError {
   const hint = DISK_FULL.test(result.stderr)
     ? "The disk is full. Free some space (`gw trash empty` may help), then run the command again."
-    : gitPolicy.offline && /promisor remote|lazy fetching disabled/.test(result.stderr)
+    : gitPolicy.offline && /promisor remote|lazy fetching disabled|transport .* not allowed/.test(result.stderr)
     ? "This partial clone lacks files that only its remote has. Leave out `--no-fetch`, or get them with git first."
     : "Fix what git reports, then run the command again. `gw doctor` finds the common faults.";
   return new GwError("git-failed", `git ${args.find((arg) => arg[0] !== "-")} failed: ${gitSays(result)}`, hint);

@@ -1,6 +1,6 @@
 import { readGitConfig } from "../git/config.ts";
 import { gitDirOf } from "../git/git_dir.ts";
-import { type Operation, operationUnderWay } from "../git/operation.ts";
+import { type GitOperation, operationUnderWay } from "../git/operation.ts";
 import { currentBranch, readTracking, resolveCommit, shortRef } from "../git/refs.ts";
 import type { Concurrency } from "../git/run_across.ts";
 import { readStatus } from "../git/status.ts";
@@ -18,7 +18,7 @@ export interface CheckedOutStatus {
   branch: string | null;
   commit: string | null;
   clean: boolean;
-  operation: Operation | null;
+  operation: GitOperation | null;
   /** Null if it has none, or if that does not exist. */
   upstream: string | null;
   ahead: number;
