@@ -65,8 +65,10 @@ async function cameWithCommits(repo: Repository, branch: string, created: Reflog
     ? `refs/remotes/${repo.remote}/${repo.defaultBranch}`
     : `refs/heads/${repo.defaultBranch}`;
   // A reflog counts in seconds, so within one the files' times say what came first.
-  const isLater =
-    reflogWrittenAt(repo.workspace.gitDir, target) > reflogWrittenAt(repo.workspace.gitDir, `refs/heads/${branch}`);
+  const [moved = 0, made = 0] = [target, `refs/heads/${branch}`].map((ref) =>
+    reflogWrittenAt(repo.workspace.gitDir, ref)
+  );
+  const isLater = moved > made && Math.floor(moved / 1000) === created.time;
   const then = `${target}@{${created.time - Number(isLater)}}`;
   return (await tryGit(repo.root, ["merge-base", "--is-ancestor", created.commit, then])).code === 1;
 }
