@@ -1,3 +1,4 @@
+import { UNFLUSHED } from "./commits.ts";
 import { git } from "./run.ts";
 
 /** What a commit did: each path with its `<mode> <object>` before and after. */
@@ -13,7 +14,7 @@ function diffEach(cwd: string, subjects: string[], format: string[], paths: stri
   const limit = paths.length > MAX_PATHS || paths.some((path) => path.includes("\uFFFD")) ? [] : paths;
   return git(cwd, [...DIFF_EACH, ...format, "--", ...limit], {
     input: subjects.map((line) => `${line}\n`).join(""),
-    env: { GIT_LITERAL_PATHSPECS: "1" },
+    env: { ...UNFLUSHED, GIT_LITERAL_PATHSPECS: "1" },
     offline: true,
   });
 }

@@ -4,11 +4,12 @@ import { fields } from "./run.ts";
 
 /** The recent part of history, in memory. */
 export interface CommitGraph {
-  commits: Map<string, Commit>;
   /** The targets' commits as they arrived: each after its parents, and a merged branch just before its merge. */
   line: Commit[];
-  /** Each commit's place in `line`. */
-  places: Map<string, number>;
+  /** A commit's place in `line`, or -1. */
+  placeOf(id: string): number;
+  /** The commits that `tips` reach and the targets do not. */
+  outside(tips: string[]): Commit[];
 }
 
 const [FIRST_PAGE, LARGEST_PAGE] = [500, 20_000];
@@ -24,21 +25,19 @@ export async function readCommitGraph(
   others: string[],
 ): Promise<CommitGraph> {
   const commits = new Map<string, Commit>();
-  const unread = new Set([...tips, ...targets, ...others]);
+  let unread = [...tips, ...targets, ...others];
   for (let limit = FIRST_PAGE;;) {
     const page = await walk(cwd, rangeInput(unread, []), limit);
     const expected = commits.size + page.length;
-    for (const commit of page) {
-      commits.set(commit.id, commit);
-      unread.delete(commit.id);
-      for (const parent of commit.parents) if (!commits.has(parent)) unread.add(parent);
-    }
-    const isAll = page.length < limit || !unread.size;
-    if (isAll || !tips.some((tip) => unread.has(tip))) {
+    for (const commit of page) commits.set(commit.id, commit);
+    unread = unread.filter((id) => !commits.has(id));
+    for (const { parents } of page) for (const id of parents) if (!commits.has(id)) unread.push(id);
+    const isAll = page.length < limit || !unread.length;
+    if (isAll || tips.every((tip) => commits.has(tip))) {
       const graph = arrange(commits, targets);
       // As in git, dates decide: what is older than a commit is taken not to reach it.
       const isPast = (id: string): boolean => (commits.get(id)?.time ?? -Infinity) > (page.at(-1)?.time ?? 0);
-      const ends = [...tips, ...reachable(commits, tips, graph.places).flatMap(({ parents }) => parents)];
+      const ends = [...tips, ...graph.outside(tips).flatMap(({ parents }) => parents)];
       if (isAll || ends.every(isPast)) return graph;
     }
     // Wrong dates make a page repeat commits, which must not keep the next from getting further.
@@ -53,12 +52,19 @@ export function readShallowCommits(commonDir: string): string[] {
 
 function arrange(commits: Map<string, Commit>, targets: string[]): CommitGraph {
   const line: Commit[] = [];
-  const places = new Map<string, number>();
-  const stack = targets.flatMap((id) => commits.get(id) ?? []);
-  for (let top; (top = stack.at(-1));) {
-    const parent = commits.get(top.parents.find((id) => !places.has(id) && commits.has(id)) ?? "");
-    if (parent) stack.push(parent);
-    else if (stack.pop() && !places.has(top.id)) places.set(top.id, line.push(top) - 1);
+  const places = new Map<Commit | undefined, number>();
+  // A stack in place of recursion, since a history is deep. An id is yet to be visited, a commit to be placed.
+  const stack: (string | Commit)[] = [...targets];
+  for (let next; (next = stack.pop());) {
+    if (typeof next !== "string") places.set(next, line.push(next) - 1);
+    else {
+      const commit = commits.get(next);
+      if (commit && !places.has(commit)) stack.push(commit, ...commit.parents.toReversed());
+    }
   }
-  return { commits, line, places };
+  return {
+    line,
+    placeOf: (id) => places.get(commits.get(id)) ?? -1,
+    outside: (tips) => reachable(commits, tips, (commit) => places.has(commit)),
+  };
 }

@@ -9,6 +9,9 @@ export interface Commit {
   parents: string[];
 }
 
+/** Into a pipe git writes each commit by itself, and reading so many pieces costs more than the walk. */
+export const UNFLUSHED = { GIT_FLUSH: "0" };
+
 /** Revisions for `--stdin`, which has no limit on their number. */
 export function rangeInput(tips: Iterable<string>, excluded: Iterable<string>): string {
   return [...tips, ...[...excluded].map((id) => `^${id}`)].map((line) => `${line}\n`).join("");
@@ -27,24 +30,33 @@ export async function commitsOutside(
 /** The commits that the revisions in `input` give, newest first. */
 export async function walk(cwd: string, input: string, limit = -1): Promise<Commit[]> {
   const args = ["rev-list", "--stdin", `--max-count=${limit}`, "--no-commit-header", "--format=%H %T %ct %P"];
-  return fields(await git(cwd, args, { input })).map((line) => {
-    const words = line.trimEnd().split(" ");
-    return { id: words[0] ?? "", tree: words[1] ?? "", time: Number(words[2]), parents: words.slice(3) };
+  return fields(await git(cwd, args, { input, env: UNFLUSHED })).map((line) => {
+    // Slices by width, since `split` takes several times as long.
+    const width = line.indexOf(" ");
+    const end = line.indexOf(" ", 2 * width + 2);
+    const rest = line.slice(end + 1);
+    return {
+      id: line.slice(0, width),
+      tree: line.slice(width + 1, 2 * width + 1),
+      time: Number(line.slice(2 * width + 2, end)),
+      parents: rest.length === width ? [rest] : fields(rest, " "),
+    };
   });
 }
 
-/** The commits of `graph` that `tips` reach without passing one of `stops`, the tips first. */
+/** The commits of `graph` that `tips` reach without passing a stop, the tips first. */
 export function reachable(
   graph: Map<string, Commit>,
   tips: string | string[],
-  stops?: { has(id: string): boolean },
+  isStop?: (commit: Commit) => boolean,
 ): Commit[] {
   const ids = new Set([tips].flat());
   const found: Commit[] = [];
   for (const id of ids) {
-    const commit = stops?.has(id) ? undefined : graph.get(id);
-    if (commit) found.push(commit);
-    commit?.parents.forEach((parent) => ids.add(parent));
+    const commit = graph.get(id);
+    if (!commit || isStop?.(commit)) continue;
+    found.push(commit);
+    commit.parents.forEach((parent) => ids.add(parent));
   }
   return found;
 }

@@ -1,5 +1,4 @@
 import { type CommitGraph, readCommitGraph } from "../git/commit_graph.ts";
-import { reachable } from "../git/commits.ts";
 import { toFailure } from "../sys/errors.ts";
 import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
 import { readFarArrivals, readNearArrivals } from "./arrivals.ts";
@@ -45,11 +44,11 @@ export async function findStandings(
   const others = [...standings.keys()].filter((tip) => !targets.includes(tip));
   if (!others.length) return standings;
   const graph = await readCommitGraph(cwd, others, targets, copies);
-  const open = others.filter((tip) => !graph.places.has(tip));
-  const pushed = new Set(reachable(graph.commits, copies, graph.places).map(({ id }) => id));
+  const open = others.filter((tip) => graph.placeOf(tip) < 0);
+  const pushed = new Set(graph.outside(copies).map(({ id }) => id));
   const searched = await searchEach(cwd, graph, open, targets);
   for (const tip of open) {
-    const own = reachable(graph.commits, tip, graph.places);
+    const own = graph.outside([tip]);
     const { landing, dependsOn } = searched.get(tip) ?? { landing: "absent", dependsOn: [] };
     standings.set(
       tip,

@@ -1,6 +1,6 @@
 import { type Changes, readChanges } from "../git/changes.ts";
 import type { CommitGraph } from "../git/commit_graph.ts";
-import { type Commit, reachable } from "../git/commits.ts";
+import type { Commit } from "../git/commits.ts";
 
 /** What differs between two commits. */
 export interface Diff {
@@ -24,8 +24,8 @@ export interface Work {
 /** Leaves out a tip that the targets contain, or that shares no history with them. */
 export async function describeWork(cwd: string, graph: CommitGraph, tips: string[]): Promise<Work[]> {
   const works = tips.flatMap((id): Work[] => {
-    const own = reachable(graph.commits, id, graph.places);
-    const fork = own.flatMap(({ parents }) => parents).reduce((at, id) => Math.max(at, graph.places.get(id) ?? -1), -1);
+    const own = graph.outside([id]);
+    const fork = own.flatMap(({ parents }) => parents).reduce((at, id) => Math.max(at, graph.placeOf(id)), -1);
     const [tip, base] = [own[0], graph.line[fork]?.id];
     return tip && base ? [{ tip, own, fork, net: { id, base, changes: new Map() }, steps: own.flatMap(diffOf) }] : [];
   });
