@@ -51,7 +51,7 @@ function median(samples: number[]): number {
  * once gw's background work is over; it can check the result and restore the fixture.
  */
 export function time(lab: Lab, cwd: string, line: string, { before = ":", after = ":" } = {}): Probe {
-  const now = "${EPOCHREALTIME:?The benchmark takes bash 5 or later.}";
+  const now = "${EPOCHREALTIME:?The benchmark needs bash 5 or later.}";
   const script = `{ ${before}\n} >/dev/null\nbegan=${now}\n{ ${line}\n} >/dev/null\necho "$began ${now}"`;
   return async () => {
     const [began = NaN, ended = NaN] = (await lab.bash(cwd, script)).split(" ").map(Number);
