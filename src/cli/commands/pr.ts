@@ -37,10 +37,7 @@ export async function checkOutPullRequest(named: PullRequestName, flags: PullReq
   const { number, name, details } = plan;
   const branch = flags.dryRun ? plan.checkout.branch : await takeRealName(repo, plan);
   if (!flags.dryRun) await trackPushes(repo, plan);
-  const options = {
-    command: "pr",
-    choose: () => Promise.resolve({ ...plan.checkout, branch }),
-  };
+  const options = { command: "pr", choose: () => Promise.resolve({ ...plan.checkout, branch }) };
   const extra = { number, state: details?.state ?? null };
   await createAndEnter(repo, { ...flags, name, branch: branch ?? undefined }, flags, options, extra);
   if (flags.dryRun) return;
@@ -49,10 +46,9 @@ export async function checkOutPullRequest(named: PullRequestName, flags: PullReq
   if (advice) note(advice);
 }
 
-export { checkOutPullRequest as checkOutRequest };
-
 /** Renames the branch if the plan says so, and gives the name that it then has. The folder stays where it is. */
-async function takeRealName(repo: Repository, { checkout: { branch }, renameTo }: PullRequestPlan) {
+async function takeRealName(repo: Repository, { checkout, renameTo }: PullRequestPlan): Promise<string | null> {
+  const { branch } = checkout;
   const worktree = readyWorktreeOf(repo.worktrees, branch);
   if (!worktree || !renameTo) return branch;
   try {

@@ -1,5 +1,5 @@
 import { FORGES, ForgeServer, testOnForges } from "../../support/forge/server.ts";
-import { assert, type Repo, test } from "../../support/mod.ts";
+import { assert, type Repo, Terminal, test } from "../../support/mod.ts";
 
 /** The pull request of each worktree that has one, and what gw had to say. */
 async function listed(repo: Repo, { cached = false } = {}) {
@@ -189,4 +189,21 @@ test("the forge's word makes no commit safe to delete", FORGES.github, async ({ 
   await repo.ok("clean", "--yes");
   assert.match(await repo.refused("remove", "a", "--delete-branch"), /unpushed/);
   assert.ok(tree.exists("only-here.txt"));
+});
+
+// gh tames control characters itself, and glab passes them on.
+test("the picker offers open merge requests, with their titles as text", {
+  needs: [...FORGES.gitlab.needs, "tmux"],
+}, async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const forge = await ForgeServer.start(repo, "gitlab");
+  const { head } = await forge.propose({ number: 1, branch: "faster", title: "Speed\x1b[2J\nit up" });
+  forge.add({ number: 2, branch: "old", title: "Long done", state: "merged" });
+  const terminal = await Terminal.open(sandbox, { cwd: repo.path, columns: 160 });
+
+  await terminal.start("gw");
+  await terminal.waitFor(/2\/2[^]*#1 +Speed \[2J it up/);
+  await terminal.enter("speed");
+  assert.equal((await terminal.ended()).code, 0);
+  assert.equal(await repo.place("pr-1").head(), head);
 });

@@ -68,6 +68,26 @@ test("run again, it fast-forwards and never discards a local commit", async ({ s
   assert.match((await repo.ok("clean", "--dry-run")).stdout, /pr-7.*1 unpushed commit/);
 });
 
+test("run again with --detach, it fast-forwards too, and leaves other detached worktrees alone", async ({ sandbox }) => {
+  const repo = await hostedClone(sandbox);
+  await propose(repo, "a.txt", "refs/pull/7/head");
+  await repo.ok("pr", "7", "--detach");
+  const review = repo.place("pr-7");
+
+  const second = await propose(repo, "b.txt", "refs/pull/7/head");
+  await repo.ok("pr", "7", "--detach");
+  assert.deepEqual([await review.head(), await review.branch()], [second, ""]);
+
+  const mine = await (await review.commit("mine.txt")).head();
+  await propose(repo, "c.txt", "refs/pull/7/head");
+  assert.match((await repo.ok("pr", "7", "--detach")).stderr, /diverged/);
+  assert.equal(await review.head(), mine);
+
+  const other = await repo.add("other", "--detach");
+  assert.match(await repo.refused("pr", "7", "--detach", "--name", "other"), /does not hold pull request 7/);
+  assert.equal(await other.head(), await repo.head());
+});
+
 test("a remote on no forge draws no warning", async ({ sandbox }) => {
   const repo = await sandbox.clone();
   await propose(repo, "a.txt", "refs/pull/7/head");

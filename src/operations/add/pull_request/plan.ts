@@ -65,7 +65,7 @@ export async function planPullRequest(
   const real = realName(repo, fetched);
   const branch = options.branch ?? earlier ?? real ?? name;
   const ours = branchTip(repo, branch);
-  if (ours && branch !== earlier && branch !== details?.branch) {
+  if (ours && branch !== earlier && branch !== real && branch !== (options.branch && details?.branch)) {
     await requireRelated(repo, `The branch '${branch}'`, ours, fetched);
   }
 
@@ -123,7 +123,10 @@ function realName(repo: Repository, fetched: FetchedPullRequest): string | null 
   if (!fetched.details) return null;
   const { branch, fork, source } = fetched.details;
   if (branch === repo.defaultBranch || clashingBranch(repo, branch) || splitRemoteBranch(repo, branch)) return null;
-  if (branchTip(repo, branch)) return followsSource(repo, branch, fetched) ? branch : null;
+  if (branchTip(repo, branch)) {
+    const hasMovedOn = !isOpen(fetched.details) && branchSetting(repo, branch, "gwRequest");
+    return followsSource(repo, branch, fetched) && !hasMovedOn ? branch : null;
+  }
   // Under its old name, a push could bring a deleted branch back, whatever its upstream is.
   const isFree = isOpen(fetched.details) && (!fork || source === repo.remote || !remoteTip(repo, branch));
   return isFree ? branch : null;

@@ -1,7 +1,7 @@
 import { isOpen } from "../../../forge/types.ts";
 import { namesUnder } from "../../../git/refs.ts";
 import { type BranchConfig, branchSetting } from "../../../repository/branch_config.ts";
-import { followedPullRequest } from "../../../repository/pull_request_refs.ts";
+import { followedPullRequest, pullRequestOf } from "../../../repository/pull_request_refs.ts";
 import { remotesOf } from "../../../repository/remote.ts";
 import { branchTip, remoteTip, type Repository } from "../../../repository/repository.ts";
 import { cmd, listSome } from "../../../sys/words.ts";
@@ -13,11 +13,11 @@ export function pushTarget({ details }: FetchedPullRequest): string | null {
 }
 
 /** Whether the upstream of the local `branch` is the branch that the pull request comes from. */
-export function followsSource(repo: Repository, branch: string, { details }: FetchedPullRequest): boolean {
+export function followsSource(repo: Repository, branch: string, { details, number }: FetchedPullRequest): boolean {
   if (!details || branchSetting(repo, branch, "merge") !== `refs/heads/${details.branch}`) return false;
   const remote = branchSetting(repo, branch, "remote") ?? "";
   // A fork that gw set by its URL may since have been renamed, deleted, or added as a remote.
-  const wasFork = details.fork !== null && branchSetting(repo, branch, "gwRequest") !== null &&
+  const wasFork = details.fork !== null && pullRequestOf(repo, branch)?.number === number &&
     !remotesOf(repo.gitConfig).includes(remote);
   return remote === details.source || wasFork;
 }

@@ -1,1 +1,0 @@
-export { parsePullRequestName as parseRequestName } from "./pull_request_name.ts";
