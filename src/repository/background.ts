@@ -56,7 +56,18 @@ export function backgroundProcesses(worktree: Place): ProcessEntry[] {
   return record ? processesOf(record) : [];
 }
 
-/** Ends those processes and waits until they are gone, first with SIGTERM and then with SIGKILL. Gives their number. */
+/** Drops the processes that the background hook started, and those that have ended since, which may have been its. */
+export function withoutBackgroundProcesses<T extends { pid: number }>(worktree: Place, processes: T[]): T[] {
+  const record = processes.length ? readOwnRecord(worktree) : null;
+  if (!record) return processes;
+  const { others } = findFamily(`${SETUP_VARIABLE}=${record.id}`, record.survivors);
+  return processes.filter(({ pid }) => others.some((other) => other.pid === pid));
+}
+
+/**
+ * Ends all that the background hook started, with SIGTERM and then SIGKILL, and gives the number of processes once
+ * they are gone. Costs one failed read if no such hook has run.
+ */
 export async function stopBackgroundHooks(worktree: Place): Promise<number> {
   const record = readOwnRecord(worktree);
   if (!record) return 0;
@@ -77,7 +88,7 @@ export async function stopBackgroundHooks(worktree: Place): Promise<number> {
 
 /** The living processes of a run, but for this gw and those that it runs under. */
 export function processesOf({ id, survivors }: SetupRecord): ProcessEntry[] {
-  return findFamily(`${SETUP_VARIABLE}=${id}`, survivors);
+  return findFamily(`${SETUP_VARIABLE}=${id}`, survivors).family;
 }
 
 function openRecord(worktree: Place): Deno.FsFile | null {

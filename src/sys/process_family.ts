@@ -16,9 +16,9 @@ export interface ProcessEntry {
  * Finds all that descends from a process which was started in a new session, with `variable` (a `NAME=value`) in its
  * environment. A pid alone proves nothing, since it may have been reused. So this starts from the processes that carry
  * the variable or have a `known` identity, and adds their children and their sessions, which no stranger can join.
- * This gw and the processes that it runs under are left out.
+ * This gw and the processes that it runs under count among the `others`.
  */
-export function findFamily(variable: string, known: string[]): ProcessEntry[] {
+export function findFamily(variable: string, known: string[]): { family: ProcessEntry[]; others: ProcessEntry[] } {
   const table = Deno.build.os === "linux" ? readProc(variable) : askPs(variable);
   const byPid = new Map(table.map((entry) => [entry.pid, entry]));
   // The variable may have reached the user's shell by way of a file. The leader of that session then lacks it.
@@ -30,7 +30,7 @@ export function findFamily(variable: string, known: string[]): ProcessEntry[] {
   }
   let own = byPid.get(Deno.pid);
   while (own && family.delete(own)) own = byPid.get(own.parent);
-  return [...family];
+  return { family: [...family], others: table.filter((entry) => !family.has(entry)) };
 }
 
 function readProc(variable: string): ProcessEntry[] {
