@@ -1,5 +1,6 @@
 // Records docs/demo.svg: a real run of gw in tmux, through the shell function, in a scratch HOME.
 import { join } from "../src/sys/path.ts";
+import { shellQuote } from "../src/sys/words.ts";
 import { bundle } from "./bundle.ts";
 import { writeLauncher } from "./launcher.ts";
 import { screenToSvg } from "./screen_to_svg.ts";
@@ -14,18 +15,21 @@ git config --global user.name Demo
 git config --global user.email demo@example.com
 git config --global init.defaultBranch main
 hours_ago() { export GIT_COMMITTER_DATE="$(($(date +%s) - $1 * 3600)) +0000"; }
-commit() { echo "$1" >"$1"; git add "$1"; git commit -m "Add $1"; }
+commit() { seq -f "$1 %g" "$2" >"$1"; git add "$1"; git commit -m "Write $1"; }
 start() { hours_ago "$1"; shift; cd "$(gw add "$@")"; }
 
-hours_ago 300; git init --bare .remote; git clone .remote app; cd app
-echo .env >.gitignore; git add .; commit README.md; git push -u origin main
-echo PORT=3000 >.env; gw init --auto-copy-files .env; git add .; commit LICENSE; git push
+hours_ago 300; git init --bare .remote; git config --global url.$HOME/.remote.insteadOf https://github.com/team/app.git
+git clone https://github.com/team/app.git; cd app
+echo .env >.gitignore; git add .; commit README.md 30; git push -u origin main
+echo PORT=3000 >.env; gw init --auto-copy-files .env; git add .; commit LICENSE 20; git push
 
-start 220 fix/typo; commit typo.md; git push
-start 50 search; commit index.js; git push; commit query.js; commit rank.js
-start 26 search-ui --from search; commit box.js; git push; echo more >>box.js
-start 120 spike; commit idea.js; echo notes >notes.md
-hours_ago 3; cd ~/app; git merge --squash fix/typo; git commit -m "Fix a typo"; git push
+start 220 fix/typo; commit typo.md 3; git push
+start 50 search; commit index.js 212; git push; commit query.js 96; commit rank.js 40; git push
+start 26 search-ui --from search; commit box.js 75; git push; echo more >>box.js
+start 120 spike; commit idea.js 58; seq 12 >query.js
+start 72 billing; commit invoice.js 131; commit README.md 24; git push
+start 30 relicense; commit LICENSE 9; echo 2026 >LICENSE; git commit -am "Set the year"
+hours_ago 3; cd ~/app; commit LICENSE 18; git merge --squash fix/typo; git commit -m "Fix a typo"; git push
 `;
 
 /** Each prompt shows the folder, and counts the commands so that the recording knows when one has ended. */
@@ -37,16 +41,27 @@ unset HISTFILE
 cd ~/app
 `;
 
-const TYPED = ["gw add login", "gw list", "gw remove spike", "gw remove spike --force", "gw undo"];
+const TYPED = [
+  "gw add login",
+  "gw list --full",
+  "gw conflicts",
+  "gw remove spike",
+  "gw remove spike --force",
+  "gw undo",
+];
 
 await main(() =>
   inScratchFolder(async (home) => {
     Deno.mkdirSync(join(home, ".bin"));
     writeLauncher(await bundle(join(home, ".bundle")), join(home, ".bin/gw"));
+    const gh = [Deno.execPath(), "run", "--no-config", "-A", join(PROJECT, "scripts/screenshot_gh.ts")].map(shellQuote);
+    Deno.writeTextFileSync(join(home, ".bin/gh"), `#!/bin/sh\nexec ${gh.join(" ")}\n`, { mode: 0o755 });
     Deno.writeTextFileSync(join(home, ".bashrc"), BASHRC);
     const variables = [`HOME=${home}`, `PATH=${home}/.bin:${Deno.env.get("PATH")}`, "GIT_CONFIG_NOSYSTEM=1"];
     const isolated = (...command: string[]) =>
-      run(["env", "-i", "LANG=C.UTF-8", ...variables, ...command], { cwd: home });
+      run(["env", "-i", "LANG=C.UTF-8", "FORCE_HYPERLINK=0", "GIT_ALLOW_PROTOCOL=file", ...variables, ...command], {
+        cwd: home,
+      });
     const tmux = (...args: string[]) => isolated("tmux", "-u", "-f", "/dev/null", "-S", join(home, ".tmux"), ...args);
 
     await isolated("bash", "-c", SET_THE_SCENE);
