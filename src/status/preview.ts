@@ -35,7 +35,7 @@ export async function previewWorktree(
     const [fork] = await findForks(repo, [worktree]);
     if (!fork || fork.fault) throw fork?.fault;
     const { args, options } = await prepareDiff(scratch(), fork);
-    return await readPatch(scratch(), (flags) => git(path, [...args, ...flags], options));
+    return await readPatch(scratch(), (flags) => git(path, [...args, ...flags], { ...options, offline: true }));
   }
   const [{ conflicted, changed, untracked }, commits] = await Promise.all([
     readStatus(path, true),
@@ -58,7 +58,10 @@ export async function previewBranch(
   const { root, defaultBranch: name } = repo;
   if (mode !== "diff") return await readLog(root, tip);
   const base = await newestTip(repo, { name, tips: tipsOf(repo, name) });
-  return await readPatch(scratch(), (flags) => git(root, ["diff", `${base ?? tip}...${tip}`, ...flags]));
+  return await readPatch(
+    scratch(),
+    (flags) => git(root, ["diff", `${base ?? tip}...${tip}`, ...flags], { offline: true }),
+  );
 }
 
 async function readLog(cwd: string, tip: string): Promise<Preview> {

@@ -12,19 +12,18 @@ const MOST_ROWS = 10;
 const paint = painter(Deno.stderr);
 
 export async function confirm(question: string, usually: boolean): Promise<boolean> {
-  let agreed: boolean | undefined;
-  const outcome = await runDialog({
+  const isAnswer = (text: string): boolean => /^(y|ye|yes|n|no)$/i.test(text.trim());
+  const agrees = (text: string): boolean => text.trim() ? /^ *y/i.test(text) : usually;
+  const keys: Span = [usually ? "[Y/n] " : "[y/N] ", "dim"];
+  const answer = await runDialog({
+    onKey: (_, text) => isAnswer(text),
+    accepts: (text) => !text.trim() || isAnswer(text),
     draw(input) {
-      const answer = agreed ?? usually ? "yes" : "no";
-      const typed: Span = agreed === undefined ? [" ", "cursor"] : [answer];
-      return frame(question, input, answer, [[usually ? "[Y/n] " : "[y/N] ", "dim"], typed]);
-    },
-    onKey(character) {
-      if (/^[yn]$/i.test(character)) agreed = /y/i.test(character);
-      return agreed !== undefined;
+      const below = input.state === "refused" ? [paint("red", "  Answer y or n.")] : [];
+      return frame(question, input, agrees(input.text) ? "yes" : "no", [keys, ...input.spans], below);
     },
   });
-  return outcome !== null && (agreed ?? usually);
+  return answer !== null && agrees(answer);
 }
 
 export async function askText(question: string, proposal: string, fault: Fault): Promise<string | null> {

@@ -21,7 +21,7 @@ export function requireTerminal(hint: string): void {
 /** Guards a change. `--yes` answers for the user. */
 export async function requireConsent(
   question: string,
-  { yes }: { yes?: boolean; spelledOut?: boolean },
+  { yes }: { yes?: boolean },
 ): Promise<void> {
   if (yes) return;
   requireTerminal("Nothing was changed. Add `--yes` to go ahead.");

@@ -85,6 +85,12 @@ test("clean and prune go ahead only on y or yes, and with those that were chosen
     await terminal.press(...keys);
     assert.equal((await terminal.ended()).code, code);
   }
+  await terminal.start("gw clean");
+  await terminal.waitFor(/Remove 3 worktrees/);
+  await terminal.enter("no way");
+  await terminal.waitFor(/Answer y or n/);
+  await terminal.press("Escape");
+  assert.equal((await terminal.ended()).code, 1);
   assert.ok(one.exists() && two.exists() && three.exists());
 
   await terminal.start("gw clean -i");
