@@ -18,9 +18,12 @@ function exactTests(query: string, cwd: string): Test[] {
   if (query === ".") return [({ current }) => current];
   const withoutSlash = query.replace(/\/+$/, "");
   let path: string | undefined;
+  const isNamedAfter: Test = ({ branch, main, path }) =>
+    branch === query && !main && basename(path) === basename(query);
   return [
     // Of two checkouts of one branch, the one named after it wins, as it does in the shell function.
-    (worktree) => worktree.branch === query && !worktree.main && basename(worktree.path) === basename(query),
+    (worktree) => isNamedAfter(worktree) && basename(worktree.gitDir) === basename(query),
+    isNamedAfter,
     ({ branch }) => branch === query,
     ({ name }) => name === withoutSlash,
     (worktree) => query !== "" && worktree.path === (path ??= realPath(resolve(cwd, query))),

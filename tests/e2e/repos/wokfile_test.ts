@@ -78,7 +78,7 @@ test("assemble registers each clone without changing it, and can be repeated", a
   assert.doesNotMatch(await urls(), /\.\/local/);
 
   for (const name of ["-dash", "two\nlines", "zoo"]) await folder.git("clone", "-q", "--", url, name);
-  await folder.git("init", "-q", "--object-format=sha256", "other-hash");
+  await folder.git("init", "-q", `--object-format=${sandbox.hasGit3Defaults ? "sha1" : "sha256"}`, "other-hash");
   await folder.at("other-hash").commit("a.txt");
   assert.match(await folder.refused("repos", "assemble", "."), /3 repositories failed[^]*'-dash': git takes no/);
   assert.match(await folder.read("wok.toml"), /path = "zoo"/);

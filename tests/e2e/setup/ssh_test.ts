@@ -116,7 +116,7 @@ test("`gw worktree` looks for a key when its fetch is refused, and add does not"
   await main.gw("add", "other");
   assert.equal(await main.git("config", "core.sshCommand"), ssh);
 
-  const { text, stderr } = await main.ok("worktree", "theirs");
+  const { text, stderr } = await main.ok("worktree", "theirs", "theirs");
   assert.match(stderr, /accepts .*it's mine/);
   assert.ok(sandbox.folder(text).exists("theirs.txt"));
   await main.git("fetch", "-q");
