@@ -7,7 +7,7 @@ import { commonDirOf } from "./format.ts";
 import { gitDirOf } from "./git_dir.ts";
 import { overriddenSettings } from "./overrides.ts";
 
-export interface GitOptions extends Pick<ProcessOptions, "env" | "input" | "onStderr"> {
+export interface GitOptions extends Pick<ProcessOptions, "env" | "input" | "inputFile" | "onStderr" | "signal"> {
   /** `-c key=value` for this call. */
   config?: Record<string, string>;
   /** For a command that may have done half of its work when it meets a lock, and so cannot be repeated. */
