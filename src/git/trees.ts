@@ -12,7 +12,11 @@ export type TreeDiff = Map<string, { before: TreeEntry; after: TreeEntry }>;
 
 export async function diffTrees(cwd: string, from: string, to: string): Promise<TreeDiff> {
   if (from === to) return new Map();
-  const args = ["diff-tree", "-r", "--raw", "--no-renames", "--ignore-submodules=none", from, to];
+  return await readDiff(cwd, ["diff-tree", "-r", from, to]);
+}
+
+async function readDiff(cwd: string, [command = "", ...subjects]: string[]): Promise<TreeDiff> {
+  const args = [command, "--raw", "--no-renames", "--ignore-submodules=none", ...subjects];
   const entry = (mode?: string, object?: string): TreeEntry => mode === "000000" ? null : `${mode} ${object}`;
   return new Map(
     fields(await git(cwd, args, { config: { "core.quotePath": "true" } })).map((line) => {
@@ -62,9 +66,25 @@ export async function editTree(cwd: string, tree: string, entries: [string, Tree
   if (!entries.length) return tree;
   using index = scratchIndex(cwd);
   await index.git(["read-tree", "--no-sparse-checkout", tree]);
-  const lines = entries.map(([path, entry]) => `${entry ?? `0 ${"0".repeat(tree.length)}`}\t${path}\n`);
-  await index.git(["update-index", "--index-info"], lines.join(""));
+  await index.git(["update-index", "--index-info"], indexInfo(entries, tree));
   return await index.git(["write-tree"]);
+}
+
+/** Makes the index agree with `tree`, in the chosen paths and those in conflict or missing. Other entries keep their marks. */
+export async function setIndex(
+  cwd: string,
+  tree: string,
+  isChosen: (path: string) => boolean = () => true,
+): Promise<void> {
+  const differences = [...await readDiff(cwd, ["diff-index", "--cached", tree])].filter(([path, { after }]) =>
+    after === null || isChosen(path)
+  );
+  const input = indexInfo(differences.map(([path, { before }]) => [path, before]), tree);
+  if (input) await git(cwd, ["update-index", "--index-info"], { input });
+}
+
+function indexInfo(entries: [string, TreeEntry][], anyId: string): string {
+  return entries.map(([path, entry]) => `${entry ?? `0 ${"0".repeat(anyId.length)}`}\t${path}\n`).join("");
 }
 
 /** Makes the changes from `base` to `theirs` in `ours`, without touching any worktree. */

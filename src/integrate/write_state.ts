@@ -1,5 +1,5 @@
 import { git, tryGit } from "../git/run.ts";
-import { diffTrees, editTree } from "../git/trees.ts";
+import { diffTrees, editTree, setIndex } from "../git/trees.ts";
 import type { CheckoutState } from "../history/changes.ts";
 import { exists } from "../sys/files.ts";
 import { allFinished, LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
@@ -12,15 +12,16 @@ import { type Trees, treesOf } from "./snapshot.ts";
  */
 export async function writeState(path: string, now: CheckoutState, wanted: CheckoutState): Promise<void> {
   const [from, to] = await allFinished([treesOf(path, now), treesOf(path, wanted)]);
-  const readTree = (...args: string[]) => git(path, ["read-tree", "--no-recurse-submodules", ...args]);
   const refresh = () => tryGit(path, ["update-index", "-q", "--unmerged", "--ignore-submodules", "--refresh"]);
   if (from.files !== to.files) {
-    if (now.edits) await readTree("--reset", from.files);
+    // Git writes a file only where it agrees with the index.
+    const changing = now.edits && await diffTrees(path, from.files, to.files);
+    if (changing) await setIndex(path, from.files, (file) => changing.has(file));
     await refresh();
-    await readTree("-m", "-u", from.files, to.files);
+    await git(path, ["read-tree", "--no-recurse-submodules", "-m", "-u", from.files, to.files]);
   }
   if (now.edits || wanted.edits) {
-    await readTree("--reset", to.index);
+    await setIndex(path, to.index);
     await refresh();
   }
   const { assumedUnchanged = [], intentToAdd = [] } = wanted.edits ?? {};

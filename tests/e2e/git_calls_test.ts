@@ -33,7 +33,7 @@ test("list and clean make one call a worktree and a few more, once verdicts are 
     const linked = 4 * round;
     assert.deepEqual(
       { list: await callsOf("list"), fast: await callsOf("list", "--fast"), clean: await callsOf("clean", "-n") },
-      { list: linked + 1 + 4, fast: 4, clean: linked + 4 },
+      { list: linked + 1 + 4, fast: 4, clean: linked - round + 4 },
     );
   }
 });

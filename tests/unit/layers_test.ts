@@ -12,7 +12,7 @@ const LIBRARY_HOMES = {
   "@clack/core": /^ui\//,
   "smol-toml": /^sys\/toml\.ts$/,
   "jsonc-parser": /^config\//,
-  "valibot": /^(config|repository|submodules|history|status|forge|agents|hooks)\//,
+  "valibot": /^(?!cli|ui|git|sys)/,
 };
 
 const SOURCE = join(PROJECT, "src");

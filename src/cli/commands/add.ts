@@ -11,11 +11,16 @@ import { askText, chooseOne } from "../../ui/questions.ts";
 import { declare, type Documentation, type Parent } from "../declare.ts";
 import { type CreationFlags, withCreationFlags } from "../flags/create.ts";
 import { createAndEnter, openToCreate } from "../flows/create.ts";
+import { invocation } from "../invocation.ts";
 import { openQuietly } from "../open.ts";
 import { answered, requireTerminal } from "../prompts/consent.ts";
 import { checkOutPullRequest } from "./pr.ts";
 
-type AddFlags = CreationFlags & Pick<AddRequest, "from" | "detach" | "orphan"> & { base?: string; baseBranch?: string };
+type AddFlags = CreationFlags & Pick<AddRequest, "from" | "detach" | "orphan" | "carry"> & {
+  B?: string;
+  base?: string;
+  baseBranch?: string;
+};
 
 export function declareAdd(program: Parent): void {
   declareVariant(program, "add", undefined, {
@@ -28,6 +33,7 @@ export function declareAdd(program: Parent): void {
     examples: [
       ["gw add feat/login", "start a branch, or pick up a colleague's"],
       ["gw add hotfix --from v2.1", "start from a tag"],
+      ["gw add fix --carry", "take the edits that you have just made along"],
       ["gw add spike -x 'code .'", "open an editor there"],
     ],
   });
@@ -69,7 +75,20 @@ function declareVariant(program: Parent, name: string, insist: AddRequest["insis
     .addOption(command.createOption("--base <ref>").hideHelp())
     .addOption(command.createOption("--base-branch <ref>").hideHelp())
     .addOption(command.createOption("--detach", "check out a commit, on no branch").conflicts(["branch", "orphan"]))
-    .addOption(command.createOption("--orphan", "start a branch with no history").conflicts(starts));
+    .addOption(command.createOption("--orphan", "start a branch with no history").conflicts(starts))
+    .addOption(
+      command.createOption("--carry", "move this worktree's uncommitted work there, and start at this commit")
+        .conflicts("orphan"),
+    );
+  if (!insist) {
+    command.addOption(
+      command.createOption("-B <branch>", "put this branch on the start point, although it exists").conflicts([
+        "branch",
+        "detach",
+        "orphan",
+      ]),
+    );
+  }
   withCreationFlags(command)
     .argument("[name]", "the branch and the worktree's name; asked for if left out")
     .argument("[start]", "the same as --from")
@@ -82,6 +101,12 @@ export async function add(
   flags: AddFlags,
   insist?: AddRequest["insist"],
 ): Promise<void> {
+  // In `gw add -B <branch> <start>`, the one word after the branch is no name.
+  const isStart = flags.B !== undefined && start === undefined &&
+    (flags.from ?? flags.base ?? flags.baseBranch) === undefined &&
+    invocation.args.lastIndexOf(name ?? "") > invocation.args.findIndex((arg) => arg.startsWith("-B"));
+  if (isStart) [name, start] = [undefined, name];
+  if (flags.B !== undefined) flags = { ...flags, branch: flags.B };
   const [from, ...otherStarts] = new Set(
     [flags.from, flags.base, flags.baseBranch, start].filter((word) => word !== undefined),
   );
@@ -107,6 +132,7 @@ export async function add(
   await createAndEnter(repo, {
     ...flags,
     insist,
+    reset: flags.B !== undefined,
     ...name === undefined ? await askWhatToAdd(repo, from, flags) : { name, from },
   }, flags);
 }

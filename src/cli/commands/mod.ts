@@ -27,6 +27,7 @@ import { declareRemove } from "./remove.ts";
 import { REPOS_COMMANDS } from "./repos/mod.ts";
 import { declareRoot } from "./root.ts";
 import { SHELL_COMMANDS } from "./shell/mod.ts";
+import { declareSpare } from "./spare.ts";
 import { declareSync } from "./sync.ts";
 import { declareTrash } from "./trash.ts";
 import { declareTrust } from "./trust.ts";
@@ -63,6 +64,7 @@ export const COMMANDS: ((program: Parent) => void)[] = [
   declareLock,
   declareDoctor,
   declareConfig,
+  declareSpare,
   declareTrust,
   declareHook,
   declareAgent,

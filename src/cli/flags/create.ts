@@ -15,6 +15,7 @@ export type CreationFlags =
     | "copyPatterns"
     | "submodules"
     | "repos"
+    | "sparse"
     | "sshKey"
   >
   & { remote?: string; cd?: boolean; printPath?: true; exec?: string; dryRun?: true };
@@ -40,6 +41,7 @@ export function withCreationFlags(command: Command): Command<[], CreationFlags> 
     .option("--print-path", "print only the path, and leave the shell where it is")
     .addOption(copy)
     .option("--no-copy", "copy none of the configured files")
+    .option("--sparse <folder>", "check out only this folder and the top files; may be repeated", repeatable)
     .option("--repos <repos>", "give these sub-repositories (a,b or all) the branch too", commaList)
     .option("--no-submodules", "leave submodules empty")
     .option("-s, --ssh-key <file>", "fetch with this private key, now and later")

@@ -13,6 +13,7 @@ import { runProcess } from "../../sys/process.ts";
 import { note, print, printPath, success, warn } from "../../ui/messages.ts";
 import { confirm } from "../../ui/questions.ts";
 import { canAsk, display } from "../../ui/terminal.ts";
+import { tendSpareInBackground } from "../commands/spare.ts";
 import type { CreationFlags } from "../flags/create.ts";
 import { invocation, respond } from "../invocation.ts";
 import { leaveFor } from "../move_shell.ts";
@@ -90,6 +91,7 @@ async function tidyUp(repo: Repository, newPath: string): Promise<void> {
   if (removed.length) note(`Auto-clean removed ${removed.join(", ")}. ${undoNote(repo, removed.length)}`);
   for (const { error } of results) if (error) warn(error.message);
   sweepInBackground(repo.workspace);
+  tendSpareInBackground(repo);
 }
 
 async function runInForeground(repo: Repository, command: string, result: AddResult): Promise<void> {

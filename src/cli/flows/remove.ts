@@ -11,13 +11,13 @@ import type { RemovalPlan, Skipped } from "../../operations/remove/plan.ts";
 import { homeWorktree, type Repository } from "../../repository/repository.ts";
 import { toFailure } from "../../sys/errors.ts";
 import { count } from "../../sys/words.ts";
-import { explain, note, print, printPath, success } from "../../ui/messages.ts";
+import { note, printPath, success } from "../../ui/messages.ts";
 import { chooseMany } from "../../ui/questions.ts";
 import { canAsk, display } from "../../ui/terminal.ts";
 import type { SweepFlags } from "../flags/remove.ts";
 import { moveShell } from "../move_shell.ts";
 import { conclude } from "../output/conclude.ts";
-import { describeRemoval, describeRemovalPlan } from "../output/remove.ts";
+import { describeRemoval, showRemovalPlan } from "../output/remove.ts";
 import { undoNote } from "../output/undo_note.ts";
 import { answered, requireConsent, requireTerminal } from "../prompts/consent.ts";
 import { sweepInBackground } from "../sweeper.ts";
@@ -45,7 +45,7 @@ export async function reviewAndRemove(
     const asks = plan.removals.some(({ worktree, deleteBranch }) =>
       !worktree.missing || deleteBranch || plan.options.purge
     );
-    (asks && !flags.yes && canAsk() ? explain : note)(describeRemovalPlan(plan, "About to remove").join("\n"));
+    if (!display.quiet || (asks && !flags.yes && canAsk())) showRemovalPlan(plan, "About to remove", Deno.stderr);
     if (asks) {
       await requireConsent(`Remove ${count(plan.removals.length, "worktree")}?`, flags);
     }
@@ -67,7 +67,7 @@ export async function carryOut(
   { dryRun, isRefusal, justPlanned, earlier = [] }: CarryOutOptions,
 ): Promise<void> {
   if (dryRun && !display.json && (plan.removals.length || !plan.skipped.some(isRefusal))) {
-    print(...describeRemovalPlan({ ...plan, skipped: plan.skipped.filter((one) => !isRefusal(one)) }, "Would remove"));
+    showRemovalPlan({ ...plan, skipped: plan.skipped.filter((one) => !isRefusal(one)) }, "Would remove", Deno.stdout);
   }
   const results = dryRun ? plan.removals.map(plannedResult) : await removeAndTell(repo, plan, justPlanned);
   const skipped = plan.skipped.map((one) => ({

@@ -24,8 +24,7 @@ export async function listTrash(repo: Repository): Promise<{ items: TrashItem[];
   const { entries, damaged } = readTrash(repo.workspace);
   const items = await mapParallel(entries, LOCAL_JOBS, async (entry) => {
     const { id, kind, name, path, branch, head, command, removedAt } = entry;
-    const { stdout } = await runProcess("du", ["-sk", trashPath(repo.workspace, id)], { cwd: "/" });
-    const size = (parseInt(stdout) || 0) * 1024;
+    const size = await sizeOnDisk(trashPath(repo.workspace, id));
     return {
       id,
       kind,
@@ -71,4 +70,9 @@ export async function purgeEntries({ workspace, reporter }: Repository, ids: str
     if (folder) attempt(() => deleteTree(folder));
   }
   reporter.progress("Deleting", 1, 1);
+}
+
+/** In bytes. */
+export async function sizeOnDisk(path: string): Promise<number> {
+  return (parseInt((await runProcess("du", ["-sk", path], { cwd: "/" })).stdout) || 0) * 1024;
 }

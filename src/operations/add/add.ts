@@ -1,31 +1,22 @@
 import { firstComplaint, networkGit } from "../../git/network.ts";
-import { resolveCommit, shortId } from "../../git/refs.ts";
-import { takeLock, withLock } from "../../git/workspace_lock.ts";
+import { shortId } from "../../git/refs.ts";
 import { HOOKS_STAY, type Operation } from "../../history/operation.ts";
 import { startBackgroundHooks } from "../../hooks/background.ts";
-import { runHooks } from "../../hooks/run.ts";
-import { followWithSubmodules } from "../../integrate/follow.ts";
-import { holdCheckout } from "../../integrate/hold.ts";
-import { integrate } from "../../integrate/integrate.ts";
+import { hookCommands, runHooks } from "../../hooks/run.ts";
 import { branchSetting, notePublishedBranches } from "../../repository/branch_config.ts";
 import { noteSuperproject } from "../../repository/choose_place.ts";
 import { requireReady } from "../../repository/match.ts";
 import { pushRemote } from "../../repository/remote.ts";
-import { findWorktree, refresh, refreshWorktrees, type Repository } from "../../repository/repository.ts";
-import { isIncomplete, type Worktree } from "../../repository/worktrees.ts";
-import { GwError, toFailure } from "../../sys/errors.ts";
-import { deleteTree, isOccupied } from "../../sys/files.ts";
-import { allFinished } from "../../sys/parallel.ts";
-import { isWithin, join } from "../../sys/path.ts";
+import { refresh, type Repository } from "../../repository/repository.ts";
+import { GwError } from "../../sys/errors.ts";
+import { attempt, exists } from "../../sys/files.ts";
 import { withProgress } from "../../sys/reporter.ts";
 import { cmd } from "../../sys/words.ts";
-import { copyFiles } from "../setup/files.ts";
-import { addSubmodules } from "../setup/submodules.ts";
 import { recover, runOperation } from "../undo/run_operation.ts";
+import { build } from "./build.ts";
 import { type Choose, planAdd } from "./plan.ts";
-import { checkOutFiles, runGitHook } from "./populate.ts";
-import { configure, makeBranch, registerWorktree } from "./register.ts";
-import type { AddPlan, AddRequest, AddResult } from "./types.ts";
+import { PreparedCheckout } from "./prepared.ts";
+import { type AddPlan, type AddRequest, type AddResult, resultOf } from "./types.ts";
 
 export interface AddOptions {
   /** Asked when the branch already has a worktree, whether to enter it and run its hooks. */
@@ -45,87 +36,61 @@ const MAX_ATTEMPTS = 5;
  */
 export async function addWorktree(repo: Repository, request: AddRequest, options: AddOptions = {}): Promise<AddResult> {
   noteSuperproject(repo);
-  for (let attempt = 1;; attempt++) {
+  for (let tries = 1;; tries++) {
     await recover(repo);
-    const plan = await planAdd(repo, request, options.choose);
+    await using cleanup = new AsyncDisposableStack();
+    const prepared: { checkout?: PreparedCheckout | null } = {};
+    const plan = await planAdd(repo, request, options.choose, (commit, path) => {
+      prepared.checkout = cleanup.use(prepare(repo, request, commit, path));
+    });
     const result = await runOperation(
       repo,
       options.command ?? "add",
-      (operation) => plan.action === "enter" ? enter(operation, plan, options) : create(operation, plan),
+      async (operation) =>
+        plan.action === "enter"
+          ? (await import("./enter.ts")).enter(operation, plan, options.onExisting)
+          : create(operation, plan, prepared.checkout),
     );
     if (result && !result.created && request.repos?.length) {
       const hint = "In it, `gw repos switch --create <repos>` starts its branch in them.";
       repo.reporter.warn(`\`--repos\` has no effect, since '${result.name}' exists.`, hint);
     }
+    if (plan.resetFrom && (result?.created || result?.entered)) {
+      repo.reporter.note(
+        `Reset '${plan.branch}' from ${shortId(plan.resetFrom)} to ${plan.from}. \`gw undo --last\` takes that back.`,
+      );
+    }
     if (result) return result;
     await refresh(repo);
-    if (attempt < MAX_ATTEMPTS) continue;
+    if (tries < MAX_ATTEMPTS) continue;
     repo.worktrees.filter(({ path }) => path === plan.path).forEach(requireReady);
     throw new GwError("wrong-state", `Other processes keep changing '${plan.name}'.`, "Run the command again.");
   }
 }
 
-function resultOf({ action, name, path, branch, from, commit }: AddPlan, base: string | null): AddResult {
-  return {
-    action,
-    name,
-    path,
-    branch,
-    from,
-    head: commit,
-    created: action !== "enter",
-    entered: false,
-    base,
-    copied: [],
-    submodules: [],
-    pushed: false,
-  };
-}
-
-/** Null if another gw was still making it. */
-async function enter(operation: Operation, plan: AddPlan, { onExisting }: AddOptions): Promise<AddResult | null> {
-  const { repo } = operation;
-  const worktree = findWorktree(repo, plan.path);
-  if (isIncomplete(worktree)) return await operation.hold(worktree.path).then(() => null);
-  const result = resultOf(plan, branchSetting(repo, plan.branch, "gwBase"));
-  result.entered = await onExisting?.(plan) ?? true;
-  if (!result.entered) return result;
-  if (plan.fastForwardFrom && !await fastForward(operation, worktree, plan)) result.head = plan.fastForwardFrom;
-  if (Object.keys(plan.config).length) await withLock(repo.workspace, () => configure(operation, plan));
-  operation.keepChanges();
-  await runHooks(repo, "hooks.enter.post", "post_enter", result);
-  return result;
-}
-
-/** The worktree is worth entering without the new commits, so a failure is a warning. */
-async function fastForward(
-  outer: Operation,
-  worktree: Worktree,
-  { commit, fastForwardFrom: head }: AddPlan,
-): Promise<boolean> {
-  const { reporter } = outer.repo;
-  try {
-    await outer.attempt(async (operation) => {
-      const checkout = await holdCheckout(operation, worktree, { branch: worktree.branch, head });
-      await integrate(operation, checkout, { action: "fast-forward", commit: commit ?? "" });
-      await followWithSubmodules(operation, worktree, head ?? "");
-    });
-    reporter.note(`Fast-forwarded '${worktree.name}' to ${shortId(commit ?? "")}.`);
-    return true;
-  } catch (error) {
-    const { code, message, hint } = toFailure(error);
-    const remedy = code === "git-failed" ? "Commit or stash your changes, then run the command again." : hint;
-    reporter.warn(`'${worktree.name}' has new commits, which could not be brought in: ${message}`, remedy);
-    return false;
-  }
+/** Takes the spare checkout, or else starts one that can be written while the remote answers. */
+function prepare(repo: Repository, request: AddRequest, commit: string | null, path: string): PreparedCheckout | null {
+  // A folder that the user has made may be someone's current one, and must not be replaced.
+  if (request.sparse?.length || request.orphan || exists(path)) return null;
+  const fetches = request.fetch !== false && repo.remote !== null && !request.carry;
+  return attempt(() =>
+    (repo.settings.spareCheckout ? PreparedCheckout.claimSpare(repo) : null) ??
+      (fetches && commit ? PreparedCheckout.start(repo, commit, path) : null)
+  );
 }
 
 /** Null if the plan has been overtaken. */
-async function create(operation: Operation, plan: AddPlan): Promise<AddResult | null> {
+async function create(
+  operation: Operation,
+  plan: AddPlan,
+  prepared?: PreparedCheckout | null,
+): Promise<AddResult | null> {
   const { repo } = operation;
   const result = resultOf(plan, plan.config.gwBase ?? branchSetting(repo, plan.branch, "gwBase"));
   await runHooks(repo, "hooks.checkout.pre", "pre_checkout", result);
-  if (!await operation.attempt((part) => build(part, plan, result))) return null;
+  // The hook may have changed the settings that a checkout goes by.
+  if (hookCommands(repo, "hooks.checkout.pre").length) await refresh(repo);
+  if (!await operation.attempt((part) => build(part, plan, result, prepared))) return null;
   operation.keepChanges();
   if (plan.push) result.pushed = await publish(repo, plan);
   if (result.pushed) operation.note(`'${plan.branch}' was pushed, and stays on the remote.`);
@@ -135,49 +100,6 @@ async function create(operation: Operation, plan: AddPlan): Promise<AddResult | 
   await runHooks(repo, `gwt.${event}`, event, result);
   await startBackgroundHooks(repo, result);
   return result;
-}
-
-/** False if the plan has been overtaken. */
-async function build(operation: Operation, plan: AddPlan, result: AddResult): Promise<boolean> {
-  const { repo } = operation;
-  const { path, commit } = plan;
-  using lock = await takeLock(repo.workspace);
-  if (!await clearTheWay(operation, plan)) return false;
-  await makeBranch(operation, plan);
-  const worktree = await registerWorktree(operation, plan);
-  operation.concerns(plan);
-  await allFinished([
-    commit && checkOutFiles(repo, worktree),
-    configure(operation, plan).finally(lock.release).then(() => refresh(repo)),
-  ]);
-  if (commit) await runGitHook(repo, worktree, commit);
-  result.submodules = await addSubmodules(repo, worktree, plan);
-  result.copied = await copyFiles(repo, worktree, plan.copy);
-  deleteTree(join(worktree.gitDir, "locked"));
-  repo.worktrees = repo.worktrees.map((one) => one.path === path ? { ...one, lockReason: null } : one);
-  return true;
-}
-
-/** Checks, under the lock, that the plan still holds, and clears the stale records that are in its way. */
-async function clearTheWay(operation: Operation, plan: AddPlan): Promise<boolean> {
-  const { repo } = operation;
-  const { path, branch } = plan;
-  const known = repo.worktrees.map(({ path }) => path);
-  await refreshWorktrees(repo);
-  const leftovers = repo.worktrees.filter((one) => one.missing && plan.leftovers.includes(one.path));
-  const isInTheWay = (one: Worktree): boolean =>
-    one.path === path || (branch !== null && one.branch === branch && !plan.force) ||
-    (!known.includes(one.path) && isWithin(one.path.toLowerCase(), path.toLowerCase()));
-  const tip = branch && await resolveCommit(repo.root, `refs/heads/${branch}`);
-  if (
-    isOccupied(path) || repo.worktrees.some((one) => !leftovers.includes(one) && isInTheWay(one)) ||
-    tip !== (plan.action === "checkout" ? plan.fastForwardFrom ?? plan.commit : null)
-  ) return false;
-  for (const leftover of leftovers) {
-    await (await import("../remove/clear_record.ts")).clearRecord(operation, leftover, "add");
-    repo.reporter.note(`Cleared the record of ${leftover.path}, whose folder is gone, into the trash.`);
-  }
-  return true;
 }
 
 /** The worktree is worth keeping without it, so a failed push is a warning. */

@@ -2,6 +2,7 @@ import { isAncestor, namesUnder, shortId } from "../../git/refs.ts";
 import { sshEnvironment } from "../../git/ssh.ts";
 import { type BranchConfig, branchSetting, requireNoClash } from "../../repository/branch_config.ts";
 import { fetchBranches, fetchWithDefault, handleUnreachable } from "../../repository/fetch.ts";
+import { branchProtection } from "../../repository/protection.ts";
 import { remotesOf } from "../../repository/remote.ts";
 import { branchTip, remoteTip, type Repository } from "../../repository/repository.ts";
 import {
@@ -11,6 +12,7 @@ import {
   type NamedStart,
   noDefaultBranch,
   resolveStart,
+  splitRemoteBranch,
   type StartPoint,
 } from "../../repository/start_point.ts";
 import { GwError } from "../../sys/errors.ts";
@@ -20,7 +22,8 @@ import type { AddRequest, Checkout } from "./types.ts";
 
 /** Fetches what is needed, in one connection, and decides what a worktree for `branch` checks out. */
 export async function chooseCheckout(repo: Repository, request: AddRequest, branch: string | null): Promise<Checkout> {
-  const named = request.from === undefined ? null : await classifyStart(repo, request.from);
+  const from = request.from ?? (request.carry ? "HEAD" : undefined);
+  const named = from === undefined ? null : await classifyStart(repo, from);
   const lastSeen = remoteTip(repo, branch);
   const fetched = await fetchFor(repo, request, branch, named);
   if (branch === null) {
@@ -30,6 +33,7 @@ export async function chooseCheckout(repo: Repository, request: AddRequest, bran
   }
 
   const [ours, theirs] = [branchTip(repo, branch), remoteTip(repo, branch)];
+  if (request.reset && ours) return resetTo(repo, branch, ours, await startOf(repo, named, fetched));
   if (lastSeen && !theirs && !ours) {
     repo.reporter.warn(`'${branch}' was deleted on ${repo.remote}; its last commit was ${shortId(lastSeen)}.`);
   }
@@ -49,7 +53,7 @@ export async function chooseCheckout(repo: Repository, request: AddRequest, bran
     );
   }
   if (!ours) requireNoClash(repo, branch, theirs || request.track === false ? null : repo.remote);
-  if ((ours || theirs) && named) {
+  if ((ours || theirs) && request.from !== undefined && !request.reset) {
     repo.reporter.warn(`'${branch}' already exists, so the start point '${request.from}' is ignored.`);
   }
 
@@ -57,19 +61,41 @@ export async function chooseCheckout(repo: Repository, request: AddRequest, bran
     ? { remote: repo.remote, merge: `refs/heads/${branch}` }
     : {};
   if (ours) return await localCheckout(repo, branch, ours, upstream);
-  if (theirs) return { action: "track", branch, commit: theirs, from: `${repo.remote}/${branch}`, config: upstream };
+  if (theirs && !request.reset) {
+    return { action: "track", branch, commit: theirs, from: `${repo.remote}/${branch}`, config: upstream };
+  }
 
-  const unpublished = upstream.remote !== undefined;
+  const unpublished = upstream.remote !== undefined && !theirs;
   const start = request.orphan ? null : await startOf(repo, named, fetched);
   if (!start) {
     const isEmpty = !namesUnder(repo.refs, "refs/heads/").length && !namesUnder(repo.refs, "refs/remotes/").length;
     if (!request.orphan && !isEmpty) throw noDefaultBranch(repo);
     return { action: "orphan", branch, commit: null, from: null, config: upstream, unpublished };
   }
-  const remotes = remotesOf(repo.gitConfig);
-  const gwBaseRemote = remotes.length > 1 ? remotes.find((one) => start.label === `${one}/${start.branch}`) : undefined;
-  const config = { ...upstream, gwBase: start.branch ?? undefined, gwBaseRemote, gwBaseCommit: start.commit };
+  const config = { ...upstream, ...baseConfig(repo, start) };
   return { action: "create", branch, commit: start.commit, from: start.label, config, unpublished };
+}
+
+function baseConfig(repo: Repository, { branch, label, commit }: StartPoint): BranchConfig {
+  const remotes = remotesOf(repo.gitConfig);
+  const gwBaseRemote = remotes.length > 1 ? remotes.find((one) => label === `${one}/${branch}`) : undefined;
+  return { gwBase: branch ?? undefined, gwBaseRemote, gwBaseCommit: commit };
+}
+
+function resetTo(repo: Repository, branch: string, ours: string, start: StartPoint | null): Checkout {
+  if (!start) throw noDefaultBranch(repo);
+  const protection = branchProtection(repo, branch);
+  if (protection) throw new GwError("protected", `Cannot reset '${branch}': ${protection.reason}.`, protection.hint);
+  // A reset to its own remote copy leaves it on the base that it had.
+  const config = start.branch === branch ? {} : baseConfig(repo, start);
+  return { action: "checkout", branch, commit: start.commit, from: start.label, resetFrom: ours, config };
+}
+
+/** The commit that will be checked out unless the fetch brings news, as far as that is known without asking git. */
+export function likelyCommit(repo: Repository, { from, reset }: AddRequest, branch: string | null): string | null {
+  const tipOf = (name: string | null): string | null => remoteTip(repo, name) ?? branchTip(repo, name);
+  const start = from === undefined ? tipOf(repo.defaultBranch) : tipOf(splitRemoteBranch(repo, from)?.branch ?? from);
+  return reset ? start : branchTip(repo, branch) ?? remoteTip(repo, branch) ?? start;
 }
 
 function startOf(repo: Repository, named: NamedStart | null, fetched: boolean): Promise<StartPoint | null> {
@@ -86,7 +112,7 @@ async function fetchFor(
   if (request.fetch === false) return false;
   const env = sshEnvironment(repo.gitConfig, request.sshKey);
   const own = branch === null ? [] : [branch];
-  const needsStart = !branchTip(repo, branch) && !request.orphan;
+  const needsStart = (request.reset || !branchTip(repo, branch)) && !request.orphan;
   const base = needsStart && named?.kind === "branch"
     ? { branch: named.branch, remote: named.remote ?? repo.remote }
     : null;

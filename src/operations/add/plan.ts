@@ -13,7 +13,8 @@ import { attempt } from "../../sys/files.ts";
 import { cmd } from "../../sys/words.ts";
 import { planFiles } from "../setup/files.ts";
 import { checkRepoChoice } from "../setup/start_branches.ts";
-import { chooseCheckout } from "./choose_checkout.ts";
+import { chooseCheckout, likelyCommit } from "./choose_checkout.ts";
+import { checkSparseFolders } from "./sparse.ts";
 import type { AddPlan, AddRequest, Checkout } from "./types.ts";
 
 /** The name, branch and place that a request means. `origin/x` means the branch `x` of that remote. */
@@ -31,10 +32,16 @@ function resolveNames(repo: Repository, request: AddRequest): { name: string; br
 export type Choose = (branch: string | null) => Promise<Checkout>;
 
 /**
- * Works out what adding a worktree would do. It fetches, and changes nothing else.
+ * Works out what adding a worktree would do. It fetches, and changes nothing else. `beforeFetch` hears of the commit
+ * that is likely to be checked out.
  * @throws if the name, the place, the branch or the start point will not do.
  */
-export async function planAdd(repo: Repository, request: AddRequest, choose?: Choose): Promise<AddPlan> {
+export async function planAdd(
+  repo: Repository,
+  request: AddRequest,
+  choose?: Choose,
+  beforeFetch?: (commit: string | null, path: string) => void,
+): Promise<AddPlan> {
   const { name, branch, place } = resolveNames(repo, request);
   const look = () => findHolder(repo, request, branch, place, choose !== undefined);
   const first = attempt(look);
@@ -49,17 +56,28 @@ export async function planAdd(repo: Repository, request: AddRequest, choose?: Ch
     leftovers: [],
     copy: null,
     repos: [],
+    sparse: [],
+    carry: [],
   };
   if (existing) {
-    const { fastForwardFrom, commit = null, from = null, config = {} } = await choose?.(branch) ?? {};
+    if (request.carry || request.sparse?.length) {
+      const message = `\`${
+        request.carry ? "--carry" : "--sparse"
+      }\` is for a new worktree, and '${existing.name}' exists.`;
+      throw new GwError("already-exists", message, "Choose another name.");
+    }
+    const checkout =
+      await (choose ? choose(branch) : request.reset ? chooseCheckout(repo, request, branch) : undefined);
+    const moves = checkout?.fastForwardFrom ?? checkout?.resetFrom;
     return {
-      ...{ action: "enter", name: existing.name, path: existing.path, branch, ...nothing, config, fastForwardFrom },
-      ...fastForwardFrom ? { commit, from } : { commit: headOf(repo, existing), from: null },
+      ...checkout && moves ? checkout : { commit: headOf(repo, existing), from: null, config: checkout?.config ?? {} },
+      ...{ action: "enter", name: existing.name, path: existing.path, branch, ...nothing },
       hooks: hookCommands(repo, "hooks.enter.post"),
     };
   }
   await requireUntrackedPlace(repo, place, request.path !== undefined);
   const hooksBefore = hookCommands(repo, "hooks.checkout.pre");
+  beforeFetch?.(choose ? null : likelyCommit(repo, request, branch), place.path);
   const checkout = await (choose ? choose(branch) : chooseCheckout(repo, request, branch));
   const isNew = checkout.action === "create";
   if (request.push && (!repo.remote || !branch || !checkout.commit)) {
@@ -81,6 +99,8 @@ export async function planAdd(repo: Repository, request: AddRequest, choose?: Ch
     leftovers: leftovers.map(({ path }) => path),
     copy: await planFiles(repo, request),
     repos,
+    sparse: await checkSparseFolders(repo, checkout.commit, request.sparse ?? []),
+    carry: request.carry ? await (await import("./carry.ts")).planCarry(repo, checkout.commit ?? "HEAD") : [],
     hooks: [
       ...hooksBefore,
       ...hookCommands(repo, "hooks.checkout.post"),

@@ -1,3 +1,4 @@
+import { shareCryptKeys } from "../../git/checkout_conditions.ts";
 import { writeEmptyTree, writeInternalCommit } from "../../git/commits.ts";
 import { git } from "../../git/run.ts";
 import { changeConfig } from "../../history/config.ts";
@@ -9,16 +10,19 @@ import { ensureRefspec } from "../../repository/fetch.ts";
 import { recordName } from "../../repository/links.ts";
 import { BEING_CREATED, readWorktreeAt, type Worktree } from "../../repository/worktrees.ts";
 import { GwError } from "../../sys/errors.ts";
+import { addingFrom } from "./populate.ts";
 import type { AddPlan } from "./types.ts";
 
-/** Creates the plan's branch, or fast-forwards it. Needs the lock. */
+/** Creates the plan's branch, or moves it. Needs the lock. */
 export async function makeBranch(
   operation: Operation,
-  { action, branch, commit, from, fastForwardFrom }: AddPlan,
+  { action, branch, commit, from, fastForwardFrom, resetFrom }: AddPlan,
 ): Promise<void> {
-  if (!branch || !commit || (action === "checkout" && !fastForwardFrom)) return;
-  const reason = fastForwardFrom ? `merge ${from}: Fast-forward` : `branch: Created from ${from ?? commit}`;
-  const before = fastForwardFrom ?? null;
+  const before = fastForwardFrom ?? resetFrom ?? null;
+  if (!branch || !commit || (action === "checkout" && !before)) return;
+  const reason = fastForwardFrom
+    ? `merge ${from}: Fast-forward`
+    : `branch: ${resetFrom ? "Reset to" : "Created from"} ${from ?? commit}`;
   await moveRef(operation, { path: operation.repo.root, ref: `refs/heads/${branch}`, before, after: commit, reason });
 }
 
@@ -34,13 +38,12 @@ export async function registerWorktree(
   const { name, branch, path, force } = plan;
   const commit = plan.commit ??
     await writeInternalCommit(repo.root, await writeEmptyTree(repo.root), [], "gw: placeholder");
-  // From the current worktree, so that its sparse-checkout patterns carry over as they do with plain git.
-  const from = repo.worktrees.find(({ current }) => current)?.path ?? repo.root;
+  const from = addingFrom(repo);
   const target = branch && plan.commit ? ["--", path, branch] : ["--detach", "--", path, commit];
   await operation.change({ kind: "add", name, path, branch, commit: plan.commit }, async () => {
     using _ = reserveRecordIds(repo.workspace);
     const how = ["--quiet", "--no-checkout", "--lock", "--reason", BEING_CREATED, ...force ? ["--force"] : []];
-    await git(from, ["worktree", "add", ...how, ...target]);
+    await git(from.path, ["worktree", "add", ...how, ...target]);
     if (!plan.commit) await git(path, ["symbolic-ref", "HEAD", `refs/heads/${branch}`]);
   });
   await operation.hold(path);
@@ -53,6 +56,9 @@ export async function registerWorktree(
     );
   }
   recordName(repo.workspace, worktree.gitDir, plan);
+  if (repo.gitConfig.get("filter.git-crypt.smudge")) {
+    shareCryptKeys([from, repo.workspace, ...repo.worktrees].map(({ gitDir }) => gitDir), worktree.gitDir);
+  }
   return worktree;
 }
 

@@ -12,6 +12,12 @@ export interface AddRequest {
   path?: string;
   /** Insists on a new or on an existing branch. */
   insist?: "new" | "existing";
+  /** Puts the branch on the start point although it exists. */
+  reset?: boolean;
+  /** Moves the current worktree's uncommitted work along. A new branch then starts at the current commit. */
+  carry?: boolean;
+  /** Checks out only these folders, and the files at the top. */
+  sparse?: string[];
   detach?: boolean;
   orphan?: boolean;
   /** False sets no upstream. */
@@ -47,6 +53,8 @@ export interface Checkout {
   from: string | null;
   /** The commit from which a local branch is fast-forwarded. */
   fastForwardFrom?: string;
+  /** The commit from which a local branch is reset. */
+  resetFrom?: string;
   config: BranchConfig;
   /** Its upstream does not exist yet. */
   unpublished?: boolean;
@@ -68,6 +76,10 @@ export interface AddPlan extends Checkout {
   copy: FilesToCopy | null;
   /** The sub-repositories that get the branch too. */
   repos: string[];
+  /** The only folders to check out, or none for all. */
+  sparse: string[];
+  /** The uncommitted files that move along. */
+  carry: string[];
   hooks: string[];
 }
 
@@ -80,6 +92,27 @@ export interface AddResult extends Pick<AddPlan, "action" | "name" | "path" | "b
   base: string | null;
   /** The files that were copied or linked. */
   copied: string[];
+  /** The uncommitted files that were moved into it. */
+  carried: string[];
   submodules: string[];
   pushed: boolean;
+}
+
+/** The result of a plan of which nothing has been done yet. */
+export function resultOf({ action, name, path, branch, from, commit }: AddPlan, base: string | null): AddResult {
+  return {
+    action,
+    name,
+    path,
+    branch,
+    from,
+    head: commit,
+    created: action !== "enter",
+    entered: false,
+    base,
+    copied: [],
+    carried: [],
+    submodules: [],
+    pushed: false,
+  };
 }

@@ -3,12 +3,14 @@ import { busyPaths, isAbandoned, readHistory } from "../../history/history.ts";
 import { pendingCommand, readPendingFiles } from "../../history/pending_files.ts";
 import { readRecordFile, recordFiles } from "../../history/record.ts";
 import { readTrash, TRASH_REFS, trashPath } from "../../history/trash/entries.ts";
+import { sizeOnDisk } from "../../history/trash/inventory.ts";
 import { damagedEntry, isWhole } from "../../history/trash/put_back.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { isIncomplete } from "../../repository/worktrees.ts";
 import { GwError } from "../../sys/errors.ts";
 import { exists } from "../../sys/files.ts";
 import { cmd } from "../../sys/words.ts";
+import { sparePath, tendSpare } from "../add/spare.ts";
 import { recover } from "../undo/run_operation.ts";
 import type { Finding } from "./check.ts";
 
@@ -60,4 +62,16 @@ export async function damagedTrash(repo: Repository): Promise<Finding[]> {
       hint: `If you need none of them, run ${cmd`git update-ref -d ${ref}`}.`,
     })),
   ].map(({ message, hint }) => ({ severity: "advice", message, hint }));
+}
+
+/** What takes room in gw's own folder, beyond the trash. */
+export async function diskUse(repo: Repository): Promise<Finding[]> {
+  const spare = sparePath(repo);
+  if (!exists(spare)) return [];
+  const megabytes = (await sizeOnDisk(spare) / 1e6).toFixed(1);
+  const message = `The spare checkout takes ${megabytes} MB, in ${spare}.`;
+  if (repo.settings.spareCheckout) {
+    return [{ severity: "advice", message, hint: "`gw config set spareCheckout false` frees it." }];
+  }
+  return [{ severity: "advice", message, hint: "Free it, since spareCheckout is off.", fix: () => tendSpare(repo) }];
 }

@@ -2,6 +2,7 @@ import type { Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { otherCheckouts } from "../../submodules/copies.ts";
 import { fillSubmodules } from "../../submodules/fill.ts";
+import { readSubmodules } from "../../submodules/gitmodules.ts";
 import { exists } from "../../sys/files.ts";
 import { join } from "../../sys/path.ts";
 import { startBranches } from "./start_branches.ts";
@@ -10,12 +11,16 @@ import { startBranches } from "./start_branches.ts";
 export async function addSubmodules(
   repo: Repository,
   { path }: Worktree,
-  plan: { branch: string | null; repos: string[]; submodules: "fetch" | "offline" | null },
+  plan: { branch: string | null; repos: string[]; sparse: string[]; submodules: "fetch" | "offline" | null },
 ): Promise<string[]> {
   if (!plan.submodules || !exists(join(path, ".gitmodules"))) return [];
   const { reporter } = repo;
   const sources = otherCheckouts(repo.workspace, repo.worktrees, path);
-  const filled = await fillSubmodules({ path, sources, fetch: plan.submodules === "fetch", reporter });
+  // In a sparse checkout, git has made an empty folder for each submodule that belongs to it.
+  const only = plan.sparse.length
+    ? (await readSubmodules(path)).filter((one) => !one.optional && exists(join(path, one.path))).map((one) => one.path)
+    : undefined;
+  const filled = await fillSubmodules({ path, sources, only, fetch: plan.submodules === "fetch", reporter });
   await startBranches({ path, branch: plan.branch, chosen: plan.repos, reporter });
   return filled;
 }

@@ -1,0 +1,73 @@
+import { resolveCommit } from "../../git/refs.ts";
+import { takeLock } from "../../git/workspace_lock.ts";
+import type { Operation } from "../../history/operation.ts";
+import { refresh, refreshWorktrees } from "../../repository/repository.ts";
+import type { Worktree } from "../../repository/worktrees.ts";
+import { deleteTree, isOccupied } from "../../sys/files.ts";
+import { allFinished } from "../../sys/parallel.ts";
+import { isWithin, join } from "../../sys/path.ts";
+import { withProgress } from "../../sys/reporter.ts";
+import { copyFiles } from "../setup/files.ts";
+import { addSubmodules } from "../setup/submodules.ts";
+import { checkOutFiles, runGitHook } from "./populate.ts";
+import type { PreparedCheckout } from "./prepared.ts";
+import { configure, makeBranch, registerWorktree } from "./register.ts";
+import { makeSparse } from "./sparse.ts";
+import type { AddPlan, AddResult } from "./types.ts";
+
+/** Makes the branch and the worktree, fills it, and notes that in `result`. False if the plan has been overtaken. */
+export async function build(
+  operation: Operation,
+  plan: AddPlan,
+  result: AddResult,
+  prepared?: PreparedCheckout | null,
+): Promise<boolean> {
+  const { repo } = operation;
+  const { path, commit } = plan;
+  using lock = await takeLock(repo.workspace);
+  if (!await clearTheWay(operation, plan)) return false;
+  await makeBranch(operation, plan);
+  const worktree = await registerWorktree(operation, plan);
+  operation.concerns(plan);
+  if (plan.sparse.length) await makeSparse(worktree, plan.sparse);
+  const fill = async (commit: string): Promise<void> => {
+    const isThere = prepared &&
+      await withProgress(repo.reporter, `Checking out ${plan.name}`, () => prepared.moveInto(worktree, commit));
+    if (!isThere) await checkOutFiles(repo, worktree);
+  };
+  await allFinished([
+    commit && fill(commit),
+    configure(operation, plan).finally(lock.release).then(() => refresh(repo)),
+  ]);
+  if (commit) await runGitHook(repo, worktree, commit);
+  result.submodules = await addSubmodules(repo, worktree, plan);
+  if (plan.carry.length && commit) {
+    result.carried = await (await import("./carry.ts")).carryWork(operation, worktree, commit);
+  }
+  result.copied = await copyFiles(repo, worktree, plan.copy);
+  deleteTree(join(worktree.gitDir, "locked"));
+  repo.worktrees = repo.worktrees.map((one) => one.path === path ? { ...one, lockReason: null } : one);
+  return true;
+}
+
+/** Checks, under the lock, that the plan still holds, and clears the stale records that are in its way. */
+async function clearTheWay(operation: Operation, plan: AddPlan): Promise<boolean> {
+  const { repo } = operation;
+  const { path, branch } = plan;
+  const known = repo.worktrees.map(({ path }) => path);
+  await refreshWorktrees(repo);
+  const leftovers = repo.worktrees.filter((one) => one.missing && plan.leftovers.includes(one.path));
+  const isInTheWay = (one: Worktree): boolean =>
+    one.path === path || (branch !== null && one.branch === branch && !plan.force) ||
+    (!known.includes(one.path) && isWithin(one.path.toLowerCase(), path.toLowerCase()));
+  const tip = branch && await resolveCommit(repo.root, `refs/heads/${branch}`);
+  if (
+    isOccupied(path) || repo.worktrees.some((one) => !leftovers.includes(one) && isInTheWay(one)) ||
+    tip !== (plan.action === "checkout" ? plan.fastForwardFrom ?? plan.resetFrom ?? plan.commit : null)
+  ) return false;
+  for (const leftover of leftovers) {
+    await (await import("../remove/clear_record.ts")).clearRecord(operation, leftover, "add");
+    repo.reporter.note(`Cleared the record of ${leftover.path}, whose folder is gone, into the trash.`);
+  }
+  return true;
+}

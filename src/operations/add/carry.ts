@@ -1,0 +1,138 @@
+// `gw add --carry`: moves the current worktree's uncommitted work into the new one.
+import { shortId, treeOf } from "../../git/refs.ts";
+import { fields, git } from "../../git/run.ts";
+import { diffTrees, editTree, unquotePath } from "../../git/trees.ts";
+import type { CheckoutState } from "../../history/changes.ts";
+import type { Operation } from "../../history/operation.ts";
+import { newLabel } from "../../history/trash/entries.ts";
+import { replaceFiles } from "../../history/trash/replaced_files.ts";
+import { type HeldCheckout, holdCheckout, requireIdle } from "../../integrate/hold.ts";
+import { resetCheckout } from "../../integrate/reset.ts";
+import { carryEdits, readCheckout, stateOf, takeSnapshot, type Trees, treesOf } from "../../integrate/snapshot.ts";
+import { withoutOwnLinks } from "../../repository/own_links.ts";
+import { findWorktree, type Repository } from "../../repository/repository.ts";
+import type { Worktree } from "../../repository/worktrees.ts";
+import { inspectFiles } from "../../status/files.ts";
+import { GwError } from "../../sys/errors.ts";
+import { deleteEmptyParents, exists } from "../../sys/files.ts";
+import { allFinished } from "../../sys/parallel.ts";
+import { ancestors, dirname, isWithin, join, resolve } from "../../sys/path.ts";
+import { listSome } from "../../sys/words.ts";
+import { type CopyStep, writeCopies } from "../copy/transfer.ts";
+
+interface Work {
+  source: HeldCheckout;
+  /** The source as it is, and as it is to be left. */
+  now: CheckoutState;
+  left: CheckoutState;
+  /** The new worktree's trees. */
+  carried: Trees;
+  untracked: string[];
+}
+
+function cannotCarry(why: string, hint: string): GwError {
+  return new GwError("conflict", `Your uncommitted work cannot be carried over, so nothing was changed: ${why}.`, hint);
+}
+
+/**
+ * The files that would move to a worktree at `commit`.
+ * @throws if they cannot move cleanly.
+ */
+export async function planCarry(repo: Repository, commit: string): Promise<string[]> {
+  const { name, path } = findWorktree(repo);
+  requireIdle(path, `'${name}'`);
+  const { source, untracked } = await gatherWork(repo, { ...await readCheckout(path), name }, commit);
+  return [...source.changed, ...untracked];
+}
+
+async function gatherWork(repo: Repository, source: HeldCheckout, commit: string): Promise<Work> {
+  const { path, gitDir, head, changed, conflicted } = source;
+  if (!head) throw cannotCarry("there is no commit to compare it with", "Make a first commit, or leave out `--carry`.");
+  if (conflicted.length) throw cannotCarry(`${listSome(conflicted)} is in conflict`, "Resolve that first.");
+  const others = fields(await git(path, ["ls-files", "-z", "--others", "--exclude-standard"]), "\0");
+  const untracked = withoutOwnLinks(path, gitDir, others).filter((file) =>
+    !repo.worktrees.some((one) => one.path === resolve(path, file))
+  );
+  const files = await inspectFiles(path, gitDir);
+  const inRepositories = [
+    ...untracked.filter((file) => file.endsWith("/")),
+    ...[...files.changed, ...files.untracked].filter((file) =>
+      files.submodules.some((one) => isWithin(one.path, file))
+    ),
+  ];
+  if (inRepositories.length) {
+    throw cannotCarry(
+      `${listSome(inRepositories)} belongs to a submodule or another repository`,
+      "Commit or stash it there first.",
+    );
+  }
+
+  const now = await takeSnapshot(source);
+  const [trees, clean] = await allFinished([treesOf(path, now), treeOf(path, head)]);
+  // Edits that git is told to pass over are meant for this worktree alone.
+  const shown = new Set(changed);
+  const hidden = [...await diffTrees(path, trees.index, trees.files)].filter(([file]) => !shown.has(unquotePath(file)));
+  const moving = await editTree(path, trees.files, hidden.map(([file, { before }]) => [file, before]));
+  const staying = await editTree(path, clean, hidden.map(([file, { after }]) => [file, after]));
+  const carried = await carryEdits(path, await stateOf(path, now, { index: trees.index, files: moving }, null), commit);
+  const taken = new Set(fields(await git(path, ["ls-tree", "-r", "--name-only", "-z", carried.files]), "\0"));
+  const folders = new Set([...taken].flatMap((file) => [...ancestors(dirname(file))]));
+  const conflicts = [
+    ...carried.conflicts,
+    ...untracked.filter((file) => folders.has(file) || [...ancestors(file)].some((part) => taken.has(part))),
+  ];
+  if (conflicts.length) {
+    throw cannotCarry(
+      `it conflicts with ${shortId(commit)} in ${listSome(conflicts)}`,
+      "Start a new branch at the current commit instead: give it a new name, and no `--from`.",
+    );
+  }
+  const marks = now.edits && { assumedUnchanged: now.edits.assumedUnchanged, intentToAdd: [] };
+  return { source, now, left: await stateOf(path, now, { index: clean, files: staying }, marks), carried, untracked };
+}
+
+/** Moves the work into `target`, which has just been checked out at `commit`, and gives the files. */
+export async function carryWork(operation: Operation, target: Worktree, commit: string): Promise<string[]> {
+  const { repo } = operation;
+  const { source, now, left, carried, untracked } = await gatherWork(
+    repo,
+    await holdCheckout(operation, findWorktree(repo)),
+    commit,
+  );
+  if (source.changed.length) {
+    const fresh = await takeSnapshot(await readCheckout(target.path));
+    const marks = { assumedUnchanged: [], intentToAdd: source.intentToAdd };
+    await resetCheckout(operation, target.path, fresh, await stateOf(target.path, fresh, carried, marks));
+    const missing = [...await diffTrees(target.path, commit, carried.files)]
+      .flatMap(([file, { after }]) => after && !exists(join(target.path, unquotePath(file))) ? unquotePath(file) : []);
+    if (missing.length) {
+      throw cannotCarry(
+        `${listSome(missing)} would lie outside the sparse checkout`,
+        "Add its folder with `--sparse`.",
+      );
+    }
+    await resetCheckout(operation, source.path, now, left);
+  }
+  if (untracked.length) {
+    // They are copied and the originals kept, since git's objects would not keep their modes and line ends.
+    const steps = untracked.map((file): CopyStep => ({ file, action: "copy" }));
+    await writeCopies(repo, { source: source.path, target, paths: untracked }, steps);
+    const failed = steps.find(({ action }) => action === "failed");
+    if (failed) {
+      throw cannotCarry(
+        `${failed.file} could not be copied (${failed.reason})`,
+        "Mend that, then run the command again.",
+      );
+    }
+    await replaceFiles(
+      operation,
+      source,
+      { written: [], replaced: untracked, label: newLabel(operation, "add") },
+      () => {
+        for (const file of untracked) deleteEmptyParents(join(source.path, file), source.path, false);
+        return Promise.resolve();
+      },
+    );
+  }
+  return [...source.changed, ...untracked];
+}

@@ -1,0 +1,118 @@
+import { assert, LAYOUTS, test } from "../../support/mod.ts";
+import { editAndStage, stateOf } from "../history/support.ts";
+
+const FILES = {
+  "README.md": "hello\n",
+  "api/a.txt": "a\n",
+  "web/w.txt": "w\n",
+  "local.conf": "1\n",
+  ".gitignore": ".env\n",
+};
+
+test("--carry moves edits, staged state and untracked files, and undo puts them back", async ({ sandbox }) => {
+  const repo = await sandbox.clone({ files: FILES });
+  await editAndStage(await repo.commit("unpushed.txt"));
+  await Deno.remove(repo.at("api").path, { recursive: true });
+  await (await repo.write("intended.txt")).git("add", "-N", "intended.txt");
+  await (await repo.write("notes/key", "secret\r\n", 0o600)).write(".env");
+  await repo.git("update-index", "--skip-worktree", "local.conf");
+  await repo.write("local.conf", "mine\n");
+  const [before, status] = [await stateOf(repo), await repo.status()];
+
+  const fix = await repo.add("fix", "--carry");
+
+  assert.deepEqual([await fix.status(), await fix.git("show", ":README.md"), await fix.head()], [
+    status,
+    "staged",
+    await repo.head(),
+  ]);
+  assert.deepEqual([await repo.status(), await repo.read("local.conf"), await fix.read("local.conf")], [
+    "",
+    "mine\n",
+    "1\n",
+  ]);
+  assert.deepEqual([repo.exists(".env"), repo.exists("notes"), await repo.git("stash", "list")], [true, false, ""]);
+  assert.equal(Deno.statSync(fix.at("notes/key").path).mode! & 0o777, 0o600);
+  await repo.collectGarbage();
+  assert.equal((await fix.ok("undo", "--last")).text, repo.path);
+  assert.deepEqual(await stateOf(repo), before);
+});
+
+test("--carry changes nothing if the work does not fit where it is to go", async ({ sandbox }) => {
+  const repo = await sandbox.clone({ files: FILES });
+  await repo.upstreamCommit("api/a.txt", "theirs\n");
+  await repo.upstreamCommit("new.txt", undefined, "other");
+  await (await repo.write("api/a.txt", "mine\n")).write("new.txt", "mine\n");
+  const before = await stateOf(repo);
+
+  assert.match(await repo.refused("add", "x", "origin/main", "--carry"), /conflicts with \w+ in api\/a\.txt/);
+  assert.match(await repo.refused("add", "other", "--carry"), /new\.txt/);
+  assert.match(await repo.refused("add", "x", "--carry", "--sparse", "web"), /outside the sparse checkout/);
+  assert.match(await repo.refused("add", "main", "--carry"), /for a new worktree/);
+
+  assert.deepEqual(await stateOf(repo), before);
+});
+
+test("--sparse never writes the other folders, and leaves other worktrees whole, in every layout", async ({ sandbox }) => {
+  for (const layout of LAYOUTS) {
+    const repo = await sandbox.clone({ layout, name: layout, files: FILES });
+    await repo.gitDir.write("info/attributes", "*.txt filter=seen\n");
+    await repo.git("config", "filter.seen.smudge", `echo %f >> '${sandbox.path}/${layout}.seen'; cat`);
+
+    const part = await repo.add("part", "--sparse", "./api/");
+
+    assert.equal(await sandbox.folder().read(`${layout}.seen`), "api/a.txt\n");
+    assert.deepEqual([part.exists("README.md"), part.exists("web"), await part.status()], [true, false, ""]);
+    assert.equal((await part.ok("add", "whole")).text, repo.place("whole").path);
+    assert.deepEqual([repo.place("whole").exists("web/w.txt"), repo.exists("web/w.txt"), await repo.status()], [
+      true,
+      true,
+      "",
+    ]);
+    assert.match(await repo.refused("add", "typo", "--sparse", "apii"), /no folder 'apii'[^]*'api'/);
+  }
+});
+
+test("-B resets a branch, with or without a worktree, and undo takes that back", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const feat = await (await (await repo.add("feat")).commit("mine.txt")).write("README.md", "edited\n");
+  const old = await feat.head();
+
+  await repo.ok("add", "-B", "feat", "main");
+  assert.deepEqual([await feat.head(), await feat.status()], [await repo.head(), " M README.md"]);
+  await feat.ok("undo", "--last");
+  await repo.ok("remove", "--force", "feat");
+  await repo.ok("trash", "empty", "--yes");
+
+  assert.equal(await (await repo.add("folder", "-B", "feat")).head(), await repo.head());
+  await repo.collectGarbage();
+  await repo.ok("undo", "--last");
+  assert.equal(await repo.git("rev-parse", "feat"), old);
+  assert.match(await repo.refused("add", "-B", "main", "feat"), /default branch/);
+});
+
+test("--push goes where git push would", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await repo.git("clone", "-q", "--bare", repo.url, "../fork.git");
+  await repo.git("remote", "add", "fork", sandbox.folder("fork.git").path);
+  await repo.git("config", "remote.pushDefault", "fork");
+
+  await repo.add("feat", "--push");
+
+  assert.deepEqual([
+    await repo.git("ls-remote", "origin", "feat"),
+    (await repo.git("ls-remote", "fork", "feat")).length > 0,
+  ], ["", true]);
+});
+
+test("a new worktree of a git-crypt repository is unlocked", { needs: ["git-crypt"] }, async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await repo.git("crypt", "init");
+  await repo.commit(".gitattributes", "secret filter=git-crypt\n");
+  await (await repo.commit("secret", "plain\n")).push();
+
+  const feat = await repo.add("feat");
+
+  assert.deepEqual([await feat.read("secret"), await feat.status()], ["plain\n", ""]);
+  assert.doesNotMatch(await (await feat.commit("secret", "newer\n")).git("cat-file", "blob", "HEAD:secret"), /newer/);
+});
