@@ -1,4 +1,4 @@
-import { FETCHED_REFS, treeOf } from "./refs.ts";
+import { FETCHED_REFS } from "./refs.ts";
 import { fields, git, gitFailure, tryGit } from "./run.ts";
 
 export interface Commit {
@@ -89,17 +89,6 @@ export async function tryMerge(
   const [tree, ...conflicts] = fields(result.stdout, "\0");
   if (!tree || result.code > 1) throw gitFailure(args, result);
   return { tree, conflicts: result.ok || conflicts.length ? conflicts : ["(a renamed folder)"] };
-}
-
-/** Tries a rebase of `head` as one merge with `onto`. With `after`, only the commits past that one count. */
-export async function tryReplay(
-  cwd: string,
-  head: string,
-  onto: string,
-  after?: string | null,
-): ReturnType<typeof tryMerge> {
-  const side = after ? await writeInternalCommit(cwd, await treeOf(cwd, onto), [after], "gw: rehearsal") : onto;
-  return await tryMerge(cwd, head, side);
 }
 
 /** Writes a commit for gw's own bookkeeping, which needs no identity or signature and takes any number of parents. */

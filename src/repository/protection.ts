@@ -21,8 +21,10 @@ export function branchProtection(repo: Repository, branch: string | null): Refus
   }
   if (branch === "gw_root") return { reason: "gw_root is always protected", hint: "Name another worktree." };
   // `bash` lets `release/*` cover `release/1/hotfix` too, as it does in git's own patterns.
+  // Case and accents' spelling are ignored, since protecting too much loses nothing.
+  const options = { bash: true, dot: true, nocase: true };
   const glob = repo.settings.protectedBranches.find((glob) =>
-    glob && (glob === branch || picomatch.isMatch(branch, glob, { bash: true, dot: true }))
+    glob && (glob === branch || picomatch.isMatch(branch.normalize(), glob.normalize(), options))
   );
   return glob
     ? { reason: `its branch is protected by '${glob}'`, hint: "`gw config` shows where protectedBranches is set." }

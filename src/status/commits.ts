@@ -93,7 +93,7 @@ function tipsOfRefs(repo: Repository, refs: string[], lostRefs: string[]): strin
 /** The refs of the branch that `branch` was started from, unless that is the default branch. */
 function baseRefs(repo: Repository, branch: string | null): string[] {
   const base = branchSetting(repo, branch, "gwBase");
-  const remote = repo.gitConfig.get(`branch.${branch}.gwBaseRemote`) ?? repo.remote;
+  const remote = branchSetting(repo, branch, "gwBaseRemote") ?? repo.remote;
   if (base === null || (base === repo.defaultBranch && remote === repo.remote)) return [];
   // Branches that stand on each other would each pass for the other's copy.
   const below = new Set([base]);

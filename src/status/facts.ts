@@ -1,9 +1,9 @@
-import type { Operation } from "../git/operation.ts";
+import type { GitOperation } from "../git/operation.ts";
 
 /** Something that exists only in a worktree, or a reason why that cannot be ruled out. */
 export type Unsaved =
   | { kind: "broken"; reason: string }
-  | { kind: "operation"; operation: Operation }
+  | { kind: "operation"; operation: GitOperation }
   /** Paths from the worktree's top. `changed` includes conflicts. */
   | { kind: "dirty"; changed: string[]; untracked: string[] }
   /** `branches` is given for a repository inside the worktree. */
@@ -21,7 +21,7 @@ export type State =
   | { kind: "ahead" | "behind" | "unpushed"; count: number }
   | {
     kind:
-      | Operation
+      | GitOperation
       | "incomplete"
       | "broken"
       | "dirty"

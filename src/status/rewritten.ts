@@ -9,9 +9,12 @@ const MAX_COMPLETIONS = 5;
 /** For each of `works` that landed by a squash or a rebase, the commit with which it did. */
 export async function findRewritten(cwd: string, works: Work[], find: FindArrivals): Promise<Map<Work, Arrival>> {
   const completions = await findCompletions(cwd, works, find);
-  // Patches are dear, and only a later commit can speak against a completion.
-  const alike = (work: Work, diff: Diff): Arrival[] =>
-    find(work, [filesClue(diff)]).filter(({ place }) => place >= (completions.get(work)?.place ?? 0));
+  // Patches are dear, and a partial clone lacks some. Only a later twin of one of several commits undoes a completion.
+  const alike = (work: Work, diff: Diff): Arrival[] => {
+    const earliest = completions.get(work)?.place;
+    if (earliest !== undefined && work.own.length === 1) return [];
+    return find(work, [filesClue(diff)]).filter(({ place }) => place >= (earliest ?? 0));
+  };
   const toCompare = works.flatMap((work) =>
     [work.net, ...work.steps].flatMap((diff) => {
       const unsure = alike(work, diff).filter((one) =>

@@ -1,4 +1,4 @@
-import type { Operation } from "../git/operation.ts";
+import type { GitOperation } from "../git/operation.ts";
 import type { SetupState } from "../repository/background.ts";
 
 /** How a worktree stands. `gw list --json` prints an array of these. */
@@ -21,7 +21,7 @@ export interface WorktreeStatus {
   /** It has staged, unstaged or untracked changes, also in a submodule. Null when the files were not looked at. */
   dirty: boolean | null;
   conflicted: boolean;
-  operation: Operation | null;
+  operation: GitOperation | null;
   /** Commits that no remote, fetched pull request or default branch has, and that are not merged. */
   unpushed: number;
   /** The branch has no commits of its own yet. */

@@ -70,6 +70,31 @@ test("unpublished turns into gone only once the upstream was seen, and gone prov
   assert.deepEqual(await states(), ["unpushed 1", "gone"]);
 });
 
+test("a branch that was pushed and deleted between two looks is gone", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const feat = await (await repo.add("feat")).commit("a.txt");
+  await repo.add("never");
+  await feat.git("push", "-q");
+  await sandbox.folder(repo.url).git("branch", "-D", "feat");
+  await repo.git("fetch", "-q", "--prune");
+  await repo.collectGarbage();
+
+  const rows = await repo.listed();
+
+  // Reftable keeps no trace of a deleted ref.
+  assert.deepEqual([rows.feat.gone, rows.never.states], [!sandbox.hasGit3Defaults, ["new", "unpublished"]]);
+});
+
+test("--ahead takes commits that were never pushed", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await (await repo.add("feat")).commit("a.txt");
+  await repo.add("empty");
+
+  assert.deepEqual((await repo.ok("list", "--ahead", "--json")).json.map(({ name }: { name: string }) => name), [
+    "feat",
+  ]);
+});
+
 test("work that git status hides is unsaved", async ({ sandbox }) => {
   const repo = await sandbox.clone({ files: { "a.txt": "a\n", ".gitignore": "vendor\n.env\n" } });
   for (const flag of ["skip-worktree", "assume-unchanged"]) {

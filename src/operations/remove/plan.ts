@@ -38,6 +38,8 @@ export interface Removal extends RemovalTarget, Verdict {
 export interface Skipped extends Refusal {
   worktree: Worktree;
   code: ErrorCode;
+  /** For one that holds unsaved work. */
+  verdict?: Verdict;
 }
 
 /** What a command will remove and what it will not. `--dry-run` prints it; `applyRemoval` carries it out. */
@@ -81,48 +83,58 @@ export async function planRemoval(
     ...decided,
     ...await judgeWithProgress(repo, unjudged, { refsToDelete, exhaustive: options.purge }),
   ];
-  const verdictOf = new Map(verdicts.map((verdict) => [verdict.worktree, verdict]));
-  const remoteTips = candidates.flatMap(({ remoteBranch }) => remoteBranch?.commit ?? []);
-  const onlyOnRemote = remoteTips.length ? (await findUnpushed(repo, remoteTips, refsToDelete)).unpushed : null;
-  const losingCommits = candidates.flatMap(({ worktree, deleteBranch }) =>
-    (deleteBranch || worktree.branch === null) && !verdictOf.get(worktree)?.unsaved.length ? [worktree] : []
-  );
-  const isFinal = options.purge && !options.force && losingCommits.length > 0;
-  const unconfirmed = isFinal ? await countUnconfirmed(repo, losingCommits, refsToDelete) : null;
+  const judged = candidates.flatMap((candidate) => {
+    const verdict = verdicts.find(({ worktree }) => worktree === candidate.worktree);
+    return verdict ? [{ ...candidate, ...verdict }] : [];
+  });
 
-  for (const candidate of candidates) {
-    const { worktree, remoteBranch, deleteBranch } = candidate;
-    const verdict = verdictOf.get(worktree);
-    if (!verdict) continue;
-    const { status } = verdict;
-    const theirs = remoteBranch && !status.unpushed && onlyOnRemote?.get(remoteBranch.commit);
-    const hasJustLanded = status.head === options.mergedInto?.head;
-    const unsaved = verdict.unsaved.filter(({ kind }) => !(hasJustLanded && kind === "unpushed"));
-    if (theirs) unsaved.push({ kind: "only-on-remote", remote: remoteBranch.remote, count: theirs });
-    const doubted = unconfirmed?.get(worktree);
-    if (doubted) unsaved.push({ kind: "unconfirmed", count: doubted });
-    const words = unsaved.map(describeUnsaved);
+  for (const removal of await withLosses(repo, judged, refsToDelete, options)) {
+    const { worktree, unsaved, status } = removal;
     // Without its folder there is only the record left to lose, and the trash keeps that.
-    const isMereRecord = worktree.missing && !deleteBranch && !options.purge;
-    if (!unsaved.length || options.force || isMereRecord) {
-      const running = processes.get(worktree)?.filter(({ isCaller }) => !isCaller) ?? [];
-      const notes = [...candidate.notes];
-      if (running.length) {
-        notes.push(`'${worktree.name}' is in use by ${describeProcesses(running)}, which gw leaves running.`);
-      }
-      plan.removals.push({ ...candidate, ...verdict, notes, unsaved, status: { ...status, unsaved: words } });
-    } else {
-      const force = `${cmd`gw remove --force ${worktree.name}`} removes it anyway, and \`gw undo\` brings it back.`;
-      plan.skipped.push({
-        worktree,
-        code: "unsaved-work",
-        reason: words.join("; "),
-        hint: `Commit and push first; or ${force}`,
-      });
+    const isMereRecord = worktree.missing && !removal.deleteBranch && !options.purge;
+    if (unsaved.length && !options.force && !isMereRecord) {
+      const first = unsaved.every(({ kind }) => kind === "broken") ? "Fix that first" : "Commit and push first";
+      const hint =
+        `${first}; or ${cmd`gw remove --force ${worktree.name}`} removes it anyway, and \`gw undo\` brings it back.`;
+      plan.skipped.push({ worktree, code: "unsaved-work", reason: status.unsaved.join("; "), hint, verdict: removal });
+      continue;
     }
+    const running = processes.get(worktree)?.filter(({ isCaller }) => !isCaller) ?? [];
+    if (running.length) {
+      removal.notes.push(`'${worktree.name}' is in use by ${describeProcesses(running)}, which gw leaves running.`);
+    }
+    plan.removals.push(removal);
   }
   if (plan.removals.some(({ worktree }) => !worktree.missing)) hookCommands(repo, "hooks.remove.pre");
   return plan;
+}
+
+/** Turns what each verdict calls unsaved into what this very removal would lose. */
+async function withLosses(
+  repo: Repository,
+  removals: Removal[],
+  refsToDelete: string[],
+  { purge, force, mergedInto }: RemovalOptions,
+): Promise<Removal[]> {
+  // The verdict speaks for a remote branch that is just where the local one is.
+  const remoteTips = removals.flatMap(({ remoteBranch, status }) =>
+    remoteBranch && remoteBranch.commit !== status.head && !status.unpushed ? [remoteBranch.commit] : []
+  );
+  const onlyOnRemote = remoteTips.length ? (await findUnpushed(repo, remoteTips, refsToDelete)).unpushed : null;
+  const final = removals.flatMap(({ worktree, deleteBranch, unsaved }) =>
+    purge && !force && !unsaved.length && (deleteBranch || worktree.branch === null) ? [worktree] : []
+  );
+  const unconfirmed = final.length ? await countUnconfirmed(repo, final, refsToDelete) : null;
+  return removals.map((removal) => {
+    const { worktree, remoteBranch, status } = removal;
+    const hasJustLanded = status.head === mergedInto?.head;
+    const unsaved = removal.unsaved.filter(({ kind }) => !(hasJustLanded && kind === "unpushed"));
+    const theirs = remoteBranch && onlyOnRemote?.get(remoteBranch.commit);
+    if (theirs) unsaved.push({ kind: "only-on-remote", remote: remoteBranch.remote, count: theirs });
+    const count = unconfirmed?.get(worktree);
+    if (count) unsaved.push({ kind: "unconfirmed", count });
+    return { ...removal, unsaved, status: { ...status, unsaved: unsaved.map(describeUnsaved) } };
+  });
 }
 
 function planBranch(

@@ -56,7 +56,7 @@ test("auto-clean takes old worktrees after an add, once a day", async ({ sandbox
   assert.equal((await repo.ok("undo")).text, repo.place("old").path);
 });
 
-test("clean wants the word yes, and checks again after the question", { needs: ["tmux"] }, async ({ sandbox }) => {
+test("clean asks, and checks again after the question", { needs: ["tmux"] }, async ({ sandbox }) => {
   const repo = await sandbox.clone();
   const [typedOn] = [await repo.worktree("a"), await repo.worktree("b"), await repo.worktree("c")];
   const terminal = await Terminal.open(sandbox, { cwd: repo.path });
@@ -66,12 +66,12 @@ test("clean wants the word yes, and checks again after the question", { needs: [
     await reply();
   };
 
-  await answer("gw clean", /Remove 3 worktrees\? Type 'yes'/, () => terminal.enter("y"));
+  await answer("gw clean", /Remove 3 worktrees\? \[y\/N\]/, () => terminal.enter("n"));
   await terminal.waitFor(/Cancelled.*status 1/s);
   await answer("gw clean -i", /Which worktrees.*c +used/s, () => terminal.press("Down", "Space", "Enter"));
-  await terminal.waitFor(/Remove 2 worktrees\? Type 'yes'/);
+  await terminal.waitFor(/Remove 2 worktrees\? \[y\/N\]/);
   await typedOn.write("late.txt");
-  await terminal.enter("yes");
+  await terminal.enter("y");
   await terminal.waitFor(/late\.txt.*status 1/s);
   assert.deepEqual(records(repo), ["a", "b"]);
 });
