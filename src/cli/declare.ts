@@ -18,7 +18,6 @@ export type Candidates =
   | "refs"
   | "remotes"
   | "trash"
-  | "history"
   | "hooks"
   | "sub-repositories"
   | "settings"
@@ -36,7 +35,7 @@ export interface Documentation {
   /** A paragraph for the command's own help. */
   description?: string;
   examples: [commandLine: string, meaning: string][];
-  /** By position; the last also serves every further word of a variadic argument. */
+  /** By position. An argument that has no entry goes by its name, such as `branch`; null offers nothing. */
   completes?: (Candidates | null)[];
   /** Left out of help, the manual and completion. */
   hidden?: boolean;

@@ -1,13 +1,16 @@
+import { noteHeads } from "../git/head_notes.ts";
 import type { Workspace } from "../git/workspace.ts";
 import { rememberPrevious } from "../repository/previous.ts";
 import type { Worktree } from "../repository/worktrees.ts";
+import { unlessMissing } from "../sys/files.ts";
 import { note, printPath } from "../ui/messages.ts";
 import { respond } from "./invocation.ts";
 
 /** Tells the shell function, through the file that it named, to go to `path` once gw has ended. */
 export function moveShell(path: string): void {
   const channel = Deno.env.get("GW_CD_FILE");
-  if (channel) Deno.writeTextFileSync(channel, path);
+  // After Ctrl-Z the function has stopped waiting, and may have deleted the file's folder.
+  if (channel) unlessMissing(() => Deno.writeTextFileSync(channel, path));
   else if (Deno.stdout.isTerminal()) note("To have gw move your shell there, run `gw install-shell`.");
 }
 
@@ -15,6 +18,7 @@ export function moveShell(path: string): void {
 export function leaveFor(workspace: Workspace, worktrees: Worktree[], path: string): void {
   const current = worktrees.find((worktree) => worktree.current);
   if (current && current.path !== path) rememberPrevious(workspace, current.path);
+  noteHeads(workspace.gitDir, worktrees.map(({ gitDir }) => gitDir));
   moveShell(path);
 }
 

@@ -8,6 +8,7 @@ export function rememberPrevious(workspace: Workspace, path: string): void {
   attempt(() => readText(file) === path || writeAtomic(file, path));
 }
 
+/** The shell function writes over the old path, and ends the new one with a NUL. */
 export function readPrevious(workspace: Workspace): string | null {
-  return attempt(() => readText(statePath(workspace, "previous")));
+  return attempt(() => readText(statePath(workspace, "previous"))?.split("\0")[0] ?? null);
 }

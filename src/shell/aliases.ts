@@ -1,7 +1,7 @@
 import { attempt, readFolder, readText } from "../sys/files.ts";
-import { homeFolder, join } from "../sys/path.ts";
+import { dirname, homeFolder, join } from "../sys/path.ts";
 import { findBlock } from "./marked_block.ts";
-import { bashLoginFiles, fishFolder, rcFile, type Shell, zshFolder } from "./shells.ts";
+import { bashLoginFiles, fishFolder, nuFolder, pwshFolder, rcFile, type Shell, zshFolder } from "./shells.ts";
 
 /** An alias, an abbreviation or another function that has the name of gw's function. */
 export interface Alias {
@@ -20,14 +20,21 @@ export function personalFiles(shell: Shell): string[] {
   if (shell === "zsh") {
     return within(zshFolder(), ".zshenv", ".zprofile", ".aliases", ".zsh_aliases", ".zshrc", ".zlogin");
   }
-  const snippets = readFolder(join(fishFolder(), "conf.d")).map(({ name }) => `conf.d/${name}`).sort();
-  return within(fishFolder(), "functions/gw.fish", ...snippets.filter((name) => name.endsWith(".fish")), "config.fish");
+  if (shell === "pwsh") return [join(pwshFolder(), "profile.ps1"), rcFile(shell)];
+  const folder = dirname(rcFile(shell));
+  const snippets = readFolder(folder).map(({ name }) => join(folder, name)).filter((path) =>
+    path.endsWith(`.${shell}`)
+  );
+  return shell === "nu"
+    ? [...within(nuFolder(), "env.nu", "config.nu"), ...snippets.sort()]
+    : [join(fishFolder(), "functions/gw.fish"), ...snippets.sort(), join(fishFolder(), "config.fish")];
 }
 
 export function findAliases(shell: Shell, name: string): Alias[] {
-  const alias = `(alias|abbr)\\s+(-\\S*\\s+)*["']?${name}["']?[=\\s]`;
+  const alias = `((export )?(alias|def)|abbr|(Set|New)-Alias)\\s+(-\\S*\\s+)*["']?${name}["']?[=\\s]`;
   const definition = new RegExp(
     `^([^#]*[;&|{]|\\s*then)?\\s*(${alias}|function\\s+${name}(?![\\w-])|${name}\\s*\\(\\))`,
+    shell === "pwsh" ? "i" : "",
   );
   const aliases: Alias[] = [];
   let afterBlock = false;

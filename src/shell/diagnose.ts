@@ -1,8 +1,7 @@
 import { attempt, exists, readText } from "../sys/files.ts";
-import { join } from "../sys/path.ts";
 import { describeAlias, findAliases, personalFiles } from "./aliases.ts";
 import { blockLabels } from "./marked_block.ts";
-import { functionFolder, shellNamed } from "./shells.ts";
+import { functionFile, shellNamed } from "./shells.ts";
 
 /** What keeps gw from moving the user's shell: no integration, or an alias that hides it. */
 export function diagnoseShell(): { message: string; hint: string }[] {
@@ -10,9 +9,9 @@ export function diagnoseShell(): { message: string; hint: string }[] {
   if (!shell) return [];
   const text = personalFiles(shell).map((path) => attempt(() => readText(path)) ?? "").join("\n");
   const names = [...new Set(blockLabels(text))].flatMap((label) => label.match(/^function (.+)/)?.[1] ?? [])
-    .filter((name) => exists(join(functionFolder(), `${name}.${shell}`)));
+    .filter((name) => exists(functionFile(shell, name)));
   const byHand = /^[^#\n]*\bshell-init\b/m.test(text) ||
-    (/^[^#\n]*\.gw\/shell\/gw\./m.test(text) && exists(join(functionFolder(), `gw.${shell}`)));
+    (/^[^#\n]*\.gw\/shell\/gw\./m.test(text) && exists(functionFile(shell, "gw")));
   if (names.length || byHand || Deno.env.get("GW_CD_FILE")) {
     return names.flatMap((name) =>
       findAliases(shell, name).filter(({ shadows }) => shadows).map((alias) => describeAlias(alias, name))

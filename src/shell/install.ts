@@ -1,18 +1,30 @@
 import { GwError } from "../sys/errors.ts";
 import { findProgram, readFolder, realPath } from "../sys/files.ts";
-import { basename, dirname, homeFolder, isAbsolute, isWithin, join, relative, resolve } from "../sys/path.ts";
+import { basename, dirname, isAbsolute, join, resolve } from "../sys/path.ts";
 import { type FileChange, readBytes, toBytes } from "./file_change.ts";
 import { blockLabels, findBlock, withBlock, withoutBlock } from "./marked_block.ts";
 import { checkFunctionName, completionScript, GENERATED, initScript, type ShellFunction } from "./script.ts";
-import { bashLoginFiles, completionFile, functionFolder, rcFile, type Shell, startupFiles } from "./shells.ts";
+import {
+  bashLoginFiles,
+  completionFile,
+  extensionOf,
+  functionFile,
+  functionFolder,
+  rcFile,
+  type Shell,
+  startupFiles,
+} from "./shells.ts";
+import { pathLine, quotePath, sourceLine } from "./syntax.ts";
 
 /** The changes that give `shell` the function; none if it is there already. */
 export function planInstall(shell: Shell, target: ShellFunction, os?: string): FileChange[] {
   const script = initScript(shell, target);
-  const file = join(functionFolder(), `${target.name}.${shell}`);
+  const file = functionFile(shell, target.name);
   refuseCaseTwin(file);
-  const folder = target.command === "gw" ? programFolder() : null;
-  const lines = [...folder ? [pathLine(shell, folder)] : [], sourceLine(shell, file)];
+  const program = target.command === "gw" ? programPath() : null;
+  // npm's folder holds `node` too, and must not come before a Node that the user switches to later.
+  const onPath = program ? [pathLine(shell, dirname(program), realPath(program).includes("/node_modules/"))] : [];
+  const lines = [...onPath, sourceLine(shell, file)];
   return [
     ...planScript(file, script),
     ...startupFiles(shell, os).flatMap((path) => planBlock(path, `function ${target.name}`, lines)),
@@ -25,7 +37,7 @@ export function planCompletionInstall(shell: Shell): FileChange[] {
   const script = planScript(file, completionScript(shell));
   if (shell === "fish") return script;
   // bash looks there only through the bash-completion package, and zsh's compinit may have run before the block.
-  const prepare = shell === "bash" ? [] : [
+  const prepare = shell !== "zsh" ? [] : [
     `fpath=(${quotePath(shell, dirname(file))} $fpath)`,
     "(( ${+functions[compdef]} )) || { autoload -Uz compinit && compinit -i; }",
   ];
@@ -43,7 +55,7 @@ export function planRemoval(shell: Shell, name?: string): FileChange[] {
     return content === text ? [] : [{ path, content, byHand: "Delete the lines from '# >>> gw' to '# <<< gw' there." }];
   });
   const functions = readFolder(functionFolder()).map((entry) => join(functionFolder(), entry.name))
-    .filter((path) => path.endsWith(name ? `/${name}.${shell}` : `.${shell}`));
+    .filter((path) => name ? path === functionFile(shell, name) : path.endsWith(extensionOf(shell)));
   const scripts = [...functions, ...name ? [] : [completionFile(shell)]]
     .filter((path) => readBytes(path)?.includes(GENERATED));
   return [...blocks, ...scripts.map((path) => ({ path, content: null, byHand: "Delete it yourself." }))];
@@ -80,29 +92,11 @@ function planBlock(path: string, label: string, lines: string[]): FileChange[] {
   return [{ path, content, byHand: `Add this to it yourself:\n${body.join("\n")}` }];
 }
 
-/** The folder in which the shell should find `gw`. A link on the PATH outlasts an upgrade, so it goes first. */
-function programFolder(): string | null {
+/** The path at which the shell should find `gw`. A link on the PATH outlasts an upgrade, so it goes first. */
+function programPath(): string | null {
   const onPath = findProgram("gw");
   const started = Deno.build.standalone ? Deno.execPath() : Deno.env.get("GW_LAUNCHER") ?? "";
   const self = basename(started) === "gw" ? resolve(Deno.cwd(), started) : null;
   const program = self && (!onPath || realPath(onPath) !== realPath(self)) ? self : onPath;
-  return program && isAbsolute(program) ? dirname(program) : null;
-}
-
-function pathLine(shell: Shell, folder: string): string {
-  const word = quotePath(shell, folder);
-  return shell === "fish"
-    ? `contains -- ${word} $PATH; or set -gx PATH ${word} $PATH`
-    : `case ":$PATH:" in *:${word}:*) ;; *) export PATH=${word}:"$PATH" ;; esac`;
-}
-
-function sourceLine(shell: Shell, file: string): string {
-  const word = quotePath(shell, file);
-  return shell === "fish" ? `if test -f ${word}; source ${word}; end` : `if [ -f ${word} ]; then . ${word}; fi`;
-}
-
-/** Written from `$HOME` where it can be, so that the file can be shared between machines. */
-function quotePath(shell: Shell, path: string): string {
-  const escape = (text: string): string => text.replace(shell === "fish" ? /["$\\]/g : /["$\\`]/g, "\\$&");
-  return isWithin(homeFolder(), path) ? `"$HOME/${escape(relative(homeFolder(), path))}"` : `"${escape(path)}"`;
+  return program && isAbsolute(program) ? program : null;
 }

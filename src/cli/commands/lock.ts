@@ -9,7 +9,8 @@ export function declareLock(program: Parent): void {
   declare(program, "lock", {
     group: "Maintain",
     summary: "Keep a worktree from being removed or moved",
-    description: "Set git's own lock on a worktree. Neither gw nor git removes, moves or prunes it then.",
+    description:
+      "Lock a worktree with git's own lock. Until you unlock it, neither gw nor git removes, moves or prunes it.",
     examples: [["gw lock demo --reason 'on the USB disk'", "protect it, and say why"]],
     completes: ["unlocked-worktrees"],
   })
@@ -18,7 +19,7 @@ export function declareLock(program: Parent): void {
     .action((name, { reason }) => setLock(name, reason ?? ""));
   declare(program, "unlock", {
     group: "Maintain",
-    summary: "Lift a worktree's lock",
+    summary: "Unlock a worktree",
     examples: [["gw unlock demo", "let it be removed again"]],
     completes: ["locked-worktrees"],
   })

@@ -1,3 +1,4 @@
+import { quoteText } from "../../shell/syntax.ts";
 import { expandHome, resolve } from "../../sys/path.ts";
 import { printRaw } from "../../ui/messages.ts";
 import { printable } from "../../ui/terminal.ts";
@@ -15,8 +16,10 @@ export const GOING_COMMANDS: readonly string[] = ["cd", "go", "find"];
  */
 export async function complete([format = "", text = "", replaced]: string[]): Promise<void> {
   const line = splitLine(text);
-  const { fixed = [], source, lead = "", folders = [] } = await offerFor(line);
-  if (source === "files" || source === "folders") return printRaw(`${source}\n`);
+  const offer = await offerFor(line);
+  const { fixed = [], source, lead = "", folders = [] } = offer.setting ? await valuesOf(offer.setting, offer) : offer;
+  // Nushell has no way to ask for folders alone.
+  if (source === "files" || (source === "folders" && format !== "nu")) return printRaw(`${source}\n`);
   const cwd = resolve(invocation.cwd, ...folders.map(expandHome));
   // A broken repository or setting is no reason to print an error into the line that is being typed.
   const live = source ? await liveCandidates(source, cwd, line.current.slice(lead.length)).catch(() => []) : [];
@@ -36,12 +39,24 @@ async function offerFor({ words, current }: Line): Promise<Offer> {
   return walkGraph(buildProgram(), args, current);
 }
 
+async function valuesOf(setting: string, { folders }: Offer): Promise<Offer> {
+  const { settingKey, settingValues } = await import("../../config/schema.ts");
+  const key = settingKey(setting);
+  const values = key ? settingValues(key) : [];
+  return Array.isArray(values) ? { fixed: values.map((word) => ({ word })) } : { source: values, folders };
+}
+
 /** zsh and fish match and quote for themselves, by the user's own rules. */
 function formatFor(format: string, candidates: Required<Candidate>[], line: Line, replaced?: string): string[] {
   if (format === "fish") return candidates.map(({ word, description }) => `${word}\t${description}`);
   if (format === "zsh") {
     return candidates.map(({ word, description }) =>
       word.replace(/[\\:]/g, "\\$&") + (description && `:${description}`)
+    );
+  }
+  if (format === "nu" || format === "pwsh") {
+    return candidates.filter(({ word }) => word.startsWith(line.current)).map(({ word, description }) =>
+      `${/^[\w./=+~-]+$/.test(word) ? word : quoteText(format, word)}\t${description}`
     );
   }
   const matches = candidates.map(({ word }) => word).filter((word) => word.startsWith(line.current));

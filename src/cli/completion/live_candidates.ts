@@ -1,18 +1,35 @@
+import { noteHeads } from "../../git/head_notes.ts";
 import type { Workspace } from "../../git/workspace.ts";
 import { findWorkspace } from "../../repository/discover.ts";
 import { readWorktreesLazily, type Worktree } from "../../repository/worktrees.ts";
+import { isFolder, readFolder } from "../../sys/files.ts";
+import { expandHome, join, resolve } from "../../sys/path.ts";
 import type { Candidate, Source } from "./offer.ts";
 
 /** What `source` holds for the repository around `cwd`. Never touches the network. */
 export async function liveCandidates(source: Source, cwd: string, typed: string): Promise<Candidate[]> {
-  if (source === "files" || source === "folders") return [];
+  if (source === "files" || source === "setting-values") return [];
+  if (source === "folders") {
+    const above = typed.slice(0, typed.lastIndexOf("/") + 1);
+    const folder = resolve(cwd, expandHome(above));
+    return readFolder(folder).filter(({ name }) => isFolder(join(folder, name)))
+      .map(({ name }) => ({ word: `${above}${name}/` }));
+  }
   if (source === "shells") return (await import("../../shell/shells.ts")).SHELLS.map((word) => ({ word }));
-  if (source === "settings") return (await import("../../config/schema.ts")).SETTING_KEYS.map((word) => ({ word }));
+  if (source === "settings" || source === "hooks") {
+    const { DEFINITIONS, SETTING_KEYS } = await import("../../config/schema.ts");
+    const prefix = source === "hooks" ? "hooks." : "";
+    return SETTING_KEYS.filter((key) => key.startsWith(prefix))
+      .map((key) => ({ word: key.slice(prefix.length), description: DEFINITIONS[key][2] }));
+  }
   const workspace = findWorkspace(cwd);
   if (!workspace) return [];
   switch (source) {
-    case "worktrees":
-      return (await readWorktreesLazily(workspace)).map((worktree) => label(worktree, typed));
+    case "worktrees": {
+      const worktrees = await readWorktreesLazily(workspace);
+      noteHeads(workspace.gitDir, worktrees.map(({ gitDir }) => gitDir));
+      return worktrees.filter(({ missing }) => !missing).map((worktree) => label(worktree, typed));
+    }
     case "removable-worktrees": {
       const repo = await (await import("../../repository/repository.ts")).openRepository(cwd);
       const { protectionOf } = await import("../../repository/protection.ts");
@@ -25,10 +42,6 @@ export async function liveCandidates(source: Source, cwd: string, typed: string)
       return (await readWorktreesLazily(workspace))
         .filter(({ main, lockReason }) => !main && (lockReason !== null) === (source === "locked-worktrees"))
         .map((worktree) => label(worktree, typed));
-    case "history":
-    case "hooks":
-    case "setting-values":
-      return [];
     case "branches":
       return await branches(workspace);
     case "branches-without-worktree": {
@@ -36,7 +49,7 @@ export async function liveCandidates(source: Source, cwd: string, typed: string)
       return (await branches(workspace)).filter(({ word }) => !taken.has(word));
     }
     case "refs":
-      return (await pullRequestRefNames(workspace, "heads", "remotes", "tags")).map(([kind, word]) => ({
+      return (await refNames(workspace, "heads", "remotes", "tags")).map(([kind, word]) => ({
         word,
         description: { heads: "branch", remotes: "remote branch", tags: "tag" }[kind],
       }));
@@ -46,14 +59,20 @@ export async function liveCandidates(source: Source, cwd: string, typed: string)
     }
     case "sub-repositories":
       return await subRepositories(cwd);
-    case "trash": {
-      const { entries } = (await import("../../history/trash/entries.ts")).readTrash(workspace);
-      return entries.map(({ name, removedAt }) => ({
-        word: name,
-        description: `removed on ${removedAt.slice(0, 10)}`,
-      }));
-    }
+    case "trash":
+      return await undoable(workspace);
   }
+}
+
+/** What is in the trash, by name, then the newest of the other operations, by id. */
+async function undoable(workspace: Workspace): Promise<Candidate[]> {
+  const { entries } = (await import("../../history/trash/entries.ts")).readTrash(workspace);
+  const operations = (await import("../../history/history.ts")).readHistory(workspace).entries
+    .filter(({ state, record }) => state === "done" && !["remove", "clean", "prune"].includes(record.command));
+  return [
+    ...entries.map(({ name, removedAt }) => ({ word: name, description: `removed on ${removedAt.slice(0, 10)}` })),
+    ...operations.slice(0, 10).map(({ record }) => ({ word: record.id, description: record.commandLine })),
+  ];
 }
 
 /** A worktree goes by its branch, unless only its folder's name fits what was typed. */
@@ -72,7 +91,7 @@ async function subRepositories(cwd: string): Promise<Candidate[]> {
 
 /** Local branches, and those of the remotes by the name that they would have here. */
 async function branches(workspace: Workspace): Promise<Candidate[]> {
-  return (await pullRequestRefNames(workspace, "heads", "remotes")).map(([kind, name]) => {
+  return (await refNames(workspace, "heads", "remotes")).map(([kind, name]) => {
     const [remote, ...branch] = name.split("/");
     return kind === "heads"
       ? { word: name, description: "branch" }
@@ -80,7 +99,7 @@ async function branches(workspace: Workspace): Promise<Candidate[]> {
   });
 }
 
-async function pullRequestRefNames({ root }: Workspace, ...kinds: string[]): Promise<[kind: string, name: string][]> {
+async function refNames({ root }: Workspace, ...kinds: string[]): Promise<[kind: string, name: string][]> {
   const { fields, git } = await import("../../git/run.ts");
   const format = "--format=%(if)%(symref)%(then)%(else)%(refname)%(end)";
   return fields(await git(root, ["for-each-ref", format, ...kinds.map((kind) => `refs/${kind}`)])).map((ref) => {

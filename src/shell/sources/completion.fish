@@ -2,6 +2,9 @@
 
 function __gw_complete
     set -l line (commandline --current-process --cut-at-cursor | string collect)
+    if set -l typed (string replace -rf -- '^\s*\S+ (?:cd|go) (?!-)([\w./+-]*)$' '$1' "$line")
+        __gw_list_words "$typed" 2>/dev/null; and return
+    end
     set -l answer (GW_PROGRAM __complete fish "$line" 2>/dev/null </dev/null)
     set -l word (commandline --current-token --cut-at-cursor)
     switch "$answer[1]"

@@ -2,7 +2,8 @@
 
 function __gw_complete {
   local -a answer
-  answer=(${(f)"$(GW_PROGRAM __complete zsh "${words[1,CURRENT-1]} $QIPREFIX$PREFIX" 2>/dev/null </dev/null)"})
+  (( CURRENT == 3 )) && __gw_complete_worktree "$words[2]" "$QIPREFIX$PREFIX" ||
+    answer=(${(f)"$(GW_PROGRAM __complete zsh "${words[1,CURRENT-1]} $QIPREFIX$PREFIX" 2>/dev/null </dev/null)"})
   case ${answer[1]-} in
     files) compset -P '--[^=]#='; _files ;;
     folders) compset -P '--[^=]#='; _files -/ ;;
@@ -11,12 +12,31 @@ function __gw_complete {
   esac
 }
 
+# Sets $answer without a process, if $1 is `cd` and $2 is the word after it.
+function __gw_complete_worktree {
+  emulate -L zsh
+  local -a __gw_words __gw_names
+  local word name
+  [[ $1 == (cd|go) && $2 != (-*|*[^A-Za-z0-9._/+-]*) ]] && __gw_in_repository __gw_list_words "$2" || return
+  # Of two worktrees with one word, the program knows which to describe.
+  (( $#__gw_words == ${#${(@u)__gw_words}} )) || return
+  answer=(words)
+  for word name in ${__gw_words:^__gw_names}; do
+    answer+=("$word:worktree${${name:#$word}:+ $name}")
+  done
+}
+
 # For a shell that never runs compinit.
 function __gw_complete_plainly {
   emulate -L zsh
   local line cursor
+  local -a answer
   read -l line
   read -ln cursor
+  if __gw_complete_worktree "${${${line[1,cursor-1]}#* }% $1}" "$1"; then
+    reply=(${${answer[2,-1]}%%:*})
+    return
+  fi
   reply=(${(f)"$(GW_PROGRAM __complete plain "${line[1,cursor-1]}" 2>/dev/null </dev/null)"})
   case ${reply[1]-} in
     files) reply=($1*(N)) ;;

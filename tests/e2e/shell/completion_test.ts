@@ -1,5 +1,5 @@
 import { assert, type Repo, type Sandbox, type Terminal, test, type Tree } from "../../support/mod.ts";
-import { SHELLS, ShellUser } from "../../support/shells.ts";
+import { ALL_BUILDS, BUILDS, ShellUser } from "../../support/shells.ts";
 
 async function offered(at: Tree, line: string) {
   const run = await at.ok("__complete", "plain", line);
@@ -10,11 +10,15 @@ async function offered(at: Tree, line: string) {
 /** Types `text` and Tab, then has the shell print the words that the line holds. */
 async function completed(terminal: Terminal, text: string, expected: string) {
   await terminal.type(text);
-  await terminal.press("Tab");
+  // PowerShell leaves the cursor inside the quotes around a folder.
+  await terminal.press("Tab", "C-e");
   await terminal.type(" END");
   await terminal.waitFor(/END$/m);
   await terminal.press("C-a");
-  await terminal.enter("clear; printf '[%s]' ");
+  await terminal.type("clear; printf '[%s]' ");
+  // PowerShell may lose an Enter that comes while it is still drawing.
+  await terminal.waitFor(/printf .*END$/m);
+  await terminal.press("Enter");
   const screen = await terminal.waitFor(/\[END\].*\s*\$$/);
   assert.equal(screen.match(/\[.*\](?=\[END\])/)?.[0], expected);
 }
@@ -27,10 +31,10 @@ async function project(sandbox: Sandbox): Promise<Repo> {
   return repo;
 }
 
-for (const shell of SHELLS) {
+for (const shell of ALL_BUILDS) {
   test(
     `${shell}: Tab completes commands, options, worktrees and folders`,
-    { needs: [shell, "tmux"] },
+    { needs: [BUILDS[shell], "tmux"] },
     async ({ sandbox }) => {
       const repo = await project(sandbox);
       const user = await ShellUser.install(sandbox, shell);
@@ -45,36 +49,48 @@ for (const shell of SHELLS) {
       await completed(terminal, "gw install-shell --rem", "[gw][install-shell][--remove]");
       await completed(terminal, "gw feature/a", "[gw][feature/auth]");
       await completed(terminal, "gw cd cost", "[gw][cd][cost$(x)=it's]");
-      await completed(terminal, "gw cd two\\ words:", "[gw][cd][two words:more]");
+      await completed(
+        terminal,
+        user.say("gw cd two\\ words:", undefined, "gw cd two", "gw cd two"),
+        "[gw][cd][two words:more]",
+      );
       await completed(terminal, "gw cd 'two w", "[gw][cd][two words:more]");
       await completed(terminal, "gw cd some-f", "[gw][cd][some-f]");
       await completed(terminal, "gw add x --from=origin/m", "[gw][add][x][--from=origin/main]");
       await completed(terminal, "gw remove feature/", "[gw][remove][feature/auth]");
-      await completed(terminal, "gw -C some", shell === "zsh" ? "[gw][-C][some dir]" : "[gw][-C][some dir/]");
+      await completed(
+        terminal,
+        "gw -C some",
+        `[gw][-C][${{ zsh: "some dir", pwsh: "./some dir/" }[shell as string] ?? "some dir/"}]`,
+      );
 
       await terminal.type("gw install-shell --n");
-      await terminal.press("Tab", "Tab");
-      await terminal.waitFor(shell === "bash" ? /--name +--no-color/ : /--name .*what to call the function/);
+      await terminal.press(...shell === "pwsh" ? ["C-Space"] : ["Tab", "Tab"]);
+      await terminal.waitFor(user.shell === "bash" ? /--name +--no-color/ : /--name [^]*what to call the function/);
     },
   );
 
-  test(`${shell}: completion install works without the function`, { needs: [shell, "tmux"] }, async ({ sandbox }) => {
-    const repo = await project(sandbox);
-    const user = await ShellUser.install(sandbox, shell);
-    if (shell === "zsh") await completed(await user.terminal(repo), "gw cd two", "[gw][cd][two words:more]");
-    await repo.ok("install-shell", "--remove");
+  test(
+    `${shell}: completion install works without the function`,
+    { needs: [BUILDS[shell], "tmux"] },
+    async ({ sandbox }) => {
+      const repo = await project(sandbox);
+      const user = await ShellUser.install(sandbox, shell);
+      if (shell === "zsh") await completed(await user.terminal(repo), "gw cd two", "[gw][cd][two words:more]");
+      await repo.ok("install-shell", "--remove");
 
-    await repo.ok("completion", "install", shell);
+      await repo.ok("completion", "install", user.shell);
 
-    await completed(await user.terminal(repo), "gw cd feature/", "[gw][cd][feature/auth]");
-    if (shell !== "zsh") return;
-    // zsh finds the file on its fpath too, without sourcing it.
-    await sandbox.folder("home").write(
-      ".zshrc",
-      "PS1='$ '; fpath+=~/.zsh/completions; autoload -Uz compinit; compinit -uD",
-    );
-    await completed(await user.terminal(repo), "gw cd feature/", "[gw][cd][feature/auth]");
-  });
+      await completed(await user.terminal(repo), "gw cd feature/", "[gw][cd][feature/auth]");
+      if (shell !== "zsh") return;
+      // zsh finds the file on its fpath too, without sourcing it.
+      await sandbox.folder("home").write(
+        ".zshrc",
+        "PS1='$ '; fpath+=~/.zsh/completions; autoload -Uz compinit; compinit -uD",
+      );
+      await completed(await user.terminal(repo), "gw cd feature/", "[gw][cd][feature/auth]");
+    },
+  );
 }
 
 test("completion needs no git for a worktree, follows -C, and is silent outside a repository", async ({ sandbox }) => {
@@ -88,7 +104,7 @@ test("completion needs no git for a worktree, follows -C, and is silent outside 
   assert.deepEqual(await offered(sandbox.folder(), "gw -C app go a"), ["app", "auth"]);
   assert.deepEqual(await offered(sandbox.folder(), "gw cd "), []);
   assert.deepEqual(await offered(repo, "gw cd auth "), []);
-  assert.deepEqual(await offered(repo, "gw completion "), ["install", "bash", "zsh", "fish"]);
+  assert.deepEqual(await offered(repo, "gw completion "), ["install", "bash", "zsh", "fish", "nu", "pwsh"]);
 });
 
 test("each command and option gets its own kind of candidate", async ({ sandbox }) => {
@@ -100,6 +116,7 @@ test("each command and option gets its own kind of candidate", async ({ sandbox 
   for (const branch of ["auth", "release/1", "old"]) await repo.worktree(branch);
   await repo.configure({ protectedBranches: ["release/*"] });
   await repo.ok("remove", "old");
+  await repo.git("worktree", "lock", repo.place("release/1").path);
   const expected = {
     "gw add ": ["old", "team/remote"],
     "gw get te": ["team/remote"],
@@ -113,6 +130,18 @@ test("each command and option gets its own kind of candidate", async ({ sandbox 
     "gw repos switch --all ": ["api", "web"],
     "gw config get trash": ["trashDays"],
     "gw init --update-strategy ": ["merge", "rebase"],
+    "gw config set updateStrategy ": ["merge", "rebase"],
+    "gw config set autoPush ": ["true", "false"],
+    "gw config set remote ": ["origin"],
+    "gw config set nothing ": [],
+    "gw unlock ": ["release/1"],
+    "gw lock ": ["auth"],
+    "gw hook run merge.": ["merge.pre", "merge.post"],
+    "gw repos tag v2 ": ["api", "web"],
+    "gw clone x -b ": [],
+    "gw update --re": ["--rebase", "--remote"],
+    "gw update -m --re": ["--remote"],
+    "gw list --fast --fa": [],
     "gw help rep": ["repair", "repos"],
     "gw rm-w": [],
   };
@@ -122,5 +151,10 @@ test("each command and option gets its own kind of candidate", async ({ sandbox 
     assert.deepEqual(Object.fromEntries(answers), expected);
   });
 
+  await repo.ok("move", "auth", "login");
+  assert.deepEqual(await offered(repo, "gw undo "), [
+    "old",
+    (await repo.ok("history", "--json")).stdout.match(/"id": "(.*)"/)![1],
+  ]);
   assert.deepEqual(calls.filter((call) => /\b(fetch|ls-remote)\b/.test(call)), []);
 });

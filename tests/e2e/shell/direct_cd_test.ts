@@ -1,11 +1,11 @@
 import { assert, LAYOUTS, type Sandbox, test, type Tree } from "../../support/mod.ts";
-import { SHELLS, ShellUser } from "../../support/shells.ts";
+import { BUILDS, DIRECT_BUILDS, ShellUser } from "../../support/shells.ts";
 
-const needs = [...SHELLS];
+const needs = DIRECT_BUILDS.map((build) => BUILDS[build]);
 
 async function installAll(sandbox: Sandbox) {
   const users = [];
-  for (const shell of SHELLS) users.push(await ShellUser.install(sandbox, shell));
+  for (const shell of DIRECT_BUILDS) users.push(await ShellUser.install(sandbox, shell));
   return users;
 }
 
@@ -58,7 +58,7 @@ test("the function leaves anything unusual to the program", { needs }, async ({ 
   await repo.worktree("feature/plain");
   await repo.git("worktree", "lock", (await repo.worktree("locked")).path);
   await Deno.remove((await repo.worktree("missing")).path, { recursive: true });
-  await (await repo.worktree("before")).git("switch", "-qc", "after");
+  await repo.worktree("caf\u00e9");
   await repo.git("worktree", "add", "-q", "-b", "twice", repo.place("one").path);
   await repo.git("worktree", "add", "-qf", repo.place("two").path, "twice");
   await repo.worktree("z/same");
@@ -69,8 +69,19 @@ test("the function leaves anything unusual to the program", { needs }, async ({ 
   await Deno.symlink(sandbox.folder("outside").path, repo.at("link").path);
   const reftable = await sandbox.clone({ name: "other" });
   await reftable.gitDir.write("reftable/tables.list");
+  await repo.ok("cd", "main");
+  const formats = [];
+  for (
+    const setting of ["[extensions]\n\tfuture = true", "[Extensions]\n\trefStorage = other", "[core]\n\tworktree = /"]
+  ) {
+    const other = await sandbox.clone({ name: `format-${formats.length}` });
+    await other.ok("cd", "main");
+    await other.gitDir.write("config", `${await other.gitDir.read("config")}${setting}\n`);
+    formats.push(other);
+  }
   const moves: [Tree, string][] = [
-    ...["locked", "missing", "before", "twice", "z/same", "escape", "plain", "MAIN", "*", "", "../../HEAD"]
+    ...formats.map((other): [Tree, string] => [other, "main"]),
+    ...["locked", "missing", "twice", "z/same", "escape", "a", "caf\u00e9", "*", "", "../../HEAD"]
       .map((branch): [Tree, string] => [repo, branch]),
     [repo.at("sub"), "main"],
     [repo.at("link"), "main"],
@@ -87,13 +98,47 @@ test("the function leaves anything unusual to the program", { needs }, async ({ 
   }
 });
 
+test(
+  "a reftable's HEAD is taken from the program's note only until git writes",
+  { needs, git: "newest" },
+  async ({ sandbox }) => {
+    const repo = await sandbox.clone();
+    const tree = await repo.worktree("before");
+    const users = await installAll(sandbox);
+    const expectAll = async (expected: string[]) => {
+      for (const user of users) {
+        assert.deepEqual(await withoutPrograms(user, [[repo, "after"], [repo, "mai"]]), expected, user.build);
+      }
+    };
+
+    await repo.ok("cd", "main");
+    await expectAll(["program", repo.path]);
+    await tree.git("switch", "-qc", "after");
+    await expectAll(["program", "program"]);
+    await repo.ok("cd", "main");
+    await expectAll([tree.path, repo.path]);
+  },
+);
+
+test("another terminal can go back from where the function went by itself", { needs }, async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const [long, short] = [await repo.worktree("a-long-name"), await repo.worktree("b")];
+  for (const user of await installAll(sandbox)) {
+    await long.ok("cd", "main");
+    assert.deepEqual(await withoutPrograms(user, [[short, "mai"]]), [repo.path]);
+    assert.equal((await repo.ok("cd", "-")).text, short.path, user.build);
+  }
+});
+
 if (Deno.build.os === "linux") {
   test(
-    "loading the function and going to a branch start no process",
+    "loading the function and going to a worktree start no process",
     { needs: [...needs, "strace"] },
     async ({ sandbox }) => {
       const repo = await sandbox.clone();
       const auth = await repo.worktree("feature/auth");
+      // In a reftable repository the program must have been there once.
+      await repo.ok("cd", "main");
 
       for (const user of await installAll(sandbox)) {
         const processes = async (script: string) => {
@@ -106,7 +151,8 @@ if (Deno.build.os === "linux") {
           );
         };
         assert.deepEqual(await processes("gw cd feature/auth; gw cd main"), [], user.shell);
-        assert.notDeepEqual(await processes("gw cd auth; gw cd main"), [], user.shell);
+        assert.deepEqual(await processes("gw cd auth; gw cd -"), [], user.shell);
+        assert.notDeepEqual(await processes("gw find auth; gw cd main"), [], user.shell);
       }
     },
   );
@@ -120,7 +166,7 @@ test(
     await repo.worktree("feat");
     for (const user of await installAll(sandbox)) {
       const terminal = await user.terminal(repo);
-      await terminal.enter("gw cd feat; gw cd fea");
+      await terminal.enter("gw cd feat; gw find fea");
       await terminal.waitFor(/^~\/app.worktrees\/feat\n~\/app.worktrees\/feat$/m);
     }
   },

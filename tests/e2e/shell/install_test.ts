@@ -1,5 +1,5 @@
 import { assert, test } from "../../support/mod.ts";
-import { SHELLS, ShellUser } from "../../support/shells.ts";
+import { ALL_BUILDS, BUILDS, SHELLS, ShellUser } from "../../support/shells.ts";
 
 test("install-shell changes nothing the second time, and --remove restores the home folder", async ({ sandbox }) => {
   const home = sandbox.folder("home");
@@ -52,23 +52,24 @@ test("install-shell explains what it cannot or should not do", async ({ sandbox 
   assert.equal(await home.read(".config/fish/completions/gw.fish"), "# gradle's\n");
 });
 
-for (const shell of SHELLS) {
+for (const shell of ALL_BUILDS) {
   test(
     `${shell}: a new shell finds gw and a second function, and is fine once gw is gone`,
-    { needs: [shell] },
+    { needs: [BUILDS[shell]] },
     async ({ sandbox }) => {
       const repo = await sandbox.clone();
-      const auth = await repo.worktree("auth");
-      await ShellUser.install(sandbox, shell);
+      const auth = await repo.worktree("tree");
+      await repo.git("worktree", "lock", auth.path);
+      const user = await ShellUser.install(sandbox, shell);
       await sandbox.folder("home").write("dev build", `#!/bin/sh\necho "$WHO $1"; shift; exec gw "$@"\n`, 0o755);
-      await repo.ok("install-shell", shell, "--name", "gw-dev", "--command", "WHO=dev ~/'dev build' --flag");
+      await repo.ok("install-shell", user.shell, "--name", "gw-dev", "--command", "WHO=dev ~/'dev build' --flag");
       const start = async (script: string) => {
-        const rc = shell === "fish" ? "" : `. ~/.${shell}rc;`;
+        const rc = user.say(`. ~/.${user.shell}rc;`, "", "source ~/.config/nushell/autoload/gw.nu;", "");
         const env = { PATH: Deno.env.get("PATH")! };
-        return (await sandbox.run([shell, "-c", rc + script], { cwd: repo.path, env })).expect(0);
+        return (await sandbox.run([user.program, "-c", rc + script], { cwd: repo.path, env })).expect(0);
       };
 
-      const run = await start("gw-dev cd au; pwd; gw cd - >/dev/null; pwd");
+      const run = await start(`gw-dev cd tree; ${user.pwd}; ${user.quietly("gw cd -")}; ${user.pwd}`);
       assert.deepEqual(run.text.split("\n"), ["dev --flag", auth.path, auth.path, repo.path]);
 
       await Deno.remove(sandbox.folder("home/.gw").path, { recursive: true });

@@ -1,4 +1,4 @@
-import { requireShell, SHELLS } from "../../../shell/shells.ts";
+import { howToLoad, requireShell, SHELLS } from "../../../shell/shells.ts";
 import { warn } from "../../../ui/messages.ts";
 import { declare, type Parent } from "../../declare.ts";
 
@@ -6,19 +6,19 @@ export function declareInstallShell(program: Parent): void {
   declare(program, "install-shell", {
     group: "Set up",
     summary: "Let gw move your shell",
-    description: "Write the shell function, with completion, to ~/.gw/shell/, and add one marked block that loads " +
-      "it to the shell's start-up file. Running it again changes nothing.",
+    description: "Install the shell function that lets gw change your folder, with Tab completion. It goes into " +
+      "~/.gw/shell/, and one marked block in your shell's start-up file loads it. It is safe to run again.",
     examples: [
       ["gw install-shell", "set up the shell that $SHELL names"],
       ["gw install-shell --name gw-dev --command '~/src/gw/dist/gw'", "add a second function for another build"],
-      ["gw install-shell --remove", "take it all back, in every shell"],
+      ["gw install-shell --remove", "uninstall it from every shell"],
     ],
     completes: ["shells"],
   })
-    .argument("[shell]", "bash, zsh or fish; by default the one that $SHELL names")
+    .argument("[shell]", "bash, zsh, fish, nu or pwsh; by default the one that $SHELL names")
     .option("--name <function>", "what to call the function; by default gw")
-    .option("--command <command>", "the shell text that starts the program; by default gw")
-    .option("--remove", "take back the functions and the completion; a shell or --name narrows it")
+    .option("--command <command>", "the command that the function runs; by default gw")
+    .option("--remove", "uninstall from every shell, or only the named shell or function")
     .option("-n, --dry-run", "show which files would change")
     .action(async (named, { name, command = "gw", remove, dryRun = false }) => {
       const { planInstall, planRemoval } = await import("../../../shell/install.ts");
@@ -26,14 +26,14 @@ export function declareInstallShell(program: Parent): void {
       if (remove) {
         const shells = named === undefined ? SHELLS : [requireShell(named, "install-shell --remove")];
         return changeFiles(shells.flatMap((shell) => planRemoval(shell, name)), dryRun, {
-          done: "Removed. Terminals that are open keep the function until they close.",
+          done: "Uninstalled. Terminals that are already open keep the function until you close them.",
           unchanged: "There is nothing to remove.",
         });
       }
       const shell = requireShell(named, "install-shell");
       name ??= "gw";
       changeFiles(planInstall(shell, { name, command }), dryRun, {
-        done: `Installed '${name}' for ${shell}. Open a new terminal, or run \`exec ${shell}\`.`,
+        done: `Installed '${name}' for ${shell}. ${howToLoad(shell)}`,
         unchanged: `'${name}' is already installed for ${shell}.`,
       });
       const { describeAlias, findAliases } = await import("../../../shell/aliases.ts");

@@ -1,0 +1,14 @@
+# shellcheck shell=sh
+# Runs the program for Nushell, and leaves its results in the folder $1. From 2, $2 keeps stdout there, from 3 stderr.
+folder=$1 keep=$2 previous=$3
+shift 3
+trap : INT QUIT
+trap 'rm -r "$folder"; exit 129' HUP TERM
+for file in to out err; do : >"$folder/$file"; done
+# Nushell reads this status if Ctrl-Z stops the program.
+echo 148 >"$folder/code"
+[ "$keep" -lt 2 ] || exec >"$folder/out"
+[ "$keep" -lt 3 ] || exec 2>"$folder/err"
+GW_CD_FILE=$folder/to GW_PREVIOUS=$previous GW_PROGRAM "$@"
+code=$?
+[ ! -d "$folder" ] || echo "$code" >"$folder/code"

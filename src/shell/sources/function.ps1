@@ -1,0 +1,73 @@
+# The function for PowerShell. The program writes where to go into the file that GW_CD_FILE names.
+
+Remove-Item -LiteralPath Alias:GW_FUNCTION -Force -ErrorAction Ignore
+
+function global:GW_FUNCTION {
+  $ErrorActionPreference = 'Continue'
+  $PSNativeCommandArgumentPassing = 'Standard'
+  $PSNativeCommandUseErrorActionPreference = $false
+  $words = @(__gw_words $MyInvocation $args)
+  __gw_leave_deleted_folder
+  $from = $PWD.ProviderPath
+  $file = [IO.Path]::GetTempFileName()
+  $reader = [IO.StreamReader][IO.File]::Open($file, 'Open', 'Read', 'ReadWrite, Delete')
+  try {
+    # sh outlasts Ctrl-C and a closed terminal to delete the file, which is read through the stream that was kept.
+    $run = 'trap : INT QUIT HUP TERM; export GW_CD_FILE="$1" GW_PREVIOUS="$2"; shift 2; ' + GW_SH_PROGRAM +
+      '; code=$?; rm -f -- "$GW_CD_FILE"; exit "$code"'
+    $words = @('-c', $run, 'sh', $file, "$(Get-Variable _gw_previous -Scope Global -ValueOnly -ErrorAction Ignore)") + $words
+    if ($MyInvocation.ExpectingInput) { $input | & /bin/sh $words } else { & /bin/sh $words }
+    $code = $LASTEXITCODE
+    $to = $reader.ReadToEnd()
+  } finally {
+    $reader.Dispose()
+    [IO.File]::Delete($file)
+  }
+  if ($to) {
+    $top = $from
+    while ($top -and -not [IO.Path]::Exists("$top/.git")) { $top = [IO.Path]::GetDirectoryName($top) }
+    Set-Location -LiteralPath $to
+    # A move within one worktree leaves the target of `gw cd -` alone.
+    if (-not $?) { $code = [Math]::Max($code, 1) } elseif ($top -cne $to) { $global:_gw_previous = $from }
+  }
+  $global:LASTEXITCODE = $code
+  if ($code) {
+    # Only this sets $? for `&&` and `||`. A function that may report errors would take -v and -d for PowerShell's own.
+    try {
+      $hidden = [Reflection.BindingFlags]'Instance, NonPublic'
+      $part = $ExecutionContext.GetType().GetField('_context', $hidden).GetValue($ExecutionContext)
+      foreach ($name in 'CurrentCommandProcessor', 'CommandRuntime', 'PipelineProcessor') {
+        $part = $part.GetType().GetProperty($name, $hidden).GetValue($part)
+      }
+      $part.GetType().GetProperty('ExecutionFailed', $hidden).SetValue($part, $true)
+    } catch {}
+  }
+}
+
+# The arguments as a program would get them. For a function PowerShell drops `--`, and splits `a,b` and `-a:b`.
+function global:__gw_words($invocation, $values) {
+  $text = if ($invocation.PSObject.Properties['Statement']) { $invocation.Statement } else { '' }
+  $call = [Management.Automation.Language.Parser]::ParseInput($text, [ref]$null, [ref]$null).Find(
+    { $args[0] -is [Management.Automation.Language.CommandAst] }, $false)
+  $typed = @(if ($call) { $call.CommandElements | Select-Object -Skip 1 })
+  $dashes = [Array]::IndexOf(@($typed | ForEach-Object { $_.Extent.Text }), '--')
+  for ($at = 0; $at -le $values.Count; $at++) {
+    if ($at -eq $dashes) { '--' }
+    if ($at -eq $values.Count) { break }
+    $source = $typed | Select-Object -Index ($at + [int]($dashes -ge 0 -and $at -ge $dashes))
+    $value = $values[$at]
+    if ($source -is [Management.Automation.Language.ArrayLiteralAst]) { $value -join ',' }
+    elseif ($source -is [Management.Automation.Language.ConstantExpressionAst] -and $value -isnot [string]) { $source.Extent.Text }
+    elseif ($source -and $source.Extent.Text -match '^~(/|$)') { $HOME + $value.Substring(1) }
+    else { $value | Where-Object { $null -ne $_ } | ForEach-Object { "$_" } }
+  }
+}
+
+# PowerShell starts no program in a deleted folder.
+function global:__gw_leave_deleted_folder {
+  $folder = $PWD.ProviderPath
+  while ($PWD.Provider.Name -eq 'FileSystem' -and -not [IO.Directory]::Exists($folder)) {
+    $folder = [IO.Path]::GetDirectoryName($folder)
+  }
+  if ($folder -cne $PWD.ProviderPath) { Set-Location -LiteralPath $folder }
+}
