@@ -24,6 +24,7 @@ import { pad } from "../../ui/width.ts";
 import { declare, type Parent } from "../declare.ts";
 import { invocation, respond } from "../invocation.ts";
 import { open } from "../open.ts";
+import { freeUnwantedSpare } from "./spare.ts";
 
 const USER_FLAG = ["--user", "use your own settings, which apply to every repository"] as const;
 
@@ -120,6 +121,7 @@ async function change(key: SettingKey, value: SettingChanges[SettingKey], user: 
     if (user) changeSettingsFile(file, { [key]: value });
     else await changeWorkspaceSettings(discoverWorkspace(invocation.cwd), { [key]: value });
   }
+  await freeUnwantedSpare();
   success(
     value === undefined ? `'${key}' is not set in ${file}.` : `Set '${key}' to ${JSON.stringify(value)} in ${file}.`,
   );
@@ -138,5 +140,6 @@ async function edit(file: string): Promise<void> {
   const { ok } = await handOverInterrupts(() => runProcess("sh", ["-c", `${editor} "$1"`, "sh", file], options));
   if (!ok) throw new GwError("hook-failed", `The editor '${editor}' failed.`, `Set EDITOR, or open ${file} yourself.`);
   for (const { message, hint } of readSettingsFile(file)?.warnings ?? []) warn(message, hint);
+  await freeUnwantedSpare();
   respond({ file });
 }
