@@ -1,3 +1,4 @@
+import { GwError } from "../sys/errors.ts";
 import { attempt, deleteTree, lstat } from "../sys/files.ts";
 import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
 import { join } from "../sys/path.ts";
@@ -24,7 +25,7 @@ const MERGES_PER_CALL = 40;
  * uncommitted work can be staged, committed and merged without a trace. Disposing of it deletes it.
  */
 export class Scratch implements Disposable {
-  readonly #folder = Deno.makeTempDirSync({ prefix: "gw-compare-" });
+  readonly #folder = makeFolder();
   #files = 0;
   /** For any git call that reads or writes these objects. */
   readonly options: GitOptions;
@@ -116,6 +117,15 @@ export class Scratch implements Disposable {
   /** Naming the git folder keeps git from climbing to an enclosing repository when the worktree is broken. */
   #inside({ path, gitDir }: Checkout, env = {}): GitOptions {
     return { ...this.options, env: { ...this.options.env, GIT_DIR: gitDir, GIT_WORK_TREE: path, ...env } };
+  }
+}
+
+function makeFolder(): string {
+  try {
+    return Deno.makeTempDirSync({ prefix: "gw-compare-" });
+  } catch (cause) {
+    const message = `Comparing needs a temporary folder, and none can be made in ${Deno.env.get("TMPDIR") ?? "/tmp"}.`;
+    throw new GwError("file-system", message, "Set TMPDIR to a folder that you may write to.", { cause });
   }
 }
 

@@ -20,15 +20,14 @@ export class RepositoryWatcher implements Disposable {
   /** `onChange` gets the path of the worktree that changed, or null if any may have. */
   constructor(private readonly workspace: Workspace, private readonly onChange: (path: string | null) => void) {}
 
-  /** Watches these worktrees from now on. Gives true if that takes in a folder that was not watched before. */
-  follow(worktrees: Watched[]): boolean {
+  /** Watches these worktrees from now on. */
+  follow(worktrees: Watched[]): void {
     const { gitDir } = this.workspace;
     this.#worktrees = worktrees.toSorted((a, b) => b.path.length - a.path.length);
     this.#ignored = new Set(worktrees.flatMap(({ path, ignored = [] }) => ignored.map((one) => join(path, one, "."))));
     // A dependency folder can hold more folders than the system has watches, so the way to one is watched level by level.
     const passed = new Set([...this.#ignored, gitDir, ...worktrees.map(({ path }) => join(path, ".git"))]);
     const above = new Set([...passed].flatMap((path) => [...ancestors(dirname(path))]));
-    const before = this.#open.size;
     const add = (folder: string): void => {
       if (passed.has(folder) || this.#watch(folder, !above.has(folder))) return;
       const entries = attempt(() => readFolder(folder)) ?? [];
@@ -37,7 +36,6 @@ export class RepositoryWatcher implements Disposable {
     this.#watch(gitDir, false);
     for (const name of ["refs", "reftable", "worktrees"]) add(join(gitDir, name));
     for (const { path, ignored } of worktrees) if (ignored) add(path);
-    return this.#open.size > before;
   }
 
   [Symbol.dispose](): void {

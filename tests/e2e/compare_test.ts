@@ -119,6 +119,8 @@ test("diff shows commits, edits and untracked files since the fork, and leaves n
   assert.equal(await fingerprint(repo), before);
 
   assert.match((await repo.gw("diff", "feat", "a.txt")).expect(2).stderr, /`gw diff feat -- a.txt`/);
+  const noRoom = await sandbox.run(["gw", "diff"], { cwd: feat.path, env: { TMPDIR: `${sandbox.path}/nowhere` } });
+  assert.match(noRoom.expect(1).stderr, /nowhere\.\nhint: Set TMPDIR/);
   assert.match(await repo.refused("diff", "faet"), /No worktree is called 'faet'/);
 });
 

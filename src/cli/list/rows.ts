@@ -14,8 +14,7 @@ export interface TableOptions extends ListOptions {
   full?: boolean;
 }
 
-/** `ignored` is what git ignores in the worktree, once it has been judged. */
-export type Rows = Map<Worktree, Row & { ignored?: string[] }>;
+export type Rows = Map<Worktree, Row>;
 
 /** A row for each worktree, with what is known without asking git. */
 export function rowsOf(repo: Repository, { full }: TableOptions = {}): Rows {
@@ -59,14 +58,14 @@ export async function fillFromGit(
   changed: () => void,
 ): Promise<void> {
   const worktrees = [...rows.keys()];
-  const update = (worktree: Worktree, facts: Partial<Row> & { ignored?: string[] }): void => {
+  const update = (worktree: Worktree, facts: Partial<Row>): void => {
     Object.assign(rows.get(worktree) ?? {}, facts);
     changed();
   };
   await judgeWorktrees(repo, worktrees, {
     fast,
     forDisplay: true,
-    onVerdict: ({ worktree, status, ignored }) => update(worktree, { status, ignored }),
+    onVerdict: ({ worktree, status }) => update(worktree, { status }),
   });
   if (!full) return;
   const { compareWithBase } = await import("../../status/compare/with_base.ts");

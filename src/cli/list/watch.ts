@@ -1,16 +1,20 @@
 import { ANSWERS_LAST } from "../../forge/cache.ts";
+import { readStatus } from "../../git/status.ts";
 import { findWorkspace } from "../../repository/discover.ts";
 import { openRepository, type Repository } from "../../repository/repository.ts";
+import type { Worktree } from "../../repository/worktrees.ts";
 import { RepositoryWatcher } from "../../status/watch.ts";
 import { toFailure } from "../../sys/errors.ts";
 import { isFolder } from "../../sys/files.ts";
 import { checkInterrupt, interruptSignal } from "../../sys/interrupt.ts";
+import { LOCAL_JOBS, mapParallel } from "../../sys/parallel.ts";
 import { runDialog } from "../../ui/dialog.ts";
 import { firstLines } from "../../ui/live.ts";
 import { FullScreen } from "../../ui/screen.ts";
 import { painter } from "../../ui/style.ts";
 import { drawLine } from "../../ui/table.ts";
 import { canAsk } from "../../ui/terminal.ts";
+import type { Row } from "../../ui/worktree_cells.ts";
 import { worktreeTable } from "../../ui/worktree_table.ts";
 import { fillPullRequests } from "./pull_requests.ts";
 import { fillFromGit, passingRows, type Rows, rowsOf, type TableOptions, whyEmpty } from "./rows.ts";
@@ -19,8 +23,9 @@ import { fillFromGit, passingRows, type Rows, rowsOf, type TableOptions, whyEmpt
 const SETTLE_MS = 150;
 /** How often it looks where the system gives no events. */
 const POLL_MS = 5000;
-/** Ages move on without any event, and a network disk sends none. */
-const MINUTE_MS = 60_000;
+/** How often it looks although there was no event, since a network disk sends none. */
+const RARELY_MS = 600_000;
+const LONGEST_REST_MS = 2000;
 
 /** `gw list --watch`: keeps the table current on a screen of its own, until q, Esc or Ctrl-C. */
 export async function watchTable(repo: Repository, options: TableOptions): Promise<void> {
@@ -43,42 +48,41 @@ class WatchedTable {
   #problems: { git?: string; forge?: string | null } = {};
   /** The paths of the worktrees to look at again. Null stands for all. */
   #stale = new Set<string | null>([null]);
+  #ignored = new Map<string, string[] | undefined>();
   #wake = (): void => {};
   #stopped = new AbortController();
   #askedAbout: string | undefined;
   #nextQuestion: ReturnType<typeof setTimeout> | undefined;
   #screen = new FullScreen(Deno.stdout, (size) => this.#render(size));
+  /** The ages move on by themselves. */
+  #clock = setInterval(this.#screen.refresh, 60_000);
+  #watcher: RepositoryWatcher;
 
   constructor(private repo: Repository, private readonly options: TableOptions) {
     this.#rows = rowsOf(repo, options);
+    this.#watcher = new RepositoryWatcher(repo.workspace, (path) => this.#mark(path));
   }
 
   /** Runs until `stop`. @throws on Ctrl-C. */
   async keepCurrent(): Promise<void> {
-    using watcher = new RepositoryWatcher(this.repo.workspace, (path) => this.#mark(path));
-    const follow = () =>
-      watcher.follow([...this.#rows].map(([worktree, { ignored }]) => ({
-        ...worktree,
-        ignored: this.options.fast ? undefined : ignored,
-      })));
     interruptSignal().addEventListener("abort", () => this.#wake());
-    follow();
     while (!this.#stopped.signal.aborted) {
       const began = performance.now();
-      const looked = await this.#look();
-      // What changed in a folder before it was watched would pass unseen.
-      if (follow()) looked.forEach((path) => this.#mark(path));
-      // However busy the files are, gw works a third of the time at most.
-      const rest = 2 * (performance.now() - began);
-      await this.#sleep(rest, () => false);
-      await this.#sleep(watcher.isComplete ? MINUTE_MS : Math.max(POLL_MS, 10 * rest), () => this.#stale.size > 0);
+      await this.#look();
+      const took = performance.now() - began;
+      // However busy the files are, gw takes a rest between two looks.
+      await this.#sleep(Math.min(took, LONGEST_REST_MS), () => false);
+      const patience = this.#watcher.isComplete ? RARELY_MS : Math.max(POLL_MS, 20 * took);
+      await this.#sleep(patience, () => this.#stale.size > 0);
       if (!this.#stale.size) this.#stale.add(null);
       await this.#sleep(SETTLE_MS, () => false);
     }
   }
 
   stop(): void {
+    clearInterval(this.#clock);
     this.#screen[Symbol.dispose]();
+    this.#watcher[Symbol.dispose]();
     this.#stopped.abort();
     this.#wake();
   }
@@ -99,9 +103,10 @@ class WatchedTable {
     checkInterrupt();
   }
 
-  /** Reads the repository again, and the worktrees that are stale or new. Gives their paths. */
-  async #look(): Promise<string[]> {
-    const stale = this.#stale;
+  /** Reads the repository again, and the worktrees that are stale or new. */
+  async #look(): Promise<void> {
+    // A look that failed has left its worktrees unread.
+    const stale = this.#problems.git ? new Set<string | null>([null]) : this.#stale;
     this.#stale = new Set();
     try {
       const { root, workspace: { cwd } } = this.repo;
@@ -116,15 +121,22 @@ class WatchedTable {
       if (this.options.full && branches !== this.#askedAbout) this.#askForge();
       this.#askedAbout = branches;
       const due = [...this.#rows].filter(([{ path }, { status }]) => stale.has(null) || stale.has(path) || !status);
+      // Watching comes before looking, so that no change falls between the two.
+      await this.#follow(due);
       await fillFromGit(this.repo, new Map(due), this.options, this.#screen.refresh);
       this.#problems.git = undefined;
-      return due.map(([{ path }]) => path);
     } catch (error) {
       this.#problems.git = toFailure(error).message;
-      return [];
     } finally {
       this.#screen.refresh();
     }
+  }
+
+  async #follow(due: [Worktree, Row][]): Promise<void> {
+    await mapParallel(this.options.fast ? [] : due, LOCAL_JOBS, async ([{ path }]) => {
+      this.#ignored.set(path, (await readStatus(path).catch(() => null))?.ignored);
+    });
+    this.#watcher.follow(this.repo.worktrees.map((one) => ({ ...one, ignored: this.#ignored.get(one.path) })));
   }
 
   /** Without waiting for it, and again when its answers are old. */

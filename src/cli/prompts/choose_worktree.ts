@@ -18,14 +18,6 @@ export async function pickAndGo(among?: Worktree[]): Promise<void> {
   if (chosen) goTo(repo.workspace, repo.worktrees, requireReady(chosen));
 }
 
-export async function pick(repo: Repository, among?: Worktree[]): Promise<Worktree> {
-  return answered(await choose(repo, among));
-}
-
-export async function pickOrDefault(): Promise<Worktree> {
-  return await pick(await openQuietly({ tolerant: true }));
-}
-
 async function choose(repo: Repository, among?: Worktree[]): Promise<Worktree | null> {
   const isOffered = (worktree: Worktree): boolean => among?.some(({ path }) => path === worktree.path) ?? true;
   if (canAsk() && isCapable(Deno.stderr)) {
