@@ -1,4 +1,4 @@
-import { backgroundProcesses } from "../repository/background.ts";
+import { withoutBackgroundProcesses } from "../repository/background.ts";
 import type { Worktree } from "../repository/worktrees.ts";
 import { isWithin } from "../sys/path.ts";
 import { listProcesses, type RunningProcess } from "../sys/processes.ts";
@@ -12,7 +12,6 @@ export async function findProcessesIn(worktrees: Worktree[]): Promise<Map<Worktr
   const all = present.length ? await listProcesses((cwd) => present.some(({ path }) => isWithin(path, cwd))) : [];
   return new Map(present.map((worktree) => {
     const inside = all.filter(({ name, cwd }) => name !== "git" && isWithin(worktree.path, cwd));
-    const started = inside.length ? backgroundProcesses(worktree) : [];
-    return [worktree, inside.filter(({ pid }) => !started.some((one) => one.pid === pid))];
+    return [worktree, withoutBackgroundProcesses(worktree, inside)];
   }));
 }
