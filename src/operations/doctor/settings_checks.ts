@@ -1,5 +1,3 @@
-// @ts-types="@types/picomatch"
-import picomatch from "picomatch";
 import { importableIn } from "../../config/import/sources.ts";
 import { userSettingsFile } from "../../config/locations.ts";
 import { ALL_KEYS, isHookKey } from "../../config/schema.ts";
@@ -22,20 +20,13 @@ export function importableSetUp(repo: Repository): Finding[] {
 
 /** A protection that matches no branch, where one of nearly that name is unprotected. */
 export function mistypedProtections(repo: Repository): Finding[] {
-  const branches = repo.worktrees.flatMap(({ branch }) => branch ?? []);
-  const unprotected = branches.filter((branch) => !branchProtection(repo, branch));
-  return repo.settings.protectedBranches.flatMap((glob): Finding[] => {
-    const matching = (nocase: boolean) =>
-      branches.filter((one) => picomatch.isMatch(one, glob, { bash: true, nocase }));
-    if (!glob || branchTip(repo, glob) || matching(false).length) return [];
-    const [alike] = [
-      ...matching(true),
-      ...nearMisses(glob, unprotected),
-      ...unprotected.filter((one) => one.replaceAll("/", "-") === glob),
-    ]
-      .filter((branch) => unprotected.includes(branch));
-    if (!alike) return [];
-    const message = `'${glob}' in protectedBranches matches no branch, and '${alike}' is not protected.`;
-    return [{ severity: "advice", message, hint: "If you meant that one, `gw config edit` opens the settings." }];
-  });
+  const unprotected = repo.worktrees.flatMap(({ branch }) => branch && !branchProtection(repo, branch) ? branch : []);
+  return repo.settings.protectedBranches.filter((name) => !/[*?[{]/.test(name) && !branchTip(repo, name)).flatMap(
+    (name): Finding[] => {
+      const [alike] = nearMisses(name, unprotected);
+      if (!alike) return [];
+      const message = `'${name}' in protectedBranches matches no branch, and '${alike}' is not protected.`;
+      return [{ severity: "advice", message, hint: "If you meant that one, `gw config edit` opens the settings." }];
+    },
+  );
 }
