@@ -20,7 +20,9 @@ testOnForges("a plain push updates the pull request, and the commits are then pu
     assert.deepEqual({ unpushed, ahead, gone }, { unpushed: 0, ahead: 0, gone: false });
   }
   assert.deepEqual(await forge.folder().branches(), ["fix/login", "main"]);
+  // The forge's own ref has not caught up with the push yet.
   await repo.ok("pr", "3");
+  assert.equal((await repo.listed())["3-ada-fix-the-login-page"].unpushed, 0);
   assert.equal((await repo.git("config", "--get-all", `remote.${forge.url("ada/app")}.fetch`)).split("\n").length, 2);
 });
 
@@ -74,6 +76,7 @@ testOnForges("when the forge does not answer it says why, and a later run mends 
     const tree = await repo.place(`pr-${number}`).commit("mine.txt");
     const run = await repo.ok("pr", `${number}`);
     assert.equal(run.text, tree.path);
+    assert.equal(await tree.git("config", `branch.${branch}.gwBase`), "main");
     assert.doesNotMatch(run.stderr, /warning|To update/);
     await tree.git("push", "-q");
     assert.equal(await forge.folder(fork).git("rev-parse", branch), await tree.head());
@@ -105,6 +108,7 @@ testOnForges("a branch that lives on after its pull request keeps its upstream",
 
   assert.equal((await repo.ok("pr", "1")).text, develop.path);
   assert.equal(await develop.git("rev-parse", "--abbrev-ref", "@{upstream}"), "origin/develop");
+  (await repo.tryGit("config", "branch.develop.gwRequest")).expect(1);
 });
 
 testOnForges("pushes go to a fork only while it takes them", async ({ repo, forge }) => {

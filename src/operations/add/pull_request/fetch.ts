@@ -4,7 +4,7 @@ import type { PullRequestName } from "../../../forge/pull_request_name.ts";
 import { parseRemoteUrl } from "../../../forge/remote_url.ts";
 import { ForgeProblem, isOpen } from "../../../forge/types.ts";
 import { unreachable } from "../../../git/network.ts";
-import { FETCHED_REFS } from "../../../git/refs.ts";
+import { FETCHED_REFS, isAncestor } from "../../../git/refs.ts";
 import { sshEnvironment } from "../../../git/ssh.ts";
 import { fetchBranches, fetchRefspecs } from "../../../repository/fetch.ts";
 import { pullRequestRefNames, pullRequestRemote } from "../../../repository/pull_request_refs.ts";
@@ -93,10 +93,20 @@ async function fetchRefs(
   const refspecs = pullRequestRefNames(number).map((name) => `+refs/${name}*:${FETCHED_REFS}/${remote}/${name}*`);
   const isAlongside = details?.source === remote && isOpen(details);
   if (isAlongside) refspecs.push(`+refs/heads/${details.branch}*:refs/remotes/${remote}/${details.branch}*`);
+  const before = repo.refs;
   const failure = await fetchRefspecs(repo, refspecs, { remote, env });
   if (failure) throw unreachable(remote, failure, "`--no-fetch` uses a pull request that was fetched before.");
+  if (isAlongside || !details?.source) return;
+  const { source, branch } = details;
   // This one prunes, to learn that the branch is deleted. The copy of a pull request must outlast the remote's.
-  if (!isAlongside && details?.source && remotesOf(repo.gitConfig).includes(details.source)) {
-    await fetchBranches(repo, [details.branch], { remote: details.source, env });
+  if (remotesOf(repo.gitConfig).includes(source)) {
+    return void await fetchBranches(repo, [branch], { remote: source, env });
+  }
+  // The forge's ref lags behind a push to the fork. Where it seems to have gone back, the fork itself knows.
+  for (const copy of pullRequestRefNames(number).map((name) => `${FETCHED_REFS}/${remote}/${name}`)) {
+    const [was, is] = [before.get(copy)?.commit, repo.refs.get(copy)?.commit];
+    if (was && is && was !== is && isOpen(details) && await isAncestor(repo.root, is, was)) {
+      await fetchRefspecs(repo, [`+refs/heads/${branch}:${copy}`], { remote: source, env });
+    }
   }
 }

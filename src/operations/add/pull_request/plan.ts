@@ -4,6 +4,7 @@ import { readReflog } from "../../../git/reflog.ts";
 import { isAncestor } from "../../../git/refs.ts";
 import { type BranchConfig, branchSetting, clashingBranch } from "../../../repository/branch_config.ts";
 import { placeFor } from "../../../repository/choose_place.ts";
+import { isLongLived } from "../../../repository/protection.ts";
 import { followedPullRequest } from "../../../repository/pull_request_refs.ts";
 import { branchTip, remoteTip, type Repository } from "../../../repository/repository.ts";
 import { splitRemoteBranch } from "../../../repository/start_point.ts";
@@ -70,9 +71,16 @@ export async function planPullRequest(
   }
 
   const upstream = options.track === false ? {} : chooseUpstream(repo, branch, fetched);
-  const wanted: BranchConfig = { ...upstream, gwRequest: id, gwBase: ours ? undefined : details?.base };
+  const wanted: BranchConfig = {
+    ...upstream,
+    // A branch such as `develop` has many pull requests in its life, and was made for none of them.
+    gwRequest: ours && branch === real && isLongLived(repo, branch) ? undefined : id,
+    gwBase: !ours || followedPullRequest(repo, branch)
+      ? branchSetting(repo, branch, "gwBase") ?? details?.base
+      : undefined,
+  };
   const config = Object.fromEntries(
-    Object.entries(wanted).filter(([key, value]) => !ours || value !== repo.gitConfig.get(`branch.${branch}.${key}`)),
+    Object.entries(wanted).filter(([key, value]) => value && value !== repo.gitConfig.get(`branch.${branch}.${key}`)),
   );
   const hasUpstream = !!(upstream.merge ?? branchSetting(repo, branch, "merge"));
   const start = await chooseCommit(repo, branch, ours, fetched, hasUpstream);
