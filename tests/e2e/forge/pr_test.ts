@@ -147,6 +147,7 @@ testOnForges("in a fork, one's own pull request is one's own branch", async ({ r
   assert.equal((await repo.ok("pr", "1")).text, mine.path);
   assert.equal(await repo.git("remote"), "origin\nupstream");
   const theirs = await (await repo.add("#2")).commit("review.txt");
+  assert.equal(await repo.git("config", "branch.theirs.gwBaseRemote"), "upstream");
   await theirs.git("push", "-q");
   assert.equal(await forge.folder().git("rev-parse", "theirs"), await theirs.head());
 });

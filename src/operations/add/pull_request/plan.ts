@@ -6,6 +6,7 @@ import { type BranchConfig, branchSetting, clashingBranch } from "../../../repos
 import { placeFor } from "../../../repository/choose_place.ts";
 import { isLongLived } from "../../../repository/protection.ts";
 import { followedPullRequest } from "../../../repository/pull_request_refs.ts";
+import { remotesOf } from "../../../repository/remote.ts";
 import { branchTip, remoteTip, type Repository } from "../../../repository/repository.ts";
 import { splitRemoteBranch } from "../../../repository/start_point.ts";
 import { GwError } from "../../../sys/errors.ts";
@@ -71,13 +72,13 @@ export async function planPullRequest(
   }
 
   const upstream = options.track === false ? {} : chooseUpstream(repo, branch, fetched);
+  const lacksBase = !ours || (followedPullRequest(repo, branch) && !branchSetting(repo, branch, "gwBase"));
+  const gwBaseRemote = remotesOf(repo.gitConfig).length > 1 ? remote : undefined;
   const wanted: BranchConfig = {
     ...upstream,
     // A branch such as `develop` has many pull requests in its life, and was made for none of them.
     gwRequest: ours && branch === real && isLongLived(repo, branch) ? undefined : id,
-    gwBase: !ours || followedPullRequest(repo, branch)
-      ? branchSetting(repo, branch, "gwBase") ?? details?.base
-      : undefined,
+    ...lacksBase && details ? { gwBase: details.base, gwBaseRemote } : {},
   };
   const config = Object.fromEntries(
     Object.entries(wanted).filter(([key, value]) => value && value !== repo.gitConfig.get(`branch.${branch}.${key}`)),
