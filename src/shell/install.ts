@@ -41,7 +41,7 @@ export function planCompletionInstall(shell: Shell): FileChange[] {
     `fpath=(${quotePath(shell, dirname(file))} $fpath)`,
     "(( ${+functions[compdef]} )) || { autoload -Uz compinit && compinit -i; }",
   ];
-  const lines = [...prepare, sourceLine(shell, file)];
+  const lines = [...prepare, sourceLine(shell, file, functionFile(shell, "gw"))];
   return [...script, ...startupFiles(shell).flatMap((path) => planBlock(path, "completion", lines))];
 }
 

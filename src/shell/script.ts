@@ -34,7 +34,7 @@ const SOURCES: Record<Shell, { moving: string[]; completing: string[] }> = {
   pwsh: { moving: [pwshFunction], completing: [pwshCompletion] },
 };
 
-/** Nushell completes only what is declared, and a declaration must not hide the function. */
+/** Nushell completes only what is declared. */
 const NU_EXTERN = "@complete __gw_complete\nextern GW_FUNCTION [...args]\n";
 
 /** Keywords, and what the sources themselves call. */

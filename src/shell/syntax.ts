@@ -37,14 +37,16 @@ export function pathLine(shell: Shell, folder: string, last: boolean): string {
   }
 }
 
-/** The line that loads `file`, if it is still there. */
-export function sourceLine(shell: Shell, file: string): string {
+/** The line that loads `file`, if it is still there. In Nushell it gives way to `rather`, which it would hide. */
+export function sourceLine(shell: Shell, file: string, rather?: string): string {
   const word = quotePath(shell, file);
   switch (shell) {
     case "fish":
       return `if test -f ${word}; source ${word}; end`;
-    case "nu":
-      return `source (if (${word} | path exists) { ${word} } else { null })`;
+    case "nu": {
+      const unless = rather ? ` and not (${quotePath(shell, rather)} | path exists)` : "";
+      return `source (if (${word} | path exists)${unless} { ${word} } else { null })`;
+    }
     case "pwsh":
       return `if ([IO.File]::Exists(${word})) { . ${word} }`;
     default:

@@ -37,7 +37,8 @@ const START_UP = {
   ],
   pwsh: [
     ".config/powershell/Microsoft.PowerShell_profile.ps1",
-    "function prompt { '$ ' }\nif (Get-Module PSReadLine) { Set-PSReadLineOption -PredictionSource None -EditMode Emacs }",
+    "function prompt { '$ ' }\nif (Get-Module PSReadLine) { Set-PSReadLineOption -PredictionSource None -EditMode Emacs\n" +
+    "Set-PSReadLineKeyHandler Tab MenuComplete }",
   ],
 };
 

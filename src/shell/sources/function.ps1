@@ -6,7 +6,7 @@ function global:GW_FUNCTION {
   $ErrorActionPreference = 'Continue'
   $PSNativeCommandArgumentPassing = 'Standard'
   $PSNativeCommandUseErrorActionPreference = $false
-  $words = @(__gw_words $MyInvocation $args)
+  $words = @(__gw_words $MyInvocation $args | ForEach-Object { "$_" })
   __gw_leave_deleted_folder
   $from = $PWD.ProviderPath
   $file = [IO.Path]::GetTempFileName()
@@ -50,17 +50,28 @@ function global:__gw_words($invocation, $values) {
   $call = [Management.Automation.Language.Parser]::ParseInput($text, [ref]$null, [ref]$null).Find(
     { $args[0] -is [Management.Automation.Language.CommandAst] }, $false)
   $typed = @(if ($call) { $call.CommandElements | Select-Object -Skip 1 })
-  $dashes = [Array]::IndexOf(@($typed | ForEach-Object { $_.Extent.Text }), '--')
-  for ($at = 0; $at -le $values.Count; $at++) {
-    if ($at -eq $dashes) { '--' }
-    if ($at -eq $values.Count) { break }
-    $source = $typed | Select-Object -Index ($at + [int]($dashes -ge 0 -and $at -ge $dashes))
-    $value = $values[$at]
-    if ($source -is [Management.Automation.Language.ArrayLiteralAst]) { $value -join ',' }
-    elseif ($source -is [Management.Automation.Language.ConstantExpressionAst] -and $value -isnot [string]) { $source.Extent.Text }
-    elseif ($source -and $source.Extent.Text -match '^~(/|$)') { $HOME + $value.Substring(1) }
-    else { $value | Where-Object { $null -ne $_ } | ForEach-Object { "$_" } }
+  $dashes = $typed | Where-Object { $_.Extent.Text -eq '--' } | Select-Object -First 1
+  $pairs = @($typed | Where-Object { $_ -is [Management.Automation.Language.CommandParameterAst] -and $_.Argument })
+  # The values beyond one for each word came from a list that was spread with @.
+  $spread = $values.Count - $typed.Count - $pairs.Count + [int]($null -ne $dashes)
+  $rest = [Collections.Queue]::new([object[]]$values)
+  foreach ($word in $typed) {
+    $source = $word.Extent.Text
+    if ($word -eq $dashes) { '--'; continue }
+    if ($source -match '^@\w') {
+      for (; $spread -ge 0 -and $rest.Count; $spread--) { $rest.Dequeue() }
+      $spread = 0
+      continue
+    }
+    if (-not $rest.Count) { break }
+    $value = $rest.Dequeue()
+    if ($word -in $pairs) { $value + ($rest.Dequeue() -join ',') }
+    elseif ($word -is [Management.Automation.Language.ArrayLiteralAst]) { $value -join ',' }
+    elseif ($word -is [Management.Automation.Language.ConstantExpressionAst] -and $value -isnot [string]) { $source }
+    elseif ($source -match '^~(/|$)') { $HOME + $value.Substring(1) }
+    elseif ($null -ne $value) { $value }
   }
+  $rest
 }
 
 # PowerShell starts no program in a deleted folder.

@@ -65,7 +65,7 @@ for (const shell of ALL_BUILDS) {
       );
 
       await terminal.type("gw install-shell --n");
-      await terminal.press(...shell === "pwsh" ? ["C-Space"] : ["Tab", "Tab"]);
+      await terminal.press(...shell === "pwsh" ? ["Tab"] : ["Tab", "Tab"]);
       await terminal.waitFor(user.shell === "bash" ? /--name +--no-color/ : /--name [^]*what to call the function/);
     },
   );

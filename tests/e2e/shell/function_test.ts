@@ -46,11 +46,11 @@ for (const shell of ALL_BUILDS) {
     // The contract that every version of the program keeps: it may fail after it has named a place.
     await sandbox.program("gw", `cat; printf '[%s]' "$@" >&2; printf %s '${auth.path}' >"$GW_CD_FILE"; exit 7`);
     await repo.write("input", "typed\n");
-    const call = `gw 'a b' '' '"*' -v -d --repos a,b 007 1.10 true null 5min --x="y z" ~/z -- -h --help`;
+    const call = `gw 'a b' '' '"*' -v -d -p:x --repos a,b 007 1.10 true null 5min --x="y z" ~/z -- -h --help`;
     const fed = user.say(`${call} <input`, undefined, `open --raw input | ${call}`, `Get-Content input | ${call}`);
     const run = await user.run(repo, `${user.withStatus(fed)}; ${user.pwd}; sh -c 'env | grep ^GW_; true'`);
     const words =
-      `[a b][]["*][-v][-d][--repos][a,b][007][1.10][true][null][5min][--x=y z][${sandbox.home}/z][--][-h][--help]`;
+      `[a b][]["*][-v][-d][-p:x][--repos][a,b][007][1.10][true][null][5min][--x=y z][${sandbox.home}/z][--][-h][--help]`;
     assert.deepEqual([run.stdout, run.stderr], [`typed\n7\n${auth.path}\n`, words]);
   });
 
@@ -145,9 +145,10 @@ test(
 test("pwsh: && and || see the status, and a list is spread", { needs: [BUILDS.pwsh] }, async ({ sandbox }) => {
   const repo = await sandbox.clone();
   const user = await ShellUser.install(sandbox, "pwsh");
-  const script = "gw cd nothing && 'wrong' || 'failed'; $words = 'cd', 'main'; gw @words && 'fine'; gw $words";
+  const script = "gw cd nothing && 'wrong' || 'failed'; $words = 'cd', 'main'; gw @words && 'fine'; gw $words; " +
+    "$exec = 'exec', '-q'; gw @exec -- printf '%s\\n' -n";
 
-  assert.deepEqual(await user.lines(repo, script), ["failed", repo.path, "fine", repo.path]);
+  assert.deepEqual(await user.lines(repo, script), ["failed", repo.path, "fine", repo.path, "==> app", "-n"]);
 });
 
 for (const shell of ["bash", "zsh", "fish"] as const) {

@@ -61,6 +61,7 @@ for (const shell of ALL_BUILDS) {
       const auth = await repo.worktree("tree");
       await repo.git("worktree", "lock", auth.path);
       const user = await ShellUser.install(sandbox, shell);
+      await repo.ok("completion", "install", user.shell);
       await sandbox.folder("home").write("dev build", `#!/bin/sh\necho "$WHO $1"; shift; exec gw "$@"\n`, 0o755);
       await repo.ok("install-shell", user.shell, "--name", "gw-dev", "--command", "WHO=dev ~/'dev build' --flag");
       const start = async (script: string) => {
