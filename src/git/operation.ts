@@ -3,7 +3,6 @@ import { join } from "../sys/path.ts";
 import { readReftable } from "./reftable.ts";
 
 export type GitOperation = "rebasing" | "applying" | "merging" | "cherry-picking" | "reverting" | "bisecting";
-export type Operation = GitOperation;
 
 const OPERATION_MARKS: [string, GitOperation][] = [
   ["rebase-merge", "rebasing"],

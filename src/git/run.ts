@@ -1,7 +1,7 @@
-import { DISK_FULL, GwError } from "../sys/errors.ts";
+import { DISK_FULL, GwError, toGwError } from "../sys/errors.ts";
 import { attempt, exists, isFolder } from "../sys/files.ts";
 import { pause } from "../sys/interrupt.ts";
-import { resolve } from "../sys/path.ts";
+import { dirname, resolve } from "../sys/path.ts";
 import { type ProcessOptions, type ProcessResult, runProcess } from "../sys/process.ts";
 import { commonDirOf } from "./format.ts";
 import { gitDirOf } from "./git_dir.ts";
@@ -45,6 +45,7 @@ export async function tryGit(cwd: string, args: string[], options: GitOptions = 
   for (let delay = 15;; delay = Math.min(delay * 2, 250)) {
     const result = await start(cwd, args, options);
     if (result.ok) return result;
+    if (/reftable.*I\/O error|unable to (write|compact)/.test(result.stderr)) result.stderr += whyWritingFails(cwd);
     const lock = result.stderr.match(HELD_LOCK);
     if (!lock && !LOST_RACE.test(result.stderr)) return result;
     if (options.once || Date.now() > deadline) {
@@ -56,6 +57,19 @@ export async function tryGit(cwd: string, args: string[], options: GitOptions = 
       );
     }
     await pause(delay * (0.5 + Math.random()));
+  }
+}
+
+/** Git does not say why it cannot write a reftable, so this tries a write of its own and gives the system's reason. */
+function whyWritingFails(cwd: string): string {
+  const probe = `${gitDirOf(cwd) ?? cwd}/reftable/gw-probe-${Deno.pid}`;
+  try {
+    if (isFolder(dirname(probe))) Deno.writeFileSync(probe, new Uint8Array(16_384));
+    return "";
+  } catch (error) {
+    return `${toGwError(error).message.split(":")[0]}\n`;
+  } finally {
+    attempt(() => Deno.removeSync(probe));
   }
 }
 

@@ -3,7 +3,7 @@ import { refresh, type Repository } from "../../repository/repository.ts";
 import { toFailure } from "../../sys/errors.ts";
 import { withProgress } from "../../sys/reporter.ts";
 import type { Check, Finding } from "./check.ts";
-import { damagedTrash, interruptedCommands } from "./history_checks.ts";
+import { damagedTrash, diskUse, interruptedCommands } from "./history_checks.ts";
 import { importableSetUp, mistypedProtections } from "./settings_checks.ts";
 import {
   danglingLinks,
@@ -31,6 +31,7 @@ const CHECKS: Check[] = [
   missingHookPrograms,
   missingTools,
   damagedTrash,
+  diskUse,
 ];
 
 export interface Diagnosis extends Omit<Finding, "fix"> {

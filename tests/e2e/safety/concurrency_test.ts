@@ -50,6 +50,7 @@ test("a slow checkout or hook holds no other gw up", async ({ sandbox }) => {
 });
 
 test("gw waits for a lock that the user's git holds for a moment", async ({ sandbox }) => {
+  await sandbox.keepRefsAsFiles();
   const repo = await sandbox.clone();
   await (await repo.worktree("old")).push();
   const locks = ["config.lock", "packed-refs.lock", "refs/heads/b.lock"];

@@ -2,6 +2,7 @@ import { assert, test } from "../../support/mod.ts";
 import { contents, pins, records, trashIds } from "./support.ts";
 
 test("a damaged trash entry is reported, and does not stop the others", async ({ sandbox }) => {
+  await sandbox.keepRefsAsFiles();
   const repo = await sandbox.clone();
   const names = ["garbled", "newer", "gutted", "sound"];
   for (const name of names) await (await repo.worktree(name)).write("idea.txt");
@@ -27,7 +28,7 @@ test("a worktree that git cannot read counts as unsaved, and does not stop the o
   await repo.gitDir.write("worktrees/bad-head/HEAD", "");
   await repo.gitDir.write("worktrees/bad-index/index", "garbage");
   await repo.gitDir.write("refs/heads/bad-ref", "garbage\n");
-  await repo.gitDir.write("refs/heads/bad-tip", `${"1".repeat(40)}\n`);
+  await repo.gitDir.write("refs/heads/bad-tip", `${"1".repeat((await repo.head()).length)}\n`);
   const before = contents(repo.place("bad-index").path);
 
   const said = (await repo.ok("clean", "-y")).stderr;

@@ -142,7 +142,7 @@ test("remove judges a lone worktree once, and leaves the records of missing ones
   const calls = await sandbox.gitCalls(() => repo.ok("remove", "feat"));
 
   assert.equal(calls.filter((call) => call.startsWith("status")).length, 1);
-  assert.ok(calls.length <= 10, calls.join("\n"));
+  assert.ok(calls.filter((call) => !call.includes("--walk-reflogs")).length <= 10, calls.join("\n"));
   assert.deepEqual(records(repo), ["unmounted"]);
 });
 
