@@ -2,7 +2,6 @@ import { assert, test } from "../../support/mod.ts";
 import { contents, pins, records, trashIds } from "./support.ts";
 
 test("a damaged trash entry is reported, and does not stop the others", async ({ sandbox }) => {
-  await sandbox.keepRefsAsFiles();
   const repo = await sandbox.clone();
   const names = ["garbled", "newer", "gutted", "sound"];
   for (const name of names) await (await repo.worktree(name)).write("idea.txt");
@@ -22,6 +21,7 @@ test("a damaged trash entry is reported, and does not stop the others", async ({
 });
 
 test("a worktree that git cannot read counts as unsaved, and does not stop the others", async ({ sandbox }) => {
+  await sandbox.keepRefsAsFiles();
   const repo = await sandbox.clone();
   const broken = ["bad-head", "bad-index", "bad-ref", "bad-tip"];
   for (const name of [...broken, "sound"]) await repo.worktree(name);
