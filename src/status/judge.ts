@@ -63,10 +63,14 @@ export async function judgeWorktrees(
   const judged = mapParallel(worktrees, LOCAL_JOBS, async (worktree) => {
     const verdictWith = async (files: FileVerdict): Promise<Verdict> =>
       await toVerdict(repo, worktree, (await histories).get(worktree) ?? NO_HISTORY, files);
-    const needsFiles = !options.fast && (options.needsFiles?.(await verdictWith(NOT_LOOKED_AT)) ?? true);
-    const files = needsFiles ? await judgeFiles(repo, worktree, options) : NOT_LOOKED_AT;
+    const early = options.needsFiles && await verdictWith(NOT_LOOKED_AT);
+    const isDecided = early && !options.needsFiles?.(early);
+    const files = options.fast || isDecided ? NOT_LOOKED_AT : await judgeFiles(repo, worktree, options);
     // Wrapped, so that waiting for the histories does not keep a slot from the next worktree.
-    const verdict = verdictWith(files).then((verdict) => (options.onVerdict?.(verdict), verdict));
+    const verdict = Promise.resolve(isDecided ? early : verdictWith(files)).then((verdict) => {
+      options.onVerdict?.(verdict);
+      return verdict;
+    });
     verdict.catch(() => {});
     return { verdict };
   });

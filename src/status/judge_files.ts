@@ -10,7 +10,7 @@ import { unsavedInSubmodules } from "./submodules.ts";
 
 export interface FileOptions {
   /**
-   * For a verdict that is only shown. Git may then take a folder whose time is unchanged to hold the same names,
+   * For a verdict that is only shown, or is checked again. Git may then take a folder whose time is unchanged to hold the same names,
    * which some network file systems get wrong.
    */
   forDisplay?: boolean;

@@ -93,6 +93,8 @@ async function planChoices(
   };
   const verdicts = await judgeWithProgress(repo, removable, {
     exhaustive: options.purge,
+    // `applyRemoval` judges each again, in full, just before it goes.
+    forDisplay: !options.purge,
     // Files can only speak against a removal, so they need no look where it is ruled out already.
     needsFiles: (verdict) =>
       verdict.worktree.missing ||
