@@ -50,12 +50,6 @@ export async function waitForSetup(worktree: Place): Promise<SetupState | null> 
   }
 }
 
-/** The processes that the worktree's background hook started, however indirectly. One failed read if none has run. */
-export function backgroundProcesses(worktree: Place): ProcessEntry[] {
-  const record = readOwnRecord(worktree);
-  return record ? processesOf(record) : [];
-}
-
 /** Drops the processes that the background hook started, and those that have ended since, which may have been its. */
 export function withoutBackgroundProcesses<T extends { pid: number }>(worktree: Place, processes: T[]): T[] {
   const record = processes.length ? readOwnRecord(worktree) : null;

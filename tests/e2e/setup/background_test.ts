@@ -178,3 +178,17 @@ test("a background hook may land and remove its own worktree", async ({ sandbox 
   assert.equal(await eventually(() => home.exists("status") && home.read("status"), "the merge"), "0\n");
   assert.deepEqual([tree.exists(), repo.exists("work")], [false, true]);
 });
+
+test("clean takes a worktree that only its set-up uses, and spares one that the user does", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await installLinger(sandbox);
+  await repo.configure({ hooks: { checkout: { background: 'while [ -d "$HOME" ]; do sleep 0.01; done' } } });
+  const trees = [await repo.add("a"), await repo.add("b"), await repo.add("used")];
+  sandbox.spawn([`${sandbox.bin}/linger`, "user"], { cwd: trees[2].path });
+  await pidOf(sandbox, "user");
+
+  await repo.ok("clean", "--yes");
+
+  assert.deepEqual(trees.map((tree) => tree.exists()), [false, false, true]);
+  await trees[2].ok("hook", "stop");
+});
