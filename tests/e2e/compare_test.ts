@@ -13,7 +13,7 @@ async function conflicts(repo: Repo) {
 
 /** Every file of the git folder with its content, but for gw's caches. */
 async function fingerprint({ sandbox, gitDir }: Repo) {
-  const script = "find . -path ./gw -prune -o -type f -exec cksum {} + | sort; ls -A $TMPDIR";
+  const script = "find . \\( -path ./gw -o -name gw-index \\) -prune -o -type f -exec cksum {} + | sort; ls -A $TMPDIR";
   return (await sandbox.run(["sh", "-c", script], { cwd: gitDir.path })).expect(0).stdout;
 }
 
@@ -143,5 +143,6 @@ test("uncommitted LFS content stays out of LFS's store", { needs: ["git-lfs"] },
   const before = await fingerprint(repo);
   assert.deepEqual(await conflicts(repo), ["one two: model.bin"]);
   assert.match((await repo.ok("diff", "one")).text, /^\+oid sha256:/m);
+  assert.equal((await repo.ok("list", "--full", "--json")).json[1].added, 1);
   assert.equal(await fingerprint(repo), before);
 });

@@ -56,6 +56,8 @@ export async function list(options: TableOptions & { porcelain?: true; watch?: t
     throw new GwError("usage", "`--watch` needs a terminal to draw the table on.", "Leave out `--watch`.");
   }
   const repo = await open();
+  const usesLfs = repo.gitConfig.get("filter.lfs.process") ?? repo.gitConfig.get("filter.lfs.clean");
+  using _lfs = full && usesLfs ? (await import("../list/full.ts")).divertLfs(repo) : null;
   if (watch) return await (await import("../list/watch.ts")).watchTable(repo, options);
   if (porcelain && !display.json) return await printPorcelain(repo, options);
   if (drawsTable) return await showTable(repo, options);
