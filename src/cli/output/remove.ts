@@ -1,8 +1,7 @@
-import type { Removal, RemovalPlan, Skipped } from "../../operations/remove/plan.ts";
+import type { Removal, RemovalPlan } from "../../operations/remove/plan.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { describeState, describeUnsaved } from "../../status/describe.ts";
 import type { Unsaved } from "../../status/facts.ts";
-import type { Verdict } from "../../status/judge.ts";
 import { statesOf } from "../../status/states.ts";
 import { count } from "../../sys/words.ts";
 import { ago } from "../../ui/format.ts";
@@ -37,7 +36,7 @@ export function showRemovalPlan(plan: RemovalPlan, verb: string, stream: Stream)
   write(stream, `${lines.join("\n")}\n`);
 }
 
-export function describeRemovalPlan(plan: RemovalPlan, verb: string): string[] {
+function describeRemovalPlan(plan: RemovalPlan, verb: string): string[] {
   const { removals, skipped } = plan;
   const width = Math.min(32, Math.max(...[...removals, ...skipped].map(({ worktree }) => widthOf(worktree.name))));
   const line = ({ name }: Worktree, text: string): string => `  ${pad(printable(name), width)}  ${text}`;
@@ -65,7 +64,7 @@ function drawRemovalPlan(plan: RemovalPlan, verb: string, stream: Stream): strin
       cells: cellsOf({ ...removal.status, status: removal.status }),
       remark: [...branchNote(removal), ...details(removal.unsaved, ["operation", "unpushed"])].join("; "),
     })),
-    ...plan.skipped.map(({ worktree, verdict, reason }: Skipped & { verdict?: Verdict }) => ({
+    ...plan.skipped.map(({ worktree, verdict, reason }) => ({
       cells: { ...cellsOf({ ...worktree, status: verdict?.status }), ...verdict ? {} : { state: [] } },
       remark: verdict ? details(verdict.unsaved, ["operation", "unpushed", "dirty"]).join("; ") : reason,
     })),
@@ -87,6 +86,7 @@ function drawRemovalPlan(plan: RemovalPlan, verb: string, stream: Stream): strin
     paint("bold", heading(plan, verb)),
     ...length ? [titles, ...lines.slice(0, length).flat()] : [],
     ...plan.skipped.length ? [paint("bold", `Skipping ${plan.skipped.length}:`)] : [],
+    ...!length && plan.skipped.some(({ verdict }) => verdict) ? [titles] : [],
     ...lines.slice(length).flat(),
     ...plan.removals.flatMap(({ notes }) => notes).flatMap((text) => wrap(printable(text), columns, 2, widthOf)),
   ];
