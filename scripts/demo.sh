@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Builds gw and walks through add, cd, list, clean and undo, through the real shell function. All of it, the build
-# included, happens in a temporary folder that is deleted at the end.
+# Builds gw and walks through add, cd, list, clean, update, merge and undo, through the real shell function. All of it,
+# the build included, happens in a temporary folder that is deleted at the end.
 set -eu
 project=$(CDPATH='' cd -- "$(dirname -- "$0")/.." && pwd)
 scratch=$(mktemp -d "${TMPDIR:-/tmp}/gw-demo.XXXXXX")
@@ -59,5 +59,24 @@ explain "Even a forced removal can be taken back."
 type_in "gw remove --force spike"
 type_in "gw undo"
 type_in "cat notes.txt"
+
+explain "Five worktrees, each with a commit, and news on main."
+for name in cart login search-2; do
+  gw add -q "$name" >/dev/null && echo "$name" >"$name.txt" && git add . && git commit -qm "Add $name"
+done
+git clone -q "$HOME/shop.git" "$HOME/colleague"
+(cd "$HOME/colleague" && echo news >news.txt && git add . && git commit -qm "Add news" && git push -q)
+picture() { gw exec -j 1 -- 'git rev-parse HEAD && git status --short && ls'; }
+before=$(picture)
+type_in "gw cd cart"
+type_in "gw update --all --rebase"
+type_in "gw merge"
+
+explain "Any command can be taken back, one after the other."
+type_in "gw undo --last"
+type_in "gw undo --last"
+type_in "gw history cart"
+[[ $(picture) == "$before" ]] || { echo "The worktrees are not as they were." >&2; exit 1; }
+explain "Every worktree is exactly as it was before the update."
 
 explain "That was all in a temporary folder. To keep gw, run ./install.sh."

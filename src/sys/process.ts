@@ -77,12 +77,15 @@ async function readAll(stream: ReadableStream<Uint8Array>, onChunk?: (chunk: Uin
   const chunks: Uint8Array[] = [];
   const reader = stream.getReader({ mode: "byob" });
   // Left to itself, the stream takes 64 KB for each read, and most of git's answers are a line or none.
-  for (let room = 1024;;) {
-    const { value: chunk, done } = await reader.read(new Uint8Array(room));
+  for (let buffer = new Uint8Array(1024);;) {
+    const room = buffer.length;
+    const { value, done } = await reader.read(buffer);
     if (done) break;
+    // A copy, since a small piece would keep the whole buffer alive.
+    const chunk = value.slice();
     chunks.push(chunk);
     onChunk?.(chunk);
-    if (chunk.length === room) room = Math.min(room * 8, 65_536);
+    buffer = chunk.length === room && room < 65_536 ? new Uint8Array(room * 8) : new Uint8Array(value.buffer);
   }
   const bytes = new Uint8Array(chunks.reduce((size, chunk) => size + chunk.length, 0));
   chunks.reduce((offset, chunk) => (bytes.set(chunk, offset), offset + chunk.length), 0);
