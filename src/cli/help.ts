@@ -3,7 +3,7 @@ import { painter } from "../ui/style.ts";
 import { documentationOf, GROUPS } from "./declare.ts";
 import { GLOBAL_OPTIONS } from "./flags/global.ts";
 
-/** Lays out `--help`: one screen for the program, and commander's page followed by examples for a command. */
+/** Lays out `--help`: a line for each command, and commander's page followed by examples for a command. */
 export const HELP_LAYOUT: HelpConfiguration = {
   minWidthToWrap: 0,
   formatItem,
@@ -38,20 +38,18 @@ function page(command: CommandUnknownOpts, helper: Help): string {
 }
 
 function overview(program: CommandUnknownOpts, helper: Help): string {
-  const [everyday, ...others] = GROUPS;
   const inGroup = (group: string) => program.commands.filter((command) => documentationOf(command)?.group === group);
-  const row = (term: string, text: string): string => helper.formatItem(term, 12, text, helper);
+  const row = (command: CommandUnknownOpts): string => {
+    const aliases = command.aliases().length ? ` (also ${command.aliases().join(", ")})` : "";
+    return helper.formatItem(command.name(), 14, command.summary() + aliases, helper);
+  };
   const wrapped = (text: string): string => helper.boxWrap(text, helper.helpWidth ?? 80);
   const flags = GLOBAL_OPTIONS.map(([spelling]) => spelling.replace(/, --\w+/, ""));
   return [
     wrapped(`${helper.styleTitle("Usage:")} gw <command> [options], gw <worktree> to go there, or gw to pick one`),
     "",
-    helper.styleTitle(`${everyday}:`),
-    ...inGroup(everyday).map((command) => row(command.name(), command.summary())),
-    "",
-    helper.styleTitle("More:"),
-    ...others.map((group) => row(group, inGroup(group).map((command) => command.name()).join(" "))),
-    row("Global flags", flags.join(" ")),
+    ...GROUPS.flatMap((group) => [helper.styleTitle(`${group}:`), ...inGroup(group).map(row), ""]),
+    wrapped(`${helper.styleTitle("Global flags:")} ${flags.join(" ")}`),
     "",
     wrapped("`gw <command> --help` gives options and examples; `man gw` has everything."),
     "",

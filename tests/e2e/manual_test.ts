@@ -3,13 +3,26 @@ import { dirname, join } from "../../src/sys/path.ts";
 import { assert, PROJECT, test } from "../support/mod.ts";
 import { runTranscript } from "../support/transcript.ts";
 
-for (const page of ["README.md", "docs/scripting.md"]) {
+for (const page of ["README.md", ..."scripting adding undo refusals".split(" ").map((name) => `docs/${name}.md`)]) {
   test(`the examples in ${page} print what they show`, { needs: ["jq"] }, async ({ sandbox }) => {
     const repo = await sandbox.clone({ name: "home/app" });
 
     await runTranscript(repo, `${PROJECT}/${page}`);
   });
 }
+
+test("the day in docs/guide.md goes as it is shown", async ({ sandbox }) => {
+  const repo = await sandbox.clone({ name: "home/app" });
+  await repo.upstreamCommit("coupons.txt", undefined, "coupons");
+  await repo.colleague.git("push", "-q", "origin", "coupons:refs/pull/42/head");
+  await repo.colleague.git("checkout", "-q", "main");
+  await repo.colleague.commit("news.txt");
+  // The colleague pushes while the pull request is being reviewed.
+  const push = `case $PWD in */pr-42) env -u GIT_DIR git -C '${repo.colleague.path}' push -q origin main; esac`;
+  await repo.gitDir.write("hooks/post-checkout", `#!/bin/sh\n${push}\n`, 0o755);
+
+  await runTranscript(repo, `${PROJECT}/docs/guide.md`);
+});
 
 test("docs/scripting.md lists every error code and every field of list", async ({ sandbox }) => {
   const page = await Deno.readTextFile(`${PROJECT}/docs/scripting.md`);
@@ -35,9 +48,9 @@ Deno.test("every link in the manual leads to a file, and to a heading that it ha
 test("the gw commands that the other pages show succeed", async ({ sandbox }) => {
   const repo = await sandbox.clone();
   await (await repo.add("spike")).commit("idea.txt");
-  const lines = ["safety", "configuration", "shell"]
+  const lines = ["guide", "removing", "submodules", "configuration", "shell"]
     .flatMap((page) => Deno.readTextFileSync(`${PROJECT}/docs/${page}.md`).match(/^```sh\n[^]*?^```/gm) ?? [])
-    .flatMap((block) => block.match(/^gw [^|\n]*$/gm) ?? []);
+    .flatMap((block) => block.match(/^gw [^|\n]*$/gm) ?? []).filter((line) => !/npm ci|init -i/.test(line));
   assert.ok(lines.length >= 10);
 
   for (const line of lines) {

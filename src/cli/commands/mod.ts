@@ -59,6 +59,7 @@ export const COMMANDS: ((program: Parent) => void)[] = [
   declareMerge,
   declarePrune,
   declareHistory,
+  declareRedo,
   declareTrash,
   declareMove,
   declareLock,

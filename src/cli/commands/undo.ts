@@ -43,6 +43,9 @@ export function declareUndo(program: Parent): void {
     .option("--no-cd", "leave the shell where it is")
     .option("-n, --dry-run", "show the plan and change nothing")
     .action(undoCommand);
+}
+
+export function declareRedo(program: Parent): void {
   declare(program, "redo", {
     group: "Finish",
     summary: "Take back the last undo",

@@ -1,16 +1,18 @@
-import { allCommands, fullName } from "../../../src/cli/declare.ts";
+import { allCommands, documentationOf, fullName } from "../../../src/cli/declare.ts";
 import { buildProgram } from "../../../src/cli/program.ts";
 import { assert, Terminal, test } from "../../support/mod.ts";
 
-test(
-  "gw --help fits a screen of 80 by 24, with the line that asked for it",
-  { needs: ["tmux"] },
-  async ({ sandbox }) => {
-    const terminal = await Terminal.open(sandbox, { columns: 80, rows: 24 });
-    await terminal.enter("gw --help");
-    assert.match(await terminal.waitFor(/man gw.*\n\$$/), /^\$ gw --help\nUsage: [^]*Everyday:\n {2}add /);
-  },
-);
+test("gw --help gives each command a few words on one line, the everyday ones first", async ({ sandbox }) => {
+  const { stdout } = await sandbox.folder().ok("--help");
+
+  assert.match(stdout, /^Usage: .*\n\nEveryday:\n {2}add /);
+  for (const command of buildProgram().commands.filter((one) => !documentationOf(one)?.hidden)) {
+    assert.ok(
+      stdout.split("\n").some((line) => line.replace(/ +/g, " ").startsWith(` ${command.name()} ${command.summary()}`)),
+      command.name(),
+    );
+  }
+});
 
 test("help and errors break between words on a narrow screen", { needs: ["tmux"] }, async ({ sandbox }) => {
   const repo = await sandbox.clone();
