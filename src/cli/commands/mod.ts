@@ -31,7 +31,7 @@ import { declareSpare } from "./spare.ts";
 import { declareSync } from "./sync.ts";
 import { declareTrash } from "./trash.ts";
 import { declareTrust } from "./trust.ts";
-import { declareUndo } from "./undo.ts";
+import { declareRedo, declareUndo } from "./undo.ts";
 import { declareUpdate } from "./update.ts";
 
 /** Every command, in the order of the manual. */
