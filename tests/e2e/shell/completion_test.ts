@@ -1,5 +1,5 @@
 import { assert, type Repo, type Sandbox, type Terminal, test, type Tree } from "../../support/mod.ts";
-import { ALL_BUILDS, BUILDS, ShellUser } from "../../support/shells.ts";
+import { ALL_BUILDS, BUILDS, DIRECT_BUILDS, ShellUser } from "../../support/shells.ts";
 
 async function offered(at: Tree, line: string) {
   const run = await at.ok("__complete", "plain", line);
@@ -91,6 +91,21 @@ for (const shell of ALL_BUILDS) {
       await completed(await user.terminal(repo), "gw cd feature/", "[gw][cd][feature/auth]");
     },
   );
+}
+
+for (const shell of DIRECT_BUILDS) {
+  test(`${shell}: Tab after gw cd needs no program`, { needs: [BUILDS[shell], "tmux"] }, async ({ sandbox }) => {
+    const repo = await sandbox.clone();
+    await repo.worktree("feature/auth");
+    await repo.ok("cd", "main");
+    const user = await ShellUser.install(sandbox, shell, shell === "zsh" ? "autoload -Uz compinit; compinit -uD" : "");
+    await sandbox.program("gw", "exit 1");
+
+    await completed(await user.terminal(repo), "gw cd fea", "[gw][cd][feature/auth]");
+    if (shell !== "zsh") return;
+    await sandbox.folder("home").write(".zshrc", "PS1='$ '; . ~/.gw/shell/gw.zsh");
+    await completed(await user.terminal(repo), "gw cd fea", "[gw][cd][feature/auth]");
+  });
 }
 
 test("completion needs no git for a worktree, follows -C, and is silent outside a repository", async ({ sandbox }) => {
