@@ -4,7 +4,10 @@
 function __gw_find --no-scope-shadowing
     string match -qr -- '^(-|(?!-)[ -~]+)\z' $argv[1]; and __gw_find_git; or return
     set -l found
-    if not __gw_find_namesake $argv[1]
+    if __gw_find_namesake $argv[1]
+        # fish cannot note the move for other terminals without waiting for the disk, which would double the time.
+        set git
+    else
         set -l rows (__gw_list_worktrees $git); or return
         if test $argv[1] = -
             set found (__gw_find_previous $top $rows)
