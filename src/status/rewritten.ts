@@ -93,13 +93,14 @@ function differingFiles(one: Diff, other: Diff): string[] {
 
 /**
  * Equal patches may change the same lines at different places in a file. They are one change only if the two sides
- * differ afterwards by just what they differed by before.
+ * differ afterwards by nothing that they did not differ by before.
  */
 async function isInSamePlace(cwd: string, ours: Diff, twin: Diff): Promise<boolean> {
   const files = differingFiles(ours, twin);
   if (!files.length) return true;
   const [before, after] = await readBarePatches(cwd, [`${twin.base} ${ours.base}`, `${twin.id} ${ours.id}`], files);
-  // Git may line the same edit up differently in the two, so the order within a file does not count.
-  const linesOf = (patch = ""): string => patch.split(/^diff /m).map((file) => file.split("\n").sort()).join("\0");
-  return linesOf(before) === linesOf(after);
+  // Git may line the same edit up differently in the two, so each line only has to be there.
+  const [earlier = [], later = []] = [before, after].map((patch = "") => patch.split("\n").sort());
+  let at = 0;
+  return later.every((line) => (at = earlier.indexOf(line, at) + 1) > 0);
 }

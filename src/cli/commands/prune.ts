@@ -10,7 +10,7 @@ import { openToChange } from "../open.ts";
 export function declarePrune(program: Parent): void {
   withSweepFlags(declare(program, "prune", {
     group: "Finish",
-    summary: "Clear stale records, and finished worktrees with their branches",
+    summary: "Remove finished worktrees with their branches",
     description: "Alone, clear git's records of worktrees whose folder is gone. With --merged, --gone or names, also " +
       "remove those worktrees and delete their branches. --merged and --gone spare long-lived branches and worktrees in use. Everything goes to the trash.",
     examples: [["gw prune", "forget worktrees that were deleted by hand"], [
