@@ -1,10 +1,10 @@
 /** What does in gw the job that git, or another worktree tool, has a word for. */
 const COMMANDS: [words: string[], advice: string][] = [
   [["status", "st"], "`gw list` shows the state of every worktree."],
-  [["switch", "sw", "co"], "`gw cd <name>` goes to a worktree, and `gw add <branch>` creates one."],
+  [["switch", "sw"], "`gw cd <name>` goes to a worktree, and `gw add <branch>` creates one."],
   [["branch", "br"], "`gw list` shows the branches that have a worktree, and `gw add <branch>` starts one."],
-  [["new", "create", "start"], "`gw add <branch>` creates a worktree."],
-  [["rename", "mv"], "`gw move <name> <new name>` renames a worktree with its branch."],
+  [["create", "start"], "`gw add <branch>` creates a worktree."],
+  [["rename"], "`gw move <name> <new name>` renames a worktree with its branch."],
   [["delete", "del", "drop"], "`gw remove <name>` removes a worktree."],
   [["rebase"], "`gw update --rebase` rebases a worktree's branch onto its base."],
   [["restore", "revert", "reflog"], "`gw undo` takes back what gw did, and `gw trash` lists what it removed."],
