@@ -4,6 +4,7 @@ import { exists } from "../../src/sys/files.ts";
 import { join, resolve } from "../../src/sys/path.ts";
 import { inScratchFolder, main, print } from "../script.ts";
 import { against } from "./cases/against.ts";
+import { conflicts } from "./cases/conflicts.ts";
 import { add, addSpare, cd, clean, list, remove } from "./cases/peer.ts";
 import { repos } from "./cases/repos.ts";
 import { manyFiles, manyFilesSpare, manyWorktrees } from "./cases/scale.ts";
@@ -17,6 +18,7 @@ const CASES: Record<string, Case> = {
   cd,
   list,
   clean,
+  conflicts,
   add,
   "add-spare": addSpare,
   remove,

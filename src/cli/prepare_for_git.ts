@@ -6,7 +6,8 @@ import { relayGitProgress } from "../ui/progress.ts";
 import { canAsk, display, isCapable } from "../ui/terminal.ts";
 
 /** Ties git's prompts, progress and tracing, and Ctrl-C, to this terminal and the global flags. */
-export function prepareForGit(): void {
+export function prepareForGit({ offline = false } = {}): void {
+  gitPolicy.offline ||= offline;
   trapInterrupts();
   gitPolicy.mayPrompt = canAsk();
   if (!display.quiet && isCapable(Deno.stderr)) gitPolicy.onProgress = relayGitProgress;

@@ -2,20 +2,51 @@ import { changeDirectory } from "./commands/cd.ts";
 import { showRoot } from "./commands/root.ts";
 import { complete } from "./completion/complete.ts";
 
-const list = () => withGit(import("./commands/list.ts"));
-const remove = () => withGit(import("./commands/remove.ts"));
+/** The flags that a shortcut knows, each with what the command graph would make of it. */
+const FLAGS = {
+  "--no-fetch": { fetch: false },
+  "--no-cd": { cd: false },
+  "--fast": { fast: true },
+  "--dry-run": { dryRun: true },
+  "--rebase": { rebase: true },
+  "--force": { force: true },
+  "-f": { force: true },
+  "-d": { deleteBranch: true },
+} as const;
 
-/** By the shape of the command line. Each calls the very function that the command graph would. */
-const SHORTCUTS: Record<string, (word: string) => void | Promise<void>> = {
-  "cd <word>": changeDirectory,
-  "root": showRoot,
-  "add <word>": async (name) => (await withGit(import("./commands/add.ts"))).add(name, undefined, {}),
-  "list": async () => (await list()).list({}),
-  "list --fast": async () => (await list()).list({ fast: true }),
-  "remove": async () => (await remove()).remove([], {}),
-  "remove <word>": async (name) => (await remove()).remove([name], {}),
-  "clean --dry-run": async () => (await withGit(import("./commands/clean.ts"))).clean({ dryRun: true }),
-};
+type Flags =
+  & { fetch?: false; cd?: false }
+  & Partial<Record<"fast" | "dryRun" | "rebase" | "force" | "deleteBranch", true>>;
+
+/** How many words and which flags it takes, and a call of the very function that the command graph would call. */
+type Shortcut = [
+  words: number[],
+  flags: (keyof typeof FLAGS)[],
+  run: (words: string[], flags: Flags) => void | Promise<void>,
+];
+
+const SHORTCUTS = new Map<string, Shortcut>([
+  ["cd", [[1], [], ([word]) => changeDirectory(word)]],
+  ["root", [[0], [], showRoot]],
+  ["add", [
+    [1],
+    ["--no-fetch", "--no-cd"],
+    async ([name], flags) =>
+      (await withGit(import("./commands/add.ts"), flags.fetch === false)).add(name, undefined, flags),
+  ]],
+  ["list", [[0], ["--fast"], async (_, flags) => (await withGit(import("./commands/list.ts"))).list(flags)]],
+  ["update", [
+    [0],
+    ["--rebase", "--no-fetch"],
+    async (_, flags) => (await withGit(import("./commands/update.ts"), flags.fetch === false)).update(flags),
+  ]],
+  ["remove", [
+    [0, 1],
+    ["--force", "-f", "-d"],
+    async (names, flags) => (await withGit(import("./commands/remove.ts"))).remove(names, flags),
+  ]],
+  ["clean", [[0], ["--dry-run"], async (_, flags) => (await withGit(import("./commands/clean.ts"))).clean(flags)]],
+]);
 
 const ALIASES = new Map([["go", "cd"], ["ls", "list"], ["rm", "remove"]]);
 
@@ -24,14 +55,16 @@ const ALIASES = new Map([["go", "cd"], ["ls", "list"], ["rm", "remove"]]);
  * Gives false for any other line.
  */
 export async function takeShortcut([command = "", ...rest]: string[]): Promise<boolean> {
-  const shape = [ALIASES.get(command) ?? command, ...rest.map((arg) => /^-./.test(arg) ? arg : "<word>")].join(" ");
-  if (command === "__complete") await complete(rest);
-  else if (command.includes(" ") || !Object.hasOwn(SHORTCUTS, shape)) return false;
-  else await SHORTCUTS[shape]?.(rest[0] ?? "");
+  if (command === "__complete") return await complete(rest).then(() => true);
+  const [counts = [], known = [], run] = SHORTCUTS.get(ALIASES.get(command) ?? command) ?? [];
+  const words = rest.filter((arg) => !/^-./.test(arg));
+  const given = known.filter((flag) => rest.includes(flag));
+  if (!run || !counts.includes(words.length) || words.length + given.length !== rest.length) return false;
+  await run(words, Object.assign({}, ...given.map((flag) => FLAGS[flag])));
   return true;
 }
 
-async function withGit<T>(command: Promise<T>): Promise<T> {
-  (await import("./prepare_for_git.ts")).prepareForGit();
+async function withGit<T>(command: Promise<T>, offline = false): Promise<T> {
+  (await import("./prepare_for_git.ts")).prepareForGit({ offline });
   return await command;
 }

@@ -1,3 +1,4 @@
+import { appendConfigSection } from "../git/append_config.ts";
 import { type GitConfig, readGitConfig } from "../git/config.ts";
 import { git } from "../git/run.ts";
 import { isFolder } from "../sys/files.ts";
@@ -22,6 +23,13 @@ export async function changeConfig(
     .filter(({ before, after }) => !isSame(before, after));
   if (!entries.length) return;
   await operation.change({ kind: "config", path, entries }, async () => {
+    const added = entries.flatMap(({ key, after }) => after.map((value): [string, string] => [key, value]));
+    const section = entries[0]?.key.replace(/\w+$/, "") ?? "";
+    const isNew = path === operation.repo.root && !config.local.some(([key]) => key.startsWith(section));
+    if (
+      isNew && entries.every(({ before }) => !before.length) &&
+      appendConfigSection(operation.repo.workspace.gitDir, added)
+    ) return;
     for (const { key, after: [first, ...more] } of entries) {
       if (first === undefined) await git(path, ["config", "--local", "--unset-all", "--", key]);
       else await git(path, ["config", "--local", "--replace-all", "--", key, first]);

@@ -47,9 +47,9 @@ test("add and update connect once, remove never, and none makes more calls with 
   };
 
   for (const name of ["first", "second"]) {
-    assert.deepEqual(await measure(() => repo.add(name)), { calls: 16, connections: 1 });
+    assert.deepEqual(await measure(() => repo.add(name)), { calls: 11, connections: 1 });
     assert.deepEqual(await measure(() => repo.place(name).ok("update")), { calls: 8, connections: 1 });
-    assert.deepEqual(await measure(() => repo.ok("remove", name)), { calls: 10, connections: 0 });
+    assert.deepEqual(await measure(() => repo.ok("remove", name)), { calls: 8, connections: 0 });
     for (const other of ["a", "b", "c"]) await repo.worktree(`${name}-${other}`);
   }
 });
@@ -60,7 +60,15 @@ test("a shortcut answers as the command graph does", async ({ sandbox }) => {
   await repo.worktree("done");
   const lines = ["cd aut", "go nope", "root", "add done", "add a..b", "list", "ls --fast", "remove", "rm feat/auth"];
 
-  for (const args of [...lines, "clean --dry-run"].map((line) => line.split(" "))) {
+  for (
+    const args of [
+      ...lines,
+      "clean --dry-run",
+      "add done --no-fetch --no-cd",
+      "update --rebase --no-fetch",
+      "rm app -f -d",
+    ].map((line) => line.split(" "))
+  ) {
     const outcome = async (...flags: string[]) => {
       const { code, stdout, stderr } = await repo.gw(...args, ...flags);
       return { args, code, stdout, stderr };

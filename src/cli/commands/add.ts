@@ -14,7 +14,6 @@ import { createAndEnter, openToCreate } from "../flows/create.ts";
 import { invocation } from "../invocation.ts";
 import { openQuietly } from "../open.ts";
 import { answered, requireTerminal } from "../prompts/consent.ts";
-import { checkOutPullRequest } from "./pr.ts";
 
 type AddFlags = CreationFlags & Pick<AddRequest, "from" | "detach" | "orphan" | "carry"> & {
   B?: string;
@@ -125,7 +124,7 @@ export async function add(
       "Leave out `--from` and `--orphan`.",
     );
   }
-  if (request) return await checkOutPullRequest(request, flags);
+  if (request) return await (await import("./pr.ts")).checkOutPullRequest(request, flags);
 
   const repo = await openToCreate(flags);
   name ??= flags.branch ?? (flags.path && basename(flags.path));

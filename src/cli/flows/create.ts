@@ -5,7 +5,6 @@ import { hookEnvironment } from "../../hooks/run.ts";
 import { type AddOptions, addWorktree } from "../../operations/add/add.ts";
 import { planAdd } from "../../operations/add/plan.ts";
 import type { AddPlan, AddRequest, AddResult } from "../../operations/add/types.ts";
-import { autoClean } from "../../operations/remove/auto_clean.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { GwError } from "../../sys/errors.ts";
 import { handOverInterrupts } from "../../sys/interrupt.ts";
@@ -86,7 +85,9 @@ export async function createAndEnter(
 
 async function tidyUp(repo: Repository, newPath: string): Promise<void> {
   await expireTrash(repo).catch(() => {});
-  const results = await autoClean(repo, newPath);
+  const results = repo.settings.autoClean
+    ? await (await import("../../operations/remove/auto_clean.ts")).autoClean(repo, newPath)
+    : [];
   const removed = results.filter(({ outcome }) => outcome === "removed").map(({ name }) => name);
   if (removed.length) note(`Auto-clean removed ${removed.join(", ")}. ${undoNote(repo, removed.length)}`);
   for (const { error } of results) if (error) warn(error.message);

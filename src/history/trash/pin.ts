@@ -18,16 +18,17 @@ import { TRASH_REFS, type TrashEntry, trashPath } from "./entries.ts";
  */
 export async function pinRecord(repo: Repository, entry: TrashEntry, record: string): Promise<void> {
   const { workspace, root } = repo;
-  const [tree, parents] = await allFinished([
-    snapshotIndex(record, trashPath(workspace, entry.id, "index.tmp")),
-    mentionedCommits(workspace, entry, record),
-  ]);
-  const [trunk] = [remoteTip(repo, repo.defaultBranch), branchTip(repo, repo.defaultBranch)].filter((tip) =>
-    tip !== null
-  );
+  const trunk = remoteTip(repo, repo.defaultBranch) ?? branchTip(repo, repo.defaultBranch);
   const pack = async (): Promise<void> => {
-    const pin = await writeInternalCommit(root, tree, parents, `gw trash ${entry.id}`);
-    await packObjects(root, trashPath(workspace, entry.id, "objects"), [pin], trunk ? [trunk] : []);
+    const [index, { commits, headTree }] = await allFinished([
+      snapshotIndex(record, trashPath(workspace, entry.id, "index.tmp")),
+      mentionedCommits(workspace, entry, record),
+    ]);
+    const tips = index === headTree
+      ? commits
+      : [await writeInternalCommit(root, index, commits, `gw trash ${entry.id}`)];
+    if (tips.every((tip) => tip === trunk)) return;
+    await packObjects(root, trashPath(workspace, entry.id, "objects"), tips, trunk ? [trunk] : []);
   };
   await allFinished([pack(), trunk && git(root, ["update-ref", `${TRASH_REFS}/${entry.id}`, trunk])]);
 }
@@ -37,21 +38,26 @@ export function unpackEntry(workspace: Workspace, id: string): Promise<void> {
   return unpackObjects(workspace.root, trashPath(workspace, id, "objects"));
 }
 
-async function mentionedCommits({ root, gitDir }: Workspace, entry: TrashEntry, record: string): Promise<string[]> {
+async function mentionedCommits(
+  { root, gitDir }: Workspace,
+  entry: TrashEntry,
+  record: string,
+): Promise<{ commits: string[]; headTree?: string }> {
   const log = entry.branch ? await readReflog(gitDir, `refs/heads/${entry.branch}`) : [];
   const mentioned = new Set([
     ...[entry.head, entry.tip, entry.deletedRemote?.commit].flatMap((id) => id ?? []),
     ...await objectsNamedIn(record),
     ...log.map(({ commit }) => commit),
   ]);
-  const input = [...mentioned].filter((id) => /[^0]/.test(id)).map((id) => `${id}\n`).join("");
-  const found = await git(root, ["cat-file", "--batch-check"], { input, offline: true });
+  const names = [`${entry.head}^{tree}`, ...[...mentioned].filter((id) => /[^0]/.test(id))];
+  const found = await git(root, ["cat-file", "--batch-check"], { input: `${names.join("\n")}\n`, offline: true });
+  const [[headTree] = [], ...objects] = fields(found).map((line) => line.split(" "));
   const commits = new Set<string>();
-  for (const [id = "", type] of fields(found).map((line) => line.split(" "))) {
+  for (const [id = "", type] of objects) {
     if (type === "commit") commits.add(id);
     if (type === "tree") commits.add(await writeInternalCommit(root, id, [], "gw trash: a merge under way"));
   }
-  return [...commits];
+  return { commits: [...commits], headTree };
 }
 
 /** A tree with every blob of the index. The work is done on a copy, since the index must come back untouched. */

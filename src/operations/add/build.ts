@@ -3,12 +3,11 @@ import { takeLock } from "../../git/workspace_lock.ts";
 import type { Operation } from "../../history/operation.ts";
 import { refresh, refreshWorktrees } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
-import { deleteTree, isOccupied } from "../../sys/files.ts";
+import { deleteTree, exists, isOccupied } from "../../sys/files.ts";
 import { allFinished } from "../../sys/parallel.ts";
 import { isWithin, join } from "../../sys/path.ts";
 import { withProgress } from "../../sys/reporter.ts";
 import { copyFiles } from "../setup/files.ts";
-import { addSubmodules } from "../setup/submodules.ts";
 import { checkOutFiles, runGitHook } from "./populate.ts";
 import type { PreparedCheckout } from "./prepared.ts";
 import { configure, makeBranch, registerWorktree } from "./register.ts";
@@ -40,7 +39,9 @@ export async function build(
     configure(operation, plan).finally(lock.release).then(() => refresh(repo)),
   ]);
   if (commit) await runGitHook(repo, worktree, commit);
-  result.submodules = await addSubmodules(repo, worktree, plan);
+  if (plan.submodules && exists(join(path, ".gitmodules"))) {
+    result.submodules = await (await import("../setup/submodules.ts")).addSubmodules(repo, worktree, plan);
+  }
   if (plan.carry.length && commit) {
     result.carried = await (await import("./carry.ts")).carryWork(operation, worktree, commit);
   }

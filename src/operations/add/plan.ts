@@ -12,7 +12,6 @@ import { GwError } from "../../sys/errors.ts";
 import { attempt } from "../../sys/files.ts";
 import { cmd } from "../../sys/words.ts";
 import { planFiles } from "../setup/files.ts";
-import { checkRepoChoice } from "../setup/start_branches.ts";
 import { chooseCheckout, likelyCommit } from "./choose_checkout.ts";
 import { checkSparseFolders } from "./sparse.ts";
 import type { AddPlan, AddRequest, Checkout } from "./types.ts";
@@ -85,7 +84,7 @@ export async function planAdd(
     throw new GwError("wrong-state", `There is ${lack} to push.`, "Leave out `--push`.");
   }
   const repos = request.repos?.length && checkout.commit
-    ? await checkRepoChoice(repo.root, checkout.commit, request.repos)
+    ? await (await import("../setup/start_branches.ts")).checkRepoChoice(repo.root, checkout.commit, request.repos)
     : [];
   const fillsSubmodules = request.submodules ?? (repo.settings.submodules || repos.length > 0);
   return {

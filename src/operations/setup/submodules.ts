@@ -13,7 +13,6 @@ export async function addSubmodules(
   { path }: Worktree,
   plan: { branch: string | null; repos: string[]; sparse: string[]; submodules: "fetch" | "offline" | null },
 ): Promise<string[]> {
-  if (!plan.submodules || !exists(join(path, ".gitmodules"))) return [];
   const { reporter } = repo;
   const sources = otherCheckouts(repo.workspace, repo.worktrees, path);
   // In a sparse checkout, git has made an empty folder for each submodule that belongs to it.

@@ -79,7 +79,7 @@ test("after a conflict or a failure, update names it, does the others and commit
   );
   assert.ok(web.exists("fine.txt"));
   assert.equal(await shop.head(), start);
-  assert.match(await shop.refused("repos", "lock"), /'api': It is in the middle of merging/);
+  assert.match(await shop.refused("repos", "lock"), /'api': It is still merging/);
 
   await api.git("merge", "--abort");
   await api.git("reset", "-q", "--hard", "HEAD~");
