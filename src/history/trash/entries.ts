@@ -145,7 +145,14 @@ export function discard(workspace: Workspace, folder: string): string {
 export async function dropEntry(workspace: Workspace, id: string): Promise<string | null> {
   const folder = trashPath(workspace, id);
   const discarded = exists(folder) ? discard(workspace, folder) : null;
-  if (/^[\w-]+$/.test(id)) await git(workspace.root, ["update-ref", "-d", `${TRASH_REFS}/${id}`]);
+  if (!/^[\w-]+$/.test(id)) return discarded;
+  const unpin = () => git(workspace.root, ["update-ref", "-d", `${TRASH_REFS}/${id}`]);
+  await unpin().catch((error) => {
+    // Under reftable even deleting a ref takes space.
+    if (!discarded || !isDiskFull(error)) throw error;
+    deleteTree(discarded);
+    return unpin();
+  });
   return discarded;
 }
 
