@@ -38,7 +38,7 @@ export function readHistory(workspace: Workspace): { entries: HistoryEntry[]; da
     "entry" in change && inTrash.get(change.entry ?? "") === false;
   const entries = records.map((record): HistoryEntry => {
     const line = lineOf(record);
-    const isUndone = line.length % 2 === 0 || (record.command !== "undo" && record.changes.every(isRestored));
+    const isUndone = line.length % 2 === 0 || (!isUndoOrRedo(record) && record.changes.every(isRestored));
     return {
       record,
       state: !record.stands ? "interrupted" : isUndone ? "undone" : "done",

@@ -53,6 +53,8 @@ export class RecordWriter implements Disposable {
   }
 
   #create(): Deno.FsFile {
+    // Commands that waited for each other must be undone in the order of their changes, and not of their starts.
+    this.record.time = new Date().toISOString();
     const { notes, concerns } = this.record;
     const lines = [
       headerOf(this.record),
