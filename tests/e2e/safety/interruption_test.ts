@@ -87,12 +87,12 @@ for (const [name, { command, prepare }] of Object.entries(STORIES)) {
 test("a half-made worktree is not passed off as ready, and what was written in it is kept", async ({ sandbox }) => {
   const repo = await sandbox.clone();
   await sandbox.wrapGit('case "$*" in *"reset --hard"*) kill -9 $PPID; exit 1; esac');
-  (await sandbox.run(["sh", "-c", "exec gw add feat 3>&1"], { cwd: repo.path })).expect(137);
+  (await sandbox.run(["sh", "-c", "exec gw add feat --no-fetch 3>&1"], { cwd: repo.path })).expect(137);
   await sandbox.unwrapGit();
   await repo.place("feat").write("early.txt");
 
   assert.match(await repo.refused("cd", "feat"), /not ready/);
-  assert.match((await repo.gw("doctor")).expect(1).stdout, /`gw add feat` was interrupted/);
+  assert.match((await repo.gw("doctor")).expect(1).stdout, /`gw add feat --no-fetch` was interrupted/);
   assert.equal(await (await repo.add("feat")).status(), "");
 
   assert.match((await repo.ok("undo", "feat", "--as", "early")).stderr, /never made ready/);

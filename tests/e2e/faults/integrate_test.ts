@@ -1,0 +1,22 @@
+import { survivesFaults } from "./harness.ts";
+import { editedFeature, feature, readyToMerge } from "./scenes.ts";
+
+survivesFaults("update --merge", feature);
+survivesFaults("update --rebase --force", editedFeature);
+survivesFaults("update --all --rebase", async (sandbox) => ({ ...await feature(sandbox), isSeveral: true }));
+survivesFaults("merge", readyToMerge);
+survivesFaults("merge --squash", readyToMerge);
+
+survivesFaults("update --stack", async (sandbox) => {
+  const { repo } = await feature(sandbox);
+  const child = await (await repo.add("child", "feat", "--no-fetch")).commit("child.txt");
+  await repo.git("worktree", "remove", repo.place("feat").path);
+  return { repo, cwd: child, isSeveral: true };
+}, "with a branch that has no worktree");
+
+survivesFaults("pull", async (sandbox) => {
+  const scene = await feature(sandbox);
+  await (await scene.feat.push()).commit("three.txt");
+  await scene.repo.upstreamCommit("theirs.txt", undefined, "feat");
+  return scene;
+});
