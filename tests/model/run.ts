@@ -1,35 +1,65 @@
-// Runs GW_MODEL_STEPS random steps from the seed GW_MODEL_SEED, and prints a tally. It drives gw as a library, and
-// takes over the environment for that, so it needs a process of its own.
+// Runs GW_MODEL_STEPS random steps from the seed GW_MODEL_SEED, and prints a tally. Each seed is a round in a new
+// repository. It drives gw as a library, or the program GW_BIN, and takes over the environment for that, so it needs a
+// process of its own.
 import { LAYOUTS, Sandbox } from "../support/mod.ts";
+import { allowFileUrls, umbrella } from "../support/umbrella.ts";
 import { Round } from "./round.ts";
+import { World } from "./world.ts";
 
 const ROUND_STEPS = 100;
 const FILES = {
   "README.md": "hello\n",
-  "shared.txt": "0\n",
+  "shared.txt": "a\n-\nb\n-\nc\n",
   "local.conf": "1\n",
   ".gitignore": "*.env\nnode_modules/\n",
 };
 
-const steps = Number(Deno.env.get("GW_MODEL_STEPS") ?? 150);
-const firstSeed = Number(Deno.env.get("GW_MODEL_SEED") ?? 1);
-const tally: Record<string, number> = { steps };
+/** Every fifth is an umbrella, and the others go through the four layouts. */
+async function makeWorld(sandbox: Sandbox, seed: number) {
+  const layout = LAYOUTS[seed % 5];
+  const chance = Math.imul(seed, 0x9e3779b1);
+  if (layout) {
+    const repo = await sandbox.clone({ layout, files: FILES });
+    await repo.colleague.git("push", "-q", "origin", "HEAD:refs/pull/7/head");
+    return new World(repo, [], chance);
+  }
+  await allowFileUrls(sandbox);
+  const { shop, api, web } = await umbrella(sandbox);
+  for (const tree of [api, web, shop]) {
+    for (const [file, text] of Object.entries(FILES)) await tree.write(file, text);
+    await tree.git("add", "-A");
+    await tree.git("commit", "-qm", "Add the files");
+    await tree.push();
+  }
+  return new World(shop, [api, web], chance);
+}
+
+const steps = Number(Deno.env.get("GW_MODEL_STEPS") ?? 300);
+const firstSeed = Number(Deno.env.get("GW_MODEL_SEED") ?? 2);
+const host = Deno.env.toObject();
+const tally: Record<string, number> = {};
+const print = (stream: typeof Deno.stdout, text: string) => stream.writeSync(new TextEncoder().encode(`${text}\n`));
+let failures = 0;
+
+function useEnvironment(env: Record<string, string>) {
+  for (const name in Deno.env.toObject()) Deno.env.delete(name);
+  for (const name in env) Deno.env.set(name, env[name]);
+}
 
 for (let seed = firstSeed, left = steps; left > 0; seed++, left -= ROUND_STEPS) {
   const sandbox = await Sandbox.create();
-  const host = Deno.env.toObject();
-  for (const name in host) Deno.env.delete(name);
-  for (const name in sandbox.env) Deno.env.set(name, sandbox.env[name]);
-  const repo = await sandbox.clone({ layout: LAYOUTS[seed % LAYOUTS.length], files: FILES });
-  const round = new Round(repo, Math.imul(seed, 0x9e3779b1), (event) => tally[event] = (tally[event] ?? 0) + 1);
+  useEnvironment(sandbox.env);
+  const round = new Round(await makeWorld(sandbox, seed), (event) => tally[event] = (tally[event] ?? 0) + 1);
   try {
     await round.run(Math.min(left, ROUND_STEPS));
-  } catch (cause) {
-    const lastSteps = round.log.slice(-30).join("\n");
-    throw new Error(`GW_MODEL_SEED=${seed} fails, in ${sandbox.path}, after:\n${lastSteps}`, { cause });
+    await sandbox.dispose();
+  } catch (error) {
+    failures++;
+    await sandbox.folder().write("steps.log", round.log.join("\n"));
+    const story = [...round.log.slice(-12), (error as Error).message].join("\n").replaceAll(`${sandbox.path}/`, "");
+    print(Deno.stderr, `== GW_MODEL_SEED=${seed} fails, in ${sandbox.path}, after:\n${story}`);
   }
-  await sandbox.dispose();
-  for (const name in sandbox.env) Deno.env.delete(name);
-  for (const name in host) Deno.env.set(name, host[name]);
+  useEnvironment(host);
 }
-await Deno.stdout.write(new TextEncoder().encode(`${JSON.stringify(tally)}\n`));
+print(Deno.stdout, JSON.stringify(Object.fromEntries(Object.entries(tally).sort())));
+Deno.exit(failures ? 1 : 0);

@@ -2,125 +2,144 @@
 import { createHash } from "node:crypto";
 import { exists, readFolder, readLine, readText } from "../../src/sys/files.ts";
 import { basename, dirname, join } from "../../src/sys/path.ts";
+import type { World } from "./world.ts";
+
+/** Each file's text, by its name. */
+type Files = Map<string, string>;
 
 export interface Checkout {
   path: string;
-  record: string;
+  /** The git folder of its repository. */
+  gitDir: string;
   branch: string | null;
   present: boolean;
+  isUnderWay: boolean;
   /** Commits and blobs that it keeps alive. */
   roots: string[];
-  files: Map<string, string>;
-  /** Equal for two worktrees with the same files, index, HEAD and operation under way. */
-  state: string;
+  files: Files;
+  /** Equal for two worktrees with the same commit, index, files and operation under way. */
+  contents: string;
 }
 
 export interface Survey {
   checkouts: Checkout[];
-  /** The trash by id. */
-  entries: Map<string, { path: string; files: Map<string, string> }>;
-  refs: Map<string, string>;
+  /** The trash by id, oldest first. */
+  entries: Map<string, { path: string; kind: string; files: Files }>;
+  /** By git folder, then by name. */
+  refs: Map<string, Map<string, string>>;
+  /** All that an undo must give back: each checkout, branch, tag, upstream and base. */
+  state: Record<string, string>;
 }
 
-/** What a step is meant to destroy. */
-export interface Doomed {
-  paths?: string[];
-  branches?: string[];
-  entries?: string[];
-}
-
-export async function git(cwd: string, args: string[], input?: string) {
-  const stdin = input === undefined ? "null" : "piped";
-  const child = new Deno.Command("git", { args, cwd, stdin, stdout: "piped", stderr: "piped" }).spawn();
-  if (input !== undefined) new Blob([input]).stream().pipeTo(child.stdin).catch(() => {});
-  const { success, stdout, stderr } = await child.output();
-  if (!success) throw new Error(`git ${args.join(" ")}: ${new TextDecoder().decode(stderr)}`);
+export function git(cwd: string, ...args: string[]) {
+  const { success, stdout, stderr } = new Deno.Command("git", { args, cwd }).outputSync();
+  if (!success) throw new Error(`git ${args.join(" ")} in ${cwd}: ${new TextDecoder().decode(stderr)}`);
   return new TextDecoder().decode(stdout).split("\n").filter(Boolean);
 }
 
-/** Each file with the id that git would give its content. */
-function hashFiles(top: string, below = "", found = new Map<string, string>()) {
+const answers = new Map<string, string[]>();
+
+/** Asks git only once while `key`, on which the answer depends, stays the same. */
+export function cachedGit(key: string, cwd: string, ...args: string[]) {
+  const question = `${args[0]} ${key}`;
+  if (!answers.has(question)) answers.set(question, git(cwd, "--git-dir=.", ...args));
+  return answers.get(question)!;
+}
+
+export function blobId(text: string) {
+  const bytes = new TextEncoder().encode(text);
+  return createHash("sha1").update(`blob ${bytes.length}\0`).update(bytes).digest("hex");
+}
+
+export function inside(folder: string) {
+  return readFolder(folder).map(({ name }) => join(folder, name)).sort();
+}
+
+export function readFiles(top: string, below = "", found: Files = new Map()) {
   for (const { name, isDirectory } of readFolder(join(top, below))) {
     const file = join(below, name);
     if (name === ".git" || name === "node_modules") continue;
-    if (isDirectory) hashFiles(top, file, found);
-    else {
-      const bytes = Deno.readFileSync(join(top, file));
-      found.set(file, createHash("sha1").update(`blob ${bytes.length}\0`).update(bytes).digest("hex"));
-    }
+    if (!isDirectory) found.set(file, readText(join(top, file))!);
+    else if (!exists(join(top, file, ".git"))) readFiles(top, file, found);
   }
   return found;
 }
 
-const indexes = new Map<string, string[]>();
+function readRefs(gitDir: string) {
+  const packed = readText(join(gitDir, "packed-refs"))?.matchAll(/^(\w+) (.*)/gm) ?? [];
+  const refs = new Map([...packed].map(([, id, name]) => [name, id]));
+  for (const [name, id] of readFiles(gitDir, "refs")) if (!id.startsWith("ref:")) refs.set(name, id.trim());
+  return refs;
+}
 
-async function readIndex(record: string, head: string | undefined | null) {
+/** Each entry as `<mark> <mode> <object> <stage>\t<file>`. */
+function readIndex(record: string, head: string | undefined | null) {
   if (!exists(join(record, "index"))) {
     // A worktree that was never made ready has none, and counts as having the one that `repair` would give it.
     const format = "--format=H %(objectmode) %(objectname) 0%x09%(path)";
-    return head ? await git(record, ["--git-dir=.", "ls-tree", "-r", format, head]) : [];
+    return head ? cachedGit(head, record, "ls-tree", "-r", format, head) : [];
   }
-  const checksum = Deno.readFileSync(join(record, "index")).slice(-20).join();
-  if (!indexes.has(checksum)) indexes.set(checksum, await git(record, ["--git-dir=.", "ls-files", "--stage", "-v"]));
-  return indexes.get(checksum)!;
+  return cachedGit(Deno.readFileSync(join(record, "index")).slice(-20).join(), record, "ls-files", "--stage", "-v");
 }
 
-async function readCheckout(record: string, refs: Map<string, string>): Promise<Checkout> {
-  const path = dirname(readLine(join(record, "gitdir"))!);
-  const head = readLine(join(record, "HEAD"))!;
-  const ref = head.startsWith("ref: ") ? head.slice(5) : readLine(join(record, "rebase-merge/head-name"));
-  const commits = [
-    head.startsWith("ref: ") ? refs.get(ref!) : head,
-    ...["MERGE_HEAD", "rebase-merge/orig-head", "rebase-merge/autostash"].map((file) => readLine(join(record, file))),
-  ];
-  const [index, files] = [await readIndex(record, commits[0]), hashFiles(path)];
+function readCheckout(gitDir: string, record: string, path: string, refs: Map<string, string>): Checkout {
+  const read = (file: string) => readLine(join(record, file));
+  const head = read("HEAD")!;
+  const ref = head.startsWith("ref: ") ? head.slice(5) : read("rebase-merge/head-name");
+  const underWay = ["MERGE_HEAD", "MERGE_AUTOSTASH", "rebase-merge/orig-head", "rebase-merge/autostash"].map(read);
+  const commits = [head.startsWith("ref: ") ? refs.get(ref!) : head, ...underWay];
+  const [index, files] = [readIndex(record, commits[0]), readFiles(path)];
+  const blobs = index.map((line) => line.split(" ")).flatMap(([, mode, id]) => mode === "160000" ? [] : id);
   return {
     path,
-    record,
+    gitDir,
     branch: ref?.replace("refs/heads/", "") ?? null,
     present: exists(join(path, ".git")),
-    roots: [...commits.flatMap((id) => id ?? []), ...index.map((line) => line.split(" ")[2])],
+    isUnderWay: underWay.some(Boolean),
+    roots: [...commits.flatMap((id) => id ?? []), ...blobs],
     files,
-    state: JSON.stringify([commits, index, [...files].sort(), readText(join(record, "rebase-merge/git-rebase-todo"))]),
+    contents: [
+      `at ${commits.join()} ${read("rebase-merge/git-rebase-todo")}`,
+      ...index,
+      ...[...files].sort().map((file) => JSON.stringify(file)),
+    ].join("\n"),
   };
 }
 
-export async function survey(gitDir: string): Promise<Survey> {
-  const listing = await git(gitDir, ["for-each-ref", "--format=%(refname) %(objectname)"]);
-  const refs = new Map(listing.map((line) => line.split(" ") as [string, string]));
-  const inside = (folder: string) => readFolder(join(gitDir, folder)).map(({ name }) => join(gitDir, folder, name));
-  const checkouts = [];
-  for (const record of inside("worktrees").sort()) checkouts.push(await readCheckout(record, refs));
-  const entries = inside("gw/trash").map((folder) => {
-    const { path, removedAt } = JSON.parse(readText(join(folder, "manifest.json"))!);
-    return { id: basename(folder), path, removedAt, files: hashFiles(join(folder, "files")) };
-  });
+export function survey({ repo, parts }: World): Survey {
+  const now: Survey = { checkouts: [], entries: new Map(), refs: new Map(), state: {} };
+  const repositories = [
+    [repo.gitDir.path, repo.layout === "clone" ? repo.path : null],
+    ...parts.map(({ path }) => [repo.gitDir.at(`modules/${basename(path)}`).path, path]),
+  ] as [string, string | null][];
+  for (const [gitDir, top] of repositories) {
+    const refs = readRefs(gitDir);
+    now.refs.set(gitDir, refs);
+    if (top) now.checkouts.push(readCheckout(gitDir, gitDir, top, refs));
+    for (const record of inside(join(gitDir, "worktrees"))) {
+      now.checkouts.push(readCheckout(gitDir, record, dirname(readLine(join(record, "gitdir"))!), refs));
+    }
+    for (const [name, id] of refs) if (/^refs\/(heads|tags)\//.test(name)) now.state[`ref ${gitDir} ${name}`] = id;
+    for (const line of cachedGit(readText(join(gitDir, "config"))!, gitDir, "config", "--file=config", "--list")) {
+      const [, key, value] = line.match(/^(branch\..*?(?<!gwunpublished))=(.*)/) ?? [];
+      if (key) now.state[`config ${gitDir} ${key}`] = value;
+    }
+  }
+  now.checkouts.sort((a, b) => a.path < b.path ? -1 : 1);
+  for (const { path, branch, contents } of now.checkouts) now.state[`checkout ${path}`] = `on ${branch}\n${contents}`;
+  const entries = inside(repo.gitDir.at("gw/trash").path).map((folder) => ({
+    ...JSON.parse(readText(join(folder, "manifest.json"))!),
+    files: readFiles(join(folder, "files")),
+  }));
   // Ids are random, and a seed must give the same run each time.
-  entries.sort((a, b) => a.removedAt.localeCompare(b.removedAt));
-  return { checkouts, refs, entries: new Map(entries.map((entry) => [entry.id, entry])) };
+  for (const entry of entries.sort((a, b) => a.removedAt.localeCompare(b.removedAt))) now.entries.set(entry.id, entry);
+  return now;
 }
 
-/** Every piece of content in a worktree, a ref or the trash, with a name that it has. Fails if an object is missing. */
-export async function contentOf(gitDir: string, { checkouts, entries, refs }: Survey, doomed: Doomed = {}) {
-  const doomedRefs = [
-    ...doomed.branches?.map((branch) => `refs/heads/${branch}`) ?? [],
-    ...doomed.entries?.map((id) => `refs/gw/trash/${id}`) ?? [],
-  ];
-  const staying = checkouts.filter(({ path }) => !doomed.paths?.includes(path));
-  const roots = [
-    ...[...refs].filter(([name]) => !doomedRefs.includes(name)).map(([, id]) => id),
-    ...staying.flatMap(({ roots }) => roots),
-  ];
-  const args = ["rev-list", "--objects", "--stdin", "--filter=object:type=blob", "--filter-provided-objects"];
-  const blobs = await git(gitDir, args, `${[...new Set(roots)].join("\n")}\n`);
-  const content = new Map(blobs.map((line) => [line.slice(0, 40), line.slice(41)]));
-  for (
-    const { files } of [
-      ...staying,
-      ...[...entries].filter(([id]) => !doomed.entries?.includes(id)).map(([, e]) => e),
-    ]
-  ) {
-    for (const [file, id] of files) content.set(id, file);
-  }
-  return content;
+/** The lines in which two states differ, for a message. */
+export function differences(actual: Survey["state"], expected: Survey["state"], keys?: string[]) {
+  const only = (sign: string, one = "", other = "") =>
+    one.split("\n").filter((line) => line && !other.split("\n").includes(line)).map((line) => `\n  ${sign} ${line}`);
+  return (keys ?? Object.keys({ ...actual, ...expected })).filter((key) => actual[key] !== expected[key])
+    .map((key) => [key, ...only("+", actual[key], expected[key]), ...only("-", expected[key], actual[key])].join(""));
 }

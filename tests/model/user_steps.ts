@@ -1,62 +1,64 @@
-// What a user does between gw's commands. Git may refuse any of it, and the user may destroy what is theirs.
-import { deleteTree } from "../../src/sys/files.ts";
-import type { Tree } from "../support/mod.ts";
+// What a user does between gw's commands, as shell scripts. Git may refuse any of it, and the user may destroy what is
+// theirs. `put` writes a new line to a file, and `change` over one of three lines that git can merge apart.
+import { shellQuote } from "../../src/sys/words.ts";
 import type { World } from "./world.ts";
 
-type UserStep = (tree: Tree, world: World) => Promise<unknown>;
+export const FUNCTIONS = `put() { mkdir -p "$(dirname "$1")"; echo "$2" > "$1"; }
+  change() { awk -v n="$1" -v line="$2" 'NR == n { $0 = line } 1' shared.txt > .new; mv .new shared.txt; }`;
 
-const write = (tree: Tree, world: World, file: string) => tree.write(file, `${world.unique("content")}\n`);
+const put = (world: World, file: string) => `put ${file} ${world.unique("content")}`;
+const change = (world: World) => `change ${world.pick([1, 3, 5])} ${world.unique("content")}`;
+const edit = (world: World) => world.chance(0.35) ? change(world) : put(world, world.unique("src/file"));
+const commit = (world: World) => `${edit(world)}; git add -A; git commit -qm ${world.unique("Commit")}`;
 
-async function commit(tree: Tree, world: World) {
-  await write(tree, world, world.chance(0.4) ? "shared.txt" : world.unique("src/file"));
-  await tree.tryGit("add", "-A");
-  await tree.tryGit("commit", "-qm", world.unique("Commit"));
+/** Gives main a change that conflicts with the checkout's, so that `command` stops half-way. */
+function conflict(world: World, command: string) {
+  const own = () => `change 1 ${world.unique("content")}; git commit -qm ${world.unique("Commit")} shared.txt`;
+  return `(cd "$MAIN"; ${own()}); ${own()}; ${commit(world)}; ${put(world, "README.md")}; git ${command} main`;
 }
 
-/** Gives main a change that conflicts with the worktree's, so that `command` stops half-way. */
-async function conflict(tree: Tree, world: World, ...command: string[]) {
-  await world.repo.commit("shared.txt", `${world.unique("content")}\n`);
-  await write(tree, world, "shared.txt");
-  await tree.tryGit("commit", "-qam", world.unique("Commit"));
-  await commit(tree, world);
-  await write(tree, world, "README.md");
-  await tree.tryGit(...command, "main");
+/** A colleague's commit on top of `start`, which goes to `ref` of the remote. */
+function upstream(world: World, ref: string, start = ref) {
+  return `cd "$COLLEAGUE"; git fetch -q origin ${start} && git reset -q --hard FETCH_HEAD || exit
+    ${commit(world)}; git push -qf origin HEAD:${ref}; ${world.chance(0.7) ? "cd - && git fetch -q" : ""}`;
 }
 
 /** Each with its weight. */
-export const USER_STEPS: Record<string, [number, UserStep]> = {
-  "write an untracked file": [3, (tree, world) => write(tree, world, world.unique("notes"))],
-  "write an ignored file": [3, (tree, world) => write(tree, world, `${world.unique("secrets/local")}.env`)],
-  "write a rebuildable file": [2, (tree, world) => write(tree, world, "node_modules/left-pad/index.js")],
-  "edit": [2, (tree, world) => write(tree, world, "README.md")],
-  "edit a skip-worktree file": [1, async (tree, world) => {
-    await tree.tryGit("update-index", "--skip-worktree", "local.conf");
-    await write(tree, world, "local.conf");
+export const USER_STEPS: Record<string, [number, (world: World) => string]> = {
+  "write an untracked file": [1.5, (world) => put(world, world.unique("notes"))],
+  "write an ignored file": [2, (world) => put(world, `${world.pick(["local", "secrets/local"])}.env`)],
+  "write a rebuildable file": [0.5, () => "put node_modules/left-pad/index.js code"],
+  "edit": [2, (world) => world.chance(0.5) ? put(world, "README.md") : change(world)],
+  "delete a file": [0.3, (world) => `${world.pick(["rm", "git rm -q"])} -f local.conf`],
+  "edit a file that git passes over": [0.6, (world) => {
+    const mark = world.pick(["skip-worktree", "assume-unchanged"]);
+    return `git update-index --${mark} local.conf; ${put(world, "local.conf")}`;
   }],
-  "stage, then edit on": [3, async (tree, world) => {
-    await write(tree, world, "staged.txt");
-    await tree.tryGit("add", "staged.txt");
-    await write(tree, world, "staged.txt");
-  }],
-  "commit": [7, commit],
-  "commit on a detached HEAD": [2, async (tree, world) => {
-    await tree.tryGit("switch", "-q", "--detach");
-    await commit(tree, world);
-  }],
-  "begin a merge": [1, (tree, world) => conflict(tree, world, "merge")],
-  "begin a rebase": [2, async (tree, world) => {
-    if (await tree.branch()) await conflict(tree, world, "rebase", "--autostash");
-  }],
-  "push": [4, (tree) => tree.tryGit("push", "-qfu", "origin", "HEAD")],
-  "squash into main": [2, async (tree, { repo }) => {
-    const merged = await repo.tryGit("merge", "-q", "--squash", await tree.head());
-    await repo.tryGit(...merged.code ? ["reset", "-q", "--hard"] : ["commit", "-qm", "Squash"]);
-    await repo.git("push", "-q", "origin", "main");
-  }],
-  "delete a remote branch": [1, async (tree) => tree.tryGit("push", "-q", "origin", "--delete", await tree.branch())],
-  "delete a spare branch": [2, async (_, world) => {
-    const name = world.name();
-    if (!world.now.checkouts.some(({ branch }) => branch === name)) await world.repo.tryGit("branch", "-D", name);
-  }],
-  "delete the folder": [1, (tree) => Promise.resolve(deleteTree(tree.path))],
+  "mean to add a file": [0.4, (world) => `${put(world, "planned.txt")}; git add -N planned.txt`],
+  "stage, then edit on": [2, (world) => `${put(world, "staged.txt")}; git add staged.txt; ${put(world, "staged.txt")}`],
+  "commit": [11, commit],
+  "commit on a detached HEAD": [0.6, (world) => `[ "$PWD" = "$MAIN" ] || git switch -q --detach; ${commit(world)}`],
+  "begin a merge": [0.6, (world) => conflict(world, "merge")],
+  "begin a rebase": [0.6, (world) => `git symbolic-ref -q HEAD || exit; ${conflict(world, "rebase --autostash")}`],
+  "abort": [1.5, () => "git merge --abort || git rebase --abort || git reset -q"],
+  "resolve": [1.5, (world) =>
+    `printf '%s\\n' ${world.unique("content")} - b - c > shared.txt; git add -A
+    GIT_EDITOR=: git merge --continue || GIT_EDITOR=: git rebase --continue`],
+  "push": [3, () => "git push -qu --force-with-lease origin HEAD"],
+  "a colleague pushes to main": [4, (world) => upstream(world, "refs/heads/main")],
+  "a colleague pushes to this branch": [2, (world) => `here=$(git symbolic-ref HEAD); ${upstream(world, '"$here"')}`],
+  "a colleague proposes": [
+    0.7,
+    (world) => upstream(world, "refs/pull/7/head", world.pick(["main", "refs/pull/7/head"])),
+  ],
+  "squash into main": [0.7, () =>
+    `here=$(git rev-parse HEAD); cd "$MAIN"
+    git merge -q --squash $here && git commit -qm Squash && git push -q origin main || git reset -q --merge`],
+  "delete a remote branch": [
+    0.4,
+    () => '[ "$PWD" = "$MAIN" ] || git push -q origin --delete "$(git symbolic-ref HEAD)"',
+  ],
+  "make a spare branch": [0.7, (world) => `git branch ${shellQuote(world.name())}`],
+  "delete a spare branch": [0.7, (world) => `git branch -D ${shellQuote(world.name())}`],
+  "delete the folder": [0.3, (world) => world.parts.length ? "" : '[ "$PWD" = "$MAIN" ] || rm -rf "$PWD"'],
 };

@@ -1,4 +1,4 @@
-import type { Repo } from "../support/mod.ts";
+import type { Repo, Tree } from "../support/mod.ts";
 import type { Checkout, Survey } from "./survey.ts";
 
 const NAMES = ["a", "A", "b", "c", "f", "f/x", "f/y", "g/x", "é$'x"];
@@ -8,7 +8,8 @@ export class World {
   now!: Survey;
   #serial = 0;
 
-  constructor(readonly repo: Repo, private seed: number) {}
+  /** `parts` are the sub-repositories, if `repo` is an umbrella. */
+  constructor(readonly repo: Repo, readonly parts: Tree[], private seed: number) {}
 
   /** A linear congruential generator; only its high bits matter here. */
   random() {
@@ -18,6 +19,11 @@ export class World {
 
   chance(probability: number) {
     return this.random() < probability;
+  }
+
+  /** These words of a command line, or none. */
+  maybe(probability: number, ...words: string[]) {
+    return this.chance(probability) ? words : [];
   }
 
   pick<T>(items: readonly T[]): T | undefined {
@@ -33,8 +39,14 @@ export class World {
     return `${prefix}-${++this.#serial}`;
   }
 
-  /** Any worktree but that of main. */
+  /** A checkout whose folder is there, and if there is such a one, one that `suits`. */
   checkout(suits: (one: Checkout) => boolean = () => true) {
-    return this.pick(this.now.checkouts.filter((one) => one.path !== this.repo.path && suits(one)));
+    const present = this.now.checkouts.filter(({ present }) => present);
+    return this.pick(present.filter(suits)) ?? this.pick(present)!;
+  }
+
+  /** The path of any worktree but that of main, if there is one. */
+  linked() {
+    return this.pick(this.now.checkouts.filter(({ path }) => path !== this.repo.path))?.path ?? this.repo.path;
   }
 }

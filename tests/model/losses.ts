@@ -1,0 +1,72 @@
+// Whether what the user wrote is still somewhere. Each line that a user's step writes is `content-<number>`.
+import { readText } from "../../src/sys/files.ts";
+import { join } from "../../src/sys/path.ts";
+import { blobId, cachedGit, inside, type Survey } from "./survey.ts";
+
+/** What a step is meant to destroy. */
+export interface Doomed {
+  paths?: string[];
+  branches?: string[];
+  entries?: string[];
+}
+
+const linesOf = (text: string) => text.match(/^content-\d+$/gm) ?? [];
+
+/** The objects that refs, stashes, HEADs and indexes reach. Throws if one is missing. `epoch` counts the gcs. */
+function reachable({ checkouts, refs }: Survey, epoch: number, { paths = [], branches = [] }: Doomed = {}) {
+  return new Set([...refs].flatMap(([gitDir, named]) => {
+    const stashes = readText(join(gitDir, "logs/refs/stash"))?.match(/(?<=^\w+ )\w+/gm) ?? [];
+    const roots = new Set([
+      ...[...named].filter(([name]) => !branches.includes(name.replace("refs/heads/", ""))).map(([, id]) => id),
+      ...checkouts.filter((one) => one.gitDir === gitDir && !paths.includes(one.path)).flatMap(({ roots }) => roots),
+      ...stashes,
+    ]);
+    const args = ["--objects", "--no-object-names", "--filter=object:type=blob", "--filter-provided-objects"];
+    return cachedGit(`${gitDir} ${epoch} ${[...roots].sort()}`, gitDir, "rev-list", ...args, ...roots);
+  }));
+}
+
+/** The objects in the packs of the trash and of the records. */
+function packed({ refs }: Survey) {
+  const [gitDir] = refs.keys();
+  const folders = [
+    ...inside(join(gitDir, "gw/trash")).map((entry) => join(entry, "objects")),
+    ...inside(join(gitDir, "gw/history")).filter((name) => name.endsWith(".objects")).flatMap(inside),
+  ];
+  const indexes = folders.flatMap(inside).filter((file) => file.endsWith(".idx"));
+  return new Set(
+    indexes.flatMap((file) => cachedGit(file, gitDir, "verify-pack", "-v", file).map((l) => l.slice(0, 40))),
+  );
+}
+
+function filesOf({ checkouts, entries }: Survey, doomed: Doomed = {}) {
+  return [
+    ...checkouts.filter(({ path }) => !doomed.paths?.includes(path)),
+    ...[...entries].filter(([id]) => !doomed.entries?.includes(id)).map(([, entry]) => entry),
+  ].flatMap(({ files, path }) => [...files].map(([file, text]) => ({ file: join(path, file), text })));
+}
+
+/** Takes stock before a step. Gives a function that lists, after it, what the step has lost. */
+export function takeStock(before: Survey, epoch: number, doomed: Doomed) {
+  const stored = reachable(before, epoch, doomed);
+  const committed = doomed.paths ? reachable(before, epoch) : stored;
+  const unsaved = filesOf(before, doomed).filter(({ text }) => !committed.has(blobId(text)) && !/^<{7}/m.test(text));
+  return (after: Survey, epoch: number) => {
+    const [inGit, files] = [reachable(after, epoch), filesOf(after)];
+    const lines = new Set(files.flatMap(({ text }) => linesOf(text)));
+    const gone = [...stored].filter((id) => !inGit.has(id));
+    const kept = new Set(gone.length ? [...packed(after), ...files.map(({ text }) => blobId(text))] : []);
+    // An uncommitted line must stay where the user can see it: a pack is not enough.
+    const mine = (text: string) => linesOf(text).filter((line) => Number(line.slice(8)) === newest(text));
+    return [
+      ...gone.filter((id) => !kept.has(id)).map((id) => `the blob ${id}`),
+      ...unsaved.filter(({ text }) => !inGit.has(blobId(text)) && mine(text).some((line) => !lines.has(line)))
+        .map(({ file, text }) => `${mine(text)} in ${file}`),
+    ];
+  };
+}
+
+/** The other lines of a file may be committed ones, which a merge is free to replace. */
+function newest(text: string) {
+  return Math.max(...linesOf(text).map((line) => Number(line.slice(8))));
+}
