@@ -4,7 +4,7 @@ import { attempt, isFolder, readFolder } from "../sys/files.ts";
 import { ancestors, dirname, isWithin, join } from "../sys/path.ts";
 
 /** What git and gw write in a git folder while they only look, or on the way to a change that then shows by itself. */
-const NOISE = /^\/gw$|\.lock$|\/(sharedindex\.|fsmonitor|gw-index|gw-setup\.log|objects\/|lfs\/tmp)[^]*$/;
+const NOISE = /^\/gw$|\.(lock|tmp)$|\/(sharedindex\.|fsmonitor|gw-index|gw-setup\.log|objects\/|lfs\/tmp)[^]*$/;
 
 /** A worktree, and what git ignores in it. Its files are not watched while that is unknown. */
 type Watched = Pick<Worktree, "path" | "gitDir" | "main"> & { ignored?: string[] };
