@@ -251,7 +251,7 @@ test("repositories that need a password ask for it one at a time", { needs: ["tm
     await upstreamCommit(name, "new.txt");
     await remote(name).git("update-server-info");
     await shop.at(name).git("remote", "set-url", "origin", `http://127.0.0.1:${server.addr.port}/${name}.git`);
-    // A newer git forgets a name that is in the URL once an empty password has been refused.
+    // Some builds of git forget a name that is in the URL once an empty password has been refused.
     await shop.at(name).git("config", "credential.username", "me");
   }
   assert.match(await shop.refused("repos", "update"), /'api': Cannot reach.*\n.*'web': Cannot reach/);
