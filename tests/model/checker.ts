@@ -12,6 +12,8 @@ export interface Operation {
   name: string;
   before: Survey;
   after: Survey;
+  /** What git had merged by the time that it stopped at a conflict. An undo need not keep it. */
+  halfMerged: string[];
 }
 
 /** Git may refuse to overwrite an edit. Any other failure of git's is gw's fault. */
@@ -65,9 +67,10 @@ export class Checker {
     requireNone("A command stays half done", running());
 
     const after = world.now = survey(world);
-    requireNone("Content was lost", findLosses(after, this.#collections));
     const record = this.#newRecord();
     const reversed = this.operations.get(record?.reverses);
+    const { lost, made } = findLosses(after, this.#collections, reversed?.halfMerged);
+    requireNone("Content was lost", lost);
     if (reversed) this.#checkReversal(reversed, before, after);
     if (!record && !command.isFinal) {
       requireNone("It left no record of what it changed", differences(after.state, before.state));
@@ -75,7 +78,13 @@ export class Checker {
     this.#checkWorktrees(command, before, after);
     ["steps", faultAt ? "faults" : `${name}${record ? "" : code ? ", refused" : ", no change"}`].forEach(this.tally);
     if (!record || command.isFinal) return;
-    this.operations.set(record.id, { id: record.id, name, before, after });
+    this.operations.set(record.id, {
+      id: record.id,
+      name,
+      before,
+      after,
+      halfMerged: /conflict/.test(said) ? made : [],
+    });
     return this.operations.get(record.id);
   }
 
@@ -103,7 +112,10 @@ export class Checker {
   /** Whatever came between: what is still as the operation left it goes back, and the refs that it left alone stay. */
   #checkReversal({ before: { state: was }, after: { state: left } }: Operation, { state: found }: Survey, now: Survey) {
     const keys = Object.keys({ ...was, ...left, ...found, ...now.state });
-    const intact = keys.filter((key) => was[key] !== left[key] && found[key] === left[key]);
+    // A worktree that has been worked in since its move takes that work back with it.
+    const isReworked = keys.some((key) => key.startsWith("checkout ") && !was[key] && found[key] !== left[key]);
+    const intact = keys.filter((key) => was[key] !== left[key] && found[key] === left[key])
+      .filter((key) => !(isReworked && key.startsWith("checkout ") && !left[key]));
     requireNone("The undo did not take this back", differences(now.state, was, intact));
     const foreign = keys.filter((key) => was[key] === left[key] && key.startsWith("ref "));
     requireNone("The undo changed what the operation had not", differences(now.state, found, foreign));

@@ -46,23 +46,24 @@ function filesOf({ checkouts, entries }: Survey, doomed: Doomed = {}) {
   ].flatMap(({ files, path }) => [...files].map(([file, text]) => ({ file: join(path, file), text })));
 }
 
-/** Takes stock before a step. Gives a function that lists, after it, what the step has lost. */
+/** Takes stock before a step. Gives a function that lists, after it, what the step has lost and what it has made. */
 export function takeStock(before: Survey, epoch: number, doomed: Doomed) {
   const stored = reachable(before, epoch, doomed);
   const committed = doomed.paths ? reachable(before, epoch) : stored;
   const unsaved = filesOf(before, doomed).filter(({ text }) => !committed.has(blobId(text)) && !/^<{7}/m.test(text));
-  return (after: Survey, epoch: number) => {
+  return (after: Survey, epoch: number, worthless: string[] = []) => {
     const [inGit, files] = [reachable(after, epoch), filesOf(after)];
     const lines = new Set(files.flatMap(({ text }) => linesOf(text)));
-    const gone = [...stored].filter((id) => !inGit.has(id));
+    const gone = [...stored].filter((id) => !inGit.has(id) && !worthless.includes(id));
     const kept = new Set(gone.length ? [...packed(after), ...files.map(({ text }) => blobId(text))] : []);
     // An uncommitted line must stay where the user can see it: a pack is not enough.
     const mine = (text: string) => linesOf(text).filter((line) => Number(line.slice(8)) === newest(text));
-    return [
+    const lost = [
       ...gone.filter((id) => !kept.has(id)).map((id) => `the blob ${id}`),
       ...unsaved.filter(({ text }) => !inGit.has(blobId(text)) && mine(text).some((line) => !lines.has(line)))
         .map(({ file, text }) => `${mine(text)} in ${file}`),
     ];
+    return { lost, made: [...inGit].filter((id) => !stored.has(id)) };
   };
 }
 
