@@ -8,7 +8,16 @@ import { newLabel } from "../../history/trash/entries.ts";
 import { replaceFiles } from "../../history/trash/replaced_files.ts";
 import { type HeldCheckout, holdCheckout, requireIdle } from "../../integrate/hold.ts";
 import { resetCheckout } from "../../integrate/reset.ts";
-import { carryEdits, readCheckout, stateOf, takeSnapshot, type Trees, treesOf } from "../../integrate/snapshot.ts";
+import {
+  carryEdits,
+  inTheWayOf,
+  readCheckout,
+  stateOf,
+  takeSnapshot,
+  type Trees,
+  treesOf,
+} from "../../integrate/snapshot.ts";
+import { writeState } from "../../integrate/write_state.ts";
 import { withoutOwnLinks } from "../../repository/own_links.ts";
 import { findWorktree, type Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
@@ -41,18 +50,24 @@ function cannotCarry(why: string, hint: string): GwError {
 export async function planCarry(repo: Repository, commit: string): Promise<string[]> {
   const { name, path } = findWorktree(repo);
   requireIdle(path, `'${name}'`);
-  const { source, untracked } = await gatherWork(repo, { ...await readCheckout(path), name }, commit);
-  return [...source.changed, ...untracked];
+  return filesOf(await gatherWork(repo, { ...await readCheckout(path), name }, commit));
 }
 
 async function gatherWork(repo: Repository, source: HeldCheckout, commit: string): Promise<Work> {
   const { path, gitDir, head, changed, conflicted } = source;
   if (!head) throw cannotCarry("there is no commit to compare it with", "Make a first commit, or leave out `--carry`.");
   if (conflicted.length) throw cannotCarry(`${listSome(conflicted)} is in conflict`, "Resolve that first.");
-  const others = fields(await git(path, ["ls-files", "-z", "--others", "--exclude-standard"]), "\0");
-  const untracked = withoutOwnLinks(path, gitDir, others).filter((file) =>
-    !repo.worktrees.some((one) => one.path === resolve(path, file))
-  );
+  const now = await takeSnapshot(source);
+  const [trees, clean] = await allFinished([treesOf(path, now), treeOf(path, head)]);
+  const untracked = await untrackedToMove(repo, source, await inTheWayOf(path, trees.files, clean));
+  // Deno spells every path in UTF-8, so gw can neither copy such a file nor see what lies in its place.
+  const unnamable = [...changed, ...untracked].filter((file) => file.includes("\uFFFD") && !exists(join(path, file)));
+  if (unnamable.length) {
+    throw cannotCarry(
+      `the name of ${listSome(unnamable)} is not UTF-8`,
+      "Commit that file first, or leave out `--carry`.",
+    );
+  }
   const files = await inspectFiles(path, gitDir);
   const inRepositories = [
     ...untracked.filter((file) => file.endsWith("/")),
@@ -67,8 +82,6 @@ async function gatherWork(repo: Repository, source: HeldCheckout, commit: string
     );
   }
 
-  const now = await takeSnapshot(source);
-  const [trees, clean] = await allFinished([treesOf(path, now), treeOf(path, head)]);
   // Edits that git is told to pass over are meant for this worktree alone.
   const shown = new Set(changed);
   const hidden = [...await diffTrees(path, trees.index, trees.files)].filter(([file]) => !shown.has(unquotePath(file)));
@@ -91,48 +104,60 @@ async function gatherWork(repo: Repository, source: HeldCheckout, commit: string
   return { source, now, left: await stateOf(path, now, { index: clean, files: staying }, marks), carried, untracked };
 }
 
+/** The untracked files, and the ignored ones that lie where a deleted file comes back: git would overwrite those. */
+async function untrackedToMove(
+  repo: Repository,
+  { path, gitDir }: HeldCheckout,
+  inTheWay: string[],
+): Promise<string[]> {
+  const list = async (...args: string[]): Promise<string[]> =>
+    fields(await git(path, ["ls-files", "-z", "--others", ...args], { env: { GIT_LITERAL_PATHSPECS: "1" } }), "\0");
+  const others = withoutOwnLinks(path, gitDir, await list("--exclude-standard"))
+    .filter((file) => !repo.worktrees.some((one) => one.path === resolve(path, file)));
+  return [...new Set([...others, ...inTheWay.length ? await list("--", ...inTheWay) : []])];
+}
+
 /** Moves the work into `target`, which has just been checked out at `commit`, and gives the files. */
 export async function carryWork(operation: Operation, target: Worktree, commit: string): Promise<string[]> {
   const { repo } = operation;
-  const { source, now, left, carried, untracked } = await gatherWork(
-    repo,
-    await holdCheckout(operation, findWorktree(repo)),
-    commit,
-  );
-  if (source.changed.length) {
-    const fresh = await takeSnapshot(await readCheckout(target.path));
-    const marks = { assumedUnchanged: [], intentToAdd: source.intentToAdd };
-    await resetCheckout(operation, target.path, fresh, await stateOf(target.path, fresh, carried, marks));
-    const missing = [...await diffTrees(target.path, commit, carried.files)]
-      .flatMap(([file, { after }]) => after && !exists(join(target.path, unquotePath(file))) ? unquotePath(file) : []);
-    if (missing.length) {
-      throw cannotCarry(
-        `${listSome(missing)} would lie outside the sparse checkout`,
-        "Add its folder with `--sparse`.",
-      );
-    }
-    await resetCheckout(operation, source.path, now, left);
+  const work = await gatherWork(repo, await holdCheckout(operation, findWorktree(repo)), commit);
+  const { source, now, left, untracked } = work;
+  // What is written to the target needs no record: reversing the add takes the whole worktree away.
+  if (source.changed.length) await writeEdits(work, target, commit);
+  // The untracked files go first, since one may lie where a deleted file comes back.
+  if (untracked.length) await moveUntracked(operation, work, target);
+  if (source.changed.length) await resetCheckout(operation, source.path, now, left);
+  return filesOf(work);
+}
+
+function filesOf({ source, untracked }: Work): string[] {
+  return [...new Set([...source.changed, ...untracked])];
+}
+
+async function writeEdits({ source, carried }: Work, { path }: Worktree, commit: string): Promise<void> {
+  const fresh = await takeSnapshot(await readCheckout(path));
+  const marks = { assumedUnchanged: [], intentToAdd: source.intentToAdd };
+  await writeState(path, fresh, await stateOf(path, fresh, carried, marks));
+  const missing = [...await diffTrees(path, commit, carried.files)]
+    .flatMap(([file, { after }]) => after && !exists(join(path, unquotePath(file))) ? unquotePath(file) : []);
+  if (missing.length) {
+    throw cannotCarry(`${listSome(missing)} would lie outside the sparse checkout`, "Add its folder with `--sparse`.");
   }
-  if (untracked.length) {
-    // They are copied and the originals kept, since git's objects would not keep their modes and line ends.
-    const steps = untracked.map((file): CopyStep => ({ file, action: "copy" }));
-    await writeCopies(repo, { source: source.path, target, paths: untracked }, steps);
-    const failed = steps.find(({ action }) => action === "failed");
-    if (failed) {
-      throw cannotCarry(
-        `${failed.file} could not be copied (${failed.reason})`,
-        "Mend that, then run the command again.",
-      );
-    }
-    await replaceFiles(
-      operation,
-      source,
-      { written: [], replaced: untracked, label: newLabel(operation, "add") },
-      () => {
-        for (const file of untracked) deleteEmptyParents(join(source.path, file), source.path, false);
-        return Promise.resolve();
-      },
+}
+
+/** They are copied and the originals kept in the trash, since git's objects would not keep their modes and line ends. */
+async function moveUntracked(operation: Operation, { source, untracked }: Work, target: Worktree): Promise<void> {
+  const steps = untracked.map((file): CopyStep => ({ file, action: "copy" }));
+  await writeCopies(operation.repo, { source: source.path, target, paths: untracked }, steps);
+  const failed = steps.find(({ action }) => action === "failed");
+  if (failed) {
+    throw cannotCarry(
+      `${failed.file} could not be copied (${failed.reason})`,
+      "Mend that, then run the command again.",
     );
   }
-  return [...source.changed, ...untracked];
+  await replaceFiles(operation, source, { written: [], replaced: untracked, label: newLabel(operation, "add") }, () => {
+    for (const file of untracked) deleteEmptyParents(join(source.path, file), source.path, false);
+    return Promise.resolve();
+  });
 }

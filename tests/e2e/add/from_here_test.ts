@@ -53,6 +53,50 @@ test("--carry changes nothing if the work does not fit where it is to go", async
   assert.deepEqual(await stateOf(repo), before);
 });
 
+for (
+  const [what, change] of Object.entries({
+    "a file that became a folder": "rm README.md; mkdir -p README.md/in; echo new >README.md/in/n",
+    "such a folder, staged in part":
+      "rm README.md; mkdir README.md; echo 1 >README.md/a; git add -A; echo 2 >README.md/b",
+    "a folder that became a file": "rm -r api; echo new >api",
+    "a folder that became a symlink": "git rm -qr api; ln -s web api",
+    "a file that is no longer tracked": "git rm -q --cached local.conf",
+    "an ignored file where a deleted one comes back":
+      "git rm -q --cached local.conf; echo mine | tee local.conf; echo local.conf >>.gitignore",
+    "an ignored file in a folder that was a file": "rm README.md; mkdir README.md; echo mine >README.md/.env",
+  })
+) {
+  test(`--carry moves ${what}, and undo and redo follow`, async ({ sandbox }) => {
+    const repo = await sandbox.clone({ files: FILES });
+    const [clean] = await stateOf(repo);
+    (await sandbox.run(["sh", "-c", change], { cwd: repo.path })).expect(0);
+    const [before, status] = [await stateOf(repo), await repo.status()];
+
+    const fix = await repo.add("fix", "--carry");
+
+    const after = await stateOf(repo);
+    assert.deepEqual(after.map(({ files }) => files), [clean.files, before[0].files]);
+    assert.deepEqual([await repo.status(), await fix.status()], ["", status]);
+    await repo.ok("undo", "--last");
+    assert.deepEqual(await stateOf(repo), before);
+    await repo.ok("redo");
+    assert.deepEqual(await stateOf(repo), after);
+  });
+}
+
+test("--carry refuses a name that is not UTF-8, staged or not, and changes nothing", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const written = await sandbox.run(["sh", "-c", `echo mine >"$(printf 'caf\\351')"`], { cwd: repo.path });
+  // The file system of macOS takes no such name.
+  if (Deno.build.os === "darwin" && written.code) return;
+
+  for (const status of ['?? "caf\\351"', 'A  "caf\\351"']) {
+    assert.match(await repo.refused("add", "x", "--carry"), /the name of caf. is not UTF-8/);
+    assert.deepEqual([await repo.status(), await repo.branches()], [status, ["main"]]);
+    await repo.git("add", ".");
+  }
+});
+
 test("--sparse never writes the other folders, and leaves other worktrees whole, in every layout", async ({ sandbox }) => {
   for (const layout of LAYOUTS) {
     const repo = await sandbox.clone({ layout, name: layout, files: FILES });
