@@ -17,7 +17,7 @@ import type { CreationFlags } from "../flags/create.ts";
 import { invocation, respond } from "../invocation.ts";
 import { leaveFor } from "../move_shell.ts";
 import { openToChange } from "../open.ts";
-import { describeAdded, describeAddPlan } from "../output/create.ts";
+import { describeAdded, describeAddPlan, describeReset } from "../output/create.ts";
 import { undoNote } from "../output/undo_note.ts";
 import { sweepInBackground } from "../sweeper.ts";
 
@@ -71,7 +71,8 @@ export async function createAndEnter(
   };
   const result = await addWorktree(repo, request, { ...options, onExisting });
   if (!result.created && !result.entered) return;
-  if (result.created) success(describeAdded(result));
+  const done = result.created ? describeAdded(result) : describeReset(result);
+  if (done) success(done);
   if (result.created) await tidyUp(repo, result.path);
   if (movesShell) leaveFor(repo.workspace, before, result.path);
   if (request.push && result.created && !result.pushed) {

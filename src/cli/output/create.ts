@@ -8,15 +8,21 @@ function describeCheckout({ action, branch, from }: Pick<AddPlan, "action" | "br
   return {
     create: `on the new branch '${branch}', from ${source}`,
     track: `on '${branch}', from ${source}`,
-    checkout: `on '${branch}'`,
+    checkout: `on the existing branch '${branch}'`,
     detach: `detached at ${source}`,
     orphan: `on the new branch '${branch}', with no history`,
     enter: `on '${branch}'`,
   }[action];
 }
 
+/** What `-B` did to a branch that existed, if anything. */
+export function describeReset({ branch, from, resetFrom }: AddResult): string | undefined {
+  return resetFrom && `Reset the branch '${branch}' from ${shortId(resetFrom)} to ${from}. ${UNDO_LAST}`;
+}
+
 export function describeAdded(result: AddResult): string {
   const extras = [
+    describeReset(result),
     result.carried.length && `Moved your uncommitted work there: ${listSome(result.carried)}. ${UNDO_LAST}`,
     result.copied.length && `Copied ${listSome(result.copied)}.`,
     result.submodules.length && `Filled ${count(result.submodules.length, "submodule")}.`,

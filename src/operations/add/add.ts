@@ -1,5 +1,4 @@
 import { firstComplaint, networkGit } from "../../git/network.ts";
-import { shortId } from "../../git/refs.ts";
 import { HOOKS_STAY, type Operation } from "../../history/operation.ts";
 import { startBackgroundHooks } from "../../hooks/background.ts";
 import { hookCommands, runHooks } from "../../hooks/run.ts";
@@ -54,11 +53,6 @@ export async function addWorktree(repo: Repository, request: AddRequest, options
     if (result && !result.created && request.repos?.length) {
       const hint = "In it, `gw repos switch --create <repos>` starts its branch in them.";
       repo.reporter.warn(`\`--repos\` has no effect, since '${result.name}' exists.`, hint);
-    }
-    if (plan.resetFrom && (result?.created || result?.entered)) {
-      repo.reporter.note(
-        `Reset '${plan.branch}' from ${shortId(plan.resetFrom)} to ${plan.from}. \`gw undo --last\` takes that back.`,
-      );
     }
     if (result) return result;
     await refresh(repo);

@@ -83,7 +83,7 @@ export interface AddPlan extends Checkout {
   hooks: string[];
 }
 
-export interface AddResult extends Pick<AddPlan, "action" | "name" | "path" | "branch" | "from"> {
+export interface AddResult extends Pick<AddPlan, "action" | "name" | "path" | "branch" | "from" | "resetFrom"> {
   head: string | null;
   /** False if the worktree was already there. */
   created: boolean;
@@ -99,13 +99,17 @@ export interface AddResult extends Pick<AddPlan, "action" | "name" | "path" | "b
 }
 
 /** The result of a plan of which nothing has been done yet. */
-export function resultOf({ action, name, path, branch, from, commit }: AddPlan, base: string | null): AddResult {
+export function resultOf(
+  { action, name, path, branch, from, resetFrom, commit }: AddPlan,
+  base: string | null,
+): AddResult {
   return {
     action,
     name,
     path,
     branch,
     from,
+    ...resetFrom && { resetFrom },
     head: commit,
     created: action !== "enter",
     entered: false,

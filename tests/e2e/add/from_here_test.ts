@@ -122,13 +122,16 @@ test("-B resets a branch, with or without a worktree, and undo takes that back",
   const feat = await (await (await repo.add("feat")).commit("mine.txt")).write("README.md", "edited\n");
   const old = await feat.head();
 
-  await repo.ok("add", "-B", "feat", "main");
+  const reset = /^Reset the branch 'feat' from \w+ to origin\/main\. `gw undo --last`/m;
+  assert.match((await repo.ok("add", "-B", "feat", "main")).stderr, reset);
   assert.deepEqual([await feat.head(), await feat.status()], [await repo.head(), " M README.md"]);
   await feat.ok("undo", "--last");
   await repo.ok("remove", "--force", "feat");
   await repo.ok("trash", "empty", "--yes");
 
-  assert.equal(await (await repo.add("folder", "-B", "feat")).head(), await repo.head());
+  const { stderr } = await repo.ok("add", "folder", "-B", "feat");
+  assert.match(stderr, /^Created 'folder' on the existing branch 'feat'\.\nReset the branch/);
+  assert.equal(await repo.place("folder").head(), await repo.head());
   await repo.collectGarbage();
   await repo.ok("undo", "--last");
   assert.equal(await repo.git("rev-parse", "feat"), old);
