@@ -1,4 +1,5 @@
 import { assert, Terminal, test } from "../../support/mod.ts";
+import { umbrella } from "../../support/umbrella.ts";
 
 const TMUX = { needs: ["tmux"] };
 
@@ -108,6 +109,41 @@ test("clean and prune go ahead only on y or yes, and with those that were chosen
   await terminal.press("y");
   assert.equal((await terminal.ended()).code, 0);
   assert.deepEqual(await repo.branches(), ["main", "one", "two"]);
+});
+
+test("a bare undo asks about a newer operation, and then about the removal", TMUX, async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const old = await repo.worktree("old");
+  await repo.ok("remove", "old");
+  const fresh = await repo.add("fresh");
+  const terminal = await Terminal.open(sandbox, { cwd: repo.path });
+  const undo = async (...keys: string[]) => {
+    await terminal.start("gw undo");
+    await terminal.waitFor(/The newest operation here is `gw add fresh`, just now\.\n\? Undo that\? \[y\/N\]/);
+    await terminal.press(keys[0]);
+    if (keys[1]) {
+      await terminal.waitFor(/Bring back 'old', removed just now, instead\? \[y\/N\]/);
+      await terminal.press(keys[1]);
+    }
+    return [(await terminal.ended()).code, old.exists(), fresh.exists()];
+  };
+
+  assert.deepEqual(await undo("Enter", "Enter"), [1, false, true]);
+  assert.deepEqual(await undo("y"), [0, false, false]);
+  await repo.add("fresh");
+  assert.deepEqual(await undo("n", "y"), [0, true, true]);
+});
+
+test("repos tag asks before it makes a tag of a mistyped subcommand", TMUX, async ({ sandbox }) => {
+  const { shop, api } = await umbrella(sandbox);
+  const terminal = await Terminal.open(sandbox, { cwd: shop.path });
+
+  for (const [key, code, tags] of [["Enter", 1, ""], ["y", 0, "lsit"]] as const) {
+    await terminal.start("gw repos tag lsit --all");
+    await terminal.waitFor(/'lsit' looks like 'list', which is `gw repos tag`\. Create a tag 'lsit'\? \[y\/N\]/);
+    await terminal.press(key);
+    assert.deepEqual([(await terminal.ended()).code, await shop.git("tag"), await api.git("tag")], [code, tags, tags]);
+  }
 });
 
 test("a dumb terminal is asked in plain text, and again after a wrong answer", TMUX, async ({ sandbox }) => {
