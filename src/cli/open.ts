@@ -53,6 +53,6 @@ export function describeWaiting(settings: TrackedSetting[]): string {
       .flatMap(({ key, value }) =>
         (Array.isArray(value) && value.length ? value : [value]).map((item) => `  ${key}: ${JSON.stringify(item)}`)
       );
-    return [`${file} comes with the repository, and sets:`, ...lines].join("\n");
+    return [`These settings in ${file} came in a commit or from \`gw init --import\`:`, ...lines].join("\n");
   }).join("\n");
 }

@@ -14,16 +14,17 @@ import { HOW_TO_TRUST } from "../../config/trust.ts";
 import { readGitConfig } from "../../git/config.ts";
 import { discoverWorkspace, findWorkspace } from "../../repository/discover.ts";
 import { GwError } from "../../sys/errors.ts";
-import { exists } from "../../sys/files.ts";
+import { exists, readText } from "../../sys/files.ts";
 import { handOverInterrupts } from "../../sys/interrupt.ts";
 import { runProcess } from "../../sys/process.ts";
 import { writeAtomic } from "../../sys/write_atomic.ts";
 import { withTilde } from "../../ui/format.ts";
-import { print, success, warn } from "../../ui/messages.ts";
+import { note, print, success, warn } from "../../ui/messages.ts";
 import { pad } from "../../ui/width.ts";
 import { declare, type Parent } from "../declare.ts";
 import { invocation, respond } from "../invocation.ts";
 import { open } from "../open.ts";
+import { noteNewSettingsFile } from "../output/settings.ts";
 import { freeUnwantedSpare } from "./spare.ts";
 
 const USER_FLAG = ["--user", "use your own settings, which apply to every repository"] as const;
@@ -108,7 +109,10 @@ function show({ settings, sources, awaitingTrust }: LoadedSettings): void {
     .map((key) => ({ key, value: settings[key], source: sources[key] ?? "default" }));
   respond(Object.fromEntries(rows.map(({ key, ...rest }) => [key, rest])), () => {
     const source = (text: string): string => Deno.stdout.isTerminal() ? withTilde(text) : text;
-    print(...rows.map((row) => `${pad(row.key, 20)}  ${pad(JSON.stringify(row.value), 16)}  (${source(row.source)})`));
+    const width = Math.max(...rows.map(({ key }) => key.length));
+    print(
+      ...rows.map((row) => `${pad(row.key, width)}  ${pad(JSON.stringify(row.value), 16)}  (${source(row.source)})`),
+    );
   });
   for (const { key, file } of awaitingTrust) {
     warn(`'${key}' in ${file} awaits approval.`, `${HOW_TO_TRUST}.`);
@@ -117,14 +121,17 @@ function show({ settings, sources, awaitingTrust }: LoadedSettings): void {
 
 async function change(key: SettingKey, value: SettingChanges[SettingKey], user: boolean): Promise<void> {
   const file = fileFor(user);
-  if (value !== undefined || exists(file)) {
-    if (user) changeSettingsFile(file, { [key]: value });
-    else await changeWorkspaceSettings(discoverWorkspace(invocation.cwd), { [key]: value });
+  const before = readText(file);
+  const workspace = user ? null : discoverWorkspace(invocation.cwd);
+  if (value !== undefined || before !== null) {
+    if (workspace) await changeWorkspaceSettings(workspace, { [key]: value });
+    else changeSettingsFile(file, { [key]: value });
   }
   await freeUnwantedSpare();
-  success(
-    value === undefined ? `'${key}' is not set in ${file}.` : `Set '${key}' to ${JSON.stringify(value)} in ${file}.`,
-  );
+  if (value !== undefined) success(`Set '${key}' to ${JSON.stringify(value)} in ${file}.`);
+  else if (readText(file) === before) note(`'${key}' was not set in ${file}.`);
+  else success(`Removed '${key}' from ${file}.`);
+  if (workspace && before === null) noteNewSettingsFile(workspace, file);
   respond({ key, value: value ?? null, file });
 }
 

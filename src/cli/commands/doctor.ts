@@ -50,7 +50,8 @@ async function doctor(paths: string[], fix: boolean | undefined): Promise<void> 
     ...diagnoseShell().map((advice): Diagnosis => ({ ...advice, severity: "advice", fixable: false, fixed: false })),
   );
   const faults = results.filter(({ severity, fixed }) => severity === "fault" && !fixed);
-  if (!display.json) printRaw(results.map(describe).join("") + (faults.length ? "" : "No fault remains.\n"));
+  const verdict = results.some(({ fixed }) => fixed) ? "No fault remains.\n" : "Found no fault.\n";
+  if (!display.json) printRaw(results.map(describe).join("") + (faults.length ? "" : verdict));
   if (!faults.length) return respond(results);
   const fixable = faults.filter((fault) => fault.fixable).length;
   const hint = fixable

@@ -8,7 +8,7 @@ import { findWorkspace } from "../../repository/discover.ts";
 import { homeWorktree } from "../../repository/repository.ts";
 import { GwError } from "../../sys/errors.ts";
 import { exists, isFolder, isOccupied } from "../../sys/files.ts";
-import { note, printPath, success } from "../../ui/messages.ts";
+import { printPath, success } from "../../ui/messages.ts";
 import { declare, type Parent } from "../declare.ts";
 import { settingsFrom, type SetUpFlags, withSetUpFlags } from "../flags/set_up.ts";
 import { importAndTell, readImports } from "../flows/import_settings.ts";
@@ -16,6 +16,7 @@ import { folderAt, setUpWorkspace } from "../flows/new_workspace.ts";
 import { changeFolder, invocation, respond } from "../invocation.ts";
 import { moveShell } from "../move_shell.ts";
 import { openQuietly } from "../open.ts";
+import { noteNewSettingsFile } from "../output/settings.ts";
 import { requireTerminal } from "../prompts/consent.ts";
 import { askForSettings } from "../prompts/settings.ts";
 
@@ -108,8 +109,6 @@ async function configure(flags: InitFlags): Promise<void> {
   if (keys.length) success(`Set ${keys.join(", ")} in ${file}.`);
   else if (!imports) success(`The settings are in ${file}; \`gw config\` lists the keys.`);
   const imported = imports && await importAndTell(repo, imports);
-  if (isNew && exists(file) && repo.workspace.layout === "clone") {
-    note("Commit that file to share it, or have git ignore it.");
-  }
+  if (isNew) noteNewSettingsFile(repo.workspace, file);
   respond({ root: repo.root, file, changes: { ...changes, ...imported }, ...imports && { imports } });
 }

@@ -26,10 +26,15 @@ test("config sets, gets, unsets and edits, also for the user outside a repositor
   const repo = await sandbox.clone();
 
   await sandbox.folder().ok("config", "set", "--user", "worktreePath", "~/trees/{repo}/{name}");
-  await repo.ok("config", "set", "autoCopyFiles", ".env", "my certs");
+  assert.match((await repo.ok("config", "set", "autoCopyFiles", ".env", "my certs")).stderr, /Commit that file/);
+  assert.equal(
+    new Set((await repo.ok("config")).text.split("\n").map((line) => line.match(/^\S+ +/)![0].length)).size,
+    1,
+  );
   assert.equal((await repo.ok("config", "get", "autoCopyFiles")).text, ".env\nmy certs");
   assert.equal((await repo.add("feat")).path, `${sandbox.home}/trees/app/feat`);
-  await repo.ok("config", "unset", "autoCopyFiles");
+  assert.match((await repo.ok("config", "unset", "autoCopyFiles")).stderr, /^Removed 'autoCopyFiles' from \S+\n$/);
+  assert.match((await repo.ok("config", "unset", "autoCopyFiles")).stderr, /was not set/);
   assert.match(await repo.refused("config", "set", "autoClen", "true"), /autoClean/);
   assert.match(await repo.refused("config", "set", "trashDays", "soon"), /must be a number of days/);
   assert.deepEqual(JSON.parse(await repo.read(".gw/config.json")), {});

@@ -43,7 +43,7 @@ for (const layout of ["clone", "workspace"] as const) {
     assert.doesNotMatch((await repo.gw("doctor")).stdout, /--import/);
 
     await repo.ok("config", "unset", "hooks.checkout.background");
-    await repo.ok("trust");
+    assert.match((await repo.ok("trust")).stderr, /came in a commit or from `gw init --import`:\n {2}hooks/);
     const after = await repo.add("a$(id)");
     assert.deepEqual([await after.read("branch.txt"), await after.read("env.txt")], ["a$(id)\n", ".env\n"]);
     await repo.ok("trust", "--revoke");

@@ -1,0 +1,8 @@
+import type { Workspace } from "../../git/workspace.ts";
+import { exists } from "../../sys/files.ts";
+import { note } from "../../ui/messages.ts";
+
+/** In an ordinary clone the file lies in a worktree, which it makes dirty. */
+export function noteNewSettingsFile({ layout }: Workspace, file: string): void {
+  if (layout === "clone" && exists(file)) note("Commit that file to share it, or have git ignore it.");
+}
