@@ -99,5 +99,7 @@ export async function mergeTrees(
   // Only git 2.40 and later can be told the base outright.
   const root = await writeInternalCommit(cwd, base, [], "gw: base");
   const side = (tree: string): Promise<string> => writeInternalCommit(cwd, tree, [root], "gw: side");
-  return await tryMerge(cwd, ...await allFinished([side(ours), side(theirs)]));
+  const { tree, conflicts } = await tryMerge(cwd, ...await allFinished([side(ours), side(theirs)]));
+  // A file that is in the way of a folder is reported under a name that git has made up.
+  return { tree, conflicts: conflicts.map((file) => file.replace(/~[0-9a-f]{40,}$/, "")) };
 }

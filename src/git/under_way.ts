@@ -1,8 +1,7 @@
 import { deleteTree, exists, readLine } from "../sys/files.ts";
 import { join } from "../sys/path.ts";
-import { commonDirOf } from "./format.ts";
 import { resolveCommit } from "./refs.ts";
-import { git } from "./run.ts";
+import { askGit, fields, git } from "./run.ts";
 
 /** A merge or a rebase that has stopped. What git has not written down is null. */
 export interface UnderWay {
@@ -33,9 +32,14 @@ export async function forgetUnderWay(path: string, gitDir: string): Promise<void
   deleteTree(join(gitDir, "rebase-merge"));
 }
 
-/** The locks that a killed git can leave on a checkout and its branch. */
-export function checkoutLocks(gitDir: string, branch: string | null): string[] {
-  const own = ["index", "HEAD", "ORIG_HEAD", "AUTO_MERGE", "reftable/tables.list"].map((name) => join(gitDir, name));
-  const shared = branch === null ? [] : [join(commonDirOf(gitDir), "refs/heads", branch)];
-  return [...own, ...shared].map((file) => `${file}.lock`).filter(exists);
+/** What git's latest merge wrote to the files, with its conflict markers. */
+export function mergedTree(path: string): Promise<string | null> {
+  return askGit(path, ["rev-parse", "--verify", "--quiet", "AUTO_MERGE^{tree}"]);
+}
+
+/** The files that were in conflict and have been marked as resolved. */
+export async function resolvedFiles(path: string): Promise<string[]> {
+  return fields(await git(path, ["ls-files", "--resolve-undo", "-z"]), "\0").map((line) =>
+    line.replace(/^[^\t]*\t/, "")
+  );
 }

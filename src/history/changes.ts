@@ -21,11 +21,15 @@ const checkoutState = v.object({
 });
 export type CheckoutState = v.InferOutput<typeof checkoutState>;
 
+/** The work that a change brings in, where that is not the commit that it goes to. */
+const source = v.optional(text);
+
 const step = v.object({
   /** `reset` is gw's own move to a given state, which undo makes. */
   action: v.picklist(["fast-forward", "merge", "rebase", "switch", "commit", "reset"]),
   /** What is brought in or gone to. */
   commit: maybe,
+  source,
   /** The branch afterwards. */
   branch: maybe,
   message: v.optional(text),
@@ -50,6 +54,7 @@ export const CHANGE = v.variant("kind", [
     ref: text,
     before: maybe,
     after: maybe,
+    source,
     /** The reflog's message. */
     reason: text,
     /** Where the branch's remote copies were, to tell later whether the result has been pushed. */
@@ -69,10 +74,10 @@ export const CHANGE = v.variant("kind", [
     path: text,
     entries: v.array(v.object({ key: text, before: texts, after: texts })),
   }),
-  /** A small file that gw edits, such as wok.toml, with a character for each byte. */
-  v.object({ kind: v.literal("text"), path: text, before: maybe, after: maybe }),
+  /** A small file that gw edits, such as wok.toml, with a character for each byte. `head` is its checkout's. */
+  v.object({ kind: v.literal("text"), path: text, before: maybe, after: maybe, head: maybe }),
   v.object({ kind: v.literal("add"), ...place.entries, commit: maybe }),
-  v.object({ kind: v.literal("move"), ...place.entries, from: place, recordId: text }),
+  v.object({ kind: v.literal("move"), ...place.entries, from: place, recordId: text, commit: maybe }),
   v.object({ kind: v.literal("remove"), ...place.entries, entry: text, recordId: text }),
   v.object({
     kind: v.literal("restore"),
@@ -98,3 +103,12 @@ export const CHANGE = v.variant("kind", [
 
 export type Change = v.InferOutput<typeof CHANGE>;
 export type ChangeOf<Kind extends Change["kind"]> = Extract<Change, { kind: Kind }>;
+
+/** The branches and tags that a change is about. */
+export function refsOf(change: Change): string[] {
+  if (change.kind === "ref") return [change.ref];
+  const branches = change.kind === "checkout"
+    ? [change.before.branch, change.step.branch]
+    : ["branch" in change ? change.branch : null, "from" in change ? change.from.branch : null];
+  return branches.flatMap((branch) => branch === null ? [] : `refs/heads/${branch}`);
+}

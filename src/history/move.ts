@@ -1,10 +1,11 @@
+import { reclaimRenamedLog } from "../git/dead_locks.ts";
 import { gitDirOf } from "../git/git_dir.ts";
-import { clashingBranch, renameBranch } from "../repository/branch_config.ts";
+import { clashingBranch, createBranch, renameBranch } from "../repository/branch_config.ts";
 import { tidyParents } from "../repository/choose_place.ts";
 import { linkWorktree, recordName } from "../repository/links.ts";
 import { renamePort } from "../repository/ports.ts";
 import { folderProtection } from "../repository/protection.ts";
-import { branchTip, type Repository } from "../repository/repository.ts";
+import { branchTip, refresh, type Repository } from "../repository/repository.ts";
 import type { Worktree } from "../repository/worktrees.ts";
 import { exists, isOccupied } from "../sys/files.ts";
 import { moveFolder, settleMove } from "../sys/move_folder.ts";
@@ -19,7 +20,13 @@ type Move = ChangeOf<"move">;
 /** Moves a worktree's folder and renames its branch, with all that goes by their names. Needs the lock. */
 export function relocate(operation: Operation, { gitDir, ...from }: Worktree, to: WorktreePlace): Promise<void> {
   const { name, path, branch } = from;
-  const change: Move = { kind: "move", ...to, from: { name, path, branch }, recordId: basename(gitDir) };
+  const change: Move = {
+    kind: "move",
+    ...to,
+    from: { name, path, branch },
+    recordId: basename(gitDir),
+    commit: branchTip(operation.repo, branch),
+  };
   operation.concerns(from);
   operation.concerns(to);
   return operation.change(change, () => arrive(operation.repo, gitDir, from, to));
@@ -52,6 +59,12 @@ export async function reverseMove(change: Move, { operation, finished, dryRun }:
     settleMove(path, from.path);
     const isHome = gitDirOf(from.path) === record;
     if (!exists(record) || !(isHome || (gitDirOf(path) === record && !isOccupied(from.path)))) return false;
+    // Git deletes the old ref before it makes the new one.
+    if (from.branch && change.commit && !branchTip(repo, from.branch) && !branchTip(repo, branch)) {
+      await createBranch(repo, from.branch, change.commit, change.commit);
+      reclaimRenamedLog(repo.workspace.gitDir, `refs/heads/${from.branch}`);
+      await refresh(repo);
+    }
     await arrive(repo, record, change, from);
     return true;
   }

@@ -90,7 +90,10 @@ export class Operation {
     }
   }
 
-  /** Reverses the chosen changes, newest first. Gives false, and leaves the rest to the next gw, if one fails. */
+  /**
+   * Reverses the chosen changes, newest first. One that later work is in the way of stays. Gives false, and leaves the
+   * rest to the next gw, if one fails.
+   */
   async rollBack(occasion: Occasion, isChosen: (number: number) => boolean): Promise<boolean> {
     for (const recorded of this.record.changes.filter(({ number, kept }) => !kept && isChosen(number)).reverse()) {
       const part = new Operation(this.repo, this.writer, this.reverse, this);
@@ -98,15 +101,30 @@ export class Operation {
       try {
         await this.reverse(recorded, { operation: part, record: this.record, occasion, finished, dryRun: false });
       } catch (error) {
-        const { message, hint } = toFailure(error);
-        this.repo.reporter.warn(`A part of \`${this.record.commandLine}\` could not be reversed: ${message}`, hint);
-        if (!(error instanceof Obstacle)) return false;
+        if (!(error instanceof Obstacle)) {
+          const { message, hint } = toFailure(error);
+          this.repo.reporter.warn(`A part of \`${this.record.commandLine}\` could not be reversed: ${message}`, hint);
+          return false;
+        }
+        this.leave(error, [recorded]);
       } finally {
         part.#holds.forEach((hold) => hold.release());
       }
-      this.writer.write({ reversed: [number, ...part.#numbers] });
+      this.writer.write({ reversed: [...recorded.kept ? [] : [number], ...part.#numbers] });
     }
     return true;
+  }
+
+  /** Lets the finished ones of `changes` stand, where `gw undo` can find them, and says why. */
+  leave({ message }: Obstacle, changes: RecordedChange[]): void {
+    const kept = changes.filter(({ finished }) => finished).map(({ number }) => number);
+    if (kept.length) this.writer.write({ kept });
+    if (this.writer.hasMetLaterWork) return;
+    this.writer.hasMetLaterWork = true;
+    this.repo.reporter.warn(
+      `\`${this.record.commandLine}\` did not finish, and what it had done stays because of later work. ${message}`,
+      "Run it again if you still want the rest done.",
+    );
   }
 
   /** Lets the changes so far stand, whatever happens next. For just before a step that nothing can reverse. */

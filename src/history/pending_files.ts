@@ -57,7 +57,14 @@ function changesOf({ root, gitConfig, worktrees }: Repository, pending: Pending)
       before: [before],
       after: [key.endsWith(".merge") ? `refs/heads/${to.branch}` : to.branch ?? ""],
     }));
-    return [{ kind: "config", path: root, entries }, { kind: "move", name, ...to, from: { name, ...from }, recordId }];
+    return [{ kind: "config", path: root, entries }, {
+      kind: "move",
+      name,
+      ...to,
+      from: { name, ...from },
+      recordId,
+      commit: null,
+    }];
   }
   const { path, branch } = pending;
   // An undo that was cut short is finished, which is the same as reversing the removal.

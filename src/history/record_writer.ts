@@ -14,6 +14,8 @@ import {
 /** The record of an operation that this process is responsible for. Its lock tells others that the process lives. */
 export class RecordWriter implements Disposable {
   readonly record: OperationRecord;
+  /** A roll-back has left something as it was. */
+  hasMetLaterWork = false;
   readonly #workspace: Workspace;
   #file: Deno.FsFile | null;
 
@@ -80,16 +82,28 @@ export class RecordWriter implements Disposable {
   /** Files the record away, unless a change is still to be rolled back: then it waits for the next gw. */
   end({ interrupted }: { interrupted: boolean }): void {
     const { changes, stands } = this.record;
-    if (!this.#file || changes.some(({ kept }) => !kept)) return;
+    const file = this.#file;
+    if (!file || changes.some(({ kept }) => !kept)) return;
     const filed = historyPath(this.#workspace, recordFileName(this.record));
     if (!changes.length) deleteTree(`${filed}.objects`);
     if (!stands && !interrupted) return deleteTree(this.#path);
-    this.write({ ended: new Date().toISOString() });
+    const ended = new Date();
+    this.write({ ended: ended.toISOString() });
+    if (changes.some(({ change }) => change.kind !== "remove")) attempt(() => awaitFileTime(file, ended));
     attempt(() => Deno.renameSync(this.#path, `${filed}.jsonl`));
   }
 
   [Symbol.dispose](): void {
     this.#file?.close();
+  }
+}
+
+/** File times lag the clock by up to a tick of the kernel. An edit made right after gw must not look older than `time`. */
+function awaitFileTime(file: Deno.FsFile, time: Date): void {
+  const never = new Int32Array(new SharedArrayBuffer(4));
+  while ((file.statSync().mtime ?? time) <= time && Date.now() - time.getTime() < 12) {
+    Atomics.wait(never, 0, 0, 0.5);
+    writeAll(file, " ");
   }
 }
 

@@ -9,7 +9,7 @@ import { listSome } from "../sys/words.ts";
 import type { ChangeOf } from "./changes.ts";
 import { Obstacle, type Operation } from "./operation.ts";
 
-type RefMove = Pick<ChangeOf<"ref">, "path" | "ref" | "before" | "after" | "reason">;
+type RefMove = Pick<ChangeOf<"ref">, "path" | "ref" | "before" | "after" | "source" | "reason">;
 
 /**
  * Creates, moves or deletes a ref that no worktree has checked out.
@@ -67,6 +67,23 @@ export async function requireUnpushed(
   throw new Obstacle("diverged", message, "Others may have it by now. `git revert` takes a pushed change back.");
 }
 
+/**
+ * After a crash the user may have counted on a step that brought `source` into `ref`, and deleted its branch.
+ * @throws if taking `ref` back to `before` would leave commits of `source` on no ref.
+ */
+export async function requireHeldElsewhere(
+  path: string,
+  ref: string,
+  before: string | null,
+  source: string,
+): Promise<void> {
+  const others = [...before ? [before] : [], `--exclude=${ref}`, "--glob=refs/*"];
+  const only = await git(path, ["rev-list", "--ignore-missing", "--max-count=1", source, "--not", ...others, "--"]);
+  if (!only && await resolveCommit(path, source)) return;
+  const message = `'${shortRef(ref)}' is now the only branch that has the work of ${shortId(source)}.`;
+  throw new Obstacle("unsaved-work", message, "Keep it.");
+}
+
 /** The obstacle of a branch that is no longer where an operation left it. */
 export async function movedSince(
   path: string,
@@ -90,7 +107,7 @@ export async function movedSince(
  */
 export function moveFreeBranch(
   operation: Operation,
-  { branch, ...move }: { branch: string } & Pick<RefMove, "before" | "after" | "reason">,
+  { branch, ...move }: { branch: string } & Pick<RefMove, "before" | "after" | "source" | "reason">,
 ): Promise<void> {
   const { repo } = operation;
   return withLock(repo.workspace, async () => {

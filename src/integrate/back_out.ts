@@ -1,28 +1,23 @@
 import { tryMerge } from "../git/commits.ts";
-import { gitDirOf } from "../git/git_dir.ts";
 import { operationUnderWay } from "../git/operation.ts";
 import { resolveCommit } from "../git/refs.ts";
 import { tryGit } from "../git/run.ts";
 import { diffTrees, unquotePath } from "../git/trees.ts";
-import { checkoutLocks, forgetUnderWay } from "../git/under_way.ts";
+import { forgetUnderWay, mergedTree, resolvedFiles } from "../git/under_way.ts";
 import { withLock } from "../git/workspace_lock.ts";
-import type { ChangeOf } from "../history/changes.ts";
-import type { Operation, Reversal } from "../history/operation.ts";
+import type { ChangeOf, CheckoutState } from "../history/changes.ts";
+import { Obstacle, type Operation, type Reversal } from "../history/operation.ts";
 import { editedSince } from "../history/record.ts";
 import { movedSince } from "../history/refs.ts";
 import { newLabel } from "../history/trash/entries.ts";
 import { trashFiles } from "../history/trash/replaced_files.ts";
-import { GwError } from "../sys/errors.ts";
-import { deleteTree, exists, lstat } from "../sys/files.ts";
-import { pause } from "../sys/interrupt.ts";
+import { exists } from "../sys/files.ts";
 import { join } from "../sys/path.ts";
-import { listProcesses } from "../sys/processes.ts";
-import type { Reporter } from "../sys/reporter.ts";
 import { cmd, listSome } from "../sys/words.ts";
-import { keepInStash } from "./edits.ts";
+import { dropFromStash, keepInStash, stashUnlessBack } from "./edits.ts";
 import type { NamedCheckout } from "./hold.ts";
 import { laterEdits, laterOperation, requireOwnResult } from "./obstacles.ts";
-import { findResult, isOwnOperation } from "./result.ts";
+import { findOwnResult, isOwnOperation } from "./result.ts";
 import {
   carryEdits,
   type CheckoutStatus,
@@ -32,81 +27,137 @@ import {
   takeSnapshot,
   treesOf,
 } from "./snapshot.ts";
-import { keepLaterEdits, writeState } from "./write_state.ts";
+import { keepLaterEdits, type WayBack, writeState } from "./write_state.ts";
 
 type CheckoutChange = ChangeOf<"checkout">;
+
+/** How far a step had got. */
+interface Progress {
+  checkout: CheckoutStatus & NamedCheckout;
+  /** The commit that it has put its branch on. */
+  result: string | null;
+  isAtStart: boolean;
+  isAtResult: boolean;
+  /** Its own merge or rebase is under way. */
+  isUnderWay: boolean;
+}
 
 /**
  * Takes back a step that may have stopped anywhere: it failed, was killed, or met a conflict. It backs out only of
  * what the step itself did, and can be repeated.
+ * @throws if the user has gone on from there. The changes that the step had set aside are then in the stash.
  */
 export async function backOut(change: CheckoutChange, name: string, reversal: Reversal): Promise<boolean> {
   const { operation, occasion, dryRun } = reversal;
   const { path, before, step } = change;
-  if (occasion !== "undo") await clearDeadLocks(change, reversal);
-  const checkout = await readCheckout(path);
-  const underWay = operationUnderWay(checkout.gitDir);
-  const isOurs = underWay !== null && await isOwnOperation(change, checkout);
-  const result = await findResult(change);
+  const checkout = { ...await readCheckout(path), name };
+  const result = await findOwnResult(change, checkout);
   const isAtStart = checkout.branch === before.branch && checkout.head === before.head;
   const isAtResult = checkout.branch === step.branch && checkout.head === result;
-  // After a conflict, a merge commit or a finished rebase is the user's work.
-  const wasResolved = occasion === "undo" && !isAtStart && !underWay && !checkout.conflicted.length;
-  if (!isOurs && (underWay || wasResolved || !(isAtStart || isAtResult))) {
-    if (occasion === "undo") {
-      throw underWay ? laterOperation(name, underWay) : await movedSince(path, name, before.head, checkout.head);
-    }
-    if (step.stash) await stashAndTell(operation.repo.reporter, change, name);
-    return false;
+  const isUnderWay = await isOwnOperation(change, checkout, result);
+  try {
+    return await goBack(change, { checkout, result, isAtStart, isAtResult, isUnderWay }, reversal);
+  } catch (error) {
+    if (!(error instanceof Obstacle) || occasion === "undo" || dryRun) throw error;
+    // Git had moved the branch, and was only tidying up.
+    if (isUnderWay && checkout.branch !== null && !isAtStart) await forgetUnderWay(path, checkout.gitDir);
+    if (step.stash) await stashUnlessBack(operation.repo.reporter, checkout, before);
+    throw error;
+  }
+}
+
+async function goBack(change: CheckoutChange, progress: Progress, reversal: Reversal): Promise<boolean> {
+  const { operation, occasion, dryRun } = reversal;
+  const { path, before, step } = change;
+  const { checkout, result, isAtStart, isAtResult, isUnderWay } = progress;
+  const { name } = checkout;
+  const underWay = operationUnderWay(checkout.gitDir);
+  if (underWay && !isUnderWay) throw laterOperation(name, underWay);
+  // If the changes that were set aside conflicted and no longer do, the user has resolved that.
+  const wasResolved = occasion === "undo" && isAtResult && !underWay && !checkout.conflicted.length;
+  if (wasResolved || !(isAtStart || isAtResult || (isUnderWay && checkout.branch === null))) {
+    throw await movedSince(path, name, result ?? before.head, checkout.head);
   }
   if (occasion === "undo") {
-    if (isAtStart && !isOurs) return false;
+    if (isAtStart && !isUnderWay) return false;
     const edited = editedSince(path, checkout.changed, reversal.record);
     if (edited.length) throw laterEdits(name, edited);
   }
   if (result && !isAtStart) await requireOwnResult(change, result, reversal);
+  const { now, back } = await findWayBack(change, progress, reversal);
   if (dryRun) return true;
 
-  const known = await treesOfStep(change, checkout, result);
-  const wanted = await treesOf(path, before);
-  const now = await takeSnapshot(checkout, { comparedWith: [...known, wanted.files] });
-  const trees = await treesOf(path, now);
-  // In its own merge or rebase, git has written conflict markers and staged merged files, which no tree foretells.
-  const staged = await diffTrees(
-    path,
-    checkout.head ?? trees.index,
-    isOurs ? trees.index : checkout.head ?? trees.index,
-  );
-  const conflicted = new Set(isOurs || isAtResult ? checkout.conflicted : []);
-  const committed = await diffTrees(path, before.head ?? trees.index, checkout.head ?? before.head ?? trees.index);
-  const isGits = (file: string): boolean =>
-    staged.has(file) || committed.has(file) || conflicted.has(unquotePath(file));
-  const { unexplained, ...back } = await keepLaterEdits(path, trees, wanted, known, isGits);
-  const unstaged = await diffTrees(path, trees.index, trees.files);
-  const mayBeUsers = (file: string): boolean =>
-    occasion === "recovery" || (unstaged.has(file) && !conflicted.has(unquotePath(file)));
-  await displaceFiles(
-    operation,
-    { name, path },
-    unexplained.filter((file) => isGits(file) && mayBeUsers(file)).map(unquotePath),
-  );
-  if (step.stash && unexplained.some((file) => !isGits(file))) {
-    await stashAndTell(operation.repo.reporter, change, name);
-  }
-
+  await makeWay(reversal, checkout, now, back);
   // A rebase moves the branch before it is over.
   if (result && checkout.branch === null && before.branch !== null && step.action === "rebase") {
     const reason = `reset: moving to ${before.head}`;
     await tryGit(path, ["update-ref", "-m", reason, `refs/heads/${before.branch}`, before.head ?? "", result]);
   }
-  const target = await stateOf(path, before, back, before.edits);
+  if (step.stash && back.spared.length) await keepInStash(path, before);
+  const trees = await treesOf(path, now);
   const isThere = isAtStart && trees.files === back.files && trees.index === back.index && !checkout.conflicted.length;
   // With `edits`, the index is written whatever the trees say, which clears its conflicts and marks.
   if (!isThere || checkout.intentToAdd.length) {
+    const target = await stateOf(path, before, back, before.edits);
     await writeState(path, { ...now, edits: { ...NO_MARKS, ...trees, stash: "" } }, target);
   }
-  if (isOurs || step.stash || step.action === "merge") await forgetUnderWay(path, checkout.gitDir);
+  if (isUnderWay || step.stash || step.action === "merge") await forgetUnderWay(path, checkout.gitDir);
+  if (step.stash && !(back.spared.length && await stashUnlessBack(operation.repo.reporter, checkout, before))) {
+    await dropFromStash(path, before);
+  }
   return true;
+}
+
+/** @throws if, after a crash, the user has begun to resolve the step's conflict or to edit what it brought. */
+async function findWayBack(
+  change: CheckoutChange,
+  { checkout, result, isAtStart, isAtResult, isUnderWay }: Progress,
+  { occasion }: Reversal,
+): Promise<{ now: CheckoutState; back: WayBack }> {
+  const { path, before } = change;
+  const conflicted = new Set(isUnderWay || isAtResult ? checkout.conflicted : []);
+  const merged = isUnderWay || conflicted.size ? await mergedTree(path) : null;
+  const known = [...await treesOfStep(change, checkout, result), ...merged ? [merged] : []];
+  const wanted = await treesOf(path, before);
+  const now = await takeSnapshot(checkout, { comparedWith: [...known, wanted.files] });
+  const trees = await treesOf(path, now);
+  const head = checkout.head ?? before.head ?? trees.index;
+  const staged = await diffTrees(path, head, isUnderWay ? trees.index : head);
+  const committed = await diffTrees(path, before.head ?? trees.index, head);
+  const back = await keepLaterEdits(
+    path,
+    trees,
+    wanted,
+    known,
+    (file, isTouched) => conflicted.has(unquotePath(file)) || (isTouched && (staged.has(file) || committed.has(file))),
+  );
+  if (occasion === "recovery" && back.overwritten.files.length) {
+    const inConflict = new Set([...conflicted, ...await resolvedFiles(path)]);
+    const edited = back.overwritten.files.map(unquotePath)
+      .filter((file) => inConflict.has(file) ? merged !== null : isAtResult && !isAtStart);
+    if (edited.length) throw laterEdits(checkout.name, edited);
+  }
+  return { now, back };
+}
+
+/** Keeps what the way back overwrites and may be the user's: a file in the trash, and a staged version in the stash. */
+async function makeWay(
+  { operation, occasion }: Reversal,
+  checkout: Progress["checkout"],
+  now: CheckoutState,
+  { overwritten }: WayBack,
+): Promise<void> {
+  const { name, path, conflicted } = checkout;
+  const { index, files } = await treesOf(path, now);
+  const unstaged = await diffTrees(path, index, files);
+  const isEdited = (file: string): boolean => unstaged.has(file) && !conflicted.includes(unquotePath(file));
+  const stagedOnly = overwritten.index.filter(isEdited).map(unquotePath);
+  if (stagedOnly.length) {
+    await keepInStash(path, now, "gw: what was staged after an interrupted command");
+    operation.repo.reporter.warn(`What was staged of ${listSome(stagedOnly)} in '${name}' is in \`git stash list\`.`);
+  }
+  const displaced = overwritten.files.filter((file) => occasion === "recovery" || isEdited(file));
+  await displaceFiles(operation, checkout, displaced.map(unquotePath));
 }
 
 const NO_MARKS: Marks = { assumedUnchanged: [], intentToAdd: [] };
@@ -132,31 +183,6 @@ async function treesOfStep(
   ];
   if (before.edits && before.head && outcome && step.stash) known.push((await carryEdits(path, before, outcome)).files);
   return [...known, before.head].filter((tree) => typeof tree === "string");
-}
-
-/** A git that was killed along with gw leaves its locks. One that lives is waited for. */
-async function clearDeadLocks({ path, before }: CheckoutChange, { occasion }: Reversal): Promise<void> {
-  if (occasion !== "recovery") return;
-  const gits = (await listProcesses((cwd) => cwd === path)).filter(({ name }) => name.startsWith("git"));
-  if (gits.length) {
-    throw new GwError(
-      "git-locked",
-      `git is still at work in ${path} (process ${gits[0]?.pid}).`,
-      "Run the command again once it has ended.",
-    );
-  }
-  const locks = checkoutLocks(gitDirOf(path) ?? path, before.branch);
-  // An editor's own git may hold one for a moment.
-  if (locks.length) await pause(200);
-  for (const lock of locks) if (Date.now() - (lstat(lock)?.mtime?.getTime() ?? Infinity) >= 190) deleteTree(lock);
-}
-
-async function stashAndTell(reporter: Reporter, { path, before }: CheckoutChange, name: string): Promise<void> {
-  await keepInStash(path, before);
-  reporter.warn(
-    `The uncommitted changes that gw had set aside in '${name}' are in the stash.`,
-    `${cmd`git -C ${path} stash show -p`} shows them.`,
-  );
 }
 
 async function displaceFiles(operation: Operation, place: NamedCheckout, files: string[]): Promise<void> {

@@ -1,6 +1,7 @@
 import { operationUnderWay } from "../git/operation.ts";
 import { treeOf } from "../git/refs.ts";
 import { gitFailure, gitSays, tryGit } from "../git/run.ts";
+import { setIndex, unquotePath } from "../git/trees.ts";
 import type { ChangeOf } from "../history/changes.ts";
 import type { Operation, SaveObjects } from "../history/operation.ts";
 import { remoteCopies } from "../history/refs.ts";
@@ -11,7 +12,7 @@ import { keepInStash, putEditsBack } from "./edits.ts";
 import { requireSafe } from "./guards.ts";
 import type { HeldCheckout } from "./hold.ts";
 import type { Integrated, Integration } from "./integration.ts";
-import { findResult, isOwnOperation } from "./result.ts";
+import { findResult, isOwnOperation, reflogAction } from "./result.ts";
 import { type CheckoutStatus, readCheckout, takeSnapshot, treesOf } from "./snapshot.ts";
 
 class Conflict extends Error {
@@ -30,16 +31,21 @@ export async function integrate(
   integration: Integration,
 ): Promise<Integrated> {
   const { name, path } = checkout;
-  const { action, commit, message, stash, branch = checkout.branch } = integration;
+  const { action, commit, source, message, stash, branch = checkout.branch } = integration;
   const [before, published] = await allFinished([takeSnapshot(checkout), remoteCopies(outer.repo, path, branch)]);
   await requireSafe(checkout, before, integration);
-  const step = { action, commit, branch, message, stash: Boolean(stash && checkout.changed.length) };
+  const step = { action, commit, source, branch, message, stash: Boolean(stash && checkout.changed.length) };
   const change: ChangeOf<"checkout"> = { kind: "checkout", path, before, step, published };
   let outcome: Integrated = { result: null, conflicts: [] };
   const make = async (save: SaveObjects): Promise<ChangeOf<"checkout">> => {
     // What comes out holds `commit`. It, or the branch that a switch leaves, holds the old HEAD too, but for these two.
     const losesHead = action === "rebase" || (action === "switch" && before.branch === null);
     await save(before.edits?.stash ?? before.head, losesHead ? commit : before.head);
+    // Git cannot stash a file that is only meant to be added. `putEditsBack` marks it so again.
+    if (step.stash && before.edits && checkout.intentToAdd.length) {
+      const intended = new Set(checkout.intentToAdd);
+      await setIndex(path, before.edits.files, (file) => intended.has(unquotePath(file)));
+    }
     const ran = await runGit(checkout, { ...integration, stash: step.stash });
     const result = await findResult(change);
     if (!ran.ok || !result) {
@@ -92,12 +98,16 @@ function runGit({ path, branch: current }: CheckoutStatus, integration: Integrat
     ],
     switch: ["switch", "--quiet", "--no-guess", ...branch ? ["--", branch] : ["--detach", commit]],
   }[action];
-  const config: Record<string, string> = { "submodule.recurse": "false" };
-  // `findResult` reads the reflog.
-  if (action === "rebase") config["core.logAllRefUpdates"] = "true";
+  // The reflog tells what became of the step.
+  const config: Record<string, string> = { "submodule.recurse": "false", "core.logAllRefUpdates": "true" };
+  const mark = reflogAction(integration);
   if (action === "fast-forward" && current && !current.includes("=")) config[`branch.${current}.mergeOptions`] = "";
   // One that meets a lock half-way cannot simply be started again.
-  return tryGit(path, args, { once: action === "rebase" || integration.stash, config });
+  return tryGit(path, args, {
+    once: action === "rebase" || integration.stash,
+    config,
+    env: mark ? { GIT_REFLOG_ACTION: mark } : {},
+  });
 }
 
 function unexpectedResult(name: string, action: string): GwError {

@@ -6,6 +6,8 @@ export interface Integration {
   action: "fast-forward" | "merge" | "rebase" | "switch";
   /** What is brought in, or gone to. */
   commit: string;
+  /** The commit that `commit` was made from, if gw has made it. */
+  source?: string;
   /** For a switch: the branch, which is at `commit`. Null detaches. */
   branch?: string | null;
   /** The message of a merge commit. */

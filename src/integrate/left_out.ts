@@ -15,17 +15,27 @@ export interface Replay {
 export async function warnOfLeftOut(
   reporter: Reporter,
   path: string,
-  { branch, head, onto, after, parent }: Replay & { parent?: string | null },
+  { branch, head, onto, after, parent, parentAfter }: Replay & { parent?: string | null; parentAfter?: string },
   label: string,
 ): Promise<void> {
   if (after === undefined) return;
-  const describe = async (tip: string, excluded: string): Promise<string[][]> => {
-    const args = ["rev-list", "--no-merges", "--no-commit-header", "--format=%at%x00%s", tip, `^${excluded}`, "--"];
+  const describe = async (tip: string, ...excluded: string[]): Promise<string[][]> => {
+    const args = [
+      "rev-list",
+      "--no-merges",
+      "--no-commit-header",
+      "--format=%at%x00%s",
+      tip,
+      "--not",
+      ...excluded,
+      "--",
+    ];
     return fields(await git(path, args)).map((line) => line.split("\0"));
   };
   // A parent that has been squashed into `onto` still has the commits that went into that.
   const replacements = [...await describe(onto, after), ...parent ? await describe(parent, onto) : []];
-  const subjects = (await describe(after, onto))
+  // What the parent has left out in turn was looked at then.
+  const subjects = (await describe(after, onto, ...parentAfter ? [parentAfter] : []))
     .filter(([date, subject]) => !replacements.some((one) => one[0] === date && one[1] === subject))
     .map(([, subject]) => `"${subject}"`);
   if (!subjects.length) return;

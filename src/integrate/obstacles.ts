@@ -3,24 +3,31 @@ import { networkGit } from "../git/network.ts";
 import { shortRef } from "../git/refs.ts";
 import type { ChangeOf } from "../history/changes.ts";
 import { Obstacle, type Reversal } from "../history/operation.ts";
-import { requireUnpushed } from "../history/refs.ts";
+import { requireHeldElsewhere, requireUnpushed } from "../history/refs.ts";
 import { remotesOf } from "../repository/remote.ts";
 import type { Repository } from "../repository/repository.ts";
 import { cmd, listSome } from "../sys/words.ts";
+import { reflogAction } from "./result.ts";
 
 export function laterEdits(name: string, files: string[]): Obstacle {
   const message = `Uncommitted edits made since in '${name}' are in the way: ${listSome(files)}.`;
-  return new Obstacle("unsaved-work", message, "Set them aside with `git stash -u`, then run the command again.");
+  const hint =
+    "Set them aside with `git stash -u`, or move a file that git does not stash; then run the command again.";
+  return new Obstacle("unsaved-work", message, hint);
 }
 
 export async function requireOwnResult(
   change: ChangeOf<"checkout">,
   result: string,
-  { occasion }: Reversal,
+  { occasion, dryRun }: Reversal,
 ): Promise<void> {
-  const { action, branch } = change.step;
+  const { action, branch, commit, source = commit } = change.step;
   const isNewCommit = ["merge", "rebase", "commit"].includes(action) && result !== change.step.commit;
   if (occasion !== "roll-back") await requireUnpushed(change, branch, result, isNewCommit);
+  // A dry run cannot tell, since reversing a later change may bring the other branch back.
+  if (occasion === "recovery" && !dryRun && branch !== null && source && reflogAction(change.step)) {
+    await requireHeldElsewhere(change.path, `refs/heads/${branch}`, change.before.head, source);
+  }
 }
 
 /** Git keeps no note of a tag that it has pushed, so the remotes are asked. */

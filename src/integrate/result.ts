@@ -38,17 +38,34 @@ export async function findResult({ path, before, step }: CheckoutChange): Promis
   return isOurs ? first.id : null;
 }
 
-/** Whether the merge or rebase that is under way is the step's own, with nothing of the user's in it yet. */
-export async function isOwnOperation({ path, before, step }: CheckoutChange, now: CheckoutStatus): Promise<boolean> {
+/** What git is told to write in the reflog for its command's name, so that a later gw can tell the step from the user's. */
+export function reflogAction({ action, commit }: Pick<CheckoutChange["step"], "action" | "commit">): string | null {
+  if (action === "rebase") return "rebase by gw";
+  return action === "merge" || action === "fast-forward" ? `merge ${commit} by gw` : null;
+}
+
+/** As `findResult`, but null if the user has done the same by hand, or finished what the step began. */
+export async function findOwnResult(change: CheckoutChange, { gitDir }: CheckoutStatus): Promise<string | null> {
+  const [result, mark] = [await findResult(change), reflogAction(change.step)];
+  if (!result || !mark) return result;
+  const log = await readReflog(gitDir, "HEAD");
+  const arrival = log.findLast(({ commit }, at) => commit === result && log[at - 1]?.commit !== result);
+  return arrival?.message.startsWith(mark) ? result : null;
+}
+
+/** Whether the merge or rebase that is under way is the step's own, with no commit of the user's in it yet. */
+export async function isOwnOperation(
+  { path, before, step }: CheckoutChange,
+  now: CheckoutStatus,
+  result: string | null = null,
+): Promise<boolean> {
   const underWay = await readUnderWay(path, now.gitDir);
   if (!underWay || underWay.action !== step.action) return false;
   // Git writes these one by one, and may have been killed in between.
-  if ((underWay.commit ?? step.commit) !== step.commit || (underWay.from ?? before.head) !== before.head) return false;
+  const [commit, from] = [underWay.commit ?? step.commit, underWay.from ?? before.head];
+  if (commit !== step.commit || (from !== before.head && from !== result)) return false;
   if (step.action === "merge") return underWay.message?.startsWith(step.message ?? "") ?? true;
-  if (now.branch !== null) return true;
-  // gw names the commit by its full id, where a user would type a name.
-  const log = (await readReflog(now.gitDir, "HEAD")).map(({ message }) => message);
-  const start = log.findLastIndex((message) => message.startsWith("rebase (start)"));
-  return start < 0 || (log[start]?.endsWith(step.commit ?? "") === true &&
-    log.slice(start).every((message) => /^rebase(?! \(continue\))/.test(message)));
+  if (now.branch !== null || now.head === before.head) return true;
+  const last = (await readReflog(now.gitDir, "HEAD")).at(-1);
+  return last ? last.message.startsWith(reflogAction(step) ?? "") : now.head === step.commit;
 }

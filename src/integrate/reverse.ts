@@ -6,7 +6,7 @@ import type { ChangeOf, CheckoutState } from "../history/changes.ts";
 import { worktreeChanged } from "../history/move.ts";
 import { Obstacle, type Reversal } from "../history/operation.ts";
 import type { OperationRecord } from "../history/record.ts";
-import { isOwnPath, movedSince, moveRef, readRef, requireUnpushed } from "../history/refs.ts";
+import { isOwnPath, movedSince, moveRef, readRef, requireHeldElsewhere, requireUnpushed } from "../history/refs.ts";
 import { refreshWorktrees, type Repository } from "../repository/repository.ts";
 import { isIncomplete } from "../repository/worktrees.ts";
 import { isFolder } from "../sys/files.ts";
@@ -37,7 +37,7 @@ export async function reverseCheckout(change: CheckoutChange, reversal: Reversal
   const hasMoved = before.head !== after.head || before.branch !== after.branch;
   if (hasMoved && checkout.branch === before.branch && checkout.head === before.head) return false;
   const underWay = operationUnderWay(checkout.gitDir);
-  if (underWay) throw laterOperation(name, underWay);
+  if (underWay || checkout.conflicted.length) throw laterOperation(name, underWay ?? "in conflict");
   if (checkout.branch !== after.branch) throw worktreeChanged(name);
   if (checkout.head !== after.head) throw await movedSince(path, after.branch ?? name, after.head, checkout.head);
   if (before.branch !== after.branch) await requireFreeBranch(operation.repo, path, before);
@@ -46,9 +46,7 @@ export async function reverseCheckout(change: CheckoutChange, reversal: Reversal
   const [earlier, later] = await allFinished([treesOf(path, before), treesOf(path, after)]);
   const now = await takeSnapshot(checkout, { comparedWith: [earlier.files, later.files] });
   const trees = await applyChange(path, await treesOf(path, now), later, earlier);
-  if (trees.conflicts.length || checkout.conflicted.length) {
-    throw laterEdits(name, [...trees.conflicts, ...checkout.conflicted]);
-  }
+  if (trees.conflicts.length) throw laterEdits(name, trees.conflicts);
   if (!dryRun) await resetCheckout(operation, path, now, await stateOf(path, before, trees, joinMarks(before, now)));
   return true;
 }
@@ -106,6 +104,7 @@ export async function reverseRef(change: ChangeOf<"ref">, reversal: Reversal): P
   if (now !== after) throw await movedSince(path, shortRef(ref), after, now);
   const branch = ref.match(/^refs\/heads\/(.+)/s)?.[1] ?? null;
   if (before && after && occasion !== "roll-back") await requireUnpushed(change, branch, after);
+  if (change.source && occasion === "recovery" && !dryRun) await requireHeldElsewhere(path, ref, before, change.source);
   if (after && ref.startsWith("refs/tags/") && occasion === "undo") {
     await requireUnpushedTag(operation.repo, path, ref, after);
   }

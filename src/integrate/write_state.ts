@@ -47,19 +47,25 @@ async function writeHead(path: string, now: CheckoutState, { branch, head }: Che
   else await git(path, ["update-ref", "--no-deref", "-m", reason, ref, head, ...now.head ? [now.head] : []]);
 }
 
+/** The way back to a state, and the paths on it that git may have touched and that hold something else by now. */
+export interface WayBack extends Trees {
+  spared: string[];
+  overwritten: Record<keyof Trees, string[]>;
+}
+
 /**
  * Works out how to get to `wanted` without costing what the user has written meanwhile: a path stays as it is `now`,
- * unless one of the trees that git was working with, `known`, accounts for it. Gives the paths that stay although
- * git may have touched them as `unexplained`; with `force` they go too.
+ * unless one of the trees that git was working with, `known`, accounts for it, or it `mustGo`.
  */
 export async function keepLaterEdits(
   path: string,
   now: Trees,
   wanted: Trees,
   known: string[],
-  force: (file: string) => boolean = () => false,
-): Promise<Trees & { unexplained: string[] }> {
-  const unexplained: string[] = [];
+  mustGo: (file: string, isTouched: boolean) => boolean = () => false,
+): Promise<WayBack> {
+  const spared: string[] = [];
+  const overwritten: WayBack["overwritten"] = { index: [], files: [] };
   const merge = async (kind: keyof Trees): Promise<string> => {
     const differences = await diffTrees(path, wanted[kind], now[kind]);
     if (!differences.size) return wanted[kind];
@@ -67,14 +73,15 @@ export async function keepLaterEdits(
     const staying = [...differences].filter(([file, { after }]) => {
       const possible = versions.flatMap((diff) => diff.get(file) ?? []).map((entry) => entry.after);
       // Git deletes a file before it writes it, and may have been stopped at once.
-      const isGits = possible.includes(after) || (possible.length > 0 && (after === null || EMPTY_FILE.test(after)));
-      if (isGits) return false;
-      if (kind === "files" && (possible.length || force(file))) unexplained.push(file);
-      return !force(file);
+      if (possible.includes(after) || (possible.length > 0 && (after === null || EMPTY_FILE.test(after)))) return false;
+      const goes = mustGo(file, possible.length > 0);
+      if (goes) overwritten[kind].push(file);
+      else if (kind === "files" && possible.length) spared.push(file);
+      return !goes;
     });
     return await editTree(path, wanted[kind], staying.map(([file, { after }]) => [file, after]));
   };
-  return { index: await merge("index"), files: await merge("files"), unexplained };
+  return { index: await merge("index"), files: await merge("files"), spared, overwritten };
 }
 
 /** The empty blob, by SHA-1 or SHA-256. */

@@ -48,6 +48,7 @@ Deno.test("every link in the manual leads to a file, and to a heading that it ha
 test("the gw commands that the other pages show succeed", async ({ sandbox }) => {
   const repo = await sandbox.clone();
   await (await repo.add("spike")).commit("idea.txt");
+  await (await repo.add("feature/auth")).commit("auth.txt");
   const lines = ["guide", "removing", "submodules", "configuration", "shell"]
     .flatMap((page) => Deno.readTextFileSync(`${PROJECT}/docs/${page}.md`).match(/^```sh\n[^]*?^```/gm) ?? [])
     .flatMap((block) => block.match(/^gw [^|\n]*$/gm) ?? []).filter((line) => !/npm ci|init -i/.test(line));

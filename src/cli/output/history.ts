@@ -42,7 +42,8 @@ export function describeReversals(changes: Change[], nameOf: (path: string) => s
           )
           ? ` in ${name}`
           : "";
-        return `${ref}${where} ${change.before ? `goes to ${shortId(change.before)}` : "is deleted"}`;
+        if (!change.before) return `${ref}${where} is deleted`;
+        return `${ref}${where} ${change.after ? "goes to" : "comes back at"} ${shortId(change.before)}`;
       }
       case "add":
       case "restore":

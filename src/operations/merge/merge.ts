@@ -89,7 +89,7 @@ async function land(
     const { landed, rebased } = plan.commits.length
       ? await withProgress(repo.reporter, "Merging", () => prepareCommit(operation, checkout, plan, message))
       : { landed: plan.onto, rebased: head };
-    if (landed !== before) await advance(operation, plan, landed);
+    if (landed !== before) await advance(operation, plan, landed, rebased);
     const now = rebased !== head && !plan.keep && await holdCheckout(operation, worktree);
     // The trash is to hold the branch as the user left it.
     if (now && now.head === rebased && now.branch === branch && !now.changed.length) {
@@ -111,6 +111,7 @@ async function advance(
   operation: Operation,
   { branch, target, before, method }: MergePlan,
   commit: string,
+  source: string,
 ): Promise<void> {
   const { repo } = operation;
   await refreshWorktrees(repo);
@@ -120,12 +121,14 @@ async function advance(
       branch: target,
       before,
       after: commit,
+      source,
       reason: `merge ${branch}: Fast-forward`,
     });
   }
   await integrate(operation, await holdCheckout(operation, holder, { branch: target, head: before }), {
     action: "fast-forward",
     commit,
+    source,
   });
   if (method === "squash") {
     await tryGit(holder.path, ["hook", "run", "--ignore-missing", "post-commit"], { once: true });

@@ -8,10 +8,10 @@ import { putFilesBack } from "../../history/trash/replaced_files.ts";
 import { planRestore, restoreWorktree } from "../../history/trash/restore.ts";
 import { branchTip, refresh, type Repository } from "../../repository/repository.ts";
 import { type Failure, GwError, toFailure } from "../../sys/errors.ts";
-import { realPath } from "../../sys/files.ts";
+import { exists, realPath } from "../../sys/files.ts";
 import { didYouMean } from "../../sys/near_misses.ts";
-import { resolve } from "../../sys/path.ts";
-import { cmd } from "../../sys/words.ts";
+import { join, resolve } from "../../sys/path.ts";
+import { cmd, listSome } from "../../sys/words.ts";
 import { recover, runOperation } from "./run_operation.ts";
 
 export interface UndoOptions {
@@ -153,12 +153,17 @@ export async function restore(
   }
 }
 
-function notesOn(repo: Repository, { deletedRemote, mergedInto, branch, kind, path, command }: TrashEntry): string[] {
+function notesOn(repo: Repository, entry: TrashEntry): string[] {
+  const { deletedRemote, mergedInto, branch, kind, path, command } = entry;
   const notes: string[] = [];
   if (kind === "record") {
     notes.push(
       `Only git's record is back; the folder ${path} was already gone. If it was moved: \`gw repair <new path>\``,
     );
+  }
+  const displaced = kind === "files" ? entry.paths.filter((file) => exists(join(path, file))) : [];
+  if (displaced.length) {
+    notes.push(`The newer ${listSome(displaced)} goes to the trash in turn, with any edit of yours.`);
   }
   if (kind === "worktree" && command === "add") notes.push("It was never made ready, so files may be missing from it.");
   if (deletedRemote) notes.push(deletedRemoteNote(deletedRemote, branch ?? ""));

@@ -9,6 +9,7 @@ import { reverseText } from "../../history/text.ts";
 import { reverseFiles } from "../../history/trash/replaced_files.ts";
 import { reverseCheckout, reverseRef } from "../../integrate/reverse.ts";
 import { refresh, refreshWorktrees } from "../../repository/repository.ts";
+import { clearDeadLocks } from "./dead_locks.ts";
 import { reverseAdd, reverseRemove, reverseRestore } from "./worktrees.ts";
 
 /**
@@ -22,6 +23,7 @@ export async function reverseChange({ change, number }: RecordedChange, reversal
   if (occasion !== "roll-back") {
     await unpackObjects(isWorktreeTop(change.path) ? change.path : repo.root, objectsPath(workspace, record, number));
   }
+  if (occasion === "recovery" && !reversal.finished) await clearDeadLocks(change, reversal);
   const locked = async (reverse: () => Promise<boolean>): Promise<boolean> => {
     await operation.hold(change.path);
     return await withLock(workspace, () => refresh(repo).then(reverse));

@@ -41,7 +41,7 @@ export async function runOperation<T>(
     });
   } catch (error) {
     interrupted = toGwError(error).code === "interrupted";
-    if (interrupted && writer.record.count && !writer.record.changes.length) {
+    if (interrupted && writer.record.count && !writer.record.changes.length && !writer.hasMetLaterWork) {
       repo.reporter.note("Interrupted; everything is as it was.");
     }
     throw error;
@@ -61,10 +61,12 @@ export async function recover(repo: Repository): Promise<OperationRecord[]> {
     const found = { ...writer.record, changes: writer.record.changes.filter(({ kept }) => !kept) };
     // Whatever was written after its last line is someone else's.
     writer.record.ended = lstat(file)?.mtime?.toISOString() ?? null;
-    if (!await new Operation(repo, writer, reverse).rollBack("recovery", () => true)) continue;
+    const operation = new Operation(repo, writer, reverse);
+    await (await import("./look_ahead.ts")).leaveWhatIsBuiltOn(operation);
+    if (!await operation.rollBack("recovery", () => true)) continue;
     writer.end({ interrupted: true });
     if (!found.changes.length) continue;
-    repo.reporter.note(`Reversed \`${found.commandLine}\`, which had been interrupted.`);
+    if (!writer.hasMetLaterWork) repo.reporter.note(`Reversed \`${found.commandLine}\`, which had been interrupted.`);
     recovered.push(found);
     await refresh(repo);
   }

@@ -1,17 +1,15 @@
-import { isWorktreeTop } from "../../git/git_dir.ts";
-import { shortRef } from "../../git/refs.ts";
 import { statePath } from "../../git/workspace.ts";
 import type { Change } from "../../history/changes.ts";
 import { type HistoryEntry, isUndoOrRedo, readHistory } from "../../history/history.ts";
 import { Obstacle, type Operation } from "../../history/operation.ts";
 import type { OperationRecord } from "../../history/record.ts";
-import { isOwnPath } from "../../history/refs.ts";
 import { readEntry, sweptFolders, trashPath } from "../../history/trash/entries.ts";
 import { unpackEntry } from "../../history/trash/pin.ts";
 import { refresh, type Repository } from "../../repository/repository.ts";
 import { GwError } from "../../sys/errors.ts";
 import { isWithin } from "../../sys/path.ts";
 import { listSome } from "../../sys/words.ts";
+import { lookAhead } from "./look_ahead.ts";
 import { reverseChange } from "./reverse.ts";
 import { runOperation } from "./run_operation.ts";
 
@@ -82,16 +80,9 @@ export async function reverseOperation(
       throw new Obstacle("wrong-state", "Another gw has just done that.", "`gw history` shows how things stand.");
     }
     for (const { id } of entries) await unpackEntry(repo.workspace, id);
-    const reversal = { operation, record, occasion: "undo" as const, finished: true };
-    const checked: Change[] = [];
-    for (const recorded of changes) {
-      const { change } = recorded;
-      // How things will stand, once a later change to them has been reversed, cannot be looked at yet.
-      const follows = checked.some((later) => dependsOn(repo, change, later));
-      if (follows || await reverseChange(recorded, { ...reversal, dryRun: true })) checked.push(change);
-    }
-    reversed.push(...checked);
-    for (const recorded of dryRun ? [] : changes) await reverseChange(recorded, { ...reversal, dryRun: false });
+    const reversal = { operation, record, occasion: "undo" as const };
+    reversed.push(...await lookAhead(changes, reversal));
+    for (const one of dryRun ? [] : changes) await reverseChange(one, { ...reversal, finished: true, dryRun: false });
   };
   await runOperation(repo, command, steps, dryRun ? null : record.id).catch((error) => {
     throw error instanceof Obstacle ? refusal(error) : error;
@@ -105,21 +96,4 @@ export function sweptNote(name: string, folders: string[]): string[] {
   return folders.length
     ? [`To free space, ${listSome(folders, 10)} had been deleted from '${name}'; rebuild ${them}.`]
     : [];
-}
-
-/** Whether two changes are about the same worktree or branch. */
-function dependsOn(repo: Repository, one: Change, other: Change): boolean {
-  const subjects = (change: Change): string[] => {
-    if (change.kind === "config") return [];
-    const repository = isOwnPath(repo, change.path) || !isWorktreeTop(change.path) ? "" : change.path;
-    const branches = change.kind === "ref"
-      ? [shortRef(change.ref)]
-      : change.kind === "checkout"
-      ? [change.before.branch, change.step.branch]
-      : ["branch" in change ? change.branch : null];
-    const named = branches.flatMap((branch) => branch === null ? [] : `${repository}:${branch}`);
-    return change.kind === "ref" ? named : [change.path, ...named];
-  };
-  return (other.kind === "remove" && isWithin(other.path, one.path)) ||
-    subjects(one).some((name) => subjects(other).includes(name));
 }

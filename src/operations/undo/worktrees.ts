@@ -66,16 +66,20 @@ export async function reverseAdd(change: ChangeOf<"add">, reversal: Reversal): P
     return await takeAway(change, reversal, { label: newLabel(operation, "undo") });
   }
   if (!worktree && reversal.finished && occasion === "undo") throw worktreeChanged(change.name);
+  const head = worktree ? headOf(repo, worktree) : null;
+  // Until git has written HEAD, it is all zeros.
+  const hasNewCommits = ![change.commit, null].includes(head) && /[^0]/.test(head ?? "") &&
+    (change.commit !== null || worktree?.branch !== null);
+  const isTemporary = isWithin(statePath(repo.workspace), change.path);
+  if (hasNewCommits && !isTemporary && occasion !== "roll-back" && reversal.finished) {
+    throw await movedSince(repo.root, change.name, change.commit, head);
+  }
+  if (reversal.dryRun) return true;
   if (worktree) {
-    // Later, or after a crash, someone may have worked in it. gw's own temporary worktree is nobody's.
-    const hasNewCommits = change.commit !== null && ![change.commit, null].includes(headOf(repo, worktree)) &&
-      /[^0]/.test(worktree.detachedAt ?? "1");
+    // After a crash, someone may have worked in it. gw's own temporary worktree is nobody's.
     const mayDelete = occasion === "roll-back" && !hasNewCommits;
-    const isTemporary = isWithin(statePath(repo.workspace), worktree.path);
     if (isTemporary || (mayDelete && !exists(join(worktree.gitDir, "index")))) deleteUnready(worktree);
-    else {
-      await trashUnready(operation, worktree, mayDelete);
-    }
+    else await trashUnready(operation, worktree, mayDelete);
   }
   tidyParents(repo, change.path);
   return true;
@@ -137,4 +141,7 @@ async function trashUnready(operation: Operation, worktree: Worktree, mayDelete:
   }
   // The processes that took these locks are gone.
   for (const lock of ["locked", "index.lock"]) deleteTree(inEntry("record", lock));
+  if (mayDelete) return;
+  const hint = `If you had begun to work in it, ${cmd`gw undo ${label.id}`} brings it back.`;
+  operation.repo.reporter.warn(`'${worktree.name}' was never made ready, and is now in the trash.`, hint);
 }

@@ -30,6 +30,8 @@ import { requireNoChanges, requireUpdatable, type UpdateOptions, type UpdateResu
 interface Step extends Base {
   branch: string;
   merged: boolean;
+  /** The `after` of its base, if that is rebased too. */
+  parentAfter?: string;
 }
 
 /**
@@ -48,11 +50,9 @@ export async function updateStack(
   // Worked out before any branch moves, while each child still shares its parent's old commits.
   const steps: Step[] = [];
   for (const branch of members) {
-    steps.push({
-      branch,
-      merged: await isMerged(repo, branch),
-      ...await findBase(repo, branch, branchTip(repo, branch) ?? ""),
-    });
+    const found = await findBase(repo, branch, branchTip(repo, branch) ?? "");
+    const parentAfter = steps.find((step) => step.branch === found.base && !step.merged)?.after ?? undefined;
+    steps.push({ branch, merged: await isMerged(repo, branch), parentAfter, ...found });
   }
   const results: UpdateResult[] = [];
   const rehearsed = new Map<string | null, string>();
@@ -97,7 +97,7 @@ export async function updateStack(
 
 async function restack(
   operation: Operation,
-  { branch, base, after }: Step,
+  { branch, base, after, parentAfter }: Step,
   onto: StartPoint,
   holder: Worktree | undefined,
   options: UpdateOptions,
@@ -119,7 +119,7 @@ async function restack(
   const replay = { branch, head, onto: onto.commit, after: cut };
   if (moves) await requireOwnCommits(repo, replay, `Merge instead: ${cmd`gw update --merge --from ${onto.label}`}.`);
   const parent = parentTip(repo, branch);
-  if (parent) await warnOfLeftOut(repo.reporter, repo.root, { ...replay, parent }, `'${base}'`);
+  if (parent) await warnOfLeftOut(repo.reporter, repo.root, { ...replay, parent, parentAfter }, `'${base}'`);
   const integration: Integration = { action: "rebase", commit: onto.commit, after: cut, stash: options.force };
   if (checkout && options.dryRun) await requireSafe(checkout, await takeSnapshot(checkout), integration);
   if (options.dryRun) return;
@@ -194,6 +194,6 @@ async function rebaseWithoutWorktree(
   });
   if (!done.result) return done;
   const reason = `rebase (finish): refs/heads/${branch} onto ${integration.commit}`;
-  await moveFreeBranch(operation, { branch, before: head, after: done.result, reason });
+  await moveFreeBranch(operation, { branch, before: head, after: done.result, source: integration.commit, reason });
   return done;
 }

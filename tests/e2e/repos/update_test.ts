@@ -85,7 +85,10 @@ test("after a conflict or a failure, update names it, does the others and commit
   await api.git("reset", "-q", "--hard", "HEAD~");
   await api.git("config", "merge.autoStash", "true");
   await api.write("README.md", "uncommitted\n");
-  assert.match(await shop.refused("repos", "update", "api"), /conflicts in README\.md[^]*also in its stash/);
+  assert.match(
+    await shop.refused("repos", "update", "api"),
+    /conflict with origin\/main in:\s+README\.md[^]*kept in the stash/,
+  );
 
   await upstreamCommit("shop", "wok.toml", `# theirs\n${wokfile({ api: "main" })}`);
   await shop.commit("wok.toml", `# mine\n${wokfile({ api: "main" })}`);

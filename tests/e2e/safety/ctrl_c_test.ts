@@ -39,7 +39,8 @@ test("a signal to gw alone ends its children, and reverses the command", async (
   const repo = await sandbox.clone();
   const tree = await (await repo.worktree("feat")).write("idea.txt");
   const cases = [
-    ["SIGINT", "reset --hard", "add", "new"],
+    ["SIGINT", "reset --hard", "add", "new", "--no-fetch"],
+    ["SIGINT", "read-tree --reset", "add", "new"],
     ["SIGTERM", "update-ref -d refs/heads/", "remove", "-fd", "feat"],
     ["SIGINT", "branch --move -- feat", "move", "feat", "other"],
   ] as const;

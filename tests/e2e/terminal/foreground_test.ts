@@ -1,5 +1,5 @@
 import { assert, Terminal, test } from "../../support/mod.ts";
-import { SHELLS, ShellUser } from "../../support/shells.ts";
+import { BUILDS, SHELLS, ShellUser } from "../../support/shells.ts";
 
 const TMUX = { needs: ["tmux"] };
 
@@ -39,7 +39,7 @@ test("Ctrl-C that ends the program of -x skips the rest and keeps the worktree",
 for (const shell of SHELLS) {
   test(
     `${shell}: the program of -x handles Ctrl-C, then the shell moves`,
-    { needs: [shell, "tmux"] },
+    { needs: [BUILDS[shell], "tmux"] },
     async ({ sandbox }) => {
       const repo = await sandbox.clone();
       await sandbox.program("agent", AGENT);
@@ -52,7 +52,14 @@ for (const shell of SHELLS) {
       await terminal.waitFor(/caught it/);
       await terminal.enter("bye");
       await terminal.waitFor(/heard bye\n\$$/);
-      await terminal.enter(`echo "${user.say("$?", "$status")} $PWD."`);
+      await terminal.enter(
+        user.say(
+          'echo "$? $PWD."',
+          'echo "$status $PWD."',
+          '$"($env.LAST_EXIT_CODE) ($env.PWD)."',
+          '"$LASTEXITCODE $PWD."',
+        ),
+      );
       await terminal.waitFor(new RegExp(`^7 ${repo.place("spike").path}\\.$`, "m"));
     },
   );

@@ -1,5 +1,5 @@
 import { assert, type Sandbox, Terminal, test } from "../../support/mod.ts";
-import { SHELLS, ShellUser } from "../../support/shells.ts";
+import { BUILDS, SHELLS, ShellUser } from "../../support/shells.ts";
 
 const TMUX = { needs: ["tmux"] };
 
@@ -88,17 +88,18 @@ test("the picker scrolls, holds only the matches of a tie, and takes keys typed 
 for (const shell of SHELLS) {
   test(
     `${shell}: picking moves the shell, and backing out does not`,
-    { needs: [shell, "tmux"] },
+    { needs: [BUILDS[shell], "tmux"] },
     async ({ sandbox }) => {
       const repo = await sandbox.clone();
       const auth = await repo.worktree("auth");
-      const terminal = await (await ShellUser.install(sandbox, shell)).terminal(repo);
+      const user = await ShellUser.install(sandbox, shell);
+      const terminal = await user.terminal(repo);
 
       for (const [key, folder] of [["Escape", repo.path], ["Enter", auth.path]]) {
-        await terminal.enter(`clear; gw; echo "$PWD."`);
+        await terminal.enter(`clear; ${user.say("gw", "gw", "try { gw }")}; ${user.pwd}`);
         await terminal.waitFor(/❯ app/);
         await terminal.press("Down", key);
-        await terminal.waitFor(new RegExp(`^${folder}\\.\\n\\$$`, "m"));
+        await terminal.waitFor(new RegExp(`^${folder}\\n\\$$`, "m"));
       }
     },
   );

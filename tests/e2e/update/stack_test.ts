@@ -37,8 +37,9 @@ for (const fate of ["kept", "pruned"]) {
     await repo.upstreamCommit("one.txt", "changed again\n");
     if (fate === "pruned") await repo.ok("prune", "--merged", "--yes");
 
-    await three.ok("update", "--stack");
+    const { stderr } = await three.ok("update", "--stack");
 
+    assert.doesNotMatch(stderr, /'three' leaves out/);
     assert.deepEqual(await ownFiles(three, "origin/main"), ["two.txt", "three.txt"]);
     const { two: parent, three: child } = await repo.listed();
     assert.deepEqual([parent.base, child.base], ["main", "two"]);

@@ -1,0 +1,32 @@
+import { findLocks } from "../../git/dead_locks.ts";
+import { gitDirOf } from "../../git/git_dir.ts";
+import { type Change, refsOf } from "../../history/changes.ts";
+import type { Reversal } from "../../history/operation.ts";
+import { GwError } from "../../sys/errors.ts";
+import { attempt, deleteTree, lstat } from "../../sys/files.ts";
+import { pause } from "../../sys/interrupt.ts";
+import { isWithin } from "../../sys/path.ts";
+import { listProcesses } from "../../sys/processes.ts";
+
+/**
+ * Deletes the locks of the git that was making `change` when it was killed along with gw.
+ * @throws if that git may still be at work.
+ */
+export async function clearDeadLocks(change: Change, { operation: { repo }, record }: Reversal): Promise<void> {
+  const { path } = change;
+  const { own, shared } = findLocks(attempt(() => gitDirOf(path)) ?? repo.workspace.gitDir, refsOf(change));
+  if (change.kind !== "checkout" && !own.length && !shared.length) return;
+  const folders = [path, repo.root, repo.workspace.gitDir, ...repo.worktrees.map((one) => one.path)];
+  const gits = (await listProcesses((cwd) => folders.some((folder) => isWithin(folder, cwd))))
+    .filter(({ name }) => name.startsWith("git"));
+  const here = gits.find(({ cwd }) => cwd === path);
+  if (here) {
+    const message = `git is still at work in ${path} (process ${here.pid}).`;
+    throw new GwError("git-locked", message, "Run the command again once it has ended.");
+  }
+  const timeOf = (lock: string): number => lstat(lock)?.mtime?.getTime() ?? Infinity;
+  const locks = [...own, ...gits.length ? [] : shared.filter((lock) => timeOf(lock) >= Date.parse(record.time) - 1000)];
+  // An editor's own git may hold one for a moment.
+  if (locks.length) await pause(200);
+  for (const lock of locks) if (Date.now() - timeOf(lock) >= 190) deleteTree(lock);
+}
