@@ -17,20 +17,21 @@ function global:GW_FUNCTION {
       '; code=$?; rm -f -- "$GW_CD_FILE"; exit "$code"'
     $words = @('-c', $run, 'sh', $file, "$(Get-Variable _gw_previous -Scope Global -ValueOnly -ErrorAction Ignore)") + $words
     if ($MyInvocation.ExpectingInput) { $input | & /bin/sh $words } else { & /bin/sh $words }
+  } finally {
+    # After Ctrl-C only this block runs, even if the program went on and has somewhere to go.
     $code = $LASTEXITCODE
     $to = $reader.ReadToEnd()
-  } finally {
     $reader.Dispose()
     [IO.File]::Delete($file)
+    if ($to) {
+      $top = $from
+      while ($top -and -not [IO.Path]::Exists("$top/.git")) { $top = [IO.Path]::GetDirectoryName($top) }
+      Set-Location -LiteralPath $to
+      # A move within one worktree leaves the target of `gw cd -` alone.
+      if (-not $?) { $code = [Math]::Max($code, 1) } elseif ($top -cne $to) { $global:_gw_previous = $from }
+    }
+    $global:LASTEXITCODE = $code
   }
-  if ($to) {
-    $top = $from
-    while ($top -and -not [IO.Path]::Exists("$top/.git")) { $top = [IO.Path]::GetDirectoryName($top) }
-    Set-Location -LiteralPath $to
-    # A move within one worktree leaves the target of `gw cd -` alone.
-    if (-not $?) { $code = [Math]::Max($code, 1) } elseif ($top -cne $to) { $global:_gw_previous = $from }
-  }
-  $global:LASTEXITCODE = $code
   if ($code) {
     # Only this sets $? for `&&` and `||`. A function that may report errors would take -v and -d for PowerShell's own.
     try {
