@@ -55,6 +55,8 @@ test("the gw commands that the other pages show succeed", async ({ sandbox }) =>
   assert.ok(lines.length >= 10);
 
   for (const line of lines) {
-    (await sandbox.run(["bash", "-c", line], { cwd: repo.path, env: { SHELL: "/bin/bash" } })).expect(0);
+    // The shell function would have set GW_PREVIOUS.
+    const env = { SHELL: "/bin/bash", GW_PREVIOUS: repo.place("spike").path };
+    (await sandbox.run(["bash", "-c", line], { cwd: repo.path, env })).expect(0);
   }
 });

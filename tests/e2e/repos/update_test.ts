@@ -92,7 +92,7 @@ test("after a conflict or a failure, update names it, does the others and commit
 
   await upstreamCommit("shop", "wok.toml", `# theirs\n${wokfile({ api: "main" })}`);
   await shop.commit("wok.toml", `# mine\n${wokfile({ api: "main" })}`);
-  assert.match(await shop.refused("repos", "update"), /'umbrella': .*conflicts in wok\.toml/);
+  assert.match(await shop.refused("repos", "update"), /'umbrella' conflicts with origin\/main in:\s+wok\.toml/);
 });
 
 test("no merge or rebase overwrites an ignored file", async ({ sandbox }) => {

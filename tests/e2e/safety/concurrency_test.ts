@@ -41,10 +41,10 @@ test("a slow checkout or hook holds no other gw up", async ({ sandbox }) => {
   await repo.worktree("old");
   await repo.configure({ hooks: { add: { post: ["gw remove old"] } } });
   await sandbox.wrapGit(
-    `case "$PWD $*" in */slow*"reset --hard"* | */slow*"read-tree --reset"*) gw add quick --no-hooks -C "${repo.path}" >&2 || exit 1; esac`,
+    `case "$PWD $*" in */slow*"reset --hard"*) gw add quick --no-hooks -C "${repo.path}" >&2 || exit 1; esac`,
   );
 
-  await repo.add("slow");
+  await repo.add("slow", "--no-fetch");
 
   assert.deepEqual(records(repo), ["quick", "slow"]);
 });
