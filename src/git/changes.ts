@@ -1,5 +1,5 @@
 import { UNFLUSHED } from "./commits.ts";
-import { git } from "./run.ts";
+import { gitFailure, tryGit } from "./run.ts";
 
 /** What a commit did: each path with its `<mode> <object>` before and after. */
 export type Changes = Map<string, { before: string; after: string }>;
@@ -8,15 +8,32 @@ const DIFF_EACH = ["diff-tree", "--stdin", "--always", "--root", "-r", "--no-ren
 const MAX_PATHS = 500;
 
 /** Git remembers a given base as the commit's parent, so a commit alone must come before any pair that it is in. */
-function diffEach(cwd: string, subjects: string[], format: string[], paths: string[]): Promise<string> {
-  if (!subjects.length) return Promise.resolve("");
+async function diffEach(cwd: string, subjects: string[], format: string[], paths: string[]): Promise<string> {
+  if (!subjects.length) return "";
   // Matching many paths costs more than it saves, and a name that is not UTF-8 cannot be given back to git.
   const limit = paths.length > MAX_PATHS || paths.some((path) => path.includes("\uFFFD")) ? [] : paths;
-  return git(cwd, [...DIFF_EACH, ...format, "--", ...limit], {
+  const result = await tryGit(cwd, [...DIFF_EACH, ...format, "--", ...limit], {
     input: subjects.map((line) => `${line}\n`).join(""),
     env: { ...UNFLUSHED, GIT_LITERAL_PATHSPECS: "1" },
     offline: true,
   });
+  if (!result.ok) throw gitFailure(DIFF_EACH, result);
+  const text = result.stdout.includes("\uFFFD") ? keepApart(result.stdoutBytes) : result.stdout;
+  return text.replace(/\n$/, "");
+}
+
+/** Decoding makes all bytes that are not UTF-8 look the same, so a name or a line that has any gets them as digits. */
+function keepApart(bytes: Uint8Array): string {
+  const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+  let [text, start] = ["", 0];
+  for (let end = 0; end <= bytes.length; end++) {
+    if (end < bytes.length && bytes[end] !== 0 && bytes[end] !== 0x0a) continue;
+    const piece = bytes.subarray(start, end);
+    const decoded = decoder.decode(piece);
+    text += decoded + (decoded.includes("\uFFFD") ? piece.join() : "") + decoder.decode(bytes.subarray(end, end + 1));
+    start = end + 1;
+  }
+  return text;
 }
 
 /**

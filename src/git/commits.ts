@@ -30,7 +30,7 @@ export async function commitsOutside(
 /** The commits that the revisions in `input` give, newest first. */
 export async function walk(cwd: string, input: string, limit = -1): Promise<Commit[]> {
   const args = ["rev-list", "--stdin", `--max-count=${limit}`, "--no-commit-header", "--format=%H %T %ct %P"];
-  return fields(await git(cwd, args, { input, env: UNFLUSHED })).map((line) => {
+  return fields(await git(cwd, args, { input, env: UNFLUSHED, offline: true })).map((line) => {
     // Slices by width, since `split` takes several times as long.
     const width = line.indexOf(" ");
     const end = line.indexOf(" ", 2 * width + 2);

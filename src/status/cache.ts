@@ -3,7 +3,7 @@ import { statePath, type Workspace } from "../git/workspace.ts";
 import { attempt, readText } from "../sys/files.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
 
-const VERSION = 2;
+const VERSION = 3;
 /** In characters. A section keeps its newest entries, and the file its newest sections. */
 const [MAX_SECTION, MAX_FILE] = [1_000_000, 2_000_000];
 

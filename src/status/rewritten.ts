@@ -93,14 +93,22 @@ function differingFiles(one: Diff, other: Diff): string[] {
 
 /**
  * Equal patches may change the same lines at different places in a file. They are one change only if the two sides
- * differ afterwards by nothing that they did not differ by before.
+ * differ afterwards by nothing that they did not differ by before, and ours lies on the way from its base to the twin.
  */
 async function isInSamePlace(cwd: string, ours: Diff, twin: Diff): Promise<boolean> {
   const files = differingFiles(ours, twin);
   if (!files.length) return true;
-  const [before, after] = await readBarePatches(cwd, [`${twin.base} ${ours.base}`, `${twin.id} ${ours.id}`], files);
+  const subjects = [`${twin.base} ${ours.base}`, `${twin.id} ${ours.id}`, subjectOf(ours), `${twin.id} ${ours.base}`];
+  const [before = "", after = "", own = "", whole = ""] = await readBarePatches(cwd, subjects, files);
+  // A twin that only takes back an earlier change elsewhere in the file passes the other test.
+  if (countEdits(whole) < countEdits(own) + countEdits(after)) return false;
   // Git may line the same edit up differently in the two, so each line only has to be there.
-  const [earlier = [], later = []] = [before, after].map((patch = "") => patch.split("\n").sort());
+  const [earlier = [], later = []] = [before, after].map((patch) => patch.split("\n").sort());
   let at = 0;
   return later.every((line) => (at = earlier.indexOf(line, at) + 1) > 0);
+}
+
+function countEdits(patch: string): number {
+  return patch.split("\n").filter((line) => /^[-+]/.test(line) && !/^(---|\+\+\+) ("?[ab]\/|\/dev\/null$)/.test(line))
+    .length;
 }

@@ -29,6 +29,35 @@ test("the same patch counts only at the same place, even where a merge would con
   assert.deepEqual(await mergedIn(repo), ["resolved"]);
 });
 
+test("a patch that only takes back a change elsewhere in the file is no twin", async ({ sandbox }) => {
+  const flags = (a: string, b: string) => `[a]\n${a}\n\n[b]\n${b}\n`;
+  const code = (f: string, g: string) => `f\n${f}1\ng\n${g}2\n`;
+  const repo = await sandbox.clone({ files: { flags: flags("off", "on"), code: code("debug\n", "") } });
+  await (await repo.worktree("toggles")).commit("flags", flags("on", "on"));
+  await (await repo.worktree("deletes")).commit("code", code("", ""));
+  for (const b of ["off", "on"]) await repo.commit("flags", flags("off", b));
+  for (const g of ["debug\n", ""]) await repo.commit("code", code("debug\n", g));
+  assert.deepEqual(await mergedIn(repo), []);
+
+  await repo.commit("flags", flags("off", "off"));
+  await repo.commit("flags", flags("on", "off"));
+  assert.deepEqual(await mergedIn(repo), ["toggles"]);
+});
+
+test("names that differ only in bytes that are not UTF-8 are different files", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const add = async ({ path }: Tree, byte: string) => {
+    const entry = `100644,$(git rev-parse :README.md),$(printf 'caf\\${byte}')`;
+    const script = `git update-index --add --cacheinfo "${entry}"; git commit -qm "$PWD"`;
+    (await sandbox.run(["sh", "-ec", script], { cwd: path })).expect(0);
+  };
+  await add(await repo.worktree("other"), "351");
+  await add(await repo.worktree("same"), "350");
+  await add(repo, "350");
+
+  assert.deepEqual(await mergedIn(repo), ["same"]);
+});
+
 test("a branch that takes back one of its landed commits is not merged", async ({ sandbox }) => {
   const repo = await sandbox.clone();
   const feat = await (await (await (await repo.worktree("feat")).commit("a.txt")).commit("b.txt")).push();
@@ -152,6 +181,11 @@ test("a partial clone is judged without asking its remote", async ({ sandbox }) 
   await (await colleague.commit("a.txt", LINES.replace("nine", "9"))).push();
   await repo.git("fetch", "-q");
   await repo.git("config", "remote.origin.uploadpack", `touch ${sandbox.path}/asked; git-upload-pack`);
+  // The cache then names a commit that git has dropped.
+  await repo.git("update-ref", "refs/remotes/origin/old", await repo.git("commit-tree", "-m", "Old", "HEAD^{tree}"));
+  await repo.ok("list");
+  await repo.git("update-ref", "-d", "refs/remotes/origin/old");
+  await repo.git("prune", "--expire=now");
 
   const rows = (await repo.ok("list", "--json")).json;
   await repo.ok("clean", "--dry-run");
