@@ -1,4 +1,5 @@
-import { fields, gitFailure, tryGit } from "../git/run.ts";
+import { FETCHED_REFS } from "../git/refs.ts";
+import { fields, gitFailure, gitPolicy, tryGit } from "../git/run.ts";
 import { GwError } from "../sys/errors.ts";
 import { attempt } from "../sys/files.ts";
 import { basename } from "../sys/path.ts";
@@ -12,13 +13,26 @@ import { parseSettings } from "./settings_file.ts";
  * Reads the settings file that `branch` has at `commit`. Gives null if it has none.
  * @throws if it is broken, or git cannot read it.
  */
-export async function readCommittedSettings(cwd: string, branch: string, commit: string): Promise<Layer | null> {
+export async function readCommittedSettings(
+  cwd: string,
+  branch: string,
+  commit: string,
+  isPartial: boolean,
+): Promise<Layer | null> {
   const file = settingsFileIn(".");
   const args = ["cat-file", "--batch=%(objecttype)", "--follow-symlinks"];
   const result = await tryGit(cwd, args, { input: `${commit}:${file}\n` });
-  if (!result.ok) throw gitFailure(args, result);
-  if (!result.stdout.startsWith("blob\n")) return null;
   const source = `${branch}:${file}`;
+  const isBlob = result.stdout.startsWith("blob\n");
+  // A newer git gives one answer for a file that the commit does not have and one that it may not fetch.
+  const listed = !isBlob && isPartial && gitPolicy.offline && await tryGit(cwd, ["ls-tree", commit, "--", file]);
+  if (listed && (!listed.ok || listed.stdout.startsWith("100"))) {
+    const message = `This partial clone cannot read ${source} offline, so every branch counts as protected for now.`;
+    // The real protections may be in it.
+    return { source, values: { protectedBranches: ["*"] }, warnings: [{ message, hint: "`gw config` fetches it." }] };
+  }
+  if (!result.ok) throw gitFailure(args, result);
+  if (!isBlob) return null;
   try {
     return parseSettings(decodeTextFile(result.stdoutBytes.subarray("blob\n".length, -1), source).text, source);
   } catch (error) {
@@ -30,7 +44,10 @@ export async function readCommittedSettings(cwd: string, branch: string, commit:
 /** How far back each search goes, beyond the commits that refs and reflogs name. */
 const MOST_COMMITS = 10_000;
 /** Not the stash or other tools' refs: their snapshots hold files that the user never committed. */
-const SHARED_REFS = ["--branches", "--remotes", "--tags", "HEAD", "ORIG_HEAD", "FETCH_HEAD"];
+const SHARED_REFS = [
+  ...["--branches", "--remotes", "--tags", "HEAD", "ORIG_HEAD", "FETCH_HEAD"],
+  ...[FETCHED_REFS, "refs/pull", "refs/merge-requests", "refs/changes"].map((prefix) => `--glob=${prefix}`),
+];
 
 /** What commits have had at one path. */
 export interface Versions {
@@ -49,9 +66,9 @@ export async function readCommittedVersions(
   onlyHead: boolean,
 ): Promise<Versions> {
   // A partial clone must not fetch: what it lacks was never checked out. Git may stop there, so reflogs come first.
-  const env = { GIT_NO_LAZY_FETCH: "1", GIT_ALLOW_PROTOCOL: "" };
+  const env = { GIT_LFS_SKIP_SMUDGE: "1" };
   const ask = (args: string[], lines?: string[]) =>
-    tryGit(folder, args, { env, input: lines && `${lines.join("\n")}\n` });
+    tryGit(folder, args, { env, offline: true, input: lines && `${lines.join("\n")}\n` });
   const walks = [
     ["--walk-reflogs", "HEAD", "--branches", "--remotes"],
     ["--no-walk", ...SHARED_REFS],
@@ -68,7 +85,9 @@ export async function readCommittedVersions(
   const parse = basename(file) === ".gwtrc" ? parseGwtrc : parseSettings;
   const versions: Versions = { settings: [], broken: [], hasLink: /^(symlink|dangling) \d/m.test(stdout) };
   for (const blob of new Set(stdout.match(/^\w+(?= blob )/gm))) {
-    const { stdoutBytes } = await ask(["cat-file", "blob", blob]);
+    // What a checkout wrote may not be the blob, as under git-crypt.
+    const checkedOut = await ask(["cat-file", "--filters", `--path=${path}`, blob]);
+    const { stdoutBytes } = checkedOut.ok ? checkedOut : await ask(["cat-file", "blob", blob]);
     const layer = attempt(() => parse(decodeTextFile(stdoutBytes, file).text, file));
     if (layer) versions.settings.push(...settingsIn(layer.values));
     else versions.broken.push(new TextDecoder().decode(stdoutBytes));

@@ -1,4 +1,4 @@
-import type { GitConfig } from "../git/config.ts";
+import { type GitConfig, isPartialClone } from "../git/config.ts";
 import type { Workspace } from "../git/workspace.ts";
 import { isWithin, join } from "../sys/path.ts";
 import { readCommittedSettings } from "./committed.ts";
@@ -46,7 +46,7 @@ export async function loadSettings(
   const later = [readWorkonConfig(gitConfig), readGwtConfig(gitConfig), ...atRoot];
   const { folder, tip, formerFolder } = findTeam(combine([user, ...later]).settings);
   const team = [
-    tip ? await readCommittedSettings(root, tip.branch, tip.commit) : null,
+    tip ? await readCommittedSettings(root, tip.branch, tip.commit, isPartialClone(gitConfig)) : null,
     ...folder && !isWithin(folder, root) ? filesIn(folder) : [],
     formerFolder ? readSettingsFile(localSettingsFileIn(formerFolder)) : null,
   ];

@@ -64,7 +64,10 @@ export function markImported(workspace: Workspace, file: string, settings: Setti
 
 /** Each command of a list counts by itself, so that adding one's own does not adopt the others. */
 function itemsOf(file: string, { key, value }: Setting): string[] {
-  return (Array.isArray(value) && value.length ? value : [value]).map((item) => JSON.stringify([file, key, item]));
+  return (Array.isArray(value) && value.length ? value : [value]).map((item) =>
+    // The attribute `ident` writes the blob's id into a checked-out file.
+    JSON.stringify([file, key, item]).replace(/\$Id: \w+ \$/g, () => "$Id$")
+  );
 }
 
 /** The same whatever the quotes, escapes and encoding were. */

@@ -49,3 +49,7 @@ export async function readGitConfig(cwd: string, file?: string): Promise<GitConf
 export async function setGitConfig(cwd: string, values: Record<string, string>): Promise<void> {
   for (const [key, value] of Object.entries(values)) await git(cwd, ["config", "--replace-all", "--", key, value]);
 }
+
+export function isPartialClone(config: GitConfig): boolean {
+  return config.subsections("remote", "promisor").length > 0 || config.get("extensions.partialClone") !== null;
+}

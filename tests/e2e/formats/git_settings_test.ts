@@ -52,3 +52,20 @@ test("a partial clone stays off the network with --no-fetch, and says what it la
   assert.ok(sandbox.folder((await repo.ok("add", "theirs")).text).exists("new.txt"));
   assert.ok(sandbox.folder().exists("connected"));
 });
+
+test("list goes on without a settings file that a partial clone lacks, and a removal fetches it", async ({ sandbox }) => {
+  const { url, colleague } = await sandbox.remote("app");
+  await sandbox.folder(url).git("config", "uploadpack.allowFilter", "true");
+  await sandbox.folder().git("clone", "-q", "--filter=blob:none", `file://${url}`, "app");
+  const repo = sandbox.folder("app");
+  await repo.git("switch", "-qc", "other");
+  await repo.git("worktree", "add", "-q", "../kept");
+  await (await colleague.commit(".gw/config.json", '{"protectedBranches": ["kept"]}')).push();
+  await repo.git("fetch", "-q", "origin", "main:main");
+  await sandbox.program("counted", `touch ${sandbox.path}/connected; exec git upload-pack "$@"`);
+  await repo.git("config", "remote.origin.uploadpack", "counted");
+
+  assert.match((await repo.ok("list", "--json")).stderr, /cannot read main:.gw.config.json offline/);
+  assert.ok(!sandbox.folder().exists("connected"));
+  assert.match(await repo.refused("remove", "kept"), /protected by 'kept'/);
+});

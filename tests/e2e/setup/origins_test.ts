@@ -129,3 +129,29 @@ test("the search for a value's origin fetches nothing into a partial clone", asy
     assert.equal(await copy.git("count-objects", "-v"), before);
   }
 });
+
+test("a hook waits when it came from a pull request that no branch holds", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await repo.colleague.commit(FILE, hook("touch ran"));
+  await repo.colleague.git("push", "-q", "origin", "HEAD:refs/pull/7/head");
+  await repo.ok("pr", "7", "--detach");
+  await repo.git("restore", "--source", await repo.colleague.head(), ".gw");
+
+  assert.deepEqual(await waiting(repo), ["hooks.checkout.post"]);
+});
+
+test("a hook waits when the checkout wrote other bytes than the commit holds", async ({ sandbox }) => {
+  for (const attribute of ["ident", "filter=rot"]) {
+    const repo = await sandbox.clone({
+      name: attribute.slice(0, 5),
+      files: { ".gitattributes": `.gw/* ${attribute}` },
+    });
+    for (const way of ["clean", "smudge"]) await repo.git("config", `filter.rot.${way}`, "tr a-z n-za-m");
+    await repo.commit(FILE, hook("touch ran # $Id$"));
+    await Deno.remove(repo.at(FILE).path);
+    await repo.git("restore", FILE);
+    await repo.git("reset", "-q", "HEAD~1");
+
+    assert.deepEqual(await waiting(repo), ["hooks.checkout.post"], attribute);
+  }
+});
