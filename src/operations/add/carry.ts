@@ -1,4 +1,5 @@
 // `gw add --carry`: moves the current worktree's uncommitted work into the new one.
+import { localSettingsFileIn, settingsFileIn } from "../../config/locations.ts";
 import { shortId, treeOf } from "../../git/refs.ts";
 import { fields, git } from "../../git/run.ts";
 import { diffTrees, editTree, unquotePath } from "../../git/trees.ts";
@@ -107,13 +108,19 @@ async function gatherWork(repo: Repository, source: HeldCheckout, commit: string
 /** The untracked files, and the ignored ones that lie where a deleted file comes back: git would overwrite those. */
 async function untrackedToMove(
   repo: Repository,
-  { path, gitDir }: HeldCheckout,
+  { path, gitDir, branch }: HeldCheckout,
   inTheWay: string[],
 ): Promise<string[]> {
   const list = async (...args: string[]): Promise<string[]> =>
     fields(await git(path, ["ls-files", "-z", "--others", ...args], { env: { GIT_LITERAL_PATHSPECS: "1" } }), "\0");
+  // gw reads its settings in these two places, and would lose them if they moved.
+  const hasSettings = path === repo.root || branch === repo.defaultBranch;
+  const staying = [
+    ...repo.worktrees.map((one) => one.path),
+    ...hasSettings ? [settingsFileIn(path), localSettingsFileIn(path)] : [],
+  ];
   const others = withoutOwnLinks(path, gitDir, await list("--exclude-standard"))
-    .filter((file) => !repo.worktrees.some((one) => one.path === resolve(path, file)));
+    .filter((file) => !staying.includes(resolve(path, file)));
   return [...new Set([...others, ...inTheWay.length ? await list("--", ...inTheWay) : []])];
 }
 

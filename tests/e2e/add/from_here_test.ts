@@ -38,6 +38,18 @@ test("--carry moves edits, staged state and untracked files, and undo puts them 
   assert.deepEqual(await stateOf(repo), before);
 });
 
+test("--carry leaves the settings where gw reads them", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await (await repo.write("idea.txt")).ok("config", "set", "updateStrategy", "rebase");
+
+  const fix = await repo.add("fix", "--carry");
+
+  assert.deepEqual([await fix.status(), (await fix.ok("config", "get", "updateStrategy")).text], [
+    "?? idea.txt",
+    "rebase",
+  ]);
+});
+
 test("--carry changes nothing if the work does not fit where it is to go", async ({ sandbox }) => {
   const repo = await sandbox.clone({ files: FILES });
   await repo.upstreamCommit("api/a.txt", "theirs\n");
