@@ -5,7 +5,18 @@ import type { Command, CommandUnknownOpts } from "@commander-js/extra-typings";
 export type Parent = CommandUnknownOpts;
 
 /** The headings of `gw --help`, in order. */
-export const GROUPS = ["Everyday", "Create", "Go", "Keep current", "Finish", "Maintain", "Set up", "Projects"] as const;
+export const GROUPS = [
+  "Everyday",
+  "Create",
+  "Go",
+  "Compare",
+  "Keep current",
+  "Finish",
+  "Take back",
+  "Maintain",
+  "Set up",
+  "Projects",
+] as const;
 
 /** What Tab offers for a command's arguments. */
 export type Candidates =
@@ -14,6 +25,7 @@ export type Candidates =
   | "locked-worktrees"
   | "unlocked-worktrees"
   | "branches"
+  | "local-branches"
   | "branches-without-worktree"
   | "refs"
   | "remotes"
@@ -21,6 +33,7 @@ export type Candidates =
   | "hooks"
   | "sub-repositories"
   | "settings"
+  | "written-settings"
   | "setting-values"
   | "shells"
   | "files"

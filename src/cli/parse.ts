@@ -50,7 +50,15 @@ function usageError({ code, message }: CommanderError, command: CommandUnknownOp
       : new GwError("usage", `\`${fullName(command)}\` needs a subcommand: ${names.join(", ")}.`, see);
   }
   const [problem = "", suggestion] = message.replace(/^error: /, "").split("\n");
-  const [[example] = []] = /missingArgument|excessArguments/.test(code) && documentationOf(command)?.examples || [];
-  const lead = suggestion ? `${suggestion.slice(1, -1)} ` : example ? `For example: \`${example}\`. ` : "";
+  const examples = documentationOf(command)?.examples.map(([line]) => line) ?? [];
+  const example = /missingArgument|excessArguments/.test(code) && examples[0];
+  const withDashes = code === "commander.unknownOption" && examples.find((line) => line.includes(" -- "));
+  const lead = suggestion
+    ? `${suggestion.slice(1, -1)} `
+    : example
+    ? `For example: \`${example}\`. `
+    : withDashes
+    ? `Another program's options go after two dashes, as in \`${withDashes}\`. `
+    : "";
   return new GwError("usage", problem.replace(/^./, (letter) => letter.toUpperCase()).replace(/\.?$/, "."), lead + see);
 }

@@ -73,7 +73,7 @@ export function declareConfig(program: Parent): void {
   declare(config, "unset", {
     summary: "Remove one setting from the file",
     examples: [["gw config unset autoClean", "go back to the default"]],
-    completes: ["settings"],
+    completes: ["written-settings"],
   })
     .argument("<key>", "the setting")
     .option(...USER_FLAG)

@@ -6,7 +6,7 @@ import { open } from "../open.ts";
 
 export function declareConflicts(program: Parent): void {
   declare(program, "conflicts", {
-    group: "Keep current",
+    group: "Compare",
     summary: "Name the worktrees that would conflict with each other",
     description: "Name each pair of worktrees whose work, committed or not, would conflict if both landed, and the " +
       "files. It changes nothing. `gw list --full` shows which of them conflict with their base.",

@@ -17,7 +17,7 @@ const BROKEN_PIPE = 141;
 
 export function declareDiff(program: Parent): void {
   declare(program, "diff", {
-    group: "Keep current",
+    group: "Compare",
     summary: "Show all that a worktree changed since it left its base",
     description: "Show a worktree's commits, edits and untracked files as one diff against the commit where it left " +
       "its base, in git's pager and colours. It changes nothing.",

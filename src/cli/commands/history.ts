@@ -14,7 +14,7 @@ import { type OperationSummary, summarize } from "../output/history.ts";
 
 export function declareHistory(program: Parent): void {
   declare(program, "history", {
-    group: "Finish",
+    group: "Take back",
     summary: "List what gw has done, for gw undo",
     description: "List the operations, newest first. Each can be taken back by its id until it expires with the trash.",
     examples: [["gw history", "see what has happened"], ["gw history .", "only what concerns this worktree"]],

@@ -22,7 +22,7 @@ export function declareMerge(program: Parent): void {
       "gw merge main --squash -m 'Add login'",
       "land as one commit",
     ]],
-    completes: ["branches"],
+    completes: ["local-branches"],
   });
   command
     .argument("[target]", "a local branch; by default the one that this started from")

@@ -19,7 +19,7 @@ import { sweepInBackground } from "../sweeper.ts";
 
 export function declareTrash(program: Parent): void {
   const trash = declare(program, "trash", {
-    group: "Finish",
+    group: "Take back",
     summary: "List what gw undo can bring back",
     description: "List the trash, newest first, with age and size. Entries expire after trashDays.",
     examples: [["gw trash", "see what is there"], ["gw trash empty", "free its space now"]],

@@ -47,7 +47,7 @@ export function declareUndo(program: Parent): void {
 
 export function declareRedo(program: Parent): void {
   declare(program, "redo", {
-    group: "Finish",
+    group: "Take back",
     summary: "Take back the last undo",
     examples: [["gw redo", "have again what gw undo --last took back"]],
   })

@@ -23,6 +23,7 @@ export async function liveCandidates(source: Source, cwd: string, typed: string)
       .map((key) => ({ word: key.slice(prefix.length), description: DEFINITIONS[key][2] }));
   }
   const workspace = findWorkspace(cwd);
+  if (source === "written-settings") return await writtenSettings(workspace);
   if (!workspace) return [];
   switch (source) {
     case "worktrees": {
@@ -44,6 +45,8 @@ export async function liveCandidates(source: Source, cwd: string, typed: string)
         .map((worktree) => label(worktree, typed));
     case "branches":
       return await branches(workspace);
+    case "local-branches":
+      return (await refNames(workspace, "heads")).map(([, word]) => ({ word, description: "branch" }));
     case "branches-without-worktree": {
       const taken = new Set((await readWorktreesLazily(workspace)).map(({ branch }) => branch));
       return (await branches(workspace)).filter(({ word }) => !taken.has(word));
@@ -62,6 +65,18 @@ export async function liveCandidates(source: Source, cwd: string, typed: string)
     case "trash":
       return await undoable(workspace);
   }
+}
+
+/** The keys in the two files that `gw config` changes. */
+async function writtenSettings(workspace: Workspace | null): Promise<Candidate[]> {
+  const { settingsFileIn, userSettingsFile } = await import("../../config/locations.ts");
+  const { readSettingsFile } = await import("../../config/settings_file.ts");
+  return [...workspace ? [settingsFileIn(workspace.root)] : [], userSettingsFile()].flatMap((file) =>
+    Object.entries(readSettingsFile(file)?.values ?? {}).map(([word, value]) => ({
+      word,
+      description: JSON.stringify(value),
+    }))
+  );
 }
 
 /** What is in the trash, by name, then the newest of the other operations, by id. */

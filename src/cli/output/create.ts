@@ -7,11 +7,11 @@ function describeCheckout({ action, branch, from }: Pick<AddPlan, "action" | "br
   const source = from?.replace(/^refs\/gw\/fetched\/|\/head$/g, "");
   return {
     create: `on the new branch '${branch}', from ${source}`,
-    track: `on '${branch}', from ${source}`,
+    track: `on the branch '${branch}', from ${source}`,
     checkout: `on the existing branch '${branch}'`,
     detach: `detached at ${source}`,
     orphan: `on the new branch '${branch}', with no history`,
-    enter: `on '${branch}'`,
+    enter: `on the branch '${branch}'`,
   }[action];
 }
 

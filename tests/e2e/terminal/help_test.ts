@@ -30,6 +30,10 @@ test("wrong usage gets one short error that shows the way", async ({ sandbox }) 
     "error: Unknown command 'doctr'.\nhint: Did you mean 'doctor'? See `gw --help`.\n",
   );
   assert.match(await said("repos"), /^error: `gw repos` needs a subcommand: init, .*\nhint: See `gw repos --help`.\n$/);
+  assert.match(
+    await said("diff", "-w"),
+    /^error: Unknown option '-w'.\nhint: .* after two dashes, as in `gw diff -- -w/,
+  );
   assert.match(await said("exec"), /^error: Missing .*\nhint: For example: `gw exec -- git status --short`/);
 });
 
