@@ -35,6 +35,19 @@ export function namesUnder(refs: Refs, prefix: string): string[] {
     .map(([name]) => name.slice(prefix.length));
 }
 
+/**
+ * The branch, here or on the remote, that looks the same as `name` although its accents are encoded in the other of
+ * Unicode's two ways. Gives `name` itself if that exists, or if there is no such branch.
+ */
+export function spellingAmong(refs: Refs, name: string, remote: string | null): string {
+  for (const prefix of ["refs/heads/", `refs/remotes/${remote}/`]) {
+    if (refs.has(prefix + name)) return name;
+    const twin = namesUnder(refs, prefix).find((other) => other.normalize() === name.normalize());
+    if (twin) return twin;
+  }
+  return name;
+}
+
 /** `main` for `refs/heads/main`, `origin/main` for `refs/remotes/origin/main`. */
 export function shortRef(name: string): string {
   return name.replace(/^refs\/(heads|remotes|tags)\//, "");

@@ -15,6 +15,7 @@ export interface BranchConfig {
   remote?: string;
   merge?: string;
   pushRemote?: string;
+  rebase?: string;
   /** The branch that it was started from. */
   gwBase?: string;
   /** The remote whose copy of that branch it was started from, where there are several. */
@@ -111,7 +112,8 @@ export function requireValidBranchName(name: string): void {
 
 /** The existing branch that keeps git from holding `name`: `test` for `test/foo`, or on some disks `Test` for `test`. */
 export function clashingBranch(repo: Repository, name: string, among = "refs/heads/"): string | undefined {
-  const fold = (text: string): string => repo.gitConfig.isTrue("core.ignoreCase") ? text.toLowerCase() : text;
+  const ignoresCase = repo.gitConfig.isTrue("core.ignoreCase");
+  const fold = (text: string): string => (ignoresCase ? text.toLowerCase() : text).normalize();
   return namesUnder(repo.refs, among).find((other) =>
     other !== name && (`${fold(other)}/`.startsWith(`${fold(name)}/`) || fold(name).startsWith(`${fold(other)}/`))
   );
@@ -122,7 +124,9 @@ export function requireNoClash(repo: Repository, name: string, remote: string | 
   const local = clashingBranch(repo, name);
   const other = local ?? (remote && clashingBranch(repo, name, `refs/remotes/${remote}/`));
   if (!other) return;
-  const why = other.length === name.length
+  const why = other.normalize() === name.normalize()
+    ? "the two differ only in how an accent is encoded"
+    : other.length === name.length
     ? "this file system cannot tell the two apart"
     : "git keeps branches as files, and one name would be a folder of the other";
   const hint = `Choose another name, such as '${name.replaceAll("/", "-")}${name.includes("/") ? "" : "-2"}'.`;

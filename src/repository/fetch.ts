@@ -31,8 +31,12 @@ export async function fetchRefspecs(
   { remote = repo.remote, env, prune = false }: FetchOptions & { prune?: boolean } = {},
 ): Promise<ProcessResult | null> {
   if (remote === null) return null;
-  const only = ["--no-tags", "--no-recurse-submodules", "--no-write-fetch-head", "--no-auto-gc", "--refmap="];
-  const args = ["fetch", ...only, prune ? "--prune" : "--no-prune", "--", remote, ...refspecs];
+  const only = ["--no-tags", "--no-recurse-submodules", "--no-write-fetch-head", "--no-auto-gc"];
+  // Git looks for an upstream where the user's own refspecs put it. Those of a mirror would move local branches.
+  const elsewhere = repo.gitConfig.getAll(`remote.${remote}.fetch`)
+    .filter((refspec) => refspec.includes(":refs/remotes/") && !refspec.includes(`:refs/remotes/${remote}/`));
+  const refmaps = (elsewhere.length ? elsewhere : [""]).map((refspec) => `--refmap=${refspec}`);
+  const args = ["fetch", ...only, ...refmaps, prune ? "--prune" : "--no-prune", "--", remote, ...refspecs];
   notePublishedBranches(repo);
   const result = await withProgress(
     repo.reporter,
@@ -51,16 +55,16 @@ export async function fetchRefspecs(
   return null;
 }
 
-/** Brings the remote-tracking copies of `branches` up to date, and drops those that the remote no longer has. */
+/** Updates the remote-tracking copies of `branches`, in either spelling of an accent, and drops those that are gone. */
 export function fetchBranches(
   repo: Repository,
   branches: string[],
   options: FetchOptions = {},
 ): Promise<ProcessResult | null> {
   const remote = options.remote ?? repo.remote;
-  const refspecs = [...new Set(branches)].map((name) =>
-    `+refs/heads/${pattern(name)}:refs/remotes/${remote}/${pattern(name)}`
-  );
+  const refspecs = [...new Set(branches.flatMap((name) => [name, name.normalize("NFC"), name.normalize("NFD")]))].map((
+    name,
+  ) => `+refs/heads/${pattern(name)}:refs/remotes/${remote}/${pattern(name)}`);
   return refspecs.length ? fetchRefspecs(repo, refspecs, { ...options, remote, prune: true }) : Promise.resolve(null);
 }
 

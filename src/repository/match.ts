@@ -90,7 +90,11 @@ export function unknownWorktree(worktrees: Worktree[], query: string, advice = "
     return new GwError("not-found", "This folder is not in a worktree.", "Go to one with `gw cd <name>`, or name one.");
   }
   const lost = worktrees.some(({ missing }) => missing) ? " Some folders are gone; `gw repair` finds moved ones." : "";
-  const hint = didYouMean(query, worktrees.flatMap(labelsOf)) + advice + lost;
+  const inside = worktrees.map(({ name }) => name).filter((name) => name.startsWith(query.replace(/\/*$/, "/")));
+  const near = inside.length
+    ? `That folder holds ${listSome(inside)}. `
+    : didYouMean(query, worktrees.flatMap(labelsOf));
+  const hint = near + advice + lost;
   return new GwError("not-found", `No worktree is called '${query}'.`, hint);
 }
 

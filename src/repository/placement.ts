@@ -84,7 +84,7 @@ export function requireFreePlace(workspace: Workspace, worktrees: Worktree[], pl
     if (isWithin(fold(other.path), fold(path)) && !isWithin(other.path, base)) {
       throw taken(`'${label}' would go to ${path}, which is inside ${owner}.`);
     }
-    if (isWithin(fold(path), fold(other.path)) && !other.missing) {
+    if (isWithin(fold(path), fold(other.path)) && (!other.missing || other.lockReason !== null)) {
       throw taken(`'${label}' would go to ${path}, which is the folder that holds ${owner}.`);
     }
   }

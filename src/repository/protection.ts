@@ -73,15 +73,19 @@ export function protectionOf(repo: Repository, worktree: Worktree): string | nul
 
 /** Names that the common workflows give to their permanent branches. */
 const LONG_LIVED_NAMES = ["develop", "development", "staging", "production", "stable"];
+/** These are permanent if they are the team's, but may as well be one person's passing branch. */
+const SHARED_NAMES =
+  /^(main|master|trunk|dev|next|qa|uat|prod|(releases?|stable|support|maint|maintenance)[/-]v?\d.*|v?\d[\d.]*\.x)$/;
 
 /**
  * Whether `branch` goes on after it is merged, so that no command takes it for finished or rewrites it: it is
- * protected, has a name that says so, or is a branch of the remote's that was not started here and that others start from.
+ * protected, has a name that says so, or is a branch of the remote's that was not started here and that others start
+ * from or that is named like a release line.
  */
 export function isLongLived(repo: Repository, branch: string): boolean {
   if (branchProtection(repo, branch) || LONG_LIVED_NAMES.includes(branch)) return true;
   if (branchSetting(repo, branch, "gwBase") || branchSetting(repo, branch, "gwRequest")) return false;
   const isShared = remoteTip(repo, branch, branchSetting(repo, branch, "remote") ?? repo.remote) !== null;
-  return isShared &&
-    repo.gitConfig.subsections("branch", "gwBase").some((other) => branchSetting(repo, other, "gwBase") === branch);
+  return isShared && (SHARED_NAMES.test(branch) ||
+    repo.gitConfig.subsections("branch", "gwBase").some((other) => branchSetting(repo, other, "gwBase") === branch));
 }

@@ -11,7 +11,8 @@ export function remotesOf(config: GitConfig): string[] {
 }
 
 /**
- * The remote to work with: `named`, else `checkout.defaultRemote`, else `origin`, else the only one.
+ * The remote to work with: `named`, else `checkout.defaultRemote`, else `origin`, else the only one, else the
+ * one that the usual default branch follows.
  * @throws if `named` does not exist.
  */
 export function chooseRemote(config: GitConfig, named: string | null): string | null {
@@ -20,8 +21,13 @@ export function chooseRemote(config: GitConfig, named: string | null): string | 
     const hint = `${didYouMean(named, remotes)}${cmd`git remote add ${named}`.slice(0, -1)} <url>\` adds it.`;
     throw new GwError("not-found", `This repository has no remote called '${named}'.`, hint);
   }
-  return [named, config.get("checkout.defaultRemote"), "origin", remotes.length === 1 ? remotes[0] : null]
+  const followed = usualDefaults(config).map((branch) => config.get(`branch.${branch}.remote`));
+  return [named, config.get("checkout.defaultRemote"), "origin", remotes.length === 1 ? remotes[0] : null, ...followed]
     .find((name) => name && remotes.includes(name)) ?? null;
+}
+
+function usualDefaults(config: GitConfig): string[] {
+  return [config.get("init.defaultBranch") || "main", "main", "master", "trunk"];
 }
 
 /** The remote's default branch as it is recorded here. A bare clone records it as its own HEAD. */
@@ -43,7 +49,7 @@ export function detectDefaultBranch(
     refs.has(`refs/heads/${name}`) || refs.has(`refs/remotes/${remote}/${name}`);
   const head = headBranch(workspace.gitDir);
   return recordedDefaultBranch(workspace, refs, remote) ??
-    [config.get("init.defaultBranch"), "main", "master", "trunk"].find((name) => name && isKnown(name)) ??
+    usualDefaults(config).find(isKnown) ??
     (head === "gw_root" ? null : head);
 }
 

@@ -3,7 +3,7 @@ import { type LoadedSettings, loadSettings, type TeamPlace } from "../config/loa
 import { defaultSettings, type Settings } from "../config/schema.ts";
 import { type GitConfig, readGitConfig } from "../git/config.ts";
 import { gitDirOf } from "../git/git_dir.ts";
-import { readRefs, type Refs } from "../git/refs.ts";
+import { readRefs, type Refs, spellingAmong } from "../git/refs.ts";
 import { literal, tryGit } from "../git/run.ts";
 import { honourSharing } from "../git/shared_repository.ts";
 import { requireGit } from "../git/version.ts";
@@ -66,7 +66,9 @@ export async function openRepository(folder: string, options: OpenOptions = {}):
     // A name from the user's or the team's file need not exist in every clone.
     chooseRemote(gitConfig, options.remote ?? remotesOf(gitConfig).find((name) => name === remote) ?? null);
   const defaultBranchFor = (settings: Settings): string | null =>
-    settings.defaultBranch ?? detectDefaultBranch(workspace, gitConfig, refs, remoteFor(settings));
+    settings.defaultBranch === null
+      ? detectDefaultBranch(workspace, gitConfig, refs, remoteFor(settings))
+      : spellingAmong(refs, settings.defaultBranch, remoteFor(settings));
   const findTeam = (settings: Settings): TeamPlace => {
     const branch = defaultBranchFor(settings);
     if (branch === null || options.justCloned) return {};

@@ -1,5 +1,5 @@
 import { branchNameFault } from "../git/branch_name.ts";
-import { isAncestor, namesUnder, resolveCommit } from "../git/refs.ts";
+import { isAncestor, namesUnder, resolveCommit, spellingAmong } from "../git/refs.ts";
 import { GwError } from "../sys/errors.ts";
 import { didYouMean } from "../sys/near_misses.ts";
 import { shellQuote } from "../sys/words.ts";
@@ -22,17 +22,9 @@ export type NamedStart =
   /** `remote` is set when the word asked for that remote's copy alone. */
   | { kind: "branch"; branch: string; remote: string | null };
 
-/**
- * The branch, here or on the remote, that looks the same as `name` although its accents are encoded in the other of
- * Unicode's two ways. Gives `name` itself if that exists, or if there is no such branch.
- */
+/** As `spellingAmong`, for the repository's own refs. */
 export function existingSpelling(repo: Repository, name: string, remote = repo.remote): string {
-  for (const prefix of ["refs/heads/", `refs/remotes/${remote}/`]) {
-    if (repo.refs.has(prefix + name)) return name;
-    const twin = namesUnder(repo.refs, prefix).find((other) => other.normalize() === name.normalize());
-    if (twin) return twin;
-  }
-  return name;
+  return spellingAmong(repo.refs, name, remote);
 }
 
 /** Splits `origin/x` into the remote and the branch, unless a local branch has that very name. */

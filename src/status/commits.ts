@@ -1,5 +1,6 @@
 import { fields } from "../git/run.ts";
 import { branchSetting } from "../repository/branch_config.ts";
+import { isLongLived } from "../repository/protection.ts";
 import { headOf, type Repository, tipsOf } from "../repository/repository.ts";
 import type { Worktree } from "../repository/worktrees.ts";
 import { allFinished, LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
@@ -92,8 +93,11 @@ function tipsOfRefs(repo: Repository, refs: string[], lostRefs: string[]): strin
 
 /** The refs of the branch that `branch` was started from, unless that is the default branch. */
 function baseRefs(repo: Repository, branch: string | null): string[] {
-  const base = branchSetting(repo, branch, "gwBase");
-  const remote = branchSetting(repo, branch, "gwBaseRemote") ?? repo.remote;
+  const recorded = branchSetting(repo, branch, "gwBase");
+  // Git makes a branch track the one that it started from. Any but a long-lived one may be its own under another name.
+  const tracked = branchSetting(repo, branch, "merge")?.match(/^refs\/heads\/(.+)/)?.[1];
+  const base = recorded ?? (tracked && tracked !== branch && isLongLived(repo, tracked) ? tracked : null);
+  const remote = branchSetting(repo, branch, recorded ? "gwBaseRemote" : "remote") ?? repo.remote;
   if (base === null || (base === repo.defaultBranch && remote === repo.remote)) return [];
   // Branches that stand on each other would each pass for the other's copy.
   const below = new Set([base]);

@@ -193,3 +193,27 @@ test("a partial clone is judged without asking its remote", async ({ sandbox }) 
   assert.deepEqual(rows.slice(1).map(({ states }: { states: string[] }) => states), [["merged"], ["unpushed 1"]]);
   assert.ok(!sandbox.folder().exists("asked"));
 });
+
+test("a branch made with plain git is merged into the long-lived branch that it tracks", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  for (const [name, base] of [["done", "develop"], ["shared", "theirs"]]) {
+    await repo.upstreamCommit(`${base}.txt`, undefined, base);
+    await repo.git("fetch", "-q");
+    await repo.git("worktree", "add", "-qb", name, `../${name}`, `origin/${base}`);
+    await (await sandbox.folder(name).commit(`${name}.txt`)).git("push", "-q", "origin", `HEAD:${base}`);
+  }
+
+  assert.deepEqual(await mergedIn(repo), ["done"]);
+});
+
+test("a release line is long-lived while the remote has it", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await repo.upstreamCommit("fix.txt", undefined, "release/2.1");
+  await repo.add("release/2.1");
+  await repo.git("merge", "-q", "--no-ff", "release/2.1");
+
+  assert.match((await repo.ok("prune", "--merged", "--yes")).stderr, /its branch is long-lived/);
+  await repo.git("push", "-q", "origin", ":release/2.1");
+  await repo.ok("prune", "--merged", "--yes");
+  assert.deepEqual(await repo.branches(), ["main"]);
+});

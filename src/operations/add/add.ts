@@ -1,3 +1,4 @@
+import { readGitConfig } from "../../git/config.ts";
 import { firstComplaint, networkGit } from "../../git/network.ts";
 import { HOOKS_STAY, type Operation } from "../../history/operation.ts";
 import { startBackgroundHooks } from "../../hooks/background.ts";
@@ -98,7 +99,9 @@ async function create(
 
 /** The worktree is worth keeping without it, so a failed push is a warning. */
 async function publish(repo: Repository, { path, branch }: AddPlan): Promise<boolean> {
-  const [remote, ref] = [pushRemote(repo.gitConfig, branch, repo.remote) ?? "", `refs/heads/${branch}`];
+  // An include may apply only to that worktree or its branch.
+  const config = repo.gitConfig.subsections("includeif", "path").length ? await readGitConfig(path) : repo.gitConfig;
+  const [remote, ref] = [pushRemote(config, branch, repo.remote) ?? "", `refs/heads/${branch}`];
   const pushed = await withProgress(
     repo.reporter,
     `Pushing to ${remote}`,

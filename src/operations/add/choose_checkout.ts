@@ -3,7 +3,7 @@ import { sshEnvironment } from "../../git/ssh.ts";
 import { type BranchConfig, branchSetting, requireNoClash } from "../../repository/branch_config.ts";
 import { fetchBranches, fetchWithDefault, handleUnreachable } from "../../repository/fetch.ts";
 import { branchProtection } from "../../repository/protection.ts";
-import { remotesOf } from "../../repository/remote.ts";
+import { pushRemote, remotesOf } from "../../repository/remote.ts";
 import { branchTip, remoteTip, type Repository } from "../../repository/repository.ts";
 import {
   classifyStart,
@@ -32,13 +32,14 @@ export async function chooseCheckout(repo: Repository, request: AddRequest, bran
     return { action: "detach", branch, commit: start.commit, from: start.label, config: {} };
   }
 
-  const [ours, theirs] = [branchTip(repo, branch), remoteTip(repo, branch)];
+  const home = homeRemote(repo, branch);
+  const [ours, theirs] = [branchTip(repo, branch), remoteTip(repo, branch, home)];
   if (request.reset && ours) return resetTo(repo, branch, ours, await startOf(repo, named, fetched));
   if (lastSeen && !theirs && !ours) {
     repo.reporter.warn(`'${branch}' was deleted on ${repo.remote}; its last commit was ${shortId(lastSeen)}.`);
   }
   if ((ours || theirs) && (request.insist === "new" || request.orphan)) {
-    const message = `The branch '${branch}' already exists${ours ? "" : ` on ${repo.remote}`}.`;
+    const message = `The branch '${branch}' already exists${ours ? "" : ` on ${home}`}.`;
     throw new GwError("already-exists", message, `${cmd`gw add ${branch}`} checks it out.`);
   }
   // Whoever writes `origin/x` means a branch that exists.
@@ -52,17 +53,18 @@ export async function chooseCheckout(repo: Repository, request: AddRequest, bran
       hint,
     );
   }
-  if (!ours) requireNoClash(repo, branch, theirs || request.track === false ? null : repo.remote);
+  if (!ours) requireNoClash(repo, branch, theirs || request.track === false ? null : home);
   if ((ours || theirs) && request.from !== undefined && !request.reset) {
     repo.reporter.warn(`'${branch}' already exists, so the start point '${request.from}' is ignored.`);
   }
 
-  const upstream: BranchConfig = repo.remote && request.track !== false
-    ? { remote: repo.remote, merge: `refs/heads/${branch}` }
+  const rebase = /^(always|remote)$/.test(repo.gitConfig.get("branch.autoSetupRebase") ?? "") && { rebase: "true" };
+  const upstream: BranchConfig = home && request.track !== false
+    ? { remote: home, merge: `refs/heads/${branch}`, ...rebase }
     : {};
   if (ours) return await localCheckout(repo, branch, ours, upstream);
   if (theirs && !request.reset) {
-    return { action: "track", branch, commit: theirs, from: `${repo.remote}/${branch}`, config: upstream };
+    return { action: "track", branch, commit: theirs, from: `${home}/${branch}`, config: upstream };
   }
 
   const unpublished = upstream.remote !== undefined && !theirs;
@@ -74,6 +76,13 @@ export async function chooseCheckout(repo: Repository, request: AddRequest, bran
   }
   const config = { ...upstream, ...baseConfig(repo, start) };
   return { action: "create", branch, commit: start.commit, from: start.label, config, unpublished };
+}
+
+/** The remote that has `branch`, or will have it: in a fork, work is fetched from one and pushed to another. */
+function homeRemote(repo: Repository, branch: string): string | null {
+  if (remoteTip(repo, branch) || branchTip(repo, branch)) return repo.remote;
+  const pushedTo = pushRemote(repo.gitConfig, null, null);
+  return remotesOf(repo.gitConfig).find((remote) => remote === pushedTo) ?? repo.remote;
 }
 
 function baseConfig(repo: Repository, { branch, label, commit }: StartPoint): BranchConfig {

@@ -77,7 +77,11 @@ export async function planAdd(
   await requireUntrackedPlace(repo, place, request.path !== undefined);
   const hooksBefore = hookCommands(repo, "hooks.checkout.pre");
   beforeFetch?.(choose ? null : likelyCommit(repo, request, branch), place.path);
-  const checkout = await (choose ? choose(branch) : chooseCheckout(repo, request, branch));
+  // The fetch may bring the branch in the other spelling of an accent, which then names the worktree too.
+  const hasTwin = (): boolean => !choose && branch !== null && resolveNames(repo, request).branch !== branch;
+  const checkout = await (choose ? choose(branch) : chooseCheckout(repo, request, branch))
+    .catch((error) => hasTwin() ? null : Promise.reject(error));
+  if (!checkout) return await planAdd(repo, request);
   const isNew = checkout.action === "create";
   if (request.push && (!repo.remote || !branch || !checkout.commit)) {
     const lack = !repo.remote ? "no remote" : !branch ? "no branch" : "no commit";

@@ -5,7 +5,7 @@ import { integrate } from "../../integrate/integrate.ts";
 import { fetchBranches, handleUnreachable } from "../../repository/fetch.ts";
 import { matchLoosely } from "../../repository/match.ts";
 import { branchTip, refreshWorktrees, remoteTip, type Repository } from "../../repository/repository.ts";
-import { knownBranches, splitRemoteBranch } from "../../repository/start_point.ts";
+import { existingSpelling, knownBranches, splitRemoteBranch } from "../../repository/start_point.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { judgeWorktrees } from "../../status/judge.ts";
 import { GwError } from "../../sys/errors.ts";
@@ -22,7 +22,7 @@ export type CheckoutPlan =
 /** @throws if neither a worktree nor a branch answers to `word`. */
 export async function planCheckout(repo: Repository, word: string): Promise<CheckoutPlan> {
   const qualified = splitRemoteBranch(repo, word);
-  const branch = qualified?.branch ?? word;
+  const branch = qualified?.branch ?? existingSpelling(repo, word);
   const [holder] = repo.worktrees.filter((worktree) => worktree.branch === branch && !worktree.missing);
   if (holder) return { action: "go", worktrees: [holder] };
   if (branchTip(repo, branch)) {
@@ -37,7 +37,7 @@ export async function planCheckout(repo: Repository, word: string): Promise<Chec
   if (remote && !branchNameFault(branch)) {
     const failure = await fetchBranches(repo, [branch], { remote });
     if (failure) handleUnreachable(repo, remote, failure, false);
-    if (remoteTip(repo, branch, remote)) return { action: "add", onRemoteOnly: true };
+    if (remoteTip(repo, existingSpelling(repo, branch, remote), remote)) return { action: "add", onRemoteOnly: true };
   }
   const [best, ...others] = word ? matchLoosely(repo.worktrees, word, repo.workspace.cwd) : [];
   if (best) return { action: "go", worktrees: [best, ...others] };
@@ -52,7 +52,8 @@ export async function planCheckout(repo: Repository, word: string): Promise<Chec
  * Switches a worktree to a local branch, as `git switch` does.
  * @throws where git would, and also rather than overwrite an ignored file or strand a detached HEAD's commits.
  */
-export async function switchBranch(repo: Repository, worktree: Worktree, branch: string): Promise<void> {
+export async function switchBranch(repo: Repository, worktree: Worktree, word: string): Promise<void> {
+  const branch = existingSpelling(repo, word);
   const [verdict] = worktree.branch === null ? await judgeWorktrees(repo, [worktree], { fast: true }) : [];
   if (
     verdict?.status.unpushed &&

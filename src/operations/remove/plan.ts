@@ -1,7 +1,9 @@
+import { shortRef } from "../../git/refs.ts";
 import type { TrashEntry } from "../../history/trash/entries.ts";
 import { hookCommands } from "../../hooks/run.ts";
 import { branchSetting } from "../../repository/branch_config.ts";
 import { branchProtection, type Refusal, removalProtection } from "../../repository/protection.ts";
+import { pushRemote } from "../../repository/remote.ts";
 import { remoteTip, type Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { findUnpushed } from "../../status/commits.ts";
@@ -148,9 +150,13 @@ function planBranch(
   const holder = repo.worktrees.find((other) => other !== worktree && other.branch === branch);
   if (holder) return keep(`The branch '${branch}' stays: the worktree '${holder.name}' has it too.`);
   if (branchProtection(repo, branch)) return keep(`The branch '${branch}' stays: it is protected.`);
+  // Git would delete the branch that it stands for.
+  const target = repo.refs.get(`refs/heads/${branch}`)?.target;
+  if (target) return keep(`The branch '${branch}' stays: it is another name for '${shortRef(target)}'.`);
   if (!options.deleteRemote) return { deleteBranch, remoteBranch: null, notes: [] };
   // Only the branch of the same name: an upstream with another name may be the base that it started from.
-  const remote = branchSetting(repo, branch, "remote") ?? repo.remote;
+  const remotes = [pushRemote(repo.gitConfig, branch, null), branchSetting(repo, branch, "remote") ?? repo.remote];
+  const remote = remotes.find((one) => remoteTip(repo, branch, one)) ?? null;
   const commit = remoteTip(repo, branch, remote);
   return remote && commit ? { deleteBranch, remoteBranch: { remote, commit }, notes: [] } : {
     deleteBranch,

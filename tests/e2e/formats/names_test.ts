@@ -17,6 +17,33 @@ test("either spelling of an accent finds the branch that exists, and makes no tw
   }
 });
 
+test("no command makes a twin of a branch in the other spelling", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await repo.upstreamCommit("theirs", undefined, `far/${COMPOSED}`);
+  await repo.git("branch", COMPOSED);
+  await repo.worktree("x");
+
+  assert.ok((await repo.add(`far/${DECOMPOSED}`)).exists("theirs"));
+  assert.match(await repo.refused("move", "x", DECOMPOSED), /how an accent is encoded/);
+  await repo.place("x").ok("checkout", DECOMPOSED);
+  assert.equal(await repo.place("x").branch(), COMPOSED);
+  await repo.configure({ defaultBranch: DECOMPOSED });
+  assert.match(await repo.refused("remove", "x"), /default branch/);
+
+  const { shop, api } = await umbrella(sandbox, { parts: ["api"] });
+  await api.git("branch", COMPOSED);
+  assert.match(await shop.refused("repos", "switch", "--all", "-c", "-b", DECOMPOSED), /how an accent is encoded/);
+});
+
+test("a branch that is another name for the default branch is not deleted", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await repo.git("symbolic-ref", "refs/heads/old", "refs/heads/main");
+  await repo.git("worktree", "add", "-qf", "../old", "old");
+
+  assert.match((await repo.ok("remove", "../old", "-d")).stderr, /another name for 'main'/);
+  assert.deepEqual(await repo.branches(), ["main", "old"]);
+});
+
 test("a path through a symlink names the same worktree", async ({ sandbox }) => {
   const repo = await sandbox.clone();
   const tree = await repo.worktree("x");
@@ -37,6 +64,12 @@ test("a folder that holds a worktree is not something to move away", async ({ sa
 
   assert.match(refusal, /holds the worktree of 'other'/);
   assert.doesNotMatch(refusal, /\bmv /);
+
+  await repo.add("docs/api");
+  assert.match(await repo.refused("remove", "docs"), /That folder holds docs\/api/);
+  await repo.ok("lock", "other");
+  await Deno.rename(repo.place("test").path, `${sandbox.path}/unplugged`);
+  assert.match(await repo.refused("add", "test"), /holds the worktree of 'other'/);
 });
 
 test("a hint leads to a near name, or to gw's command for git's word", async ({ sandbox }) => {
