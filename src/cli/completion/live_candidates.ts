@@ -79,13 +79,16 @@ async function writtenSettings(workspace: Workspace | null): Promise<Candidate[]
   );
 }
 
-/** What is in the trash, by name, then the newest of the other operations, by id. */
+/** The worktrees in the trash, by name, then the newest of the other operations, by id. */
 async function undoable(workspace: Workspace): Promise<Candidate[]> {
   const { entries } = (await import("../../history/trash/entries.ts")).readTrash(workspace);
   const operations = (await import("../../history/history.ts")).readHistory(workspace).entries
     .filter(({ state, record }) => state === "done" && !["remove", "clean", "prune"].includes(record.command));
   return [
-    ...entries.map(({ name, removedAt }) => ({ word: name, description: `removed on ${removedAt.slice(0, 10)}` })),
+    ...entries.filter(({ kind }) => kind !== "files").map(({ name, removedAt }) => ({
+      word: name,
+      description: `removed on ${removedAt.slice(0, 10)}`,
+    })),
     ...operations.slice(0, 10).map(({ record }) => ({ word: record.id, description: record.commandLine })),
   ];
 }

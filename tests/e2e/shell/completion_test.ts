@@ -174,5 +174,7 @@ test("each command and option gets its own kind of candidate", async ({ sandbox 
     "old",
     (await repo.ok("history", "--json")).stdout.match(/"id": "(.*)"/)![1],
   ]);
+  await (await repo.write("idea.txt")).add("idea", "--carry");
+  assert.ok(!(await offered(repo, "gw undo ")).includes("app"), "its files were moved, but it was not removed");
   assert.deepEqual(calls.filter((call) => /\b(fetch|ls-remote)\b/.test(call)), []);
 });
