@@ -23,7 +23,7 @@ type UndoFlags = { last?: true; as?: string; cd: boolean; dryRun?: true };
 export function declareUndo(program: Parent): void {
   const command = declare(program, "undo", {
     group: "Everyday",
-    summary: "Take back a removal, or any other command",
+    summary: "Take back a removal, an update, a merge or a move",
     description:
       "With --last, take back the newest operation that ran in this worktree, changed it or sent you here; " +
       "repeat it to go further back. Without, bring back what was last removed. Later work is never overwritten.",
