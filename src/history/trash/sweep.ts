@@ -1,9 +1,8 @@
-import { fields, tryGit } from "../../git/run.ts";
 import { statePath, type Workspace } from "../../git/workspace.ts";
 import { withLock } from "../../git/workspace_lock.ts";
 import { GwError, toFailure } from "../../sys/errors.ts";
 import { attempt, deleteTree, exists, lstat, readFolder, readText, realPath } from "../../sys/files.ts";
-import { ancestors, dirname, join } from "../../sys/path.ts";
+import { dirname, join } from "../../sys/path.ts";
 import { cmd } from "../../sys/words.ts";
 import { discard, readTrash, sweptFile, type TrashEntry, trashPath } from "./entries.ts";
 import { isRebuildable, isRepository } from "./rebuildable.ts";
@@ -25,7 +24,7 @@ export function needsSweep(workspace: Workspace): boolean {
 export async function sweepTrash(workspace: Workspace): Promise<void> {
   for (const entry of readTrash(workspace).entries.filter((entry) => awaitsSweep(workspace, entry))) {
     const top = trashPath(workspace, entry.id, "files");
-    const cacheAround = await findCachesAround(workspace, top, entry.paths);
+    const cacheAround = findCachesAround(top, entry.paths);
     const doomed = entry.paths.flatMap((path) =>
       attempt(() => findRebuildable(top, path.replace(/\/$/, ""), cacheAround(path))) ?? []
     );
@@ -67,28 +66,15 @@ function deleteWhatCanBe(path: string): void {
 }
 
 /**
- * Git lists what is in an ignored folder one by one if the folder tracks a file, or is ignored by a `.gitignore` of its
- * own, as a virtual environment is. This finds the rebuildable folder that such a path is a part of.
+ * Git lists what is in a folder one by one if a `.gitignore` of its own ignores it, as in a virtual environment. This
+ * finds the rebuildable folder that such a path is a part of. One that tracks a file is the project's, whatever its name.
  */
-async function findCachesAround(
-  workspace: Workspace,
-  top: string,
-  paths: string[],
-): Promise<(path: string) => string | undefined> {
-  const above = (path: string): string[] => [...ancestors(dirname(path))].slice(0, -1).reverse();
-  const named = [...new Set(paths.flatMap(above))].filter((folder) => isRebuildable(join(top, folder)));
+function findCachesAround(top: string, paths: string[]): (path: string) => string | undefined {
   const ignoresItself = (folder: string): boolean =>
-    paths.includes(`${folder}/.gitignore`) &&
     /^\*\r?$/m.test(attempt(() => readText(join(top, folder, ".gitignore"))) ?? "");
-  const env = { GIT_DIR: workspace.gitDir, GIT_WORK_TREE: top };
-  const asked = named.length &&
-    await tryGit(top, ["check-ignore", "--no-index", "--stdin", "-z"], { env, input: named.join("\0") });
-  const ignored = asked ? fields(asked.stdout, "\0") : [];
-  // Beside tracked files, a lone ignored file such as .env is more likely the user's than a tool's.
-  return (path) =>
-    above(path).find((folder) =>
-      named.includes(folder) && (ignoresItself(folder) || (ignored.includes(folder) && path.endsWith("/")))
-    );
+  const caches = paths.filter((path) => path.endsWith("/.gitignore")).map(dirname)
+    .filter((folder) => isRebuildable(join(top, folder)) && ignoresItself(folder));
+  return (path) => caches.find((folder) => path.startsWith(`${folder}/`));
 }
 
 /** The rebuildable folders at or below the `ignored` path, or `around` it, each with the parts of it that may be deleted. */

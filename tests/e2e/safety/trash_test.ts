@@ -41,14 +41,15 @@ test("what can be rebuilt is deleted in the background, and nothing else", async
     ".env",
     "build/report.pdf",
     "node_modules/fork/mine.js",
-    "node_modules/patched.js",
+    "docs/node_modules/patched.js",
+    "docs/node_modules/.env.d/key",
     "src/__pycache__/x",
   ];
   for (const file of [...rebuildable, ...precious]) await tree.write(file);
   await tree.write(".venv/.gitignore", "*\n");
   await tree.write("build/cache/CACHEDIR.TAG", "Signature: 8a477f597d28d172789f06886806bc55\n");
   await tree.git("init", "-q", "node_modules/fork");
-  await tree.git("add", "-f", "node_modules/patched.js");
+  await tree.git("add", "-f", "docs/node_modules/patched.js");
   for (const link of ["node_modules/link", "build/link"]) await Deno.symlink(outside.path, tree.at(link).path);
 
   await repo.ok("remove", "-f", "feat");
