@@ -28,8 +28,12 @@ export function stackOf(repo: Repository, branch: string): string[] {
 }
 
 /** A base branch, which may have been deleted: the trash then still knows its last commit and its own base. */
-function describeBase(repo: Repository, name: string): { tip: string | null; base: string | null; exists: boolean } {
-  const [tip] = tipsOf(repo, name);
+function describeBase(
+  repo: Repository,
+  name: string,
+  child = name,
+): { tip: string | null; base: string | null; exists: boolean } {
+  const tip = tipsOf(repo, name)[0] ?? remoteTip(repo, name, baseRemote(repo, child, name));
   if (tip) return { tip, base: branchSetting(repo, name, "gwBase"), exists: true };
   const entry = readTrash(repo.workspace).entries.find(({ branch, deletedBranch }) => branch === name && deletedBranch);
   const base = entry?.mergedInto?.branch ?? entry?.deletedBranch?.find(([key]) => key === "gwbase")?.[1];
@@ -73,7 +77,7 @@ export async function findBase(repo: Repository, branch: string, head: string): 
   const parent = branchSetting(repo, branch, "gwBase") ?? repo.defaultBranch;
   let base = parent;
   for (const seen = new Set([branch]); base !== null && base !== repo.defaultBranch;) {
-    const described = describeBase(repo, base);
+    const described = describeBase(repo, base, branch);
     if (!seen.has(base) && described.exists && !await isMerged(repo, base)) break;
     const next = seen.has(base) ? null : described.base;
     seen.add(base);
@@ -81,7 +85,7 @@ export async function findBase(repo: Repository, branch: string, head: string): 
   }
   if (parent === null || parent === repo.defaultBranch) return { base, after: null };
 
-  const { tip, exists } = describeBase(repo, parent);
+  const { tip, exists } = describeBase(repo, parent, branch);
   const recorded = branchSetting(repo, branch, "gwBaseCommit");
   const candidates = [
     recorded && await resolveCommit(repo.root, recorded),
@@ -121,7 +125,12 @@ export function baseRemote(repo: Repository, branch: string, base: string | null
   for (const member of seen) {
     const parent = branchSetting(repo, member, "gwBase");
     const remote = branchSetting(repo, member, "gwBaseRemote");
-    if (parent === base && remote && remotesOf(repo.gitConfig).includes(remote)) return remote;
+    if (parent === base && remote) {
+      const remotes = remotesOf(repo.gitConfig);
+      // `git remote rename` does not rewrite gw's key.
+      const renamed = remotes.filter((one) => one !== repo.remote && remoteTip(repo, base, one));
+      return remotes.includes(remote) ? remote : renamed.length === 1 && renamed[0] || repo.remote;
+    }
     if (parent !== null && parent !== base) seen.add(parent);
   }
   return repo.remote;
@@ -143,5 +152,5 @@ export async function fetchBases(repo: Repository, members: string[]): Promise<v
 
 /** The last commit of the branch that `branch` was started from, although that may have been deleted. */
 export function parentTip(repo: Repository, branch: string): string | null {
-  return describeBase(repo, branchSetting(repo, branch, "gwBase") ?? "").tip;
+  return describeBase(repo, branchSetting(repo, branch, "gwBase") ?? "", branch).tip;
 }

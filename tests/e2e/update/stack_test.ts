@@ -98,3 +98,17 @@ test("main's commits that a child has merged are not copied onto its parent", as
 
   await one.git("merge-base", "--is-ancestor", published, "HEAD");
 });
+
+test("a base on another remote is followed after that remote has been renamed", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const project = await sandbox.clone({ name: "project" });
+  await project.upstreamCommit("one.txt", "one\n", "rel");
+  await repo.git("remote", "add", "-f", "upstream", await project.git("remote", "get-url", "origin"));
+  const feat = await (await repo.add("feat", "upstream/rel")).commit("mine.txt");
+  await repo.git("remote", "rename", "upstream", "project");
+  await project.upstreamCommit("two.txt", "two\n", "rel");
+
+  await feat.ok("update", "--stack");
+
+  assert.deepEqual([feat.exists("two.txt"), await ownFiles(feat, "project/rel")], [true, ["mine.txt"]]);
+});
