@@ -17,7 +17,10 @@ export interface Operation {
 }
 
 /** Git may refuse to overwrite an edit. Any other failure of git's is gw's fault. */
-const BAD_NEWS = /fault in gw|git \S+ failed(?!.*would be overwritten)|is damaged|could not be reversed/;
+const BAD_NEWS = /fault in gw|git \S+ failed(?![^]*would be overwritten)|is damaged|could not be reversed/;
+
+/** A conflict that has been backed out of is made again by its command, not by a redo. */
+const NOT_REDONE = /had stopped at a conflict/;
 
 function requireNone(problem: string, cases: string[]) {
   assert.ok(!cases.length, `${problem}:\n${cases.join("\n")}`);
@@ -71,7 +74,7 @@ export class Checker {
     const reversed = this.operations.get(record?.reverses);
     const { lost, made } = findLosses(after, this.#collections, reversed?.halfMerged);
     requireNone("Content was lost", lost);
-    if (reversed) this.#checkReversal(reversed, before, after);
+    if (reversed) this.#checkReversal(reversed, before, after, NOT_REDONE.test(said));
     if (!record && !command.isFinal) {
       requireNone("It left no record of what it changed", differences(after.state, before.state));
     }
@@ -93,8 +96,7 @@ export class Checker {
     const isUndo = /^undo/.test(name) || name === "exact undo";
     const next = isUndo ? "exact redo" : "exact undo";
     const done = await this.run(next, { args: ["undo", id], changes: "any" });
-    // A conflict that has been backed out of is made again by its command, not by a redo.
-    if (!done && isUndo && /stopped at a conflict/.test(this.log.at(-1)!)) return;
+    if (isUndo && NOT_REDONE.test(this.log.at(-1)!)) return;
     assert.ok(done, "It could not be taken back");
     requireNone("It is not as it was", differences(this.world.now.state, before.state));
     return done;
@@ -110,11 +112,17 @@ export class Checker {
   }
 
   /** Whatever came between: what is still as the operation left it goes back, and the refs that it left alone stay. */
-  #checkReversal({ before: { state: was }, after: { state: left } }: Operation, { state: found }: Survey, now: Survey) {
+  #checkReversal(
+    { before: { state: was }, after: { state: left } }: Operation,
+    { state: found }: Survey,
+    now: Survey,
+    leavesConflict: boolean,
+  ) {
     const keys = Object.keys({ ...was, ...left, ...found, ...now.state });
     // A worktree that has been worked in since its move takes that work back with it.
     const isReworked = keys.some((key) => key.startsWith("checkout ") && !was[key] && found[key] !== left[key]);
     const intact = keys.filter((key) => was[key] !== left[key] && found[key] === left[key])
+      .filter((key) => !(leavesConflict && /^M \d+ /m.test(was[key] ?? "")))
       .filter((key) => !(isReworked && key.startsWith("checkout ") && !left[key]));
     requireNone("The undo did not take this back", differences(now.state, was, intact));
     const foreign = keys.filter((key) => was[key] === left[key] && key.startsWith("ref "));

@@ -48,26 +48,42 @@ function filesOf({ checkouts, entries }: Survey, doomed: Doomed = {}) {
 
 /** Takes stock before a step. Gives a function that lists, after it, what the step has lost and what it has made. */
 export function takeStock(before: Survey, epoch: number, doomed: Doomed) {
-  const stored = reachable(before, epoch, doomed);
-  const committed = doomed.paths ? reachable(before, epoch) : stored;
+  // What only a pin of the trash holds is an old default branch, which goes when its entry is restored.
+  const pins = [...before.refs.values()].flatMap((named) => [...named.keys()]).filter((ref) =>
+    ref.startsWith("refs/gw/trash/")
+  );
+  const stored = reachable(before, epoch, { ...doomed, branches: [...doomed.branches ?? [], ...pins] });
+  const committed = reachable(before, epoch);
   const unsaved = filesOf(before, doomed).filter(({ text }) => !committed.has(blobId(text)) && !/^<{7}/m.test(text));
   return (after: Survey, epoch: number, worthless: string[] = []) => {
     const [inGit, files] = [reachable(after, epoch), filesOf(after)];
     const lines = new Set(files.flatMap(({ text }) => linesOf(text)));
-    const gone = [...stored].filter((id) => !inGit.has(id) && !worthless.includes(id));
+    const gone = [...stored].filter((id) => !inGit.has(id) && !worthless.includes(id) && id !== blobId(""));
     const kept = new Set(gone.length ? [...packed(after), ...files.map(({ text }) => blobId(text))] : []);
     // An uncommitted line must stay where the user can see it: a pack is not enough.
-    const mine = (text: string) => linesOf(text).filter((line) => Number(line.slice(8)) === newest(text));
+    const mine = (file: string, text: string) => {
+      if (linesOf(text).every((line) => lines.has(line))) return [];
+      const committed = committedLines(before, file);
+      return newest(linesOf(text).filter((line) => !committed.includes(line)));
+    };
     const lost = [
       ...gone.filter((id) => !kept.has(id)).map((id) => `the blob ${id}`),
-      ...unsaved.filter(({ text }) => !inGit.has(blobId(text)) && mine(text).some((line) => !lines.has(line)))
-        .map(({ file, text }) => `${mine(text)} in ${file}`),
+      ...unsaved.filter(({ file, text }) =>
+        !inGit.has(blobId(text)) && mine(file, text).some((line) => !lines.has(line))
+      )
+        .map(({ file, text }) => `${mine(file, text)} in ${file}`),
     ];
-    return { lost, made: [...inGit].filter((id) => !stored.has(id)) };
+    return { lost, made: [...inGit].filter((id) => !committed.has(id)) };
   };
 }
 
-/** The other lines of a file may be committed ones, which a merge is free to replace. */
-function newest(text: string) {
-  return Math.max(...linesOf(text).map((line) => Number(line.slice(8))));
+/** The lines that the commit of the file's worktree had. */
+function committedLines({ checkouts }: Survey, file: string) {
+  const { gitDir, roots } = checkouts.findLast(({ path }) => file.startsWith(`${path}/`)) ?? {};
+  return gitDir && roots ? linesOf(cachedGit(roots[0], gitDir, "grep", "-h", "", roots[0]).join("\n")) : [];
+}
+
+/** The older lines of a file may be those of a merge that is under way, which git is free to replace. */
+function newest(lines: string[]) {
+  return lines.toSorted((a, b) => Number(a.slice(8)) - Number(b.slice(8))).slice(-1);
 }

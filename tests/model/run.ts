@@ -55,7 +55,7 @@ for (let seed = firstSeed, left = steps; left > 0; seed++, left -= ROUND_STEPS) 
     await sandbox.dispose();
   } catch (error) {
     failures++;
-    await sandbox.folder().write("steps.log", round.log.join("\n"));
+    await sandbox.folder().write("steps.log", [...round.log, (error as Error).message].join("\n"));
     const story = [...round.log.slice(-12), (error as Error).message].join("\n").replaceAll(`${sandbox.path}/`, "");
     print(Deno.stderr, `== GW_MODEL_SEED=${seed} fails, in ${sandbox.path}, after:\n${story}`);
   }
