@@ -34,7 +34,7 @@ const SHORTCUTS = new Map<string, Shortcut>([
     async ([name], flags) =>
       (await withGit(import("./commands/add.ts"), flags.fetch === false)).add(name, undefined, flags),
   ]],
-  ["list", [[0], ["--fast"], async (_, flags) => (await withGit(import("./commands/list.ts"))).list(flags)]],
+  ["list", [[0], ["--fast"], async (_, flags) => (await withGit(import("./commands/list.ts"), true)).list(flags)]],
   ["update", [
     [0],
     ["--rebase", "--no-fetch"],

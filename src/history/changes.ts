@@ -67,6 +67,8 @@ export const CHANGE = v.variant("kind", [
     step,
     /** Missing until the step is over, and if it stopped at a conflict that was left to the user. */
     after: v.optional(checkoutState),
+    /** Where such a conflict left HEAD, and the branch if git had got as far as moving it. The reflog may expire. */
+    stopped: v.optional(v.object({ head: maybe, result: maybe })),
     published: texts,
   }),
   v.object({

@@ -25,7 +25,7 @@ export async function moveRef(operation: Operation, move: RefMove): Promise<void
   const args = after ? [...log, "-m", reason, ref, after, before ?? ""] : ["-d", ref, before ?? ""];
   await operation.change({ kind: "ref", ...move, published }, async (save) => {
     if (except) await save(before, except);
-    await git(path, ["update-ref", ...args]);
+    await git(path, ["update-ref", ...args, "--no-deref"]);
   });
 }
 

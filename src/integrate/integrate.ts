@@ -58,7 +58,7 @@ export async function integrate(
           await keepInStash(path, before);
         }
         outcome = { result: null, conflicts: now.conflicted };
-        return change;
+        return { ...change, stopped: { head: now.head, result: null } };
       }
       // A post-checkout hook's failure becomes git's, although the work is done.
       if (!result || operationUnderWay(now.gitDir)) {
@@ -69,7 +69,7 @@ export async function integrate(
     const { after, conflicts } = await putEditsBack(outer.repo.reporter, checkout, change, result);
     await save(after?.edits?.stash, result);
     outcome = { result, conflicts };
-    return { ...change, after };
+    return after ? { ...change, after } : { ...change, stopped: { head: result, result } };
   };
   try {
     await outer.attempt((operation) => operation.change(change, make));

@@ -46,6 +46,7 @@ export function reflogAction({ action, commit }: Pick<CheckoutChange["step"], "a
 
 /** As `findResult`, but null if the user has done the same by hand, or finished what the step began. */
 export async function findOwnResult(change: CheckoutChange, { gitDir }: CheckoutStatus): Promise<string | null> {
+  if (change.stopped) return change.stopped.result;
   const [result, mark] = [await findResult(change), reflogAction(change.step)];
   if (!result || !mark) return result;
   const log = await readReflog(gitDir, "HEAD");
@@ -55,7 +56,7 @@ export async function findOwnResult(change: CheckoutChange, { gitDir }: Checkout
 
 /** Whether the merge or rebase that is under way is the step's own, with no commit of the user's in it yet. */
 export async function isOwnOperation(
-  { path, before, step }: CheckoutChange,
+  { path, before, step, stopped }: CheckoutChange,
   now: CheckoutStatus,
   result: string | null = null,
 ): Promise<boolean> {
@@ -66,6 +67,7 @@ export async function isOwnOperation(
   if (commit !== step.commit || (from !== before.head && from !== result)) return false;
   if (step.action === "merge") return underWay.message?.startsWith(step.message ?? "") ?? true;
   if (now.branch !== null || now.head === before.head) return true;
+  if (stopped) return now.head === stopped.head;
   const last = (await readReflog(now.gitDir, "HEAD")).at(-1);
   return last ? last.message.startsWith(reflogAction(step) ?? "") : now.head === step.commit;
 }

@@ -7,6 +7,7 @@ import { worktreeChanged } from "../history/move.ts";
 import { Obstacle, type Reversal } from "../history/operation.ts";
 import type { OperationRecord } from "../history/record.ts";
 import { isOwnPath, movedSince, moveRef, readRef, requireHeldElsewhere, requireUnpushed } from "../history/refs.ts";
+import { clashingBranch } from "../repository/branch_config.ts";
 import { refreshWorktrees, type Repository } from "../repository/repository.ts";
 import { isIncomplete } from "../repository/worktrees.ts";
 import { isFolder } from "../sys/files.ts";
@@ -107,6 +108,14 @@ export async function reverseRef(change: ChangeOf<"ref">, reversal: Reversal): P
   if (change.source && occasion === "recovery" && !dryRun) await requireHeldElsewhere(path, ref, before, change.source);
   if (after && ref.startsWith("refs/tags/") && occasion === "undo") {
     await requireUnpushedTag(operation.repo, path, ref, after);
+  }
+  const clash = dryRun && branch && !now && isOwnPath(operation.repo, path) && clashingBranch(operation.repo, branch);
+  if (clash) {
+    throw new Obstacle(
+      "already-exists",
+      `The name '${branch}' is now taken by the branch '${clash}'.`,
+      "Rename or delete that first.",
+    );
   }
   const holder = branch && await holderOf(operation.repo, path, branch);
   if (holder && before && after) {

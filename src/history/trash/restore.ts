@@ -46,7 +46,8 @@ function findObstacle(repo: Repository, entry: TrashEntry, path: string, branch:
     repo.worktrees.some((other) => other.path === path) ||
     (entry.kind === "worktree" && isOccupied(path) && !holdsOnlyCaches(entry, path))
   ) {
-    return `${path} is taken`;
+    const inside = repo.worktrees.find((other) => other.path !== path && isWithin(path, other.path));
+    return `${path} is taken${inside ? ` by the worktree '${inside.name}'` : ""}`;
   }
   const base = baseFolder(repo.workspace, repo.settings);
   const around = repo.worktrees.find((other) =>

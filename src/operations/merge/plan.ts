@@ -8,7 +8,7 @@ import { branchSetting } from "../../repository/branch_config.ts";
 import { isLongLived } from "../../repository/protection.ts";
 import { remotesOf } from "../../repository/remote.ts";
 import { branchTip, remoteTip, type Repository } from "../../repository/repository.ts";
-import { knownBranches } from "../../repository/start_point.ts";
+import { existingSpelling, knownBranches } from "../../repository/start_point.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { judgeWorktrees } from "../../status/judge.ts";
 import { findLandings } from "../../status/landed.ts";
@@ -54,7 +54,7 @@ export interface MergePlan {
 export async function planMerge(repo: Repository, worktree: Worktree, options: MergeOptions): Promise<MergePlan> {
   const { branch, head } = requireUpdatable(repo, worktree);
   const foundBase = await findBase(repo, branch, head);
-  const target = options.target ?? foundBase.base ?? "";
+  const target = existingSpelling(repo, options.target ?? foundBase.base ?? "");
   const recorded = branchSetting(repo, branch, "gwBase");
   if (options.target === undefined && recorded !== null && recorded !== target && branchTip(repo, recorded)) {
     const hint = `Say where it goes: ${cmd`gw merge ${target}`} or ${cmd`gw merge ${recorded}`}.`;

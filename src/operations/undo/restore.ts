@@ -93,7 +93,7 @@ function chooseEntries(repo: Repository, name: string | undefined): TrashEntry[]
   }
   const matches = entries.filter((entry) =>
     [entry.id, entry.name, entry.branch, entry.path].some((label) =>
-      label === name || label === realPath(resolve(repo.workspace.cwd, name))
+      label?.normalize() === name.normalize() || label === realPath(resolve(repo.workspace.cwd, name))
     )
   );
   const match = matches.find(({ command }) => !INCIDENTAL_COMMANDS.includes(command)) ?? matches[0];

@@ -82,13 +82,18 @@ export async function reverseOperation(
     for (const { id } of entries) await unpackEntry(repo.workspace, id);
     const reversal = { operation, record, occasion: "undo" as const };
     reversed.push(...await lookAhead(changes, reversal));
+    if (changes.some(({ change }) => change.kind === "checkout" && !change.after)) {
+      operation.note(
+        `The part that had stopped at a conflict is not redone. Run \`${original.commandLine}\` again for that.`,
+      );
+    }
     for (const one of dryRun ? [] : changes) await reverseChange(one, { ...reversal, finished: true, dryRun: false });
   };
   await runOperation(repo, command, steps, dryRun ? null : record.id).catch((error) => {
     throw error instanceof Obstacle ? refusal(error) : error;
   });
   if (!dryRun) await refresh(repo);
-  return { original, reversed, notes: [...command === "undo" ? original.notes : [], ...swept] };
+  return { original, reversed, notes: [...command === "undo" ? original.notes : record.notes, ...swept] };
 }
 
 export function sweptNote(name: string, folders: string[]): string[] {

@@ -195,3 +195,29 @@ test("the trash stays out of a mirror, and outlasts a rewritten default branch",
   assert.deepEqual(await stateOf(repo), before);
   await repo.git("fsck", "--connectivity-only");
 });
+
+test("a redo is refused when another branch now has a part of its branch's name", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await repo.add("f/y");
+  await repo.ok("undo", "--last");
+  await repo.git("branch", "f");
+
+  assert.match(await repo.refused("redo"), /nothing was changed.*taken by the branch 'f'/s);
+});
+
+for (const what of ["a commit", "an edit"]) {
+  test(`a rebase that stopped at the conflict of ${what} is undone after the reflog has expired`, async ({ sandbox }) => {
+    const repo = await sandbox.clone();
+    const feat = await (await repo.add("feat")).commit("one.txt");
+    await (what === "a commit" ? feat.commit("README.md", "mine\n") : feat.write("README.md", "mine\n"));
+    await repo.upstreamCommit("README.md", "theirs\n");
+    const before = await stateOf(repo);
+    await feat.refused("update", "--rebase", "--force");
+    await repo.git("reflog", "expire", "--expire=now", "--all");
+    await repo.git("gc", "-q", "--prune=now");
+
+    await feat.ok("undo", "--last");
+
+    assert.deepEqual(await stateOf(repo), before);
+  });
+}

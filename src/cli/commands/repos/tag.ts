@@ -3,6 +3,7 @@ import { failures, successes } from "../../../repos/results.ts";
 import type { Tags } from "../../../repos/tag.ts";
 import { GwError } from "../../../sys/errors.ts";
 import { nearMisses } from "../../../sys/near_misses.ts";
+import { cmd } from "../../../sys/words.ts";
 import { note } from "../../../ui/messages.ts";
 import { confirm } from "../../../ui/questions.ts";
 import { canAsk } from "../../../ui/terminal.ts";
@@ -63,8 +64,11 @@ export function declareTag(repos: Parent): void {
         ...processed(results.length, failed, dryRun),
       ];
       const created = successes(results).filter(({ action }) => action === "create").length;
-      if (created && !dryRun && !options.push) {
-        note(`Created the tag '${tag}' in ${repositories(created)}. ${UNDO_LAST}`);
+      if (created && !dryRun) {
+        const back = options.push
+          ? `${cmd`git push origin --delete ${`refs/tags/${tag}`}`} in each, then \`gw undo --last\`, takes that back.`
+          : UNDO_LAST;
+        note(`Created the tag '${tag}' in ${repositories(created)}. ${back}`);
       }
       conclude({ dryRun, tag, repos: results, pushes }, results.length ? lines : ["No repositories to tag"], failed);
     });
