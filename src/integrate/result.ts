@@ -8,7 +8,7 @@ import type { ChangeOf } from "../history/changes.ts";
 import { readRef } from "../history/refs.ts";
 import type { CheckoutStatus } from "./snapshot.ts";
 
-type CheckoutChange = Pick<ChangeOf<"checkout">, "path" | "before" | "step">;
+type CheckoutChange = Pick<ChangeOf<"checkout">, "path" | "before" | "step" | "stopped">;
 
 /** The commit that the step has put its branch on, although others may have followed. Null if it has not. */
 export async function findResult({ path, before, step }: CheckoutChange): Promise<string | null> {

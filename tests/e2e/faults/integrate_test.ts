@@ -4,8 +4,10 @@ import { editedFeature, feature, readyToMerge } from "./scenes.ts";
 survivesFaults("update --merge", feature);
 survivesFaults("update --rebase --force", editedFeature);
 survivesFaults("update --all --rebase", async (sandbox) => ({ ...await feature(sandbox), isSeveral: true }));
-survivesFaults("merge", readyToMerge);
-survivesFaults("merge --squash", readyToMerge);
+// A merge that has landed stays, even if its worktree cannot be removed.
+for (const line of ["merge", "merge --squash"]) {
+  survivesFaults(line, async (sandbox) => ({ ...await readyToMerge(sandbox), isSeveral: true }));
+}
 
 survivesFaults("update --stack", async (sandbox) => {
   const { repo } = await feature(sandbox);
