@@ -53,6 +53,7 @@ export function describeReversals(changes: Change[], nameOf: (path: string) => s
       case "move":
         return `${name} becomes '${change.from.name}' again, at ${withTilde(change.from.path)}`;
       case "files":
+        if (changes.some(({ kind, path }) => kind === "checkout" && path === change.path)) return [];
         return `${name} gets ${listSome([...new Set([...change.written, ...change.replaced])])} as before`;
       case "text":
         return `${basename(change.path)} is as before`;

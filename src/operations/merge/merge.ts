@@ -1,3 +1,4 @@
+import { isAncestor } from "../../git/refs.ts";
 import { tryGit } from "../../git/run.ts";
 import { HOOKS_STAY, type Operation } from "../../history/operation.ts";
 import { moveFreeBranch } from "../../history/refs.ts";
@@ -12,6 +13,7 @@ import {
   readyWorktreeOf,
   refresh,
   refreshWorktrees,
+  remoteTip,
   type Repository,
 } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
@@ -57,6 +59,11 @@ export async function mergeBranch(
     const [removal = null] = [...await removeAll(operation, removals), ...removals.skipped.map(skippedResult)];
     return { result: { ...plan, landed, removal }, removals };
   });
+  const published = remoteTip(repo, result.target);
+  if (published && !await isAncestor(repo.root, published, result.landed)) {
+    const { target } = result;
+    repo.reporter.note(`'${target}' lacks commits of ${repo.remote}/${target}. Run \`gw pull\` there before you push.`);
+  }
   removals?.removals.flatMap(({ notes }) => notes).forEach((note) => repo.reporter.note(note));
   await runHooks(repo, "hooks.merge.post", "post_merge", { ...worktree, base: result.target });
   if (removals && result.removal) await runRemovalHooks(repo, removals, [result.removal]);

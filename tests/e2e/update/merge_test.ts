@@ -209,3 +209,13 @@ test("in a fork, a squash leaves the commits of upstream as they are", async ({ 
 
   assert.equal(await repo.git("rev-parse", "main^"), await upstream.head());
 });
+
+test("merge says when the target cannot be pushed as it is", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const [a, b] = [await (await repo.add("a")).commit("a.txt"), await (await repo.add("b")).commit("b.txt")];
+  assert.doesNotMatch((await a.ok("merge")).stderr, /lacks/);
+  await repo.upstreamCommit("news.txt");
+  await repo.git("fetch", "-q");
+
+  assert.match((await b.ok("merge")).stderr, /'main' lacks commits of origin\/main/);
+});
