@@ -24,15 +24,27 @@ export function asMeant(key: string, fallback: unknown, input: unknown): unknown
 }
 
 function branchGlobs(written: string): string[] {
-  const globs = splitList(written).flatMap((item) => item.split(/\s+/)).map(unquote).filter(Boolean).map((glob) =>
-    // `^release/.*$` is a regular expression, with the same meaning as `release/*`.
-    glob.replace(/^\^(.+?)\$?$/, (_, inner: string) => inner.replaceAll(".*", "*")).replace(/\\(?=[\w*])/g, "/")
-      .replace(/^(refs\/heads\/|\.?\/)/, "").replace(/\/(\.\*)?$/, "/*")
-  );
+  const list = written.replace(/\p{Cf}|`/gu, "").replace(/\p{Pd}|\u2212/gu, "-").trim()
+    .replace(/^\[([^[\]]*)\]$/, "$1").replace(/\{[^}]*\}/g, (choices) => choices.replace(/\s/g, ""));
+  const globs = splitList(list).flatMap((item) => item.split(/\s+/)).map(unquote).flatMap(fromRegularExpression)
+    .map((glob) =>
+      glob.replace(/\\(?=[\w*])/g, "/").replace(/^(refs\/heads\/|(refs\/)?remotes\/[^/]+\/|\.?\/)/, "")
+        .replace(/\/(\.\*)?$/, "/*")
+    ).filter(Boolean);
   // Git allows commas and quotes in a name, so such a text may also be one branch.
   return globs.includes(written) || globFault(written) || written.startsWith("refs/heads/")
     ? globs
     : [written, ...globs];
+}
+
+/** The globs that `^release/.*$`, `/^(a|b)$/` or `a|b` stands for. `v1.*` is a glob already, and stays one. */
+function fromRegularExpression(item: string): string[] {
+  const inner = item.replace(/^\/(\^.+|.+\$)\/$/, "$1").replace(/^\^(.+?)\$?$/, "$1").replace(
+    /^\((?:\?:)?([^()]*)\)$/,
+    "$1",
+  );
+  const wildcard = inner === item ? /(?<!\d)\.[*+]/g : /\.[*+]/g;
+  return (inner.includes("(") ? [inner] : inner.split("|")).map((one) => one.replace(wildcard, "*"));
 }
 
 /** Why no branch can ever match this glob, or null if one can. */

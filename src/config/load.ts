@@ -1,9 +1,10 @@
 import { type GitConfig, isPartialClone } from "../git/config.ts";
 import type { Workspace } from "../git/workspace.ts";
-import { isWithin, join } from "../sys/path.ts";
+import { attempt, exists, readFolder } from "../sys/files.ts";
+import { dirname, isWithin, join } from "../sys/path.ts";
 import { readCommittedSettings } from "./committed.ts";
 import { localSettingsFileIn, settingsFileIn, userSettingsFile } from "./locations.ts";
-import { readGwtConfig, readGwtrc, readWorkonConfig } from "./other_tools.ts";
+import { readGwtConfig, readGwtrc, readStrayGitConfig, readWorkonConfig } from "./other_tools.ts";
 import { defaultSettings, type Layer, type Setting, type SettingKey, type Settings, settingsIn } from "./schema.ts";
 import { readSettingsFile } from "./settings_file.ts";
 import { isGuarded, needsTrust, readApprovals, type TrackedSetting } from "./trust.ts";
@@ -43,7 +44,7 @@ export async function loadSettings(
   const filesIn = (folder: string) => [settingsFileIn(folder), localSettingsFileIn(folder)].map(readSettingsFile);
   const user = readSettingsFile(userSettingsFile());
   const atRoot = [readGwtrc(join(root, ".gwtrc")), ...filesIn(root)];
-  const later = [readWorkonConfig(gitConfig), readGwtConfig(gitConfig), ...atRoot];
+  const later = [readWorkonConfig(gitConfig), readGwtConfig(gitConfig), readStrayGitConfig(gitConfig), ...atRoot];
   const { folder, tip, formerFolder } = findTeam(combine([user, ...later]).settings);
   const team = [
     tip ? await readCommittedSettings(root, tip.branch, tip.commit, isPartialClone(gitConfig)) : null,
@@ -75,8 +76,22 @@ export async function loadSettings(
     if (kept.length) addLayer(loaded, { source: "detected", values: { protectedBranches: kept }, warnings: [] });
     addLayer(loaded, layer, held.map(({ key }) => key).filter(isGuarded));
   }
+  for (const top of new Set([root, folder ?? root])) loaded.warnings.push(...misnamedFiles(top));
   loaded.settings.protectedBranches = withoutRemoteNames(loaded.settings.protectedBranches, gitConfig);
   return loaded;
+}
+
+/** What an editor or a habit may have called the settings file. */
+function misnamedFiles(folder: string): Layer["warnings"] {
+  const file = settingsFileIn(folder);
+  const names = (attempt(() => readFolder(dirname(file))) ?? []).map(({ name }) => name);
+  return exists(file)
+    ? []
+    : names.filter((name) => /^(config|settings)(\.(json[c5]?|json\.txt|toml|ya?ml))?$/i.test(name))
+      .map((name) => ({
+        message: `${join(dirname(file), name)} is not read.`,
+        hint: `gw's settings are JSON, in ${file}.`,
+      }));
 }
 
 /** `origin/staging` is no local branch, so it stands for `staging`. */

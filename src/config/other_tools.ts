@@ -6,7 +6,7 @@ import { placeAtLine, type TextPlace, warningAt } from "../sys/text_place.ts";
 import { mendToml, parseToml } from "../sys/toml.ts";
 import { splitList } from "../sys/typing_slips.ts";
 import { putSetting, putStrayProtection } from "./put_setting.ts";
-import { checkSetting, DEFINITIONS, isHookKey, type Layer, plainKey, type SettingKey } from "./schema.ts";
+import { checkSetting, DEFINITIONS, isHookKey, type Layer, plainKey, type SettingKey, settingKey } from "./schema.ts";
 
 const WORKON_KEYS: Record<string, SettingKey> = {
   defaultBranch: "defaultBranch",
@@ -68,6 +68,17 @@ export function readGwtConfig(config: GitConfig): Layer {
   return layer;
 }
 
+/** gw keeps no settings in git's config, but people expect it to. */
+export function readStrayGitConfig(config: GitConfig): Layer {
+  const layer: Layer = { source: "git config gw.*", values: {}, warnings: [] };
+  for (const [name, value] of config.entries("gw")) {
+    const key = settingKey(name.slice("gw.".length));
+    if (putStrayProtection(layer, name, value, inGitConfig(name, value)) || !key) continue;
+    warnAt(layer, name, value, `'${name}' is ignored`, `\`gw config set ${key} <value>\` sets it. `);
+  }
+  return layer;
+}
+
 const inGitConfig = (name: string, value: unknown): TextPlace => ({ name: "git config", text: `${name} = ${value}` });
 
 function putFromGit(layer: Layer, key: SettingKey, name: string, values: string[]): void {
@@ -80,13 +91,15 @@ function warnAt(layer: Layer, name: string, value: unknown, fault: string, hint 
 
 /** The other tool may have keys that gw has no use for, so only those close to one of `known` are mentioned. */
 function warnOfMisspellings(layer: Layer, config: GitConfig, section: string, known: string[]): void {
-  for (const [name, value] of config.local.filter(([name]) => name.startsWith(`${section}.`))) {
+  for (const [name, value] of config.entries(section)) {
     const word = name.slice(section.length + 1);
-    const isRead = known.some((one) =>
+    const isKnown = known.some((one) =>
       section === "gwt" ? plainKey(one) === plainKey(word) : one.toLowerCase() === word
     );
+    // gwt reads only the repository's own config.
+    const isRead = isKnown && (section !== "gwt" || config.local.some(([key]) => key === name));
     if (isRead || putStrayProtection(layer, name, value, inGitConfig(name, value))) continue;
-    const hint = didYouMean(word, known);
+    const hint = isKnown ? "" : didYouMean(word, known);
     if (hint) warnAt(layer, name, value, `unknown key '${name}' is ignored`, hint);
   }
 }

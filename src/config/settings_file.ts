@@ -42,6 +42,9 @@ export function parseSettings(typed: string, path: string): Layer {
       else if (SETTING_KEYS.some((known) => known.startsWith(`${plainKey(spelling)}.`))) {
         readObject(node, `${spelling}.`);
       } else if (!IGNORED_KEYS.includes(spelling) && !putStrayProtection(layer, spelling, getNodeValue(node), place)) {
+        for (const [inner, value] of node.type === "object" ? Object.entries(getNodeValue(node)) : []) {
+          putStrayProtection(layer, `${spelling}.${inner}`, value, place);
+        }
         const siblings = SETTING_KEYS.map((known) => known.split(".").slice(0, spelling.split(".").length).join("."));
         const hint = `${didYouMean(spelling, siblings)}\`gw config\` lists the keys.`;
         layer.warnings.push(warningAt(place, `unknown key '${spelling}' is ignored`, hint));

@@ -23,6 +23,12 @@ export class GitConfig {
     return this.#values.get(key.replace(/^[^.]*|[^.]*$/g, (part) => part.toLowerCase())) ?? [];
   }
 
+  /** Every value in `section`, from any file. */
+  entries(section: string): [key: string, value: string][] {
+    return [...this.#values].filter(([key]) => key.startsWith(`${section}.`))
+      .flatMap(([key, values]) => values.map((value): [string, string] => [key, value]));
+  }
+
   get(key: string): string | null {
     return this.getAll(key).at(-1) ?? null;
   }

@@ -68,8 +68,16 @@ const FILES_PER_CALL = 500;
 
 /** Files marked skip-worktree or assume-unchanged whose content differs from the index. */
 async function findHiddenEdits(path: string, entries: IndexEntry[]): Promise<string[]> {
-  const present = entries.filter((entry) => entry.hidden && lstat(join(path, entry.path))?.isFile);
+  const present: IndexEntry[] = [];
   const edited: string[] = [];
+  for (const entry of entries.filter(({ hidden }) => hidden)) {
+    const info = lstat(join(path, entry.path));
+    if (info?.isFile) present.push(entry);
+    if (!info?.isSymlink) continue;
+    // `hash-object` would follow it.
+    const object = await git(path, ["hash-object", "--stdin"], { input: Deno.readLinkSync(join(path, entry.path)) });
+    if (object !== entry.object) edited.push(entry.path);
+  }
   while (present.length) {
     const batch = present.splice(0, FILES_PER_CALL);
     const objects = fields(await git(path, ["hash-object", "--", ...batch.map((entry) => entry.path)]));

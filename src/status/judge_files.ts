@@ -14,7 +14,10 @@ export interface FileOptions {
    * which some network file systems get wrong.
    */
   forDisplay?: boolean;
-  /** For a removal that skips the trash: finds nested repositories at any depth, and takes none to be pushed. */
+  /**
+   * For a removal that skips the trash: finds nested repositories at any depth, takes none to be pushed, and asks a
+   * submodule's remote before it relies on it.
+   */
   exhaustive?: boolean;
 }
 
@@ -35,7 +38,9 @@ export async function judgeFiles(repo: Repository, worktree: Worktree, options: 
   const { path, gitDir } = worktree;
   try {
     if (isIncomplete(worktree)) return NO_FILES;
-    if (worktree.missing) return { ...NO_FILES, unsaved: await unsavedInSubmodules(repo, worktree, []) };
+    if (worktree.missing) {
+      return { ...NO_FILES, unsaved: await unsavedInSubmodules(repo, worktree, [], options.exhaustive) };
+    }
     if (gitDirOf(path) !== gitDir) return { ...NO_FILES, fault: "its .git does not lead back to this repository" };
     const useCache = options.forDisplay && !/^(false|no|off|0)$/i.test(repo.gitConfig.get("core.untrackedCache") ?? "");
     const { changed, conflicted, ignored, submodules, unreadable, ...state } = await inspectFiles(
@@ -55,7 +60,7 @@ export async function judgeFiles(repo: Repository, worktree: Worktree, options: 
     if (!worktree.main) {
       const nested = await findUnsavedRepositories(path, ignored, options.exhaustive ?? false);
       unsaved.push(...nested.map((path): Unsaved => ({ kind: "nested-repository", path })));
-      unsaved.push(...await unsavedInSubmodules(repo, worktree, submodules));
+      unsaved.push(...await unsavedInSubmodules(repo, worktree, submodules, options.exhaustive));
     }
     const fault = unreadable.length ? `the folder '${unreadable[0]}' cannot be read` : null;
     return { dirty, conflicted: conflicted.length > 0, unsaved, ignored, fault };

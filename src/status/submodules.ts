@@ -1,12 +1,16 @@
 import { commitsOutside, rangeInput, reachable } from "../git/commits.ts";
+import { readGitConfig } from "../git/config.ts";
 import { gitDirOf, isGitDir } from "../git/git_dir.ts";
 import { operationUnderWay } from "../git/operation.ts";
-import { FETCHED_REFS, shortRef } from "../git/refs.ts";
+import { FETCHED_REFS, namesUnder, readRefs, shortRef } from "../git/refs.ts";
 import { fields, git, tryGit } from "../git/run.ts";
 import { gitDirsBelow } from "../git/submodule_links.ts";
+import { confirmedBranches } from "../repository/confirm_branches.ts";
+import { remotesOf } from "../repository/remote.ts";
 import { homeWorktree, type Repository } from "../repository/repository.ts";
 import type { Worktree } from "../repository/worktrees.ts";
 import { askCopy, inGitDir } from "../submodules/copies.ts";
+import { toFailure } from "../sys/errors.ts";
 import { attempt, readFolder } from "../sys/files.ts";
 import { isWithin, join, relative } from "../sys/path.ts";
 import type { Unsaved } from "./facts.ts";
@@ -18,11 +22,15 @@ interface Tip {
   commit: string;
 }
 
-/** What exists only in the repositories of a worktree's submodules, which would go with it. */
+/**
+ * What exists only in the repositories of a worktree's submodules, which would go with it. With `askRemotes`, a
+ * remote-tracking branch is a copy only if its remote confirms it.
+ */
 export async function unsavedInSubmodules(
   repo: Repository,
   worktree: Worktree,
   checkedOut: Submodule[],
+  askRemotes = false,
 ): Promise<Unsaved[]> {
   const modules = join(worktree.gitDir, "modules");
   const goesAlong = (gitDir: string): boolean => isWithin(modules, gitDir) || isWithin(worktree.path, gitDir);
@@ -32,31 +40,57 @@ export async function unsavedInSubmodules(
   const lasting = (copyIn: (keeper: Worktree) => string | null): string[] =>
     keepers.flatMap((keeper) => attempt(() => copyIn(keeper)) ?? []).filter((one) => isGitDir(one) && !goesAlong(one));
 
+  const unsavedIn = async (gitDir: string, checkout: string | null, copies: string[]): Promise<Unsaved[]> => {
+    const facts = await unsavedInRepository(gitDir, checkout, copies);
+    if (facts.length || !askRemotes || !(await unsavedInRepository(gitDir, checkout, copies, [], [])).length) {
+      return facts;
+    }
+    const confirmed = await confirmedRefs(repo, checkout ?? gitDir).catch((error) => (toFailure(error), []));
+    return (await unsavedInRepository(gitDir, checkout, copies, [], confirmed))
+      .map((fact) => fact.kind === "unpushed" ? { kind: "unconfirmed", count: fact.count } : fact);
+  };
+
   const found: Unsaved[] = [];
   const note = (path: string, facts: Unsaved[]) =>
     found.push(...facts.map((holds): Unsaved => ({ kind: "submodule", path, holds })));
   for (const { path, gitDir } of checkedOut.filter(({ gitDir }) => goesAlong(gitDir))) {
     const copies = lasting((keeper) => gitDirOf(join(keeper.path, path)));
-    note(path, await unsavedInRepository(gitDir, join(worktree.path, path), copies));
+    note(path, await unsavedIn(gitDir, join(worktree.path, path), copies));
   }
   for (const gitDir of gitDirsBelow(modules).filter((one) => !checkedOut.some((known) => known.gitDir === one))) {
     const name = relative(modules, gitDir);
     const copies = lasting((keeper) => join(keeper.gitDir, "modules", name));
-    note(name, await unsavedInRepository(gitDir, null, copies));
+    note(name, await unsavedIn(gitDir, null, copies));
   }
   return found;
 }
 
-/** What only this repository holds. `copies` are the git folders of others, and `received` commits that came from elsewhere. */
+async function confirmedRefs({ reporter }: Repository, root: string): Promise<string[]> {
+  const refs = await readRefs(root);
+  const likely = ["main", "master", ...namesUnder(refs, "refs/heads/")];
+  const confirmed: string[] = [];
+  for (const remote of remotesOf(await readGitConfig(root))) {
+    const branches = await confirmedBranches({ root, refs, reporter }, remote, likely);
+    confirmed.push(...branches.map((branch) => `refs/remotes/${remote}/${branch}`));
+  }
+  return confirmed;
+}
+
+/**
+ * What only this repository holds. `copies` are the git folders of others, and `received` commits that came from
+ * elsewhere. With `confirmed`, no other remote-tracking branch counts.
+ */
 export async function unsavedInRepository(
   gitDir: string,
   checkout: string | null,
   copies: string[],
   received: string[] = [],
+  confirmed?: string[],
 ): Promise<Unsaved[]> {
   const listing = await tryGit(gitDir, inGitDir(gitDir, ["show-ref", "--head", "--dereference"]));
   if (listing.code > 1) return [{ kind: "unreadable-repository" }];
-  const refs = fields(listing.stdout).map(toTip);
+  const refs = fields(listing.stdout).map(toTip)
+    .filter(({ name }) => !confirmed || !name.startsWith("refs/remotes/") || confirmed.includes(name));
   const under = (...prefixes: string[]): Tip[] =>
     refs.filter(({ name }) => prefixes.some((prefix) => name.startsWith(prefix)));
   const safe = [...received, ...commitsOf(under("refs/remotes/", FETCHED_REFS))];

@@ -7,6 +7,12 @@ export function respell(pattern: string): string[] {
   return splitList(pattern).map((item) => item.replaceAll("\u00a0", " ").replace(/\\(?=[\w.]|$)/g, "/"));
 }
 
+/** The patterns in `.env certs/`. A name with a space stays whole, unless each word looks like a pattern by itself. */
+export function spacedPatterns(pattern: string): string[] {
+  const words = pattern.split(/ +/);
+  return words.every((word) => /[.*/]/.test(word)) ? words : [pattern];
+}
+
 /** Another worktree, a submodule or any other repository. */
 export function isCheckout(folder: string): boolean {
   return attempt(() => exists(join(folder, ".git"))) ?? false;

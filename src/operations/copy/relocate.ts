@@ -1,7 +1,7 @@
 // Python's virtual environments and some package managers write the project's absolute path into what they install.
 
 import { attempt, exists, lstat, readFolder, readText } from "../../sys/files.ts";
-import { dirname, isWithin, join } from "../../sys/path.ts";
+import { ancestors, dirname, isWithin, join } from "../../sys/path.ts";
 import type { Reporter } from "../../sys/reporter.ts";
 import { cmd } from "../../sys/words.ts";
 import { writeAtomic } from "../../sys/write_atomic.ts";
@@ -9,12 +9,17 @@ import { writeAtomic } from "../../sys/write_atomic.ts";
 const MAX_SCRIPT_BYTES = 256 * 1024;
 /** The files through which Python finds a project that was installed with `pip install -e`. */
 const EDITABLE = /(\.pth|\.egg-link|(^|\/)__editable__[^/]*\.py|\/direct_url\.json)$/;
+const INSTALL = "`uv sync`, `python -m venv` or `npm ci`";
+/** The file that marks a folder whose path is written in too many places to adjust, and what makes it anew. */
+const FIXED_IN_PLACE: [mark: string, remedy: string][] = [
+  ["conda-meta/history", "`conda env create`"],
+  ["CMakeCache.txt", "`cmake`"],
+];
 
 /** Makes the `copied` files of virtual environments and node_modules refer to `target` instead of `source`. */
 export function relocate(source: string, target: string, copied: string[], reporter: Reporter): void {
   const environments = copied.filter((file) => /(^|\/)pyvenv\.cfg$/.test(file)).map(dirname);
-  // The interpreter that an environment was made from, its `home`, stays where it is.
-  const sourcePath = new RegExp(`(?<![\\w.-]|^home = )${source.replace(/[^\w/]/g, "\\$&")}(?![^/\\s"':;])`, "gm");
+  const sourcePath = mentionsOf(source);
   // A space or a quote would need another escape in each kind of script, and has none in a `#!` line.
   const isPlain = (target.match(/[^\p{L}\p{M}\d_@%+,./-]/gu) ?? []).every((odd) => odd === " " && source.includes(odd));
   const stale = new Set<string>();
@@ -46,14 +51,49 @@ export function relocate(source: string, target: string, copied: string[], repor
     const activate = readText(join(target, environment, "bin", "activate")) ?? "";
     if (/VIRTUAL_ENV=["']?\//.test(activate) && !activate.includes(join(target, environment))) stale.add(environment);
   }
-  for (const folder of stale) {
-    reporter.warn(
-      `The copy of ${folder} still points to its old place, so its programs would run from there.`,
-      `Run ${cmd`rm -r ${
-        join(target, folder)
-      }`} and create it again, with \`uv sync\`, \`python -m venv\` or \`npm ci\`.`,
-    );
+  for (const folder of stale) warnOfOldPath(reporter, `The copy of ${folder}`, join(target, folder), INSTALL);
+  for (const [mark, remedy] of FIXED_IN_PLACE) {
+    for (const file of copied.filter((file) => file.endsWith(`/${mark}`))) {
+      const folder = file.slice(0, -mark.length - 1);
+      warnOfOldPath(reporter, `The copy of ${folder}`, join(target, folder), remedy);
+    }
   }
+}
+
+/** Warns of the folders at the top of a worktree that has moved which still hold its old path. */
+export function warnOfMovedInstalls(from: string, to: string, reporter: Reporter): void {
+  for (const { name, isDirectory } of attempt(() => readFolder(to)) ?? []) {
+    if (!isDirectory) continue;
+    const [, remedy] = [["bin/activate", INSTALL], ...FIXED_IN_PLACE]
+      .find(([mark]) => attempt(() => readText(join(to, name, mark ?? "")))?.match(mentionsOf(from))) ?? [];
+    if (remedy) warnOfOldPath(reporter, name, join(to, name), remedy);
+  }
+}
+
+function warnOfOldPath(reporter: Reporter, what: string, folder: string, remedy: string): void {
+  reporter.warn(
+    `${what} still points to its old place, so its programs would run from there.`,
+    `Run ${cmd`rm -r ${folder}`} and create it again, with ${remedy}.`,
+  );
+}
+
+/** The interpreter that an environment was made from, its `home`, stays where it is. */
+function mentionsOf(path: string): RegExp {
+  return new RegExp(`(?<![\\w.-]|^home = )${path.replace(/[^\w/]/g, "\\$&")}(?![^/\\s"':;])`, "gm");
+}
+
+/** Whether the target's `file` is the source's, as `relocate` has adjusted it. */
+export function isRelocated(source: string, target: string, file: string): boolean {
+  const isInstalled = /(^|\/)node_modules\//.test(file) ||
+    [...ancestors(dirname(file))].some((folder) => exists(join(source, folder, "pyvenv.cfg")));
+  const read = (path: string): string | null => {
+    const info = lstat(path);
+    if (info?.isSymlink) return Deno.readLinkSync(path);
+    return info?.isFile && info.size <= MAX_SCRIPT_BYTES ? readText(path) : null;
+  };
+  const original = isInstalled ? read(join(source, file)) : null;
+  const adjusted = original?.replace(mentionsOf(source), () => target);
+  return Boolean(original) && adjusted !== original && adjusted === read(join(target, file));
 }
 
 /** Whether `folder` is a virtual environment that imports code from `source`. */

@@ -7,14 +7,14 @@ import { didYouMean } from "../../sys/near_misses.ts";
 import { allFinished } from "../../sys/parallel.ts";
 import { basename, dirname, isWithin, join, relative } from "../../sys/path.ts";
 import type { Reporter } from "../../sys/reporter.ts";
-import { isCheckout, respell } from "./paths.ts";
+import { isCheckout, respell, spacedPatterns } from "./paths.ts";
 
 export { selectIncluded } from "./included.ts";
 export { isCheckout };
 
 /** Tests a path against `copyExclude`. A glob without a slash holds at any depth. */
 export function excluder(globs: string[]): (path: string) => boolean {
-  const patterns = globs.flatMap((glob) => [glob, ...respell(glob)])
+  const patterns = globs.flatMap((glob) => [glob, ...respell(glob), ...spacedPatterns(glob)])
     .map((glob) => glob.normalize().replace(/^\.\/|\/+$/g, "")).filter((glob) => /[^/]/.test(glob));
   if (!patterns.length) return () => false;
   // With a slash in front of the path, a glob that starts with one matches only from the top.
@@ -62,7 +62,7 @@ export async function selectByPatterns(
   };
   const select = async (written: string): Promise<string[]> => {
     const matches = await find(written);
-    const meant = matches?.length ? [] : respell(written);
+    const meant = matches?.length ? [] : respell(written).flatMap(spacedPatterns);
     if (meant.length && meant[0] !== written) return (await allFinished(meant.map(select))).flat();
     const isNamed = matches?.[0]?.normalize() === join(".", written).normalize();
     const kept = await sift(matches?.filter((path) => !isTakenOut(path)) ?? [], isNamed);

@@ -7,6 +7,7 @@ import { checkInterrupt } from "../../sys/interrupt.ts";
 import { ancestors, basename, dirname, isWithin, join, resolve } from "../../sys/path.ts";
 import { runOperation } from "../undo/run_operation.ts";
 import { isCheckout } from "./paths.ts";
+import { isRelocated } from "./relocate.ts";
 import { excluder } from "./select.ts";
 
 export interface CopyRequest {
@@ -79,7 +80,7 @@ export async function planCopy(repo: Repository, request: CopyRequest): Promise<
         ? { file, action: "unchanged" }
         : skip("it is already there");
     }
-    if (isSame(from, to)) return { file, action: "unchanged" };
+    if (isSame(from, to) || isRelocated(source, target.path, file)) return { file, action: "unchanged" };
     if (present.isDirectory) return skip("it is a folder there");
     tracked ??= new Set((await readIndex(target.path)).map(({ path }) => path));
     if (tracked.has(file) && !request.outright?.includes(file)) return skip("git tracks it there");

@@ -22,6 +22,7 @@ import type { Worktree } from "../../repository/worktrees.ts";
 import { GwError } from "../../sys/errors.ts";
 import { isWithin } from "../../sys/path.ts";
 import { cmd } from "../../sys/words.ts";
+import { warnOfMovedInstalls } from "../copy/relocate.ts";
 import { runOperation } from "../undo/run_operation.ts";
 
 export interface MoveRequest {
@@ -121,6 +122,7 @@ export function moveWorktree(repo: Repository, { path }: Worktree, request: Move
     if (Object.keys(config).length) await changeConfig(operation, repo.root, { ...config, ...mark });
     if (remote && to.branch) await ensureRefspec(repo, remote, to.branch);
     await refresh(repo);
+    if (to.path !== from.path) warnOfMovedInstalls(from.path, to.path, repo.reporter);
     return plan;
   });
 }

@@ -1,9 +1,7 @@
-import { firstComplaint, networkGit } from "../../git/network.ts";
-import { isAncestor, namesUnder, resolveCommit } from "../../git/refs.ts";
-import { fields } from "../../git/run.ts";
 import { branchSetting } from "../../repository/branch_config.ts";
+import { confirmedBranches } from "../../repository/confirm_branches.ts";
 import { remotesOf } from "../../repository/remote.ts";
-import { remoteTip, type Repository } from "../../repository/repository.ts";
+import type { Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { judgeCommits } from "../../status/commits.ts";
 
@@ -32,31 +30,4 @@ export async function countUnconfirmed(
     }
   }
   return await countWithout([...unconfirmed, ...lostRefs]);
-}
-
-/** The branches that still hold on `remote` what they held when fetched. Of those that have moved, only `likely` ones. */
-async function confirmedBranches(repo: Repository, remote: string, likely: (string | null)[]): Promise<string[]> {
-  const known = namesUnder(repo.refs, `refs/remotes/${remote}/`);
-  if (!known.length) return [];
-  const answer = await networkGit(repo.root, ["ls-remote", "--heads", "--", remote]);
-  if (!answer.ok) {
-    const hint = "Try again when it answers, or leave out `--purge`.";
-    repo.reporter.warn(`Cannot ask '${remote}' which commits it has: ${firstComplaint(answer)}`, hint);
-    return [];
-  }
-  const tips = new Map(
-    fields(answer.stdout).map((line) => line.split("\trefs/heads/")).map(([id, name]) => [name, id]),
-  );
-  const confirmed: string[] = [];
-  for (const branch of known) {
-    const [then, now] = [remoteTip(repo, branch, remote), tips.get(branch)];
-    if (!then || !now || (then !== now && !likely.includes(branch))) continue;
-    if (then !== now && !await resolveCommit(repo.root, now)) {
-      const objectsOnly = ["--no-tags", "--no-prune", "--no-write-fetch-head", "--no-recurse-submodules", "--refmap="];
-      await networkGit(repo.root, ["fetch", ...objectsOnly, "--", remote, `refs/heads/${branch}`]);
-      if (!await resolveCommit(repo.root, now)) continue;
-    }
-    if (await isAncestor(repo.root, then, now)) confirmed.push(branch);
-  }
-  return confirmed;
 }

@@ -1,5 +1,6 @@
 import { git, type GitOptions } from "../../git/run.ts";
 import { Scratch } from "../../git/scratch.ts";
+import { withoutOwnLinks } from "../../repository/own_links.ts";
 import { homeWorktree, type Repository } from "../../repository/repository.ts";
 import { isIncomplete, type Worktree } from "../../repository/worktrees.ts";
 import { isFolder } from "../../sys/files.ts";
@@ -9,8 +10,8 @@ import type { Fork } from "./forks.ts";
 export interface Edits {
   /** Changed, deleted and untracked files. */
   files: string[];
-  /** Other repositories and worktrees inside it, which are not its work. */
-  nested: string[];
+  /** Other repositories and worktrees inside it, and gw's own links, which are not its work. */
+  foreign: string[];
 }
 
 /** What a worktree did to a file since its fork. A binary file has no lines. */
@@ -20,7 +21,7 @@ export interface FileChange {
   deleted: number;
 }
 
-export const NO_EDITS: Edits = { files: [], nested: [] };
+export const NO_EDITS: Edits = { files: [], foreign: [] };
 
 /** The store in which comparisons keep uncommitted work. */
 export function openScratch(repo: Repository): Scratch {
@@ -32,12 +33,13 @@ export function openScratch(repo: Repository): Scratch {
 export async function readEdits(scratch: Scratch, worktree: Worktree): Promise<Edits> {
   if (worktree.missing || isIncomplete(worktree)) return NO_EDITS;
   const paths = await scratch.listEdits(worktree);
-  return { files: paths.filter((path) => !path.endsWith("/")), nested: paths.filter((path) => path.endsWith("/")) };
+  const files = new Set(withoutOwnLinks(worktree.path, worktree.gitDir, paths.filter((path) => !path.endsWith("/"))));
+  return { files: [...files], foreign: paths.filter((path) => !files.has(path)) };
 }
 
 /** The tree that committing everything in the worktree would make. */
-export async function writeWorkTree(scratch: Scratch, worktree: Worktree, { nested }: Edits): Promise<string> {
-  return await git(worktree.path, ["write-tree"], await scratch.stage(worktree, nested));
+export async function writeWorkTree(scratch: Scratch, worktree: Worktree, { foreign }: Edits): Promise<string> {
+  return await git(worktree.path, ["write-tree"], await scratch.stage(worktree, foreign));
 }
 
 /** What a worktree's changes are counted from: its fork, or the empty tree if it has none. */
@@ -47,8 +49,8 @@ export async function startOf(scratch: Scratch, { forkedAt }: Fork): Promise<str
 
 /** The arguments and options with which `git diff`, run in the worktree, shows all that it changed since its fork. */
 export async function prepareDiff(scratch: Scratch, fork: Fork): Promise<{ args: string[]; options: GitOptions }> {
-  const { nested } = await readEdits(scratch, fork.worktree);
-  return { args: ["diff", await startOf(scratch, fork)], options: await scratch.stage(fork.worktree, nested) };
+  const { foreign } = await readEdits(scratch, fork.worktree);
+  return { args: ["diff", await startOf(scratch, fork)], options: await scratch.stage(fork.worktree, foreign) };
 }
 
 /** The flags whose output `parseNumstat` takes. */

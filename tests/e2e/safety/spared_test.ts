@@ -1,4 +1,5 @@
 import { assert, type Sandbox, test, type Tree } from "../../support/mod.ts";
+import { umbrella } from "../../support/umbrella.ts";
 import { records } from "./support.ts";
 
 function startServer(sandbox: Sandbox, { path }: Tree) {
@@ -94,4 +95,34 @@ test("--purge deletes pushed commits only if the remote still has them", async (
 
   assert.deepEqual(await repo.branches(), ["deleted", "main"]);
   assert.equal(await repo.git("for-each-ref", "refs/remotes"), tracking);
+});
+
+test("--purge asks a submodule's remote too", async ({ sandbox }) => {
+  const { shop } = await umbrella(sandbox, { parts: ["api"] });
+  for (const name of ["deleted", "kept"]) {
+    const api = (await shop.add(name)).at("api");
+    await api.git("switch", "-qc", name);
+    await (await (await api.commit(name)).push()).git("switch", "-q", "--detach", "HEAD^");
+  }
+  await sandbox.folder("remotes/api.git").git("branch", "-qD", "deleted");
+
+  assert.match(await shop.refused("remove", "--purge", "deleted"), /1 commit that no remote confirms it has in .api/);
+  await shop.ok("remove", "--purge", "kept");
+  await shop.ok("remove", "deleted");
+});
+
+test("a hidden symlink that points elsewhere is unsaved work", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await Deno.symlink("README.md", repo.at("link").path);
+  await repo.git("add", "link");
+  await repo.git("commit", "-qm", "Link");
+  for (const name of ["changed", "same"]) {
+    await (await repo.worktree(name)).git("update-index", "--assume-unchanged", "link");
+  }
+  await Deno.remove(repo.place("changed").at("link").path);
+  await Deno.symlink("elsewhere", repo.place("changed").at("link").path);
+
+  const { changed, same } = await repo.listed();
+
+  assert.deepEqual([changed.dirty, same.dirty], [true, false]);
 });

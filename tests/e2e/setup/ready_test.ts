@@ -21,6 +21,8 @@ test(
       assert.equal(said, `${path}/.venv\n${path}/src/shop.py`);
     }
     assert.equal(await sh(repo.path, ".venv/bin/tool"), `${repo.path}/.venv`);
+    assert.doesNotMatch((await repo.ok("sync", "synced")).stderr, /Replaced/);
+    assert.match((await repo.ok("move", "synced", "moved")).stderr, /.venv still points to its old place/);
     const odd = await repo.ok("add", "odd", "--path", sandbox.folder("my 'odd' place").path);
     assert.match(odd.stderr, /copy of .venv still points to its old place/);
 
@@ -115,4 +117,33 @@ test("a protection holds however it is typed", async ({ sandbox }) => {
   }
   assert.deepEqual((await repo.ok("config", "set", "protectedBranches", "a,b", "--json")).json.value, ["a", "b"]);
   assert.match((await repo.ok("config", "set", "protectedBranches", "rel:*")).stderr, /protects nothing/);
+});
+
+test("a copied conda environment or CMake build folder gets a warning", async ({ sandbox }) => {
+  const repo = await sandbox.clone({ files: { ".gitignore": "env/\nbuild/\n" } });
+  await (await repo.write("env/conda-meta/history")).write("build/CMakeCache.txt");
+
+  const { stderr } = await repo.ok("add", "x", "--copy", ":ignored");
+
+  assert.match(stderr, /copy of env still points.*\n.*conda env create/);
+  assert.match(stderr, /copy of build still points.*\n.*cmake/);
+});
+
+test("diff leaves out a link that gw made", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await (await repo.write("data/big")).configure({ autoLinkFiles: "data" });
+  const tree = await (await repo.add("x")).write("notes");
+
+  assert.deepEqual((await tree.ok("diff")).stdout.match(/^diff .*/gm), ["diff --git a/notes b/notes"]);
+});
+
+test("patterns with only a space between them are taken one by one", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const files = [".env", ".env.prod", "a.key", "my notes.txt"];
+  for (const file of files) await repo.write(file);
+  await repo.configure({ autoCopyFiles: [".env* *.key", "my notes.txt"], copyExclude: ".env.prod *.pem" });
+
+  const tree = await repo.add("x");
+
+  assert.deepEqual(files.filter((file) => tree.exists(file)), [".env", "a.key", "my notes.txt"]);
 });

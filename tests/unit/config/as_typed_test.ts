@@ -1,5 +1,5 @@
 import * as fc from "fast-check";
-import { parseGwtrc, readGwtConfig, readWorkonConfig } from "../../../src/config/other_tools.ts";
+import { parseGwtrc, readGwtConfig, readStrayGitConfig, readWorkonConfig } from "../../../src/config/other_tools.ts";
 import { parseSettings } from "../../../src/config/settings_file.ts";
 import { GitConfig } from "../../../src/git/config.ts";
 import { readWokfile } from "../../../src/submodules/wokfile/read.ts";
@@ -53,6 +53,7 @@ Deno.test("a value that can have no effect gets a warning", () => {
   assert.match(said(readGwtConfig(gitConfig("gwt.post-neww=a"))), /unknown key.*'post-new'/);
   assert.match(said(parseSettings('{"hooks.enter.post": "npm\u00a0ci"}', "f")), /no-break space/);
   assert.match(said(readWorkonConfig(gitConfig("workon.copypattern=.env"))), /copies nothing until/);
+  assert.match(said(readStrayGitConfig(gitConfig("gw.autopush=true"))), /ignored.*gw config set autoPush/);
   assert.match(said(readWorkonConfig(gitConfig("workon.autocopy=ture"))), /must be true or false/);
 });
 
@@ -107,6 +108,10 @@ Deno.test("a protection under a misspelt key, or written as a regular expression
     const layer of [
       parseSettings('{"protectedBranch": "^rel/.*$"}', "f"),
       parseSettings('{"hooks": {"protectdBranches": ["rel/*"]}}', "f"),
+      parseSettings('{"gw": {"protectedBranches": ["rel/*"]}}', "f"),
+      readStrayGitConfig(gitConfig("gw.protectedbranches=rel/*")),
+      readGwtConfig(new GitConfig("global\0gwt.protected-branches\nrel/*\0")),
+      readWorkonConfig(new GitConfig("global\0workon.protectedbranches\nrel/*\0")),
       parseGwtrc('[gtw]\nprotected_branches = ["rel/*"]', "f"),
       readWorkonConfig(gitConfig("workon.protectedbranches=rel/*")),
     ]
@@ -114,4 +119,33 @@ Deno.test("a protection under a misspelt key, or written as a regular expression
     assert.deepEqual(layer.values.protectedBranches, ["rel/*"]);
     assert.match(said(layer), /misspelt or misplaced/);
   }
+});
+
+Deno.test("a protection holds in the forms that other tools and pasted text give it", () => {
+  const cases = {
+    "[a, b]": "b",
+    "[ab]": "ab",
+    "a|b": "b",
+    "/^(a|b)$/": "b",
+    "^(main|release/.*)$": "release/*",
+    "rel.*": "rel*",
+    "v1.*": "v1.*",
+    "{a, b}": "{a,b}",
+    "remotes/origin/a": "a",
+    "`a`": "a",
+    "a\u200bb\u200e": "ab",
+    "pre\u2013prod": "pre-prod",
+  };
+  for (const [typed, glob] of Object.entries(cases)) {
+    const layer = parseSettings(JSON.stringify({ protectedBranches: typed }), "f");
+    assert.ok(layer.values.protectedBranches?.includes(glob), `${typed}: ${layer.values.protectedBranches}`);
+    assert.equal(said(layer), "");
+  }
+});
+
+test("a settings file under a near name is mentioned", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await repo.write(".gw/config.jsonc", "{}");
+
+  assert.match((await repo.ok("list")).stderr, /config.jsonc is not read/);
 });
