@@ -1,7 +1,10 @@
+import { readShallowCommits } from "../../../src/git/commit_graph.ts";
 import { readFormat } from "../../../src/git/format.ts";
-import { readHead, readRawHead } from "../../../src/git/head.ts";
+import { isShallow } from "../../../src/git/git_dir.ts";
+import { readHead, readRawHead, remoteHeadFile } from "../../../src/git/head.ts";
 import { hasPlainIndex } from "../../../src/git/index_file.ts";
 import { autostashOf, operationUnderWay } from "../../../src/git/operation.ts";
+import { hasExisted, watchRef } from "../../../src/git/ref_watch.ts";
 import { readReftable } from "../../../src/git/reftable.ts";
 import { listRecords, lockReasonOf, recordedFolder } from "../../../src/git/worktree_record.ts";
 import { assert, test, type Tree } from "../../support/mod.ts";
@@ -183,4 +186,34 @@ inBothFormats("a record names what only its reflog, its own refs or an operation
   assert.deepEqual(await missing(), []);
   await tree.git("symbolic-ref", "HEAD", "refs/heads/unborn");
   assert.deepEqual(await missing(), []);
+});
+
+inBothFormats("a shallow clone ends where git says, and the remote's HEAD is git's or unknown", async ({ sandbox }) => {
+  const { url, colleague } = await sandbox.remote();
+  await (await colleague.commit("a")).push();
+  await sandbox.folder().git("clone", "-q", "--depth=1", `file://${url}`, "app");
+  const repo = sandbox.folder("app");
+  const gitDir = await gitDirOf(repo);
+  const keepsFiles = readFormat(gitDir).refStorage === "files";
+
+  assert.deepEqual([isShallow(gitDir), readShallowCommits(gitDir)], [true, [await repo.git("rev-list", "HEAD")]]);
+  assert.equal(await repo.git("symbolic-ref", "--short", "refs/remotes/origin/HEAD"), "origin/main");
+  assert.equal(remoteHeadFile(gitDir, "origin"), keepsFiles ? "main" : null);
+  await repo.git("fetch", "-q", "--unshallow");
+  assert.deepEqual([isShallow(gitDir), readShallowCommits(gitDir)], [false, []]);
+});
+
+inBothFormats("a watched ref has existed only once git has made it", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const [gitDir, ref] = [repo.gitDir.path, "refs/remotes/origin/feat/x"];
+  assert.equal(watchRef(gitDir, ref), readFormat(gitDir).refStorage === "files");
+  if (readFormat(gitDir).refStorage !== "files") return;
+
+  await repo.git("push", "-q", "origin", "main:feat/y");
+  await repo.git("gc", "-q");
+  await repo.git("push", "-q", "origin", ":feat/y");
+  assert.ok(!hasExisted(gitDir, ref));
+  await repo.git("push", "-q", "origin", "main:feat/x");
+  await repo.git("push", "-q", "origin", ":feat/x");
+  assert.ok(hasExisted(gitDir, ref));
 });

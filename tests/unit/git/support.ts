@@ -7,7 +7,8 @@ const DENO_DIR = JSON.parse(
 /** Calls a function of src/git/ that starts git, in a process that has the sandbox's git and settings. */
 export async function call(sandbox: Sandbox, file: string, name: string, ...args: unknown[]) {
   const code = `import { ${name} } from ${JSON.stringify(`${PROJECT}/src/git/${file}`)};
-    console.log(JSON.stringify(await ${name}(...${JSON.stringify(args)}) ?? null));`;
+    const result = await ${name}(...${JSON.stringify(args)});
+    console.log(JSON.stringify(result instanceof Map ? [...result] : result ?? null));`;
   return (await sandbox.run([Deno.execPath(), "eval", code], { cwd: PROJECT, env: { DENO_DIR } })).expect(0).json;
 }
 
