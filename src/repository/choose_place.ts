@@ -3,6 +3,7 @@ import { GwError } from "../sys/errors.ts";
 import { deleteEmptyParents, exists } from "../sys/files.ts";
 import { dirname, expandHome, isWithin, join, relative, resolve } from "../sys/path.ts";
 import { cmd } from "../sys/words.ts";
+import { defaultBase } from "./discover.ts";
 import { baseFolder, pathFor, type Place, withRealParent } from "./placement.ts";
 import type { Repository } from "./repository.ts";
 
@@ -32,8 +33,9 @@ export async function requireUntrackedPlace(
 /** Deletes the folders that were only there to hold the worktree at `path`. */
 export function tidyParents(repo: Repository, path: string): void {
   const base = baseFolder(repo.workspace, repo.settings);
-  // A base that the user chose may be a mount point, or serve other things too.
-  deleteEmptyParents(path, base, repo.settings.worktreePath === null && base !== repo.root);
+  // A base that the user chose, by a setting or a symlink, may be a mount point, or serve other things too.
+  const isGwsOwn = repo.settings.worktreePath === null && base === defaultBase(repo.workspace) && base !== repo.root;
+  deleteEmptyParents(path, base, isGwsOwn);
 }
 
 /** Says which repository gets the new worktree, when the user stands in a submodule and may have meant that. */

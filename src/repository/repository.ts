@@ -40,6 +40,8 @@ export interface Repository extends LoadedSettings {
   refs: Refs;
   gitConfig: GitConfig;
   remote: string | null;
+  /** The caller chose `remote`, so no setting of git's overrules it. */
+  isRemoteNamed?: boolean;
   defaultBranch: string | null;
   reporter: Reporter;
   hooks: boolean;
@@ -101,6 +103,7 @@ export async function openRepository(folder: string, options: OpenOptions = {}):
     refs,
     gitConfig,
     remote,
+    isRemoteNamed: options.remote !== undefined,
     defaultBranch,
     reporter: options.reporter ?? silentReporter,
     hooks: options.hooks ?? true,

@@ -127,7 +127,18 @@ export function knownBranches(repo: Repository): string[] {
   ];
 }
 
+/** The copies of `branch` on any remote, such as `fork/x`. */
+export function remoteCopiesOf(repo: Repository, branch: string): string[] {
+  return remotesOf(repo.gitConfig).filter((remote) => remoteTip(repo, branch, remote)).map((one) => `${one}/${branch}`);
+}
+
+/** The start of a hint on a branch that was not found: the same name on another remote, or else a near one. */
+export function suggestBranch(repo: Repository, word: string): string {
+  const [elsewhere] = remoteCopiesOf(repo, word);
+  return elsewhere ? `Did you mean '${elsewhere}'? ` : didYouMean(word, knownBranches(repo));
+}
+
 function unknownStart(repo: Repository, word: string): GwError {
-  const hint = `${didYouMean(word, knownBranches(repo))}\`git branch --all\` lists the branches.`;
+  const hint = `${suggestBranch(repo, word)}\`git branch --all\` lists the branches.`;
   return new GwError("not-found", `There is no branch, tag or commit called '${word}'.`, hint);
 }

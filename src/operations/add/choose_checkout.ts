@@ -8,15 +8,15 @@ import { branchTip, remoteTip, type Repository } from "../../repository/reposito
 import {
   classifyStart,
   defaultStart,
-  knownBranches,
   type NamedStart,
   noDefaultBranch,
+  remoteCopiesOf,
   resolveStart,
   splitRemoteBranch,
   type StartPoint,
+  suggestBranch,
 } from "../../repository/start_point.ts";
 import { GwError } from "../../sys/errors.ts";
-import { didYouMean } from "../../sys/near_misses.ts";
 import { cmd } from "../../sys/words.ts";
 import type { AddRequest, Checkout } from "./types.ts";
 
@@ -46,7 +46,7 @@ export async function chooseCheckout(repo: Repository, request: AddRequest, bran
   const mustExist = request.insist === "existing" ||
     (request.branch ?? request.name).normalize() !== branch.normalize();
   if (!ours && !theirs && mustExist) {
-    const hint = `${didYouMean(branch, knownBranches(repo))}${cmd`gw add ${branch}`} creates it.`;
+    const hint = `${suggestBranch(repo, branch)}${cmd`gw add ${branch}`} creates it.`;
     throw new GwError(
       "not-found",
       `There is no branch '${branch}' here${repo.remote ? ` or on ${repo.remote}` : ""}.`,
@@ -67,6 +67,12 @@ export async function chooseCheckout(repo: Repository, request: AddRequest, bran
     return { action: "track", branch, commit: theirs, from: `${home}/${branch}`, config: upstream };
   }
 
+  const [elsewhere] = named || request.insist || request.orphan || request.reset ? [] : remoteCopiesOf(repo, branch);
+  if (elsewhere) {
+    repo.reporter.note(
+      `'${branch}' is a new branch. For the one on another remote, name it: ${cmd`gw add ${elsewhere}`}.`,
+    );
+  }
   const unpublished = upstream.remote !== undefined && !theirs;
   const start = request.orphan ? null : await startOf(repo, named, fetched);
   if (!start) {
@@ -80,7 +86,7 @@ export async function chooseCheckout(repo: Repository, request: AddRequest, bran
 
 /** The remote that has `branch`, or will have it: in a fork, work is fetched from one and pushed to another. */
 function homeRemote(repo: Repository, branch: string): string | null {
-  if (remoteTip(repo, branch) || branchTip(repo, branch)) return repo.remote;
+  if (repo.isRemoteNamed || remoteTip(repo, branch) || branchTip(repo, branch)) return repo.remote;
   const pushedTo = pushRemote(repo.gitConfig, null, null);
   return remotesOf(repo.gitConfig).find((remote) => remote === pushedTo) ?? repo.remote;
 }

@@ -5,11 +5,10 @@ import { integrate } from "../../integrate/integrate.ts";
 import { fetchBranches, handleUnreachable } from "../../repository/fetch.ts";
 import { matchLoosely } from "../../repository/match.ts";
 import { branchTip, refreshWorktrees, remoteTip, type Repository } from "../../repository/repository.ts";
-import { existingSpelling, knownBranches, splitRemoteBranch } from "../../repository/start_point.ts";
+import { existingSpelling, splitRemoteBranch, suggestBranch } from "../../repository/start_point.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { judgeWorktrees } from "../../status/judge.ts";
 import { GwError } from "../../sys/errors.ts";
-import { didYouMean } from "../../sys/near_misses.ts";
 import { cmd } from "../../sys/words.ts";
 import { runOperation } from "../undo/run_operation.ts";
 
@@ -44,7 +43,7 @@ export async function planCheckout(repo: Repository, word: string): Promise<Chec
   throw new GwError(
     "not-found",
     `There is no branch '${word}'.`,
-    `${didYouMean(word, knownBranches(repo))}${cmd`gw add ${word}`} creates it.`,
+    `${suggestBranch(repo, word)}${cmd`gw add ${word}`} creates it.`,
   );
 }
 

@@ -63,3 +63,17 @@ test("an upstream is found through the user's own refspec, and rebases if git's 
   const { upstream, gone } = (await repo.listed()).feat;
   assert.deepEqual([upstream, gone, await repo.git("config", "branch.feat.rebase")], ["up/feat", false, "true"]);
 });
+
+test("a branch that only another remote has is pointed out, and --remote beats pushDefault", async ({ sandbox }) => {
+  const { repo, fork } = await cloneWithFork(sandbox);
+  await fork.git("branch", "theirs", "main");
+  await repo.git("fetch", "-q", "fork");
+
+  for (const args of [["get", "theirs"], ["checkout", "theirs"], ["add", "x", "theirs"]]) {
+    assert.match(await repo.refused(...args), /Did you mean 'fork\/theirs'/);
+  }
+  assert.match((await repo.ok("add", "theirs")).stderr, /gw add fork\/theirs/);
+  await repo.git("config", "remote.pushDefault", "fork");
+  await repo.add("feat", "--remote", "origin");
+  assert.equal((await repo.listed()).feat.upstream, "origin/feat");
+});

@@ -95,3 +95,14 @@ test("add in a submodule says that it takes the superproject", async ({ sandbox 
   assert.match((await api.ok("add", "x")).stderr, /superproject.*git -C \S+api worktree add/);
   assert.doesNotMatch((await shop.ok("add", "y")).stderr, /superproject/);
 });
+
+test("the folder behind a linked base outlasts its last worktree", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await Deno.mkdir(`${sandbox.path}/disk`);
+  await Deno.symlink("disk", `${repo.path}.worktrees`);
+  await repo.add("feat/x");
+
+  await repo.ok("remove", "feat/x");
+
+  assert.deepEqual([sandbox.folder("disk").exists(), sandbox.folder("disk/feat").exists()], [true, false]);
+});
