@@ -1,7 +1,9 @@
-import { attempt, readFolder, readLine, readText } from "../sys/files.ts";
+import { attempt, deleteTree, exists, readFolder, readLine, readText } from "../sys/files.ts";
 import { dirname, isAbsolute, join, relative, resolve } from "../sys/path.ts";
 import { deleteDrafts, writeAtomic } from "../sys/write_atomic.ts";
+import { commonDirOf, readFormat } from "./format.ts";
 import { gitDirOf } from "./git_dir.ts";
+import { git } from "./run.ts";
 
 // A record is the folder `worktrees/<id>` in which git keeps a linked worktree's own state.
 
@@ -38,4 +40,18 @@ export function pointFolderAt(path: string, record: string): void {
   // One would show as an untracked file.
   deleteDrafts(join(path, ".git"));
   writeAtomic(join(path, ".git"), `gitdir: ${linkFrom(path, record, record)}\n`);
+}
+
+/** Gives a record that has missed a `git refs migrate` a HEAD in today's format. `head` is a ref or a commit. */
+export async function migrateRecord(record: string, head: string): Promise<void> {
+  const isReftable = readFormat(commonDirOf(record)).refStorage === "reftable";
+  if (exists(join(record, "reftable")) === isReftable) return;
+  const isRef = head.startsWith("refs/");
+  for (const old of ["reftable", "refs", "logs"]) deleteTree(join(record, old));
+  if (!isReftable) return writeAtomic(join(record, "HEAD"), `${isRef ? "ref: " : ""}${head}\n`);
+  writeAtomic(join(record, "HEAD"), "ref: refs/heads/.invalid\n");
+  Deno.mkdirSync(join(record, "reftable"));
+  await git(record, [...isRef ? ["symbolic-ref"] : ["update-ref", "--no-deref"], "HEAD", head], {
+    env: { GIT_DIR: record },
+  });
 }

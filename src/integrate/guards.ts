@@ -19,10 +19,21 @@ import { inTheWayOf, type Trees } from "./snapshot.ts";
 export async function requireSafe(
   checkout: HeldCheckout,
   { head, edits }: CheckoutState,
-  { action, commit, after = commit }: Integration,
+  { action, commit, after = commit, stash }: Integration,
 ): Promise<void> {
   const { name, path } = checkout;
   if (!head) return;
+  // Git would refuse too, with words that name neither the cause nor a remedy.
+  if (action === "merge" && !stash && checkout.intentToAdd.length) {
+    const message = `'${name}' has files from \`git add -N\`, which git cannot merge around: ${
+      listSome(checkout.intentToAdd)
+    }.`;
+    throw new GwError(
+      "unsaved-work",
+      message,
+      "Commit them, or unmark them with `git reset`; then run the command again.",
+    );
+  }
   // A rebase checks each of these out whole.
   const stops = action === "rebase" ? [commit, ...await beforeUntracking(path, head, after)] : [commit];
   for (const stop of stops) {

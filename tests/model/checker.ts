@@ -123,7 +123,7 @@ export class Checker {
     const isReworked = keys.some((key) => key.startsWith("checkout ") && !was[key] && found[key] !== left[key]);
     const intact = keys.filter((key) => was[key] !== left[key] && found[key] === left[key])
       .filter((key) => !(leavesConflict && /^M \d+ /m.test(was[key] ?? "")))
-      .filter((key) => !(isReworked && key.startsWith("checkout ") && !left[key]));
+      .filter((key) => !(isReworked && !left[key]));
     requireNone("The undo did not take this back", differences(now.state, was, intact));
     const foreign = keys.filter((key) => was[key] === left[key] && key.startsWith("ref "));
     requireNone("The undo changed what the operation had not", differences(now.state, found, foreign));

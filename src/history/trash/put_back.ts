@@ -4,7 +4,7 @@ import { readRawHead, RETURN_FILES } from "../../git/head.ts";
 import { restoreReflog } from "../../git/reflog.ts";
 import { resolveCommit } from "../../git/refs.ts";
 import { git } from "../../git/run.ts";
-import { pointRecordAt } from "../../git/worktree_record.ts";
+import { migrateRecord, pointRecordAt } from "../../git/worktree_record.ts";
 import { branchEntries, createBranch } from "../../repository/branch_config.ts";
 import { linkWorktree, recordName } from "../../repository/links.ts";
 import type { Repository } from "../../repository/repository.ts";
@@ -52,7 +52,10 @@ export async function putBack(repo: Repository, place: Destination): Promise<voi
     if (exists(keptRecord)) {
       pointRecordAt(keptRecord, path);
       using _ = reserveRecordIds(workspace, entry.id);
-      Deno.renameSync(keptRecord, freeRecord(repo, place.recordId));
+      const record = freeRecord(repo, place.recordId);
+      Deno.renameSync(keptRecord, record);
+      const isDetached = entry.branch === null || RETURN_FILES.some((file) => exists(join(record, file)));
+      await migrateRecord(record, isDetached ? entry.head ?? "" : `refs/heads/${entry.branch}`);
     }
     const record = (await readWorktrees(workspace)).find((worktree) => worktree.path === path)?.gitDir;
     // Where only the record was taken, the folder may be another repository's.

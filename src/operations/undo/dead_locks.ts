@@ -2,6 +2,7 @@ import { findLocks } from "../../git/dead_locks.ts";
 import { gitDirOf } from "../../git/git_dir.ts";
 import { type Change, refsOf } from "../../history/changes.ts";
 import type { Reversal } from "../../history/operation.ts";
+import { TRASH_REFS } from "../../history/trash/entries.ts";
 import { GwError } from "../../sys/errors.ts";
 import { attempt, deleteTree, lstat } from "../../sys/files.ts";
 import { pause } from "../../sys/interrupt.ts";
@@ -14,7 +15,11 @@ import { listProcesses } from "../../sys/processes.ts";
  */
 export async function clearDeadLocks(change: Change, { operation: { repo }, record }: Reversal): Promise<void> {
   const { path } = change;
-  const { own, shared } = findLocks(attempt(() => gitDirOf(path)) ?? repo.workspace.gitDir, refsOf(change));
+  const refs = [
+    ...refsOf(change),
+    ...change.kind === "remove" || change.kind === "restore" ? [`${TRASH_REFS}/${change.entry}`] : [],
+  ];
+  const { own, shared } = findLocks(attempt(() => gitDirOf(path)) ?? repo.workspace.gitDir, refs);
   if (change.kind !== "checkout" && !own.length && !shared.length) return;
   const folders = [path, repo.root, repo.workspace.gitDir, ...repo.worktrees.map((one) => one.path)];
   const gits = (await listProcesses((cwd) => folders.some((folder) => isWithin(folder, cwd))))

@@ -149,3 +149,22 @@ test("core.bare beside extensions.worktreeConfig is refused, with commands that 
   const tree = await repo.add("x");
   assert.deepEqual([tree.path, await tree.status()], [repo.place("x").path, ""]);
 });
+
+test(
+  "a worktree comes back from the trash after git has migrated the refs, either way",
+  { git },
+  async ({ sandbox }) => {
+    const repo = await sandbox.clone();
+    const tree = await (await (await repo.add("feat")).commit("one.txt")).write("README.md", "edited\n");
+    const head = await tree.head();
+
+    for (const format of ["files", "reftable"]) {
+      await repo.ok("remove", "-fd", "feat");
+      await repo.git("refs", "migrate", `--ref-format=${format}`);
+      await repo.ok("undo");
+
+      assert.deepEqual([await tree.git("branch", "--show-current"), await tree.head()], ["feat", head]);
+      assert.equal(await tree.git("diff", "--name-only"), "README.md");
+    }
+  },
+);

@@ -121,3 +121,16 @@ test("undoing an update whose edits conflicted leaves nothing in the stash", asy
 
   assert.deepEqual([await stateOf(repo), await feat.git("stash", "list")], [before, ""]);
 });
+
+test("the lock that a killed removal leaves on its pin does not stop the recovery", async ({ sandbox }) => {
+  await sandbox.keepRefsAsFiles();
+  const repo = await sandbox.clone();
+  await (await repo.add("feat")).commit("one.txt");
+  const before = await stateOf(repo);
+  await sandbox.wrapGit(`case "$*" in "update-ref refs/gw/trash/"*)
+    mkdir -p "${repo.gitDir.path}/refs/gw/trash"; touch "${repo.gitDir.path}/$2.lock"; kill -9 $PPID; exit 1; esac`);
+  await repo.gw("remove", "-f", "feat");
+
+  assert.match((await repo.ok("prune")).stderr, /Reversed `gw remove/);
+  assert.deepEqual(await stateOf(repo), before);
+});

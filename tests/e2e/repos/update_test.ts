@@ -268,3 +268,11 @@ test("repositories that need a password ask for it one at a time", { needs: ["tm
   await terminal.waitFor(/Updated submodule state committed/);
   assert.ok(api.exists("new.txt") && web.exists("new.txt"));
 });
+
+test("update names a file from git add -N that keeps git from merging", async ({ sandbox }) => {
+  const { shop, api, upstreamCommit } = await umbrella(sandbox);
+  await (await (await api.commit("mine.txt")).write("planned.txt")).git("add", "-N", "planned.txt");
+  await upstreamCommit("api", "theirs.txt");
+
+  assert.match(await shop.refused("repos", "update", "api"), /git add -N.*planned\.txt/);
+});
