@@ -1,5 +1,5 @@
 // What a git leaves when it is killed while it writes.
-import { attempt, exists } from "../sys/files.ts";
+import { attempt, exists, readFolder } from "../sys/files.ts";
 import { dirname, join } from "../sys/path.ts";
 import { commonDirOf } from "./format.ts";
 
@@ -8,12 +8,19 @@ export function findLocks(gitDir: string, refs: string[]): { own: string[]; shar
   const commonDir = commonDirOf(gitDir);
   const present = (folder: string, names: string[]): string[] => names.map((name) => join(folder, name)).filter(exists);
   const locks = (names: string[]): string[] => names.map((name) => `${name}.lock`);
+  // Any write may go on to compact a reftable, and locks each table for that.
+  const tableLocks = [...new Set([gitDir, commonDir])].map((folder) => join(folder, "reftable")).flatMap((folder) =>
+    present(folder, readFolder(folder).map(({ name }) => name).filter((name) => name.endsWith(".ref.lock")))
+  );
   return {
     own: [
       ...present(gitDir, locks(["index", "HEAD", "ORIG_HEAD", "AUTO_MERGE", "reftable/tables.list"])),
       ...present(commonDir, locks(refs)),
     ],
-    shared: present(commonDir, [...locks(["packed-refs", "config", "reftable/tables.list"]), "packed-refs.new"]),
+    shared: [
+      ...present(commonDir, [...locks(["packed-refs", "config", "reftable/tables.list"]), "packed-refs.new"]),
+      ...tableLocks,
+    ],
   };
 }
 

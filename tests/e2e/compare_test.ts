@@ -13,9 +13,8 @@ async function conflicts(repo: Repo) {
 
 /** Every file of the git folder with its content, but for gw's caches. */
 async function fingerprint({ sandbox, gitDir }: Repo) {
-  const script =
-    "find . \\( -path ./gw -o -name 'gw-index*' \\) -prune -o -type f -exec cksum {} + | sort; ls -A $TMPDIR";
-  return (await sandbox.run(["sh", "-c", script], { cwd: gitDir.path })).expect(0).stdout;
+  const script = "find . \\( -path ./gw -o -name 'gw-index*' \\) -prune -o -type f -exec cksum {} + | sort";
+  return (await sandbox.run(["sh", "-c", script], { cwd: gitDir.path })).expect(0).stdout + sandbox.temporaryFiles();
 }
 
 for (const layout of LAYOUTS) {

@@ -1,5 +1,5 @@
 import { RUNTIME_FLAGS } from "../../scripts/build.ts";
-import { deleteTree, findProgram } from "../../src/sys/files.ts";
+import { deleteTree, findProgram, readFolder } from "../../src/sys/files.ts";
 import { dirname, join, resolve } from "../../src/sys/path.ts";
 import { shellQuote } from "../../src/sys/words.ts";
 import { GIT_3_DEFAULTS, type GitChoice, gitFolder, TEST_GIT } from "./programs.ts";
@@ -157,6 +157,18 @@ export class Sandbox {
     { layout = "clone", name = "app", files }: { layout?: Layout; name?: string; files?: Record<string, string> } = {},
   ) {
     return await Repo.clone(this, await this.remote(name, files), layout, join(this.path, name));
+  }
+
+  /** What is in TMPDIR, but for the code cache that Deno keeps there for a compiled program. */
+  temporaryFiles() {
+    return readFolder(this.env.TMPDIR).map(({ name }) => name).filter((name) => !name.startsWith("deno-compile-"));
+  }
+
+  /** Waits for the gw processes that sweep the trash or tend the spare checkout in the background. */
+  async settle() {
+    while (!(await this.run(["pgrep", "-f", `(trash sweep|__spare) -C ${this.path}`])).code) {
+      await new Promise((resolve) => setTimeout(resolve, 20));
+    }
   }
 
   /** Runs `cleanup` when the test ends. */

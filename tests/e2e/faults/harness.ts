@@ -31,6 +31,7 @@ export function survivesFaults(line: string, prepare: (sandbox: Sandbox) => Prom
     (await sandbox.run(["cp", "-a", live.path, "saved"])).expect(0);
 
     const runWith = async (env: Record<string, string>) => {
+      await sandbox.settle();
       (await sandbox.run(["sh", "-c", RESTORE, live.path])).expect(0);
       return await sandbox.run([...AS_JOB, ...line.split(" ")], { cwd: cwd.path, env });
     };

@@ -168,3 +168,19 @@ test(
     }
   },
 );
+
+test(
+  "recovery clears the locks of a git that was killed while it compacted a reftable",
+  { git },
+  async ({ sandbox }) => {
+    const repo = await sandbox.clone();
+    await sandbox.wrapGit(`case "$*" in *"update-ref "*) "$real_git" "$@"
+    for table in "${repo.gitDir.path}"/reftable/*.ref; do touch "$table.lock"; done; kill -9 $PPID; exit 1; esac`);
+    (await repo.gw("add", "feat", "--no-fetch")).expect(137);
+    await sandbox.unwrapGit();
+
+    assert.match((await repo.ok("prune")).stderr, /Reversed `gw add/);
+    await repo.git("pack-refs", "--all");
+    assert.equal(await repo.git("branch", "--list", "feat"), "");
+  },
+);

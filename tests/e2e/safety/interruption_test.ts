@@ -47,6 +47,7 @@ for (const [name, { command, prepare }] of Object.entries(STORIES)) {
     const isDone = async () => JSON.stringify(await stateOf(repo)) === JSON.stringify(after);
 
     const runWith = async (fault: keyof typeof FAULTS, call: number) => {
+      await sandbox.settle();
       deleteTree(sandbox.folder("live").path);
       await sandbox.run(["cp", "-a", "saved", "live"]);
       const count = await Deno.makeTempDir({ dir: sandbox.env.TMPDIR });

@@ -2,8 +2,7 @@ import { findProgram } from "../../../src/sys/files.ts";
 import { assert, eventually, type Sandbox, test } from "../../support/mod.ts";
 import { ALL_BUILDS, BUILDS, ShellUser } from "../../support/shells.ts";
 
-const leftovers = (sandbox: Sandbox) =>
-  [...Deno.readDirSync(sandbox.env.TMPDIR)].filter(({ name }) => /^(gw\.|tmp\w+\.tmp)/.test(name));
+const leftovers = (sandbox: Sandbox) => sandbox.temporaryFiles().filter((name) => /^(gw\.|tmp\w+\.tmp)/.test(name));
 
 for (const shell of ALL_BUILDS) {
   const needs = [BUILDS[shell]];

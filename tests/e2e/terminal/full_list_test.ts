@@ -135,7 +135,7 @@ test("--watch follows files, commits and worktrees, and looks only where they ch
   await terminal.press("C-c");
   assert.equal((await terminal.ended()).code, 130);
   assert.equal(await terminal.modes(), modes);
-  assert.deepEqual([...Deno.readDirSync(sandbox.env.TMPDIR)], []);
+  assert.deepEqual(sandbox.temporaryFiles(), []);
 });
 
 test("diff goes through git's pager, in colour", TMUX, async ({ sandbox }) => {

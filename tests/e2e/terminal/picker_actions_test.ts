@@ -79,7 +79,7 @@ test("the preview turns between status, diff and log, and typing does not wait f
   await terminal.waitFor(/\? two/);
   await terminal.press("Escape");
   await terminal.ended();
-  assert.deepEqual([...Deno.readDirSync(sandbox.env.TMPDIR)], []);
+  assert.deepEqual(sandbox.temporaryFiles(), []);
 });
 
 test(

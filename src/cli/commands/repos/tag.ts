@@ -64,13 +64,14 @@ export function declareTag(repos: Parent): void {
         ...processed(results.length, failed, dryRun),
       ];
       const created = successes(results).filter(({ action }) => action === "create").length;
-      if (created && !dryRun) {
-        const back = options.push
-          ? `${cmd`git push origin --delete ${`refs/tags/${tag}`}`} in each, then \`gw undo --last\`, takes that back.`
-          : UNDO_LAST;
-        note(`Created the tag '${tag}' in ${repositories(created)}. ${back}`);
+      const back = options.push
+        ? `${cmd`git push origin --delete ${`refs/tags/${tag}`}`} in each, then \`gw undo --last\`, takes that back.`
+        : UNDO_LAST;
+      try {
+        conclude({ dryRun, tag, repos: results, pushes }, results.length ? lines : ["No repositories to tag"], failed);
+      } finally {
+        if (created && !dryRun) note(`Created the tag '${tag}' in ${repositories(created)}. ${back}`);
       }
-      conclude({ dryRun, tag, repos: results, pushes }, results.length ? lines : ["No repositories to tag"], failed);
     });
 }
 
