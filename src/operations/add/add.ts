@@ -63,14 +63,13 @@ export async function addWorktree(repo: Repository, request: AddRequest, options
   }
 }
 
-/** Takes the spare checkout, or else starts one that can be written while the remote answers. */
+/** Takes the spare checkout, or else starts one that is written while the remote answers and the branch is made. */
 function prepare(repo: Repository, request: AddRequest, commit: string | null, path: string): PreparedCheckout | null {
   // A folder that the user has made may be someone's current one, and must not be replaced.
   if (request.sparse?.length || request.orphan || exists(path)) return null;
-  const fetches = request.fetch !== false && repo.remote !== null && !request.carry;
   return attempt(() =>
     (repo.settings.spareCheckout ? PreparedCheckout.claimSpare(repo) : null) ??
-      (fetches && commit ? PreparedCheckout.start(repo, commit, path) : null)
+      (commit && !request.carry ? PreparedCheckout.start(repo, commit, path) : null)
   );
 }
 

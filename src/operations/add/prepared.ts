@@ -1,4 +1,4 @@
-// A checkout that is made ahead, in gw's own folder and out of git's sight: while `add` fetches, or as the spare.
+// A checkout that is made ahead, in gw's own folder and out of git's sight: while `add` plans, or as the spare.
 import * as v from "valibot";
 import { checkoutConditions, ownFilters } from "../../git/checkout_conditions.ts";
 import { fields, git, type GitOptions, tryGit } from "../../git/run.ts";

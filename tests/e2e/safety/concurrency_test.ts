@@ -43,8 +43,10 @@ test("a slow checkout or hook holds no other gw up", async ({ sandbox }) => {
   await sandbox.wrapGit(
     `case "$PWD $*" in */slow*"reset --hard"*) gw add quick --no-hooks -C "${repo.path}" >&2 || exit 1; esac`,
   );
+  // A folder that exists is checked out in place.
+  Deno.mkdirSync(repo.place("slow").path);
 
-  await repo.add("slow", "--no-fetch");
+  await repo.add("slow");
 
   assert.deepEqual(records(repo), ["quick", "slow"]);
 });

@@ -38,8 +38,10 @@ test("Ctrl-C in a terminal ends a hook and git with their jobs", { needs: ["tmux
 test("a signal to gw alone ends its children, and reverses the command", async ({ sandbox }) => {
   const repo = await sandbox.clone();
   const tree = await (await repo.worktree("feat")).write("idea.txt");
+  // A folder that exists is checked out in place.
+  Deno.mkdirSync(repo.place("there").path);
   const cases = [
-    ["SIGINT", "reset --hard", "add", "new", "--no-fetch"],
+    ["SIGINT", "reset --hard", "add", "there"],
     ["SIGINT", "read-tree --reset", "add", "new"],
     ["SIGTERM", "update-ref -d refs/heads/", "remove", "-fd", "feat"],
     ["SIGINT", "branch --move -- feat", "move", "feat", "other"],

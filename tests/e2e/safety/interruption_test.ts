@@ -87,6 +87,7 @@ for (const [name, { command, prepare }] of Object.entries(STORIES)) {
 
 test("a half-made worktree is not passed off as ready, and what was written in it is kept", async ({ sandbox }) => {
   const repo = await sandbox.clone();
+  Deno.mkdirSync(repo.place("feat").path, { recursive: true });
   await sandbox.wrapGit('case "$*" in *"reset --hard"*) kill -9 $PPID; exit 1; esac');
   (await sandbox.run(["sh", "-c", "exec gw add feat --no-fetch 3>&1"], { cwd: repo.path })).expect(137);
   await sandbox.unwrapGit();

@@ -60,7 +60,7 @@ test("a failed clone says why and leaves nothing", async ({ sandbox }) => {
   assert.match(await here.refused("clone", url, "--ssh-key", "nope"), /no key file at nope/);
   assert.match(await here.refused("init", url, "--clean-threshold", "soon"), /number of days/);
   assert.match(await here.refused("init", "new", "--ssh-key", "nope"), /no key file at nope/);
-  await sandbox.wrapGit(`case "$*" in *"reset --hard"*) echo "fatal: disk trouble" >&2; exit 128; esac`);
+  await sandbox.wrapGit(`case "$*" in *"reset --hard"* | *read-tree*) echo "fatal: disk trouble" >&2; exit 128; esac`);
   assert.match(await here.refused("clone", url), /disk trouble/);
 
   const left = await sandbox.run(["find", ".", "-mindepth", "1"], { cwd: here.path });
