@@ -26,7 +26,7 @@ test("each slow step says what it is doing, and leaves no trace", TMUX, async ({
   const steps = [
     ["clone", `clone ${repo.path} ~/copy`, "Cloning…"],
     ["fetch", "fetch", "Fetching from origin…"],
-    ["reset", "add one --no-fetch", "Checking out one…"],
+    ["read-tree", "add one --no-fetch", "Checking out one…"],
     ["push", "add two --no-fetch --push", "Pushing to origin…"],
     ["rebase", "update --rebase --no-fetch", "Updating…"],
     ["commit-tree", "merge --squash --keep", "Merging…"],
