@@ -30,7 +30,7 @@ export async function reverseAndTell(
   leaveCurrentFolder(repo);
   const { original, reversed, notes } = await reverseOperation(repo, entry, { command, dryRun });
   const changes = describeReversals(reversed, nameOf);
-  const what = `\`${original.commandLine}\`${changes.length ? ":" : ", of which nothing was left."}`;
+  const what = `\`${original.commandLine}\`${changes.length ? ":" : ", with nothing left to change."}`;
   const state = dryRun ? entry.state : command === "undo" ? "undone" : "done";
   const lines = changes.map((line) => `  ${line}`);
   if (!dryRun) success([`${command === "undo" ? "Undid" : "Redid"} ${what}`, ...lines].join("\n"));

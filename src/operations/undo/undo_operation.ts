@@ -2,7 +2,7 @@ import { statePath } from "../../git/workspace.ts";
 import type { Change } from "../../history/changes.ts";
 import { type HistoryEntry, isUndoOrRedo, readHistory } from "../../history/history.ts";
 import { Obstacle, type Operation } from "../../history/operation.ts";
-import type { OperationRecord } from "../../history/record.ts";
+import type { OperationRecord, RecordedChange } from "../../history/record.ts";
 import { readEntry, sweptFolders, trashPath } from "../../history/trash/entries.ts";
 import { unpackEntry } from "../../history/trash/pin.ts";
 import { refresh, type Repository } from "../../repository/repository.ts";
@@ -66,7 +66,10 @@ export async function reverseOperation(
       `\`${original.commandLine}\` cannot be ${command}ne, and nothing was changed.\n${error.message}`,
       error.hint,
     );
-  if (!changes.length) {
+  // Backing out of a conflict records nothing, and nor does an undo that found nothing left to do.
+  const undone = (): OperationRecord | undefined =>
+    readHistory(repo.workspace).entries.find((one) => one.record.id === record.reverses)?.record;
+  if (!changes.length && undone()?.changes.some(stoppedAtConflict)) {
     throw refusal(new GwError("wrong-state", "It had stopped at a conflict.", "Run that command again."));
   }
   const entries = changes.flatMap(({ change }) =>
@@ -82,7 +85,7 @@ export async function reverseOperation(
     for (const { id } of entries) await unpackEntry(repo.workspace, id);
     const reversal = { operation, record, occasion: "undo" as const };
     reversed.push(...await lookAhead(changes, reversal));
-    if (changes.some(({ change }) => change.kind === "checkout" && !change.after)) {
+    if (changes.some(stoppedAtConflict)) {
       operation.note(
         `The part that had stopped at a conflict is not redone. Run \`${original.commandLine}\` again for that.`,
       );
@@ -94,6 +97,10 @@ export async function reverseOperation(
   });
   if (!dryRun) await refresh(repo);
   return { original, reversed, notes: [...command === "undo" ? original.notes : record.notes, ...swept] };
+}
+
+function stoppedAtConflict({ change }: RecordedChange): boolean {
+  return change.kind === "checkout" && !change.after;
 }
 
 export function sweptNote(name: string, folders: string[]): string[] {

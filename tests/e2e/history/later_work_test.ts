@@ -134,3 +134,23 @@ test("the lock that a killed removal leaves on its pin does not stop the recover
   assert.match((await repo.ok("prune")).stderr, /Reversed `gw remove/);
   assert.deepEqual(await stateOf(repo), before);
 });
+
+test("a redo that finds nothing to do can be undone, and one of a conflict is refused", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const feat = await repo.add("feat");
+  await repo.upstreamCommit("news.txt");
+  await feat.ok("update");
+  await feat.ok("undo", "--last");
+  await feat.git("merge", "-q", "--ff-only", "origin/main");
+  const before = await stateOf(repo);
+
+  assert.match((await feat.ok("redo")).stderr, /Redid `gw update`, with nothing left to change/);
+  assert.match((await feat.ok("undo", "--last")).stderr, /Undid `gw update`, with nothing left to change/);
+  assert.deepEqual(await stateOf(repo), before);
+
+  await feat.commit("README.md", "mine\n");
+  await repo.upstreamCommit("README.md", "theirs\n");
+  await feat.refused("update");
+  await feat.ok("undo", "--last");
+  assert.match(await feat.refused("redo"), /had stopped at a conflict/);
+});
