@@ -23,7 +23,11 @@ export async function requireSafe(
 ): Promise<void> {
   const { name, path } = checkout;
   if (!head) return;
-  // Git would refuse too, with words that name neither the cause nor a remedy.
+  // Git would refuse these two as well, with words that name neither the files nor a remedy.
+  if (checkout.conflicted.length) {
+    const message = `'${name}' has unresolved conflicts: ${listSome(checkout.conflicted)}.`;
+    throw new GwError("wrong-state", message, "Resolve them and mark that with `git add`; then run the command again.");
+  }
   if (action === "merge" && !stash && checkout.intentToAdd.length) {
     const message = `'${name}' has files from \`git add -N\`, which git cannot merge around: ${
       listSome(checkout.intentToAdd)

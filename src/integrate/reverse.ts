@@ -80,8 +80,11 @@ async function reverseBranchAlone(change: CheckoutChange, name: string, reversal
   if (before.branch === null || before.branch !== after.branch || before.head === after.head || !isLinked) {
     throw worktreeChanged(name);
   }
-  if (after.head) await requireOwnResult({ ...change, path: root }, after.head, reversal);
   const ref = `refs/heads/${before.branch}`;
+  // Once the branch has left the result, git may have collected it. `reverseRef` tells what became of the branch.
+  if (after.head && await readRef(root, ref) === after.head) {
+    await requireOwnResult({ ...change, path: root }, after.head, reversal);
+  }
   return await reverseRef({
     kind: "ref",
     path: root,

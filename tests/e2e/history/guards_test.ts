@@ -173,3 +173,18 @@ if (Deno.uid() === 0) {
     assert.match(run.expect(1).stderr, /could not be deleted, and remain in .*gw\/discard[^]*sudo rm -rf/);
   });
 }
+
+test("conflicts that a stash has left stop an update, and stay as they are", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const feat = await (await repo.add("feat")).write("README.md", "stashed\n");
+  await feat.git("stash", "-q");
+  await feat.commit("README.md", "committed\n");
+  (await sandbox.run(["git", "stash", "pop"], { cwd: feat.path })).expect(1);
+  await repo.upstreamCommit("news.txt");
+  const before = await stateOf(repo);
+
+  for (const how of ["--merge", "--rebase"]) {
+    assert.match(await feat.refused("update", how, "--force"), /'feat' has unresolved conflicts: README\.md/);
+    assert.deepEqual(await stateOf(repo), before);
+  }
+});

@@ -154,3 +154,17 @@ test("a redo that finds nothing to do can be undone, and one of a conflict is re
   await feat.ok("undo", "--last");
   assert.match(await feat.refused("redo"), /had stopped at a conflict/);
 });
+
+test("an undo names the branch that is gone, although git has collected its commits", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const feat = await (await repo.add("feat")).commit("mine.txt");
+  await repo.upstreamCommit("news.txt");
+  await feat.ok("update");
+  const [{ id }] = JSON.parse((await feat.ok("history", "--json")).stdout);
+  await repo.git("worktree", "remove", feat.path);
+  await repo.git("branch", "-D", "feat");
+  await repo.git("reflog", "expire", "--expire=now", "--all");
+  await repo.git("gc", "-q", "--prune=now");
+
+  assert.match(await repo.refused("undo", id), /'feat' is gone/);
+});
