@@ -2,6 +2,7 @@ import { RUNTIME_FLAGS } from "../../scripts/build.ts";
 import { deleteTree, findProgram, readFolder } from "../../src/sys/files.ts";
 import { dirname, join, resolve } from "../../src/sys/path.ts";
 import { shellQuote } from "../../src/sys/words.ts";
+import { eventually } from "./eventually.ts";
 import { GIT_3_DEFAULTS, type GitChoice, gitFolder, TEST_GIT } from "./programs.ts";
 import { type Layout, Repo, Tree } from "./repo.ts";
 
@@ -166,9 +167,8 @@ export class Sandbox {
 
   /** Waits for the gw processes that sweep the trash or tend the spare checkout in the background. */
   async settle() {
-    while (!(await this.run(["pgrep", "-f", `(trash sweep|__spare) -C ${this.path}`])).code) {
-      await new Promise((resolve) => setTimeout(resolve, 20));
-    }
+    const search = ["pgrep", "-f", `(trash sweep|__spare) -C ${this.path}`];
+    await eventually(async () => (await this.run(search)).code !== 0, "gw's background work to end");
   }
 
   /** Runs `cleanup` when the test ends. */

@@ -2,7 +2,7 @@ import { exists } from "../../src/sys/files.ts";
 import { join } from "../../src/sys/path.ts";
 import { shellQuote } from "../../src/sys/words.ts";
 import type { Sandbox } from "./sandbox.ts";
-import { eventually } from "./test.ts";
+import { eventually } from "./eventually.ts";
 
 let opened = 0;
 
