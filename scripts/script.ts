@@ -1,5 +1,5 @@
 // What the scripts share: the project's folder, running programs, a scratch folder, and ending with a plain message.
-import { attempt, deleteTree } from "../src/sys/files.ts";
+import { bestEffort, deleteTree } from "../src/sys/files.ts";
 import { resolve } from "../src/sys/path.ts";
 import { type ProcessOptions, runProcess } from "../src/sys/process.ts";
 
@@ -24,7 +24,7 @@ export function deno(...args: string[]): Promise<string> {
 export async function inScratchFolder<T>(action: (folder: string) => Promise<T>): Promise<T> {
   const folder = Deno.realPathSync(Deno.makeTempDirSync({ prefix: "gw-" }));
   const abandon = (): void => {
-    attempt(() => deleteTree(folder));
+    bestEffort(() => deleteTree(folder));
     Deno.exit(130);
   };
   for (const signal of ["SIGINT", "SIGTERM"] as const) Deno.addSignalListener(signal, abandon);

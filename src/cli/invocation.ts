@@ -1,5 +1,5 @@
 import { GwError } from "../sys/errors.ts";
-import { attempt, isFolder } from "../sys/files.ts";
+import { bestEffort, isFolder } from "../sys/files.ts";
 import { ancestors, resolve } from "../sys/path.ts";
 import { printJson } from "../ui/messages.ts";
 import { display } from "../ui/terminal.ts";
@@ -15,7 +15,7 @@ export const invocation = {
 
 /** The shell's folder may have been deleted; the nearest one above it that exists is then the best guess. */
 function startingFolder(): string {
-  return attempt(() => Deno.cwd()) ?? [...ancestors(Deno.env.get("PWD") || "/")].find(isFolder) ?? "/";
+  return bestEffort(() => Deno.cwd()) ?? [...ancestors(Deno.env.get("PWD") || "/")].find(isFolder) ?? "/";
 }
 
 /** Applies `-C`. */

@@ -1,5 +1,5 @@
-import { noteHeads } from "../git/head_notes.ts";
-import type { Workspace } from "../git/workspace.ts";
+import { noteHeads } from "../git/storage/head_notes.ts";
+import type { Workspace } from "../git/storage/workspace.ts";
 import { rememberPrevious } from "../repository/previous.ts";
 import type { Worktree } from "../repository/worktrees.ts";
 import { unlessMissing } from "../sys/files.ts";

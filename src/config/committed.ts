@@ -1,7 +1,7 @@
-import { FETCHED_REFS } from "../git/refs.ts";
+import { FETCHED_REFS } from "../git/read/refs.ts";
 import { fields, gitFailure, gitPolicy, tryGit } from "../git/run.ts";
 import { GwError } from "../sys/errors.ts";
-import { attempt } from "../sys/files.ts";
+import { bestEffort } from "../sys/files.ts";
 import { basename } from "../sys/path.ts";
 import { decodeTextFile } from "../sys/text_file.ts";
 import { settingsFileIn } from "./locations.ts";
@@ -88,7 +88,7 @@ export async function readCommittedVersions(
     // What a checkout wrote may not be the blob, as under git-crypt.
     const checkedOut = await ask(["cat-file", "--filters", `--path=${path}`, blob]);
     const { stdoutBytes } = checkedOut.ok ? checkedOut : await ask(["cat-file", "blob", blob]);
-    const layer = attempt(() => parse(decodeTextFile(stdoutBytes, file).text, file));
+    const layer = bestEffort(() => parse(decodeTextFile(stdoutBytes, file).text, file));
     if (layer) versions.settings.push(...settingsIn(layer.values));
     else versions.broken.push(new TextDecoder().decode(stdoutBytes));
   }

@@ -1,7 +1,7 @@
-import type { Workspace } from "../git/workspace.ts";
-import { withLock } from "../git/workspace_lock.ts";
+import type { Workspace } from "../git/storage/workspace.ts";
+import { withLock } from "../git/storage/workspace_lock.ts";
 import { GwError } from "../sys/errors.ts";
-import { attempt } from "../sys/files.ts";
+import { bestEffort } from "../sys/files.ts";
 import { didYouMean } from "../sys/near_misses.ts";
 import { readTextFile, writeTextFile } from "../sys/text_file.ts";
 import { splitList } from "../sys/typing_slips.ts";
@@ -36,7 +36,7 @@ export function requireSettingKey(spelling: string): SettingKey {
  * @throws if it does not fit the setting.
  */
 export function parseSettingValue(key: SettingKey, words: string[]): Settings[SettingKey] {
-  const json = words.length === 1 ? attempt(() => JSON.parse(words[0] ?? "")) : null;
+  const json = words.length === 1 ? bestEffort(() => JSON.parse(words[0] ?? "")) : null;
   const isList = Array.isArray(DEFINITIONS[key][1]);
   const items = isHookKey(key) ? words : words.flatMap(splitList);
   const checked = checkSetting(

@@ -1,9 +1,9 @@
 // gwt's manual puts keys such as `default_branch` into git's own config file. Git rejects the underscore, and with it
 // the whole file, so that no git command works there.
 
-import type { Workspace } from "../git/workspace.ts";
+import type { Workspace } from "../git/storage/workspace.ts";
 import { GwError } from "../sys/errors.ts";
-import { attempt, readText } from "../sys/files.ts";
+import { bestEffort, readText } from "../sys/files.ts";
 import { join } from "../sys/path.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
 
@@ -26,7 +26,7 @@ export function mendGwtUnderscores(workspace: Workspace): string | null {
 
 function findUnderscores({ gitDir }: Workspace): { path: string; line: number; key: string; mended: string } | null {
   const path = join(gitDir, "config");
-  const lines = attempt(() => readText(path))?.split("\n") ?? [];
+  const lines = bestEffort(() => readText(path))?.split("\n") ?? [];
   let isInSection = false;
   const mended = lines.map((line) => {
     if (/^\s*\[/.test(line)) isInSection = /^\s*\[gwt\]/i.test(line);

@@ -1,6 +1,6 @@
-import { type GitConfig, isPartialClone } from "../git/config.ts";
-import type { Workspace } from "../git/workspace.ts";
-import { attempt, exists, readFolder } from "../sys/files.ts";
+import { type GitConfig, isPartialClone } from "../git/read/config.ts";
+import type { Workspace } from "../git/storage/workspace.ts";
+import { bestEffort, exists, readFolder } from "../sys/files.ts";
 import { dirname, isWithin, join } from "../sys/path.ts";
 import { readCommittedSettings } from "./committed.ts";
 import { localSettingsFileIn, settingsFileIn, userSettingsFile } from "./locations.ts";
@@ -84,7 +84,7 @@ export async function loadSettings(
 /** What an editor or a habit may have called the settings file. */
 function misnamedFiles(folder: string): Layer["warnings"] {
   const file = settingsFileIn(folder);
-  const names = (attempt(() => readFolder(dirname(file))) ?? []).map(({ name }) => name);
+  const names = (bestEffort(() => readFolder(dirname(file))) ?? []).map(({ name }) => name);
   return exists(file)
     ? []
     : names.filter((name) => /^(config|settings)(\.(json[c5]?|json\.txt|toml|ya?ml))?$/i.test(name))

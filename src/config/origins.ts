@@ -3,8 +3,8 @@
 
 import * as v from "valibot";
 import { fields, tryGit } from "../git/run.ts";
-import { hasMainWorktree, statePath, type Workspace } from "../git/workspace.ts";
-import { attempt, exists, readText, realPath } from "../sys/files.ts";
+import { hasMainWorktree, statePath, type Workspace } from "../git/storage/workspace.ts";
+import { bestEffort, exists, readText, realPath } from "../sys/files.ts";
 import { basename, dirname, join, relative } from "../sys/path.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
 import { readCommittedVersions } from "./committed.ts";
@@ -48,7 +48,7 @@ export async function writtenByOthers<T extends Setting>(
       if (wasLinked || committed.has(item) || broken.some((text) => text.includes(words))) known[item] = true;
       else if (!tracked) known[item] = false;
     }
-    if (unknown.some((item) => item in known)) attempt(() => writeOrigins(workspace, SEARCHED, known));
+    if (unknown.some((item) => item in known)) bestEffort(() => writeOrigins(workspace, SEARCHED, known));
   }
   const imported = readOrigins(workspace, IMPORTED);
   if (tracked || !imported) return settings;
@@ -103,7 +103,7 @@ async function isTracked(places: Place[]): Promise<boolean> {
 /** Null if the file is damaged. */
 function readOrigins(workspace: Workspace, name: string): Origins | null {
   const schema = v.object({ version: v.literal(1), byOthers: v.record(v.string(), v.boolean()) });
-  return attempt(() => {
+  return bestEffort(() => {
     const text = readText(statePath(workspace, name));
     return text === null ? {} : v.parse(schema, JSON.parse(text)).byOthers;
   });

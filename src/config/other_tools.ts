@@ -1,5 +1,5 @@
-import type { GitConfig } from "../git/config.ts";
-import { attempt } from "../sys/files.ts";
+import type { GitConfig } from "../git/read/config.ts";
+import { bestEffort } from "../sys/files.ts";
 import { didYouMean } from "../sys/near_misses.ts";
 import { readTextFile } from "../sys/text_file.ts";
 import { placeAtLine, type TextPlace, warningAt } from "../sys/text_place.ts";
@@ -109,7 +109,7 @@ function itemsIn(key: SettingKey, value: string): string[] {
   // A command may be in brackets of its own, as `[ -f x ]` is. Branches need none around them.
   const inner = isHookKey(key) ? value.match(/^\[(?![[ ])(.*)\]$/s)?.[1] : value.replace(/^\[(.*)\]$/s, "$1");
   if (inner === undefined) return [value];
-  return attempt(() => JSON.parse(`[${inner}]`).map(String)) ?? splitList(inner);
+  return bestEffort(() => JSON.parse(`[${inner}]`).map(String)) ?? splitList(inner);
 }
 
 /** gwt's `.gwtrc`, or null if there is none. */

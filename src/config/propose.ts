@@ -1,4 +1,4 @@
-import { readStatus } from "../git/status.ts";
+import { readStatus } from "../git/read/status.ts";
 import { exists } from "../sys/files.ts";
 import { basename, join } from "../sys/path.ts";
 

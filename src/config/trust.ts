@@ -1,7 +1,7 @@
-import type { GitConfig } from "../git/config.ts";
-import { statePath, type Workspace } from "../git/workspace.ts";
-import { withLock } from "../git/workspace_lock.ts";
-import { attempt, deleteTree, readText } from "../sys/files.ts";
+import type { GitConfig } from "../git/read/config.ts";
+import { statePath, type Workspace } from "../git/storage/workspace.ts";
+import { withLock } from "../git/storage/workspace_lock.ts";
+import { bestEffort, deleteTree, readText } from "../sys/files.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
 import { isHookKey, type Setting, type SettingKey, type Settings } from "./schema.ts";
 
@@ -55,7 +55,7 @@ export function needsTrust({ key, value }: Setting, circumstances: Circumstances
 
 /** The approved value of each key. Values are approved one by one, so that writing one does not approve the rest. */
 export function readApprovals(workspace: Workspace): Partial<Record<SettingKey, unknown>> {
-  const stored = attempt(() => JSON.parse(readText(approvalsFile(workspace)) ?? ""));
+  const stored = bestEffort(() => JSON.parse(readText(approvalsFile(workspace)) ?? ""));
   return (stored?.version === 1 && stored.approved) || {};
 }
 

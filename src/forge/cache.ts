@@ -1,6 +1,6 @@
 import * as v from "valibot";
-import { statePath, type Workspace } from "../git/workspace.ts";
-import { attempt, readText } from "../sys/files.ts";
+import { statePath, type Workspace } from "../git/storage/workspace.ts";
+import { bestEffort, readText } from "../sys/files.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
 import { PullRequestStatus } from "./types.ts";
 
@@ -16,7 +16,7 @@ const Stored = v.object({
 
 /** The answers of the last minute, by question. A damaged file holds none. */
 export function recentAnswers(workspace: Workspace): v.InferOutput<typeof Stored>["answers"] {
-  const stored = attempt(() => v.parse(Stored, JSON.parse(readText(statePath(workspace, FILE)) ?? "")));
+  const stored = bestEffort(() => v.parse(Stored, JSON.parse(readText(statePath(workspace, FILE)) ?? "")));
   const now = Date.now();
   return Object.fromEntries(
     Object.entries(stored?.answers ?? {}).filter(([, { time }]) => time <= now && now - time < ANSWERS_LAST),
@@ -28,5 +28,5 @@ export function keepAnswers(workspace: Workspace, news: [question: string, pullR
   if (!news.length) return;
   const answers = recentAnswers(workspace);
   for (const [question, pullRequests] of news) answers[question] = { time: Date.now(), pullRequests };
-  attempt(() => writeAtomic(statePath(workspace, FILE), JSON.stringify({ version: 1, answers })));
+  bestEffort(() => writeAtomic(statePath(workspace, FILE), JSON.stringify({ version: 1, answers })));
 }

@@ -1,5 +1,5 @@
 import { branchNameFault } from "../git/branch_name.ts";
-import type { GitConfig } from "../git/config.ts";
+import type { GitConfig } from "../git/read/config.ts";
 import { clientFor, findRemote, locateForge } from "./locate.ts";
 import { forkUrl, parseRemoteUrl, remoteUrl } from "./remote_url.ts";
 import { ForgeProblem, plainText, type PullRequestDetails } from "./types.ts";

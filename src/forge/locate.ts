@@ -1,5 +1,5 @@
-import type { GitConfig } from "../git/config.ts";
-import { userSshCommand } from "../git/ssh.ts";
+import type { GitConfig } from "../git/read/config.ts";
+import { userSshCommand } from "../git/read/ssh.ts";
 import { remotesOf } from "../repository/remote.ts";
 import { github } from "./github.ts";
 import { gitlab, gitlabHostSetting, glabKnows } from "./gitlab.ts";

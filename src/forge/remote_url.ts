@@ -1,4 +1,4 @@
-import type { GitConfig } from "../git/config.ts";
+import type { GitConfig } from "../git/read/config.ts";
 
 /** Where a hosted repository is. */
 export interface RemoteUrl {

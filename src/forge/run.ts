@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { attempt, findProgram } from "../sys/files.ts";
+import { bestEffort, findProgram } from "../sys/files.ts";
 import { type ProcessResult, runProcess } from "../sys/process.ts";
 import { cmd } from "../sys/words.ts";
 import { type Forge, ForgeProblem } from "./types.ts";
@@ -57,7 +57,7 @@ export async function askProgram<T>(
     throw new ForgeProblem("timed-out", `${program} got no answer from ${host} in ${SECONDS} seconds.`, hint);
   }
   // The status is not 0 when one part of a query fails, but the other parts still count.
-  const answer = v.safeParse(schema, attempt(() => JSON.parse(result.stdout)));
+  const answer = v.safeParse(schema, bestEffort(() => JSON.parse(result.stdout)));
   if (answer.success) return answer.output;
   if ((program === "gh" && result.code === 4) || /HTTP 401|Unauthenticated/.test(result.stderr)) throw loggedOut(forge);
   const said = result.stderr.split("\n").map((line) => line.trim()).find((line) => line && line !== "ERROR")

@@ -1,4 +1,4 @@
-import { readReflog } from "../git/reflog.ts";
+import { readReflog } from "../git/storage/reflog.ts";
 import { branchSetting } from "../repository/branch_config.ts";
 import { pullRequestOf, pullRequestRemote } from "../repository/pull_request_refs.ts";
 import { isLongLived } from "../repository/protection.ts";

@@ -1,10 +1,10 @@
 import { DISK_FULL, GwError, toGwError } from "../sys/errors.ts";
-import { attempt, exists, isFolder } from "../sys/files.ts";
+import { bestEffort, exists, isFolder } from "../sys/files.ts";
 import { pause } from "../sys/interrupt.ts";
 import { dirname, resolve } from "../sys/path.ts";
 import { type ProcessOptions, type ProcessResult, runProcess } from "../sys/process.ts";
-import { commonDirOf } from "./format.ts";
-import { gitDirOf } from "./git_dir.ts";
+import { commonDirOf } from "./storage/format.ts";
+import { gitDirOf } from "./storage/git_dir.ts";
 import { overriddenSettings } from "./overrides.ts";
 
 export interface GitOptions extends Pick<ProcessOptions, "env" | "input" | "inputFile" | "onStderr" | "signal"> {
@@ -69,7 +69,7 @@ function whyWritingFails(cwd: string): string {
   } catch (error) {
     return `${toGwError(error).message.split(":")[0]}\n`;
   } finally {
-    attempt(() => Deno.removeSync(probe));
+    bestEffort(() => Deno.removeSync(probe));
   }
 }
 
@@ -127,7 +127,7 @@ function isOffline([command = ""]: string[], { offline }: GitOptions): boolean {
 
 async function start(cwd: string, args: string[], options: GitOptions): Promise<ProcessResult> {
   // gw has chosen this git folder itself. Naming it with GIT_DIR instead would switch off git's check of its owner.
-  const inGitDir = attempt(() => exists(`${cwd}/HEAD`) && !exists(`${cwd}/.git`));
+  const inGitDir = bestEffort(() => exists(`${cwd}/HEAD`) && !exists(`${cwd}/.git`));
   const config = Object.entries({
     ...inGitDir && { "safe.bareRepository": "all" },
     ...overriddenSettings(args),

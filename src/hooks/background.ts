@@ -1,8 +1,8 @@
-import { gitDirOf } from "../git/git_dir.ts";
+import { gitDirOf } from "../git/storage/git_dir.ts";
 import { readSetupState, SETUP_VARIABLE, stopBackgroundHooks } from "../repository/background.ts";
 import type { Repository } from "../repository/repository.ts";
 import { GwError, toFailure } from "../sys/errors.ts";
-import { attempt } from "../sys/files.ts";
+import { bestEffort } from "../sys/files.ts";
 import { spawnSelf } from "../sys/self.ts";
 import { cmd } from "../sys/words.ts";
 import { hookCommands, type HookSubject, type HookValues, hookValues } from "./run.ts";
@@ -51,7 +51,7 @@ export async function startInBackground(repo: Repository, subject: HookSubject):
   await reader.cancel();
   runner.unref();
   if (answer !== STARTED) {
-    const why = attempt(() => JSON.parse(answer).error.message) ?? "Its process ended at once.";
+    const why = bestEffort(() => JSON.parse(answer).error.message) ?? "Its process ended at once.";
     const hint = `${cmd`gw hook run checkout.background ${name}`} tries again.`;
     throw new GwError("hook-failed", `The hook ${BACKGROUND_HOOK} did not start. ${why}`, hint);
   }

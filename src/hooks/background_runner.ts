@@ -3,7 +3,7 @@ import { processesOf, SETUP_VARIABLE, setupFile, type SetupRecord } from "../rep
 import { discoverWorkspace } from "../repository/discover.ts";
 import { readWorktreeAt } from "../repository/worktrees.ts";
 import { GwError, toGwError } from "../sys/errors.ts";
-import { attempt } from "../sys/files.ts";
+import { bestEffort } from "../sys/files.ts";
 import { checkInterrupt, pause, supervise } from "../sys/interrupt.ts";
 import { overwrite } from "../sys/open_file.ts";
 import { BACKGROUND_HOOK, type BackgroundJob } from "./background.ts";
@@ -29,7 +29,7 @@ const JOB: v.GenericSchema<BackgroundJob> = v.object({
  * because the worktree's git folder may be renamed, or deleted and given to another worktree, in the meantime.
  */
 export async function runBackgroundJob(input: string, onStarted: () => void): Promise<void> {
-  const { success, output: job } = v.safeParse(JOB, attempt(() => JSON.parse(input)));
+  const { success, output: job } = v.safeParse(JOB, bestEffort(() => JSON.parse(input)));
   const id = Deno.env.get(SETUP_VARIABLE);
   if (!success || !id) {
     throw new GwError("usage", "Only gw itself runs this command.", "Run `gw hook run checkout.background`.");

@@ -1,6 +1,6 @@
 import { readSetupState, setupFile } from "../repository/background.ts";
 import type { Worktree } from "../repository/worktrees.ts";
-import { attempt, deleteTree, unlessMissing } from "../sys/files.ts";
+import { bestEffort, deleteTree, unlessMissing } from "../sys/files.ts";
 import { pause } from "../sys/interrupt.ts";
 import { overwrite, readWhole, whileLocked, writeAll } from "../sys/open_file.ts";
 
@@ -24,7 +24,7 @@ export function createLog(worktree: Pick<Worktree, "gitDir">): Log {
   let atLineStart = true;
   const write = (bytes: Uint8Array): void => {
     atLineStart = bytes.at(-1) === 10;
-    attempt(() => {
+    bestEffort(() => {
       if (file.seekSync(0, Deno.SeekMode.End) + bytes.length > MOST_BYTES) dropEarlierHalf(file);
       writeAll(file, bytes);
     });

@@ -1,4 +1,4 @@
-import { attempt } from "../sys/files.ts";
+import { bestEffort } from "../sys/files.ts";
 import { pause } from "../sys/interrupt.ts";
 import { readWhole } from "../sys/open_file.ts";
 import { findFamily, type ProcessEntry } from "../sys/process_family.ts";
@@ -66,7 +66,7 @@ export async function stopBackgroundHooks(worktree: Place): Promise<number> {
   const record = readOwnRecord(worktree);
   if (!record) return 0;
   const signalAll = (processes: ProcessEntry[], signal: Deno.Signal): void =>
-    processes.forEach(({ pid }) => attempt(() => Deno.kill(pid, signal)));
+    processes.forEach(({ pid }) => bestEffort(() => Deno.kill(pid, signal)));
   const found = processesOf(record);
   signalAll(found, "SIGTERM");
   // What starts from now on may be the clean-up of a process that is ending, so it has the same time.
@@ -86,11 +86,11 @@ export function processesOf({ id, survivors }: SetupRecord): ProcessEntry[] {
 }
 
 function openRecord(worktree: Place): Deno.FsFile | null {
-  return attempt(() => Deno.openSync(setupFile(worktree, "json")));
+  return bestEffort(() => Deno.openSync(setupFile(worktree, "json")));
 }
 
 function stateOf(file: Deno.FsFile): SetupState {
-  if (attempt(() => file.tryLockSync(false)) === false) return "running";
+  if (bestEffort(() => file.tryLockSync(false)) === false) return "running";
   return parseRecord(file)?.succeeded ? "done" : "failed";
 }
 
@@ -101,7 +101,7 @@ function readOwnRecord(worktree: Place): SetupRecord | null {
 }
 
 function parseRecord(file: Deno.FsFile): SetupRecord | null {
-  const stored: Record<string, unknown> = attempt(() => JSON.parse(new TextDecoder().decode(readWhole(file)))) ?? {};
+  const stored: Record<string, unknown> = bestEffort(() => JSON.parse(new TextDecoder().decode(readWhole(file)))) ?? {};
   const { version, id, inode, succeeded, survivors } = stored;
   if (version !== 1 || typeof id !== "string" || !Array.isArray(survivors)) return null;
   return {

@@ -1,11 +1,11 @@
 import { branchNameFault } from "../git/branch_name.ts";
-import { type GitConfig, readGitConfig } from "../git/config.ts";
-import { hasExisted, watchRef } from "../git/ref_watch.ts";
-import { namesUnder, resolveCommit } from "../git/refs.ts";
+import { type GitConfig, readGitConfig } from "../git/read/config.ts";
+import { hasExisted, watchRef } from "../git/storage/ref_watch.ts";
+import { namesUnder, resolveCommit } from "../git/read/refs.ts";
 import { git, gitFailure, tryGit } from "../git/run.ts";
-import { statePath } from "../git/workspace.ts";
+import { statePath } from "../git/storage/workspace.ts";
 import { GwError } from "../sys/errors.ts";
-import { attempt, exists, readText } from "../sys/files.ts";
+import { bestEffort, exists, readText } from "../sys/files.ts";
 import { randomId } from "../sys/random_id.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
 import type { Repository } from "./repository.ts";
@@ -73,7 +73,7 @@ export function notePublishedBranches(repo: Repository): void {
     const name = branchSetting(repo, branch, "merge")?.replace("refs/heads/", "");
     const file = repo.refs.has(`refs/remotes/${branchSetting(repo, branch, "remote")}/${name}`) &&
       markFile(repo, branch);
-    if (file && exists(file)) attempt(() => Deno.removeSync(file));
+    if (file && exists(file)) bestEffort(() => Deno.removeSync(file));
   }
 }
 

@@ -1,5 +1,5 @@
-import { firstComplaint, networkGit } from "../git/network.ts";
-import { isAncestor, namesUnder, resolveCommit } from "../git/refs.ts";
+import { firstComplaint, networkGit } from "../git/read/network.ts";
+import { isAncestor, namesUnder, resolveCommit } from "../git/read/refs.ts";
 import { fields } from "../git/run.ts";
 import type { Repository } from "./repository.ts";
 

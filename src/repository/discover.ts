@@ -1,8 +1,8 @@
-import { commonDirOf, readFormat } from "../git/format.ts";
-import { gitDirOf, isGitDir } from "../git/git_dir.ts";
-import { headBranch } from "../git/head.ts";
-import { honourSharing } from "../git/shared_repository.ts";
-import { statePath, type Workspace } from "../git/workspace.ts";
+import { commonDirOf, readFormat } from "../git/storage/format.ts";
+import { gitDirOf, isGitDir } from "../git/storage/git_dir.ts";
+import { headBranch } from "../git/storage/head.ts";
+import { honourSharing } from "../git/storage/shared_repository.ts";
+import { statePath, type Workspace } from "../git/storage/workspace.ts";
 import { GwError } from "../sys/errors.ts";
 import { exists, isFolder, realPath } from "../sys/files.ts";
 import { ancestors, basename, dirname, isWithin, join, resolve } from "../sys/path.ts";

@@ -1,12 +1,11 @@
-import { networkGit, unreachable } from "../git/network.ts";
-import { readRefs } from "../git/refs.ts";
+import { networkGit, unreachable } from "../git/read/network.ts";
 import { git, gitFailure } from "../git/run.ts";
 import { DISK_FULL } from "../sys/errors.ts";
 import type { ProcessResult } from "../sys/process.ts";
 import { withProgress } from "../sys/reporter.ts";
 import { notePublishedBranches } from "./branch_config.ts";
 import { recordedDefaultBranch } from "./remote.ts";
-import { remoteTip, type Repository } from "./repository.ts";
+import { adoptDefaultBranch, refreshRefs, remoteTip, type Repository } from "./repository.ts";
 
 export interface FetchOptions {
   remote?: string | null;
@@ -50,7 +49,7 @@ export async function fetchRefspecs(
     throw gitFailure(args, result);
   }
   if (!result.ok) return result;
-  repo.refs = await readRefs(repo.root);
+  await refreshRefs(repo);
   notePublishedBranches(repo);
   return null;
 }
@@ -95,7 +94,7 @@ export async function learnDefaultBranch(repo: Repository, { env }: FetchOptions
   const branch = result.stdout.match(/^ref: refs\/heads\/(.+)\tHEAD$/m)?.[1];
   if (!branch) return null;
   await git(repo.root, ["symbolic-ref", `refs/remotes/${repo.remote}/HEAD`, `refs/remotes/${repo.remote}/${branch}`]);
-  repo.defaultBranch = repo.settings.defaultBranch ?? branch;
+  adoptDefaultBranch(repo, branch);
   return null;
 }
 
@@ -108,18 +107,4 @@ export function handleUnreachable(repo: Repository, remote: string, failure: Pro
 
 export function fullRefspec(remote: string): string {
   return `+refs/heads/*:refs/remotes/${remote}/*`;
-}
-
-/** Makes plain `git push` and `git pull` keep the remote-tracking copy of `branch`, in a bare or single-branch clone. */
-export async function ensureRefspec(repo: Repository, remote: string, branch: string): Promise<void> {
-  const refspecs = repo.gitConfig.getAll(`remote.${remote}.fetch`);
-  const ref = `refs/heads/${branch}`;
-  const covers = (refspec: string): boolean => {
-    const [before = "", after] = (refspec.replace(/^\+/, "").split(":")[0] ?? "").split("*");
-    return after === undefined ? before === ref : ref.startsWith(before) && ref.endsWith(after);
-  };
-  if (refspecs.some(covers) || !repo.gitConfig.get(`remote.${remote}.url`)) return;
-  const refspec = refspecs.length ? `+${ref}*:refs/remotes/${remote}/${branch}*` : fullRefspec(remote);
-  // Another gw may have added the same since the config was read.
-  await git(repo.root, ["config", "--replace-all", "--fixed-value", `remote.${remote}.fetch`, refspec, refspec]);
 }

@@ -1,11 +1,11 @@
-import { setGitConfig } from "../git/config.ts";
-import { isTrue } from "../git/config_file.ts";
-import { networkGit, unreachable } from "../git/network.ts";
-import { withLock } from "../git/workspace_lock.ts";
+import { networkGit, unreachable } from "../git/read/network.ts";
+import { isTrue } from "../git/storage/config_file.ts";
+import { setGitConfig } from "../git/write/config.ts";
 import type { GwError } from "../sys/errors.ts";
 import { withProgress } from "../sys/reporter.ts";
 import { notePublishedBranches } from "./branch_config.ts";
 import { fullRefspec, KEEP_REFLOGS, learnDefaultBranch } from "./fetch.ts";
+import { withLock } from "../git/storage/workspace_lock.ts";
 import { remotesOf } from "./remote.ts";
 import { refresh, remoteTip, type Repository } from "./repository.ts";
 

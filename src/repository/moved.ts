@@ -1,5 +1,5 @@
-import { gitDirOf } from "../git/git_dir.ts";
-import { attempt, isFolder, isOccupied, readFolder } from "../sys/files.ts";
+import { gitDirOf } from "../git/storage/git_dir.ts";
+import { bestEffort, isFolder, isOccupied, readFolder } from "../sys/files.ts";
 import { basename, dirname, join } from "../sys/path.ts";
 import { baseFolder } from "./placement.ts";
 import type { Repository } from "./repository.ts";
@@ -31,12 +31,12 @@ export function findMovedWorktrees(repo: Repository, known: string[] = []): Map<
     if (moved.size === lost.length || seen.size > MAX_FOLDERS) break;
     if (seen.has(folder)) continue;
     seen.add(folder);
-    const pointer = attempt(() => gitDirOf(folder));
+    const pointer = bestEffort(() => gitDirOf(folder));
     const owner = pointer &&
       lost.find((worktree) => !moved.has(worktree) && pointsTo(repo, folder, pointer, worktree, known));
     if (owner) moved.set(owner, folder);
     if ((pointer && folder !== repo.root) || depth === MAX_DEPTH) continue;
-    const inside = (attempt(() => readFolder(folder)) ?? []).filter(({ name, isDirectory }) =>
+    const inside = (bestEffort(() => readFolder(folder)) ?? []).filter(({ name, isDirectory }) =>
       isDirectory && !/^(\.git|\.bare|node_modules|objects|gw)$/.test(name)
     );
     queue.push(...inside.map(({ name }) => ({ folder: join(folder, name), depth: depth + 1 })));

@@ -1,7 +1,7 @@
 // The links that gw made in a worktree and that git does not ignore. They hold no work, so they do not make it dirty.
 
 import * as v from "valibot";
-import { attempt, lstat, readFolder, readText } from "../sys/files.ts";
+import { bestEffort, lstat, readFolder, readText } from "../sys/files.ts";
 import { join } from "../sys/path.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
 
@@ -10,7 +10,7 @@ const FILE = "gw-links.json";
 function readOwnLinks(gitDir: string): string[] {
   const text = readText(join(gitDir, FILE));
   if (text === null) return [];
-  return attempt(() =>
+  return bestEffort(() =>
     v.parse(v.object({ version: v.literal(1), links: v.array(v.string()) }), JSON.parse(text)).links
   ) ?? [];
 }

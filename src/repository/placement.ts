@@ -1,4 +1,4 @@
-import type { Workspace } from "../git/workspace.ts";
+import type { Workspace } from "../git/storage/workspace.ts";
 import { GwError } from "../sys/errors.ts";
 import { isOccupied, lstat, realPath } from "../sys/files.ts";
 import { ancestors, basename, dirname, expandHome, isWithin, relative, resolve } from "../sys/path.ts";

@@ -1,6 +1,6 @@
-import { statePath, type Workspace } from "../git/workspace.ts";
-import { withLock } from "../git/workspace_lock.ts";
-import { attempt, readText } from "../sys/files.ts";
+import { statePath, type Workspace } from "../git/storage/workspace.ts";
+import { withLock } from "../git/storage/workspace_lock.ts";
+import { bestEffort, readText } from "../sys/files.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
 
 const FIRST_PORT = 10_000;
@@ -34,7 +34,7 @@ export function renamePort(workspace: Workspace, from: string, to: string): void
 }
 
 function readPorts(workspace: Workspace): Map<string, number> {
-  return attempt(() => new Map(JSON.parse(readText(statePath(workspace, "ports.json")) ?? ""))) ?? new Map();
+  return bestEffort(() => new Map(JSON.parse(readText(statePath(workspace, "ports.json")) ?? ""))) ?? new Map();
 }
 
 function writePorts(workspace: Workspace, ports: Map<string, number>): void {

@@ -1,7 +1,7 @@
 // @ts-types="@types/picomatch"
 import picomatch from "picomatch";
-import { gitDirOf } from "../git/git_dir.ts";
-import { attempt, isFolder, lstat } from "../sys/files.ts";
+import { gitDirOf } from "../git/storage/git_dir.ts";
+import { bestEffort, isFolder, lstat } from "../sys/files.ts";
 import { isWithin, join } from "../sys/path.ts";
 import { cmd } from "../sys/words.ts";
 import { branchSetting } from "./branch_config.ts";
@@ -53,7 +53,7 @@ export function folderProtection(repo: Repository, worktree: Worktree): Refusal 
   if (owner && owner !== worktree.gitDir && isFolder(owner)) {
     return { reason: `its folder now belongs to ${owner}`, hint: "`gw doctor` finds what is wrong." };
   }
-  if (attempt(() => lstat(join(path, ".git")))?.isDirectory) {
+  if (bestEffort(() => lstat(join(path, ".git")))?.isDirectory) {
     return {
       reason: "its .git is a folder, which may hold a repository",
       hint: "Move that away, then run `gw repair`.",

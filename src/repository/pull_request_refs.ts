@@ -1,4 +1,4 @@
-import { FETCHED_REFS } from "../git/refs.ts";
+import { FETCHED_REFS } from "../git/read/refs.ts";
 import { branchSetting } from "./branch_config.ts";
 import { remotesOf } from "./remote.ts";
 import type { Repository } from "./repository.ts";

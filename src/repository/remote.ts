@@ -1,7 +1,7 @@
-import type { GitConfig } from "../git/config.ts";
-import { headBranch } from "../git/head.ts";
-import type { Refs } from "../git/refs.ts";
-import { hasMainWorktree, type Workspace } from "../git/workspace.ts";
+import type { GitConfig } from "../git/read/config.ts";
+import { headBranch } from "../git/storage/head.ts";
+import type { Refs } from "../git/read/refs.ts";
+import { hasMainWorktree, type Workspace } from "../git/storage/workspace.ts";
 import { GwError } from "../sys/errors.ts";
 import { didYouMean } from "../sys/near_misses.ts";
 import { cmd } from "../sys/words.ts";

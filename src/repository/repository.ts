@@ -1,13 +1,13 @@
 import { gwtUnderscoreError } from "../config/gwt_underscores.ts";
 import { type LoadedSettings, loadSettings, type TeamPlace } from "../config/load.ts";
 import { defaultSettings, type Settings } from "../config/schema.ts";
-import { type GitConfig, readGitConfig } from "../git/config.ts";
-import { gitDirOf } from "../git/git_dir.ts";
-import { readRefs, type Refs, spellingAmong } from "../git/refs.ts";
+import { type GitConfig, readGitConfig } from "../git/read/config.ts";
+import { gitDirOf } from "../git/storage/git_dir.ts";
+import { readRefs, type Refs, spellingAmong } from "../git/read/refs.ts";
 import { literal, tryGit } from "../git/run.ts";
-import { honourSharing } from "../git/shared_repository.ts";
-import { requireGit } from "../git/version.ts";
-import type { Workspace } from "../git/workspace.ts";
+import { honourSharing } from "../git/storage/shared_repository.ts";
+import { requireGit } from "../git/read/version.ts";
+import type { Workspace } from "../git/storage/workspace.ts";
 import { GwError, toGwError } from "../sys/errors.ts";
 import { allFinished } from "../sys/parallel.ts";
 import { ancestors } from "../sys/path.ts";
@@ -31,22 +31,22 @@ export interface OpenOptions {
   justCloned?: boolean;
 }
 
-/** A repository as it was last read. Operations take one, and keep it up to date. */
-export interface Repository extends LoadedSettings {
-  workspace: Workspace;
+/** A repository as it was last read. Nothing edits it: a transaction or a fetch reads it again, with `refresh`. */
+export interface Repository extends Readonly<LoadedSettings> {
+  readonly workspace: Workspace;
   /** Where git is run for the repository as a whole. */
-  root: string;
-  worktrees: Worktree[];
-  refs: Refs;
-  gitConfig: GitConfig;
-  remote: string | null;
+  readonly root: string;
+  readonly worktrees: Worktree[];
+  readonly refs: Refs;
+  readonly gitConfig: GitConfig;
+  readonly remote: string | null;
   /** The caller chose `remote`, so no setting of git's overrules it. */
-  isRemoteNamed?: boolean;
-  defaultBranch: string | null;
-  reporter: Reporter;
-  hooks: boolean;
+  readonly isRemoteNamed?: boolean;
+  readonly defaultBranch: string | null;
+  readonly reporter: Reporter;
+  readonly hooks: boolean;
   /** Why the settings could not be read, when it was opened with `tolerant`. */
-  settingsError: GwError | null;
+  readonly settingsError: GwError | null;
 }
 
 /**
@@ -130,15 +130,47 @@ function requireOwnership(root: string, error: unknown): never {
   throw new GwError("not-a-repository", `${root} belongs to another user, so git will not work in it.`, hint);
 }
 
-/** Reads worktrees, refs and git's config again. */
-export async function refresh(repo: Repository): Promise<void> {
-  [repo.refs, repo.gitConfig] = await allFinished([readRefs(repo.root), readGitConfig(repo.root)]);
-  await refreshWorktrees(repo);
+/** For each handle that `withRemote` has made, the handle that it was made from. */
+const originals = new WeakMap<Repository, Repository>();
+
+/** A handle that works with another remote. The original keeps its remote, and sees all that this one reads again. */
+export function withRemote(repo: Repository, remote: string): Repository {
+  if (remote === repo.remote) return repo;
+  const handle = { ...repo, remote };
+  originals.set(handle, repo);
+  return handle;
 }
 
-/** Reads only the worktrees again, which starts no git. */
-export async function refreshWorktrees(repo: Repository): Promise<void> {
-  repo.worktrees = await readWorktrees(repo.workspace, repo.defaultBranch);
+function show(repo: Repository, state: Partial<Pick<Repository, "refs" | "gitConfig" | "worktrees">>): void {
+  for (let handle: Repository | undefined = repo; handle; handle = originals.get(handle)) Object.assign(handle, state);
+}
+
+/** Reads refs, git's config and the worktrees again. `only` is as in `refreshWorktrees`. */
+export async function refresh(repo: Repository, only?: string): Promise<void> {
+  await allFinished([refreshRefs(repo), refreshConfig(repo)]);
+  await refreshWorktrees(repo, only);
+}
+
+export async function refreshRefs(repo: Repository): Promise<void> {
+  show(repo, { refs: await readRefs(repo.root) });
+}
+
+export async function refreshConfig(repo: Repository): Promise<void> {
+  show(repo, { gitConfig: await readGitConfig(repo.root) });
+}
+
+/** Takes in the default branch that the remote has just named, unless a setting overrules it. */
+export function adoptDefaultBranch(repo: Repository, branch: string): void {
+  Object.assign(repo, { defaultBranch: repo.settings.defaultBranch ?? branch });
+}
+
+/**
+ * Reads the worktrees again, which starts no git. With `only`, it reads just the worktree at that path and any that
+ * are new, so that a command which goes through a hundred worktrees does not read each of them a hundred times.
+ */
+export async function refreshWorktrees(repo: Repository, only?: string): Promise<void> {
+  const unchanged = only === undefined ? [] : repo.worktrees.filter(({ path }) => path !== only);
+  show(repo, { worktrees: await readWorktrees(repo.workspace, repo.defaultBranch, unchanged) });
 }
 
 export function readyWorktreeOf(worktrees: Worktree[], branch: string | null): Worktree | undefined {

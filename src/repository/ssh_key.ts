@@ -1,6 +1,6 @@
-import { networkGit } from "../git/network.ts";
+import { networkGit } from "../git/read/network.ts";
 import { git } from "../git/run.ts";
-import { findWorkingKey, keyWasRefused } from "../git/ssh.ts";
+import { findWorkingKey, keyWasRefused } from "../git/read/ssh.ts";
 import type { Repository } from "./repository.ts";
 
 /** `ssh://host/path`, `git+ssh://…` and `host:path`. */

@@ -1,5 +1,5 @@
 import { branchNameFault } from "../git/branch_name.ts";
-import { isAncestor, namesUnder, resolveCommit, spellingAmong } from "../git/refs.ts";
+import { isAncestor, namesUnder, resolveCommit, spellingAmong } from "../git/read/refs.ts";
 import { GwError } from "../sys/errors.ts";
 import { didYouMean } from "../sys/near_misses.ts";
 import { shellQuote } from "../sys/words.ts";

@@ -1,9 +1,9 @@
-import { readFormat } from "../git/format.ts";
-import { gitDirOf } from "../git/git_dir.ts";
-import { readHead, remoteHeadFile } from "../git/head.ts";
-import { hasMainWorktree, type Workspace } from "../git/workspace.ts";
-import { listRecords, lockReasonOf, recordedFolder } from "../git/worktree_record.ts";
-import { attempt, exists, readLine, realPath } from "../sys/files.ts";
+import { readFormat } from "../git/storage/format.ts";
+import { gitDirOf } from "../git/storage/git_dir.ts";
+import { readHead, remoteHeadFile } from "../git/storage/head.ts";
+import { hasMainWorktree, type Workspace } from "../git/storage/workspace.ts";
+import { listRecords, lockReasonOf, recordedFolder } from "../git/storage/worktree_record.ts";
+import { bestEffort, exists, readLine, realPath } from "../sys/files.ts";
 import { basename, isWithin } from "../sys/path.ts";
 import { defaultBase } from "./discover.ts";
 
@@ -32,11 +32,19 @@ export interface Worktree {
   missing: boolean;
 }
 
-/** Reads all worktrees from git's records: the default branch and `develop` first, the rest in natural order. */
-export function readWorktrees(workspace: Workspace, defaultBranch?: string | null): Promise<Worktree[]> {
+/**
+ * Reads all worktrees from git's records: the default branch and `develop` first, the rest in natural order. Those in
+ * `unchanged` are not read again, as long as their records exist.
+ */
+export function readWorktrees(
+  workspace: Workspace,
+  defaultBranch?: string | null,
+  unchanged: Worktree[] = [],
+): Promise<Worktree[]> {
+  const known = new Map(unchanged.map((worktree) => [worktree.gitDir, worktree]));
   return collect(workspace, defaultBranch, (gitDir, base) => {
-    const record = readRecord(gitDir, base, realPath);
-    return record && { ...record };
+    const record = known.get(gitDir) ?? readRecord(gitDir, base, realPath);
+    return record && { ...record, current: false };
   });
 }
 
@@ -109,7 +117,7 @@ function readRecord(gitDir: string, base: string, locate: (path: string) => stri
   const { branch, detachedAt } = readHead(gitDir);
   const name = path !== base && isWithin(base, path)
     ? path.slice(base.length + 1)
-    : attempt(() => readLine(`${gitDir}/${NAME_FILE}`)) ??
+    : bestEffort(() => readLine(`${gitDir}/${NAME_FILE}`)) ??
       (branch && path.endsWith(`/${branch}`) ? branch : basename(path));
   return {
     name,
@@ -124,7 +132,7 @@ function readRecord(gitDir: string, base: string, locate: (path: string) => stri
     },
     // A folder that cannot be looked into is broken, not missing.
     get missing() {
-      return attempt(() => !exists(`${path}/.git`)) ?? false;
+      return bestEffort(() => !exists(`${path}/.git`)) ?? false;
     },
   };
 }

@@ -1,4 +1,4 @@
-import { attempt, readFolder, readText } from "../sys/files.ts";
+import { bestEffort, readFolder, readText } from "../sys/files.ts";
 import { dirname, homeFolder, join } from "../sys/path.ts";
 import { findBlock } from "./marked_block.ts";
 import { bashLoginFiles, fishFolder, nuFolder, pwshFolder, rcFile, type Shell, zshFolder } from "./shells.ts";
@@ -39,7 +39,7 @@ export function findAliases(shell: Shell, name: string): Alias[] {
   const aliases: Alias[] = [];
   let afterBlock = false;
   for (const path of personalFiles(shell)) {
-    const text = attempt(() => readText(path)) ?? "";
+    const text = bestEffort(() => readText(path)) ?? "";
     const block = findBlock(text, `function ${name}`);
     const blockLine = block && text.slice(0, block.start).split("\n").length;
     text.split("\n").forEach((code, index) => {

@@ -1,4 +1,4 @@
-import { attempt, exists, readText } from "../sys/files.ts";
+import { bestEffort, exists, readText } from "../sys/files.ts";
 import { describeAlias, findAliases, personalFiles } from "./aliases.ts";
 import { blockLabels } from "./marked_block.ts";
 import { functionFile, shellNamed } from "./shells.ts";
@@ -7,7 +7,7 @@ import { functionFile, shellNamed } from "./shells.ts";
 export function diagnoseShell(): { message: string; hint: string }[] {
   const shell = shellNamed(Deno.env.get("SHELL") ?? "");
   if (!shell) return [];
-  const text = personalFiles(shell).map((path) => attempt(() => readText(path)) ?? "").join("\n");
+  const text = personalFiles(shell).map((path) => bestEffort(() => readText(path)) ?? "").join("\n");
   const names = [...new Set(blockLabels(text))].flatMap((label) => label.match(/^function (.+)/)?.[1] ?? [])
     .filter((name) => exists(functionFile(shell, name)));
   const byHand = /^[^#\n]*\bshell-init\b/m.test(text) ||

@@ -1,5 +1,5 @@
 import { errnoOf, GwError } from "../sys/errors.ts";
-import { attempt, deleteEmptyParents, lstat, unlessMissing } from "../sys/files.ts";
+import { bestEffort, deleteEmptyParents, lstat, unlessMissing } from "../sys/files.ts";
 import { homeFolder, isWithin, join, relative } from "../sys/path.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
 
@@ -39,7 +39,7 @@ export function applyChanges(changes: FileChange[]): void {
 
 function tryChange({ path, content }: FileChange): boolean {
   // Replacing a file needs no right to write to it, so its mode has to be asked.
-  const mode = attempt(() => Deno.statSync(path).mode);
+  const mode = bestEffort(() => Deno.statSync(path).mode);
   if (mode !== null && !(mode & 0o222)) return false;
   try {
     if (mode !== null) Deno.openSync(path, { write: true }).close();

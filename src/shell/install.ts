@@ -46,7 +46,7 @@ export function planCompletionInstall(shell: Shell): FileChange[] {
 }
 
 /** The changes that take back the function `name`, or without one every function and the completion. */
-export function planRemoval(shell: Shell, name?: string): FileChange[] {
+export function planUninstall(shell: Shell, name?: string): FileChange[] {
   if (name !== undefined) checkFunctionName(name);
   const blocks = [rcFile(shell), ...shell === "bash" ? bashLoginFiles() : []].flatMap((path) => {
     const text = readBytes(path);

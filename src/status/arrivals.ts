@@ -1,4 +1,4 @@
-import type { CommitGraph } from "../git/commit_graph.ts";
+import type { CommitGraph } from "../git/read/commit_graph.ts";
 import { cluesInCommit, type Diff, diffOf, fillIn, type Work } from "./work.ts";
 
 /** A commit of the targets. */

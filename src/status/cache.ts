@@ -1,6 +1,6 @@
-import { readShallowCommits } from "../git/commit_graph.ts";
-import { statePath, type Workspace } from "../git/workspace.ts";
-import { attempt, readText } from "../sys/files.ts";
+import { readShallowCommits } from "../git/read/commit_graph.ts";
+import { statePath, type Workspace } from "../git/storage/workspace.ts";
+import { bestEffort, readText } from "../sys/files.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
 
 const VERSION = 3;
@@ -24,7 +24,7 @@ export class VerdictCache {
   constructor(workspace: Workspace) {
     this.#file = statePath(workspace, "verdicts.json");
     this.#shallow = readShallowCommits(workspace.gitDir).join();
-    attempt(() => {
+    bestEffort(() => {
       const { version, shallow, sections } = JSON.parse(readText(this.#file) ?? "");
       if (version !== VERSION || shallow !== this.#shallow) return;
       for (const [name, basis, entries] of sections) {
@@ -50,7 +50,7 @@ export class VerdictCache {
       [name, { basis, entries }],
     ) => [name, basis, newest([...entries], MAX_SECTION)]);
     const stored = { version: VERSION, shallow: this.#shallow, sections: newest(all, MAX_FILE) };
-    attempt(() => writeAtomic(this.#file, JSON.stringify(stored)));
+    bestEffort(() => writeAtomic(this.#file, JSON.stringify(stored)));
   }
 }
 

@@ -1,4 +1,4 @@
-import type { GitOperation } from "../git/operation.ts";
+import type { GitOperation } from "../git/storage/operation.ts";
 
 /** Something that exists only in a worktree, or a reason why that cannot be ruled out. */
 export type Unsaved =

@@ -1,9 +1,9 @@
-import { gitDirOf } from "../git/git_dir.ts";
-import { type IndexEntry, readUnusualEntries, SUBMODULE_MODE } from "../git/index_file.ts";
+import { gitDirOf } from "../git/storage/git_dir.ts";
+import { type IndexEntry, readUnusualEntries, SUBMODULE_MODE } from "../git/storage/index_file.ts";
 import { fields, git } from "../git/run.ts";
-import { type FileStatus, readCachedStatus, readStatus } from "../git/status.ts";
+import { type FileStatus, readCachedStatus, readStatus } from "../git/read/status.ts";
 import { withoutOwnLinks } from "../repository/own_links.ts";
-import { attempt, isOccupied, lstat, readFolder } from "../sys/files.ts";
+import { bestEffort, isOccupied, lstat, readFolder } from "../sys/files.ts";
 import { join } from "../sys/path.ts";
 
 /** A submodule that is checked out. */
@@ -55,7 +55,7 @@ function findUnreadable(top: string, ignored: string[]): string[] {
   const unreadable: string[] = [];
   for (const folder of folders) {
     // The dot fails in a folder that may be listed but not entered.
-    const entries = attempt(() => readFolder(`${top}/${folder}.`));
+    const entries = bestEffort(() => readFolder(`${top}/${folder}.`));
     if (!entries) unreadable.push(folder.slice(0, -1) || ".");
     for (const { name, isDirectory } of entries ?? []) {
       if (isDirectory && name !== ".git" && !skipped.has(`${folder}${name}/`)) folders.push(`${folder}${name}/`);

@@ -1,12 +1,12 @@
-import { operationUnderWay } from "../git/operation.ts";
-import { readReflog } from "../git/reflog.ts";
-import { readTracking, shortRef, type Tracking } from "../git/refs.ts";
+import { operationUnderWay } from "../git/storage/operation.ts";
+import { readReflog } from "../git/storage/reflog.ts";
+import { readTracking, shortRef, type Tracking } from "../git/read/refs.ts";
 import { readSetupState } from "../repository/background.ts";
 import { branchSetting, isMarkedUnpublished, notePublishedBranches } from "../repository/branch_config.ts";
 import { headOf, type Repository } from "../repository/repository.ts";
 import { isIncomplete, type Worktree } from "../repository/worktrees.ts";
 import { toFailure } from "../sys/errors.ts";
-import { attempt } from "../sys/files.ts";
+import { bestEffort } from "../sys/files.ts";
 import { allFinished, LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
 import { join } from "../sys/path.ts";
 import { type CommitStatus, judgeCommits } from "./commits.ts";
@@ -120,13 +120,13 @@ async function judgeHistories(
 /** When it was last made, committed in or checked out. An expired reflog leaves only the files' times. */
 async function lastUsed({ gitDir }: Worktree): Promise<Date> {
   const logged = (await readReflog(gitDir, "HEAD")).at(-1);
-  const modified = (file: string): number => attempt(() => Deno.statSync(join(gitDir, file)).mtime?.getTime()) ?? 0;
+  const modified = (file: string): number => bestEffort(() => Deno.statSync(join(gitDir, file)).mtime?.getTime()) ?? 0;
   return new Date(logged ? logged.time * 1000 : Math.max(modified("HEAD"), modified("index")));
 }
 
 async function toVerdict(repo: Repository, worktree: Worktree, history: History, files: FileVerdict): Promise<Verdict> {
   const { name, path, branch, current } = worktree;
-  const underWay = attempt(() => ({ operation: operationUnderWay(worktree.gitDir) }));
+  const underWay = bestEffort(() => ({ operation: operationUnderWay(worktree.gitDir) }));
   const operation = underWay?.operation ?? null;
   const unreadable = !underWay || (branch === null && worktree.detachedAt === null && !isIncomplete(worktree));
   const broken = (files.fault ?? history.fault)?.split("\n")[0] ?? (unreadable ? "its HEAD cannot be read" : null);

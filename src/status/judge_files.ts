@@ -1,4 +1,4 @@
-import { gitDirOf } from "../git/git_dir.ts";
+import { gitDirOf } from "../git/storage/git_dir.ts";
 import type { Repository } from "../repository/repository.ts";
 import { isIncomplete, type Worktree } from "../repository/worktrees.ts";
 import { toFailure } from "../sys/errors.ts";

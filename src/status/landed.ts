@@ -1,4 +1,4 @@
-import { type CommitGraph, readCommitGraph } from "../git/commit_graph.ts";
+import { type CommitGraph, readCommitGraph } from "../git/read/commit_graph.ts";
 import { toFailure } from "../sys/errors.ts";
 import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
 import { readFarArrivals, readNearArrivals } from "./arrivals.ts";

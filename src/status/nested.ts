@@ -1,9 +1,9 @@
-import { gitDirOf } from "../git/git_dir.ts";
-import { readReflog } from "../git/reflog.ts";
-import { resolveCommit } from "../git/refs.ts";
-import { isRebuildable, isRepository } from "../history/trash/rebuildable.ts";
+import { gitDirOf } from "../git/storage/git_dir.ts";
+import { readReflog } from "../git/storage/reflog.ts";
+import { resolveCommit } from "../git/read/refs.ts";
+import { isRebuildable, isRepository } from "./rebuildable.ts";
 import { toFailure } from "../sys/errors.ts";
-import { attempt, readFolder } from "../sys/files.ts";
+import { bestEffort, readFolder } from "../sys/files.ts";
 import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
 import { join } from "../sys/path.ts";
 import { inspectFiles } from "./files.ts";
@@ -50,7 +50,7 @@ function findRepositories(top: string, folders: string[], exhaustive: boolean): 
   for (const folder of queue) {
     if (budget-- <= 0) break;
     if (!exhaustive && isRebuildable(join(top, folder))) continue;
-    const entries = attempt(() => readFolder(join(top, folder))) ?? [];
+    const entries = bestEffort(() => readFolder(join(top, folder))) ?? [];
     if (isRepository(entries)) found.push(folder);
     else for (const { name, isDirectory } of entries) if (isDirectory) queue.push(join(folder, name));
   }

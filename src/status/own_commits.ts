@@ -1,6 +1,6 @@
-import { rangeInput } from "../git/commits.ts";
-import { readReflog, type ReflogEntry } from "../git/reflog.ts";
-import { reflogWrittenAt } from "../git/reflog_time.ts";
+import { rangeInput } from "../git/read/commits.ts";
+import { readReflog, type ReflogEntry } from "../git/storage/reflog.ts";
+import { reflogWrittenAt } from "../git/storage/reflog_time.ts";
 import { git, tryGit } from "../git/run.ts";
 import { branchSetting } from "../repository/branch_config.ts";
 import { remoteTip, type Repository, tipsOf } from "../repository/repository.ts";

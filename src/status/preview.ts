@@ -1,8 +1,8 @@
-import { describeCommits } from "../git/commits.ts";
-import { shortId } from "../git/refs.ts";
+import { describeCommits } from "../git/read/commits.ts";
+import { shortId } from "../git/read/refs.ts";
 import { fields, git } from "../git/run.ts";
-import type { Scratch } from "../git/scratch.ts";
-import { readStatus } from "../git/status.ts";
+import type { Scratch } from "../git/read/scratch.ts";
+import { readStatus } from "../git/read/status.ts";
 import { type Repository, tipsOf } from "../repository/repository.ts";
 import type { Worktree } from "../repository/worktrees.ts";
 import { findForks, newestTip } from "./compare/forks.ts";

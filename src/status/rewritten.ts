@@ -1,4 +1,4 @@
-import { readBarePatches } from "../git/changes.ts";
+import { readBarePatches } from "../git/read/changes.ts";
 import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
 import type { Arrival, FindArrivals } from "./arrivals.ts";
 import { contentClues, type Diff, filesClue, fillIn, subjectOf, type Work } from "./work.ts";

@@ -1,4 +1,4 @@
-import { type Commit, rangeInput, walk } from "../git/commits.ts";
+import { type Commit, rangeInput, walk } from "../git/read/commits.ts";
 import { fields } from "../git/run.ts";
 import { toFailure } from "../sys/errors.ts";
 import { allFinished } from "../sys/parallel.ts";

@@ -1,17 +1,17 @@
-import { commitsOutside, rangeInput, reachable } from "../git/commits.ts";
-import { readGitConfig } from "../git/config.ts";
-import { gitDirOf, isGitDir } from "../git/git_dir.ts";
-import { operationUnderWay } from "../git/operation.ts";
-import { FETCHED_REFS, namesUnder, readRefs, shortRef } from "../git/refs.ts";
+import { commitsOutside, rangeInput, reachable } from "../git/read/commits.ts";
+import { readGitConfig } from "../git/read/config.ts";
+import { gitDirOf, isGitDir } from "../git/storage/git_dir.ts";
+import { operationUnderWay } from "../git/storage/operation.ts";
+import { FETCHED_REFS, namesUnder, readRefs, shortRef } from "../git/read/refs.ts";
 import { fields, git, tryGit } from "../git/run.ts";
-import { gitDirsBelow } from "../git/submodule_links.ts";
+import { gitDirsBelow } from "../git/write/submodule_links.ts";
 import { confirmedBranches } from "../repository/confirm_branches.ts";
 import { remotesOf } from "../repository/remote.ts";
 import { homeWorktree, type Repository } from "../repository/repository.ts";
 import type { Worktree } from "../repository/worktrees.ts";
 import { askCopy, inGitDir } from "../submodules/copies.ts";
 import { toFailure } from "../sys/errors.ts";
-import { attempt, readFolder } from "../sys/files.ts";
+import { bestEffort, readFolder } from "../sys/files.ts";
 import { isWithin, join, relative } from "../sys/path.ts";
 import type { Unsaved } from "./facts.ts";
 import type { Submodule } from "./files.ts";
@@ -38,7 +38,9 @@ export async function unsavedInSubmodules(
   const home = homeWorktree(repo);
   const keepers = repo.worktrees.filter((other) => other.main || other === home);
   const lasting = (copyIn: (keeper: Worktree) => string | null): string[] =>
-    keepers.flatMap((keeper) => attempt(() => copyIn(keeper)) ?? []).filter((one) => isGitDir(one) && !goesAlong(one));
+    keepers.flatMap((keeper) => bestEffort(() => copyIn(keeper)) ?? []).filter((one) =>
+      isGitDir(one) && !goesAlong(one)
+    );
 
   const unsavedIn = async (gitDir: string, checkout: string | null, copies: string[]): Promise<Unsaved[]> => {
     const facts = await unsavedInRepository(gitDir, checkout, copies);

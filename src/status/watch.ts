@@ -1,6 +1,6 @@
-import type { Workspace } from "../git/workspace.ts";
+import type { Workspace } from "../git/storage/workspace.ts";
 import type { Worktree } from "../repository/worktrees.ts";
-import { attempt, isFolder, readFolder } from "../sys/files.ts";
+import { bestEffort, isFolder, readFolder } from "../sys/files.ts";
 import { ancestors, dirname, isWithin, join } from "../sys/path.ts";
 
 /** What git and gw write in a git folder while they only look, or on the way to a change that then shows by itself. */
@@ -30,7 +30,7 @@ export class RepositoryWatcher implements Disposable {
     const above = new Set([...passed].flatMap((path) => [...ancestors(dirname(path))]));
     const add = (folder: string): void => {
       if (passed.has(folder) || this.#watch(folder, !above.has(folder))) return;
-      const entries = attempt(() => readFolder(folder)) ?? [];
+      const entries = bestEffort(() => readFolder(folder)) ?? [];
       for (const { name, isDirectory } of entries) if (isDirectory) add(join(folder, name));
     };
     this.#watch(gitDir, false);
@@ -62,7 +62,7 @@ export class RepositoryWatcher implements Disposable {
 
   #forget(folder: string): void {
     for (const [path, { watcher }] of this.#open) {
-      if (isWithin(folder, path) && this.#open.delete(path)) attempt(() => watcher.close());
+      if (isWithin(folder, path) && this.#open.delete(path)) bestEffort(() => watcher.close());
     }
   }
 

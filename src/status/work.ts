@@ -1,6 +1,6 @@
-import { type Changes, readChanges } from "../git/changes.ts";
-import type { CommitGraph } from "../git/commit_graph.ts";
-import type { Commit } from "../git/commits.ts";
+import { type Changes, readChanges } from "../git/read/changes.ts";
+import type { CommitGraph } from "../git/read/commit_graph.ts";
+import type { Commit } from "../git/read/commits.ts";
 
 /** What differs between two commits. */
 export interface Diff {

@@ -1,4 +1,4 @@
-import type { GitOperation } from "../git/operation.ts";
+import type { GitOperation } from "../git/storage/operation.ts";
 import type { SetupState } from "../repository/background.ts";
 
 /** How a worktree stands. `gw list --json` prints an array of these. */

@@ -1,10 +1,10 @@
-import { readFormat } from "../git/format.ts";
-import { gitDirOf, isGitDir } from "../git/git_dir.ts";
+import { readFormat } from "../git/storage/format.ts";
+import { gitDirOf, isGitDir } from "../git/storage/git_dir.ts";
 import { fields, tryGit } from "../git/run.ts";
-import type { Workspace } from "../git/workspace.ts";
-import { recordedFolder } from "../git/worktree_record.ts";
+import type { Workspace } from "../git/storage/workspace.ts";
+import { recordedFolder } from "../git/storage/worktree_record.ts";
 import type { Worktree } from "../repository/worktrees.ts";
-import { attempt, exists } from "../sys/files.ts";
+import { bestEffort, exists } from "../sys/files.ts";
 import { dirname, join, resolve } from "../sys/path.ts";
 import { type Declared, isInnerPath } from "./gitmodules.ts";
 
@@ -18,8 +18,8 @@ export function otherCheckouts(workspace: Workspace, worktrees: Worktree[], path
 export function findCopies({ name, path }: Pick<Declared, "name" | "path">, sources: string[]): string[] {
   if (!isInnerPath(name)) return [];
   const found = sources.flatMap((source) => {
-    const worktree = attempt(() => worktreeOf(source));
-    return [worktree && attempt(() => gitDirOf(join(worktree, path))), join(source, "modules", name)];
+    const worktree = bestEffort(() => worktreeOf(source));
+    return [worktree && bestEffort(() => gitDirOf(join(worktree, path))), join(source, "modules", name)];
   });
   return [...new Set(found)].flatMap((copy) => copy && isGitDir(copy) && exists(join(copy, "index")) ? copy : []);
 }
@@ -39,7 +39,7 @@ export async function askCopy(gitDir: string, args: string[]): Promise<string[]>
 export function worktreeOf(gitDir: string): string | null {
   const folder = recordedFolder(gitDir);
   if (folder) return folder;
-  const format = attempt(() => readFormat(gitDir));
+  const format = bestEffort(() => readFormat(gitDir));
   if (format?.worktree) return resolve(gitDir, format.worktree);
   return gitDirOf(dirname(gitDir)) === gitDir && !format?.bare ? dirname(gitDir) : null;
 }

@@ -1,4 +1,4 @@
-import { readGitConfig } from "../git/config.ts";
+import { readGitConfig } from "../git/read/config.ts";
 import { fields, git } from "../git/run.ts";
 import { lstat } from "../sys/files.ts";
 import { join } from "../sys/path.ts";

@@ -1,4 +1,4 @@
-import { resolveCommit } from "../git/refs.ts";
+import { resolveCommit } from "../git/read/refs.ts";
 import { fields, git, literal } from "../git/run.ts";
 
 /** The commits that `revision` of the umbrella records for the submodules `names`. Empty if it does not exist. */

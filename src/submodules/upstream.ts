@@ -1,6 +1,7 @@
-import { type GitConfig, setGitConfig } from "../git/config.ts";
-import { unreachable } from "../git/network.ts";
-import type { Connect } from "../git/run_across.ts";
+import type { GitConfig } from "../git/read/config.ts";
+import { unreachable } from "../git/read/network.ts";
+import type { Connect } from "../git/read/run_across.ts";
+import { setGitConfig } from "../git/write/config.ts";
 import { mainRemote } from "./url.ts";
 
 /** The branch on a remote that a local branch follows. */

@@ -1,4 +1,4 @@
-import type { GitConfig } from "../git/config.ts";
+import type { GitConfig } from "../git/read/config.ts";
 import { chooseRemote, remotesOf } from "../repository/remote.ts";
 import { resolve } from "../sys/path.ts";
 

@@ -12,7 +12,7 @@ export function unlessMissing<T>(read: () => T): T | null {
 }
 
 /** Runs `action`, and gives null if it fails. Only for what gw can do without, such as a cache. */
-export function attempt<T>(action: () => T): T | null {
+export function bestEffort<T>(action: () => T): T | null {
   try {
     return action();
   } catch {
@@ -31,7 +31,7 @@ export function exists(path: string): boolean {
 
 /** Follows symlinks. */
 export function isFolder(path: string): boolean {
-  return attempt(() => Deno.statSync(path).isDirectory) ?? false;
+  return bestEffort(() => Deno.statSync(path).isDirectory) ?? false;
 }
 
 export function readText(path: string): string | null {
@@ -57,7 +57,7 @@ export function isOccupied(path: string): boolean {
 /** Resolves the symlinks in as much of an absolute path as exists. */
 export function realPath(path: string): string {
   for (const ancestor of ancestors(path)) {
-    const real = attempt(() => Deno.realPathSync(ancestor));
+    const real = bestEffort(() => Deno.realPathSync(ancestor));
     if (real !== null) return ancestor === path ? real : join(real, relative(ancestor, path));
   }
   return path;
@@ -84,7 +84,7 @@ function makeWritable(path: string): void {
 export function deleteEmptyParents(path: string, top: string, includingTop = true): void {
   for (const parent of ancestors(dirname(path))) {
     if (!isWithin(top, parent) || (parent === top && !includingTop) || lstat(parent)?.isDirectory === false) return;
-    if (attempt(() => unlessMissing(() => Deno.removeSync(parent)) ?? true) === null) return;
+    if (bestEffort(() => unlessMissing(() => Deno.removeSync(parent)) ?? true) === null) return;
   }
 }
 
@@ -92,7 +92,7 @@ export function deleteEmptyParents(path: string, top: string, includingTop = tru
 export function findProgram(name: string): string | null {
   const candidates = (Deno.env.get("PATH") ?? "").split(":").filter(Boolean).map((folder) => join(folder, name));
   return candidates.find((path) => {
-    const info = attempt(() => Deno.statSync(path));
+    const info = bestEffort(() => Deno.statSync(path));
     return info?.isFile && ((info.mode ?? 0) & 0o111) !== 0;
   }) ?? null;
 }

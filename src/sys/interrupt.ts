@@ -1,5 +1,5 @@
 import { GwError } from "./errors.ts";
-import { attempt } from "./files.ts";
+import { bestEffort } from "./files.ts";
 
 const children = new Set<number>();
 let interrupted = false;
@@ -30,7 +30,7 @@ export function interruptSignal(): AbortSignal {
 /** A signal sent to gw alone reaches none of them, and a shell's background jobs ignore the terminal's Ctrl-C. */
 function endDescendants(signal: Deno.Signal): void {
   const args = ["-A", "-o", "pid=", "-o", "ppid=", "-o", "pgid="];
-  const ps = attempt(() => new Deno.Command("ps", { args }).outputSync());
+  const ps = bestEffort(() => new Deno.Command("ps", { args }).outputSync());
   const table = new TextDecoder().decode(ps?.stdout).split("\n").map((line) => line.trim().split(/\s+/).map(Number));
   // A job whose shell has just died is known only by its process group. The rest of a pipeline still has its parent.
   const group = table.filter(([, , leader]) => leader === Deno.pid);
@@ -39,7 +39,7 @@ function endDescendants(signal: Deno.Signal): void {
   for (const member of family) {
     for (const [pid, parent] of table) if (pid && parent === member) family.add(pid);
   }
-  for (const pid of family) attempt(() => Deno.kill(pid, signal));
+  for (const pid of family) bestEffort(() => Deno.kill(pid, signal));
 }
 
 export function interruption(): GwError {

@@ -1,5 +1,5 @@
 import { errnoOf, GwError } from "./errors.ts";
-import { attempt, deleteTree, exists } from "./files.ts";
+import { bestEffort, deleteTree, exists } from "./files.ts";
 import { basename, dirname, join } from "./path.ts";
 import { runProcess } from "./process.ts";
 
@@ -45,7 +45,7 @@ export function settleMove(from: string, to: string): void {
   if (exists(leaving)) Deno.renameSync(leaving, from);
   else if (exists(left) && exists(arriving)) Deno.renameSync(left, from);
   deleteTree(arriving);
-  attempt(() => deleteTree(left));
+  bestEffort(() => deleteTree(left));
 }
 
 async function checksums(path: string): Promise<string> {

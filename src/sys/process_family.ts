@@ -1,4 +1,4 @@
-import { attempt, readFolder, readLine } from "./files.ts";
+import { bestEffort, readFolder, readLine } from "./files.ts";
 
 /** A living process, with what is needed to tell where it came from. */
 export interface ProcessEntry {
@@ -34,7 +34,7 @@ export function findFamily(variable: string, known: string[]): { family: Process
 }
 
 function readProc(variable: string): ProcessEntry[] {
-  const read = (path: string): string => attempt(() => readLine(`/proc/${path}`)) ?? "";
+  const read = (path: string): string => bestEffort(() => readLine(`/proc/${path}`)) ?? "";
   const boot = read("sys/kernel/random/boot_id");
   return readFolder("/proc").filter(({ name }) => /^\d+$/.test(name)).flatMap(({ name: pid }) => {
     const stat = read(`${pid}/stat`);
@@ -50,7 +50,7 @@ function readProc(variable: string): ProcessEntry[] {
 function askPs(variable: string): ProcessEntry[] {
   const list = (...args: string[]): string[] => {
     const command = new Deno.Command("ps", { args: ["-Aww", ...args], cwd: "/", env: { LC_ALL: "C", TZ: "UTC" } });
-    return new TextDecoder().decode(attempt(() => command.outputSync())?.stdout).split("\n");
+    return new TextDecoder().decode(bestEffort(() => command.outputSync())?.stdout).split("\n");
   };
   const mentions = (...args: string[]): number[] =>
     list(...args, "-opid=", "-ocommand=").filter((line) => line.split(" ").includes(variable)).map((line) =>

@@ -1,4 +1,4 @@
-import { attempt, findProgram, readFolder } from "./files.ts";
+import { bestEffort, findProgram, readFolder } from "./files.ts";
 import { runProcess } from "./process.ts";
 
 export interface RunningProcess {
@@ -24,16 +24,17 @@ export async function listProcesses(isWanted: (cwd: string) => boolean): Promise
 }
 
 function readProc(isWanted: (cwd: string) => boolean): Entry[] {
-  return (attempt(() => readFolder("/proc")) ?? []).flatMap(({ name }) => {
+  return (bestEffort(() => readFolder("/proc")) ?? []).flatMap(({ name }) => {
     const pid = Number(name);
-    const cwd = pid ? attempt(() => Deno.readLinkSync(`/proc/${pid}/cwd`)) : null;
+    const cwd = pid ? bestEffort(() => Deno.readLinkSync(`/proc/${pid}/cwd`)) : null;
     const stat = cwd && isWanted(cwd) && readStat(pid);
     return stat ? [{ pid, cwd, ...stat }] : [];
   });
 }
 
 function readStat(pid: number): Pick<Entry, "name" | "parent"> | null {
-  const [, name, parent] = attempt(() => Deno.readTextFileSync(`/proc/${pid}/stat`))?.match(/\((.*)\) \S (\d+)/s) ?? [];
+  const [, name, parent] = bestEffort(() => Deno.readTextFileSync(`/proc/${pid}/stat`))?.match(/\((.*)\) \S (\d+)/s) ??
+    [];
   return name === undefined ? null : { name, parent: Number(parent) };
 }
 

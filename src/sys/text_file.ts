@@ -50,11 +50,16 @@ export function decodeTextFile(bytes: Uint8Array, path: string): TextFile {
 
 /** Writes `text` with the encoding and line ends that `original` had. */
 export function writeTextFile(path: string, text: string, original: TextFile | null): void {
+  writeAtomic(path, encodeTextFile(text, original));
+}
+
+/** The bytes that `writeTextFile` would write. */
+export function encodeTextFile(text: string, original: TextFile | null): Uint8Array {
   const raw = (original?.byteOrderMark ? "\uFEFF" : "") + text.replaceAll("\n", original?.lineEnd ?? "\n");
-  if (!original || original.encoding === "utf-8") return writeAtomic(path, raw);
+  if (!original || original.encoding === "utf-8") return new TextEncoder().encode(raw);
   const units = new DataView(new ArrayBuffer(raw.length * 2));
   for (let i = 0; i < raw.length; i++) units.setUint16(i * 2, raw.charCodeAt(i), original.encoding === "utf-16le");
-  writeAtomic(path, new Uint8Array(units.buffer));
+  return new Uint8Array(units.buffer);
 }
 
 /** Settings start with an ASCII character, so a zero byte gives away UTF-16 that has no byte-order mark. */

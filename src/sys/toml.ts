@@ -1,5 +1,5 @@
 import { parse, TomlError } from "smol-toml";
-import { attempt } from "./files.ts";
+import { bestEffort } from "./files.ts";
 import { faultAt, placeAtLine } from "./text_place.ts";
 import { likelyCause, mendTypography } from "./typing_slips.ts";
 
@@ -32,7 +32,7 @@ const PAIR =
  * was typed, and may answer with the TOML for it.
  */
 export function mendToml(typed: string, write: (key: string, value: string) => string | null): string {
-  const isToml = attempt(() => parse(typed, { maxDepth: 50 })) !== null;
+  const isToml = bestEffort(() => parse(typed, { maxDepth: 50 })) !== null;
   return (isToml ? typed : mendTypography(typed, "toml")).replace(
     PAIR,
     (whole, margin: string, key: string | undefined, value: string) => {

@@ -1,4 +1,4 @@
-import { attempt, lstat, readFolder } from "./files.ts";
+import { bestEffort, lstat, readFolder } from "./files.ts";
 import { basename, dirname, join, resolve } from "./path.ts";
 import { randomId } from "./random_id.ts";
 
@@ -19,7 +19,7 @@ export function writeAtomic(path: string, content: string | Uint8Array, mode?: n
     if (finalMode !== undefined) Deno.chmodSync(draft, finalMode & 0o7777);
     Deno.renameSync(draft, target);
   } catch (error) {
-    attempt(() => Deno.removeSync(draft));
+    bestEffort(() => Deno.removeSync(draft));
     throw error;
   }
 }

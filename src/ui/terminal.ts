@@ -1,4 +1,4 @@
-import { attempt } from "../sys/files.ts";
+import { bestEffort } from "../sys/files.ts";
 
 /** What the global flags have asked of the output. */
 export const display = { json: false, quiet: false, verbose: false, color: true, interactive: true };
@@ -16,7 +16,7 @@ export function canAsk(): boolean {
 }
 
 export function terminalSize(): { columns: number; rows: number } {
-  const size = attempt(() => Deno.consoleSize());
+  const size = bestEffort(() => Deno.consoleSize());
   return { columns: size?.columns || 80, rows: size?.rows || 24 };
 }
 

@@ -1,5 +1,5 @@
 import type { PullRequestStatus } from "../forge/types.ts";
-import { shortId } from "../git/refs.ts";
+import { shortId } from "../git/read/refs.ts";
 import type { BaseComparison } from "../status/compare/with_base.ts";
 import { describeState } from "../status/describe.ts";
 import type { State } from "../status/facts.ts";

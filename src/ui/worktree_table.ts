@@ -1,4 +1,4 @@
-import { shortId } from "../git/refs.ts";
+import { shortId } from "../git/read/refs.ts";
 import type { WorktreeStatus } from "../status/worktree_status.ts";
 import type { Paint } from "./style.ts";
 import { type Column, layOutTable } from "./table.ts";

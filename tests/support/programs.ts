@@ -1,4 +1,4 @@
-import { attempt, findProgram } from "../../src/sys/files.ts";
+import { bestEffort, findProgram } from "../../src/sys/files.ts";
 import { dirname, join, resolve } from "../../src/sys/path.ts";
 
 /** The oldest git that gw supports, and the newest. */
@@ -33,7 +33,7 @@ export function gitFolder(choice: GitChoice) {
   Deno.mkdirSync(folder, { recursive: true });
   for (const name of ["git", "git-upload-pack", "git-receive-pack"]) {
     // Another test file may have made it.
-    attempt(() => Deno.symlinkSync(`../bin/${name}`, join(folder, name)));
+    bestEffort(() => Deno.symlinkSync(`../bin/${name}`, join(folder, name)));
   }
   return folder;
 }

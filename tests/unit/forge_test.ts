@@ -2,7 +2,7 @@ import * as fc from "fast-check";
 import * as v from "valibot";
 import { forkUrl, parseRemoteUrl } from "../../src/forge/remote_url.ts";
 import { PullRequestStatus } from "../../src/forge/types.ts";
-import { GitConfig } from "../../src/git/config.ts";
+import { GitConfig } from "../../src/git/read/config.ts";
 import { assert } from "../support/mod.ts";
 
 Deno.test("every spelling of a remote's URL gives its host and project", () => {

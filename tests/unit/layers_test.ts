@@ -1,11 +1,11 @@
 import { dirname, join, relative } from "../../src/sys/path.ts";
 import { assert, PROJECT } from "../support/mod.ts";
 
-const OPERATIONS = "doctor clone merge update checkout move add remove setup copy undo".split(" ");
+const OPERATIONS = "doctor clone merge update checkout lock move add remove setup copy undo".split(" ");
 const LAYERS = [
-  ..."mod.ts cli ui shell agents repos".split(" "),
+  ..."mod.ts cli ui shell agents umbrella".split(" "),
   ...OPERATIONS.map((name) => `operations/${name}`),
-  ..."integrate hooks status forge history submodules repository config git sys".split(" "),
+  ..."hooks transaction status snapshots forge submodules repository config git sys".split(" "),
 ];
 const LIBRARY_HOMES = {
   "@commander-js/extra-typings": /^cli\//,
@@ -60,12 +60,12 @@ Deno.test("only the runner starts git, and operations neither print nor exit", (
   ]);
 });
 
-Deno.test("only integrate/ merges, rebases, fast-forwards or switches a checkout", () => {
+Deno.test("only a transaction merges, rebases, fast-forwards or switches a checkout", () => {
   const movers = [...texts].filter(([, text]) =>
     /\[\s*"(merge|rebase|switch|pull|cherry-pick)",\s*("--|\.\.\.)/.test(text)
   );
-  const outside = movers.map(([file]) => file).filter((file) => !file.startsWith("integrate/"));
+  const outside = movers.map(([file]) => file).filter((file) => !file.startsWith("transaction/"));
   assert.ok(movers.length > outside.length);
   // It runs `git merge --quit`, which moves nothing.
-  assert.deepEqual(outside, ["git/under_way.ts"]);
+  assert.deepEqual(outside, ["git/read/under_way.ts"]);
 });

@@ -1,8 +1,8 @@
 import * as fc from "fast-check";
 import { branchNameFault } from "../../src/git/branch_name.ts";
-import { GitConfig } from "../../src/git/config.ts";
-import { readFormat } from "../../src/git/format.ts";
-import { parseStatus } from "../../src/git/status.ts";
+import { GitConfig } from "../../src/git/read/config.ts";
+import { readFormat } from "../../src/git/storage/format.ts";
+import { parseStatus } from "../../src/git/read/status.ts";
 import { pathFor } from "../../src/repository/placement.ts";
 import { GwError } from "../../src/sys/errors.ts";
 import { shellQuote } from "../../src/sys/words.ts";

@@ -3,7 +3,7 @@ import { planRemoval } from "../../operations/remove/plan.ts";
 import { discoverWorkspace, findWorkspace } from "../../repository/discover.ts";
 import { findMovedWorktrees } from "../../repository/moved.ts";
 import { GwError, toFailure } from "../../sys/errors.ts";
-import { attempt, exists, realPath } from "../../sys/files.ts";
+import { bestEffort, exists, realPath } from "../../sys/files.ts";
 import { resolve } from "../../sys/path.ts";
 import { cmd } from "../../sys/words.ts";
 import { note, warn } from "../../ui/messages.ts";
@@ -50,7 +50,7 @@ async function remove(): Promise<void> {
   const path = realPath(resolve(cwd, message.worktree_path));
   try {
     // Once the folder is gone, only the agent's working folder may lead to the record that is left.
-    await removeAt(path, (attempt(() => findWorkspace(path)) ?? discoverWorkspace(exists(path) ? path : cwd)).root);
+    await removeAt(path, (bestEffort(() => findWorkspace(path)) ?? discoverWorkspace(exists(path) ? path : cwd)).root);
   } catch (error) {
     if (exists(path)) throw error;
     // All that the agent asked for is true, whoever brought it about.

@@ -1,4 +1,4 @@
-import type { Workspace } from "../../git/workspace.ts";
+import type { Workspace } from "../../git/storage/workspace.ts";
 import { discoverWorkspace } from "../../repository/discover.ts";
 import { matchLoosely, requireReady, unknownWorktree } from "../../repository/match.ts";
 import { readPrevious } from "../../repository/previous.ts";

@@ -11,7 +11,7 @@ import { ineffectiveItems } from "../../config/put_setting.ts";
 import { ALL_KEYS, isHookKey, SETTING_KEYS, type SettingKey } from "../../config/schema.ts";
 import { readSettingsFile } from "../../config/settings_file.ts";
 import { HOW_TO_TRUST } from "../../config/trust.ts";
-import { readGitConfig } from "../../git/config.ts";
+import { readGitConfig } from "../../git/read/config.ts";
 import { discoverWorkspace, findWorkspace } from "../../repository/discover.ts";
 import { GwError } from "../../sys/errors.ts";
 import { exists, readText } from "../../sys/files.ts";

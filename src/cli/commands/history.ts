@@ -1,5 +1,5 @@
-import { type HistoryEntry, readHistory } from "../../history/history.ts";
-import { expireTrash } from "../../history/trash/inventory.ts";
+import { type HistoryEntry, readHistory } from "../../transaction/log/history.ts";
+import { expireTrash } from "../../transaction/trash/inventory.ts";
 import { findWorktree } from "../../repository/repository.ts";
 import { count, listSome } from "../../sys/words.ts";
 import { ago } from "../../ui/format.ts";

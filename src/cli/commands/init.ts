@@ -1,8 +1,8 @@
 import { changeWorkspaceSettings } from "../../config/edit.ts";
 import { settingsFileIn } from "../../config/locations.ts";
-import { setGitConfig } from "../../git/config.ts";
-import { gitDirOf, isGitDir } from "../../git/git_dir.ts";
-import { sshCommandFor } from "../../git/ssh.ts";
+import { sshCommandFor } from "../../git/read/ssh.ts";
+import { gitDirOf, isGitDir } from "../../git/storage/git_dir.ts";
+import { setGitConfig } from "../../git/write/config.ts";
 import { cloneWorkspace, createEmptyWorkspace, repositoryName } from "../../operations/clone/new_workspace.ts";
 import { findWorkspace } from "../../repository/discover.ts";
 import { homeWorktree } from "../../repository/repository.ts";

@@ -1,4 +1,4 @@
-import { setWorktreeLock } from "../../repository/lock_worktree.ts";
+import { setWorktreeLock } from "../../operations/lock/lock.ts";
 import { findWorktree } from "../../repository/repository.ts";
 import { success } from "../../ui/messages.ts";
 import { declare, type Parent } from "../declare.ts";

@@ -1,4 +1,4 @@
-import { shortId } from "../../git/refs.ts";
+import { shortId } from "../../git/read/refs.ts";
 import { mergeBranch } from "../../operations/merge/merge.ts";
 import { type MergeOptions, planMerge } from "../../operations/merge/plan.ts";
 import { findWorktree } from "../../repository/repository.ts";

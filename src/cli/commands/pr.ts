@@ -1,4 +1,5 @@
 import { parsePullRequestName, type PullRequestName } from "../../forge/pull_request_name.ts";
+import type { AddOptions } from "../../operations/add/add.ts";
 import { planPullRequest, type PullRequestPlan } from "../../operations/add/pull_request/plan.ts";
 import { trackPushes } from "../../operations/add/pull_request/track_pushes.ts";
 import { pushAdvice } from "../../operations/add/pull_request/upstream.ts";
@@ -36,8 +37,12 @@ export async function checkOutPullRequest(named: PullRequestName, flags: PullReq
   const plan = await planPullRequest(repo, named, flags);
   const { number, name, details } = plan;
   const branch = flags.dryRun ? plan.checkout.branch : await takeRealName(repo, plan);
-  if (!flags.dryRun) await trackPushes(repo, plan);
-  const options = { command: "pr", choose: () => Promise.resolve({ ...plan.checkout, branch }) };
+
+  const options: AddOptions = {
+    command: "pr",
+    choose: () => Promise.resolve({ ...plan.checkout, branch }),
+    alongside: (transaction) => trackPushes(transaction, plan),
+  };
   const extra = { number, state: details?.state ?? null };
   await createAndEnter(repo, { ...flags, name, branch: branch ?? undefined }, flags, options, extra);
   if (flags.dryRun) return;

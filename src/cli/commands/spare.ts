@@ -1,8 +1,8 @@
-import { preparedPath } from "../../operations/add/prepared.ts";
+import { preparedPath } from "../../transaction/changes/add/prepared.ts";
 import { discardPrepared, needsTending, tendSpare } from "../../operations/add/spare.ts";
 import { findWorkspace } from "../../repository/discover.ts";
 import type { Repository } from "../../repository/repository.ts";
-import { attempt, isOccupied } from "../../sys/files.ts";
+import { bestEffort, isOccupied } from "../../sys/files.ts";
 import { spawnSelf } from "../../sys/self.ts";
 import { declare, type Parent } from "../declare.ts";
 import { invocation } from "../invocation.ts";
@@ -19,7 +19,7 @@ export function declareSpare(program: Parent): void {
 
 /** Prepares the next checkout, if `spareCheckout` asks for that, in a process that outlives this one. */
 export function tendSpareInBackground(repo: Repository): void {
-  attempt(() => needsTending(repo) && spawnSelf(["__spare", "-C", repo.workspace.root], { cwd: "/" }).unref());
+  bestEffort(() => needsTending(repo) && spawnSelf(["__spare", "-C", repo.workspace.root], { cwd: "/" }).unref());
 }
 
 /** Frees the spare checkout at once if the setting is off by now. */

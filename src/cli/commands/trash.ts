@@ -1,7 +1,7 @@
-import { expireHistory } from "../../history/history.ts";
-import { expireTrash, listTrash, purgeEntries, type TrashItem } from "../../history/trash/inventory.ts";
-import { damagedEntry } from "../../history/trash/put_back.ts";
-import { deleteDiscarded, sweepTrash } from "../../history/trash/sweep.ts";
+import { expireHistory } from "../../transaction/log/history.ts";
+import { expireTrash, listTrash, purgeEntries, type TrashItem } from "../../transaction/trash/inventory.ts";
+import { damagedEntry } from "../../transaction/trash/put_back.ts";
+import { deleteDiscarded, sweepTrash } from "../../transaction/trash/sweep.ts";
 import { discoverWorkspace } from "../../repository/discover.ts";
 import { GwError } from "../../sys/errors.ts";
 import { withProgress } from "../../sys/reporter.ts";

@@ -1,8 +1,8 @@
-import { type HistoryEntry, isUndoOrRedo, readHistory } from "../../history/history.ts";
-import type { OperationRecord } from "../../history/record.ts";
-import { readTrash } from "../../history/trash/entries.ts";
+import { type HistoryEntry, isUndoOrRedo, readHistory } from "../../transaction/log/history.ts";
+import type { OperationRecord } from "../../transaction/log/record.ts";
+import { readTrash } from "../../transaction/trash/entries.ts";
 import { lastRemoval } from "../../operations/undo/restore.ts";
-import { recover } from "../../operations/undo/run_operation.ts";
+import { recover } from "../../transaction/transaction.ts";
 import { lastOperation, lastUndo, operationsHere } from "../../operations/undo/undo_operation.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { GwError } from "../../sys/errors.ts";

@@ -1,5 +1,5 @@
-import { noteHeads } from "../../git/head_notes.ts";
-import type { Workspace } from "../../git/workspace.ts";
+import { noteHeads } from "../../git/storage/head_notes.ts";
+import type { Workspace } from "../../git/storage/workspace.ts";
 import { findWorkspace } from "../../repository/discover.ts";
 import { readWorktreesLazily, type Worktree } from "../../repository/worktrees.ts";
 import { isFolder, readFolder } from "../../sys/files.ts";
@@ -81,8 +81,8 @@ async function writtenSettings(workspace: Workspace | null): Promise<Candidate[]
 
 /** The worktrees in the trash, by name, then the newest of the other operations, by id. */
 async function undoable(workspace: Workspace): Promise<Candidate[]> {
-  const { entries } = (await import("../../history/trash/entries.ts")).readTrash(workspace);
-  const operations = (await import("../../history/history.ts")).readHistory(workspace).entries
+  const { entries } = (await import("../../transaction/trash/entries.ts")).readTrash(workspace);
+  const operations = (await import("../../transaction/log/history.ts")).readHistory(workspace).entries
     .filter(({ state, record }) => state === "done" && !["remove", "clean", "prune"].includes(record.command));
   return [
     ...entries.filter(({ kind }) => kind !== "files").map(({ name, removedAt }) => ({
@@ -101,7 +101,7 @@ function label({ name, branch }: Worktree, typed: string): Candidate {
 
 /** `gw add --repos` takes the submodules where there is no wok.toml. */
 async function subRepositories(cwd: string): Promise<Candidate[]> {
-  const superproject = await (await import("../../repos/umbrella.ts")).findSuperproject({ cwd });
+  const superproject = await (await import("../../umbrella/umbrella.ts")).findSuperproject({ cwd });
   const wokfile = (await import("../../submodules/wokfile/read.ts")).readWokfile(superproject.wokfilePath);
   return wokfile?.entries.map(({ path, head }) => ({ word: path, description: `repository on ${head}` })) ??
     superproject.submodules.map(({ path }) => ({ word: path, description: "submodule" }));

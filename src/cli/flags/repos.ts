@@ -1,6 +1,6 @@
-import { NETWORK_JOBS } from "../../git/run_across.ts";
-import type { ReposOptions } from "../../repos/results.ts";
-import type { Superproject, Umbrella } from "../../repos/umbrella.ts";
+import { NETWORK_JOBS } from "../../git/read/run_across.ts";
+import type { ReposOptions } from "../../umbrella/results.ts";
+import type { Superproject, Umbrella } from "../../umbrella/umbrella.ts";
 import { openRepository, type Repository } from "../../repository/repository.ts";
 import { terminalReporter } from "../../ui/messages.ts";
 import { invocation } from "../invocation.ts";
@@ -26,12 +26,12 @@ export function wokfileOption(command: Called): string | undefined {
 }
 
 export async function superprojectFor(command: Called): Promise<Superproject> {
-  const { findSuperproject } = await import("../../repos/umbrella.ts");
+  const { findSuperproject } = await import("../../umbrella/umbrella.ts");
   return await findSuperproject({ cwd: invocation.cwd, wokfilePath: wokfileOption(command) });
 }
 
 export async function umbrellaFor(command: Called): Promise<Umbrella> {
-  const { withWokfile } = await import("../../repos/umbrella.ts");
+  const { withWokfile } = await import("../../umbrella/umbrella.ts");
   return withWokfile(await superprojectFor(command), terminalReporter);
 }
 
@@ -45,12 +45,12 @@ export function reposOptions(
 export async function openSuperproject(command: Called, dryRun: boolean): Promise<[Repository, Superproject]> {
   const superproject = await superprojectFor(command);
   const repo = await openRepository(superproject.path, { tolerant: true, reporter: terminalReporter });
-  const recovered = dryRun ? [] : await (await import("../../operations/undo/run_operation.ts")).recover(repo);
+  const recovered = dryRun ? [] : await (await import("../../transaction/transaction.ts")).recover(repo);
   return [repo, recovered.length ? await superprojectFor(command) : superproject];
 }
 
 export async function openUmbrella(command: Called, dryRun: boolean): Promise<[Repository, Umbrella]> {
-  const { withWokfile } = await import("../../repos/umbrella.ts");
+  const { withWokfile } = await import("../../umbrella/umbrella.ts");
   const [repo, superproject] = await openSuperproject(command, dryRun);
   return [repo, withWokfile(superproject, terminalReporter)];
 }

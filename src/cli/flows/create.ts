@@ -1,5 +1,5 @@
 import type { SettingKey } from "../../config/schema.ts";
-import { expireTrash } from "../../history/trash/inventory.ts";
+import { expireTrash } from "../../transaction/trash/inventory.ts";
 import { expandPlaceholders } from "../../hooks/placeholders.ts";
 import { hookEnvironment } from "../../hooks/run.ts";
 import { type AddOptions, addWorktree } from "../../operations/add/add.ts";

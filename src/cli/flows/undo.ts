@@ -1,5 +1,5 @@
-import type { Change } from "../../history/changes.ts";
-import type { HistoryEntry } from "../../history/history.ts";
+import type { Change } from "../../transaction/changes/kinds.ts";
+import type { HistoryEntry } from "../../transaction/log/history.ts";
 import { undo } from "../../operations/undo/restore.ts";
 import { reverseOperation, sweptNote } from "../../operations/undo/undo_operation.ts";
 import { homeWorktree, type Repository } from "../../repository/repository.ts";

@@ -1,5 +1,5 @@
 import { ANSWERS_LAST } from "../../forge/cache.ts";
-import { readStatus } from "../../git/status.ts";
+import { readStatus } from "../../git/read/status.ts";
 import { findWorkspace } from "../../repository/discover.ts";
 import { openRepository, type Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";

@@ -1,4 +1,4 @@
-import { shortId } from "../../git/refs.ts";
+import { shortId } from "../../git/read/refs.ts";
 import type { AddPlan, AddResult } from "../../operations/add/types.ts";
 import { count, listSome } from "../../sys/words.ts";
 import { UNDO_LAST } from "./undo_note.ts";

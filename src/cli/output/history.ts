@@ -1,7 +1,7 @@
-import { isWorktreeTop } from "../../git/git_dir.ts";
-import { shortId, shortRef } from "../../git/refs.ts";
-import type { Change } from "../../history/changes.ts";
-import type { OperationRecord } from "../../history/record.ts";
+import { isWorktreeTop } from "../../git/storage/git_dir.ts";
+import { shortId, shortRef } from "../../git/read/refs.ts";
+import type { Change } from "../../transaction/changes/kinds.ts";
+import type { OperationRecord } from "../../transaction/log/record.ts";
 import { basename } from "../../sys/path.ts";
 import { listSome } from "../../sys/words.ts";
 import { withTilde } from "../../ui/format.ts";

@@ -1,5 +1,5 @@
-import type { UmbrellaCommit } from "../../repos/pointers.ts";
-import { type Done, type Failed, jointError, type Result } from "../../repos/results.ts";
+import type { UmbrellaCommit } from "../../umbrella/pointers.ts";
+import { type Done, type Failed, jointError, type Result } from "../../umbrella/results.ts";
 import { count } from "../../sys/words.ts";
 import { print } from "../../ui/messages.ts";
 import { display } from "../../ui/terminal.ts";
@@ -36,7 +36,7 @@ export function processed(amount: number, failed: Failed[], dryRun: boolean): st
  * Gives a command's result.
  * @throws after printing `lines`, if any repository has `failed`. `consequence` is a sentence on what that meant.
  */
-export function conclude(data: unknown, lines: string[], failed: Failed[] = [], consequence = ""): void {
+export function respondForRepos(data: unknown, lines: string[], failed: Failed[] = [], consequence = ""): void {
   if (!failed.length) return respond(data, () => print(...lines));
   if (!display.json) print(...lines);
   const headline = `${repositories(new Set(failed.map(({ path }) => path)).size)} failed. ${consequence}`.trim();

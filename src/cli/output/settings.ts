@@ -1,4 +1,4 @@
-import type { Workspace } from "../../git/workspace.ts";
+import type { Workspace } from "../../git/storage/workspace.ts";
 import { exists } from "../../sys/files.ts";
 import { note } from "../../ui/messages.ts";
 

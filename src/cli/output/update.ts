@@ -1,4 +1,4 @@
-import { shortId } from "../../git/refs.ts";
+import { shortId } from "../../git/read/refs.ts";
 import type { UpdateResult } from "../../operations/update/update.ts";
 import { count } from "../../sys/words.ts";
 import { note, print, success } from "../../ui/messages.ts";

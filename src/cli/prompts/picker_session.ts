@@ -1,5 +1,5 @@
 import { findPullRequests, listOpenPullRequests } from "../../forge/pull_requests.ts";
-import type { Scratch } from "../../git/scratch.ts";
+import type { Scratch } from "../../git/read/scratch.ts";
 import { branchTip, findWorktree, remoteTip, type Repository } from "../../repository/repository.ts";
 import { knownBranches } from "../../repository/start_point.ts";
 import type { Worktree } from "../../repository/worktrees.ts";

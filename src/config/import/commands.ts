@@ -1,4 +1,4 @@
-import { attempt } from "../../sys/files.ts";
+import { bestEffort } from "../../sys/files.ts";
 import { join } from "../../sys/path.ts";
 import { readTextFile } from "../../sys/text_file.ts";
 import { shellQuote } from "../../sys/words.ts";
@@ -23,7 +23,7 @@ const TASK_FILES = ["package.json", "Makefile", "justfile"];
 export function fromBash(command: string, variables: Record<string, string | null>, project: Project): Command {
   const clash = placeholderClash(command, project);
   if (clash) return { reason: clash };
-  const read = (file: string): string => attempt(() => readTextFile(join(project.folder, file))?.text) ?? "";
+  const read = (file: string): string => bestEffort(() => readTextFile(join(project.folder, file))?.text) ?? "";
   const withScripts = (text: string): string =>
     [text, ...(text.match(/(?<=')\.\/[^']+|[\w./-]+\.\w+|\.\/[\w./-]+/g) ?? []).map(read)].join("\n");
   const tasks = /\b(run|make|just|yarn|pnpm)\b/.test(command) ? TASK_FILES.map(read).map(withScripts) : [];

@@ -1,5 +1,5 @@
 import { getNodeValue } from "jsonc-parser";
-import { attempt } from "../../sys/files.ts";
+import { bestEffort } from "../../sys/files.ts";
 import { join } from "../../sys/path.ts";
 import { faultAt, placeAt } from "../../sys/text_place.ts";
 import { shellQuote } from "../../sys/words.ts";
@@ -41,7 +41,7 @@ export function translateCursor(typed: string, path: string, project: Project): 
 function commandsIn(value: unknown, { folder }: Project): string[] | null {
   if (typeof value === "string") {
     const script = join(".cursor", value);
-    const info = attempt(() => Deno.statSync(join(folder, script)));
+    const info = bestEffort(() => Deno.statSync(join(folder, script)));
     return info?.isFile ? [`${(info.mode ?? 0) & 0o111 ? "" : "bash "}${shellQuote(`./${script}`)}`] : null;
   }
   if (!Array.isArray(value) || !value.every((command) => typeof command === "string")) return null;

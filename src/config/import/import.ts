@@ -1,5 +1,5 @@
-import type { Workspace } from "../../git/workspace.ts";
-import { withLock } from "../../git/workspace_lock.ts";
+import type { Workspace } from "../../git/storage/workspace.ts";
+import { withLock } from "../../git/storage/workspace_lock.ts";
 import { GwError } from "../../sys/errors.ts";
 import { lstat } from "../../sys/files.ts";
 import { dirname, join } from "../../sys/path.ts";

@@ -1,4 +1,4 @@
-import { attempt, exists } from "../../sys/files.ts";
+import { bestEffort, exists } from "../../sys/files.ts";
 import { join } from "../../sys/path.ts";
 
 /** The files that `gw init --import` reads, from the top of a worktree. */
@@ -11,5 +11,5 @@ export const SOURCES = [
 export type Source = typeof SOURCES[number];
 
 export function importableIn(folder: string): Source[] {
-  return SOURCES.filter(({ file }) => attempt(() => exists(join(folder, file))));
+  return SOURCES.filter(({ file }) => bestEffort(() => exists(join(folder, file))));
 }

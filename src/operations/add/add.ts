@@ -1,6 +1,5 @@
-import { readGitConfig } from "../../git/config.ts";
-import { firstComplaint, networkGit } from "../../git/network.ts";
-import { HOOKS_STAY, type Operation } from "../../history/operation.ts";
+import { readGitConfig } from "../../git/read/config.ts";
+import { firstComplaint, networkGit } from "../../git/read/network.ts";
 import { startBackgroundHooks } from "../../hooks/background.ts";
 import { hookCommands, runHooks } from "../../hooks/run.ts";
 import { branchSetting, notePublishedBranches } from "../../repository/branch_config.ts";
@@ -9,19 +8,22 @@ import { requireReady } from "../../repository/match.ts";
 import { pushRemote } from "../../repository/remote.ts";
 import { refresh, type Repository } from "../../repository/repository.ts";
 import { GwError } from "../../sys/errors.ts";
-import { attempt, exists } from "../../sys/files.ts";
+import { bestEffort, exists } from "../../sys/files.ts";
 import { withProgress } from "../../sys/reporter.ts";
 import { cmd } from "../../sys/words.ts";
-import { recover, runOperation } from "../undo/run_operation.ts";
+import { PreparedCheckout } from "../../transaction/changes/add/prepared.ts";
+import { HOOKS_STAY, type Transaction } from "../../transaction/changes/change.ts";
+import { recover, transact } from "../../transaction/transaction.ts";
 import { build } from "./build.ts";
-import { type Choose, planAdd } from "./plan.ts";
-import { PreparedCheckout } from "./prepared.ts";
+import { type Choose, planAdd, withRequestedRemote } from "./plan.ts";
 import { type AddPlan, type AddRequest, type AddResult, resultOf } from "./types.ts";
 
 export interface AddOptions {
   /** Asked when the branch already has a worktree, whether to enter it and run its hooks. */
   onExisting?: (plan: AddPlan) => Promise<boolean>;
   choose?: Choose;
+  /** Further changes that belong to the same operation, made before the worktree is created or entered. */
+  alongside?: (transaction: Transaction) => Promise<void>;
   /** Its name in the history. */
   command?: string;
 }
@@ -36,6 +38,7 @@ const MAX_ATTEMPTS = 5;
  */
 export async function addWorktree(repo: Repository, request: AddRequest, options: AddOptions = {}): Promise<AddResult> {
   noteSuperproject(repo);
+  repo = withRequestedRemote(repo, request);
   for (let tries = 1;; tries++) {
     await recover(repo);
     await using cleanup = new AsyncDisposableStack();
@@ -43,13 +46,15 @@ export async function addWorktree(repo: Repository, request: AddRequest, options
     const plan = await planAdd(repo, request, options.choose, (commit, path) => {
       prepared.checkout = cleanup.use(prepare(repo, request, commit, path));
     });
-    const result = await runOperation(
+    const result = await transact(
       repo,
       options.command ?? "add",
-      async (operation) =>
-        plan.action === "enter"
-          ? (await import("./enter.ts")).enter(operation, plan, options.onExisting)
-          : create(operation, plan, prepared.checkout),
+      async (transaction) => {
+        await options.alongside?.(transaction);
+        return plan.action === "enter"
+          ? (await import("./enter.ts")).enter(transaction, plan, options.onExisting)
+          : create(transaction, plan, prepared.checkout);
+      },
     );
     if (result && !result.created && request.repos?.length) {
       const hint = "In it, `gw repos switch --create <repos>` starts its branch in them.";
@@ -67,7 +72,7 @@ export async function addWorktree(repo: Repository, request: AddRequest, options
 function prepare(repo: Repository, request: AddRequest, commit: string | null, path: string): PreparedCheckout | null {
   // A folder that the user has made may be someone's current one, and must not be replaced.
   if (request.sparse?.length || request.orphan || exists(path)) return null;
-  return attempt(() =>
+  return bestEffort(() =>
     (repo.settings.spareCheckout ? PreparedCheckout.claimSpare(repo) : null) ??
       (commit && !request.carry ? PreparedCheckout.start(repo, commit, path) : null)
   );
@@ -75,20 +80,20 @@ function prepare(repo: Repository, request: AddRequest, commit: string | null, p
 
 /** Null if the plan has been overtaken. */
 async function create(
-  operation: Operation,
+  transaction: Transaction,
   plan: AddPlan,
   prepared?: PreparedCheckout | null,
 ): Promise<AddResult | null> {
-  const { repo } = operation;
+  const { repo } = transaction;
   const result = resultOf(plan, plan.config.gwBase ?? branchSetting(repo, plan.branch, "gwBase"));
   await runHooks(repo, "hooks.checkout.pre", "pre_checkout", result);
   // The hook may have changed the settings that a checkout goes by.
   if (hookCommands(repo, "hooks.checkout.pre").length) await refresh(repo);
-  if (!await operation.attempt((part) => build(part, plan, result, prepared))) return null;
-  operation.keepChanges();
+  if (!await transaction.allOrNothing((part) => build(part, plan, result, prepared))) return null;
+  transaction.keepChanges();
   if (plan.push) result.pushed = await publish(repo, plan);
-  if (result.pushed) operation.note(`'${plan.branch}' was pushed, and stays on the remote.`);
-  if (plan.hooks.length) operation.note(HOOKS_STAY);
+  if (result.pushed) transaction.note(`'${plan.branch}' was pushed, and stays on the remote.`);
+  if (plan.hooks.length) transaction.note(HOOKS_STAY);
   const event = plan.action === "create" || plan.action === "orphan" ? "post_new" : "post_get";
   await runHooks(repo, "hooks.checkout.post", event, result);
   await runHooks(repo, `gwt.${event}`, event, result);

@@ -1,14 +1,14 @@
 // `gw add --carry`: moves the current worktree's uncommitted work into the new one.
 import { localSettingsFileIn, settingsFileIn } from "../../config/locations.ts";
-import { shortId, treeOf } from "../../git/refs.ts";
+import { shortId, treeOf } from "../../git/read/refs.ts";
 import { fields, git } from "../../git/run.ts";
-import { diffTrees, editTree, unquotePath } from "../../git/trees.ts";
-import type { CheckoutState } from "../../history/changes.ts";
-import type { Operation } from "../../history/operation.ts";
-import { newLabel } from "../../history/trash/entries.ts";
-import { replaceFiles } from "../../history/trash/replaced_files.ts";
-import { type HeldCheckout, holdCheckout, requireIdle } from "../../integrate/hold.ts";
-import { resetCheckout } from "../../integrate/reset.ts";
+import { diffTrees, editTree, unquotePath } from "../../git/read/trees.ts";
+import type { CheckoutState } from "../../transaction/changes/kinds.ts";
+import type { Transaction } from "../../transaction/changes/change.ts";
+import { newLabel } from "../../transaction/trash/entries.ts";
+import { replaceFiles } from "../../transaction/changes/files.ts";
+import { type HeldCheckout, holdCheckout, requireIdle } from "../../transaction/changes/checkout/hold.ts";
+import { resetCheckout } from "../../transaction/changes/checkout/reset.ts";
 import {
   carryEdits,
   inTheWayOf,
@@ -17,8 +17,8 @@ import {
   takeSnapshot,
   type Trees,
   treesOf,
-} from "../../integrate/snapshot.ts";
-import { writeState } from "../../integrate/write_state.ts";
+} from "../../snapshots/snapshot.ts";
+import { writeState } from "../../transaction/changes/checkout/write_state.ts";
 import { withoutOwnLinks } from "../../repository/own_links.ts";
 import { findWorktree, type Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
@@ -125,15 +125,15 @@ async function untrackedToMove(
 }
 
 /** Moves the work into `target`, which has just been checked out at `commit`, and gives the files. */
-export async function carryWork(operation: Operation, target: Worktree, commit: string): Promise<string[]> {
-  const { repo } = operation;
-  const work = await gatherWork(repo, await holdCheckout(operation, findWorktree(repo)), commit);
+export async function carryWork(transaction: Transaction, target: Worktree, commit: string): Promise<string[]> {
+  const { repo } = transaction;
+  const work = await gatherWork(repo, await holdCheckout(transaction, findWorktree(repo)), commit);
   const { source, now, left, untracked } = work;
   // What is written to the target needs no record: reversing the add takes the whole worktree away.
   if (source.changed.length) await writeEdits(work, target, commit);
   // The untracked files go first, since one may lie where a deleted file comes back.
-  if (untracked.length) await moveUntracked(operation, work, target);
-  if (source.changed.length) await resetCheckout(operation, source.path, now, left);
+  if (untracked.length) await moveUntracked(transaction, work, target);
+  if (source.changed.length) await resetCheckout(transaction, source.path, now, left);
   return filesOf(work);
 }
 
@@ -153,9 +153,9 @@ async function writeEdits({ source, carried }: Work, { path }: Worktree, commit:
 }
 
 /** They are copied and the originals kept in the trash, since git's objects would not keep their modes and line ends. */
-async function moveUntracked(operation: Operation, { source, untracked }: Work, target: Worktree): Promise<void> {
+async function moveUntracked(transaction: Transaction, { source, untracked }: Work, target: Worktree): Promise<void> {
   const steps = untracked.map((file): CopyStep => ({ file, action: "copy" }));
-  await writeCopies(operation.repo, { source: source.path, target, paths: untracked }, steps);
+  await writeCopies(transaction.repo, { source: source.path, target, paths: untracked }, steps);
   const failed = steps.find(({ action }) => action === "failed");
   if (failed) {
     throw cannotCarry(
@@ -163,8 +163,13 @@ async function moveUntracked(operation: Operation, { source, untracked }: Work, 
       "Mend that, then run the command again.",
     );
   }
-  await replaceFiles(operation, source, { written: [], replaced: untracked, label: newLabel(operation, "add") }, () => {
-    for (const file of untracked) deleteEmptyParents(join(source.path, file), source.path, false);
-    return Promise.resolve();
-  });
+  await replaceFiles(
+    transaction,
+    source,
+    { written: [], replaced: untracked, label: newLabel(transaction, "add") },
+    () => {
+      for (const file of untracked) deleteEmptyParents(join(source.path, file), source.path, false);
+      return Promise.resolve();
+    },
+  );
 }

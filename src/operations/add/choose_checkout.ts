@@ -1,5 +1,5 @@
-import { isAncestor, namesUnder, shortId } from "../../git/refs.ts";
-import { sshEnvironment } from "../../git/ssh.ts";
+import { isAncestor, namesUnder, shortId } from "../../git/read/refs.ts";
+import { sshEnvironment } from "../../git/read/ssh.ts";
 import { type BranchConfig, branchSetting, requireNoClash } from "../../repository/branch_config.ts";
 import { fetchBranches, fetchWithDefault, handleUnreachable } from "../../repository/fetch.ts";
 import { branchProtection } from "../../repository/protection.ts";

@@ -1,11 +1,11 @@
-import { shortId } from "../../git/refs.ts";
-import { withLock } from "../../git/workspace_lock.ts";
-import type { Operation } from "../../history/operation.ts";
+import { shortId } from "../../git/read/refs.ts";
+import { withLock } from "../../git/storage/workspace_lock.ts";
+import type { Transaction } from "../../transaction/changes/change.ts";
 import { runHooks } from "../../hooks/run.ts";
-import { followWithSubmodules } from "../../integrate/follow.ts";
-import { holdCheckout } from "../../integrate/hold.ts";
-import { integrate } from "../../integrate/integrate.ts";
-import { resetKeepingEdits } from "../../integrate/reset.ts";
+import { followWithSubmodules } from "../../transaction/submodules/follow.ts";
+import { holdCheckout } from "../../transaction/changes/checkout/hold.ts";
+import { integrate } from "../../transaction/changes/checkout/integrate.ts";
+import { resetKeepingEdits } from "../../transaction/changes/checkout/reset.ts";
 import { branchSetting } from "../../repository/branch_config.ts";
 import { findWorktree } from "../../repository/repository.ts";
 import { isIncomplete, type Worktree } from "../../repository/worktrees.ts";
@@ -15,43 +15,43 @@ import { type AddPlan, type AddResult, resultOf } from "./types.ts";
 
 /** Goes into a worktree that exists, and moves its branch if the plan says so. Null if another gw was still making it. */
 export async function enter(
-  operation: Operation,
+  transaction: Transaction,
   plan: AddPlan,
   onExisting?: (plan: AddPlan) => Promise<boolean>,
 ): Promise<AddResult | null> {
-  const { repo } = operation;
+  const { repo } = transaction;
   const worktree = findWorktree(repo, plan.path);
-  if (isIncomplete(worktree)) return await operation.hold(worktree.path).then(() => null);
+  if (isIncomplete(worktree)) return await transaction.hold(worktree.path).then(() => null);
   const result = resultOf(plan, branchSetting(repo, plan.branch, "gwBase"));
   result.entered = await onExisting?.(plan) ?? true;
   if (!result.entered) return result;
   const { resetFrom, commit } = plan;
   if (resetFrom && commit) {
-    await operation.attempt(async (operation) => {
-      const checkout = await holdCheckout(operation, worktree, { branch: plan.branch, head: resetFrom });
-      await resetKeepingEdits(operation, checkout, commit);
-      await followWithSubmodules(operation, worktree, resetFrom);
+    await transaction.allOrNothing(async (transaction) => {
+      const checkout = await holdCheckout(transaction, worktree, { branch: plan.branch, head: resetFrom });
+      await resetKeepingEdits(transaction, checkout, commit);
+      await followWithSubmodules(transaction, worktree, resetFrom);
     });
   }
-  if (plan.fastForwardFrom && !await fastForward(operation, worktree, plan)) result.head = plan.fastForwardFrom;
-  if (Object.keys(plan.config).length) await withLock(repo.workspace, () => configure(operation, plan));
-  operation.keepChanges();
+  if (plan.fastForwardFrom && !await fastForward(transaction, worktree, plan)) result.head = plan.fastForwardFrom;
+  if (Object.keys(plan.config).length) await withLock(repo.workspace, () => configure(transaction, plan));
+  transaction.keepChanges();
   await runHooks(repo, "hooks.enter.post", "post_enter", result);
   return result;
 }
 
 /** The worktree is worth entering without the new commits, so a failure is a warning. */
 async function fastForward(
-  outer: Operation,
+  outer: Transaction,
   worktree: Worktree,
   { commit, fastForwardFrom: head }: AddPlan,
 ): Promise<boolean> {
   const { reporter } = outer.repo;
   try {
-    await outer.attempt(async (operation) => {
-      const checkout = await holdCheckout(operation, worktree, { branch: worktree.branch, head });
-      await integrate(operation, checkout, { action: "fast-forward", commit: commit ?? "" });
-      await followWithSubmodules(operation, worktree, head ?? "");
+    await outer.allOrNothing(async (transaction) => {
+      const checkout = await holdCheckout(transaction, worktree, { branch: worktree.branch, head });
+      await integrate(transaction, checkout, { action: "fast-forward", commit: commit ?? "" });
+      await followWithSubmodules(transaction, worktree, head ?? "");
     });
     reporter.note(`Fast-forwarded '${worktree.name}' to ${shortId(commit ?? "")}.`);
     return true;

@@ -1,27 +1,37 @@
-import { sshCommandFor } from "../../git/ssh.ts";
-import { withLock } from "../../git/workspace_lock.ts";
+import { sshCommandFor } from "../../git/read/ssh.ts";
 import { hookCommands } from "../../hooks/run.ts";
 import { requireValidBranchName } from "../../repository/branch_config.ts";
 import { placeFor, requireUntrackedPlace } from "../../repository/choose_place.ts";
+import { withLock } from "../../git/storage/workspace_lock.ts";
 import { findMovedWorktrees } from "../../repository/moved.ts";
 import { folderName, type Place, requireFreePlace } from "../../repository/placement.ts";
-import { headOf, refreshWorktrees, type Repository } from "../../repository/repository.ts";
+import { headOf, refreshWorktrees, type Repository, withRemote } from "../../repository/repository.ts";
 import { existingSpelling, splitRemoteBranch } from "../../repository/start_point.ts";
 import { isIncomplete, type Worktree } from "../../repository/worktrees.ts";
 import { GwError } from "../../sys/errors.ts";
-import { attempt } from "../../sys/files.ts";
+import { bestEffort } from "../../sys/files.ts";
 import { cmd } from "../../sys/words.ts";
 import { planFiles } from "../setup/files.ts";
 import { chooseCheckout, likelyCommit } from "./choose_checkout.ts";
 import { checkSparseFolders } from "./sparse.ts";
 import type { AddPlan, AddRequest, Checkout } from "./types.ts";
 
-/** The name, branch and place that a request means. `origin/x` means the branch `x` of that remote. */
+/** The remote and the branch, if the request names a branch as `origin/x`. */
+function remoteBranchOf(repo: Repository, request: AddRequest): { remote: string; branch: string } | null {
+  if (request.detach || request.insist === "new") return null;
+  return splitRemoteBranch(repo, existingSpelling(repo, request.branch ?? request.name));
+}
+
+/** The repository as a request sees it: for `fork/x`, with `fork` as its remote. */
+export function withRequestedRemote(repo: Repository, request: AddRequest): Repository {
+  const named = remoteBranchOf(repo, request);
+  return named ? withRemote(repo, named.remote) : repo;
+}
+
+/** The name, branch and place that a request means. */
 function resolveNames(repo: Repository, request: AddRequest): { name: string; branch: string | null; place: Place } {
   const word = existingSpelling(repo, request.branch ?? request.name);
-  const qualified = request.detach || request.insist === "new" ? null : splitRemoteBranch(repo, word);
-  if (qualified) repo.remote = qualified.remote;
-  const branch = request.detach ? null : qualified?.branch ?? word;
+  const branch = request.detach ? null : remoteBranchOf(repo, request)?.branch ?? word;
   if (branch !== null) requireValidBranchName(branch);
   const name = request.branch === undefined ? branch ?? request.name : request.name;
   return { name: folderName(repo.settings, name), branch, place: placeFor(repo, name, request.path) };
@@ -41,9 +51,10 @@ export async function planAdd(
   choose?: Choose,
   beforeFetch?: (commit: string | null, path: string) => void,
 ): Promise<AddPlan> {
+  repo = withRequestedRemote(repo, request);
   const { name, branch, place } = resolveNames(repo, request);
   const look = () => findHolder(repo, request, branch, place, choose !== undefined);
-  const first = attempt(look);
+  const first = bestEffort(look);
   // Anything but a free place is read again under the lock, since it may be another gw's half-written record.
   const { existing, leftovers } = first && !first.existing && !first.leftovers.length
     ? first
@@ -78,9 +89,9 @@ export async function planAdd(
   const hooksBefore = hookCommands(repo, "hooks.checkout.pre");
   beforeFetch?.(choose ? null : likelyCommit(repo, request, branch), place.path);
   // The fetch may bring the branch in the other spelling of an accent, which then names the worktree too.
-  const hasTwin = (): boolean => !choose && branch !== null && resolveNames(repo, request).branch !== branch;
+  const hasOtherSpelling = (): boolean => !choose && branch !== null && resolveNames(repo, request).branch !== branch;
   const checkout = await (choose ? choose(branch) : chooseCheckout(repo, request, branch))
-    .catch((error) => hasTwin() ? null : Promise.reject(error));
+    .catch((error) => hasOtherSpelling() ? null : Promise.reject(error));
   if (!checkout) return await planAdd(repo, request);
   const isNew = checkout.action === "create";
   if (request.push && (!repo.remote || !branch || !checkout.commit)) {

@@ -1,21 +1,20 @@
-import { shareCryptKeys } from "../../git/checkout_conditions.ts";
-import { writeEmptyTree, writeInternalCommit } from "../../git/commits.ts";
+import { writeEmptyTree, writeInternalCommit } from "../../git/read/commits.ts";
 import { git } from "../../git/run.ts";
-import { changeConfig } from "../../history/config.ts";
-import type { Operation } from "../../history/operation.ts";
-import { moveRef } from "../../history/refs.ts";
-import { reserveRecordIds } from "../../history/trash/reserved_records.ts";
+import { shareCryptKeys } from "../../git/storage/checkout_conditions.ts";
 import { branchEntries, branchKeys, newUnpublishedMark } from "../../repository/branch_config.ts";
-import { ensureRefspec } from "../../repository/fetch.ts";
-import { recordName } from "../../repository/links.ts";
 import { BEING_CREATED, readWorktreeAt, type Worktree } from "../../repository/worktrees.ts";
 import { GwError } from "../../sys/errors.ts";
-import { addingFrom } from "./populate.ts";
+import { addingFrom } from "../../transaction/changes/add/populate.ts";
+import type { Transaction } from "../../transaction/changes/change.ts";
+import { changeConfig, ensureRefspec } from "../../transaction/changes/config.ts";
+import { recordName } from "../../transaction/changes/link.ts";
+import { moveRef } from "../../transaction/changes/ref.ts";
+import { reserveRecordIds } from "../../transaction/trash/reserved_records.ts";
 import type { AddPlan } from "./types.ts";
 
 /** Creates the plan's branch, or moves it. Needs the lock. */
 export async function makeBranch(
-  operation: Operation,
+  transaction: Transaction,
   { action, branch, commit, from, fastForwardFrom, resetFrom }: AddPlan,
 ): Promise<void> {
   const before = fastForwardFrom ?? resetFrom ?? null;
@@ -23,7 +22,13 @@ export async function makeBranch(
   const reason = fastForwardFrom
     ? `merge ${from}: Fast-forward`
     : `branch: ${resetFrom ? "Reset to" : "Created from"} ${from ?? commit}`;
-  await moveRef(operation, { path: operation.repo.root, ref: `refs/heads/${branch}`, before, after: commit, reason });
+  await moveRef(transaction, {
+    path: transaction.repo.root,
+    ref: `refs/heads/${branch}`,
+    before,
+    after: commit,
+    reason,
+  });
 }
 
 /**
@@ -31,22 +36,22 @@ export async function makeBranch(
  * orphan branch. Needs the lock.
  */
 export async function registerWorktree(
-  operation: Operation,
+  transaction: Transaction,
   plan: Pick<AddPlan, "name" | "path" | "branch" | "commit" | "force">,
 ): Promise<Worktree> {
-  const { repo } = operation;
+  const { repo } = transaction;
   const { name, branch, path, force } = plan;
   const commit = plan.commit ??
     await writeInternalCommit(repo.root, await writeEmptyTree(repo.root), [], "gw: placeholder");
   const from = addingFrom(repo);
   const target = branch && plan.commit ? ["--", path, branch] : ["--detach", "--", path, commit];
-  await operation.change({ kind: "add", name, path, branch, commit: plan.commit }, async () => {
+  await transaction.change({ kind: "add", name, path, branch, commit: plan.commit }, async () => {
     using _ = reserveRecordIds(repo.workspace);
     const how = ["--quiet", "--no-checkout", "--lock", "--reason", BEING_CREATED, ...force ? ["--force"] : []];
     await git(from.path, ["worktree", "add", ...how, ...target]);
     if (!plan.commit) await git(path, ["symbolic-ref", "HEAD", `refs/heads/${branch}`]);
   });
-  await operation.hold(path);
+  await transaction.hold(path);
   const worktree = readWorktreeAt(repo.workspace, path);
   if (!worktree) {
     throw new GwError(
@@ -63,8 +68,8 @@ export async function registerWorktree(
 }
 
 /** Sets the branch's upstream and base, and stores the ssh key. Needs the lock. */
-export async function configure(operation: Operation, plan: AddPlan): Promise<void> {
-  const { repo } = operation;
+export async function configure(transaction: Transaction, plan: AddPlan): Promise<void> {
+  const { repo } = transaction;
   const { action, branch, config, unpublished, sshCommand } = plan;
   // A branch that was deleted by hand may have left its settings behind.
   const stale = branch === null || action === "checkout" || action === "enter"
@@ -77,8 +82,8 @@ export async function configure(operation: Operation, plan: AddPlan): Promise<vo
     branch !== null && value !== undefined
   );
   const values = Object.fromEntries([...stale.map(([key]) => [`branch.${branch}.${key}`, null]), ...wanted]);
-  await changeConfig(operation, repo.root, { "core.sshCommand": sshCommand, ...values }, repo.gitConfig);
+  await changeConfig(transaction, repo.root, { "core.sshCommand": sshCommand, ...values }, repo.gitConfig);
   if (branch !== null && config.remote && config.merge?.startsWith("refs/heads/")) {
-    await ensureRefspec(repo, config.remote, config.merge.slice("refs/heads/".length));
+    await ensureRefspec(transaction, config.remote, config.merge.slice("refs/heads/".length));
   }
 }

@@ -1,12 +1,12 @@
-import { isAbandoned } from "../../history/history.ts";
-import { discard } from "../../history/trash/entries.ts";
-import { deleteDiscarded } from "../../history/trash/sweep.ts";
+import { isAbandoned } from "../../transaction/log/history.ts";
+import { discard } from "../../transaction/trash/entries.ts";
+import { deleteDiscarded } from "../../transaction/trash/sweep.ts";
 import { baseFolder } from "../../repository/placement.ts";
 import { branchTip, openRepository, remoteTip, type Repository } from "../../repository/repository.ts";
-import { attempt, exists, readFolder } from "../../sys/files.ts";
+import { bestEffort, exists, readFolder } from "../../sys/files.ts";
 import { lockFolder } from "../../sys/lock.ts";
 import { silentReporter } from "../../sys/reporter.ts";
-import { PreparedCheckout, preparedPath } from "./prepared.ts";
+import { PreparedCheckout, preparedPath } from "../../transaction/changes/add/prepared.ts";
 
 export function sparePath({ workspace }: Repository): string {
   return preparedPath(workspace, "spare");
@@ -38,6 +38,6 @@ export async function tendSpare(repo: Repository): Promise<void> {
 export function discardPrepared({ workspace }: Repository, keepSpare: boolean): void {
   for (const { name } of readFolder(preparedPath(workspace))) {
     const folder = preparedPath(workspace, name);
-    if ((name !== "spare" || !keepSpare) && isAbandoned(folder)) attempt(() => discard(workspace, folder));
+    if ((name !== "spare" || !keepSpare) && isAbandoned(folder)) bestEffort(() => discard(workspace, folder));
   }
 }

@@ -1,7 +1,7 @@
 import { branchNameFault } from "../../git/branch_name.ts";
 import { git } from "../../git/run.ts";
-import { holdCheckout } from "../../integrate/hold.ts";
-import { integrate } from "../../integrate/integrate.ts";
+import { holdCheckout } from "../../transaction/changes/checkout/hold.ts";
+import { integrate } from "../../transaction/changes/checkout/integrate.ts";
 import { fetchBranches, handleUnreachable } from "../../repository/fetch.ts";
 import { matchLoosely } from "../../repository/match.ts";
 import { branchTip, refreshWorktrees, remoteTip, type Repository } from "../../repository/repository.ts";
@@ -10,7 +10,7 @@ import type { Worktree } from "../../repository/worktrees.ts";
 import { judgeWorktrees } from "../../status/judge.ts";
 import { GwError } from "../../sys/errors.ts";
 import { cmd } from "../../sys/words.ts";
-import { runOperation } from "../undo/run_operation.ts";
+import { transact } from "../../transaction/transaction.ts";
 
 /** How `gw checkout` gets to a branch. */
 export type CheckoutPlan =
@@ -61,9 +61,9 @@ export async function switchBranch(repo: Repository, worktree: Worktree, word: s
     const message = `The detached HEAD of '${worktree.name}' has commits that no branch has.`;
     throw new GwError("unsaved-work", message, "Keep them with `git branch <name>`, then run the command again.");
   }
-  await runOperation(repo, "checkout", async (operation) => {
-    const checkout = await holdCheckout(operation, worktree, { branch: worktree.branch });
-    await integrate(operation, checkout, { action: "switch", branch, commit: branchTip(repo, branch) ?? "" });
+  await transact(repo, "checkout", async (transaction) => {
+    const checkout = await holdCheckout(transaction, worktree, { branch: worktree.branch });
+    await integrate(transaction, checkout, { action: "switch", branch, commit: branchTip(repo, branch) ?? "" });
   });
   await refreshWorktrees(repo);
 }

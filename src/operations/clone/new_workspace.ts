@@ -1,12 +1,13 @@
 import { changeSettingsFile } from "../../config/edit.ts";
 import { loadUserSettings } from "../../config/load.ts";
 import { settingsFileIn } from "../../config/locations.ts";
-import { readGitConfig, setGitConfig } from "../../git/config.ts";
-import { firstComplaint, networkGit } from "../../git/network.ts";
-import { namesUnder, readRefs, shortRef } from "../../git/refs.ts";
+import { readGitConfig } from "../../git/read/config.ts";
+import { firstComplaint, networkGit } from "../../git/read/network.ts";
+import { namesUnder, readRefs, shortRef } from "../../git/read/refs.ts";
+import { findWorkingKey, keyWasRefused, sshCommandFor, sshEnvironment } from "../../git/read/ssh.ts";
+import { requireGit } from "../../git/read/version.ts";
 import { askGit, git } from "../../git/run.ts";
-import { findWorkingKey, keyWasRefused, sshCommandFor, sshEnvironment } from "../../git/ssh.ts";
-import { requireGit } from "../../git/version.ts";
+import { setGitConfig } from "../../git/write/config.ts";
 import { requireValidBranchName } from "../../repository/branch_config.ts";
 import { fullRefspec } from "../../repository/fetch.ts";
 import {

@@ -1,5 +1,5 @@
-import { readStatus } from "../../git/status.ts";
-import { attempt, exists, lstat, readFolder } from "../../sys/files.ts";
+import { readStatus } from "../../git/read/status.ts";
+import { bestEffort, exists, lstat, readFolder } from "../../sys/files.ts";
 import { basename, isWithin, join } from "../../sys/path.ts";
 import { type Reporter, silentReporter } from "../../sys/reporter.ts";
 import { readTextFile } from "../../sys/text_file.ts";
@@ -33,7 +33,7 @@ export async function selectIncluded(source: string, reporter: Reporter = silent
   const paths = found.map(withoutSlash);
 
   const isNotIgnored = (path: string) =>
-    attempt(() => exists(join(source, path))) && !ignored.some((one) => isWithin(withoutSlash(one), path));
+    bestEffort(() => exists(join(source, path))) && !ignored.some((one) => isWithin(withoutSlash(one), path));
   for (const line of lines.filter(({ text }) => text[0] !== "!")) {
     const own = compile(line.rules);
     const named = line.rules.map((rule) => withoutSlash(join(".", rule)));

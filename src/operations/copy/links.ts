@@ -1,13 +1,13 @@
-import { gitDirOf } from "../../git/git_dir.ts";
+import { gitDirOf } from "../../git/storage/git_dir.ts";
 import { fields, tryGit } from "../../git/run.ts";
-import { withLock } from "../../git/workspace_lock.ts";
+import { withLock } from "../../git/storage/workspace_lock.ts";
 import { recordOwnLinks } from "../../repository/own_links.ts";
 import type { Repository } from "../../repository/repository.ts";
-import { attempt, isFolder, readFolder, readText, realPath } from "../../sys/files.ts";
+import { bestEffort, isFolder, readFolder, readText, realPath } from "../../sys/files.ts";
 import { basename, isWithin, join, relative } from "../../sys/path.ts";
 import { cmd, listSome } from "../../sys/words.ts";
 import { writeAtomic } from "../../sys/write_atomic.ts";
-import { hasEditableInstall } from "./relocate.ts";
+import { hasEditableInstall } from "./installed_paths.ts";
 
 /** Keeps new `links` from counting as untracked files of `target`. */
 export async function ignoreLinks(repo: Repository, source: string, target: string, links: string[]): Promise<void> {
@@ -67,7 +67,7 @@ export function warnOfSharedCode({ reporter }: Repository, source: string, targe
 
 /** The entries of a node_modules folder that are links to the project's own folders. */
 function workspacePackages(source: string, modules: string, scope = ""): string[] {
-  return (attempt(() => readFolder(join(modules, scope))) ?? []).flatMap(({ name, isSymlink }) => {
+  return (bestEffort(() => readFolder(join(modules, scope))) ?? []).flatMap(({ name, isSymlink }) => {
     if (!isSymlink) return !scope && name[0] === "@" ? workspacePackages(source, modules, name) : [];
     const real = realPath(join(modules, scope, name));
     const isOwn = isWithin(source, real) && !relative(source, real).split("/").includes("node_modules");

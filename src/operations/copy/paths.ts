@@ -1,4 +1,4 @@
-import { attempt, exists } from "../../sys/files.ts";
+import { bestEffort, exists } from "../../sys/files.ts";
 import { join } from "../../sys/path.ts";
 import { splitList } from "../../sys/typing_slips.ts";
 
@@ -15,5 +15,5 @@ export function spacedPatterns(pattern: string): string[] {
 
 /** Another worktree, a submodule or any other repository. */
 export function isCheckout(folder: string): boolean {
-  return attempt(() => exists(join(folder, ".git"))) ?? false;
+  return bestEffort(() => exists(join(folder, ".git"))) ?? false;
 }

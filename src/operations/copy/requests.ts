@@ -1,5 +1,5 @@
-import { readIndex } from "../../git/index_file.ts";
-import { readStatus } from "../../git/status.ts";
+import { readIndex } from "../../git/storage/index_file.ts";
+import { readStatus } from "../../git/read/status.ts";
 import { requireReady } from "../../repository/match.ts";
 import { homeWorktree, type Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";

@@ -1,8 +1,8 @@
 // @ts-types="@types/picomatch"
 import picomatch from "picomatch";
 import { ALL_IGNORED } from "../../config/schema.ts";
-import { readStatus } from "../../git/status.ts";
-import { attempt, exists, readFolder, realPath } from "../../sys/files.ts";
+import { readStatus } from "../../git/read/status.ts";
+import { bestEffort, exists, readFolder, realPath } from "../../sys/files.ts";
 import { didYouMean } from "../../sys/near_misses.ts";
 import { allFinished } from "../../sys/parallel.ts";
 import { basename, dirname, isWithin, join, relative } from "../../sys/path.ts";
@@ -37,7 +37,7 @@ export async function selectByPatterns(
 ): Promise<string[]> {
   let ignored: Promise<Set<string>> | undefined;
   const ignoredPaths = () => ignored ??= readStatus(source).then((status) => new Set(status.ignored));
-  const isThere = (path: string): boolean => attempt(() => exists(join(source, path))) ?? false;
+  const isThere = (path: string): boolean => bestEffort(() => exists(join(source, path))) ?? false;
   const isNegated = (pattern: string): boolean => pattern[0] === "!" && !isThere(pattern);
   const isTakenOut = excluder(patterns.filter(isNegated).map((pattern) => pattern.slice(1)));
 
@@ -68,7 +68,7 @@ export async function selectByPatterns(
     const kept = await sift(matches?.filter((path) => !isTakenOut(path)) ?? [], isNamed);
     if (!matches) reporter.warn(`'${written}' is not copied: it does not name something inside ${source}.`);
     else if (!matches.length) {
-      const beside = attempt(() => readFolder(join(source, dirname(written)))) ?? [];
+      const beside = bestEffort(() => readFolder(join(source, dirname(written)))) ?? [];
       const hint = didYouMean(
         written,
         beside.map(({ name }) => join(dirname(written), name)).filter((path) => path !== ".git"),
@@ -95,7 +95,7 @@ async function search(
   const found: string[] = [];
   const queue = [base];
   for (const folder of queue) {
-    for (const { name, isDirectory } of attempt(() => readFolder(join(source, folder))) ?? []) {
+    for (const { name, isDirectory } of bestEffort(() => readFolder(join(source, folder))) ?? []) {
       const path = join(folder, name);
       if (name === ".git" || (isDirectory && isCheckout(join(source, path)))) continue;
       const isMatch = matches(path.normalize());

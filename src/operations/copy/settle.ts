@@ -1,7 +1,7 @@
 import type { Repository } from "../../repository/repository.ts";
 import { toFailure } from "../../sys/errors.ts";
 import { ignoreLinks, warnOfSharedCode } from "./links.ts";
-import { relocate } from "./relocate.ts";
+import { rewriteInstalledPaths } from "./installed_paths.ts";
 import type { CopyRequest, CopyStep } from "./transfer.ts";
 
 /**
@@ -19,7 +19,7 @@ export async function settleCopies(
   try {
     if (links.length) await ignoreLinks(repo, source, target.path, links);
     for (const link of links) warnOfSharedCode(repo, source, target.path, link);
-    relocate(source, target.path, having("copy", "replace"), repo.reporter);
+    rewriteInstalledPaths(source, target.path, having("copy", "replace"), repo.reporter);
   } catch (error) {
     const { message, hint } = toFailure(error);
     repo.reporter.warn(`The copied files could not be adjusted to '${target.name}': ${message}`, hint);

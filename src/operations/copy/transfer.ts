@@ -1,13 +1,13 @@
-import { readIndex } from "../../git/index_file.ts";
-import { replaceFiles } from "../../history/trash/replaced_files.ts";
+import { readIndex } from "../../git/storage/index_file.ts";
+import { replaceFiles } from "../../transaction/changes/files.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { isDiskFull, toFailure } from "../../sys/errors.ts";
-import { attempt, exists, lstat, readFolder, realPath } from "../../sys/files.ts";
+import { bestEffort, exists, lstat, readFolder, realPath } from "../../sys/files.ts";
 import { checkInterrupt } from "../../sys/interrupt.ts";
 import { ancestors, basename, dirname, isWithin, join, resolve } from "../../sys/path.ts";
-import { runOperation } from "../undo/run_operation.ts";
+import { transact } from "../../transaction/transaction.ts";
 import { isCheckout } from "./paths.ts";
-import { isRelocated } from "./relocate.ts";
+import { hasRewrittenPaths } from "./installed_paths.ts";
 import { excluder } from "./select.ts";
 
 export interface CopyRequest {
@@ -80,7 +80,7 @@ export async function planCopy(repo: Repository, request: CopyRequest): Promise<
         ? { file, action: "unchanged" }
         : skip("it is already there");
     }
-    if (isSame(from, to) || isRelocated(source, target.path, file)) return { file, action: "unchanged" };
+    if (isSame(from, to) || hasRewrittenPaths(source, target.path, file)) return { file, action: "unchanged" };
     if (present.isDirectory) return skip("it is a folder there");
     tracked ??= new Set((await readIndex(target.path)).map(({ path }) => path));
     if (tracked.has(file) && !request.outright?.includes(file)) return skip("git tracks it there");
@@ -95,7 +95,7 @@ export async function planCopy(repo: Repository, request: CopyRequest): Promise<
 function leadsTo(at: string, text: string, file: string, hops = 40): boolean {
   const named = resolve(dirname(at), text);
   const next = join(realPath(dirname(named)), basename(named));
-  const onward = attempt(() => Deno.readLinkSync(next));
+  const onward = bestEffort(() => Deno.readLinkSync(next));
   return next === file || (onward !== null && hops > 0 && leadsTo(next, onward, file, hops - 1));
 }
 
@@ -119,10 +119,10 @@ export async function copyAsOperation(
     steps.filter(({ action }) => actions.includes(action)).map(({ file }) => file);
   const files = { written: having("copy", "link", "replace"), replaced: having("replace") };
   if (!files.written.length) return;
-  await runOperation(
+  await transact(
     repo,
     command,
-    (operation) => replaceFiles(operation, request.target, files, () => writeCopies(repo, request, steps)),
+    (transaction) => replaceFiles(transaction, request.target, files, () => writeCopies(repo, request, steps)),
   );
 }
 

@@ -1,4 +1,4 @@
-import { readFormat } from "../../git/format.ts";
+import { readFormat } from "../../git/storage/format.ts";
 import { refresh, type Repository } from "../../repository/repository.ts";
 import { toFailure } from "../../sys/errors.ts";
 import { withProgress } from "../../sys/reporter.ts";

@@ -1,17 +1,17 @@
 import { fields, git } from "../../git/run.ts";
-import { busyPaths, isAbandoned, readHistory } from "../../history/history.ts";
-import { pendingCommand, readPendingFiles } from "../../history/pending_files.ts";
-import { readRecordFile, recordFiles } from "../../history/record.ts";
-import { readTrash, TRASH_REFS, trashPath } from "../../history/trash/entries.ts";
-import { sizeOnDisk } from "../../history/trash/inventory.ts";
-import { damagedEntry, isWhole } from "../../history/trash/put_back.ts";
+import { busyPaths, isAbandoned, readHistory } from "../../transaction/log/history.ts";
+import { pendingCommand, readPendingFiles } from "../../transaction/log/pending_files.ts";
+import { readRecordFile, recordFiles } from "../../transaction/log/record.ts";
+import { readTrash, TRASH_REFS, trashPath } from "../../transaction/trash/entries.ts";
+import { sizeOnDisk } from "../../transaction/trash/inventory.ts";
+import { damagedEntry, isWhole } from "../../transaction/trash/put_back.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { isIncomplete } from "../../repository/worktrees.ts";
 import { GwError } from "../../sys/errors.ts";
 import { exists } from "../../sys/files.ts";
 import { cmd } from "../../sys/words.ts";
 import { sparePath, tendSpare } from "../add/spare.ts";
-import { recover } from "../undo/run_operation.ts";
+import { recover } from "../../transaction/transaction.ts";
 import type { Finding } from "./check.ts";
 
 export function interruptedCommands(repo: Repository): Finding[] {

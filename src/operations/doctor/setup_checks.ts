@@ -1,18 +1,18 @@
 import { ALL_KEYS, isHookKey } from "../../config/schema.ts";
 import { HOW_TO_TRUST } from "../../config/trust.ts";
 import { locateForge } from "../../forge/locate.ts";
-import { setGitConfig } from "../../git/config.ts";
-import { unreachable } from "../../git/network.ts";
-import { namesUnder } from "../../git/refs.ts";
+import { unreachable } from "../../git/read/network.ts";
+import { namesUnder } from "../../git/read/refs.ts";
 import { askGit } from "../../git/run.ts";
-import { unsupportedFeatures } from "../../git/unsupported.ts";
-import { withLock } from "../../git/workspace_lock.ts";
+import { unsupportedFeatures } from "../../git/storage/unsupported.ts";
+import { setGitConfig } from "../../git/write/config.ts";
 import { fetchBranches, fullRefspec, learnDefaultBranch } from "../../repository/fetch.ts";
+import { withLock } from "../../git/storage/workspace_lock.ts";
 import { isMisplaced } from "../../repository/moved.ts";
 import { pullRequestRemote } from "../../repository/pull_request_refs.ts";
 import { remotesOf } from "../../repository/remote.ts";
 import { homeWorktree, readyWorktreeOf, type Repository, tipsOf } from "../../repository/repository.ts";
-import { attempt, exists, findProgram, readText, realPath } from "../../sys/files.ts";
+import { bestEffort, exists, findProgram, readText, realPath } from "../../sys/files.ts";
 import { expandHome, isAbsolute, join, resolve } from "../../sys/path.ts";
 import { runProcess } from "../../sys/process.ts";
 import { silentReporter } from "../../sys/reporter.ts";
@@ -75,7 +75,7 @@ export async function danglingLinks(repo: Repository): Promise<Finding[]> {
   return repo.worktrees.filter((one) => one.path !== source && !isMisplaced(one)).flatMap(({ name, path }) =>
     files.flatMap((file): Finding[] => {
       const [link, wanted] = [join(path, file), join(source, file)];
-      const target = attempt(() => Deno.readLinkSync(link));
+      const target = bestEffort(() => Deno.readLinkSync(link));
       // Behind a symlinked folder, it is not this worktree's own.
       if (!target || !isAbsolute(target) || !target.endsWith(`/${file}`) || exists(target) || realPath(link) !== link) {
         return [];
@@ -137,7 +137,7 @@ export async function missingHookPrograms(repo: Repository): Promise<Finding[]> 
 export async function missingTools(repo: Repository): Promise<Finding[]> {
   const findings: Finding[] = [];
   const usesLfs = repo.worktrees.some(({ path }) =>
-    attempt(() => readText(join(path, ".gitattributes")))?.includes("filter=lfs")
+    bestEffort(() => readText(join(path, ".gitattributes")))?.includes("filter=lfs")
   );
   if (usesLfs && !findProgram("git-lfs")) {
     findings.push({

@@ -1,11 +1,11 @@
-import { gitDirOf } from "../../git/git_dir.ts";
-import { isIndexDamage } from "../../git/index_file.ts";
+import { gitDirOf } from "../../git/storage/git_dir.ts";
+import { isIndexDamage } from "../../git/storage/index_file.ts";
 import { git, gitSays, tryGit } from "../../git/run.ts";
-import { takeLock, withLock } from "../../git/workspace_lock.ts";
-import { busyPaths } from "../../history/history.ts";
-import { readTrash, type TrashEntry } from "../../history/trash/entries.ts";
-import { redirectFiles } from "../../history/trash/replaced_files.ts";
-import { linkWorktree } from "../../repository/links.ts";
+import { takeLock, withLock } from "../../git/storage/workspace_lock.ts";
+import { busyPaths } from "../../transaction/log/history.ts";
+import { readTrash, type TrashEntry } from "../../transaction/trash/entries.ts";
+import { redirectFiles } from "../../transaction/changes/files.ts";
+import { linkWorktree } from "../../transaction/changes/link.ts";
 import { findMovedWorktrees, hasLostLink, isMisplaced } from "../../repository/moved.ts";
 import { findWorktree, headOf, refresh, type Repository } from "../../repository/repository.ts";
 import { isIncomplete, readWorktreeAt, type Worktree } from "../../repository/worktrees.ts";
@@ -16,7 +16,7 @@ import { join, relative } from "../../sys/path.ts";
 import { cmd } from "../../sys/words.ts";
 import { clearRecord } from "../remove/clear_record.ts";
 import { restore } from "../undo/restore.ts";
-import { runOperation } from "../undo/run_operation.ts";
+import { transact } from "../../transaction/transaction.ts";
 import type { Finding } from "./check.ts";
 
 export function misplacedWorktrees(repo: Repository, paths: string[]): Finding[] {
@@ -52,12 +52,12 @@ export function misplacedWorktrees(repo: Repository, paths: string[]): Finding[]
       return reconnect(`'${name}' has lost its .git file.`, path);
     }
     const fix = () =>
-      runOperation(repo, "doctor", async (operation) => {
+      transact(repo, "doctor", async (transaction) => {
         using _ = await takeLock(repo.workspace);
         await refresh(repo);
         // Another gw may have made it afresh meanwhile.
         const stale = repo.worktrees.find((one) => one.gitDir === gitDir && one.path === path && isMisplaced(one));
-        if (stale) await clearRecord(operation, stale, "doctor");
+        if (stale) await clearRecord(transaction, stale, "doctor");
       });
     const message = worktree.missing
       ? `The folder of '${name}' is gone: ${path}`
@@ -93,7 +93,7 @@ function withoutRecord(repo: Repository, path: string): Finding {
     return { severity: "fault", message: `${path} is not a worktree of this repository.`, hint };
   }
   const fix = async (): Promise<void> => {
-    const { error } = await runOperation(repo, "doctor", (operation) => restore(operation, { ...entry, path }));
+    const { error } = await transact(repo, "doctor", (transaction) => restore(transaction, { ...entry, path }));
     if (error) throw new GwError(error.code, error.message, `${error.hint} Then run ${cmd`gw repair ${path}`} again.`);
     await withLock(repo.workspace, async () => {
       await refresh(repo);

@@ -1,13 +1,13 @@
-import { isAncestor } from "../../git/refs.ts";
+import { isAncestor } from "../../git/read/refs.ts";
 import { tryGit } from "../../git/run.ts";
-import { HOOKS_STAY, type Operation } from "../../history/operation.ts";
-import { moveFreeBranch } from "../../history/refs.ts";
+import { HOOKS_STAY, type Transaction } from "../../transaction/changes/change.ts";
+import { moveFreeBranch } from "../../transaction/changes/ref.ts";
 import { hookCommands, runHooks } from "../../hooks/run.ts";
-import { followWithSubmodules } from "../../integrate/follow.ts";
-import { holdCheckout } from "../../integrate/hold.ts";
-import { integrate } from "../../integrate/integrate.ts";
-import { warnOfLeftOut } from "../../integrate/left_out.ts";
-import { resetKeepingEdits } from "../../integrate/reset.ts";
+import { followWithSubmodules } from "../../transaction/submodules/follow.ts";
+import { holdCheckout } from "../../transaction/changes/checkout/hold.ts";
+import { integrate } from "../../transaction/changes/checkout/integrate.ts";
+import { warnOfLeftOut } from "../update/left_out.ts";
+import { resetKeepingEdits } from "../../transaction/changes/checkout/reset.ts";
 import {
   findWorktree,
   readyWorktreeOf,
@@ -21,7 +21,7 @@ import { GwError } from "../../sys/errors.ts";
 import { withProgress } from "../../sys/reporter.ts";
 import { type RemovalResult, removeAll, runRemovalHooks, skippedResult } from "../remove/apply.ts";
 import { planRemoval } from "../remove/plan.ts";
-import { runOperation } from "../undo/run_operation.ts";
+import { transact } from "../../transaction/transaction.ts";
 import { parentTip } from "../update/stack.ts";
 import { type MergeOptions, type MergePlan, planMerge } from "./plan.ts";
 import { prepareCommit } from "./prepare_commit.ts";
@@ -46,17 +46,17 @@ export async function mergeBranch(
     const { target } = await planMerge(repo, worktree, options);
     await runHooks(repo, "hooks.merge.pre", "pre_merge", { ...worktree, base: target });
   }
-  const { result, removals } = await runOperation(repo, "merge", async (operation) => {
-    const plan = await holdAndPlan(operation, worktree, options);
-    if (plan.hooks.length) operation.note(HOOKS_STAY);
-    const landed = await land(operation, worktree, plan, options.message);
+  const { result, removals } = await transact(repo, "merge", async (transaction) => {
+    const plan = await holdAndPlan(transaction, worktree, options);
+    if (plan.hooks.length) transaction.note(HOOKS_STAY);
+    const landed = await land(transaction, worktree, plan, options.message);
     await refresh(repo);
     if (plan.keep) return { result: { ...plan, landed, removal: null }, removals: null };
     // A commit that has been made since the plan is not among those that have landed, and keeps the worktree.
     const mergedInto = { branch: plan.target, before: plan.onto, after: landed, head: plan.head };
     const target = { worktree: findWorktree(repo, worktree.path), deleteBranch: true };
     const removals = await planRemoval(repo, "merge", [target], { mergedInto });
-    const [removal = null] = [...await removeAll(operation, removals), ...removals.skipped.map(skippedResult)];
+    const [removal = null] = [...await removeAll(transaction, removals), ...removals.skipped.map(skippedResult)];
     return { result: { ...plan, landed, removal }, removals };
   });
   const published = remoteTip(repo, result.target);
@@ -70,38 +70,38 @@ export async function mergeBranch(
   return result;
 }
 
-async function holdAndPlan(operation: Operation, { path }: Worktree, options: MergeOptions): Promise<MergePlan> {
-  const { repo } = operation;
-  await operation.takeTurn();
-  await operation.hold(path);
+async function holdAndPlan(transaction: Transaction, { path }: Worktree, options: MergeOptions): Promise<MergePlan> {
+  const { repo } = transaction;
+  await transaction.takeTurn();
+  await transaction.hold(path);
   for (;;) {
     await refresh(repo);
     const plan = await planMerge(repo, findWorktree(repo, path), options);
     const holder = readyWorktreeOf(repo.worktrees, plan.target);
-    if (!holder || !await operation.hold(holder.path)) return plan;
+    if (!holder || !await transaction.hold(holder.path)) return plan;
   }
 }
 
 /** Gives the commit that the target has been advanced to. */
 async function land(
-  operation: Operation,
+  transaction: Transaction,
   worktree: Worktree,
   plan: MergePlan,
   message: string | undefined,
 ): Promise<string> {
-  const { repo } = operation;
+  const { repo } = transaction;
   const { branch, head, target, before } = plan;
   try {
-    const checkout = await holdCheckout(operation, worktree, { branch, head });
+    const checkout = await holdCheckout(transaction, worktree, { branch, head });
     const { landed, rebased } = plan.commits.length
-      ? await withProgress(repo.reporter, "Merging", () => prepareCommit(operation, checkout, plan, message))
+      ? await withProgress(repo.reporter, "Merging", () => prepareCommit(transaction, checkout, plan, message))
       : { landed: plan.onto, rebased: head };
-    if (landed !== before) await advance(operation, plan, landed, rebased);
-    const now = rebased !== head && !plan.keep && await holdCheckout(operation, worktree);
+    if (landed !== before) await advance(transaction, plan, landed, rebased);
+    const now = rebased !== head && !plan.keep && await holdCheckout(transaction, worktree);
     // The trash is to hold the branch as the user left it.
     if (now && now.head === rebased && now.branch === branch && !now.changed.length) {
-      await resetKeepingEdits(operation, now, head);
-    } else if (rebased !== head) await followWithSubmodules(operation, worktree, head);
+      await resetKeepingEdits(transaction, now, head);
+    } else if (rebased !== head) await followWithSubmodules(transaction, worktree, head);
     const parent = parentTip(repo, branch);
     if (parent) await warnOfLeftOut(repo.reporter, repo.root, { ...plan, parent }, `'${target}'`);
     return landed;
@@ -115,16 +115,16 @@ async function land(
 
 /** The target's worktree is looked for afresh, since it may have been switched to another branch meanwhile. */
 async function advance(
-  operation: Operation,
+  transaction: Transaction,
   { branch, target, before, method }: MergePlan,
   commit: string,
   source: string,
 ): Promise<void> {
-  const { repo } = operation;
+  const { repo } = transaction;
   await refreshWorktrees(repo);
   const holder = repo.worktrees.find((one) => one.branch === target && !one.missing);
   if (!holder) {
-    return await moveFreeBranch(operation, {
+    return await moveFreeBranch(transaction, {
       branch: target,
       before,
       after: commit,
@@ -132,7 +132,7 @@ async function advance(
       reason: `merge ${branch}: Fast-forward`,
     });
   }
-  await integrate(operation, await holdCheckout(operation, holder, { branch: target, head: before }), {
+  await integrate(transaction, await holdCheckout(transaction, holder, { branch: target, head: before }), {
     action: "fast-forward",
     commit,
     source,
@@ -140,5 +140,5 @@ async function advance(
   if (method === "squash") {
     await tryGit(holder.path, ["hook", "run", "--ignore-missing", "post-commit"], { once: true });
   }
-  await followWithSubmodules(operation, holder, before);
+  await followWithSubmodules(transaction, holder, before);
 }

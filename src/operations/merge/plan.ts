@@ -1,9 +1,9 @@
-import { describeCommits, tryMerge } from "../../git/commits.ts";
-import { isAncestor, mergeBase, treeOf } from "../../git/refs.ts";
+import { describeCommits, tryMerge } from "../../git/read/commits.ts";
+import { isAncestor, mergeBase, treeOf } from "../../git/read/refs.ts";
 import { hookCommands } from "../../hooks/run.ts";
-import { requireSafe } from "../../integrate/guards.ts";
-import type { Replay } from "../../integrate/left_out.ts";
-import { readCheckout } from "../../integrate/snapshot.ts";
+import { requireSafe } from "../../transaction/changes/checkout/guards.ts";
+import type { Replay } from "../update/left_out.ts";
+import { readCheckout } from "../../snapshots/snapshot.ts";
 import { branchSetting } from "../../repository/branch_config.ts";
 import { isLongLived } from "../../repository/protection.ts";
 import { remotesOf } from "../../repository/remote.ts";

@@ -1,16 +1,16 @@
-import { tryMerge } from "../../git/commits.ts";
+import { tryMerge } from "../../git/read/commits.ts";
 import { git } from "../../git/run.ts";
-import type { Operation } from "../../history/operation.ts";
-import { writeCommit } from "../../integrate/commit.ts";
-import type { HeldCheckout } from "../../integrate/hold.ts";
-import { integrate } from "../../integrate/integrate.ts";
+import type { Transaction } from "../../transaction/changes/change.ts";
+import { writeCommit } from "../../transaction/changes/checkout/commit.ts";
+import type { HeldCheckout } from "../../transaction/changes/checkout/hold.ts";
+import { integrate } from "../../transaction/changes/checkout/integrate.ts";
 import { GwError } from "../../sys/errors.ts";
 import { cmd, listSome } from "../../sys/words.ts";
 import type { MergePlan } from "./plan.ts";
 
 /** The commit that the target is to be advanced to, and the one that the branch is at by then. */
 export async function prepareCommit(
-  operation: Operation,
+  transaction: Transaction,
   checkout: HeldCheckout,
   plan: MergePlan,
   message: string | undefined,
@@ -28,11 +28,11 @@ export async function prepareCommit(
     );
   };
   const { conflicts, result } = rebases
-    ? await integrate(operation, checkout, { action: "rebase", commit: onto, after })
+    ? await integrate(transaction, checkout, { action: "rebase", commit: onto, after })
     : { conflicts: [], result: null };
   const tip = result ?? head;
   const commit = async (tree: string, parents: string[], text: string) => {
-    const sign = operation.repo.gitConfig.isTrue("commit.gpgSign");
+    const sign = transaction.repo.gitConfig.isTrue("commit.gpgSign");
     return { landed: await writeCommit(checkout, { tree, parents, message: message ?? text, sign }), rebased: tip };
   };
   // A merge commit can do without the rebase, and needs only the end results to fit.

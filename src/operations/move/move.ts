@@ -1,7 +1,4 @@
-import { operationUnderWay } from "../../git/operation.ts";
-import { takeLock } from "../../git/workspace_lock.ts";
-import { changeConfig } from "../../history/config.ts";
-import { relocate } from "../../history/move.ts";
+import { operationUnderWay } from "../../git/storage/operation.ts";
 import {
   branchKeys,
   branchSetting,
@@ -13,7 +10,7 @@ import {
 } from "../../repository/branch_config.ts";
 import { placeFor, requireUntrackedPlace } from "../../repository/choose_place.ts";
 import { defaultBase } from "../../repository/discover.ts";
-import { ensureRefspec } from "../../repository/fetch.ts";
+import { takeLock } from "../../git/storage/workspace_lock.ts";
 import { requireReady } from "../../repository/match.ts";
 import { folderName, requireFreePlace } from "../../repository/placement.ts";
 import { branchProtection, folderProtection } from "../../repository/protection.ts";
@@ -22,8 +19,10 @@ import type { Worktree } from "../../repository/worktrees.ts";
 import { GwError } from "../../sys/errors.ts";
 import { isWithin } from "../../sys/path.ts";
 import { cmd } from "../../sys/words.ts";
-import { warnOfMovedInstalls } from "../copy/relocate.ts";
-import { runOperation } from "../undo/run_operation.ts";
+import { changeConfig, ensureRefspec } from "../../transaction/changes/config.ts";
+import { moveFolderAndBranch } from "../../transaction/changes/move.ts";
+import { transact } from "../../transaction/transaction.ts";
+import { warnOfMovedInstalls } from "../copy/installed_paths.ts";
 
 export interface MoveRequest {
   /** The new name of both the branch and the folder. */
@@ -94,9 +93,9 @@ function requireRenamable(repo: Repository, worktree: Worktree, newBranch: strin
     throw new GwError("already-exists", `The branch '${newBranch}' already exists.`, "Choose another name.");
   }
   requireNoClash(repo, newBranch);
-  const operation = operationUnderWay(worktree.gitDir);
-  if (operation === "rebasing" || operation === "bisecting") {
-    const message = `The branch of '${worktree.name}' cannot be renamed while it is ${operation}.`;
+  const underWay = operationUnderWay(worktree.gitDir);
+  if (underWay === "rebasing" || underWay === "bisecting") {
+    const message = `The branch of '${worktree.name}' cannot be renamed while it is ${underWay}.`;
     throw new GwError("wrong-state", message, "Finish that first, or move only the folder with `--path <dir>`.");
   }
 }
@@ -106,21 +105,21 @@ function requireRenamable(repo: Repository, worktree: Worktree, newBranch: strin
  * @throws as `planMove` does, or if a step fails; both halves are then as they were.
  */
 export function moveWorktree(repo: Repository, { path }: Worktree, request: MoveRequest): Promise<MovePlan> {
-  return runOperation(repo, "move", async (operation) => {
-    await operation.hold(path);
+  return transact(repo, "move", async (transaction) => {
+    await transaction.hold(path);
     using _ = await takeLock(repo.workspace);
     await refresh(repo);
     const worktree = findWorktree(repo, path);
     const plan = await planMove(repo, worktree, request);
     const { from, to, config } = plan;
-    await relocate(operation, worktree, to);
+    await moveFolderAndBranch(transaction, worktree, to);
     const remote = branchSetting(repo, from.branch, "remote");
     const isUnpublished = remote && to.branch && `branch.${to.branch}.merge` in config;
     const mark = isUnpublished
       ? branchKeys(to.branch ?? "", { gwUnpublished: newUnpublishedMark(repo, remote, to.branch ?? "") })
       : {};
-    if (Object.keys(config).length) await changeConfig(operation, repo.root, { ...config, ...mark });
-    if (remote && to.branch) await ensureRefspec(repo, remote, to.branch);
+    if (Object.keys(config).length) await changeConfig(transaction, repo.root, { ...config, ...mark });
+    if (remote && to.branch) await ensureRefspec(transaction, remote, to.branch);
     await refresh(repo);
     if (to.path !== from.path) warnOfMovedInstalls(from.path, to.path, repo.reporter);
     return plan;

@@ -1,19 +1,19 @@
-import { firstComplaint, networkGit } from "../../git/network.ts";
+import { firstComplaint, networkGit } from "../../git/read/network.ts";
 import { git } from "../../git/run.ts";
-import { withLock } from "../../git/workspace_lock.ts";
-import { HOOKS_STAY, type Operation } from "../../history/operation.ts";
-import { amendManifest, deletedRemoteNote, newLabel, type TrashEntry } from "../../history/trash/entries.ts";
-import { expireTrash, purgeEntries } from "../../history/trash/inventory.ts";
-import { trashWorktree } from "../../history/trash/put.ts";
+import { withLock } from "../../git/storage/workspace_lock.ts";
+import { HOOKS_STAY, type Transaction } from "../../transaction/changes/change.ts";
+import { amendManifest, deletedRemoteNote, newLabel, type TrashEntry } from "../../transaction/trash/entries.ts";
+import { expireTrash, purgeEntries } from "../../transaction/trash/inventory.ts";
+import { trashWorktree } from "../../transaction/trash/put.ts";
 import { hookCommands, runHooks } from "../../hooks/run.ts";
-import { changedMeanwhile } from "../../integrate/hold.ts";
+import { changedMeanwhile } from "../../transaction/changes/checkout/hold.ts";
 import { removalProtection } from "../../repository/protection.ts";
 import { homeWorktree, refresh, refreshWorktrees, type Repository } from "../../repository/repository.ts";
 import { type Failure, GwError, isDiskFull, toFailure } from "../../sys/errors.ts";
-import { attempt, deleteTree } from "../../sys/files.ts";
+import { bestEffort, deleteTree } from "../../sys/files.ts";
 import { basename } from "../../sys/path.ts";
 import { cmd } from "../../sys/words.ts";
-import { runOperation } from "../undo/run_operation.ts";
+import { transact } from "../../transaction/transaction.ts";
 import { planRemoval, type Removal, type RemovalPlan, type Skipped } from "./plan.ts";
 
 /** What happened, or would happen, to one worktree. */
@@ -80,7 +80,7 @@ export async function applyRemoval(
   plan: RemovalPlan,
   options: ApplyOptions = {},
 ): Promise<RemovalResult[]> {
-  const results = await runOperation(repo, plan.command, (operation) => removeAll(operation, plan, options));
+  const results = await transact(repo, plan.command, (transaction) => removeAll(transaction, plan, options));
   await runRemovalHooks(repo, plan, results);
   return results;
 }
@@ -95,11 +95,11 @@ export async function runRemovalHooks(repo: Repository, plan: RemovalPlan, resul
 
 /** As `applyRemoval`, as a part of `operation`. */
 export async function removeAll(
-  operation: Operation,
+  transaction: Transaction,
   plan: RemovalPlan,
   { onResult, justPlanned }: ApplyOptions = {},
 ): Promise<RemovalResult[]> {
-  const { repo } = operation;
+  const { repo } = transaction;
   if (plan.removals.length) await expireTrash(repo);
   const isChecked = justPlanned && plan.removals.length + plan.skipped.length === 1 && !plan.options.purge;
   const results: RemovalResult[] = [];
@@ -112,7 +112,7 @@ export async function removeAll(
       remoteBranchDeleted: false,
     };
     try {
-      await removeOne(operation, plan, isChecked ? removal : await checkAgain(repo, plan, removal), result);
+      await removeOne(transaction, plan, isChecked ? removal : await checkAgain(repo, plan, removal), result);
     } catch (error) {
       result.error = toFailure(error);
     }
@@ -125,12 +125,12 @@ export async function removeAll(
 }
 
 async function removeOne(
-  operation: Operation,
+  transaction: Transaction,
   plan: RemovalPlan,
   removal: Removal,
   result: RemovalResult,
 ): Promise<void> {
-  const { repo } = operation;
+  const { repo } = transaction;
   const { path, missing, current } = removal.worktree;
   if (!missing && hookCommands(repo, "hooks.remove.pre").length) {
     await runHooks(repo, "hooks.remove.pre", "pre_remove", removal.status);
@@ -140,17 +140,17 @@ async function removeOne(
     !missing &&
     ["hooks.remove.pre" as const, "hooks.remove.post" as const].some((key) => hookCommands(repo, key).length)
   ) {
-    operation.note(HOOKS_STAY);
+    transaction.note(HOOKS_STAY);
   }
   const { deleteBranch, remoteBranch } = removal;
-  const entry = await operation.attempt(async (part) => {
+  const entry = await transaction.allOrNothing(async (part) => {
     const checked = await part.hold(path) ? await checkAgain(repo, plan, removal) : removal;
     return await withLock(repo.workspace, () => takeAway(part, plan, checked));
   });
   // The shell goes there.
-  if (current) operation.concerns(homeWorktree(repo) ?? { name: basename(repo.root), path: repo.root });
+  if (current) transaction.concerns(homeWorktree(repo) ?? { name: basename(repo.root), path: repo.root });
   Object.assign(result, { outcome: "removed", branchDeleted: deleteBranch, trash: entry.id });
-  if (plan.options.purge || remoteBranch) operation.keepChanges();
+  if (plan.options.purge || remoteBranch) transaction.keepChanges();
   if (plan.options.purge) {
     await purgeEntries(repo, [entry.id]);
     result.trash = null;
@@ -158,17 +158,17 @@ async function removeOne(
   if (remoteBranch && entry.branch) {
     await deleteRemoteBranch(repo, remoteBranch.remote, entry.branch, remoteBranch.commit).catch((error) => {
       // Or undo would say that it was deleted.
-      if (result.trash) attempt(() => amendManifest(repo.workspace, entry.id, { deletedRemote: undefined }));
+      if (result.trash) bestEffort(() => amendManifest(repo.workspace, entry.id, { deletedRemote: undefined }));
       throw error;
     });
     result.remoteBranchDeleted = true;
-    operation.note(deletedRemoteNote(remoteBranch, entry.branch));
+    transaction.note(deletedRemoteNote(remoteBranch, entry.branch));
   }
 }
 
 /** Needs the lock, under which it looks at what another gw may have changed while this one waited for it. */
-async function takeAway(operation: Operation, plan: RemovalPlan, removal: Removal): Promise<TrashEntry> {
-  const { repo } = operation;
+async function takeAway(transaction: Transaction, plan: RemovalPlan, removal: Removal): Promise<TrashEntry> {
+  const { repo } = transaction;
   const { deleteBranch, ignored, remoteBranch } = removal;
   await refreshWorktrees(repo);
   const worktree = sameWorktree(repo, removal);
@@ -179,14 +179,14 @@ async function takeAway(operation: Operation, plan: RemovalPlan, removal: Remova
   }
   const { mergedInto, purge } = plan.options;
   const options = {
-    label: newLabel(operation),
+    label: newLabel(transaction),
     deleteBranch,
     ignored,
     deletedRemote: remoteBranch ?? undefined,
     mergedInto,
   };
   try {
-    return await trashWorktree(operation, worktree, options);
+    return await trashWorktree(transaction, worktree, options);
   } catch (cause) {
     if (!isDiskFull(cause) || worktree.missing) throw cause;
     if (!purge) {
@@ -197,7 +197,7 @@ async function takeAway(operation: Operation, plan: RemovalPlan, removal: Remova
     }
     // The folder is to go for good anyway, and that makes room for the rest.
     deleteTree(worktree.path);
-    return await trashWorktree(operation, { ...worktree, missing: true }, options);
+    return await trashWorktree(transaction, { ...worktree, missing: true }, options);
   }
 }
 

@@ -1,5 +1,5 @@
-import { statePath } from "../../git/workspace.ts";
-import { withLock } from "../../git/workspace_lock.ts";
+import { statePath } from "../../git/storage/workspace.ts";
+import { withLock } from "../../git/storage/workspace_lock.ts";
 import { refresh, type Repository } from "../../repository/repository.ts";
 import { toFailure } from "../../sys/errors.ts";
 import { readText } from "../../sys/files.ts";

@@ -1,6 +1,6 @@
-import type { Operation } from "../../history/operation.ts";
-import { newLabel } from "../../history/trash/entries.ts";
-import { trashWorktree } from "../../history/trash/put.ts";
+import type { Transaction } from "../../transaction/changes/change.ts";
+import { newLabel } from "../../transaction/trash/entries.ts";
+import { trashWorktree } from "../../transaction/trash/put.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { describeUnsaved } from "../../status/describe.ts";
 import { judgeWorktrees } from "../../status/judge.ts";
@@ -10,15 +10,15 @@ import { cmd, count } from "../../sys/words.ts";
  * Moves the record of a worktree whose folder is gone to the trash, in passing. The trash expires, so it warns of work
  * that only the record holds. Needs the lock.
  */
-export async function clearRecord(operation: Operation, stale: Worktree, command: string): Promise<void> {
-  const { repo } = operation;
+export async function clearRecord(transaction: Transaction, stale: Worktree, command: string): Promise<void> {
+  const { repo } = transaction;
   const worktree = { ...stale, missing: true };
   const [verdict] = await judgeWorktrees(repo, [worktree]);
   // Unpushed commits stay on their branch.
   const held =
     verdict?.unsaved.filter(({ kind }) => kind !== "unpushed" || worktree.detachedAt !== null).map(describeUnsaved) ??
       [];
-  const { id } = await trashWorktree(operation, worktree, { label: newLabel(operation, command) });
+  const { id } = await trashWorktree(transaction, worktree, { label: newLabel(transaction, command) });
   if (!held.length) return;
   repo.reporter.warn(
     `The record of '${worktree.name}' held work that is now only in the trash: ${held.join(", ")}.`,

@@ -1,5 +1,5 @@
-import { shortRef } from "../../git/refs.ts";
-import type { TrashEntry } from "../../history/trash/entries.ts";
+import { shortRef } from "../../git/read/refs.ts";
+import type { TrashEntry } from "../../transaction/trash/entries.ts";
 import { hookCommands } from "../../hooks/run.ts";
 import { branchSetting } from "../../repository/branch_config.ts";
 import { branchProtection, type Refusal, removalProtection } from "../../repository/protection.ts";

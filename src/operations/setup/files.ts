@@ -1,7 +1,7 @@
 import { fields, literal, tryGit } from "../../git/run.ts";
 import type { Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
-import { attempt, exists, isFolder, readFolder } from "../../sys/files.ts";
+import { bestEffort, exists, isFolder, readFolder } from "../../sys/files.ts";
 import { allFinished } from "../../sys/parallel.ts";
 import { join } from "../../sys/path.ts";
 import { cmd, listSome, shellQuote } from "../../sys/words.ts";
@@ -96,7 +96,7 @@ async function ignoredGitHooks(repo: Repository, source: string): Promise<string
 function unmentionedEnvFiles({ settings, sources }: Repository, source: string): string[] {
   const commands = [...settings["hooks.checkout.post"], ...settings["hooks.checkout.background"]];
   if (sources.autoCopyFiles || sources.autoLinkFiles || commands.some((command) => command.includes(".env"))) return [];
-  const entries = attempt(() => readFolder(source)) ?? [];
+  const entries = bestEffort(() => readFolder(source)) ?? [];
   if (entries.some(({ name }) => name === INCLUDE_FILE)) return [];
   return entries.filter(({ name, isDirectory }) =>
     !isDirectory && /^\.env($|\.)/.test(name) && !/example|sample|template|dist$/.test(name)

@@ -1,9 +1,9 @@
-import { readGitConfig } from "../../git/config.ts";
-import { gitDirOf } from "../../git/git_dir.ts";
-import { resolveCommit } from "../../git/refs.ts";
+import { readGitConfig } from "../../git/read/config.ts";
+import { gitDirOf } from "../../git/storage/git_dir.ts";
+import { resolveCommit } from "../../git/read/refs.ts";
 import { askGit, git } from "../../git/run.ts";
-import { runAcross } from "../../git/run_across.ts";
-import { startBranchAtHead } from "../../integrate/commit.ts";
+import { runAcross } from "../../git/read/run_across.ts";
+import { startBranchAtHead } from "../../transaction/changes/checkout/commit.ts";
 import { discoverWorkspace } from "../../repository/discover.ts";
 import { readDeclared, readSubmodules } from "../../submodules/gitmodules.ts";
 import { matchNames } from "../../submodules/match_names.ts";

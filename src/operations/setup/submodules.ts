@@ -1,7 +1,7 @@
 import type { Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { otherCheckouts } from "../../submodules/copies.ts";
-import { fillSubmodules } from "../../submodules/fill.ts";
+import { fillSubmodules } from "../../transaction/submodules/fill.ts";
 import { readSubmodules } from "../../submodules/gitmodules.ts";
 import { exists } from "../../sys/files.ts";
 import { join } from "../../sys/path.ts";

@@ -1,18 +1,24 @@
-import { shortId } from "../../git/refs.ts";
-import { withLock } from "../../git/workspace_lock.ts";
-import { isUndoOrRedo } from "../../history/history.ts";
-import type { Operation } from "../../history/operation.ts";
-import { deletedRemoteNote, readEntry, readTrash, sweptFolders, type TrashEntry } from "../../history/trash/entries.ts";
-import { damagedEntry } from "../../history/trash/put_back.ts";
-import { putFilesBack } from "../../history/trash/replaced_files.ts";
-import { planRestore, restoreWorktree } from "../../history/trash/restore.ts";
+import { shortId } from "../../git/read/refs.ts";
+import { withLock } from "../../git/storage/workspace_lock.ts";
+import { isUndoOrRedo } from "../../transaction/log/history.ts";
+import type { Transaction } from "../../transaction/changes/change.ts";
+import {
+  deletedRemoteNote,
+  readEntry,
+  readTrash,
+  sweptFolders,
+  type TrashEntry,
+} from "../../transaction/trash/entries.ts";
+import { damagedEntry } from "../../transaction/trash/put_back.ts";
+import { putFilesBack } from "../../transaction/changes/files.ts";
+import { planRestore, restoreWorktree } from "../../transaction/trash/restore.ts";
 import { branchTip, refresh, type Repository } from "../../repository/repository.ts";
 import { type Failure, GwError, toFailure } from "../../sys/errors.ts";
 import { exists, realPath } from "../../sys/files.ts";
 import { didYouMean } from "../../sys/near_misses.ts";
 import { join, resolve } from "../../sys/path.ts";
 import { cmd, listSome } from "../../sys/words.ts";
-import { recover, runOperation } from "./run_operation.ts";
+import { recover, transact } from "../../transaction/transaction.ts";
 
 export interface UndoOptions {
   /** A trashed worktree's name or branch, or an entry's id. By default, all that the last command removed. */
@@ -60,10 +66,10 @@ export async function undo(repo: Repository, options: UndoOptions = {}): Promise
       "Name it: `gw undo <name> --as <new name>`.",
     );
   }
-  await runOperation(repo, "undo", async (operation) => {
+  await transact(repo, "undo", async (transaction) => {
     for (const [index, entry] of entries.entries()) {
       repo.reporter.progress("Restoring", index, entries.length);
-      results.push(await restore(operation, entry, options));
+      results.push(await restore(transaction, entry, options));
     }
   });
   repo.reporter.progress("Restoring", 1, 1);
@@ -106,11 +112,11 @@ function chooseEntries(repo: Repository, name: string | undefined): TrashEntry[]
 
 /** Brings one entry back, to its `path`. A failure is given as `error`. */
 export async function restore(
-  operation: Operation,
+  transaction: Transaction,
   entry: TrashEntry,
   { as, dryRun }: UndoOptions = {},
 ): Promise<Restored> {
-  const { repo } = operation;
+  const { repo } = transaction;
   const { workspace } = repo;
   const { id, kind, name, path, branch } = entry;
   const restored: Restored = {
@@ -131,7 +137,7 @@ export async function restore(
     );
   };
   try {
-    await operation.attempt(async (part) => {
+    await transaction.allOrNothing(async (part) => {
       requireThere();
       if (kind === "files") return await putFilesBack(part, entry, entry, { dryRun });
       await withLock(workspace, async () => {

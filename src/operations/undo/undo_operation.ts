@@ -1,17 +1,17 @@
-import { statePath } from "../../git/workspace.ts";
-import type { Change } from "../../history/changes.ts";
-import { type HistoryEntry, isUndoOrRedo, readHistory } from "../../history/history.ts";
-import { Obstacle, type Operation } from "../../history/operation.ts";
-import type { OperationRecord, RecordedChange } from "../../history/record.ts";
-import { readEntry, sweptFolders, trashPath } from "../../history/trash/entries.ts";
-import { unpackEntry } from "../../history/trash/pin.ts";
+import { statePath } from "../../git/storage/workspace.ts";
+import type { Change } from "../../transaction/changes/kinds.ts";
+import { type HistoryEntry, isUndoOrRedo, readHistory } from "../../transaction/log/history.ts";
+import { Obstacle, type Transaction } from "../../transaction/changes/change.ts";
+import type { OperationRecord, RecordedChange } from "../../transaction/log/record.ts";
+import { readEntry, sweptFolders, trashPath } from "../../transaction/trash/entries.ts";
+import { unpackEntry } from "../../transaction/trash/pin.ts";
 import { refresh, type Repository } from "../../repository/repository.ts";
 import { GwError } from "../../sys/errors.ts";
 import { isWithin } from "../../sys/path.ts";
 import { listSome } from "../../sys/words.ts";
-import { lookAhead } from "./look_ahead.ts";
-import { reverseChange } from "./reverse.ts";
-import { runOperation } from "./run_operation.ts";
+import { lookAhead } from "../../transaction/recovery.ts";
+import { reverseChange } from "../../transaction/reversal.ts";
+import { transact } from "../../transaction/transaction.ts";
 
 /** What an undo or a redo has done, or would do. */
 export interface Undone {
@@ -77,22 +77,22 @@ export async function reverseOperation(
   );
   const swept = entries.flatMap(({ id, name }) => sweptNote(name, sweptFolders(repo.workspace, id)));
   const reversed: Change[] = [];
-  const steps = async (operation: Operation): Promise<void> => {
-    await operation.hold(...new Set(changes.map(({ change }) => change.path)));
+  const steps = async (transaction: Transaction): Promise<void> => {
+    await transaction.hold(...new Set(changes.map(({ change }) => change.path)));
     if (readHistory(repo.workspace).entries.some(({ record: one }) => one.stands && one.reverses === record.id)) {
       throw new Obstacle("wrong-state", "Another gw has just done that.", "`gw history` shows how things stand.");
     }
     for (const { id } of entries) await unpackEntry(repo.workspace, id);
-    const reversal = { operation, record, occasion: "undo" as const };
+    const reversal = { transaction, record, occasion: "undo" as const };
     reversed.push(...await lookAhead(changes, reversal));
     if (changes.some(stoppedAtConflict)) {
-      operation.note(
+      transaction.note(
         `The part that had stopped at a conflict is not redone. Run \`${original.commandLine}\` again for that.`,
       );
     }
     for (const one of dryRun ? [] : changes) await reverseChange(one, { ...reversal, finished: true, dryRun: false });
   };
-  await runOperation(repo, command, steps, dryRun ? null : record.id).catch((error) => {
+  await transact(repo, command, steps, dryRun ? null : record.id).catch((error) => {
     throw error instanceof Obstacle ? refusal(error) : error;
   });
   if (!dryRun) await refresh(repo);

@@ -3,7 +3,7 @@ import { branchProtection, isLongLived } from "../../repository/protection.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { judgeWithProgress, type Verdict } from "../../status/judge.ts";
 import { toFailure } from "../../sys/errors.ts";
-import { runOperation } from "../undo/run_operation.ts";
+import { transact } from "../../transaction/transaction.ts";
 import { bringIn, fetchSource, type UpdateOptions, type UpdateResult } from "./update.ts";
 
 /** Updates every worktree after one fetch. One that is dirty or would conflict is skipped, and left as it was. */
@@ -15,7 +15,7 @@ export async function updateAll(
   const source = await fetchSource(repo, options);
   const verdicts = await judgeWithProgress(repo, repo.worktrees.filter(({ branch }) => branch !== "gw_root"));
   const results: UpdateResult[] = [];
-  await runOperation(repo, "update", async (operation) => {
+  await transact(repo, "update", async (transaction) => {
     for (const verdict of verdicts) {
       const { worktree } = verdict;
       repo.reporter.progress("Updating", results.length, verdicts.length);
@@ -32,7 +32,9 @@ export async function updateAll(
       const reason = otherLine(repo, branch, source.branch) ?? obstacle(verdict, options.force ?? false);
       const result: UpdateResult = reason
         ? { ...untouched, outcome: "skipped", reason }
-        : await operation.attempt((part) => bringIn(part, worktree, source, options, "abort")).catch((error) => ({
+        : await transaction.allOrNothing((part) => bringIn(part, worktree, source, options, "abort")).catch((
+          error,
+        ) => ({
           ...untouched,
           outcome: "failed",
           error: toFailure(error),

@@ -1,8 +1,8 @@
-import { commitsOutside } from "../../git/commits.ts";
-import { unreachable } from "../../git/network.ts";
-import { readReflog } from "../../git/reflog.ts";
-import { abandonedForkPoint, FETCHED_REFS, isAncestor, resolveCommit, shortId, shortRef } from "../../git/refs.ts";
-import { type Replay, warnOfLeftOut } from "../../integrate/left_out.ts";
+import { commitsOutside } from "../../git/read/commits.ts";
+import { unreachable } from "../../git/read/network.ts";
+import { readReflog } from "../../git/storage/reflog.ts";
+import { abandonedForkPoint, FETCHED_REFS, isAncestor, resolveCommit, shortId, shortRef } from "../../git/read/refs.ts";
+import { type Replay, warnOfLeftOut } from "./left_out.ts";
 import { branchSetting } from "../../repository/branch_config.ts";
 import { fetchBranches, fetchRefspecs } from "../../repository/fetch.ts";
 import { pullRequestRef } from "../../repository/pull_request_refs.ts";

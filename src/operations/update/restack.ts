@@ -1,18 +1,18 @@
-import { describeCommits, writeInternalCommit } from "../../git/commits.ts";
-import { isAncestor, shortId } from "../../git/refs.ts";
-import { statePath } from "../../git/workspace.ts";
-import { withLock } from "../../git/workspace_lock.ts";
-import { changeConfig } from "../../history/config.ts";
-import type { Operation } from "../../history/operation.ts";
-import { moveFreeBranch } from "../../history/refs.ts";
-import { followWithSubmodules } from "../../integrate/follow.ts";
-import { requireSafe } from "../../integrate/guards.ts";
-import { holdCheckout } from "../../integrate/hold.ts";
-import { integrate } from "../../integrate/integrate.ts";
-import type { Integrated, Integration } from "../../integrate/integration.ts";
-import { warnOfLeftOut } from "../../integrate/left_out.ts";
-import { predictRebase } from "../../integrate/predict.ts";
-import { takeSnapshot } from "../../integrate/snapshot.ts";
+import { describeCommits, writeInternalCommit } from "../../git/read/commits.ts";
+import { isAncestor, shortId } from "../../git/read/refs.ts";
+import { statePath } from "../../git/storage/workspace.ts";
+import { withLock } from "../../git/storage/workspace_lock.ts";
+import { changeConfig } from "../../transaction/changes/config.ts";
+import type { Transaction } from "../../transaction/changes/change.ts";
+import { moveFreeBranch } from "../../transaction/changes/ref.ts";
+import { followWithSubmodules } from "../../transaction/submodules/follow.ts";
+import { requireSafe } from "../../transaction/changes/checkout/guards.ts";
+import { holdCheckout } from "../../transaction/changes/checkout/hold.ts";
+import { integrate } from "../../transaction/changes/checkout/integrate.ts";
+import type { Integrated, Integration } from "../../transaction/changes/checkout/integration.ts";
+import { warnOfLeftOut } from "./left_out.ts";
+import { predictRebase } from "../../snapshots/predict.ts";
+import { takeSnapshot } from "../../snapshots/snapshot.ts";
 import { branchKeys } from "../../repository/branch_config.ts";
 import { branchTip, refresh, type Repository } from "../../repository/repository.ts";
 import { newestCopy, noDefaultBranch, type StartPoint } from "../../repository/start_point.ts";
@@ -20,9 +20,9 @@ import type { Worktree } from "../../repository/worktrees.ts";
 import { GwError, toFailure } from "../../sys/errors.ts";
 import { randomId } from "../../sys/random_id.ts";
 import { cmd, listSome } from "../../sys/words.ts";
-import { checkOutFiles } from "../add/populate.ts";
+import { checkOutFiles } from "../../transaction/changes/add/populate.ts";
 import { registerWorktree } from "../add/register.ts";
-import { runOperation } from "../undo/run_operation.ts";
+import { transact } from "../../transaction/transaction.ts";
 import { noteForcedPush, requireOwnCommits } from "./rewriting.ts";
 import { type Base, baseRemote, fetchBases, findBase, isMerged, parentTip, stackOf } from "./stack.ts";
 import { requireNoChanges, requireUpdatable, type UpdateOptions, type UpdateResult } from "./update.ts";
@@ -56,7 +56,7 @@ export async function updateStack(
   }
   const results: UpdateResult[] = [];
   const rehearsed = new Map<string | null, string>();
-  await runOperation(repo, "update", async (operation) => {
+  await transact(repo, "update", async (transaction) => {
     for (const step of steps) {
       repo.reporter.progress("Rebasing", results.length, steps.length);
       const { branch, base } = step;
@@ -76,7 +76,7 @@ export async function updateStack(
           : await newestCopy({ ...repo, remote: baseRemote(repo, branch, base) }, base ?? "");
         try {
           if (!onto) throw noDefaultBranch(repo);
-          await operation.attempt((part) => restack(part, step, onto, holder, options, result));
+          await transaction.allOrNothing((part) => restack(part, step, onto, holder, options, result));
           if (options.dryRun) {
             const { commit, conflicts } = await rehearse(repo, step, rehearsed.get(base) ?? onto.commit);
             rehearsed.set(branch, commit);
@@ -96,14 +96,14 @@ export async function updateStack(
 }
 
 async function restack(
-  operation: Operation,
+  transaction: Transaction,
   { branch, base, after, parentAfter }: Step,
   onto: StartPoint,
   holder: Worktree | undefined,
   options: UpdateOptions,
   result: UpdateResult,
 ): Promise<void> {
-  const { repo } = operation;
+  const { repo } = transaction;
   const head = branchTip(repo, branch) ?? "";
   const cut = after && !await isAncestor(repo.root, after, onto.commit) ? after : undefined;
   const incoming = await describeCommits(repo.root, onto.commit, `^${head}`);
@@ -114,7 +114,7 @@ async function restack(
     outcome: !moves ? "up-to-date" : options.dryRun ? "would-update" : "updated",
   });
   if (moves && holder) requireUpdatable(repo, holder);
-  const checkout = moves && holder && await holdCheckout(operation, holder, { branch, head });
+  const checkout = moves && holder && await holdCheckout(transaction, holder, { branch, head });
   if (checkout && !options.force) requireNoChanges(checkout);
   const replay = { branch, head, onto: onto.commit, after: cut };
   if (moves) await requireOwnCommits(repo, replay, `Merge instead: ${cmd`gw update --merge --from ${onto.label}`}.`);
@@ -125,8 +125,8 @@ async function restack(
   if (options.dryRun) return;
   if (moves) {
     const done = await (checkout
-      ? integrate(operation, checkout, integration)
-      : rebaseWithoutWorktree(operation, branch, head, integration));
+      ? integrate(transaction, checkout, integration)
+      : rebaseWithoutWorktree(transaction, branch, head, integration));
     result.conflicts = done.conflicts;
     if (!done.result) {
       const rebase = cut ? cmd`git rebase --onto ${onto.label} ${shortId(cut)}` : cmd`git rebase ${onto.label}`;
@@ -142,7 +142,7 @@ async function restack(
       repo.reporter.warn(`Your uncommitted changes in '${result.name}' conflict, and are also kept in the stash.`);
     }
     if (holder) {
-      await followWithSubmodules(operation, holder, head);
+      await followWithSubmodules(transaction, holder, head);
     }
     await noteForcedPush(repo, branch, head);
   }
@@ -153,7 +153,7 @@ async function restack(
       gwBaseCommit: onto.commit,
       gwBaseRemote: remote === repo.remote ? undefined : remote,
     });
-    await withLock(repo.workspace, () => changeConfig(operation, repo.root, values));
+    await withLock(repo.workspace, () => changeConfig(transaction, repo.root, values));
   }
   await refresh(repo);
 }
@@ -180,20 +180,20 @@ async function rehearse(
 
 /** Git rebases only in a worktree, so this borrows one. It is detached, and the branch moves only once all went well. */
 async function rebaseWithoutWorktree(
-  operation: Operation,
+  transaction: Transaction,
   branch: string,
   head: string,
   integration: Integration,
 ): Promise<Integrated> {
-  const { repo } = operation;
+  const { repo } = transaction;
   const path = statePath(repo.workspace, "scratch", `gw-rebase-${randomId()}`);
-  const done = await operation.temporarily(async (part) => {
+  const done = await transaction.temporarily(async (part) => {
     const place = { name: branch, path, branch: null, commit: head, force: false };
     await checkOutFiles(repo, await withLock(repo.workspace, () => registerWorktree(part, place)));
     return await integrate(part, await holdCheckout(part, place), integration);
   });
   if (!done.result) return done;
   const reason = `rebase (finish): refs/heads/${branch} onto ${integration.commit}`;
-  await moveFreeBranch(operation, { branch, before: head, after: done.result, source: integration.commit, reason });
+  await moveFreeBranch(transaction, { branch, before: head, after: done.result, source: integration.commit, reason });
   return done;
 }

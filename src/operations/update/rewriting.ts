@@ -1,7 +1,7 @@
 // What a rebase does to commits that are not simply the branch's own.
-import { commitsOutside } from "../../git/commits.ts";
-import { isAncestor } from "../../git/refs.ts";
-import type { Replay } from "../../integrate/left_out.ts";
+import { commitsOutside } from "../../git/read/commits.ts";
+import { isAncestor } from "../../git/read/refs.ts";
+import type { Replay } from "./left_out.ts";
 import { remotesOf } from "../../repository/remote.ts";
 import { remoteTip, type Repository } from "../../repository/repository.ts";
 import { GwError } from "../../sys/errors.ts";

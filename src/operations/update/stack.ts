@@ -1,6 +1,6 @@
-import { readReflog } from "../../git/reflog.ts";
-import { forkPoint, isAncestor, mergeBase, resolveCommit } from "../../git/refs.ts";
-import { readTrash } from "../../history/trash/entries.ts";
+import { readReflog } from "../../git/storage/reflog.ts";
+import { forkPoint, isAncestor, mergeBase, resolveCommit } from "../../git/read/refs.ts";
+import { readTrash } from "../../transaction/trash/entries.ts";
 import { branchSetting } from "../../repository/branch_config.ts";
 import { fetchBranches, fetchWithDefault, handleUnreachable } from "../../repository/fetch.ts";
 import { branchProtection, isLongLived } from "../../repository/protection.ts";

@@ -1,14 +1,14 @@
-import { describeCommits } from "../../git/commits.ts";
-import { isShallow } from "../../git/git_dir.ts";
-import { mergeBase } from "../../git/refs.ts";
-import type { Operation } from "../../history/operation.ts";
-import { followWithSubmodules } from "../../integrate/follow.ts";
-import { requireSafe } from "../../integrate/guards.ts";
-import { type HeldCheckout, holdCheckout, requireIdle } from "../../integrate/hold.ts";
-import { integrate } from "../../integrate/integrate.ts";
-import { conflictError, type Integration } from "../../integrate/integration.ts";
-import { predictConflicts } from "../../integrate/predict.ts";
-import { takeSnapshot } from "../../integrate/snapshot.ts";
+import { describeCommits } from "../../git/read/commits.ts";
+import { isShallow } from "../../git/storage/git_dir.ts";
+import { mergeBase } from "../../git/read/refs.ts";
+import type { Transaction } from "../../transaction/changes/change.ts";
+import { followWithSubmodules } from "../../transaction/submodules/follow.ts";
+import { requireSafe } from "../../transaction/changes/checkout/guards.ts";
+import { type HeldCheckout, holdCheckout, requireIdle } from "../../transaction/changes/checkout/hold.ts";
+import { integrate } from "../../transaction/changes/checkout/integrate.ts";
+import { conflictError, type Integration } from "../../transaction/changes/checkout/integration.ts";
+import { predictConflicts } from "../../snapshots/predict.ts";
+import { takeSnapshot } from "../../snapshots/snapshot.ts";
 import { fetchBranches, fetchWithDefault, handleUnreachable } from "../../repository/fetch.ts";
 import { requireReady } from "../../repository/match.ts";
 import { branchTip, type Repository } from "../../repository/repository.ts";
@@ -24,7 +24,7 @@ import { type Failure, GwError, toFailure } from "../../sys/errors.ts";
 import { allFinished } from "../../sys/parallel.ts";
 import { withProgress } from "../../sys/reporter.ts";
 import { listSome } from "../../sys/words.ts";
-import { runOperation } from "../undo/run_operation.ts";
+import { transact } from "../../transaction/transaction.ts";
 import { noteForcedPush } from "./rewriting.ts";
 
 export type Strategy = "merge" | "rebase";
@@ -80,7 +80,7 @@ export async function updateOne(
   options: UpdateOptions,
 ): Promise<UpdateResult> {
   const update = () =>
-    runOperation(repo, command, (operation) => bringIn(operation, worktree, source, options, "stay"));
+    transact(repo, command, (transaction) => bringIn(transaction, worktree, source, options, "stay"));
   const result = await withProgress(repo.reporter, "Updating", update);
   if (result.error) throw new GwError(result.error.code, result.error.message, result.error.hint);
   return result;
@@ -143,17 +143,17 @@ export interface Source extends StartPoint {
 
 /** A conflict that is left for the user is the result's `error`. Any other failure is thrown. */
 export async function bringIn(
-  operation: Operation,
+  transaction: Transaction,
   worktree: Worktree,
   source: Source,
   options: UpdateOptions,
   onConflict: "stay" | "abort",
 ): Promise<UpdateResult> {
-  const { repo } = operation;
+  const { repo } = transaction;
   const { name, path, branch } = worktree;
   const { commit, label, after } = source;
   const { force: stash, dryRun, strategy = repo.settings.updateStrategy } = options;
-  const checkout = await holdCheckout(operation, worktree, { branch, head: source.head });
+  const checkout = await holdCheckout(transaction, worktree, { branch, head: source.head });
   if (!stash && !dryRun) requireNoChanges(checkout);
   const head = checkout.head ?? "HEAD";
   const [incoming, base] = await allFinished([
@@ -202,7 +202,7 @@ export async function bringIn(
     if (conflicts.length && onConflict === "abort") return skipped(conflicts);
     if (dryRun) return { ...result, outcome: "would-update", conflicts };
   }
-  const done = await integrate(operation, checkout, integration);
+  const done = await integrate(transaction, checkout, integration);
   const { conflicts } = done;
   if (conflicts.length && !done.result && onConflict === "abort") return skipped(conflicts);
   if (conflicts.length) {
@@ -213,7 +213,7 @@ export async function bringIn(
       error: toFailure(conflictError(worktree, integration, label, done)),
     };
   }
-  await followWithSubmodules(operation, worktree, head);
+  await followWithSubmodules(transaction, worktree, head);
   if (action === "rebase") await noteForcedPush(repo, branch, head);
   return { ...result, outcome: "updated" };
 }

@@ -1,5 +1,5 @@
-import { readChanges } from "../../git/changes.ts";
-import type { Scratch } from "../../git/scratch.ts";
+import { readChanges } from "../../git/read/changes.ts";
+import type { Scratch } from "../../git/read/scratch.ts";
 import type { Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { toFailure } from "../../sys/errors.ts";

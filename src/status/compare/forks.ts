@@ -1,5 +1,5 @@
-import { type Commit, commitsOutside, reachable } from "../../git/commits.ts";
-import { isAncestor } from "../../git/refs.ts";
+import { type Commit, commitsOutside, reachable } from "../../git/read/commits.ts";
+import { isAncestor } from "../../git/read/refs.ts";
 import { askGit } from "../../git/run.ts";
 import { branchSetting } from "../../repository/branch_config.ts";
 import { headOf, remoteTip, type Repository, tipsOf } from "../../repository/repository.ts";

@@ -1,6 +1,6 @@
-import { treeOf } from "../../git/refs.ts";
+import { treeOf } from "../../git/read/refs.ts";
 import { git } from "../../git/run.ts";
-import type { Scratch } from "../../git/scratch.ts";
+import type { Scratch } from "../../git/read/scratch.ts";
 import type { Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { toFailure } from "../../sys/errors.ts";

@@ -1,5 +1,5 @@
 import { git, type GitOptions } from "../../git/run.ts";
-import { Scratch } from "../../git/scratch.ts";
+import { Scratch } from "../../git/read/scratch.ts";
 import { withoutOwnLinks } from "../../repository/own_links.ts";
 import { homeWorktree, type Repository } from "../../repository/repository.ts";
 import { isIncomplete, type Worktree } from "../../repository/worktrees.ts";

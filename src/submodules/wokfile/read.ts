@@ -2,7 +2,7 @@ import * as v from "valibot";
 import { plainKey } from "../../config/schema.ts";
 import { branchNameFault } from "../../git/branch_name.ts";
 import type { GwError } from "../../sys/errors.ts";
-import { attempt } from "../../sys/files.ts";
+import { bestEffort } from "../../sys/files.ts";
 import { didYouMean } from "../../sys/near_misses.ts";
 import type { Reporter } from "../../sys/reporter.ts";
 import { readTextFile, type TextFile } from "../../sys/text_file.ts";
@@ -56,7 +56,7 @@ export function readWokfile(path: string, shownAs = path): Wokfile | null {
 
 /** Corrects the slips that have only one reading. The next edit saves the corrections, which Git Wok needs. */
 function mendWokfile(typed: string): string {
-  if (attempt(() => v.is(schema(), parseToml(typed, WOKFILE)))) return typed;
+  if (bestEffort(() => v.is(schema(), parseToml(typed, WOKFILE)))) return typed;
   const usual = (name: string): string => KEYS.find((key) => plainKey(key) === plainKey(name)) ?? name;
   const spelt = typed.replace(/^([ \t]*)\[\[ *repos? *\]\]/gim, "$1[[repo]]")
     .replace(/^([ \t]*)([\w-]+)(?=[ \t]*[=:])/gm, (_, margin: string, name: string) => margin + usual(name));

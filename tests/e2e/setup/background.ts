@@ -1,4 +1,4 @@
-import { attempt } from "../../../src/sys/files.ts";
+import { bestEffort } from "../../../src/sys/files.ts";
 import { eventually, type Sandbox, type Tree } from "../../support/mod.ts";
 
 /** A command that lasts until `open` is called with its name, or the sandbox is gone. */
@@ -13,7 +13,7 @@ export function installLinger(sandbox: Sandbox) {
 
 export function pidOf(sandbox: Sandbox, name: string) {
   return eventually(
-    () => Number(attempt(() => Deno.readTextFileSync(`${sandbox.home}/${name}`))),
+    () => Number(bestEffort(() => Deno.readTextFileSync(`${sandbox.home}/${name}`))),
     `the pid of ${name}`,
   );
 }

@@ -1,7 +1,7 @@
 import * as fc from "fast-check";
 import { parseGwtrc, readGwtConfig, readStrayGitConfig, readWorkonConfig } from "../../../src/config/other_tools.ts";
 import { parseSettings } from "../../../src/config/settings_file.ts";
-import { GitConfig } from "../../../src/git/config.ts";
+import { GitConfig } from "../../../src/git/read/config.ts";
 import { readWokfile } from "../../../src/submodules/wokfile/read.ts";
 import { assert, test } from "../../support/mod.ts";
 

@@ -1,6 +1,6 @@
 import { readGwtConfig, readGwtrc, readWorkonConfig } from "../../../src/config/other_tools.ts";
 import { parseSettings, readSettingsFile } from "../../../src/config/settings_file.ts";
-import { GitConfig } from "../../../src/git/config.ts";
+import { GitConfig } from "../../../src/git/read/config.ts";
 import { assert, test } from "../../support/mod.ts";
 import { SAVED_AS } from "./saved_as.ts";
 

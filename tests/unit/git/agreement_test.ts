@@ -1,12 +1,12 @@
-import { readShallowCommits } from "../../../src/git/commit_graph.ts";
-import { readFormat } from "../../../src/git/format.ts";
-import { isShallow } from "../../../src/git/git_dir.ts";
-import { readHead, readRawHead, remoteHeadFile } from "../../../src/git/head.ts";
-import { hasPlainIndex } from "../../../src/git/index_file.ts";
-import { autostashOf, operationUnderWay } from "../../../src/git/operation.ts";
-import { hasExisted, watchRef } from "../../../src/git/ref_watch.ts";
-import { readReftable } from "../../../src/git/reftable.ts";
-import { listRecords, lockReasonOf, recordedFolder } from "../../../src/git/worktree_record.ts";
+import { readShallowCommits } from "../../../src/git/read/commit_graph.ts";
+import { readFormat } from "../../../src/git/storage/format.ts";
+import { isShallow } from "../../../src/git/storage/git_dir.ts";
+import { readHead, readRawHead, remoteHeadFile } from "../../../src/git/storage/head.ts";
+import { hasPlainIndex } from "../../../src/git/storage/index_file.ts";
+import { autostashOf, operationUnderWay } from "../../../src/git/storage/operation.ts";
+import { hasExisted, watchRef } from "../../../src/git/storage/ref_watch.ts";
+import { readReftable } from "../../../src/git/storage/reftable.ts";
+import { listRecords, lockReasonOf, recordedFolder } from "../../../src/git/storage/worktree_record.ts";
 import { assert, test, type Tree } from "../../support/mod.ts";
 import { call, inBothFormats } from "./support.ts";
 
@@ -148,19 +148,19 @@ inBothFormats("a reflog is read as git shows it, and comes back whole after its 
   const show = (ref: string, format: string) => tree.git("log", "-g", "--date=raw", `--format=${format}`, ref, "--");
   const [ref, file, common] = ["refs/heads/x", `${sandbox.path}/log`, repo.gitDir.path];
   for (const [gitDir, name] of [[await gitDirOf(tree), "HEAD"], [common, ref]]) {
-    const read = await call(sandbox, "reflog.ts", "readReflog", gitDir, name);
+    const read = await call(sandbox, "storage/reflog.ts", "readReflog", gitDir, name);
     const lines = read.reverse().map(({ commit, time, message }: never) => `${commit} ${time} ${message}`);
     assert.equal(lines.join("\n"), (await show(name, "%H %gd %gs")).replace(/\S+@\{(\d+) \S+\}/g, "$1"));
   }
 
   const before = await show(ref, "%H %gd %gn %ge %gs");
-  await call(sandbox, "reflog.ts", "saveReflog", common, ref, file);
+  await call(sandbox, "storage/reflog.ts", "saveReflog", common, ref, file);
   // The second round stands for a git that has reftable but no `reflog write`.
   for (const wrapper of ["", 'case "$*" in *"reflog -h" | *"reflog write"*) exit 129 ;; esac']) {
     await repo.git("branch", "-qD", "x");
     await repo.git("branch", "x");
     await sandbox.wrapGit(wrapper);
-    await call(sandbox, "reflog.ts", "restoreReflog", common, ref, file);
+    await call(sandbox, "storage/reflog.ts", "restoreReflog", common, ref, file);
     const after = await show(ref, "%H %gd %gn %ge %gs");
     // Moving a ref to where it is leaves no entry, so the first one is lost there.
     assert.ok(wrapper ? before.startsWith(after) && after.includes("Zoë") : after === before, after);
@@ -179,7 +179,7 @@ inBothFormats("a record names what only its reflog, its own refs or an operation
   await tree.git("update-ref", "refs/worktree/kept", kept);
   await tree.git("update-ref", "REVERT_HEAD", picked);
   const missing = async () => {
-    const named = await call(sandbox, "named_objects.ts", "objectsNamedIn", gitDir);
+    const named = await call(sandbox, "storage/named_objects.ts", "objectsNamedIn", gitDir);
     return [visited, kept, picked].filter((id) => !named.includes(id));
   };
 

@@ -1,10 +1,10 @@
 import * as fc from "fast-check";
-import { parseCoreConfig } from "../../../src/git/config_file.ts";
-import { readHead } from "../../../src/git/head.ts";
-import { hasPlainIndex } from "../../../src/git/index_file.ts";
-import { operationUnderWay } from "../../../src/git/operation.ts";
-import { parseReflog } from "../../../src/git/reflog.ts";
-import { recordedFolder } from "../../../src/git/worktree_record.ts";
+import { parseCoreConfig } from "../../../src/git/storage/config_file.ts";
+import { readHead } from "../../../src/git/storage/head.ts";
+import { hasPlainIndex } from "../../../src/git/storage/index_file.ts";
+import { operationUnderWay } from "../../../src/git/storage/operation.ts";
+import { parseReflog } from "../../../src/git/storage/reflog.ts";
+import { recordedFolder } from "../../../src/git/storage/worktree_record.ts";
 import { GwError } from "../../../src/sys/errors.ts";
 import { assert, test } from "../../support/mod.ts";
 import { inBothFormats } from "./support.ts";

@@ -1,12 +1,12 @@
-import type { Membership } from "../../../repos/assemble.ts";
-import { failures, successes } from "../../../repos/results.ts";
+import type { Membership } from "../../../umbrella/assemble.ts";
+import { failures, successes } from "../../../umbrella/results.ts";
 import { resolve } from "../../../sys/path.ts";
 import { cmd } from "../../../sys/words.ts";
 import { note, warn } from "../../../ui/messages.ts";
 import { declare, type Parent } from "../../declare.ts";
 import { DRY_RUN, reposOptions, wokfileOption } from "../../flags/repos.ts";
 import { invocation } from "../../invocation.ts";
-import { conclude, repositories, resultLines } from "../../output/repos.ts";
+import { repositories, respondForRepos, resultLines } from "../../output/repos.ts";
 
 export function declareAssemble(repos: Parent): void {
   declare(repos, "assemble", {
@@ -19,7 +19,7 @@ export function declareAssemble(repos: Parent): void {
     .argument("<dir>", "the folder that holds the clones")
     .option(...DRY_RUN)
     .action(async (dir, options, command) => {
-      const { assemble } = await import("../../../repos/assemble.ts");
+      const { assemble } = await import("../../../umbrella/assemble.ts");
       const { dryRun } = reposOptions(options);
       const result = await assemble(resolve(invocation.cwd, dir), wokfileOption(command), reposOptions(options));
       const registered = successes(result.repos).filter((repo) => repo.action === "register");
@@ -27,7 +27,7 @@ export function declareAssemble(repos: Parent): void {
         const hint = `Give it one with ${cmd`git -C ${path} remote add origin`} and its URL, then assemble again.`;
         warn(`'${name}' has no remote, so nobody else can check it out.`, hint);
       }
-      conclude({ dryRun, ...result }, [
+      respondForRepos({ dryRun, ...result }, [
         `Assembling ${result.path}...`,
         ...resultLines(result.repos, (repo) => describe(repo, dryRun)),
         `${dryRun ? "Would add" : "Added"} ${repositories(result.added.length)} to ${result.wokfilePath}`,

@@ -22,7 +22,7 @@ export function declareExec(repos: Parent): void {
     .option(...JOBS)
     .option(...DRY_RUN)
     .action(async (words, options, self) => {
-      const { chooseRepos, withoutAbsent } = await import("../../../repos/choose.ts");
+      const { chooseRepos, withoutAbsent } = await import("../../../umbrella/choose.ts");
       const dashes = invocation.args.indexOf("--");
       const command = dashes < 0 ? [] : invocation.args.slice(dashes + 1);
       if (!command.length) {

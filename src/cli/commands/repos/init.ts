@@ -1,6 +1,6 @@
 import { declare, type Parent } from "../../declare.ts";
 import { DRY_RUN, openSuperproject, reposOptions } from "../../flags/repos.ts";
-import { conclude, repositories } from "../../output/repos.ts";
+import { repositories, respondForRepos } from "../../output/repos.ts";
 
 export function declareInit(repos: Parent): void {
   declare(repos, "init", {
@@ -13,11 +13,11 @@ export function declareInit(repos: Parent): void {
     .option("--sync", "first put each on the umbrella's branch, creating it where it is missing")
     .option(...DRY_RUN)
     .action(async (options, command) => {
-      const { initWokfile } = await import("../../../repos/entries.ts");
+      const { initWokfile } = await import("../../../umbrella/entries.ts");
       const [repo, superproject] = await openSuperproject(command, options.dryRun ?? false);
       const common = reposOptions(options);
       const entries = await initWokfile(repo, superproject, options.sync ?? false, common);
-      conclude({ dryRun: common.dryRun, wokfilePath: superproject.wokfilePath, added: entries }, [
+      respondForRepos({ dryRun: common.dryRun, wokfilePath: superproject.wokfilePath, added: entries }, [
         `${common.dryRun ? "Would create" : "Created"} ${superproject.wokfilePath} with ${
           repositories(entries.length)
         }`,

@@ -1,7 +1,7 @@
 import { note } from "../../../ui/messages.ts";
 import { declare, type Parent } from "../../declare.ts";
 import { DRY_RUN, JOBS, openUmbrella, reposOptions } from "../../flags/repos.ts";
-import { conclude, resultLines, wouldCommit } from "../../output/repos.ts";
+import { respondForRepos, resultLines, wouldCommit } from "../../output/repos.ts";
 import { UNDO_LAST } from "../../output/undo_note.ts";
 import { describeMove } from "./switch.ts";
 
@@ -15,14 +15,14 @@ export function declareLock(repos: Parent): void {
     .option(...JOBS)
     .option(...DRY_RUN)
     .action(async (options, command) => {
-      const { lockRepos } = await import("../../../repos/lock.ts");
+      const { lockRepos } = await import("../../../umbrella/lock.ts");
       const common = reposOptions(options);
       const { dryRun } = common;
       const result = await lockRepos(...await openUmbrella(command, dryRun), common);
       const moves = result.repos.filter(({ action }) => action !== "stay");
       resultLines(moves, (move) => describeMove(move, dryRun)).forEach(note);
       const made = result.commit && (dryRun ? wouldCommit(result.commit) : ["Locked submodule state"]);
-      conclude({ dryRun, ...result }, made ?? ["No submodule changes detected; nothing to lock"]);
+      respondForRepos({ dryRun, ...result }, made ?? ["No submodule changes detected; nothing to lock"]);
       if (!dryRun && (result.commit || moves.length)) note(UNDO_LAST);
     });
 }

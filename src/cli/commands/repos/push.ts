@@ -1,8 +1,8 @@
-import type { Pushed } from "../../../repos/push.ts";
-import { failures } from "../../../repos/results.ts";
+import type { Pushed } from "../../../umbrella/push.ts";
+import { failures } from "../../../umbrella/results.ts";
 import { declare, type Parent } from "../../declare.ts";
 import { ALL, DRY_RUN, JOBS, NO_UMBRELLA, REPOS, reposOptions, UMBRELLA, umbrellaFor } from "../../flags/repos.ts";
-import { conclude, processed, repositories, resultLines } from "../../output/repos.ts";
+import { processed, repositories, respondForRepos, resultLines } from "../../output/repos.ts";
 
 export function declarePush(repos: Parent): void {
   declare(repos, "push", {
@@ -25,7 +25,7 @@ export function declarePush(repos: Parent): void {
     .option(...JOBS)
     .option(...DRY_RUN)
     .action(async (names, options, command) => {
-      const { pushRepos } = await import("../../../repos/push.ts");
+      const { pushRepos } = await import("../../../umbrella/push.ts");
       const common = reposOptions(options);
       const { dryRun } = common;
       const withUmbrella = options.umbrella !== false;
@@ -36,7 +36,7 @@ export function declarePush(repos: Parent): void {
         ...resultLines(results, (repo) => describe(repo, dryRun, options.setUpstream ?? false)),
         ...processed(results.length, failed, dryRun),
       ];
-      conclude({ dryRun, repos: results }, results.length ? lines : ["No repositories to push"], failed);
+      respondForRepos({ dryRun, repos: results }, results.length ? lines : ["No repositories to push"], failed);
     });
 }
 

@@ -1,7 +1,7 @@
 import { basename } from "../../../sys/path.ts";
 import { declare, type Parent } from "../../declare.ts";
 import { DRY_RUN, openUmbrella } from "../../flags/repos.ts";
-import { conclude } from "../../output/repos.ts";
+import { respondForRepos } from "../../output/repos.ts";
 
 export function declareRm(repos: Parent): void {
   declare(repos, "rm", {
@@ -12,10 +12,10 @@ export function declareRm(repos: Parent): void {
     .argument("<path>", "a repository of wok.toml")
     .option(...DRY_RUN)
     .action(async (word, { dryRun = false }, command) => {
-      const { removeEntry } = await import("../../../repos/entries.ts");
+      const { removeEntry } = await import("../../../umbrella/entries.ts");
       const [repo, umbrella] = await openUmbrella(command, dryRun);
       const path = await removeEntry(repo, umbrella, word, dryRun);
-      conclude({ dryRun, path }, [
+      respondForRepos({ dryRun, path }, [
         `${dryRun ? "Would remove" : "Removed"} '${path}' from ${basename(umbrella.wokfilePath)}`,
       ]);
     });

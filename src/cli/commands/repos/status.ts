@@ -1,10 +1,10 @@
-import { failures, type Result, successes } from "../../../repos/results.ts";
-import type { CheckedOutStatus, RepoStatus } from "../../../repos/status.ts";
+import { failures, type Result, successes } from "../../../umbrella/results.ts";
+import type { CheckedOutStatus, RepoStatus } from "../../../umbrella/status.ts";
 import { cmd, count } from "../../../sys/words.ts";
 import { warn } from "../../../ui/messages.ts";
 import { declare, type Parent } from "../../declare.ts";
 import { JOBS, reposOptions, umbrellaFor } from "../../flags/repos.ts";
-import { conclude } from "../../output/repos.ts";
+import { respondForRepos } from "../../output/repos.ts";
 
 export function declareStatus(repos: Parent): void {
   declare(repos, "status", {
@@ -17,7 +17,7 @@ export function declareStatus(repos: Parent): void {
     .option("--fetch", "fetch first")
     .option(...JOBS)
     .action(async (options, command) => {
-      const { readRepoStatus } = await import("../../../repos/status.ts");
+      const { readRepoStatus } = await import("../../../umbrella/status.ts");
       const results = await readRepoStatus(await umbrellaFor(command), options.fetch ?? false, reposOptions(options));
       const [umbrella, ...parts] = results;
       const stale = successes(results).flatMap((repo) =>
@@ -35,7 +35,7 @@ export function declareStatus(repos: Parent): void {
           `${cmd`gw repos switch ${repo.name} --branch ${repo.branch}`} records the branch that it is on instead.`,
         );
       }
-      conclude({ umbrella, repos: parts }, lines, [...failures(results), ...stale]);
+      respondForRepos({ umbrella, repos: parts }, lines, [...failures(results), ...stale]);
     });
 }
 

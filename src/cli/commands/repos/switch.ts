@@ -1,8 +1,8 @@
-import type { BranchMove } from "../../../repos/branch_move.ts";
+import type { BranchMove } from "../../../umbrella/branch_move.ts";
 import { note } from "../../../ui/messages.ts";
 import { declare, type Parent } from "../../declare.ts";
 import { ALL, DRY_RUN, JOBS, openUmbrella, REPOS, reposOptions } from "../../flags/repos.ts";
-import { conclude, repositories, resultLines, wouldCheckOut, wouldCommit } from "../../output/repos.ts";
+import { repositories, respondForRepos, resultLines, wouldCheckOut, wouldCommit } from "../../output/repos.ts";
 import { UNDO_LAST } from "../../output/undo_note.ts";
 
 export function declareSwitch(repos: Parent): void {
@@ -23,16 +23,16 @@ export function declareSwitch(repos: Parent): void {
     .option(...JOBS)
     .option(...DRY_RUN)
     .action(async (names, options, command) => {
-      const { switchRepos } = await import("../../../repos/switch.ts");
+      const { switchRepos } = await import("../../../umbrella/switch.ts");
       const common = reposOptions(options);
       const { dryRun } = common;
       const result = await switchRepos(...await openUmbrella(command, dryRun), { ...options, ...common, names });
       const total = result.repos.length + result.notCheckedOut.length;
       if (!total) {
-        conclude({ dryRun, ...result }, ["No repositories to switch"]);
+        respondForRepos({ dryRun, ...result }, ["No repositories to switch"]);
         return note("Name the repositories, or give `--all`.");
       }
-      conclude({ dryRun, ...result }, [
+      respondForRepos({ dryRun, ...result }, [
         `Switching ${repositories(total)} to branch '${result.branch}'...`,
         ...resultLines(result.repos, (move) => describeMove(move, dryRun)),
         ...wouldCheckOut(result.notCheckedOut),

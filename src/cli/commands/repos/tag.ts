@@ -1,6 +1,6 @@
-import type { TagsPushed } from "../../../repos/push_tags.ts";
-import { failures, successes } from "../../../repos/results.ts";
-import type { Tags } from "../../../repos/tag.ts";
+import type { TagsPushed } from "../../../umbrella/push_tags.ts";
+import { failures, successes } from "../../../umbrella/results.ts";
+import type { Tags } from "../../../umbrella/tag.ts";
 import { GwError } from "../../../sys/errors.ts";
 import { nearMisses } from "../../../sys/near_misses.ts";
 import { cmd } from "../../../sys/words.ts";
@@ -9,7 +9,7 @@ import { confirm } from "../../../ui/questions.ts";
 import { canAsk } from "../../../ui/terminal.ts";
 import { declare, type Parent } from "../../declare.ts";
 import { ALL, DRY_RUN, JOBS, NO_UMBRELLA, openUmbrella, REPOS, reposOptions, UMBRELLA } from "../../flags/repos.ts";
-import { conclude, processed, repositories, resultLines } from "../../output/repos.ts";
+import { processed, repositories, respondForRepos, resultLines } from "../../output/repos.ts";
 import { UNDO_LAST } from "../../output/undo_note.ts";
 import { declined } from "../../prompts/consent.ts";
 
@@ -36,9 +36,9 @@ export function declareTag(repos: Parent): void {
     .option(...JOBS)
     .option(...DRY_RUN)
     .action(async (first, rest, options, command) => {
-      const { namesRepo } = await import("../../../repos/choose.ts");
-      const { createTags, listTags } = await import("../../../repos/tag.ts");
-      const { pushTags, requireOneRelease } = await import("../../../repos/push_tags.ts");
+      const { namesRepo } = await import("../../../umbrella/choose.ts");
+      const { createTags, listTags } = await import("../../../umbrella/tag.ts");
+      const { pushTags, requireOneRelease } = await import("../../../umbrella/push_tags.ts");
       const [opened, umbrella] = await openUmbrella(command, options.dryRun ?? false);
       const isTag = first !== undefined && options.create === undefined && !namesRepo(umbrella, first);
       const tag = isTag ? await refuseSubcommand(first, options.dryRun) : options.create ?? null;
@@ -68,7 +68,11 @@ export function declareTag(repos: Parent): void {
         ? `${cmd`git push origin --delete ${`refs/tags/${tag}`}`} in each, then \`gw undo --last\`, takes that back.`
         : UNDO_LAST;
       try {
-        conclude({ dryRun, tag, repos: results, pushes }, results.length ? lines : ["No repositories to tag"], failed);
+        respondForRepos(
+          { dryRun, tag, repos: results, pushes },
+          results.length ? lines : ["No repositories to tag"],
+          failed,
+        );
       } finally {
         if (created && !dryRun) note(`Created the tag '${tag}' in ${repositories(created)}. ${back}`);
       }

@@ -1,10 +1,10 @@
-import type { UmbrellaCommit } from "../../../repos/pointers.ts";
-import type { Pull } from "../../../repos/pull.ts";
-import { failures, successes } from "../../../repos/results.ts";
+import type { UmbrellaCommit } from "../../../umbrella/pointers.ts";
+import type { Pull } from "../../../umbrella/pull.ts";
+import { failures, successes } from "../../../umbrella/results.ts";
 import { note } from "../../../ui/messages.ts";
 import { declare, type Parent } from "../../declare.ts";
 import { DRY_RUN, JOBS, NO_UMBRELLA, openUmbrella, reposOptions, UMBRELLA } from "../../flags/repos.ts";
-import { conclude, resultLines, wouldCheckOut, wouldCommit } from "../../output/repos.ts";
+import { respondForRepos, resultLines, wouldCheckOut, wouldCommit } from "../../output/repos.ts";
 import { UNDO_LAST } from "../../output/undo_note.ts";
 
 export function declareUpdate(repos: Parent): void {
@@ -26,14 +26,14 @@ export function declareUpdate(repos: Parent): void {
     .option(...JOBS)
     .option(...DRY_RUN)
     .action(async (names, options, command) => {
-      const { updateRepos } = await import("../../../repos/update.ts");
+      const { updateRepos } = await import("../../../umbrella/update.ts");
       const common = reposOptions(options);
       const { dryRun } = common;
       const settings = { names, commit: options.commit, withUmbrella: options.umbrella !== false };
       const result = await updateRepos(...await openUmbrella(command, dryRun), { ...common, ...settings });
       const failed = failures(result.repos);
       if (!dryRun && successes(result.repos).some(({ before, commit }) => before !== commit)) note(UNDO_LAST);
-      conclude(
+      respondForRepos(
         { dryRun, ...result },
         [
           "Updating submodules...",

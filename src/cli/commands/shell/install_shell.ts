@@ -21,11 +21,11 @@ export function declareInstallShell(program: Parent): void {
     .option("--remove", "uninstall from every shell, or only the named shell or function")
     .option("-n, --dry-run", "show which files would change")
     .action(async (named, { name, command = "gw", remove, dryRun = false }) => {
-      const { planInstall, planRemoval } = await import("../../../shell/install.ts");
+      const { planInstall, planUninstall } = await import("../../../shell/install.ts");
       const { changeFiles } = await import("./change_files.ts");
       if (remove) {
         const shells = named === undefined ? SHELLS : [requireShell(named, "install-shell --remove")];
-        return changeFiles(shells.flatMap((shell) => planRemoval(shell, name)), dryRun, {
+        return changeFiles(shells.flatMap((shell) => planUninstall(shell, name)), dryRun, {
           done: "Uninstalled. Terminals that are already open keep the function until you close them.",
           unchanged: "There is nothing to remove.",
         });

@@ -1,7 +1,7 @@
 import type { PullRequestName } from "../../../forge/pull_request_name.ts";
 import { isOpen, type PullRequestDetails } from "../../../forge/types.ts";
-import { readReflog } from "../../../git/reflog.ts";
-import { isAncestor } from "../../../git/refs.ts";
+import { readReflog } from "../../../git/storage/reflog.ts";
+import { isAncestor } from "../../../git/read/refs.ts";
 import { type BranchConfig, branchSetting, clashingBranch } from "../../../repository/branch_config.ts";
 import { placeFor } from "../../../repository/choose_place.ts";
 import { isLongLived } from "../../../repository/protection.ts";

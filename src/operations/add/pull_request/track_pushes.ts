@@ -1,10 +1,11 @@
-import { readGitConfig, setGitConfig } from "../../../git/config.ts";
 import { git } from "../../../git/run.ts";
-import { withLock } from "../../../git/workspace_lock.ts";
-import { ensureRefspec } from "../../../repository/fetch.ts";
+import { setGitConfig } from "../../../git/write/config.ts";
+import { withLock } from "../../../git/storage/workspace_lock.ts";
 import { pullRequestRef } from "../../../repository/pull_request_refs.ts";
 import { remotesOf } from "../../../repository/remote.ts";
-import type { Repository } from "../../../repository/repository.ts";
+import { refreshConfig, type Repository } from "../../../repository/repository.ts";
+import type { Transaction } from "../../../transaction/changes/change.ts";
+import { ensureRefspec } from "../../../transaction/changes/config.ts";
 import type { FetchedPullRequest } from "./fetch.ts";
 import { pushTarget } from "./upstream.ts";
 
@@ -15,14 +16,15 @@ const GRACE_MILLISECONDS = 3_600_000;
  * Makes git note each push to the pull request's branch, so that pushed commits are known to be safe.
  * Git does so only where a refspec maps the branch to a ref here, and it takes one for a bare URL as for a remote.
  */
-export async function trackPushes(repo: Repository, fetched: FetchedPullRequest): Promise<void> {
+export async function trackPushes(transaction: Transaction, fetched: FetchedPullRequest): Promise<void> {
+  const { repo } = transaction;
   const target = pushTarget(fetched);
   if (!target || !fetched.details) return;
   const { branch } = fetched.details;
   await withLock(repo.workspace, async () => {
-    repo.gitConfig = await readGitConfig(repo.root);
+    await refreshConfig(repo);
     await forgetUnusedForks(repo);
-    if (remotesOf(repo.gitConfig).includes(target)) return await ensureRefspec(repo, target, branch);
+    if (remotesOf(repo.gitConfig).includes(target)) return await ensureRefspec(transaction, target, branch);
     // A pattern, so that a deleted branch does not stop `git pull` for the fork's others.
     const source = `+refs/heads/${branch}*:`;
     const section = `remote.${target}`;

@@ -1,5 +1,5 @@
 import { isOpen } from "../../../forge/types.ts";
-import { namesUnder } from "../../../git/refs.ts";
+import { namesUnder } from "../../../git/read/refs.ts";
 import { type BranchConfig, branchSetting } from "../../../repository/branch_config.ts";
 import { followedPullRequest, pullRequestOf } from "../../../repository/pull_request_refs.ts";
 import { remotesOf } from "../../../repository/remote.ts";

@@ -1,0 +1,137 @@
+import { GwError } from "../../sys/errors.ts";
+import { bestEffort, deleteTree, lstat } from "../../sys/files.ts";
+import { LOCAL_JOBS, mapParallel } from "../../sys/parallel.ts";
+import { join } from "../../sys/path.ts";
+import { fields, git, gitFailure, type GitOptions, tryGit } from "../run.ts";
+
+export interface TrialMerge {
+  /** With conflict markers in the files that have any. */
+  tree: string;
+  conflicts: string[];
+}
+
+/** A worktree's top folder and its own git folder. */
+interface Checkout {
+  path: string;
+  gitDir: string;
+}
+
+const MERGE = ["merge-tree", "--write-tree", "--name-only", "--no-messages", "-z", "--allow-unrelated-histories"];
+/** Fewer merges than this do not pay for another process. */
+const MERGES_PER_CALL = 40;
+
+/**
+ * A temporary object store on top of a repository's own. Git reads both and writes only here, LFS too, so that
+ * uncommitted work can be staged, committed and merged without a trace. Disposing of it deletes it.
+ */
+export class Scratch implements Disposable {
+  readonly #folder = makeFolder();
+  #files = 0;
+  /** For any git call that reads or writes these objects. */
+  readonly options: GitOptions;
+
+  /** `cwd` is where git runs. Merges follow the `.gitattributes` there. */
+  constructor(gitDir: string, readonly cwd: string) {
+    Deno.mkdirSync(join(this.#folder, "objects"));
+    this.options = {
+      env: {
+        GIT_OBJECT_DIRECTORY: join(this.#folder, "objects"),
+        // Quoted, since a colon would split the path in two.
+        GIT_ALTERNATE_OBJECT_DIRECTORIES: `"${join(gitDir, "objects").replace(/["\\]/g, "\\$&")}"`,
+        GIT_OPTIONAL_LOCKS: "0",
+      },
+      config: {
+        "lfs.storage": join(this.#folder, "lfs"),
+        "core.hooksPath": join(this.#folder, "hooks"),
+        "core.splitIndex": "false",
+        "core.safecrlf": "false",
+        "core.looseCompression": "0",
+        "core.fsync": "none",
+        "maintenance.auto": "false",
+      },
+    };
+  }
+
+  /** The paths that differ from HEAD or are untracked. A repository inside the worktree ends in a slash. */
+  async listEdits(checkout: Checkout): Promise<string[]> {
+    const args = ["status", "--porcelain", "-z", "--no-renames", "--untracked-files=all", "--ignore-submodules=dirty"];
+    return fields(await git(checkout.path, args, this.#inside(checkout)), "\0").map((entry) => entry.slice(3));
+  }
+
+  /** Stages all files, but for the folders `without`, in a copy of the index. Gives the options that select the copy. */
+  async stage(checkout: Checkout, without: string[]): Promise<GitOptions> {
+    const [index, copy] = [join(checkout.gitDir, "index"), this.newFile()];
+    const written = lstat(index)?.mtime;
+    if (written) {
+      Deno.copyFileSync(index, copy);
+      // Git rereads the files that are no older than the index, so the copy must not look newer.
+      Deno.utimeSync(copy, written, written);
+    }
+    const options = this.#inside(checkout, { GIT_INDEX_FILE: copy });
+    const excluded = without.map((folder) => `:(exclude,literal)${folder}`);
+    await git(checkout.path, ["add", "--all", "--sparse", "--", ...excluded], options);
+    return options;
+  }
+
+  /** Writes all of `commits` in one call, and gives their ids. */
+  async commit(commits: { tree: string; parents: string[] }[]): Promise<string[]> {
+    if (!commits.length) return [];
+    const author = `gw <gw@localhost> ${Math.floor(Date.now() / 1000)} +0000`;
+    const files = commits.map(({ tree, parents }) => {
+      const [file, links] = [this.newFile(), parents.map((id) => `parent ${id}\n`).join("")];
+      Deno.writeTextFileSync(file, `tree ${tree}\n${links}author ${author}\ncommitter ${author}\n\ngw: trial\n`);
+      return `${file}\n`;
+    });
+    const args = ["hash-object", "-w", "-t", "commit", "--no-filters", "--stdin-paths"];
+    return fields(await git(this.cwd, args, { ...this.options, input: files.join("") }));
+  }
+
+  /** Merges each pair of commits, many to a call. */
+  async merge(pairs: [string, string][]): Promise<TrialMerge[]> {
+    const size = Math.max(MERGES_PER_CALL, Math.ceil(pairs.length / navigator.hardwareConcurrency));
+    const batches = Map.groupBy(pairs, (_, index) => Math.floor(index / size));
+    return (await mapParallel([...batches.values()], LOCAL_JOBS, (batch) => this.#mergeBatch(batch))).flat();
+  }
+
+  /** A path that is deleted with the store. */
+  newFile(): string {
+    return join(this.#folder, String(this.#files++));
+  }
+
+  [Symbol.dispose](): void {
+    bestEffort(() => deleteTree(this.#folder));
+  }
+
+  async #mergeBatch(pairs: [string, string][]): Promise<TrialMerge[]> {
+    const input = pairs.map((pair) => `${pair.join(" ")}\n`).join("");
+    const batch = await tryGit(this.cwd, [...MERGE, "--stdin"], { ...this.options, input });
+    if (batch.ok) return fields(batch.stdout, "\0\0").map((record) => parseMerge(record.slice(2), record[0] === "1"));
+    // Git 2.38 has no --stdin.
+    return await mapParallel(pairs, LOCAL_JOBS, async (pair) => {
+      const result = await tryGit(this.cwd, [...MERGE, ...pair], this.options);
+      if (!result.stdout) throw gitFailure(MERGE, result);
+      return parseMerge(result.stdout, result.ok);
+    });
+  }
+
+  /** Naming the git folder keeps git from climbing to an enclosing repository when the worktree is broken. */
+  #inside({ path, gitDir }: Checkout, env = {}): GitOptions {
+    return { ...this.options, env: { ...this.options.env, GIT_DIR: gitDir, GIT_WORK_TREE: path, ...env } };
+  }
+}
+
+function makeFolder(): string {
+  try {
+    return Deno.makeTempDirSync({ prefix: "gw-compare-" });
+  } catch (cause) {
+    const message = `Comparing needs a temporary folder, and none can be made in ${Deno.env.get("TMPDIR") ?? "/tmp"}.`;
+    throw new GwError("file-system", message, "Set TMPDIR to a folder that you may write to.", { cause });
+  }
+}
+
+function parseMerge(output: string, isClean: boolean): TrialMerge {
+  const [tree = "", ...files] = fields(output, "\0");
+  // A file that is in a folder's way is moved aside, to a name that ends in its commit.
+  const conflicts = [...new Set(files.map((file) => file.replace(/~[0-9a-f]{40,}$/, "")))];
+  return { tree, conflicts: isClean || conflicts.length ? conflicts : ["(a renamed folder)"] };
+}

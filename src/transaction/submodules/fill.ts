@@ -1,0 +1,132 @@
+import { type GitConfig, readGitConfig } from "../../git/read/config.ts";
+import { gitDirOf } from "../../git/storage/git_dir.ts";
+import { fields, git } from "../../git/run.ts";
+import { NETWORK_JOBS, runAcross } from "../../git/read/run_across.ts";
+import { withLock } from "../../git/storage/workspace_lock.ts";
+import { discoverWorkspace } from "../../repository/discover.ts";
+import { GwError } from "../../sys/errors.ts";
+import { exists, isOccupied, realPath } from "../../sys/files.ts";
+import { isWithin, join, relative } from "../../sys/path.ts";
+import type { Reporter } from "../../sys/reporter.ts";
+import { cmd } from "../../sys/words.ts";
+import { findCopies } from "../../submodules/copies.ts";
+import { type EmptySubmodule, fillSubmodule } from "./fill_one.ts";
+import { isInnerPath, readSubmodules, type Submodule } from "../../submodules/gitmodules.ts";
+import { moduleFolder, registerSubmodules } from "./register.ts";
+import { mainRemoteUrl, resolveSubmoduleUrl } from "../../submodules/url.ts";
+
+/** A checked-out repository whose submodules are to be filled. */
+interface Parent {
+  path: string;
+  /** The git folders of its other checkouts, the likeliest first. */
+  sources: string[];
+}
+
+export interface FillOptions extends Parent {
+  /** Whether what the disk lacks may be fetched. */
+  fetch: boolean;
+  reporter: Reporter;
+  /** Fills these paths only, even where the settings would leave them out. */
+  only?: string[];
+  jobs?: number;
+}
+
+interface Candidate extends EmptySubmodule {
+  submodule: Submodule;
+  parent: Parent;
+  /** Its git folder's path below `modules`. */
+  folder: string;
+  /** The git folders of the other submodules of `parent`. */
+  siblings: string[];
+}
+
+/** A submodule that holds itself would never end. */
+const MAX_DEPTH = 16;
+
+/**
+ * Fills the empty submodules of a worktree, nested ones too, from the copies on disk and else from the network.
+ * Gives their paths below the worktree. One that cannot be filled stays empty, with a warning.
+ */
+export async function fillSubmodules(options: FillOptions): Promise<string[]> {
+  const { fetch, reporter, only, jobs = NETWORK_JOBS } = options;
+  const top = realPath(options.path);
+  const filled: string[] = [];
+  let level = await findCandidates({ ...options, path: top }, reporter, only);
+  for (let depth = 0; level.length; depth++) {
+    const outcomes = await runAcross(level, "Filling submodules", { jobs, reporter }, async (candidate, connect) => {
+      checkPlace(candidate, depth);
+      await fillSubmodule(candidate, fetch ? connect : null);
+    });
+    for (const { item: { path, parent, submodule }, error } of outcomes) {
+      if (!error) continue;
+      const mend = cmd`git -C ${parent.path} submodule update --init --recursive -- ${submodule.path}`;
+      reporter.warn(`The submodule '${relative(top, path)}' is left empty. ${error.message}`, `${mend} fills it.`);
+    }
+    const done = outcomes.filter(({ error }) => !error).map(({ item }) => item);
+    if (done.length) await withLock(discoverWorkspace(top), () => register(done));
+    filled.push(...done.map(({ path }) => relative(top, path)));
+    level = [];
+    for (const { path, copies } of done) {
+      level.push(...await findCandidates({ path, sources: copies }, reporter));
+    }
+  }
+  return filled;
+}
+
+async function findCandidates(parent: Parent, reporter: Reporter, only?: string[]): Promise<Candidate[]> {
+  const submodules = await readSubmodules(parent.path).catch((error) => {
+    if (!(error instanceof GwError) || error.code !== "git-failed") throw error;
+    reporter.warn(`The submodules of ${parent.path} are left empty: ${error.message}`, "Correct its .gitmodules.");
+    return [];
+  });
+  const gitDir = gitDirOf(parent.path);
+  if (!submodules.length || !gitDir) return [];
+  const config = await readGitConfig(parent.path);
+  const { root } = discoverWorkspace(parent.path);
+  const base = mainRemoteUrl(config, root) ?? root;
+  const folderFor = ({ name }: Submodule): string => moduleFolder(gitDir, name, submodules.map(({ name }) => name));
+  const gitDirFor = (submodule: Submodule): string => join(gitDir, "modules", folderFor(submodule));
+  const pathspecs = only ? [] : config.getAll("submodule.active");
+  const active = pathspecs.length ? fields(await git(parent.path, ["ls-files", "-z", "--", ...pathspecs]), "\0") : null;
+  return submodules
+    .filter((submodule) => only ? only.includes(submodule.path) : isWanted(submodule, config, active))
+    .filter(({ path }) => !exists(join(parent.path, path, ".git")))
+    .map((submodule) => ({
+      submodule,
+      parent,
+      folder: folderFor(submodule),
+      siblings: submodules.filter((other) => other !== submodule).map(gitDirFor),
+      path: join(parent.path, submodule.path),
+      gitDir: gitDirFor(submodule),
+      commit: submodule.commit,
+      url: config.get(`submodule.${submodule.name}.url`) ?? (submodule.url && resolveSubmoduleUrl(submodule.url, base)),
+      copies: findCopies({ ...submodule, name: folderFor(submodule) }, parent.sources),
+      sshCommand: config.local.findLast(([key]) => key === "core.sshcommand")?.[1] ?? null,
+    }));
+}
+
+/** `activePaths` are those that `submodule.active` matches, if it is set; a submodule's own `active` wins over it. */
+function isWanted({ name, path, optional }: Submodule, config: GitConfig, activePaths: string[] | null): boolean {
+  const [active, update] = [`submodule.${name}.active`, config.get(`submodule.${name}.update`)];
+  const isActive = config.get(active) === null ? activePaths?.includes(path) ?? true : config.isTrue(active);
+  return isActive && (update ? update !== "none" : !optional);
+}
+
+/** The name and the path come from `.gitmodules`, and must not lead gw to write over anything or outside the worktree. */
+function checkPlace({ submodule: { name }, path, gitDir, siblings }: Candidate, depth: number): void {
+  const refusal = (message: string): GwError => new GwError("invalid-config", message, "Correct .gitmodules.");
+  if (depth >= MAX_DEPTH) throw refusal(`It is nested more than ${MAX_DEPTH} deep.`);
+  if (!isInnerPath(name)) throw refusal(`Its name '${name}' leads out of the folder for submodules.`);
+  if (siblings.some((other) => isWithin(other.toLowerCase(), gitDir.toLowerCase()))) {
+    throw refusal(`Its name '${name}' would put its git folder inside that of another submodule.`);
+  }
+  if (realPath(path) !== path) throw refusal("Its path goes through a symlink.");
+  const taken = [path, gitDir].find(isOccupied);
+  if (taken) throw refusal(`${taken} is in the way.`);
+}
+
+async function register(candidates: Candidate[]): Promise<void> {
+  for (const [parent, members = []] of Map.groupBy(candidates, ({ parent }) => parent.path)) {
+    await registerSubmodules(parent, members.map(({ submodule: { name }, url, folder }) => ({ name, url, folder })));
+  }
+}

@@ -1,0 +1,109 @@
+import { countStranded } from "../git/read/commits.ts";
+import type { GitConfig } from "../git/read/config.ts";
+import { isAncestor, shortRef } from "../git/read/refs.ts";
+import { gitSays, tryGit } from "../git/run.ts";
+import { changeConfig } from "../transaction/changes/config.ts";
+import type { Transaction } from "../transaction/changes/change.ts";
+import { moveRef } from "../transaction/changes/ref.ts";
+import { holdCheckout, type NamedCheckout, requireIdle } from "../transaction/changes/checkout/hold.ts";
+import { integrate } from "../transaction/changes/checkout/integrate.ts";
+import { branchKeys } from "../repository/branch_config.ts";
+import { type Upstream, upstreamOf } from "../submodules/upstream.ts";
+import { GwError } from "../sys/errors.ts";
+import { cmd, count } from "../sys/words.ts";
+import { type Branches, branchesOf } from "./branches.ts";
+import { refuseCaseTwin } from "./check_name.ts";
+
+/** How one repository gets onto a branch. */
+export interface BranchMove {
+  action: "stay" | "switch" | "track" | "create";
+  branch: string;
+  /** Where HEAD will be. */
+  commit: string;
+  upstream: Upstream | null;
+  from: { branch: string | null; commit: string };
+  /** Where the branch was before, if it existed. */
+  formerTip: string | null;
+}
+
+/**
+ * Works out how the repository at `path` gets onto `branch`: its own, else the remote's, else with `create` a new one.
+ * @throws if there is no such branch, or if work would be overwritten or left behind.
+ */
+export async function planBranchMove(
+  path: string,
+  { branches, config }: { branches: Branches; config: GitConfig },
+  branch: string,
+  create: boolean,
+): Promise<BranchMove> {
+  requireIdle(path);
+  if (!branches.commit) throw new GwError("wrong-state", "It has no commit.", `Make its first commit in ${path}.`);
+  const from = { branch: branches.branch, commit: branches.commit };
+  const upstream = upstreamOf(config, branch);
+  const formerTip = branches.tips.get(`refs/heads/${branch}`) ?? null;
+  const remoteTip = branches.tips.get(upstream?.ref ?? "");
+  const move = { branch, commit: from.commit, upstream, from, formerTip };
+  if (from.branch === branch) return { action: "stay", ...move };
+  if (!formerTip) refuseCaseTwin(config, "branch", branch, branchesOf(branches));
+  const tip = formerTip ?? remoteTip;
+  if (!tip && create) return { action: "create", ...move };
+  if (!tip) {
+    const hint = `${cmd`gw repos switch --create --branch ${branch}`}, with the repositories or \`--all\`, creates it.`;
+    throw new GwError("not-found", `It has no branch '${branch}'.`, hint);
+  }
+  const action = formerTip ? "switch" : "track";
+  if (tip === from.commit) return { action, ...move };
+  if (!from.branch) {
+    await refuseToStrand(path);
+    // `git submodule update` leaves the branch behind. It catches up, or the umbrella's pointer would move back.
+    const isLagging = remoteTip && await isAncestor(path, tip, from.commit) &&
+      await isAncestor(path, from.commit, remoteTip);
+    if (isLagging) return { action, ...move };
+  }
+  await refuseToOverwrite(path, tip);
+  return { action, ...move, commit: tip };
+}
+
+/** Puts a repository on its branch, which is first made or moved to where the plan says. */
+export async function applyBranchMove(transaction: Transaction, repo: NamedCheckout, move: BranchMove): Promise<void> {
+  const { action, branch, commit, upstream, from, formerTip } = move;
+  if (action === "stay") return;
+  const { path } = repo;
+  const checkout = await holdCheckout(transaction, repo, { branch: from.branch, head: from.commit });
+  const reason = formerTip
+    ? `merge ${commit}: Fast-forward`
+    : `branch: Created from ${action === "track" ? shortRef(upstream?.ref ?? "") : "HEAD"}`;
+  if (commit !== formerTip) {
+    await moveRef(transaction, { path, ref: `refs/heads/${branch}`, before: formerTip, after: commit, reason });
+  }
+  await integrate(transaction, checkout, { action: "switch", branch, commit });
+  if (formerTip || !upstream) return;
+  await changeConfig(
+    transaction,
+    path,
+    branchKeys(branch, { remote: upstream.remote, merge: `refs/heads/${upstream.branch}` }),
+  );
+}
+
+async function refuseToStrand(path: string): Promise<void> {
+  const stranded = await countStranded(path);
+  if (!stranded) return;
+  const message = `Its detached HEAD has ${count(stranded, "commit")} that no branch holds.`;
+  throw new GwError(
+    "unsaved-work",
+    message,
+    `Keep that work on a branch first: ${cmd`git -C ${path} branch rescued`}.`,
+  );
+}
+
+async function refuseToOverwrite(path: string, commit: string): Promise<void> {
+  await tryGit(path, ["update-index", "-q", "--refresh"]);
+  const trial = await tryGit(path, ["read-tree", "--dry-run", "-m", "-u", "--no-recurse-submodules", "HEAD", commit]);
+  if (trial.ok) return;
+  const file = gitSays(trial).match(/'(.*)'/)?.[1];
+  throw new GwError(
+    "unsaved-work",
+    file ? `Its uncommitted changes to '${file}' would be overwritten.` : gitSays(trial),
+    `Commit them, or put them aside with ${cmd`git -C ${path} stash --include-untracked`}.`,
+  );
+}

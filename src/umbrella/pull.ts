@@ -1,0 +1,130 @@
+import type { GitConfig } from "../git/read/config.ts";
+import { abandonedForkPoint, shortRef } from "../git/read/refs.ts";
+import { tryGit } from "../git/run.ts";
+import type { Transaction } from "../transaction/changes/change.ts";
+import { requireSafe } from "../transaction/changes/checkout/guards.ts";
+import { holdCheckout } from "../transaction/changes/checkout/hold.ts";
+import { integrate } from "../transaction/changes/checkout/integrate.ts";
+import { conflictError, type Integration } from "../transaction/changes/checkout/integration.ts";
+import { readCheckout } from "../snapshots/snapshot.ts";
+import { GwError, toFailure } from "../sys/errors.ts";
+import { cmd } from "../sys/words.ts";
+import type { BranchMove } from "./branch_move.ts";
+import { readBranches } from "./branches.ts";
+import type { Repo } from "./umbrella.ts";
+
+/** What became of a branch and its upstream's new commits. */
+export interface Pull {
+  action: "up-to-date" | "no-upstream" | "fast-forward" | "merge" | "rebase";
+  branch: string;
+  /** Where the branch is now. In a dry run of a merge or a rebase, the upstream's commit. */
+  commit: string;
+  /** Where HEAD was. */
+  before: string;
+  /** Where the branch was. */
+  start: string;
+  /** The last of the commits that a forced push has removed from the upstream, and that a rebase leaves out. */
+  forkPoint?: string;
+}
+
+/** The usual case, in one call of git: HEAD is on `branch`, and has no commit that its upstream lacks. Else null. */
+export async function planFastForward(path: string, branch: string, upstreamRef: string): Promise<Pull | null> {
+  const filter = ["--contains=HEAD", `refs/heads/${branch}`, upstreamRef];
+  const branches = await readBranches(path, filter).catch((error) => (toFailure(error), null));
+  const commit = branches?.tips.get(upstreamRef);
+  if (branches?.branch !== branch || !branches.commit || !commit) return null;
+  return {
+    action: commit === branches.commit ? "up-to-date" : "fast-forward",
+    branch,
+    commit,
+    before: branches.commit,
+    start: branches.commit,
+  };
+}
+
+/** Works out how a branch at `commit` takes in `theirs`, its upstream's commit, as `git pull` would. */
+export async function planPull(
+  path: string,
+  config: GitConfig,
+  { branch, commit, from: { commit: before } }: BranchMove,
+  upstreamRef: string,
+  theirs: string | undefined,
+): Promise<Pull> {
+  const plan = { branch, commit, before, start: commit };
+  if (!theirs) return { action: "no-upstream", ...plan };
+  const base = theirs === commit ? theirs : (await tryGit(path, ["merge-base", commit, theirs])).stdout.trim();
+  if (base === commit) return { action: base === theirs ? "up-to-date" : "fast-forward", ...plan, commit: theirs };
+  const rebase = rebaseSetting(config, branch);
+  const action = isOff(rebase) ? "merge" : "rebase";
+  const forkPoint = action === "rebase" && await abandonedForkPoint(path, upstreamRef, theirs, commit);
+  if (forkPoint) return { action, ...plan, commit: theirs, forkPoint };
+  if (base === theirs) return { action: "up-to-date", ...plan };
+  if (rebase === null && config.get("pull.ff") === "only") {
+    const hint = `Run ${cmd`git -C ${path} pull --rebase`}, or the same with \`--no-rebase\`.`;
+    throw new GwError("diverged", `'${branch}' has diverged from its upstream, and pull.ff is 'only'.`, hint);
+  }
+  return { action, ...plan, commit: theirs };
+}
+
+/** What `git pull` would make of a plan, by the repository's settings. */
+function integrationOf(
+  config: GitConfig,
+  { action, branch, commit, forkPoint }: Pull,
+  upstreamRef: string,
+): Integration | null {
+  if (action === "up-to-date" || action === "no-upstream") return null;
+  const rebase = rebaseSetting(config, branch);
+  const stashKey = config.get("pull.autoStash") !== null ? "pull" : isOff(rebase) ? "merge" : "rebase";
+  return {
+    action,
+    commit,
+    after: forkPoint,
+    message: `Merge '${shortRef(upstreamRef)}' into ${branch}`,
+    keepMerges: rebase === "merges" || rebase === "m",
+    stash: config.isTrue(`${stashKey}.autoStash`),
+    onConflict: "stay",
+  };
+}
+
+/** @throws if the plan would lose work. For a dry run. */
+export async function checkPull(repo: Repo, config: GitConfig, plan: Pull, upstreamRef: string): Promise<void> {
+  const integration = integrationOf(config, plan, upstreamRef);
+  if (!integration || plan.action === "fast-forward") return;
+  await requireSafe({ ...await readCheckout(repo.path), name: repo.name }, {
+    branch: plan.branch,
+    head: plan.start,
+    edits: null,
+  }, integration);
+}
+
+/**
+ * Carries a plan out. A conflict is left for the user to resolve, and is given as `conflict`.
+ * @throws if git refuses, or if work would be lost.
+ */
+export async function applyPull(
+  transaction: Transaction,
+  repo: Repo,
+  config: GitConfig,
+  plan: Pull,
+  upstreamRef: string,
+): Promise<{ pull: Pull; conflict?: GwError }> {
+  const integration = integrationOf(config, plan, upstreamRef);
+  if (!integration) return { pull: plan };
+  const done = await integrate(
+    transaction,
+    await holdCheckout(transaction, repo, { branch: plan.branch, head: plan.start }),
+    integration,
+  );
+  if (done.conflicts.length) {
+    return { pull: plan, conflict: conflictError(repo, integration, shortRef(upstreamRef), done) };
+  }
+  return { pull: { ...plan, commit: done.result ?? plan.commit } };
+}
+
+function rebaseSetting(config: GitConfig, branch: string): string | null {
+  return config.get(`branch.${branch}.rebase`) ?? config.get("pull.rebase");
+}
+
+function isOff(setting: string | null): boolean {
+  return /^(false|no|off|0|)$/i.test(setting ?? "");
+}
