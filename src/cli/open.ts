@@ -42,7 +42,7 @@ export async function openToChange(
     const message = `Skipping ${keys} from ${waiting[0]?.file}, which you have not approved.`;
     warn(message, `${HOW_TO_TRUST}.`);
   }
-  if (!options.dryRun) await (await import("../transaction/transaction.ts")).recover(repo);
+  if (!options.dryRun) await (await import("../transaction/recovery.ts")).recover(repo);
   return repo;
 }
 

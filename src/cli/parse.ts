@@ -1,16 +1,33 @@
 import { CommanderError, type CommandUnknownOpts } from "@commander-js/extra-typings";
 import { gitPolicy } from "../git/run.ts";
-import { GwError } from "../sys/errors.ts";
+import { findWorkspace } from "../repository/discover.ts";
+import { GwError, toFailure } from "../sys/errors.ts";
 import { didYouMean } from "../sys/near_misses.ts";
 import { display } from "../ui/terminal.ts";
 import { allCommands, documentationOf, fullName } from "./declare.ts";
 import { adviceForWord } from "./git_words.ts";
+import { invocation } from "./invocation.ts";
 import { prepareForGit } from "./prepare_for_git.ts";
 import { buildProgram } from "./program.ts";
 import { expandShortForm, unknownCommand } from "./short_form.ts";
 
 /** Like any command that is given `--no-fetch`, these never let a partial clone fetch what it lacks. */
 const OFFLINE_COMMANDS = ["gw list", "gw cd", "gw find", "gw repos status"];
+
+/** These change things, or run programs that may, and leave no operation. `gw undo --last` says when it passes over one. */
+const UNRECORDED_COMMANDS = [
+  ...[
+    "gw fetch",
+    "gw init",
+    "gw trust",
+    "gw exec",
+    "gw hook run",
+    "gw config set",
+    "gw config unset",
+    "gw config edit",
+  ],
+  ...["gw repos push", "gw repos exec"],
+];
 
 /** Parses a command line with the command graph, and runs the command. */
 export async function parseAndRun(args: string[]): Promise<void> {
@@ -24,6 +41,14 @@ export async function parseAndRun(args: string[]): Promise<void> {
     isParsed = true;
     prepareForGit();
     gitPolicy.offline = command.opts().fetch === false || OFFLINE_COMMANDS.includes(fullName(command));
+  });
+  program.hook("postAction", async (_, command) => {
+    const { dryRun, push } = command.opts();
+    const isUnrecorded = UNRECORDED_COMMANDS.includes(fullName(command)) ||
+      (fullName(command) === "gw repos tag" && push);
+    const workspace = isUnrecorded && !dryRun ? findWorkspace(invocation.cwd) : null;
+    // The command has done its work, also in a repository that this user may only read.
+    if (workspace) await (await import("../transaction/log/unrecorded.ts")).noteUnrecorded(workspace).catch(toFailure);
   });
   try {
     await program.parseAsync(expandShortForm(program, args), { from: "user" });

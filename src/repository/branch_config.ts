@@ -1,8 +1,7 @@
 import { branchNameFault } from "../git/branch_name.ts";
-import { type GitConfig, readGitConfig } from "../git/read/config.ts";
+import type { GitConfig } from "../git/read/config.ts";
+import { namesUnder } from "../git/read/refs.ts";
 import { hasExisted, watchRef } from "../git/storage/ref_watch.ts";
-import { namesUnder, resolveCommit } from "../git/read/refs.ts";
-import { git, gitFailure, tryGit } from "../git/run.ts";
 import { statePath } from "../git/storage/workspace.ts";
 import { GwError } from "../sys/errors.ts";
 import { bestEffort, exists, readText } from "../sys/files.ts";
@@ -75,30 +74,6 @@ export function notePublishedBranches(repo: Repository): void {
       markFile(repo, branch);
     if (file && exists(file)) bestEffort(() => Deno.removeSync(file));
   }
-}
-
-export async function removeBranchConfig(repo: Repository, branch: string): Promise<void> {
-  const args = ["config", "--remove-section", `branch.${branch}`];
-  const result = await tryGit(repo.root, args);
-  if (!result.ok && !/no such section/i.test(result.stderr)) throw gitFailure(args, result);
-}
-
-/** Creates a branch, and fails if it exists. The reflog tells a new branch from a merged one, so it always gets one. */
-export async function createBranch(repo: Repository, branch: string, commit: string, from: string): Promise<void> {
-  const reason = `branch: Created from ${from}`;
-  await git(repo.root, ["update-ref", "--create-reflog", "-m", reason, `refs/heads/${branch}`, commit, ""]);
-}
-
-/** Renames the branch of the worktree at `path`, with its config. Finishes a rename that stopped half-way. */
-export async function renameBranch(path: string, from: string, to: string): Promise<void> {
-  const args = ["branch", "--move", "--", from, to];
-  const result = await tryGit(path, args);
-  if (result.ok) return;
-  const has = async (branch: string): Promise<boolean> => await resolveCommit(path, `refs/heads/${branch}`) !== null;
-  if (await has(from) || !await has(to)) throw gitFailure(args, result);
-  // Git renames the ref first, and leaves it at that when its config is locked.
-  if (!branchEntries(await readGitConfig(path), from).length) return;
-  await git(path, ["config", "--rename-section", `branch.${from}`, `branch.${to}`]);
 }
 
 /** @throws with the reason if git cannot hold a branch of this name. */

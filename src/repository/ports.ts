@@ -1,5 +1,5 @@
 import { statePath, type Workspace } from "../git/storage/workspace.ts";
-import { withLock } from "../git/storage/workspace_lock.ts";
+import { withLock, type WorkspaceLock } from "../git/storage/workspace_lock.ts";
 import { bestEffort, readText } from "../sys/files.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
 
@@ -26,8 +26,8 @@ export function portOf(workspace: Workspace, name: string): Promise<number> {
   });
 }
 
-/** Lets a renamed worktree keep its port. Call it with the lock held. */
-export function renamePort(workspace: Workspace, from: string, to: string): void {
+/** Lets a renamed worktree keep its port. */
+export function renamePort({ workspace }: WorkspaceLock, from: string, to: string): void {
   const ports = readPorts(workspace);
   const port = ports.get(from);
   if (port && ports.delete(from)) writePorts(workspace, ports.set(to, port));

@@ -1,12 +1,12 @@
 import { gwtUnderscoreError } from "../config/gwt_underscores.ts";
 import { type LoadedSettings, loadSettings, type TeamPlace } from "../config/load.ts";
 import { defaultSettings, type Settings } from "../config/schema.ts";
+import { tracksRepository } from "../git/read/checkout.ts";
 import { type GitConfig, readGitConfig } from "../git/read/config.ts";
-import { gitDirOf } from "../git/storage/git_dir.ts";
 import { readRefs, type Refs, spellingAmong } from "../git/read/refs.ts";
-import { literal, tryGit } from "../git/run.ts";
-import { honourSharing } from "../git/storage/shared_repository.ts";
 import { requireGit } from "../git/read/version.ts";
+import { gitDirOf } from "../git/storage/git_dir.ts";
+import { honourSharing } from "../git/storage/shared_repository.ts";
 import type { Workspace } from "../git/storage/workspace.ts";
 import { GwError, toGwError } from "../sys/errors.ts";
 import { allFinished } from "../sys/parallel.ts";
@@ -119,7 +119,7 @@ async function refuseEmbedded({ gitDir }: Workspace, config: GitConfig): Promise
   if (!config.getAll("safe.bareRepository").includes("explicit")) return;
   const project = [...ancestors(gitDir)].find((folder) => gitDirOf(folder));
   if (!project || gitDirOf(project) === gitDir || gitDir.includes("/.git/")) return;
-  if (!(await tryGit(project, ["ls-files", "--", literal(`${gitDir}/HEAD`)])).stdout) return;
+  if (!await tracksRepository(project, gitDir)) return;
   const message = `${gitDir} is a bare repository among the files of ${project}, and safe.bareRepository forbids it.`;
   throw new GwError("not-a-repository", message, `Run gw in ${project} instead.`);
 }
@@ -207,4 +207,9 @@ export function headOf(repo: Repository, worktree: Worktree): string | null {
 /** The commits of the local and the remote copy of `branch`. */
 export function tipsOf(repo: Repository, branch: string | null): string[] {
   return [...new Set([branchTip(repo, branch), remoteTip(repo, branch)].filter((tip) => tip !== null))];
+}
+
+/** Whether `path` is in the opened repository itself, and not in a submodule. */
+export function isOwnPath(repo: Repository, path: string): boolean {
+  return path === repo.root || repo.worktrees.some((worktree) => worktree.path === path);
 }

@@ -139,11 +139,8 @@ function readRecord(gitDir: string, base: string, locate: (path: string) => stri
 
 /** The files of a format that gw does not know may mean something else. */
 async function askGitForHeads(workspace: Workspace, worktrees: Worktree[]): Promise<void> {
-  const { git } = await import("../git/run.ts");
-  for (const block of (await git(workspace.root, ["worktree", "list", "--porcelain", "-z"])).split("\0\0")) {
-    const value = (key: string) => block.split("\0").find((line) => line.startsWith(`${key} `))?.slice(key.length + 1);
-    const worktree = worktrees.find(({ path }) => path === realPath(value("worktree") ?? "/"));
-    const head = value("branch") ? `ref: ${value("branch")}` : value("HEAD");
-    if (worktree) Object.assign(worktree, readHead(worktree.gitDir, head ?? ""));
+  for (const { path, head } of await (await import("../git/read/checkout.ts")).listWorktreeHeads(workspace.root)) {
+    const worktree = worktrees.find((one) => one.path === realPath(path));
+    if (worktree) Object.assign(worktree, readHead(worktree.gitDir, head));
   }
 }

@@ -1,9 +1,8 @@
 import { tryMerge, writeInternalCommit } from "../git/read/commits.ts";
+import { listReplayed } from "../git/read/history.ts";
 import { treeOf } from "../git/read/refs.ts";
-import { fields, git } from "../git/run.ts";
 import { mergeTrees } from "../git/read/trees.ts";
-import type { CheckoutState } from "../transaction/changes/kinds.ts";
-import type { Integration } from "../transaction/changes/checkout/integration.ts";
+import type { CheckoutState } from "./snapshot.ts";
 
 interface Prediction {
   /** What comes out, or on a conflict how far it gets. */
@@ -13,12 +12,10 @@ interface Prediction {
 
 /** Replays the commits of `head` past `after` on `onto` one by one, as a rebase does, without touching any worktree. */
 export async function predictRebase(cwd: string, head: string, onto: string, after = onto): Promise<Prediction> {
-  const order = ["--reverse", "--topo-order", "--no-merges", "--cherry-pick", "--right-only", "--parents"];
   let tree = await treeOf(cwd, onto);
-  for (const line of fields(await git(cwd, ["rev-list", ...order, `${after}...${head}`, "--"]))) {
-    const [commit = "", ...parents] = line.split(" ");
+  for (const { id, parents } of await listReplayed(cwd, head, after)) {
     const soFar = await writeInternalCommit(cwd, tree, parents, "gw: rehearsal");
-    const picked = await tryMerge(cwd, soFar, commit, { unrelated: true });
+    const picked = await tryMerge(cwd, soFar, id, { unrelated: true });
     if (picked.conflicts.length) return picked;
     tree = picked.tree;
   }
@@ -29,7 +26,7 @@ export async function predictRebase(cwd: string, head: string, onto: string, aft
 export async function predictConflicts(
   path: string,
   state: CheckoutState,
-  { action, commit, after, stash }: Integration,
+  { action, commit, after, stash }: { action: string; commit: string; after?: string; stash?: boolean },
 ): Promise<string[]> {
   const head = state.head ?? commit;
   const { tree, conflicts } =

@@ -1,25 +1,23 @@
-import { writeInternalCommit } from "../git/read/commits.ts";
-import { gitDirOf } from "../git/storage/git_dir.ts";
-import { type IndexEntry, readUnusualEntries, SUBMODULE_MODE } from "../git/storage/index_file.ts";
-import { treeOf } from "../git/read/refs.ts";
-import { fields, git } from "../git/run.ts";
-import { parseStatus } from "../git/read/status.ts";
-import { diffTrees, mergeTrees, scratchIndex, unquotePath } from "../git/read/trees.ts";
-import type { CheckoutState } from "../transaction/changes/kinds.ts";
-import { exists, isOccupied, lstat } from "../sys/files.ts";
-import { ancestors, join } from "../sys/path.ts";
+// A snapshot is a checkout's state as content, which can be compared and written back. It has two parts.
+//
+// What git would commit goes into two trees, one for the index and one for the files. Trees can be merged, so an undo
+// can take one change out and leave later edits in. This file makes them, always in a copy of the index.
+//
+// Git's view is not all that is on disk: a filter strips a notebook's outputs, line ends are converted, most modes are
+// dropped, and ignored files are not seen. `kept_files.ts` finds those bytes wherever a step is about to write.
+// `store.ts` holds both parts out of reach of `git gc`, for as long as a record or a trash entry claims them.
 
-/** A checkout as it is now. Untracked files are not looked for. */
-export interface CheckoutStatus {
-  path: string;
-  gitDir: string;
-  branch: string | null;
-  head: string | null;
-  /** Staged, unstaged or in conflict. */
-  changed: string[];
-  conflicted: string[];
-  intentToAdd: string[];
-}
+import { type CheckoutStatus, listAssumedUnchanged } from "../git/read/checkout.ts";
+import { writeInternalCommit } from "../git/read/commits.ts";
+import { treeOf } from "../git/read/refs.ts";
+import type { Scratch } from "../git/read/scratch.ts";
+import { ScratchIndex } from "../git/read/scratch_index.ts";
+import { diffTrees, mergeTrees, unquotePath } from "../git/read/trees.ts";
+import { isIndexDamage, readUnusualEntries, SUBMODULE_MODE } from "../git/storage/index_file.ts";
+import { GwError } from "../sys/errors.ts";
+import { exists } from "../sys/files.ts";
+import { join } from "../sys/path.ts";
+import { whatLiesAt } from "./disk.ts";
 
 /** The trees of a checkout's index and of its files. */
 export interface Trees {
@@ -27,30 +25,25 @@ export interface Trees {
   files: string;
 }
 
-export async function readCheckout(path: string): Promise<CheckoutStatus> {
-  const what = ["--branch", "--no-ahead-behind", "--no-renames", "--untracked-files=no", "--ignore-submodules=dirty"];
-  // Naming .git keeps git from climbing to an enclosing repository when this one is broken.
-  const env = { GIT_OPTIONAL_LOCKS: "0", GIT_DIR: ".git", GIT_WORK_TREE: "." };
-  const output = await git(path, ["status", "--porcelain=v2", "-z", ...what], { env });
-  const lines = fields(output, "\0");
-  const header = (name: string): string | null =>
-    lines.find((line) => line.startsWith(`# branch.${name} `))?.match(/ (?!\((?:initial|detached)\)$)(\S+)$/)?.[1] ??
-      null;
-  const { changed, conflicted } = parseStatus(output);
-  return {
-    path,
-    gitDir: gitDirOf(path) ?? path,
-    branch: header("head"),
-    head: header("oid"),
-    changed: [...conflicted, ...changed],
-    conflicted,
-    intentToAdd: parseStatus(lines.filter((line) => line.startsWith("1 .A ")).join("\0")).changed,
-  };
+/** Marks in the index, which no tree can hold. */
+export interface Marks {
+  assumedUnchanged: string[];
+  intentToAdd: string[];
+}
+
+export const NO_MARKS: Marks = { assumedUnchanged: [], intentToAdd: [] };
+
+/** A checkout as git sees it. */
+export interface CheckoutState {
+  branch: string | null;
+  head: string | null;
+  /** Null if the index and the files are as in `head`. `stash` is a commit with both trees, shaped as a stash entry. */
+  edits: (Trees & Marks & { stash: string }) | null;
 }
 
 /**
- * Stores a checkout's index and edited files as trees, and changes neither. Edits that `git status` is told to pass
- * over count. So do the `untracked` paths, and whatever else lies where one of the trees `comparedWith` has a file.
+ * Takes a checkout's index and tracked files, and changes neither. Edits that `git status` is told to pass over count.
+ * So do the `untracked` paths, and whatever else lies where one of the trees `comparedWith` has a file.
  */
 export async function takeSnapshot(
   { path, gitDir, branch, head, changed, conflicted, intentToAdd }: CheckoutStatus,
@@ -59,45 +52,62 @@ export async function takeSnapshot(
   const isThere = (file: string): boolean => exists(join(path, file));
   const unusual = await readUnusualEntries(path, gitDir);
   const hidden = unusual.filter((entry) => entry.hidden && entry.mode !== SUBMODULE_MODE && isThere(entry.path));
-  const extra = untracked.filter(isThere);
-  for (const tree of head ? new Set(comparedWith) : []) extra.push(...await inTheWayOf(path, head ?? "", tree));
-  if (head && !changed.length && !hidden.length && !extra.length) return { branch, head, edits: null };
+  const others = untracked.filter(isThere);
+  for (const tree of head ? new Set(comparedWith) : []) others.push(...await inTheWayOf(path, head ?? "", tree));
+  if (head && !changed.length && !hidden.length && !others.length) return { branch, head, edits: null };
 
-  using scratch = scratchIndex(path, gitDir);
-  const setEntries = (entries: IndexEntry[]): Promise<unknown> | false =>
-    entries.length > 0 && scratch.git(
-      ["update-index", "-z", "--index-info"],
-      entries.map(({ mode, object, path }) => `${mode} ${object}\t${path}\0`).join(""),
-    );
+  using copy = new ScratchIndex(path, { copyOf: gitDir });
   // A tree cannot hold a conflict, so those paths count as not staged.
-  if (conflicted.length) await scratch.git(["reset", "--quiet", "--no-refresh", "--", ...conflicted]);
-  const index = await scratch.git(["write-tree"]);
-  // Setting an entry again drops its marks.
-  await setEntries(hidden);
-  await scratch.git(["add", "--update", "--sparse"]);
-  const added = [...extra, ...conflicted.filter(isThere)];
-  const fromInput = ["--pathspec-from-file=-", "--pathspec-file-nul"];
-  if (added.length) await scratch.git(["add", "--force", "--sparse", ...fromInput], added.join("\0"));
-  // Where a submodule's own HEAD is, is not a file of this checkout.
-  await setEntries(unusual.filter(({ mode, stage }) => mode === SUBMODULE_MODE && stage === 0));
-  const files = await scratch.git(["write-tree"]);
-  const marks = hidden.length ? fields(await git(path, ["ls-files", "-v", "-z"]), "\0") : [];
-  const assumedUnchanged = marks.filter((line) => /^[a-z]/.test(line)).map((line) => line.slice(2));
+  await copy.unstage(conflicted);
+  const index = await copy.writeTree();
+  await copy.setEntries(hidden);
+  await copy.stageTracked([...others, ...conflicted.filter(isThere)]);
+  // The commit that a submodule is at is not a file of this checkout, so its entry stays as the index has it.
+  await copy.setEntries(unusual.filter(({ mode, stage }) => mode === SUBMODULE_MODE && stage === 0));
+  const files = await copy.writeTree();
+  const assumedUnchanged = hidden.length ? await listAssumedUnchanged(path) : [];
   return await stateOf(path, { branch, head }, { index, files }, { assumedUnchanged, intentToAdd });
+}
+
+/**
+ * A tree with every blob of the index in `gitDir`, for a worktree whose files go to the trash as they are. The copy of
+ * the index is made at `file`. Null if git cannot read that index.
+ */
+export async function snapshotIndex(gitDir: string, file: string): Promise<string | null> {
+  using copy = new ScratchIndex(gitDir, { copyOf: gitDir, file, git: { env: { GIT_DIR: gitDir } } });
+  try {
+    return await copy.writeTree();
+  } catch (error) {
+    if (error instanceof GwError && (isIndexDamage(error.message) || /not a git repository/.test(error.message))) {
+      return null;
+    }
+    const sides = await copy.conflicts();
+    if (!sides.length) throw error;
+    // A tree cannot hold a conflict, so each side moves to a path of its own.
+    await copy.setEntries(
+      sides.flatMap((side, n) => [{ ...side, mode: "0" }, { ...side, path: `.gw-conflicts/${n}` }]),
+    );
+    return await copy.writeTree();
+  }
+}
+
+/** Stages all that git would commit, but for the folders `without`. Its objects go to `scratch`, so nothing is kept. */
+export async function snapshotForComparing(
+  scratch: Scratch,
+  checkout: Pick<CheckoutStatus, "path" | "gitDir">,
+  without: string[],
+): Promise<ScratchIndex> {
+  const copy = scratch.copyIndex(checkout);
+  await copy.stageAll(without);
+  return copy;
 }
 
 /** What is on disk where going from the tree `from` to `to` would put a new file. */
 export async function inTheWayOf(path: string, from: string, to: string): Promise<string[]> {
   const added = [...await diffTrees(path, from, to)]
     .filter(([, { before, after }]) => before === null && !after?.startsWith(SUBMODULE_MODE));
-  const blockers = added.map(([file]) => unquotePath(file)).flatMap((file) =>
-    [...ancestors(file)].findLast((part) => lstat(join(path, part))?.isDirectory === false) ??
-      (isOccupied(join(path, file)) ? file : [])
-  );
-  return [...new Set(blockers)];
+  return whatLiesAt(path, added.map(([file]) => unquotePath(file)));
 }
-
-export type Marks = Pick<NonNullable<CheckoutState["edits"]>, "assumedUnchanged" | "intentToAdd">;
 
 /** The state of a checkout at `head` that has these trees. */
 export async function stateOf(

@@ -1,6 +1,7 @@
 import { describeCommits } from "../git/read/commits.ts";
+import { type DiffSubject, writePatch } from "../git/read/diff.ts";
+import { listWithAuthors } from "../git/read/history.ts";
 import { shortId } from "../git/read/refs.ts";
-import { fields, git } from "../git/run.ts";
 import type { Scratch } from "../git/read/scratch.ts";
 import { readStatus } from "../git/read/status.ts";
 import { type Repository, tipsOf } from "../repository/repository.ts";
@@ -20,7 +21,6 @@ export interface Preview {
 }
 
 const MOST_BYTES = 64 * 1024;
-const PATCH = ["--compact-summary", "--patch", "--no-color", "--no-ext-diff"];
 
 /** A glance at a worktree: its changed files and last commits, all that it changed since its fork, or its log. */
 export async function previewWorktree(
@@ -34,8 +34,7 @@ export async function previewWorktree(
   if (mode === "diff") {
     const [fork] = await findForks(repo, [worktree]);
     if (!fork || fork.fault) throw fork?.fault;
-    const { args, options } = await prepareDiff(scratch(), fork);
-    return await readPatch(scratch(), (flags) => git(path, [...args, ...flags], { ...options, offline: true }));
+    return await readPatch(scratch(), await prepareDiff(scratch(), fork));
   }
   const [{ conflicted, changed, untracked }, commits] = await Promise.all([
     readStatus(path, true),
@@ -60,25 +59,18 @@ export async function previewBranch(
   const base = await newestTip(repo, { name, tips: tipsOf(repo, name) });
   return await readPatch(
     scratch(),
-    (flags) => git(root, ["diff", `${base ?? tip}...${tip}`, ...flags], { offline: true }),
+    { cwd: root, range: `${base ?? tip}...${tip}` },
   );
 }
 
 async function readLog(cwd: string, tip: string): Promise<Preview> {
-  const format = ["--no-commit-header", "--encoding=UTF-8", "--format=%H%x00%cI%x00%an%x00%s"];
-  const output = await git(cwd, ["rev-list", ...format, "--max-count=100", "--ignore-missing", tip, "--"]);
-  return {
-    commits: fields(output).map((line) => {
-      const [id = "", time, author, subject = ""] = line.split("\0");
-      return { id: shortId(id), time, author, subject };
-    }),
-  };
+  return { commits: (await listWithAuthors(cwd, tip, 100)).map((commit) => ({ ...commit, id: shortId(commit.id) })) };
 }
 
 /** Through a file, since a diff can be far larger than is worth reading. */
-async function readPatch(scratch: Scratch, diff: (flags: string[]) => Promise<string>): Promise<Preview> {
+async function readPatch(scratch: Scratch, diff: DiffSubject): Promise<Preview> {
   const path = scratch.newFile();
-  await diff([...PATCH, `--output=${path}`]);
+  await writePatch(diff, path);
   using file = Deno.openSync(path);
   const bytes = new Uint8Array(MOST_BYTES);
   return { patch: new TextDecoder().decode(bytes.subarray(0, file.readSync(bytes) ?? 0)).split("\n").slice(0, -1) };

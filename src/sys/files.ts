@@ -1,4 +1,4 @@
-import { errnoOf } from "./errors.ts";
+import { errnoOf, GwError } from "./errors.ts";
 import { ancestors, dirname, isWithin, join, relative } from "./path.ts";
 
 /** Runs `read`, and gives null if what it reads is not there. Any other failure is thrown. */
@@ -7,6 +7,16 @@ export function unlessMissing<T>(read: () => T): T | null {
     return read();
   } catch (error) {
     if (errnoOf(error) === "ENOENT" || errnoOf(error) === "ENOTDIR") return null;
+    throw error;
+  }
+}
+
+/** Runs `read`, and gives null if this user may not read that. Any other failure is thrown. */
+export function unlessForbidden<T>(read: () => T): T | null {
+  try {
+    return read();
+  } catch (error) {
+    if (errnoOf(error) === "EACCES") return null;
     throw error;
   }
 }
@@ -95,4 +105,20 @@ export function findProgram(name: string): string | null {
     const info = bestEffort(() => Deno.statSync(path));
     return info?.isFile && ((info.mode ?? 0) & 0o111) !== 0;
   }) ?? null;
+}
+
+/** A new folder that only this user can read. */
+export function makeTemporaryFolder(): string {
+  try {
+    return Deno.makeTempDirSync({ prefix: "gw-" });
+  } catch (cause) {
+    const message = `gw needs a temporary folder, and none can be made in ${Deno.env.get("TMPDIR") ?? "/tmp"}.`;
+    throw new GwError("file-system", message, "Set TMPDIR to a folder that you may write to.", { cause });
+  }
+}
+
+/** Makes a file, or a folder's list of names, outlast a power cut. Some file systems cannot do it for a folder. */
+export function syncToDisk(path: string): void {
+  using file = Deno.openSync(path);
+  bestEffort(() => file.syncSync());
 }

@@ -11,13 +11,20 @@ const MAX_LINKS = 40;
 export function writeAtomic(path: string, content: string | Uint8Array, mode?: number): void {
   const target = followLinks(path);
   const finalMode = lstat(target)?.mode ?? mode;
-  const draft = join(dirname(target), `.${basename(target)}.${randomId()}.tmp`);
-  Deno.mkdirSync(dirname(target), { recursive: true });
-  try {
+  replaceFile(target, (draft) => {
     const bytes = typeof content === "string" ? new TextEncoder().encode(content) : content;
     Deno.writeFileSync(draft, bytes, { createNew: true, mode: finalMode === undefined ? undefined : 0o600 });
     if (finalMode !== undefined) Deno.chmodSync(draft, finalMode & 0o7777);
-    Deno.renameSync(draft, target);
+  });
+}
+
+/** Has `write` make a draft beside `path`, which then takes the place of whatever file or symlink is there. */
+export function replaceFile(path: string, write: (draft: string) => void): void {
+  const draft = join(dirname(path), `.${basename(path)}.${randomId()}.tmp`);
+  Deno.mkdirSync(dirname(path), { recursive: true });
+  try {
+    write(draft);
+    Deno.renameSync(draft, path);
   } catch (error) {
     bestEffort(() => Deno.removeSync(draft));
     throw error;

@@ -1,27 +1,34 @@
-import { findLocks } from "../git/storage/locks.ts";
 import { gitDirOf } from "../git/storage/git_dir.ts";
-import { type Change, refsOf } from "./changes/kinds.ts";
-import type { Reversal } from "./changes/change.ts";
-import { TRASH_REFS } from "./trash/entries.ts";
+import { findOwnLocks, findSharedLocks } from "../git/storage/locks.ts";
+import type { Repository } from "../repository/repository.ts";
 import { GwError } from "../sys/errors.ts";
-import { bestEffort, deleteTree, lstat } from "../sys/files.ts";
+import { bestEffort, deleteTree, lstat, unlessMissing } from "../sys/files.ts";
 import { pause } from "../sys/interrupt.ts";
-import { isWithin } from "../sys/path.ts";
+import { isWithin, relative } from "../sys/path.ts";
 import { listProcesses } from "../sys/processes.ts";
+import type { Change } from "./changes/change.ts";
+import type { OperationRecord } from "./log/record.ts";
+
+/** An editor's own git may hold a lock for a moment. */
+const PATIENCE_MS = 200;
 
 /**
- * Deletes the locks of the git that was making `change` when it was killed along with gw.
+ * Deletes the locks of the git that was changing `refs` or the checkout at `path` when it was killed along with gw.
  * @throws if that git may still be at work.
  */
-export async function clearDeadLocks(change: Change, { transaction: { repo }, record }: Reversal): Promise<void> {
-  const { path } = change;
-  const refs = [
-    ...refsOf(change),
-    ...change.kind === "remove" || change.kind === "restore" ? [`${TRASH_REFS}/${change.entry}`] : [],
-  ];
-  const { own, shared } = findLocks(bestEffort(() => gitDirOf(path)) ?? repo.workspace.gitDir, refs);
-  if (change.kind !== "checkout" && !own.length && !shared.length) return;
-  const folders = [path, repo.root, repo.workspace.gitDir, ...repo.worktrees.map((one) => one.path)];
+export async function clearDeadLocks(
+  repo: Repository,
+  { kind, path }: Change,
+  refs: string[],
+  { foreignLocks = [] }: OperationRecord,
+): Promise<void> {
+  const commonDir = repo.workspace.gitDir;
+  const gitDir = bestEffort(() => gitDirOf(path)) ?? commonDir;
+  const own = findOwnLocks(gitDir, refs);
+  const shared = findSharedLocks(gitDir).filter((lock) => !foreignLocks.includes(relative(commonDir, lock)));
+  if (kind !== "checkout" && !own.length && !shared.length) return;
+
+  const folders = [path, repo.root, commonDir, ...repo.worktrees.map((one) => one.path)];
   const gits = (await listProcesses((cwd) => folders.some((folder) => isWithin(folder, cwd))))
     .filter(({ name }) => name.startsWith("git"));
   const here = gits.find(({ cwd }) => cwd === path);
@@ -29,9 +36,13 @@ export async function clearDeadLocks(change: Change, { transaction: { repo }, re
     const message = `git is still at work in ${path} (process ${here.pid}).`;
     throw new GwError("git-locked", message, "Run the command again once it has ended.");
   }
-  const timeOf = (lock: string): number => lstat(lock)?.mtime?.getTime() ?? Infinity;
-  const locks = [...own, ...gits.length ? [] : shared.filter((lock) => timeOf(lock) >= Date.parse(record.time) - 1000)];
-  // An editor's own git may hold one for a moment.
-  if (locks.length) await pause(200);
-  for (const lock of locks) if (Date.now() - timeOf(lock) >= 190) deleteTree(lock);
+
+  // While a lock is open here, no new file can get its inode, so one that was taken afresh is told from a dead one.
+  using cleanup = new DisposableStack();
+  const locks = [...new Set([...own, ...gits.length ? [] : shared])].flatMap((lock) => {
+    const file = cleanup.use(unlessMissing(() => Deno.openSync(lock)));
+    return file ? [{ lock, inode: file.statSync().ino }] : [];
+  });
+  if (locks.length) await pause(PATIENCE_MS);
+  for (const { lock, inode } of locks) if (lstat(lock)?.ino === inode) deleteTree(lock);
 }

@@ -1,66 +1,73 @@
-// An operation is reversed whole or not at all, so its changes are first looked at without touching them.
-import { isWorktreeTop } from "../git/storage/git_dir.ts";
-import { statePath } from "../git/storage/workspace.ts";
-import { type Change, refsOf } from "./changes/kinds.ts";
-import { Obstacle, type Reversal, type Transaction } from "./changes/change.ts";
-import type { RecordedChange } from "./log/record.ts";
-import { isOwnPath } from "./changes/ref.ts";
-import type { Repository } from "../repository/repository.ts";
-import { isIncomplete } from "../repository/worktrees.ts";
-import { deleteTree } from "../sys/files.ts";
-import { isWithin, join } from "../sys/path.ts";
-import { reverseChange } from "./reversal.ts";
+// Recovery takes back what a killed gw left half done. That may be days later, so if the user has built on any of it,
+// all that was finished stays. What a recovery changes is an operation of its own, which `gw undo` can take back.
 
-/**
- * Those of `changes`, newest first, that are still in effect.
- * @throws an `Obstacle` if later work is in the way of reversing one.
- */
-export async function lookAhead(
-  changes: RecordedChange[],
-  reversal: Omit<Reversal, "finished" | "dryRun">,
-): Promise<Change[]> {
-  const inEffect: Change[] = [];
-  for (const recorded of changes) {
-    const { change } = recorded;
-    const finished = recorded.finished || reversal.occasion === "undo";
-    // How things will stand, once a later change to them has been reversed or a half-made one settled, cannot be seen yet.
-    const isHidden = inEffect.some((later) => dependsOn(reversal.transaction.repo, change, later)) ||
-      (!finished && change.kind !== "checkout");
-    if (isHidden || await reverseChange(recorded, { ...reversal, finished, dryRun: true })) inEffect.push(change);
+import { statePath } from "../git/storage/workspace.ts";
+import { setRecordLock } from "../git/write/worktrees.ts";
+import { refresh, type Repository } from "../repository/repository.ts";
+import { isIncomplete } from "../repository/worktrees.ts";
+import { isWithin } from "../sys/path.ts";
+import { Obstacle, type Transaction } from "./changes/change.ts";
+import { migratePendingFiles } from "./log/pending_files.ts";
+import { newRecord, type OperationRecord, recordFiles } from "./log/record.ts";
+import { RecordWriter } from "./log/writer.ts";
+import { leave, Part } from "./part.ts";
+
+/** Recovers each record whose process has died, newest first, and gives those records as they were found. */
+export async function recover(repo: Repository): Promise<OperationRecord[]> {
+  migratePendingFiles(repo);
+  const recovered: OperationRecord[] = [];
+  const blocked = new Set<string | undefined>();
+  for (const file of recordFiles(repo.workspace, "running")) {
+    using interrupted = RecordWriter.takeOver(repo.workspace, file);
+    if (!interrupted || blocked.has(interrupted.record.id)) continue;
+    const found = { ...interrupted.record, changes: interrupted.record.changes.filter(({ kept }) => !kept) };
+    if (!await takeBack(repo, interrupted)) {
+      // Until an interrupted recovery has been settled, the record that it was about must wait.
+      blocked.add(found.recovers);
+      continue;
+    }
+    interrupted.end({ interrupted: found.recovers === undefined });
+    if (!found.changes.length || found.recovers) continue;
+    if (!interrupted.hasMetLaterWork) {
+      repo.reporter.note(`Reversed \`${found.commandLine}\`, which had been interrupted.`);
+    }
+    recovered.push(found);
   }
-  return inEffect;
+  return recovered;
 }
 
-/** Lets what a killed gw had finished stand, if the user has gone on from there. */
-export async function leaveWhatIsBuiltOn(transaction: Transaction): Promise<void> {
-  const { repo, record } = transaction;
+/** False if that failed, and must be tried again. */
+async function takeBack(repo: Repository, interrupted: RecordWriter): Promise<boolean> {
+  const { id, commandLine, path, name, recovers, changes } = interrupted.record;
+  if (changes.every(({ kept }) => kept)) return true;
+  using own = new RecordWriter(repo.workspace, newRecord(repo, "recovery", { recovers: id, commandLine, path, name }));
+  // An interrupted recovery goes on in its own record, or each failed try would leave one more.
+  const part = new Part(repo, recovers ? interrupted : own);
+  await refresh(repo);
+  await leaveWhatIsBuiltOn(part, interrupted);
+  const isDone = await part.takeBack(interrupted, "recovery", () => true);
+  own.end({ interrupted: false });
+  await refresh(repo);
+  return isDone;
+}
+
+async function leaveWhatIsBuiltOn(transaction: Transaction, interrupted: RecordWriter): Promise<void> {
+  const { repo } = transaction;
+  const { record } = interrupted;
   // gw's own temporary worktree goes in any case.
   const changes = record.changes.filter(({ kept, change }) =>
     !kept && !isWithin(statePath(repo.workspace), change.path)
   );
   try {
-    await transaction.allOrNothing((part) =>
-      lookAhead(changes.toReversed(), { transaction: part, record, occasion: "recovery" })
-    );
+    const { lookAhead } = await import("./reversal.ts");
+    await transaction.allOrNothing((part) => lookAhead(part, record, changes.toReversed(), "recovery"));
   } catch (error) {
-    // The roll-back will meet any other failure again, and tell of it.
+    // Taking the changes back will meet any other failure again, and tell of it.
     if (!(error instanceof Obstacle)) return;
-    transaction.leave(error, changes);
+    leave(repo.reporter, interrupted, error, changes);
     const added = changes.flatMap(({ kept, change }) => kept && change.kind === "add" ? change.path : []);
     for (const { path, gitDir } of repo.worktrees.filter(isIncomplete)) {
-      if (added.includes(path)) deleteTree(join(gitDir, "locked"));
+      if (added.includes(path)) setRecordLock(gitDir, null);
     }
   }
-}
-
-/** Whether two changes are about the same worktree or branch. */
-function dependsOn(repo: Repository, one: Change, other: Change): boolean {
-  const subjects = (change: Change): string[] => {
-    if (change.kind === "config") return [];
-    const repository = isOwnPath(repo, change.path) || !isWorktreeTop(change.path) ? "" : change.path;
-    return [...change.kind === "ref" ? [] : [change.path], ...refsOf(change).map((ref) => `${repository}:${ref}`)];
-  };
-  if (one.kind === "add" && other.kind === "files") return false;
-  return (other.kind === "remove" && isWithin(other.path, one.path)) ||
-    subjects(one).some((name) => subjects(other).includes(name));
 }

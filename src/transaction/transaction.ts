@@ -1,17 +1,27 @@
-import { requireSupported } from "../git/storage/unsupported.ts";
-import { expireHistory } from "./log/history.ts";
-import { type Reversal, Transaction } from "./changes/change.ts";
-import { migratePendingFiles } from "./log/pending_files.ts";
-import { emptyRecord, newHeader, type OperationRecord, type RecordedChange, recordFiles } from "./log/record.ts";
-import { RecordWriter } from "./log/writer.ts";
-import { knowsTrashDays } from "./trash/inventory.ts";
-import { refresh, type Repository } from "../repository/repository.ts";
-import { toGwError } from "../sys/errors.ts";
-import { lstat } from "../sys/files.ts";
+// A transaction is the only way to change a repository. `transact` first recovers what a killed gw left half done. It
+// then runs the command's steps, which write each change to the log before they make it, and keep whatever they are
+// about to overwrite. If the steps throw, their changes are reversed. At the end the repository is read again.
+//
+// `changes/` has the kinds of change, `log/` their records, and `trash/` what they set aside. One table, in
+// `reversal.ts`, serves all three ways back: the roll-back in `part.ts`, `recovery.ts` and `undo.ts`.
 
-/** Loaded late, since few runs need it. */
-async function reverse(change: RecordedChange, reversal: Reversal): Promise<boolean> {
-  return await (await import("./reversal.ts")).reverseChange(change, reversal);
+import { requireSupported } from "../git/storage/unsupported.ts";
+import { refreshConfig, refreshRefs, refreshWorktrees, type Repository } from "../repository/repository.ts";
+import { toFailure, toGwError } from "../sys/errors.ts";
+import { allFinished } from "../sys/parallel.ts";
+import type { RepositoryPart, Transaction } from "./changes/change.ts";
+import { expireHistory } from "./log/expiry.ts";
+import { newRecord } from "./log/record.ts";
+import { RecordWriter } from "./log/writer.ts";
+import { type Outdated, Part } from "./part.ts";
+import { recover } from "./recovery.ts";
+import { freeStore, knowsTrashDays } from "./trash/inventory.ts";
+
+export interface TransactOptions {
+  /** The record that this operation undoes or redoes. */
+  reverses?: string;
+  /** The steps only look, so nothing is recovered either. */
+  dryRun?: boolean;
 }
 
 /**
@@ -22,47 +32,43 @@ export async function transact<T>(
   repo: Repository,
   command: string,
   steps: (transaction: Transaction) => Promise<T>,
-  reverses: string | null = null,
+  { reverses, dryRun }: TransactOptions = {},
 ): Promise<T> {
   requireSupported(repo.workspace);
-  using writer = new RecordWriter(repo.workspace, emptyRecord(newHeader(repo, command, reverses)));
+  if (!dryRun) await recover(repo);
+  using writer = new RecordWriter(repo.workspace, newRecord(repo, command, { reverses: reverses ?? null }));
+  const { record } = writer;
+  const root = new Part(repo, writer);
   let interrupted = false;
   try {
-    return await new Transaction(repo, writer, reverse).allOrNothing(async (transaction) => {
+    return await root.allOrNothing(async (transaction) => {
       const result = await steps(transaction);
       transaction.keepChanges();
       return result;
     });
   } catch (error) {
     interrupted = toGwError(error).code === "interrupted";
-    if (interrupted && writer.record.count && !writer.record.changes.length && !writer.hasMetLaterWork) {
+    if (interrupted && record.count && !record.changes.length && !writer.hasMetLaterWork) {
       repo.reporter.note("Interrupted; everything is as it was.");
     }
     throw error;
   } finally {
-    if (writer.record.count && knowsTrashDays(repo)) expireHistory(repo.workspace, repo.settings.trashDays);
+    if (record.count && knowsTrashDays(repo)) expireHistory(repo.workspace, repo.settings.trashDays);
     writer.end({ interrupted });
+    if (record.count && !interrupted) {
+      await freeStore(repo);
+      await readAgain(repo, root.outdated);
+    }
   }
 }
 
-/** Reverses what a killed gw left half done, newest first, and gives those records as they were found. */
-export async function recover(repo: Repository): Promise<OperationRecord[]> {
-  migratePendingFiles(repo);
-  const recovered: OperationRecord[] = [];
-  for (const file of recordFiles(repo.workspace, "running")) {
-    using writer = RecordWriter.takeOver(repo.workspace, file);
-    if (!writer) continue;
-    const found = { ...writer.record, changes: writer.record.changes.filter(({ kept }) => !kept) };
-    // Whatever was written after its last line is someone else's.
-    writer.record.ended = lstat(file)?.mtime?.toISOString() ?? null;
-    const transaction = new Transaction(repo, writer, reverse);
-    await (await import("./recovery.ts")).leaveWhatIsBuiltOn(transaction);
-    if (!await transaction.rollBack("recovery", () => true)) continue;
-    writer.end({ interrupted: true });
-    if (!found.changes.length) continue;
-    if (!writer.hasMetLaterWork) repo.reporter.note(`Reversed \`${found.commandLine}\`, which had been interrupted.`);
-    recovered.push(found);
-    await refresh(repo);
+/** Reads again what the changes have touched, unless the steps have done so since. The work stands if that fails. */
+async function readAgain(repo: Repository, outdated: Outdated): Promise<void> {
+  const isOutdated = (part: RepositoryPart): boolean => outdated.get(part) === repo[part];
+  try {
+    await allFinished([isOutdated("refs") && refreshRefs(repo), isOutdated("gitConfig") && refreshConfig(repo)]);
+    if (isOutdated("worktrees")) await refreshWorktrees(repo);
+  } catch (error) {
+    repo.reporter.warn(`The repository could not be read again: ${toFailure(error).message}`);
   }
-  return recovered;
 }

@@ -1,14 +1,14 @@
 import { git } from "../git/run.ts";
-import { requireIdle } from "../transaction/changes/checkout/hold.ts";
 import type { Repository } from "../repository/repository.ts";
 import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
+import { requireIdle } from "../transaction/changes/checkout/checkout.ts";
 import { chooseRepos, withoutAbsent } from "./choose.ts";
 import { type Move, moveTogether, planMoves } from "./move_together.ts";
 import { makeCommit, movedPointers, planCommit, type UmbrellaCommit, warnOfSetbacks } from "./pointers.ts";
 import type { ReposOptions } from "./results.ts";
 import type { Umbrella } from "./umbrella.ts";
 
-export interface Locked {
+export interface LockResult {
   repos: Move[];
   /** Null if no pointer has moved. */
   commit: UmbrellaCommit | null;
@@ -20,7 +20,7 @@ const SUBJECT_WIDTH = 50;
  * Puts each repository on its `head`, and commits the pointers if any has moved.
  * @throws if any of it cannot be done. All are then on the branches that they were on.
  */
-export async function lockRepos(repo: Repository, umbrella: Umbrella, options: ReposOptions): Promise<Locked> {
+export async function lockRepos(repo: Repository, umbrella: Umbrella, options: ReposOptions): Promise<LockResult> {
   requireIdle(umbrella.path, "The umbrella");
   const repos = await planMoves(withoutAbsent(chooseRepos(umbrella, { all: true }), options.reporter), false, options);
   const moved = await movedPointers(umbrella, repos);

@@ -1,6 +1,6 @@
-import { requireIdle } from "../transaction/changes/checkout/hold.ts";
 import type { Repository } from "../repository/repository.ts";
 import { withHead } from "../submodules/wokfile/edit.ts";
+import { requireIdle } from "../transaction/changes/checkout/checkout.ts";
 import { checkName } from "./check_name.ts";
 import { checkOutMissing } from "./check_out.ts";
 import { type Choice, chooseRepos } from "./choose.ts";

@@ -1,12 +1,12 @@
-import type { Transaction } from "../transaction/changes/change.ts";
-import { carrySubmodules } from "../transaction/submodules/carry.ts";
-import { requireIdle } from "../transaction/changes/checkout/hold.ts";
 import { warnOfLeftOut } from "../operations/update/left_out.ts";
-import { transact } from "../transaction/transaction.ts";
 import type { Repository } from "../repository/repository.ts";
 import { upstreamOf } from "../submodules/upstream.ts";
 import { LOCAL_JOBS } from "../sys/parallel.ts";
 import { silentReporter } from "../sys/reporter.ts";
+import type { Transaction } from "../transaction/changes/change.ts";
+import { requireIdle } from "../transaction/changes/checkout/checkout.ts";
+import { carrySubmodules } from "../transaction/submodules/carry.ts";
+import { transact } from "../transaction/transaction.ts";
 import { applyBranchMove, type BranchMove, planBranchMove } from "./branch_move.ts";
 import { readBranches } from "./branches.ts";
 import { checkOutMissing } from "./check_out.ts";

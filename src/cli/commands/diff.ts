@@ -1,19 +1,15 @@
-import { git, tryGit } from "../../git/run.ts";
+import { countChangedLines, showDiff } from "../../git/read/diff.ts";
 import { requireReady } from "../../repository/match.ts";
 import { findWorktree } from "../../repository/repository.ts";
 import { findForks } from "../../status/compare/forks.ts";
-import { NUMSTAT, openScratch, parseNumstat, prepareDiff } from "../../status/compare/work.ts";
+import { openScratch, prepareDiff } from "../../status/compare/work.ts";
 import { GwError } from "../../sys/errors.ts";
-import { handOverInterrupts } from "../../sys/interrupt.ts";
 import { cmd } from "../../sys/words.ts";
 import { note, printJson } from "../../ui/messages.ts";
 import { display } from "../../ui/terminal.ts";
 import { declare, type Parent } from "../declare.ts";
 import { invocation } from "../invocation.ts";
 import { open } from "../open.ts";
-
-/** How git ends when the reader quits the pager early. */
-const BROKEN_PIPE = 141;
 
 export function declareDiff(program: Parent): void {
   declare(program, "diff", {
@@ -50,14 +46,11 @@ async function diff(query: string | undefined, format: string[], forGit: string[
   if (fork.fault) throw new GwError(fork.fault.code, fork.fault.message, fork.fault.hint);
   if (fork.head && !fork.forkedAt) note(`'${name}' shares no commit with its base, so all its files count as new.`);
   using scratch = openScratch(repo);
-  const { args, options } = await prepareDiff(scratch, fork);
-  const cwd = current ? repo.workspace.cwd : path;
+  const subject = { ...await prepareDiff(scratch, fork), cwd: current ? repo.workspace.cwd : path };
   if (display.json) {
-    const files = parseNumstat(await git(cwd, [...args, ...NUMSTAT, ...forGit], options));
+    const files = await countChangedLines(subject, forGit);
     return printJson({ name, path, branch, base: fork.base.name, forkedAt: fork.forkedAt, files });
   }
   const color = display.color && !Deno.env.get("NO_COLOR") ? [] : ["--no-color"];
-  const onTerminal = { ...options, inheritInput: true, inheritOutput: true };
-  const { code } = await handOverInterrupts(() => tryGit(cwd, [...args, ...color, ...format, ...forGit], onTerminal));
-  invocation.exitStatus = code === BROKEN_PIPE ? 0 : code;
+  invocation.exitStatus = await showDiff(subject, [...color, ...format, ...forGit]);
 }

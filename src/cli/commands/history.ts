@@ -34,7 +34,10 @@ async function showHistory(query: string | undefined): Promise<void> {
     { path },
   ) => path);
   const paths = query === undefined ? null : formerly.length ? formerly : [findWorktree(repo, query).path];
-  const rows = entries.filter((entry) => !paths || entry.paths.some((path) => paths.includes(path)))
+  // A recovery goes by the command that it took back.
+  const rows = entries.filter(({ record }) => !record.recovers).filter((entry) =>
+    !paths || entry.paths.some((path) => paths.includes(path))
+  )
     .map(({ record, state }) => ({ ...summarize(record), state }));
   respond(rows, () => rows.length ? printRaw(table(rows)) : note("There are no operations yet."));
 }

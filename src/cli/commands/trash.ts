@@ -1,11 +1,20 @@
-import { expireHistory } from "../../transaction/log/history.ts";
-import { expireTrash, listTrash, purgeEntries, type TrashItem } from "../../transaction/trash/inventory.ts";
-import { damagedEntry } from "../../transaction/trash/put_back.ts";
-import { deleteDiscarded, sweepTrash } from "../../transaction/trash/sweep.ts";
 import { discoverWorkspace } from "../../repository/discover.ts";
 import { GwError } from "../../sys/errors.ts";
 import { withProgress } from "../../sys/reporter.ts";
-import { count } from "../../sys/words.ts";
+import { count, listSome } from "../../sys/words.ts";
+import { recover } from "../../transaction/recovery.ts";
+import { damagedEntry } from "../../transaction/trash/entries.ts";
+import {
+  expireTrash,
+  freeStore,
+  listTrash,
+  purgeableEntries,
+  purgeEntries,
+  purgeHistory,
+  takeStock,
+  type TrashItem,
+} from "../../transaction/trash/inventory.ts";
+import { deleteDiscarded, sweepTrash } from "../../transaction/trash/sweep.ts";
 import { ago, byteSize } from "../../ui/format.ts";
 import { explain, note, printRaw, success, warn } from "../../ui/messages.ts";
 import { painter } from "../../ui/style.ts";
@@ -13,7 +22,7 @@ import { layOutTable, type Span } from "../../ui/table.ts";
 import { terminalSize } from "../../ui/terminal.ts";
 import { declare, type Parent } from "../declare.ts";
 import { invocation, respond } from "../invocation.ts";
-import { open, openToChange } from "../open.ts";
+import { open } from "../open.ts";
 import { requireConsent } from "../prompts/consent.ts";
 import { sweepInBackground } from "../sweeper.ts";
 
@@ -55,11 +64,22 @@ async function showTrash(): Promise<void> {
 }
 
 async function emptyTrash({ yes, dryRun }: { yes?: true; dryRun?: true }): Promise<void> {
-  const repo = await openToChange({ dryRun });
-  const { items, damaged } = await withProgress(repo.reporter, "Measuring", () => listTrash(repo));
-  const ids = [...items.map(({ id }) => id), ...damaged];
+  const repo = await open();
+  // A recovery may put something into the trash, which was not there when this command was typed.
+  const stock = takeStock(repo);
+  if (!dryRun) await recover(repo);
+  const ids = purgeableEntries(repo, stock);
+  const listed = await withProgress(repo.reporter, "Measuring", () => listTrash(repo));
+  const [items, damaged] = [
+    listed.items.filter(({ id }) => ids.includes(id)),
+    listed.damaged.filter((id) => ids.includes(id)),
+  ];
+  const staying = listed.items.filter(({ id }) => !ids.includes(id)).map(({ name }) => `'${name}'`);
+  if (staying.length) {
+    note(`${listSome(staying)} stays in the trash: it has only just come there, or an unfinished command needs it.`);
+  }
   const what = `${count(ids.length, "entry", "entries")} (${byteSize(items.reduce((sum, { size }) => sum + size, 0))})`;
-  if (!ids.length) note("The trash is empty.");
+  if (!ids.length) note(staying.length ? "Nothing else is in the trash." : "The trash is empty.");
   else if (dryRun) note(`Would delete ${what} for good.`);
   else {
     if (!yes) {
@@ -69,11 +89,11 @@ async function emptyTrash({ yes, dryRun }: { yes?: true; dryRun?: true }): Promi
       ].join("\n"));
     }
     await requireConsent(`Delete ${what} for good?`, { yes });
-    await purgeEntries(repo, ids);
+    await purgeEntries(repo, stock, ids);
   }
   if (!dryRun) {
-    // Without the trash, few of them could still be undone, and they hold old versions of files too.
-    if (ids.length || yes) expireHistory(repo.workspace, null);
+    if (ids.length || yes) purgeHistory(repo, stock);
+    await freeStore(repo);
     const left = deleteDiscarded(repo.workspace);
     if (left) throw new GwError(left.code, left.message, left.hint, { results: items });
     if (ids.length) success(`Deleted ${what}.`);

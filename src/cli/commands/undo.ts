@@ -1,14 +1,21 @@
-import { type HistoryEntry, isUndoOrRedo, readHistory } from "../../transaction/log/history.ts";
-import type { OperationRecord } from "../../transaction/log/record.ts";
-import { readTrash } from "../../transaction/trash/entries.ts";
+import {
+  findOperation,
+  isRepair,
+  lastOperation,
+  lastUndo,
+  operationsHere,
+  type PassedOver,
+} from "../../operations/undo/last.ts";
 import { lastRemoval } from "../../operations/undo/restore.ts";
-import { recover } from "../../transaction/transaction.ts";
-import { lastOperation, lastUndo, operationsHere } from "../../operations/undo/undo_operation.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { GwError } from "../../sys/errors.ts";
 import { cmd, listSome } from "../../sys/words.ts";
+import { type HistoryEntry, isUndoOrRedo, lastChangeOf, readHistory } from "../../transaction/log/history.ts";
+import type { OperationRecord } from "../../transaction/log/record.ts";
+import { recover } from "../../transaction/recovery.ts";
+import { readTrash } from "../../transaction/trash/entries.ts";
 import { ago } from "../../ui/format.ts";
-import { explain, warn } from "../../ui/messages.ts";
+import { explain, note, warn } from "../../ui/messages.ts";
 import { confirm } from "../../ui/questions.ts";
 import { canAsk, display } from "../../ui/terminal.ts";
 import { declare, type Parent } from "../declare.ts";
@@ -19,6 +26,8 @@ import { summarize } from "../output/history.ts";
 import { declined } from "../prompts/consent.ts";
 
 type UndoFlags = { last?: true; as?: string; cd: boolean; dryRun?: true };
+
+const MOST_PASSED_OVER = 5;
 
 export function declareUndo(program: Parent): void {
   const command = declare(program, "undo", {
@@ -68,12 +77,10 @@ async function undoCommand(name: string | undefined, flags: UndoFlags): Promise<
     throw new GwError("usage", "`--last` takes no name.", `Give either \`--last\` or ${cmd`gw undo ${name}`}.`);
   }
   const repo = await open({ tolerant: true });
-  const named = name === undefined
-    ? undefined
-    : readHistory(repo.workspace).entries.find(({ record }) => record.id === name);
+  const named = name === undefined ? undefined : findOperation(readHistory(repo.workspace), name);
   if (flags.last || named) return await undoOperation(repo, named, flags);
   const newer = name === undefined && flags.as === undefined ? operationsSinceRemoval(repo) : [];
-  const meant = newer.length && canAsk() && !display.json && !display.quiet ? lastOperation(repo) : undefined;
+  const meant = newer.length && canAsk() && !display.json && !display.quiet ? lastOperation(repo).entry : undefined;
   if (meant && newer.some(({ record }) => record.id === meant.record.id)) {
     const { commandLine, time } = meant.record;
     explain(`The newest operation here is \`${commandLine}\`, ${ago(time)}.`);
@@ -99,19 +106,21 @@ function operationsSinceRemoval({ workspace }: Repository): HistoryEntry[] {
     const isOnlyRemoval = record.changes.every(({ change }) =>
       change.kind === "remove" || (change.kind === "files" && change.entry)
     );
-    return state === "done" && !isUndoOrRedo(record) && !isOnlyRemoval &&
-      (record.id === removal?.batch || latest.time > (removal?.removedAt ?? ""));
+    return state === "done" && !isUndoOrRedo(record) && !isRepair(record) && !isOnlyRemoval &&
+      (record.id === removal?.batch || lastChangeOf(latest) > (removal?.order ?? 0));
   });
 }
 
 async function undoOperation(repo: Repository, named: HistoryEntry | undefined, flags: UndoFlags): Promise<void> {
   const isHere = ({ id }: OperationRecord): boolean => (named ?? newest)?.record.id === id;
-  const [newest] = operationsHere(repo);
+  const newest = operationsHere(repo, readHistory(repo.workspace)).find(({ record }) => !record.recovers);
   const recovered = flags.dryRun ? [] : await recover(repo);
   // What was cut short has just been reversed, and the user does not mean an older operation too.
   const [cutShort] = recovered.filter((record) => isHere(record) && !isUndoOrRedo(record) && !record.stands);
   if (cutShort) return respond({ ...summarize(cutShort), state: "interrupted", changes: [], notes: [] });
-  const entry = named ?? lastOperation(repo);
+  const { entry, passedOver } = named ? { entry: named, passedOver: [] } : lastOperation(repo);
+  passedOver.slice(0, MOST_PASSED_OVER).forEach((one) => note(describePassedOver(one)));
+  if (passedOver.length > MOST_PASSED_OVER) note(`Passed over ${passedOver.length - MOST_PASSED_OVER} more.`);
   if (!entry) {
     const hint = "`gw history` lists the operations of all worktrees, and `gw undo <id>` takes one back.";
     throw new GwError("not-found", "There is nothing to undo in this worktree.", hint);
@@ -129,4 +138,13 @@ async function undoOperation(repo: Repository, named: HistoryEntry | undefined, 
     throw new GwError("wrong-state", `\`${commandLine}\` ${what}.`, hint);
   }
   await reverseAndTell(repo, entry, entry.record.command === "undo" ? "redo" : "undo", flags);
+}
+
+function describePassedOver(passed: PassedOver): string {
+  const line = `\`${passed.commandLine}\``;
+  if (!("id" in passed)) {
+    return `Passed over ${line}, which ${passed.reason === "interrupted" ? "was interrupted" : "cannot be undone"}.`;
+  }
+  const what = passed.reason === "repair" ? `a repair by ${line}` : `the recovery of the interrupted ${line}`;
+  return `Passed over ${what}. ${cmd`gw undo ${passed.id}`} takes that back.`;
 }

@@ -45,7 +45,7 @@ export function reposOptions(
 export async function openSuperproject(command: Called, dryRun: boolean): Promise<[Repository, Superproject]> {
   const superproject = await superprojectFor(command);
   const repo = await openRepository(superproject.path, { tolerant: true, reporter: terminalReporter });
-  const recovered = dryRun ? [] : await (await import("../../transaction/transaction.ts")).recover(repo);
+  const recovered = dryRun ? [] : await (await import("../../transaction/recovery.ts")).recover(repo);
   return [repo, recovered.length ? await superprojectFor(command) : superproject];
 }
 

@@ -1,5 +1,5 @@
-import { settleCopies } from "../../operations/copy/settle.ts";
-import { copyAsOperation, type CopyRequest, type CopyStep, planCopy } from "../../operations/copy/transfer.ts";
+import { copyAsOperation } from "../../operations/copy/copy.ts";
+import { type CopyRequest, type CopyStep, planCopy } from "../../operations/copy/transfer.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { GwError } from "../../sys/errors.ts";
 import { count } from "../../sys/words.ts";
@@ -26,7 +26,7 @@ export async function copyAndTell(
 ): Promise<void> {
   const steps = await planCopy(repo, request);
   if (!dryRun) await copyAsOperation(repo, command, request, steps);
-  if (!dryRun) await settleCopies(repo, request, steps);
+
   const having = (...actions: CopyStep["action"][]): number =>
     steps.filter(({ action }) => actions.includes(action)).length;
   const lines = steps.filter(({ action }) => action !== "unchanged")

@@ -1,16 +1,16 @@
-import type { Change } from "../../transaction/changes/kinds.ts";
-import type { HistoryEntry } from "../../transaction/log/history.ts";
 import { undo } from "../../operations/undo/restore.ts";
-import { reverseOperation, sweptNote } from "../../operations/undo/undo_operation.ts";
 import { homeWorktree, type Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
+import { describeReversals, type KnownChange } from "../../transaction/changes/kinds.ts";
+import type { HistoryEntry } from "../../transaction/log/history.ts";
+import { reverseOperation, sweptNote, titleOf } from "../../transaction/undo.ts";
 import { withTilde } from "../../ui/format.ts";
 import { note, print, printPath, success } from "../../ui/messages.ts";
 import { display } from "../../ui/terminal.ts";
 import { respond } from "../invocation.ts";
 import { leaveFor } from "../move_shell.ts";
 import { conclude } from "../output/conclude.ts";
-import { describeReversals, summarize } from "../output/history.ts";
+import { summarize } from "../output/history.ts";
 import { UNDO_LAST } from "../output/undo_note.ts";
 import { sweepInBackground } from "../sweeper.ts";
 import { leaveCurrentFolder } from "./remove.ts";
@@ -29,8 +29,8 @@ export async function reverseAndTell(
     [...before, ...entry.record.concerns].find((one) => one.path === path)?.name ?? withTilde(path);
   leaveCurrentFolder(repo);
   const { original, reversed, notes } = await reverseOperation(repo, entry, { command, dryRun });
-  const changes = describeReversals(reversed, nameOf);
-  const what = `\`${original.commandLine}\`${changes.length ? ":" : ", with nothing left to change."}`;
+  const changes = describeReversals(reversed, { nameOf, showPath: withTilde });
+  const what = `${titleOf(original).replace(/^The/, "the")}${changes.length ? ":" : ", with nothing left to change."}`;
   const state = dryRun ? entry.state : command === "undo" ? "undone" : "done";
   const lines = changes.map((line) => `  ${line}`);
   if (!dryRun) success([`${command === "undo" ? "Undid" : "Redid"} ${what}`, ...lines].join("\n"));
@@ -50,7 +50,7 @@ function destinationOf(
   repo: Repository,
   before: Worktree[],
   { record, latest }: HistoryEntry,
-  reversed: Change[],
+  reversed: KnownChange[],
 ): string | null {
   const here = before.find(({ current }) => current)?.path;
   const isThere = (path: string): boolean => repo.worktrees.some((one) => one.path === path && !one.missing);

@@ -1,8 +1,8 @@
-import { GwError } from "../../sys/errors.ts";
-import { bestEffort, deleteTree, lstat } from "../../sys/files.ts";
+import { bestEffort, deleteTree, makeTemporaryFolder } from "../../sys/files.ts";
 import { LOCAL_JOBS, mapParallel } from "../../sys/parallel.ts";
 import { join } from "../../sys/path.ts";
 import { fields, git, gitFailure, type GitOptions, tryGit } from "../run.ts";
+import { ScratchIndex } from "./scratch_index.ts";
 
 export interface TrialMerge {
   /** With conflict markers in the files that have any. */
@@ -25,7 +25,7 @@ const MERGES_PER_CALL = 40;
  * uncommitted work can be staged, committed and merged without a trace. Disposing of it deletes it.
  */
 export class Scratch implements Disposable {
-  readonly #folder = makeFolder();
+  readonly #folder = makeTemporaryFolder();
   #files = 0;
   /** For any git call that reads or writes these objects. */
   readonly options: GitOptions;
@@ -58,19 +58,13 @@ export class Scratch implements Disposable {
     return fields(await git(checkout.path, args, this.#inside(checkout)), "\0").map((entry) => entry.slice(3));
   }
 
-  /** Stages all files, but for the folders `without`, in a copy of the index. Gives the options that select the copy. */
-  async stage(checkout: Checkout, without: string[]): Promise<GitOptions> {
-    const [index, copy] = [join(checkout.gitDir, "index"), this.newFile()];
-    const written = lstat(index)?.mtime;
-    if (written) {
-      Deno.copyFileSync(index, copy);
-      // Git rereads the files that are no older than the index, so the copy must not look newer.
-      Deno.utimeSync(copy, written, written);
-    }
-    const options = this.#inside(checkout, { GIT_INDEX_FILE: copy });
-    const excluded = without.map((folder) => `:(exclude,literal)${folder}`);
-    await git(checkout.path, ["add", "--all", "--sparse", "--", ...excluded], options);
-    return options;
+  /** A copy of a worktree's index, for staging into this store. It is deleted with the store. */
+  copyIndex(checkout: Checkout): ScratchIndex {
+    return new ScratchIndex(checkout.path, {
+      copyOf: checkout.gitDir,
+      file: this.newFile(),
+      git: this.#inside(checkout),
+    });
   }
 
   /** Writes all of `commits` in one call, and gives their ids. */
@@ -115,17 +109,8 @@ export class Scratch implements Disposable {
   }
 
   /** Naming the git folder keeps git from climbing to an enclosing repository when the worktree is broken. */
-  #inside({ path, gitDir }: Checkout, env = {}): GitOptions {
-    return { ...this.options, env: { ...this.options.env, GIT_DIR: gitDir, GIT_WORK_TREE: path, ...env } };
-  }
-}
-
-function makeFolder(): string {
-  try {
-    return Deno.makeTempDirSync({ prefix: "gw-compare-" });
-  } catch (cause) {
-    const message = `Comparing needs a temporary folder, and none can be made in ${Deno.env.get("TMPDIR") ?? "/tmp"}.`;
-    throw new GwError("file-system", message, "Set TMPDIR to a folder that you may write to.", { cause });
+  #inside({ path, gitDir }: Checkout): GitOptions {
+    return { ...this.options, env: { ...this.options.env, GIT_DIR: gitDir, GIT_WORK_TREE: path } };
   }
 }
 

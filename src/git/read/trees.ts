@@ -1,8 +1,6 @@
-import { deleteTree, lstat } from "../../sys/files.ts";
 import { allFinished } from "../../sys/parallel.ts";
-import { join } from "../../sys/path.ts";
-import { tryMerge, writeInternalCommit } from "./commits.ts";
 import { fields, git } from "../run.ts";
+import { tryMerge, writeInternalCommit } from "./commits.ts";
 
 /** `<mode> <object>`, or null where a tree has no such path. */
 export type TreeEntry = string | null;
@@ -10,9 +8,17 @@ export type TreeEntry = string | null;
 /** By path as git quotes it, which carries any name back to git unharmed. `unquotePath` gives the file's own name. */
 export type TreeDiff = Map<string, { before: TreeEntry; after: TreeEntry }>;
 
-export async function diffTrees(cwd: string, from: string, to: string): Promise<TreeDiff> {
+const FOLDER_MODE = "040000";
+
+/** With `folders`, those that differ are listed too, each with a slash at its end. */
+export async function diffTrees(cwd: string, from: string, to: string, { folders = false } = {}): Promise<TreeDiff> {
   if (from === to) return new Map();
-  return await readDiff(cwd, ["diff-tree", "-r", from, to]);
+  return await readDiff(cwd, ["diff-tree", "-r", ...folders ? ["-t"] : [], from, to]);
+}
+
+/** The paths in which the index differs from `tree`. A path in conflict has no `after`. */
+export function diffIndex(cwd: string, tree: string): Promise<TreeDiff> {
+  return readDiff(cwd, ["diff-index", "--cached", tree]);
 }
 
 async function readDiff(cwd: string, [command = "", ...subjects]: string[]): Promise<TreeDiff> {
@@ -22,7 +28,8 @@ async function readDiff(cwd: string, [command = "", ...subjects]: string[]): Pro
     fields(await git(cwd, args, { config: { "core.quotePath": "true" } })).map((line) => {
       const [header = "", path = ""] = line.slice(1).split("\t");
       const [oldMode, newMode, oldObject, newObject] = header.split(" ");
-      return [path, { before: entry(oldMode, oldObject), after: entry(newMode, newObject) }];
+      const isFolder = oldMode === FOLDER_MODE || newMode === FOLDER_MODE;
+      return [isFolder ? `${path}/` : path, { before: entry(oldMode, oldObject), after: entry(newMode, newObject) }];
     }),
   );
 }
@@ -34,57 +41,6 @@ export function unquotePath(path: string): string {
     return octal ? parseInt(octal, 8) : control < 0 ? (escaped ?? letter).charCodeAt(0) : 7 + control;
   });
   return new TextDecoder().decode(new Uint8Array(bytes));
-}
-
-/** Runs git commands on an index of their own. */
-export interface ScratchIndex extends Disposable {
-  file: string;
-  git(args: string[], input?: string): Promise<string>;
-}
-
-/** An empty index, or a copy of the one in `gitDir`, that is deleted when it is disposed of. */
-export function scratchIndex(cwd: string, gitDir?: string): ScratchIndex {
-  const folder = Deno.makeTempDirSync({ prefix: "gw-" });
-  const file = join(folder, "index");
-  const changed = gitDir && lstat(join(gitDir, "index"))?.mtime;
-  if (changed) {
-    Deno.copyFileSync(join(gitDir, "index"), file);
-    // Git goes by this time to tell which files may have changed without a change of size.
-    Deno.utimeSync(file, changed, changed);
-  }
-  const config = { "core.fsmonitor": "false", "core.splitIndex": "false", "core.safecrlf": "false" };
-  const env = { GIT_INDEX_FILE: file, GIT_LITERAL_PATHSPECS: "1" };
-  return {
-    file,
-    git: (args, input) => git(cwd, args, { env, config, input }),
-    [Symbol.dispose]: () => deleteTree(folder),
-  };
-}
-
-/** `tree` with these paths, quoted as in a `TreeDiff`, set or taken out. */
-export async function editTree(cwd: string, tree: string, entries: [string, TreeEntry][]): Promise<string> {
-  if (!entries.length) return tree;
-  using index = scratchIndex(cwd);
-  await index.git(["read-tree", "--no-sparse-checkout", tree]);
-  await index.git(["update-index", "--index-info"], indexInfo(entries, tree));
-  return await index.git(["write-tree"]);
-}
-
-/** Makes the index agree with `tree`, in the chosen paths and those in conflict or missing. Other entries keep their marks. */
-export async function setIndex(
-  cwd: string,
-  tree: string,
-  isChosen: (path: string) => boolean = () => true,
-): Promise<void> {
-  const differences = [...await readDiff(cwd, ["diff-index", "--cached", tree])].filter(([path, { after }]) =>
-    after === null || isChosen(path)
-  );
-  const input = indexInfo(differences.map(([path, { before }]) => [path, before]), tree);
-  if (input) await git(cwd, ["update-index", "--index-info"], { input });
-}
-
-function indexInfo(entries: [string, TreeEntry][], anyId: string): string {
-  return entries.map(([path, entry]) => `${entry ?? `0 ${"0".repeat(anyId.length)}`}\t${path}\n`).join("");
 }
 
 /** Makes the changes from `base` to `theirs` in `ours`, without touching any worktree. */
@@ -102,4 +58,27 @@ export async function mergeTrees(
   const { tree, conflicts } = await tryMerge(cwd, ...await allFinished([side(ours), side(theirs)]));
   // A file that is in the way of a folder is reported under a name that git has made up.
   return { tree, conflicts: conflicts.map((file) => file.replace(/~[0-9a-f]{40,}$/, "")) };
+}
+
+/** The input for `git update-index --index-info` that sets or takes out these paths, which are quoted as in a diff. */
+export function indexInfo(entries: [string, TreeEntry][], anyId: string): string {
+  return entries.map(([path, entry]) => `${entry ?? `0 ${"0".repeat(anyId.length)}`}\t${path}\n`).join("");
+}
+
+/** Every file, link and submodule of a tree, by its own name. */
+export async function listTree(cwd: string, tree: string): Promise<Map<string, string>> {
+  const lines = fields(await git(cwd, ["ls-tree", "-r", "-z", "--full-tree", tree]), "\0");
+  return new Map(lines.map((line) => {
+    const tab = line.indexOf("\t");
+    return [line.slice(tab + 1), line.slice(0, tab).replace(/ \w+ /, " ")];
+  }));
+}
+
+export async function listFolders(cwd: string, tree: string): Promise<string[]> {
+  return fields(await git(cwd, ["ls-tree", "-r", "-d", "--name-only", "-z", tree]), "\0");
+}
+
+/** The id of the tree that has no files, which need not be in the repository. */
+export function emptyTreeId(cwd: string): Promise<string> {
+  return git(cwd, ["hash-object", "-t", "tree", "--stdin"], { input: "" });
 }

@@ -1,7 +1,7 @@
-import { deleteTree, exists, readLine } from "../../sys/files.ts";
+import { exists, readLine } from "../../sys/files.ts";
 import { join } from "../../sys/path.ts";
-import { resolveCommit } from "./refs.ts";
 import { askGit, fields, git } from "../run.ts";
+import { resolveCommit } from "./refs.ts";
 
 /** A merge or a rebase that has stopped. What git has not written down is null. */
 export interface UnderWay {
@@ -22,14 +22,6 @@ export async function readUnderWay(path: string, gitDir: string): Promise<UnderW
   return commit
     ? { action: "merge", commit, from: await resolveCommit(path, "HEAD"), message: read("MERGE_MSG") }
     : null;
-}
-
-/** Forgets a merge or a rebase and the changes that it set aside. Unlike `--abort`, it touches no file. */
-export async function forgetUnderWay(path: string, gitDir: string): Promise<void> {
-  const input = ["MERGE_AUTOSTASH", "REBASE_HEAD", "CHERRY_PICK_HEAD"].map((name) => `delete ${name}\n`).join("");
-  await git(path, ["update-ref", "--no-deref", "--stdin"], { input });
-  await git(path, ["merge", "--quit"]);
-  deleteTree(join(gitDir, "rebase-merge"));
 }
 
 /** What git's latest merge wrote to the files, with its conflict markers. */

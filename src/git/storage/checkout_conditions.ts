@@ -1,4 +1,4 @@
-import { bestEffort, isOccupied, readFolder, readText } from "../../sys/files.ts";
+import { bestEffort, readText } from "../../sys/files.ts";
 import { expandHome, join } from "../../sys/path.ts";
 import type { GitConfig } from "../read/config.ts";
 import { commonDirOf } from "./format.ts";
@@ -35,14 +35,4 @@ export function checkoutConditions(config: GitConfig, gitDir: string): string | 
 export function ownFilters(config: GitConfig): string[] {
   const names = ["smudge", "process"].flatMap((name) => config.subsections("filter", name));
   return [...new Set(names)].filter((name) => name !== "lfs");
-}
-
-/** git-crypt looks for its keys in each worktree's own git folder, so a new one gets those of the first `sources` that has them. */
-export function shareCryptKeys(sources: string[], gitDir: string): void {
-  const copy = (from: string, to: string): void => {
-    Deno.mkdirSync(to, { recursive: true, mode: 0o700 });
-    for (const { name, isFile } of readFolder(from)) if (isFile) Deno.copyFileSync(join(from, name), join(to, name));
-  };
-  const keys = sources.map((source) => join(source, "git-crypt/keys")).find(isOccupied);
-  if (keys) copy(keys, join(gitDir, "git-crypt/keys"));
 }

@@ -1,7 +1,7 @@
-import { unlessMissing } from "../../sys/files.ts";
+import { lstat, unlessMissing } from "../../sys/files.ts";
 import { join } from "../../sys/path.ts";
-import { commonDirOf, readFormat } from "./format.ts";
 import { fields, git } from "../run.ts";
+import { commonDirOf, readFormat } from "./format.ts";
 
 /** An entry of the index. */
 export interface IndexEntry {
@@ -77,4 +77,17 @@ function isPlainIndex(bytes: Uint8Array, hashSize: number): boolean {
 export function isIndexDamage(complaint: string): boolean {
   return /index file (corrupt|smaller)|bad (index )?(signature|version|file)|unknown index entry|index uses .* extension/
     .test(complaint);
+}
+
+export function indexPath(gitDir: string): string {
+  return join(gitDir, "index");
+}
+
+/** Copies a worktree's index, if it has one. */
+export function copyIndex(gitDir: string, copy: string): void {
+  const written = lstat(indexPath(gitDir))?.mtime;
+  if (!written) return;
+  Deno.copyFileSync(indexPath(gitDir), copy);
+  // Git reads again the files that are no older than the index, so the copy must not look newer.
+  Deno.utimeSync(copy, written, written);
 }

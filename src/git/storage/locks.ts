@@ -1,32 +1,32 @@
-// What a git leaves when it is killed while it writes.
-import { bestEffort, exists, readFolder } from "../../sys/files.ts";
-import { dirname, join } from "../../sys/path.ts";
+// The lock files that a git leaves when it is killed while it writes.
+
+import { exists, readFolder } from "../../sys/files.ts";
+import { join } from "../../sys/path.ts";
 import { commonDirOf } from "./format.ts";
 
-/** The lock files that are there now: a checkout's and these refs' `own`, and those `shared` by the whole repository. */
-export function findLocks(gitDir: string, refs: string[]): { own: string[]; shared: string[] } {
-  const commonDir = commonDirOf(gitDir);
-  const present = (folder: string, names: string[]): string[] => names.map((name) => join(folder, name)).filter(exists);
-  const locks = (names: string[]): string[] => names.map((name) => `${name}.lock`);
-  // Any write may go on to compact a reftable, and locks each table for that.
-  const tableLocks = [...new Set([gitDir, commonDir])].map((folder) => join(folder, "reftable")).flatMap((folder) =>
-    present(folder, readFolder(folder).map(({ name }) => name).filter((name) => name.endsWith(".ref.lock")))
-  );
-  return {
-    own: [
-      ...present(gitDir, locks(["index", "HEAD", "ORIG_HEAD", "AUTO_MERGE", "reftable/tables.list"])),
-      ...present(commonDir, locks(refs)),
-    ],
-    shared: [
-      ...present(commonDir, [...locks(["packed-refs", "config", "reftable/tables.list"]), "packed-refs.new"]),
-      ...tableLocks,
-    ],
-  };
+function present(folder: string, names: string[]): string[] {
+  return names.map((name) => join(folder, name)).filter(exists);
 }
 
-/** Gives `ref` the reflog that `git branch --move` had set aside, if any. */
-export function reclaimRenamedLog(commonDir: string, ref: string): void {
-  const [aside, log] = [join(commonDir, "logs/refs/.tmp-renamed-log"), join(commonDir, "logs", ref)];
-  if (!exists(aside)) return;
-  bestEffort(() => (Deno.mkdirSync(dirname(log), { recursive: true }), Deno.renameSync(aside, log)));
+/** The locks that are there now on a checkout's own files, and on these refs. */
+export function findOwnLocks(gitDir: string, refs: string[]): string[] {
+  const locks = (names: string[]): string[] => names.map((name) => `${name}.lock`);
+  return [
+    ...present(gitDir, locks(["index", "HEAD", "ORIG_HEAD", "AUTO_MERGE", "reftable/tables.list"])),
+    ...present(commonDirOf(gitDir), locks(refs)),
+  ];
+}
+
+/** The locks that are there now, and that a git in any worktree may have taken. */
+export function findSharedLocks(gitDir: string): string[] {
+  const commonDir = commonDirOf(gitDir);
+  const lockedIn = (folder: string, isLock: (name: string) => boolean): string[] =>
+    readFolder(folder).filter(({ name }) => isLock(name)).map(({ name }) => join(folder, name));
+  return [
+    ...lockedIn(commonDir, (name) => ["packed-refs.lock", "packed-refs.new", "config.lock"].includes(name)),
+    // Any write may go on to compact a reftable, and locks each table for that.
+    ...[...new Set([gitDir, commonDir])].flatMap((folder) =>
+      lockedIn(join(folder, "reftable"), (name) => name.endsWith(".lock"))
+    ),
+  ];
 }

@@ -35,6 +35,8 @@ export function shareState(commonDir: string): void {
     const names = bestEffort(() => readFolder(path).map(({ name }) => name)) ?? [];
     // What is or came from a worktree must go back as it was.
     if (names.includes(".git")) return;
+    // The store has a folder for each user, which stays that user's own.
+    if (path === `${commonDir}/gw/store`) return;
     for (const name of names) if (name !== "files") visit(`${path}/${name}`);
   };
   visit(`${commonDir}/gw`);

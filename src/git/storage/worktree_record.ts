@@ -1,9 +1,7 @@
-import { bestEffort, deleteTree, exists, readFolder, readLine, readText } from "../../sys/files.ts";
+import { bestEffort, exists, readFolder, readLine, readText } from "../../sys/files.ts";
 import { dirname, isAbsolute, join, relative, resolve } from "../../sys/path.ts";
-import { deleteDrafts, writeAtomic } from "../../sys/write_atomic.ts";
-import { commonDirOf, readFormat } from "./format.ts";
 import { gitDirOf } from "./git_dir.ts";
-import { git } from "../run.ts";
+import { RETURN_FILES } from "./head.ts";
 
 // A record is the folder `worktrees/<id>` in which git keeps a linked worktree's own state.
 
@@ -25,33 +23,32 @@ export function lockReasonOf(record: string): string | null {
   return bestEffort(() => readLine(`${record}/locked`));
 }
 
-/** Git made the links relative if `worktree.useRelativePaths` was set, so that the whole can be moved. They stay so. */
-function linkFrom(folder: string, target: string, record: string): string {
-  return isAbsolute(readLine(join(record, "gitdir")) || "/") ? target : relative(folder, target);
+export function recordPath(commonDir: string, id: string): string {
+  return join(commonDir, "worktrees", id);
 }
 
-export function pointRecordAt(record: string, path: string): void {
-  const pointer = `${linkFrom(record, join(path, ".git"), record)}\n`;
-  if (readText(join(record, "gitdir")) !== pointer) writeAtomic(join(record, "gitdir"), pointer);
+/** The two files by which a record and its worktree's folder find each other. Null stands for a missing file. */
+export interface Links {
+  inRecord: string | null;
+  inFolder: string | null;
 }
 
-export function pointFolderAt(path: string, record: string): void {
-  if (gitDirOf(path) === record) return;
-  // One would show as an untracked file.
-  deleteDrafts(join(path, ".git"));
-  writeAtomic(join(path, ".git"), `gitdir: ${linkFrom(path, record, record)}\n`);
+export function readLinks(path: string, record: string): Links {
+  return { inRecord: readText(join(record, "gitdir")), inFolder: readText(join(path, ".git")) };
 }
 
-/** Gives a record that has missed a `git refs migrate` a HEAD in today's format. `head` is a ref or a commit. */
-export async function migrateRecord(record: string, head: string): Promise<void> {
-  const isReftable = readFormat(commonDirOf(record)).refStorage === "reftable";
-  if (exists(join(record, "reftable")) === isReftable) return;
-  const isRef = head.startsWith("refs/");
-  for (const old of ["reftable", "refs", "logs"]) deleteTree(join(record, old));
-  if (!isReftable) return writeAtomic(join(record, "HEAD"), `${isRef ? "ref: " : ""}${head}\n`);
-  writeAtomic(join(record, "HEAD"), "ref: refs/heads/.invalid\n");
-  Deno.mkdirSync(join(record, "reftable"));
-  await git(record, [...isRef ? ["symbolic-ref"] : ["update-ref", "--no-deref"], "HEAD", head], {
-    env: { GIT_DIR: record },
-  });
+/** What the links must be for the worktree at `path`. A link in the folder that is right already stays as it is. */
+export function linksBetween(path: string, record: string): Links {
+  // Git made the links relative if `worktree.useRelativePaths` was set, so that the whole can be moved. They stay so.
+  const isRelative = !isAbsolute(readLine(join(record, "gitdir")) || "/");
+  const link = (from: string, to: string): string => isRelative ? relative(from, to) : to;
+  return {
+    inRecord: `${link(record, join(path, ".git"))}\n`,
+    inFolder: gitDirOf(path) === record ? readText(join(path, ".git")) : `gitdir: ${link(path, record)}\n`,
+  };
+}
+
+/** Whether a detached HEAD is on its way back to a branch, in a rebase or a bisection. */
+export function returnsToBranch(record: string): boolean {
+  return RETURN_FILES.some((file) => exists(join(record, file)));
 }

@@ -1,17 +1,18 @@
+import { withoutIgnored } from "../../git/read/checkout.ts";
 import { resolveCommit } from "../../git/read/refs.ts";
-import { takeLock } from "../../git/storage/workspace_lock.ts";
-import type { Transaction } from "../../transaction/changes/change.ts";
 import { refresh, refreshWorktrees } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
-import { deleteTree, exists, isOccupied } from "../../sys/files.ts";
+import { exists, isOccupied } from "../../sys/files.ts";
 import { allFinished } from "../../sys/parallel.ts";
 import { isWithin, join } from "../../sys/path.ts";
 import { withProgress } from "../../sys/reporter.ts";
-import { copyFiles } from "../setup/files.ts";
-import { checkOutFiles, runGitHook } from "../../transaction/changes/add/populate.ts";
+import { markReady, registerWorktree } from "../../transaction/changes/add/add.ts";
+import { checkOutFiles, makeSparse, runGitHook } from "../../transaction/changes/add/populate.ts";
 import type { PreparedCheckout } from "../../transaction/changes/add/prepared.ts";
-import { configure, makeBranch, registerWorktree } from "./register.ts";
-import { makeSparse } from "./sparse.ts";
+import { type Locked, lockRepository, type Transaction } from "../../transaction/changes/change.ts";
+import { noteUncommitted, noteWritten } from "../../transaction/changes/later_work.ts";
+import { copyFiles } from "../setup/files.ts";
+import { configure, makeBranch } from "./register.ts";
 import type { AddPlan, AddResult } from "./types.ts";
 
 /** Makes the branch and the worktree, fills it, and notes that in `result`. False if the plan has been overtaken. */
@@ -23,12 +24,12 @@ export async function build(
 ): Promise<boolean> {
   const { repo } = transaction;
   const { path, commit } = plan;
-  using lock = await takeLock(repo.workspace);
-  if (!await clearTheWay(transaction, plan)) return false;
-  await makeBranch(transaction, plan);
-  const worktree = await registerWorktree(transaction, plan);
+  using locked = await lockRepository(transaction);
+  if (!await clearTheWay(locked, plan)) return false;
+  await makeBranch(locked, plan);
+  const worktree = await registerWorktree(locked, plan);
   transaction.concerns(plan);
-  if (plan.sparse.length) await makeSparse(worktree, plan.sparse);
+  if (plan.sparse.length) await makeSparse(locked, worktree, plan.sparse);
   const fill = async (commit: string): Promise<void> => {
     const isThere = prepared &&
       await withProgress(repo.reporter, `Checking out ${plan.name}`, () => prepared.moveInto(worktree, commit));
@@ -36,9 +37,9 @@ export async function build(
   };
   await allFinished([
     commit && fill(commit),
-    configure(transaction, plan).finally(lock.release).then(() => refresh(repo)),
+    configure(locked, plan).finally(locked.release).then(() => refresh(repo)),
   ]);
-  if (commit) await runGitHook(repo, worktree, commit);
+  const hasRunHook = commit !== null && await runGitHook(repo, worktree, commit);
   if (plan.submodules && exists(join(path, ".gitmodules"))) {
     result.submodules = await (await import("../setup/submodules.ts")).addSubmodules(repo, worktree, plan);
   }
@@ -46,14 +47,16 @@ export async function build(
     result.carried = await (await import("./carry.ts")).carryWork(transaction, worktree, commit);
   }
   result.copied = await copyFiles(repo, worktree, plan.copy);
-  deleteTree(join(worktree.gitDir, "locked"));
-  await refreshWorktrees(repo, path);
+  // Only a hook, a carry or a wok file can have left files that gw cannot name without asking git.
+  if (hasRunHook || plan.carry.length || plan.repos.length) await noteUncommitted(transaction, worktree);
+  else if (result.copied.length) await noteCopied(transaction, path, result.copied);
+  await markReady(transaction, worktree);
   return true;
 }
 
-/** Checks, under the lock, that the plan still holds, and clears the stale records that are in its way. */
-async function clearTheWay(transaction: Transaction, plan: AddPlan): Promise<boolean> {
-  const { repo } = transaction;
+/** Checks that the plan still holds, and clears the stale records that are in its way. */
+async function clearTheWay(locked: Locked, plan: AddPlan): Promise<boolean> {
+  const { repo } = locked;
   const { path, branch } = plan;
   const known = repo.worktrees.map(({ path }) => path);
   await refreshWorktrees(repo);
@@ -67,8 +70,16 @@ async function clearTheWay(transaction: Transaction, plan: AddPlan): Promise<boo
     tip !== (plan.action === "checkout" ? plan.fastForwardFrom ?? plan.resetFrom ?? plan.commit : null)
   ) return false;
   for (const leftover of leftovers) {
-    await (await import("../remove/clear_record.ts")).clearRecord(transaction, leftover, "add");
+    await (await import("../remove/clear_record.ts")).clearRecord(locked, leftover, {
+      command: "add",
+      incidental: true,
+    });
     repo.reporter.note(`Cleared the record of ${leftover.path}, whose folder is gone, into the trash.`);
   }
   return true;
+}
+
+/** An undo looks only at files that git does not ignore. Reading a few others takes less time than asking which those are. */
+async function noteCopied(transaction: Transaction, path: string, copied: string[]): Promise<void> {
+  await noteWritten(transaction, path, copied.length > 20 ? await withoutIgnored(path, copied) : copied);
 }

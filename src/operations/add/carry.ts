@@ -1,33 +1,33 @@
 // `gw add --carry`: moves the current worktree's uncommitted work into the new one.
 import { localSettingsFileIn, settingsFileIn } from "../../config/locations.ts";
+import { listUnignored, listUntracked, readCheckout } from "../../git/read/checkout.ts";
 import { shortId, treeOf } from "../../git/read/refs.ts";
-import { fields, git } from "../../git/run.ts";
-import { diffTrees, editTree, unquotePath } from "../../git/read/trees.ts";
-import type { CheckoutState } from "../../transaction/changes/kinds.ts";
-import type { Transaction } from "../../transaction/changes/change.ts";
-import { newLabel } from "../../transaction/trash/entries.ts";
-import { replaceFiles } from "../../transaction/changes/files.ts";
-import { type HeldCheckout, holdCheckout, requireIdle } from "../../transaction/changes/checkout/hold.ts";
-import { resetCheckout } from "../../transaction/changes/checkout/reset.ts";
+import { editTree } from "../../git/read/scratch_index.ts";
+import { diffTrees, listTree, unquotePath } from "../../git/read/trees.ts";
+import { withoutOwnLinks } from "../../repository/own_links.ts";
+import { findWorktree, type Repository } from "../../repository/repository.ts";
+import type { Worktree } from "../../repository/worktrees.ts";
+import { spellingsOnDisk } from "../../snapshots/disk.ts";
 import {
   carryEdits,
+  type CheckoutState,
   inTheWayOf,
-  readCheckout,
   stateOf,
   takeSnapshot,
   type Trees,
   treesOf,
 } from "../../snapshots/snapshot.ts";
-import { writeState } from "../../transaction/changes/checkout/write_state.ts";
-import { withoutOwnLinks } from "../../repository/own_links.ts";
-import { findWorktree, type Repository } from "../../repository/repository.ts";
-import type { Worktree } from "../../repository/worktrees.ts";
 import { inspectFiles } from "../../status/files.ts";
 import { GwError } from "../../sys/errors.ts";
-import { deleteEmptyParents, exists } from "../../sys/files.ts";
+import { exists } from "../../sys/files.ts";
 import { allFinished } from "../../sys/parallel.ts";
 import { ancestors, dirname, isWithin, join, resolve } from "../../sys/path.ts";
 import { listSome } from "../../sys/words.ts";
+import type { Transaction } from "../../transaction/changes/change.ts";
+import { type HeldCheckout, holdCheckout, requireIdle } from "../../transaction/changes/checkout/checkout.ts";
+import { resetCheckout, writeState } from "../../transaction/changes/checkout/write.ts";
+import { replaceFiles } from "../../transaction/changes/files.ts";
+import { newLabel } from "../../transaction/trash/entries.ts";
 import { type CopyStep, writeCopies } from "../copy/transfer.ts";
 
 interface Work {
@@ -89,7 +89,7 @@ async function gatherWork(repo: Repository, source: HeldCheckout, commit: string
   const moving = await editTree(path, trees.files, hidden.map(([file, { before }]) => [file, before]));
   const staying = await editTree(path, clean, hidden.map(([file, { after }]) => [file, after]));
   const carried = await carryEdits(path, await stateOf(path, now, { index: trees.index, files: moving }, null), commit);
-  const taken = new Set(fields(await git(path, ["ls-tree", "-r", "--name-only", "-z", carried.files]), "\0"));
+  const taken = new Set((await listTree(path, carried.files)).keys());
   const folders = new Set([...taken].flatMap((file) => [...ancestors(dirname(file))]));
   const conflicts = [
     ...carried.conflicts,
@@ -111,17 +111,15 @@ async function untrackedToMove(
   { path, gitDir, branch }: HeldCheckout,
   inTheWay: string[],
 ): Promise<string[]> {
-  const list = async (...args: string[]): Promise<string[]> =>
-    fields(await git(path, ["ls-files", "-z", "--others", ...args], { env: { GIT_LITERAL_PATHSPECS: "1" } }), "\0");
   // gw reads its settings in these two places, and would lose them if they moved.
   const hasSettings = path === repo.root || branch === repo.defaultBranch;
   const staying = [
     ...repo.worktrees.map((one) => one.path),
     ...hasSettings ? [settingsFileIn(path), localSettingsFileIn(path)] : [],
   ];
-  const others = withoutOwnLinks(path, gitDir, await list("--exclude-standard"))
+  const others = withoutOwnLinks(path, gitDir, await listUnignored(path))
     .filter((file) => !staying.includes(resolve(path, file)));
-  return [...new Set([...others, ...inTheWay.length ? await list("--", ...inTheWay) : []])];
+  return [...new Set([...others, ...await listUntracked(path, spellingsOnDisk(path, inTheWay))])];
 }
 
 /** Moves the work into `target`, which has just been checked out at `commit`, and gives the files. */
@@ -130,10 +128,10 @@ export async function carryWork(transaction: Transaction, target: Worktree, comm
   const work = await gatherWork(repo, await holdCheckout(transaction, findWorktree(repo)), commit);
   const { source, now, left, untracked } = work;
   // What is written to the target needs no record: reversing the add takes the whole worktree away.
-  if (source.changed.length) await writeEdits(work, target, commit);
+  if (source.changed.length) await writeEdits(transaction, work, target, commit);
   // The untracked files go first, since one may lie where a deleted file comes back.
   if (untracked.length) await moveUntracked(transaction, work, target);
-  if (source.changed.length) await resetCheckout(transaction, source.path, now, left);
+  if (source.changed.length) await resetCheckout(transaction, source, now, left, { carriedTo: target.path });
   return filesOf(work);
 }
 
@@ -141,10 +139,16 @@ function filesOf({ source, untracked }: Work): string[] {
   return [...new Set([...source.changed, ...untracked])];
 }
 
-async function writeEdits({ source, carried }: Work, { path }: Worktree, commit: string): Promise<void> {
+async function writeEdits(
+  transaction: Transaction,
+  { source, carried }: Work,
+  target: Worktree,
+  commit: string,
+): Promise<void> {
+  const { path } = target;
   const fresh = await takeSnapshot(await readCheckout(path));
   const marks = { assumedUnchanged: [], intentToAdd: source.intentToAdd };
-  await writeState(path, fresh, await stateOf(path, fresh, carried, marks));
+  await writeState(transaction, target, fresh, await stateOf(path, fresh, carried, marks));
   const missing = [...await diffTrees(path, commit, carried.files)]
     .flatMap(([file, { after }]) => after && !exists(join(path, unquotePath(file))) ? unquotePath(file) : []);
   if (missing.length) {
@@ -163,13 +167,6 @@ async function moveUntracked(transaction: Transaction, { source, untracked }: Wo
       "Mend that, then run the command again.",
     );
   }
-  await replaceFiles(
-    transaction,
-    source,
-    { written: [], replaced: untracked, label: newLabel(transaction, "add") },
-    () => {
-      for (const file of untracked) deleteEmptyParents(join(source.path, file), source.path, false);
-      return Promise.resolve();
-    },
-  );
+  const label = newLabel(transaction, { command: "add", incidental: true });
+  await replaceFiles(transaction, source, { written: [], removed: untracked, label }, () => {});
 }

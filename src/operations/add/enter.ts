@@ -1,15 +1,14 @@
 import { shortId } from "../../git/read/refs.ts";
-import { withLock } from "../../git/storage/workspace_lock.ts";
-import type { Transaction } from "../../transaction/changes/change.ts";
 import { runHooks } from "../../hooks/run.ts";
-import { followWithSubmodules } from "../../transaction/submodules/follow.ts";
-import { holdCheckout } from "../../transaction/changes/checkout/hold.ts";
-import { integrate } from "../../transaction/changes/checkout/integrate.ts";
-import { resetKeepingEdits } from "../../transaction/changes/checkout/reset.ts";
 import { branchSetting } from "../../repository/branch_config.ts";
 import { findWorktree } from "../../repository/repository.ts";
 import { isIncomplete, type Worktree } from "../../repository/worktrees.ts";
 import { toFailure } from "../../sys/errors.ts";
+import { lockRepository, type Transaction } from "../../transaction/changes/change.ts";
+import { holdCheckout } from "../../transaction/changes/checkout/checkout.ts";
+import { resetKeepingEdits } from "../../transaction/changes/checkout/edits.ts";
+import { integrate } from "../../transaction/changes/checkout/integrate.ts";
+import { followWithSubmodules } from "../../transaction/submodules/follow.ts";
 import { configure } from "./register.ts";
 import { type AddPlan, type AddResult, resultOf } from "./types.ts";
 
@@ -34,7 +33,10 @@ export async function enter(
     });
   }
   if (plan.fastForwardFrom && !await fastForward(transaction, worktree, plan)) result.head = plan.fastForwardFrom;
-  if (Object.keys(plan.config).length) await withLock(repo.workspace, () => configure(transaction, plan));
+  if (Object.keys(plan.config).length) {
+    using locked = await lockRepository(transaction);
+    await configure(locked, plan);
+  }
   transaction.keepChanges();
   await runHooks(repo, "hooks.enter.post", "post_enter", result);
   return result;

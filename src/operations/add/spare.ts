@@ -1,12 +1,12 @@
-import { isAbandoned } from "../../transaction/log/history.ts";
-import { discard } from "../../transaction/trash/entries.ts";
-import { deleteDiscarded } from "../../transaction/trash/sweep.ts";
 import { baseFolder } from "../../repository/placement.ts";
 import { branchTip, openRepository, remoteTip, type Repository } from "../../repository/repository.ts";
 import { bestEffort, exists, readFolder } from "../../sys/files.ts";
 import { lockFolder } from "../../sys/lock.ts";
 import { silentReporter } from "../../sys/reporter.ts";
 import { PreparedCheckout, preparedPath } from "../../transaction/changes/add/prepared.ts";
+import { isAbandoned } from "../../transaction/log/record.ts";
+import { discard } from "../../transaction/trash/entries.ts";
+import { deleteDiscarded } from "../../transaction/trash/sweep.ts";
 
 export function sparePath({ workspace }: Repository): string {
   return preparedPath(workspace, "spare");

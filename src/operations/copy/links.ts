@@ -1,30 +1,24 @@
+import { withoutIgnored } from "../../git/read/checkout.ts";
 import { gitDirOf } from "../../git/storage/git_dir.ts";
-import { fields, tryGit } from "../../git/run.ts";
-import { withLock } from "../../git/storage/workspace_lock.ts";
 import { recordOwnLinks } from "../../repository/own_links.ts";
 import type { Repository } from "../../repository/repository.ts";
-import { bestEffort, isFolder, readFolder, readText, realPath } from "../../sys/files.ts";
+import { bestEffort, isFolder, readFolder, realPath } from "../../sys/files.ts";
 import { basename, isWithin, join, relative } from "../../sys/path.ts";
 import { cmd, listSome } from "../../sys/words.ts";
-import { writeAtomic } from "../../sys/write_atomic.ts";
+import { ignoreEverywhere } from "../../transaction/changes/files.ts";
 import { hasEditableInstall } from "./installed_paths.ts";
 
 /** Keeps new `links` from counting as untracked files of `target`. */
 export async function ignoreLinks(repo: Repository, source: string, target: string, links: string[]): Promise<void> {
-  const visible = await notIgnored(target, links);
+  const visible = await withoutIgnored(target, links);
   if (!visible.length) return;
   // info/exclude applies to every worktree, so a line there must not hide a real file that git shows today.
-  const shown = await notIgnored(source, visible);
+  const shown = await withoutIgnored(source, visible);
   const hidden = visible.filter((link) => !shown.includes(link) && !link.includes("\n"));
   const gitDir = gitDirOf(target);
   if (gitDir) recordOwnLinks(gitDir, visible);
   if (hidden.length) {
-    const file = join(repo.workspace.gitDir, "info", "exclude");
-    const lines = hidden.map((link) => `/${link.replace(/[\\*?[ ]/g, "\\$&")}\n`).join("");
-    await withLock(
-      repo.workspace,
-      () => writeAtomic(file, `${readText(file) ?? ""}`.replace(/[^\n]$/, "$&\n") + lines),
-    );
+    const file = await ignoreEverywhere(repo, hidden);
     repo.reporter.note(
       `Git does not ignore the link ${listSome(hidden)} as it does a folder, so gw added it to ${file}.`,
     );
@@ -35,13 +29,6 @@ export async function ignoreLinks(repo: Repository, source: string, target: stri
       `Put /${shown[0]} in .gitignore or in .git/info/exclude.`,
     );
   }
-}
-
-async function notIgnored(top: string, paths: string[]): Promise<string[]> {
-  const input = paths.map((path) => `./${path}\0`).join("");
-  const { stdout } = await tryGit(top, ["check-ignore", "--no-index", "--stdin", "-z"], { input });
-  const ignored = fields(stdout, "\0");
-  return paths.filter((path) => !ignored.includes(`./${path}`));
 }
 
 /** Warns where a linked folder leads back to the source's own code, so that edits in the new worktree go unused. */

@@ -1,13 +1,11 @@
 import { readIndex } from "../../git/storage/index_file.ts";
-import { replaceFiles } from "../../transaction/changes/files.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { isDiskFull, toFailure } from "../../sys/errors.ts";
 import { bestEffort, exists, lstat, readFolder, realPath } from "../../sys/files.ts";
 import { checkInterrupt } from "../../sys/interrupt.ts";
 import { ancestors, basename, dirname, isWithin, join, resolve } from "../../sys/path.ts";
-import { transact } from "../../transaction/transaction.ts";
-import { isCheckout } from "./paths.ts";
 import { hasRewrittenPaths } from "./installed_paths.ts";
+import { isCheckout } from "./paths.ts";
 import { excluder } from "./select.ts";
 
 export interface CopyRequest {
@@ -106,24 +104,6 @@ function isSame(a: string, b: string): boolean {
   if (!first.isFile || !second.isFile || first.size !== second.size || first.mode !== second.mode) return false;
   const other = Deno.readFileSync(b);
   return Deno.readFileSync(a).every((byte, index) => byte === other[index]);
-}
-
-/** Carries out a plan as an operation. The files that it replaces go to the trash. */
-export async function copyAsOperation(
-  repo: Repository,
-  command: string,
-  request: CopyRequest,
-  steps: CopyStep[],
-): Promise<void> {
-  const having = (...actions: string[]): string[] =>
-    steps.filter(({ action }) => actions.includes(action)).map(({ file }) => file);
-  const files = { written: having("copy", "link", "replace"), replaced: having("replace") };
-  if (!files.written.length) return;
-  await transact(
-    repo,
-    command,
-    (transaction) => replaceFiles(transaction, request.target, files, () => writeCopies(repo, request, steps)),
-  );
 }
 
 /** Writes the files of a plan. Whatever they replace must be out of the way. */

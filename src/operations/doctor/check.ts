@@ -1,4 +1,5 @@
 import type { Repository } from "../../repository/repository.ts";
+import type { Transaction } from "../../transaction/changes/change.ts";
 
 /** Something that doctor has found. */
 export interface Finding {
@@ -7,7 +8,7 @@ export interface Finding {
   message: string;
   /** What `--fix` does about it, or else what the user can do. */
   hint: string;
-  fix?: () => Promise<unknown>;
+  fix?: (transaction: Transaction) => void | Promise<void>;
 }
 
 /** To add a check, write one of these and list it in `doctor.ts`. `paths` are the places given to `gw repair`. */

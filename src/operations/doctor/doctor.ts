@@ -1,7 +1,11 @@
+// `gw doctor` runs a list of checks. Each gives findings, and a finding may carry its fix. With `--fix`, each fix runs as
+// an operation of its own, which `gw undo <id>` takes back and `gw undo --last` passes over.
+
 import { readFormat } from "../../git/storage/format.ts";
 import { refresh, type Repository } from "../../repository/repository.ts";
 import { toFailure } from "../../sys/errors.ts";
 import { withProgress } from "../../sys/reporter.ts";
+import { transact } from "../../transaction/transaction.ts";
 import type { Check, Finding } from "./check.ts";
 import { damagedTrash, diskUse, interruptedCommands } from "./history_checks.ts";
 import { importableSetUp, mistypedProtections } from "./settings_checks.ts";
@@ -53,7 +57,7 @@ export async function diagnose(
       diagnoses.push(diagnosis);
       if (!fix || !options.fix || !mayFix) continue;
       try {
-        await fix();
+        await transact(repo, "doctor", async (transaction) => await fix(transaction));
         diagnosis.fixed = true;
       } catch (error) {
         const { message, hint } = toFailure(error);

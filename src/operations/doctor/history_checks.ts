@@ -1,30 +1,31 @@
-import { fields, git } from "../../git/run.ts";
-import { busyPaths, isAbandoned, readHistory } from "../../transaction/log/history.ts";
-import { pendingCommand, readPendingFiles } from "../../transaction/log/pending_files.ts";
-import { readRecordFile, recordFiles } from "../../transaction/log/record.ts";
-import { readTrash, TRASH_REFS, trashPath } from "../../transaction/trash/entries.ts";
-import { sizeOnDisk } from "../../transaction/trash/inventory.ts";
-import { damagedEntry, isWhole } from "../../transaction/trash/put_back.ts";
+import { listRefNames } from "../../git/read/history.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { isIncomplete } from "../../repository/worktrees.ts";
 import { GwError } from "../../sys/errors.ts";
 import { exists } from "../../sys/files.ts";
 import { cmd } from "../../sys/words.ts";
+import { readHistory } from "../../transaction/log/history.ts";
+import { pendingCommand, readPendingFiles } from "../../transaction/log/pending_files.ts";
+import { isAbandoned, readRecordFile, recordFiles } from "../../transaction/log/record.ts";
+import { busyPaths } from "../../transaction/log/running.ts";
+import { damagedEntry, readTrash, TRASH_REFS, trashPath } from "../../transaction/trash/entries.ts";
+import { sizeOnDisk } from "../../transaction/trash/inventory.ts";
+import { isWhole } from "../../transaction/trash/put_back.ts";
 import { sparePath, tendSpare } from "../add/spare.ts";
-import { recover } from "../../transaction/transaction.ts";
 import type { Finding } from "./check.ts";
 
 export function interruptedCommands(repo: Repository): Finding[] {
   const { workspace } = repo;
-  const fix = async (): Promise<void> => {
-    await recover(repo);
+  // Every transaction begins by recovering, so all that is left is to see whether that has worked.
+  const fix = (): void => {
     if (!abandoned().length) return;
     throw new GwError("wrong-state", "It could not be reversed.", "Do what the warning above says, then try again.");
   };
   const abandoned = (): string[] => [
-    ...recordFiles(workspace, "running").filter(isAbandoned).flatMap((file) =>
-      readRecordFile(workspace, file)?.commandLine ?? []
-    ),
+    ...recordFiles(workspace, "running").filter(isAbandoned).flatMap((file) => {
+      const record = readRecordFile(workspace, file);
+      return record && !record.recovers ? record.commandLine : [];
+    }),
     ...readPendingFiles(workspace).filter(({ file }) => isAbandoned(file)).map(({ pending }) =>
       pendingCommand(pending).commandLine
     ),
@@ -53,7 +54,7 @@ export function interruptedCommands(repo: Repository): Finding[] {
 export async function damagedTrash(repo: Repository): Promise<Finding[]> {
   const { entries, damaged } = readTrash(repo.workspace);
   const gutted = entries.filter(({ id, kind }) => kind !== "files" && !isWhole(repo, id)).map(({ id }) => id);
-  const pins = fields(await git(repo.root, ["for-each-ref", "--format=%(refname)", TRASH_REFS]));
+  const pins = await listRefNames(repo.root, TRASH_REFS);
   const strays = pins.filter((ref) => !exists(trashPath(repo.workspace, ref.slice(TRASH_REFS.length))));
   return [
     ...[...damaged, ...gutted].map((id) => damagedEntry(repo, id)),

@@ -1,13 +1,12 @@
 import { ALL_KEYS, isHookKey } from "../../config/schema.ts";
 import { HOW_TO_TRUST } from "../../config/trust.ts";
 import { locateForge } from "../../forge/locate.ts";
+import { readSymbolicRef } from "../../git/read/history.ts";
 import { unreachable } from "../../git/read/network.ts";
 import { namesUnder } from "../../git/read/refs.ts";
-import { askGit } from "../../git/run.ts";
 import { unsupportedFeatures } from "../../git/storage/unsupported.ts";
-import { setGitConfig } from "../../git/write/config.ts";
-import { fetchBranches, fullRefspec, learnDefaultBranch } from "../../repository/fetch.ts";
 import { withLock } from "../../git/storage/workspace_lock.ts";
+import { fetchBranches, fullRefspec, learnDefaultBranch } from "../../repository/fetch.ts";
 import { isMisplaced } from "../../repository/moved.ts";
 import { pullRequestRemote } from "../../repository/pull_request_refs.ts";
 import { remotesOf } from "../../repository/remote.ts";
@@ -17,6 +16,11 @@ import { expandHome, isAbsolute, join, resolve } from "../../sys/path.ts";
 import { runProcess } from "../../sys/process.ts";
 import { silentReporter } from "../../sys/reporter.ts";
 import { cmd, listSome } from "../../sys/words.ts";
+import type { Transaction } from "../../transaction/changes/change.ts";
+import { changeConfig } from "../../transaction/changes/config.ts";
+import { replaceFiles } from "../../transaction/changes/files.ts";
+import { changeRemoteHead } from "../../transaction/changes/remote_head.ts";
+import { newLabel } from "../../transaction/trash/entries.ts";
 import { copySource } from "../copy/requests.ts";
 import { selectByPatterns } from "../copy/select.ts";
 import type { Finding } from "./check.ts";
@@ -32,20 +36,23 @@ export function remoteSetUp(repo: Repository): Finding[] {
     severity: "fault",
     message: `The remote '${remote}' has no fetch refspec, so git keeps no track of its branches.`,
     hint: `Set it to ${fullRefspec(remote)}.`,
-    fix: () =>
-      withLock(repo.workspace, () => setGitConfig(repo.root, { [`remote.${remote}.fetch`]: fullRefspec(remote) })),
+    fix: (transaction) =>
+      withLock(
+        repo.workspace,
+        () => changeConfig(transaction, repo.root, { [`remote.${remote}.fetch`]: fullRefspec(remote) }),
+      ),
   }));
   const { remote } = repo;
   if (remote === null || repo.refs.has(`refs/remotes/${remote}/HEAD`)) return findings;
-  const fix = async (): Promise<void> => {
-    const failure = await learnDefaultBranch(repo);
-    const recorded = !failure &&
-      (await askGit(repo.root, ["symbolic-ref", "--quiet", `refs/remotes/${remote}/HEAD`]))
-        ?.slice(`refs/remotes/${remote}/`.length);
-    const fetchFailure = failure ??
-      await fetchBranches(repo, [recorded || repo.defaultBranch].flatMap((name) => name ?? []));
-    if (fetchFailure) throw unreachable(remote, fetchFailure);
-  };
+  const fix = (transaction: Transaction): Promise<void> =>
+    changeRemoteHead(transaction, remote, async () => {
+      const failure = await learnDefaultBranch(repo);
+      const recorded = !failure &&
+        (await readSymbolicRef(repo.root, `refs/remotes/${remote}/HEAD`))?.slice(`refs/remotes/${remote}/`.length);
+      const fetchFailure = failure ??
+        await fetchBranches(repo, [recorded || repo.defaultBranch].flatMap((name) => name ?? []));
+      if (fetchFailure) throw unreachable(remote, fetchFailure);
+    });
   // An empty remote has no HEAD to record.
   const severity = namesUnder(repo.refs, `refs/remotes/${remote}/`).length ? "fault" : "advice";
   return [...findings, {
@@ -80,9 +87,9 @@ export async function danglingLinks(repo: Repository): Promise<Finding[]> {
       if (!target || !isAbsolute(target) || !target.endsWith(`/${file}`) || exists(target) || realPath(link) !== link) {
         return [];
       }
-      const fix = async (): Promise<void> => {
-        await Deno.remove(link);
-        await Deno.symlink(wanted, link);
+      const fix = (transaction: Transaction): Promise<void> => {
+        const files = { written: [file], label: newLabel(transaction, { incidental: true }) };
+        return replaceFiles(transaction, { name, path }, files, () => Deno.symlinkSync(wanted, link));
       };
       const message = `${file} in '${name}' is a link to ${target}, which is gone.`;
       return [{ severity: "fault", message, hint: `Link it to ${wanted}.`, fix }];

@@ -1,22 +1,21 @@
+import { findCheckoutFault } from "../../git/read/checkout.ts";
 import { gitDirOf } from "../../git/storage/git_dir.ts";
-import { isIndexDamage } from "../../git/storage/index_file.ts";
-import { git, gitSays, tryGit } from "../../git/run.ts";
-import { takeLock, withLock } from "../../git/storage/workspace_lock.ts";
-import { busyPaths } from "../../transaction/log/history.ts";
-import { readTrash, type TrashEntry } from "../../transaction/trash/entries.ts";
-import { redirectFiles } from "../../transaction/changes/files.ts";
-import { linkWorktree } from "../../transaction/changes/link.ts";
+import { indexPath } from "../../git/storage/index_file.ts";
+import { recordPath } from "../../git/storage/worktree_record.ts";
 import { findMovedWorktrees, hasLostLink, isMisplaced } from "../../repository/moved.ts";
-import { findWorktree, headOf, refresh, type Repository } from "../../repository/repository.ts";
-import { isIncomplete, readWorktreeAt, type Worktree } from "../../repository/worktrees.ts";
+import { findWorktree, refresh, type Repository } from "../../repository/repository.ts";
+import { isIncomplete, type Worktree } from "../../repository/worktrees.ts";
 import { GwError } from "../../sys/errors.ts";
-import { exists } from "../../sys/files.ts";
 import { LOCAL_JOBS, mapParallel } from "../../sys/parallel.ts";
 import { join, relative } from "../../sys/path.ts";
 import { cmd } from "../../sys/words.ts";
+import { lockRepository, type Transaction } from "../../transaction/changes/change.ts";
+import { replaceIndex } from "../../transaction/changes/files.ts";
+import { relinkWorktree } from "../../transaction/changes/link.ts";
+import { busyPaths } from "../../transaction/log/running.ts";
+import { readTrash, type TrashEntry } from "../../transaction/trash/entries.ts";
 import { clearRecord } from "../remove/clear_record.ts";
 import { restore } from "../undo/restore.ts";
-import { transact } from "../../transaction/transaction.ts";
 import type { Finding } from "./check.ts";
 
 export function misplacedWorktrees(repo: Repository, paths: string[]): Finding[] {
@@ -31,7 +30,10 @@ export function misplacedWorktrees(repo: Repository, paths: string[]): Finding[]
         severity: "fault",
         message,
         hint: "Reconnect it.",
-        fix: () => withLock(repo.workspace, () => relink(repo, worktree, at, gitDir)),
+        fix: async (transaction) => {
+          using locked = await lockRepository(transaction);
+          await relinkWorktree(locked, worktree, at, gitDir);
+        },
       },
     ];
     const newPath = moved.get(worktree);
@@ -51,14 +53,13 @@ export function misplacedWorktrees(repo: Repository, paths: string[]): Finding[]
     if (hasLostLink(worktree)) {
       return reconnect(`'${name}' has lost its .git file.`, path);
     }
-    const fix = () =>
-      transact(repo, "doctor", async (transaction) => {
-        using _ = await takeLock(repo.workspace);
-        await refresh(repo);
-        // Another gw may have made it afresh meanwhile.
-        const stale = repo.worktrees.find((one) => one.gitDir === gitDir && one.path === path && isMisplaced(one));
-        if (stale) await clearRecord(transaction, stale, "doctor");
-      });
+    const fix = async (transaction: Transaction): Promise<void> => {
+      using locked = await lockRepository(transaction);
+      await refresh(repo);
+      // Another gw may have made it afresh meanwhile.
+      const stale = repo.worktrees.find((one) => one.gitDir === gitDir && one.path === path && isMisplaced(one));
+      if (stale) await clearRecord(locked, stale);
+    };
     const message = worktree.missing
       ? `The folder of '${name}' is gone: ${path}`
       : `${path} belongs to another repository, ${gitDirOf(path)}.`;
@@ -76,29 +77,18 @@ export function misplacedWorktrees(repo: Repository, paths: string[]): Finding[]
   ];
 }
 
-async function relink(
-  { workspace }: Repository,
-  was: { name: string; path: string },
-  path: string,
-  record: string,
-): Promise<void> {
-  await linkWorktree(path, record);
-  redirectFiles(workspace, was.path, readWorktreeAt(workspace, path) ?? was);
-}
-
 function withoutRecord(repo: Repository, path: string): Finding {
   const entry = findClearedRecord(repo, path);
   if (!entry) {
     const hint = "Name the folder that holds the worktree's .git file.";
     return { severity: "fault", message: `${path} is not a worktree of this repository.`, hint };
   }
-  const fix = async (): Promise<void> => {
-    const { error } = await transact(repo, "doctor", (transaction) => restore(transaction, { ...entry, path }));
+  const fix = async (transaction: Transaction): Promise<void> => {
+    const { error } = await restore(transaction, { ...entry, path });
     if (error) throw new GwError(error.code, error.message, `${error.hint} Then run ${cmd`gw repair ${path}`} again.`);
-    await withLock(repo.workspace, async () => {
-      await refresh(repo);
-      await relink(repo, entry, path, findWorktree(repo, path).gitDir);
-    });
+    using locked = await lockRepository(transaction);
+    await refresh(repo);
+    await relinkWorktree(locked, entry, path, findWorktree(repo, path).gitDir);
   };
   return {
     severity: "fault",
@@ -114,25 +104,14 @@ export async function unreadableWorktrees(repo: Repository): Promise<Finding[]> 
   );
   const findings = await mapParallel(present, LOCAL_JOBS, async (worktree): Promise<Finding[]> => {
     const { name, path, gitDir } = worktree;
-    const result = await tryGit(path, ["status", "--porcelain", "--untracked-files=no", "--ignore-submodules"], {
-      env: { GIT_OPTIONAL_LOCKS: "0" },
-    });
-    // Without an index, git takes every file for deleted.
-    const isLost = result.ok && result.stdout !== "" && !exists(join(gitDir, "index"));
-    if (result.ok && !isLost) return [];
-    if (!isLost && !isIndexDamage(result.stderr)) {
-      return [{ severity: "fault", message: `git cannot read '${name}': ${gitSays(result)}`, hint: "Run `git fsck`." }];
+    const found = await findCheckoutFault(path, gitDir);
+    if (!found) return [];
+    if (found.fault === "other") {
+      return [{ severity: "fault", message: `git cannot read '${name}': ${found.complaint}`, hint: "Run `git fsck`." }];
     }
-    const kept = join(gitDir, `index.corrupt-${Date.now()}`);
-    const fix = async (): Promise<void> => {
-      // Built beside the old one, so that there is never a moment without an index.
-      await git(path, ["read-tree", headOf(repo, worktree) ?? "--empty"], {
-        env: { GIT_INDEX_FILE: join(gitDir, "index.gw-new") },
-      });
-      if (!isLost) Deno.copyFileSync(join(gitDir, "index"), kept);
-      Deno.renameSync(join(gitDir, "index.gw-new"), join(gitDir, "index"));
-      await tryGit(path, ["update-index", "-q", "--refresh"]);
-    };
+    const isLost = found.fault === "missing-index";
+    const kept = `${indexPath(gitDir)}.corrupt-${Date.now()}`;
+    const fix = (transaction: Transaction): Promise<void> => replaceIndex(transaction, worktree, isLost ? null : kept);
     return [{
       severity: "fault",
       message: `The index of '${name}' is ${isLost ? "missing" : "corrupt"}.`,
@@ -149,6 +128,6 @@ export function findClearedRecord({ workspace }: Repository, folder: string): Tr
   return readTrash(workspace).entries.find(({ kind, recordId, root }) =>
     kind === "record" && recordId &&
     [workspace.gitDir, join(root, relative(workspace.root, workspace.gitDir))]
-      .some((gitDir) => pointer === join(gitDir, "worktrees", recordId))
+      .some((gitDir) => pointer === recordPath(gitDir, recordId))
   );
 }

@@ -1,13 +1,6 @@
 import { isAncestor } from "../../git/read/refs.ts";
 import { tryGit } from "../../git/run.ts";
-import { HOOKS_STAY, type Transaction } from "../../transaction/changes/change.ts";
-import { moveFreeBranch } from "../../transaction/changes/ref.ts";
 import { hookCommands, runHooks } from "../../hooks/run.ts";
-import { followWithSubmodules } from "../../transaction/submodules/follow.ts";
-import { holdCheckout } from "../../transaction/changes/checkout/hold.ts";
-import { integrate } from "../../transaction/changes/checkout/integrate.ts";
-import { warnOfLeftOut } from "../update/left_out.ts";
-import { resetKeepingEdits } from "../../transaction/changes/checkout/reset.ts";
 import {
   findWorktree,
   readyWorktreeOf,
@@ -19,9 +12,16 @@ import {
 import type { Worktree } from "../../repository/worktrees.ts";
 import { GwError } from "../../sys/errors.ts";
 import { withProgress } from "../../sys/reporter.ts";
+import { HOOKS_STAY, type Transaction } from "../../transaction/changes/change.ts";
+import { holdCheckout } from "../../transaction/changes/checkout/checkout.ts";
+import { resetKeepingEdits } from "../../transaction/changes/checkout/edits.ts";
+import { integrate } from "../../transaction/changes/checkout/integrate.ts";
+import { moveFreeBranch } from "../../transaction/changes/ref.ts";
+import { followWithSubmodules } from "../../transaction/submodules/follow.ts";
+import { transact } from "../../transaction/transaction.ts";
 import { type RemovalResult, removeAll, runRemovalHooks, skippedResult } from "../remove/apply.ts";
 import { planRemoval } from "../remove/plan.ts";
-import { transact } from "../../transaction/transaction.ts";
+import { warnOfLeftOut } from "../update/left_out.ts";
 import { parentTip } from "../update/stack.ts";
 import { type MergeOptions, type MergePlan, planMerge } from "./plan.ts";
 import { prepareCommit } from "./prepare_commit.ts";

@@ -1,11 +1,11 @@
 import { tryMerge } from "../../git/read/commits.ts";
 import { git } from "../../git/run.ts";
-import type { Transaction } from "../../transaction/changes/change.ts";
-import { writeCommit } from "../../transaction/changes/checkout/commit.ts";
-import type { HeldCheckout } from "../../transaction/changes/checkout/hold.ts";
-import { integrate } from "../../transaction/changes/checkout/integrate.ts";
 import { GwError } from "../../sys/errors.ts";
 import { cmd, listSome } from "../../sys/words.ts";
+import type { Transaction } from "../../transaction/changes/change.ts";
+import type { HeldCheckout } from "../../transaction/changes/checkout/checkout.ts";
+import { writeCommit } from "../../transaction/changes/checkout/commit.ts";
+import { integrate } from "../../transaction/changes/checkout/integrate.ts";
 import type { MergePlan } from "./plan.ts";
 
 /** The commit that the target is to be advanced to, and the one that the branch is at by then. */

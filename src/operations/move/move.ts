@@ -1,3 +1,6 @@
+// `gw move` renames a worktree's branch and moves its folder together. The plan checks that the name and the place are
+// free, and works out what goes by the old name: an upstream that was never pushed, and the base of the branches on top.
+
 import { operationUnderWay } from "../../git/storage/operation.ts";
 import {
   branchKeys,
@@ -10,7 +13,6 @@ import {
 } from "../../repository/branch_config.ts";
 import { placeFor, requireUntrackedPlace } from "../../repository/choose_place.ts";
 import { defaultBase } from "../../repository/discover.ts";
-import { takeLock } from "../../git/storage/workspace_lock.ts";
 import { requireReady } from "../../repository/match.ts";
 import { folderName, requireFreePlace } from "../../repository/placement.ts";
 import { branchProtection, folderProtection } from "../../repository/protection.ts";
@@ -19,6 +21,7 @@ import type { Worktree } from "../../repository/worktrees.ts";
 import { GwError } from "../../sys/errors.ts";
 import { isWithin } from "../../sys/path.ts";
 import { cmd } from "../../sys/words.ts";
+import { lockRepository } from "../../transaction/changes/change.ts";
 import { changeConfig, ensureRefspec } from "../../transaction/changes/config.ts";
 import { moveFolderAndBranch } from "../../transaction/changes/move.ts";
 import { transact } from "../../transaction/transaction.ts";
@@ -107,12 +110,12 @@ function requireRenamable(repo: Repository, worktree: Worktree, newBranch: strin
 export function moveWorktree(repo: Repository, { path }: Worktree, request: MoveRequest): Promise<MovePlan> {
   return transact(repo, "move", async (transaction) => {
     await transaction.hold(path);
-    using _ = await takeLock(repo.workspace);
+    using locked = await lockRepository(transaction);
     await refresh(repo);
     const worktree = findWorktree(repo, path);
     const plan = await planMove(repo, worktree, request);
     const { from, to, config } = plan;
-    await moveFolderAndBranch(transaction, worktree, to);
+    await moveFolderAndBranch(locked, worktree, to);
     const remote = branchSetting(repo, from.branch, "remote");
     const isUnpublished = remote && to.branch && `branch.${to.branch}.merge` in config;
     const mark = isUnpublished
@@ -120,7 +123,6 @@ export function moveWorktree(repo: Repository, { path }: Worktree, request: Move
       : {};
     if (Object.keys(config).length) await changeConfig(transaction, repo.root, { ...config, ...mark });
     if (remote && to.branch) await ensureRefspec(transaction, remote, to.branch);
-    await refresh(repo);
     if (to.path !== from.path) warnOfMovedInstalls(from.path, to.path, repo.reporter);
     return plan;
   });

@@ -1,19 +1,24 @@
+// Removing worktrees, for `gw remove`, `clean`, `prune` and `merge`. `select.ts` picks the candidates, and `plan.ts` has
+// each judged and sorts out those that may go. This file then checks each again, since the user may have typed on, and
+// moves it to the trash. Only `--purge` deletes anything.
+
+import { listWorktreeHeads } from "../../git/read/checkout.ts";
 import { firstComplaint, networkGit } from "../../git/read/network.ts";
 import { git } from "../../git/run.ts";
-import { withLock } from "../../git/storage/workspace_lock.ts";
-import { HOOKS_STAY, type Transaction } from "../../transaction/changes/change.ts";
-import { amendManifest, deletedRemoteNote, newLabel, type TrashEntry } from "../../transaction/trash/entries.ts";
-import { expireTrash, purgeEntries } from "../../transaction/trash/inventory.ts";
-import { trashWorktree } from "../../transaction/trash/put.ts";
 import { hookCommands, runHooks } from "../../hooks/run.ts";
-import { changedMeanwhile } from "../../transaction/changes/checkout/hold.ts";
 import { removalProtection } from "../../repository/protection.ts";
 import { homeWorktree, refresh, refreshWorktrees, type Repository } from "../../repository/repository.ts";
+import type { Worktree } from "../../repository/worktrees.ts";
 import { type Failure, GwError, isDiskFull, toFailure } from "../../sys/errors.ts";
-import { bestEffort, deleteTree } from "../../sys/files.ts";
+import { bestEffort, deleteTree, realPath } from "../../sys/files.ts";
 import { basename } from "../../sys/path.ts";
 import { cmd } from "../../sys/words.ts";
+import { HOOKS_STAY, type Locked, lockRepository, type Transaction } from "../../transaction/changes/change.ts";
+import { changedMeanwhile } from "../../transaction/changes/checkout/checkout.ts";
+import { trashWorktree } from "../../transaction/changes/remove.ts";
 import { transact } from "../../transaction/transaction.ts";
+import { amendManifest, deletedRemoteNote, newLabel, type TrashEntry } from "../../transaction/trash/entries.ts";
+import { expireTrash, purge } from "../../transaction/trash/inventory.ts";
 import { planRemoval, type Removal, type RemovalPlan, type Skipped } from "./plan.ts";
 
 /** What happened, or would happen, to one worktree. */
@@ -101,6 +106,8 @@ export async function removeAll(
 ): Promise<RemovalResult[]> {
   const { repo } = transaction;
   if (plan.removals.length) await expireTrash(repo);
+  // From here on, each removal reads only its own worktree again.
+  if (plan.removals.length > 1) await refreshWorktrees(repo);
   const isChecked = justPlanned && plan.removals.length + plan.skipped.length === 1 && !plan.options.purge;
   const results: RemovalResult[] = [];
   for (const removal of plan.removals) {
@@ -120,7 +127,7 @@ export async function removeAll(
     onResult?.(result);
   }
   repo.reporter.progress("Removing", 1, 1);
-  await (results.some(({ branchDeleted }) => branchDeleted) ? refresh : refreshWorktrees)(repo);
+
   return results;
 }
 
@@ -145,14 +152,15 @@ async function removeOne(
   const { deleteBranch, remoteBranch } = removal;
   const entry = await transaction.allOrNothing(async (part) => {
     const checked = await part.hold(path) ? await checkAgain(repo, plan, removal) : removal;
-    return await withLock(repo.workspace, () => takeAway(part, plan, checked));
+    using locked = await lockRepository(part);
+    return await takeAway(locked, plan, checked);
   });
   // The shell goes there.
   if (current) transaction.concerns(homeWorktree(repo) ?? { name: basename(repo.root), path: repo.root });
   Object.assign(result, { outcome: "removed", branchDeleted: deleteBranch, trash: entry.id });
   if (plan.options.purge || remoteBranch) transaction.keepChanges();
   if (plan.options.purge) {
-    await purgeEntries(repo, [entry.id]);
+    await purge(repo.workspace, entry.id);
     result.trash = null;
   }
   if (remoteBranch && entry.branch) {
@@ -166,18 +174,17 @@ async function removeOne(
   }
 }
 
-/** Needs the lock, under which it looks at what another gw may have changed while this one waited for it. */
-async function takeAway(transaction: Transaction, plan: RemovalPlan, removal: Removal): Promise<TrashEntry> {
-  const { repo } = transaction;
+/** Looks once more at what another gw may have changed while this one waited for the lock. */
+async function takeAway(locked: Locked, plan: RemovalPlan, removal: Removal): Promise<TrashEntry> {
+  const { transaction, repo } = locked;
   const { deleteBranch, ignored, remoteBranch } = removal;
-  await refreshWorktrees(repo);
+  const only = narrowedTo(plan, removal);
+  await refreshWorktrees(repo, only);
   const worktree = sameWorktree(repo, removal);
   const protection = removalProtection(repo, worktree);
   if (protection) throw refusal({ worktree, code: "protected", ...protection });
-  if (deleteBranch && repo.worktrees.some((other) => other !== worktree && other.branch === worktree.branch)) {
-    throw changedMeanwhile(worktree.name);
-  }
-  const { mergedInto, purge } = plan.options;
+  if (deleteBranch && await isBranchShared(repo, worktree, only !== undefined)) throw changedMeanwhile(worktree.name);
+  const { mergedInto } = plan.options;
   const options = {
     label: newLabel(transaction),
     deleteBranch,
@@ -186,10 +193,10 @@ async function takeAway(transaction: Transaction, plan: RemovalPlan, removal: Re
     mergedInto,
   };
   try {
-    return await trashWorktree(transaction, worktree, options);
+    return await trashWorktree(locked, worktree, options);
   } catch (cause) {
     if (!isDiskFull(cause) || worktree.missing) throw cause;
-    if (!purge) {
+    if (!plan.options.purge) {
       const hint = `\`gw trash empty\` frees space; ${cmd`gw remove --purge ${worktree.name}`} deletes it for good.`;
       throw new GwError("file-system", `The disk is too full to move '${worktree.name}' to the trash.`, hint, {
         cause,
@@ -197,13 +204,14 @@ async function takeAway(transaction: Transaction, plan: RemovalPlan, removal: Re
     }
     // The folder is to go for good anyway, and that makes room for the rest.
     deleteTree(worktree.path);
-    return await trashWorktree(transaction, { ...worktree, missing: true }, options);
+    return await trashWorktree(locked, { ...worktree, missing: true }, options);
   }
 }
 
 /** The user may have typed on while the question stood, or while a hook ran. */
-async function checkAgain(repo: Repository, { command, options }: RemovalPlan, planned: Removal): Promise<Removal> {
-  await refresh(repo);
+async function checkAgain(repo: Repository, plan: RemovalPlan, planned: Removal): Promise<Removal> {
+  const { command, options } = plan;
+  await refresh(repo, narrowedTo(plan, planned));
   const target = { worktree: sameWorktree(repo, planned), deleteBranch: planned.deleteBranch };
   const { removals: [removal], skipped: [skipped] } = await planRemoval(repo, command, [target], options);
   if (skipped) throw refusal(skipped);
@@ -212,6 +220,20 @@ async function checkAgain(repo: Repository, { command, options }: RemovalPlan, p
   // What cannot be undone must be exactly what was agreed to.
   if (!removal || summary(removal) !== summary(planned)) throw changedMeanwhile(planned.worktree.name);
   return removal;
+}
+
+/** Reading all worktrees again for each of many would take a time that grows with their square. */
+function narrowedTo({ removals }: RemovalPlan, { worktree }: Removal): string | undefined {
+  return removals.length > 1 ? worktree.path : undefined;
+}
+
+/** Whether another worktree has the branch too. If the others have not just been read, git is asked. */
+async function isBranchShared(repo: Repository, worktree: Worktree, asksGit: boolean): Promise<boolean> {
+  if (repo.worktrees.some((other) => other !== worktree && other.branch === worktree.branch)) return true;
+  const heads = asksGit ? await listWorktreeHeads(repo.root) : [];
+  return heads.some(({ path, head }) =>
+    head === `ref: refs/heads/${worktree.branch}` && realPath(path) !== worktree.path
+  );
 }
 
 function sameWorktree(repo: Repository, planned: Removal): Removal["worktree"] {

@@ -1,5 +1,4 @@
 import { shortRef } from "../../git/read/refs.ts";
-import type { TrashEntry } from "../../transaction/trash/entries.ts";
 import { hookCommands } from "../../hooks/run.ts";
 import { branchSetting } from "../../repository/branch_config.ts";
 import { branchProtection, type Refusal, removalProtection } from "../../repository/protection.ts";
@@ -10,8 +9,10 @@ import { findUnpushed } from "../../status/commits.ts";
 import { describeProcesses, describeUnsaved } from "../../status/describe.ts";
 import { findProcessesIn } from "../../status/in_use.ts";
 import { judgeWithProgress, type Verdict } from "../../status/judge.ts";
-import type { ErrorCode } from "../../sys/errors.ts";
+import { type ErrorCode, GwError } from "../../sys/errors.ts";
+import { wouldRefuse } from "../../sys/guard.ts";
 import { cmd } from "../../sys/words.ts";
+import type { TrashEntry } from "../../transaction/trash/entries.ts";
 import { countUnconfirmed } from "./confirm_copies.ts";
 
 export interface RemovalOptions {
@@ -94,11 +95,15 @@ export async function planRemoval(
     const { worktree, unsaved, status } = removal;
     // Without its folder there is only the record left to lose, and the trash keeps that.
     const isMereRecord = worktree.missing && !removal.deleteBranch && !options.purge;
-    if (unsaved.length && !options.force && !isMereRecord) {
+    const reason = status.unsaved.join("; ");
+    if (
+      unsaved.length && !options.force && !isMereRecord &&
+      (options.purge || wouldRefuse(new GwError("unsaved-work", reason, "")))
+    ) {
       const first = unsaved.every(({ kind }) => kind === "broken") ? "Fix that first" : "Commit and push first";
       const hint =
         `${first}; or ${cmd`gw remove --force ${worktree.name}`} removes it anyway, and \`gw undo\` brings it back.`;
-      plan.skipped.push({ worktree, code: "unsaved-work", reason: status.unsaved.join("; "), hint, verdict: removal });
+      plan.skipped.push({ worktree, code: "unsaved-work", reason, hint, verdict: removal });
       continue;
     }
     const running = processes.get(worktree)?.filter(({ isCaller }) => !isCaller) ?? [];

@@ -67,7 +67,7 @@ async function transfer(repo: Repository, request: CopyRequest): Promise<string[
     if (action === "failed") repo.reporter.warn(`Could not copy ${file}: ${reason}`);
     if (action === "skip") repo.reporter.note(`Did not copy ${file}: ${reason}.`);
   }
-  await (await import("../copy/settle.ts")).settleCopies(repo, request, steps);
+  await (await import("../copy/copy.ts")).settleCopies(repo, request, steps);
   return steps.filter(({ action }) => action === "copy" || action === "link").map(({ file }) => file);
 }
 

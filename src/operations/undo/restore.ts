@@ -1,24 +1,30 @@
+// The user's side of undo. This file brings things back from the trash, entry by entry, for a plain `gw undo`.
+// `last.ts` chooses the operation for `gw undo --last` and `gw redo`, which the transaction's own undo then reverses.
+
 import { shortId } from "../../git/read/refs.ts";
-import { withLock } from "../../git/storage/workspace_lock.ts";
-import { isUndoOrRedo } from "../../transaction/log/history.ts";
-import type { Transaction } from "../../transaction/changes/change.ts";
-import {
-  deletedRemoteNote,
-  readEntry,
-  readTrash,
-  sweptFolders,
-  type TrashEntry,
-} from "../../transaction/trash/entries.ts";
-import { damagedEntry } from "../../transaction/trash/put_back.ts";
-import { putFilesBack } from "../../transaction/changes/files.ts";
-import { planRestore, restoreWorktree } from "../../transaction/trash/restore.ts";
-import { branchTip, refresh, type Repository } from "../../repository/repository.ts";
+import { branchTip, refresh, refreshWorktrees, type Repository } from "../../repository/repository.ts";
 import { type Failure, GwError, toFailure } from "../../sys/errors.ts";
 import { exists, realPath } from "../../sys/files.ts";
 import { didYouMean } from "../../sys/near_misses.ts";
 import { join, resolve } from "../../sys/path.ts";
 import { cmd, listSome } from "../../sys/words.ts";
-import { recover, transact } from "../../transaction/transaction.ts";
+import { lockRepository, type Transaction } from "../../transaction/changes/change.ts";
+import { planFilesBack } from "../../transaction/changes/files.ts";
+import { isKnown } from "../../transaction/changes/kinds.ts";
+import { restoreWorktree } from "../../transaction/changes/remove.ts";
+import { isUndoOrRedo } from "../../transaction/log/history.ts";
+import { recover } from "../../transaction/recovery.ts";
+import { transact } from "../../transaction/transaction.ts";
+import {
+  damagedEntry,
+  deletedRemoteNote,
+  newLabel,
+  readEntry,
+  readTrash,
+  sweptFolders,
+  type TrashEntry,
+} from "../../transaction/trash/entries.ts";
+import { planRestore } from "../../transaction/trash/put_back.ts";
 
 export interface UndoOptions {
   /** A trashed worktree's name or branch, or an entry's id. By default, all that the last command removed. */
@@ -37,9 +43,6 @@ export interface Restored extends Pick<TrashEntry, "id" | "kind" | "name" | "pat
   error?: Failure;
 }
 
-/** Entries that gw made in passing. A plain `gw undo` is not about them. */
-const INCIDENTAL_COMMANDS = ["add", "undo"];
-
 /**
  * Brings worktrees back from the trash. One that cannot come back has an `error` and does not stop the others.
  * @throws if there is nothing of that name in the trash.
@@ -50,7 +53,10 @@ export async function undo(repo: Repository, options: UndoOptions = {}): Promise
   const results: Restored[] = recovered.filter((record) => !isUndoOrRedo(record) || record.count === 1).flatMap((
     { changes },
   ) => changes).flatMap(({ change }) => {
-    if (change.kind !== "remove" || ![undefined, change.name, change.entry, change.branch].includes(options.name)) {
+    if (
+      !isKnown(change) || change.kind !== "remove" ||
+      ![undefined, change.name, change.entry, change.branch].includes(options.name)
+    ) {
       return [];
     }
     const { entry: id, name, path, branch } = change;
@@ -67,19 +73,20 @@ export async function undo(repo: Repository, options: UndoOptions = {}): Promise
     );
   }
   await transact(repo, "undo", async (transaction) => {
+    // From here on, each restore reads only its own place again.
+    await refreshWorktrees(repo);
     for (const [index, entry] of entries.entries()) {
       repo.reporter.progress("Restoring", index, entries.length);
       results.push(await restore(transaction, entry, options));
     }
-  });
+  }, { dryRun: options.dryRun });
   repo.reporter.progress("Restoring", 1, 1);
-  if (!options.dryRun) await refresh(repo);
   return results;
 }
 
 /** The newest of the entries that a plain `gw undo` is about. */
 export function lastRemoval(entries: TrashEntry[]): TrashEntry | undefined {
-  return entries.find(({ command }) => !INCIDENTAL_COMMANDS.includes(command));
+  return entries.find(({ incidental }) => !incidental);
 }
 
 function chooseEntries(repo: Repository, name: string | undefined): TrashEntry[] {
@@ -90,7 +97,7 @@ function chooseEntries(repo: Repository, name: string | undefined): TrashEntry[]
     const later = damaged.find((id) => /^\d{14}-/.test(id) && id.slice(0, 14) >= (last?.id.slice(0, 14) ?? ""));
     if (later && !last) throw damagedEntry(repo, later);
     if (later) repo.reporter.warn(damagedEntry(repo, later).message, damagedEntry(repo, later).hint);
-    if (last) return entries.filter(({ batch }) => batch === last.batch).reverse();
+    if (last) return entries.filter(({ batch, incidental }) => batch === last.batch && !incidental).reverse();
     throw new GwError(
       "not-found",
       "There is nothing to undo.",
@@ -102,7 +109,7 @@ function chooseEntries(repo: Repository, name: string | undefined): TrashEntry[]
       label?.normalize() === name.normalize() || label === realPath(resolve(repo.workspace.cwd, name))
     )
   );
-  const match = matches.find(({ command }) => !INCIDENTAL_COMMANDS.includes(command)) ?? matches[0];
+  const match = matches.find(({ incidental }) => !incidental) ?? matches[0];
   if (match) return [match];
   if (damaged.includes(name)) throw damagedEntry(repo, name);
   const unreadable = damaged.length ? " It may be a damaged entry." : "";
@@ -119,6 +126,7 @@ export async function restore(
   const { repo } = transaction;
   const { workspace } = repo;
   const { id, kind, name, path, branch } = entry;
+  const label = newLabel(transaction, { incidental: true });
   const restored: Restored = {
     id,
     kind,
@@ -126,7 +134,7 @@ export async function restore(
     path,
     branch,
     toRebuild: sweptFolders(workspace, id),
-    notes: notesOn(repo, entry),
+    notes: notesOn(repo, entry, dryRun ? null : label.id),
   };
   const requireThere = (): void => {
     if (readEntry(workspace, id)) return;
@@ -139,19 +147,17 @@ export async function restore(
   try {
     await transaction.allOrNothing(async (part) => {
       requireThere();
-      if (kind === "files") return await putFilesBack(part, entry, entry, { dryRun });
-      await withLock(workspace, async () => {
-        requireThere();
-        await refresh(repo);
-        const destination = planRestore(repo, entry, as);
-        Object.assign(restored, {
-          name: destination.name,
-          path: destination.path,
-          branch: destination.branch,
-          toRebuild: sweptFolders(workspace, id),
-        });
-        if (!dryRun) await restoreWorktree(part, entry, destination);
-      });
+      if (kind === "files") {
+        const bringBack = planFilesBack(part, entry, entry, { label });
+        return dryRun || await bringBack();
+      }
+      using locked = await lockRepository(part);
+      requireThere();
+      await refresh(repo, path);
+      const destination = planRestore(repo, entry, as);
+      const { name, branch } = destination;
+      Object.assign(restored, { name, path: destination.path, branch, toRebuild: sweptFolders(workspace, id) });
+      if (!dryRun) await restoreWorktree(locked, entry, destination);
     });
     return restored;
   } catch (error) {
@@ -159,7 +165,8 @@ export async function restore(
   }
 }
 
-function notesOn(repo: Repository, entry: TrashEntry): string[] {
+/** `inTurn` is the entry for the files that are in the way. */
+function notesOn(repo: Repository, entry: TrashEntry, inTurn: string | null): string[] {
   const { deletedRemote, mergedInto, branch, kind, path, command } = entry;
   const notes: string[] = [];
   if (kind === "record") {
@@ -169,7 +176,8 @@ function notesOn(repo: Repository, entry: TrashEntry): string[] {
   }
   const displaced = kind === "files" ? entry.paths.filter((file) => exists(join(path, file))) : [];
   if (displaced.length) {
-    notes.push(`The newer ${listSome(displaced)} goes to the trash in turn, with any edit of yours.`);
+    const wayBack = inTurn ? ` ${cmd`gw undo ${inTurn}`} brings it back.` : "";
+    notes.push(`The newer ${listSome(displaced)} goes to the trash in turn, with any edit of yours.${wayBack}`);
   }
   if (kind === "worktree" && command === "add") notes.push("It was never made ready, so files may be missing from it.");
   if (deletedRemote) notes.push(deletedRemoteNote(deletedRemote, branch ?? ""));

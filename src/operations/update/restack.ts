@@ -2,27 +2,26 @@ import { describeCommits, writeInternalCommit } from "../../git/read/commits.ts"
 import { isAncestor, shortId } from "../../git/read/refs.ts";
 import { statePath } from "../../git/storage/workspace.ts";
 import { withLock } from "../../git/storage/workspace_lock.ts";
-import { changeConfig } from "../../transaction/changes/config.ts";
-import type { Transaction } from "../../transaction/changes/change.ts";
-import { moveFreeBranch } from "../../transaction/changes/ref.ts";
-import { followWithSubmodules } from "../../transaction/submodules/follow.ts";
-import { requireSafe } from "../../transaction/changes/checkout/guards.ts";
-import { holdCheckout } from "../../transaction/changes/checkout/hold.ts";
-import { integrate } from "../../transaction/changes/checkout/integrate.ts";
-import type { Integrated, Integration } from "../../transaction/changes/checkout/integration.ts";
-import { warnOfLeftOut } from "./left_out.ts";
-import { predictRebase } from "../../snapshots/predict.ts";
-import { takeSnapshot } from "../../snapshots/snapshot.ts";
 import { branchKeys } from "../../repository/branch_config.ts";
 import { branchTip, refresh, type Repository } from "../../repository/repository.ts";
 import { newestCopy, noDefaultBranch, type StartPoint } from "../../repository/start_point.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
+import { predictRebase } from "../../snapshots/predict.ts";
+import { takeSnapshot } from "../../snapshots/snapshot.ts";
 import { GwError, toFailure } from "../../sys/errors.ts";
 import { randomId } from "../../sys/random_id.ts";
 import { cmd, listSome } from "../../sys/words.ts";
+import { registerWorktree } from "../../transaction/changes/add/add.ts";
 import { checkOutFiles } from "../../transaction/changes/add/populate.ts";
-import { registerWorktree } from "../add/register.ts";
+import type { Transaction } from "../../transaction/changes/change.ts";
+import { holdCheckout } from "../../transaction/changes/checkout/checkout.ts";
+import { requireSafe } from "../../transaction/changes/checkout/guards.ts";
+import { integrate, type Integrated, type Integration } from "../../transaction/changes/checkout/integrate.ts";
+import { changeConfig } from "../../transaction/changes/config.ts";
+import { moveFreeBranch } from "../../transaction/changes/ref.ts";
+import { followWithSubmodules } from "../../transaction/submodules/follow.ts";
 import { transact } from "../../transaction/transaction.ts";
+import { warnOfLeftOut } from "./left_out.ts";
 import { noteForcedPush, requireOwnCommits } from "./rewriting.ts";
 import { type Base, baseRemote, fetchBases, findBase, isMerged, parentTip, stackOf } from "./stack.ts";
 import { requireNoChanges, requireUpdatable, type UpdateOptions, type UpdateResult } from "./update.ts";
@@ -189,7 +188,10 @@ async function rebaseWithoutWorktree(
   const path = statePath(repo.workspace, "scratch", `gw-rebase-${randomId()}`);
   const done = await transaction.temporarily(async (part) => {
     const place = { name: branch, path, branch: null, commit: head, force: false };
-    await checkOutFiles(repo, await withLock(repo.workspace, () => registerWorktree(part, place)));
+    await checkOutFiles(
+      repo,
+      await withLock(repo.workspace, (lock) => registerWorktree({ ...lock, transaction: part, repo }, place)),
+    );
     return await integrate(part, await holdCheckout(part, place), integration);
   });
   if (!done.result) return done;

@@ -1,14 +1,6 @@
 import { describeCommits } from "../../git/read/commits.ts";
-import { isShallow } from "../../git/storage/git_dir.ts";
 import { mergeBase } from "../../git/read/refs.ts";
-import type { Transaction } from "../../transaction/changes/change.ts";
-import { followWithSubmodules } from "../../transaction/submodules/follow.ts";
-import { requireSafe } from "../../transaction/changes/checkout/guards.ts";
-import { type HeldCheckout, holdCheckout, requireIdle } from "../../transaction/changes/checkout/hold.ts";
-import { integrate } from "../../transaction/changes/checkout/integrate.ts";
-import { conflictError, type Integration } from "../../transaction/changes/checkout/integration.ts";
-import { predictConflicts } from "../../snapshots/predict.ts";
-import { takeSnapshot } from "../../snapshots/snapshot.ts";
+import { isShallow } from "../../git/storage/git_dir.ts";
 import { fetchBranches, fetchWithDefault, handleUnreachable } from "../../repository/fetch.ts";
 import { requireReady } from "../../repository/match.ts";
 import { branchTip, type Repository } from "../../repository/repository.ts";
@@ -20,10 +12,17 @@ import {
   type StartPoint,
 } from "../../repository/start_point.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
+import { predictConflicts } from "../../snapshots/predict.ts";
+import { takeSnapshot } from "../../snapshots/snapshot.ts";
 import { type Failure, GwError, toFailure } from "../../sys/errors.ts";
 import { allFinished } from "../../sys/parallel.ts";
 import { withProgress } from "../../sys/reporter.ts";
 import { listSome } from "../../sys/words.ts";
+import type { Transaction } from "../../transaction/changes/change.ts";
+import { type HeldCheckout, holdCheckout, requireIdle } from "../../transaction/changes/checkout/checkout.ts";
+import { requireSafe } from "../../transaction/changes/checkout/guards.ts";
+import { conflictError, integrate, type Integration } from "../../transaction/changes/checkout/integrate.ts";
+import { followWithSubmodules } from "../../transaction/submodules/follow.ts";
 import { transact } from "../../transaction/transaction.ts";
 import { noteForcedPush } from "./rewriting.ts";
 

@@ -1,6 +1,6 @@
 import { type Commit, commitsOutside, reachable } from "../../git/read/commits.ts";
+import { mergeBaseWithAny } from "../../git/read/history.ts";
 import { isAncestor } from "../../git/read/refs.ts";
-import { askGit } from "../../git/run.ts";
 import { branchSetting } from "../../repository/branch_config.ts";
 import { headOf, remoteTip, type Repository, tipsOf } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
@@ -84,7 +84,7 @@ async function locate(repo: Repository, fork: Fork, graph: Map<string, Commit>):
   const own = outside.filter((commit) => !inherited.has(commit));
   const ids = new Set(own.map(({ id }) => id));
   const below = new Set(own.length ? own.flatMap(({ parents }) => parents).filter((id) => !ids.has(id)) : [head]);
-  fork.forkedAt = below.size > 1 ? await askGit(repo.root, ["merge-base", head, ...below]) : [...below][0] ?? null;
+  fork.forkedAt = below.size > 1 ? await mergeBaseWithAny(repo.root, head, [...below]) : [...below][0] ?? null;
   fork.rewritten = fork.forkedAt === former;
   fork.ahead = own.length;
 }

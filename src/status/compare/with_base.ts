@@ -1,12 +1,13 @@
+import { countLinesBetween } from "../../git/read/diff.ts";
+import { countBetween } from "../../git/read/history.ts";
 import { treeOf } from "../../git/read/refs.ts";
-import { git } from "../../git/run.ts";
 import type { Scratch } from "../../git/read/scratch.ts";
 import type { Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { toFailure } from "../../sys/errors.ts";
 import { LOCAL_JOBS, mapParallel } from "../../sys/parallel.ts";
 import { findForks, type Fork, newestTip } from "./forks.ts";
-import { NUMSTAT, openScratch, parseNumstat, readEdits, startOf, writeWorkTree } from "./work.ts";
+import { openScratch, readEdits, startOf, writeWorkTree } from "./work.ts";
 
 /** How a worktree stands to its base. Each is null if git cannot read the worktree. */
 export interface BaseComparison {
@@ -53,12 +54,11 @@ async function compare(scratch: Scratch, fork: Fork, tip: string | null): Promis
   const edits = await readEdits(scratch, worktree);
   const tree = edits.files.length ? await writeWorkTree(scratch, worktree, edits) : null;
   const work = tree ?? (ahead ? head : null);
-  const diff = work && ["diff-tree", "-r", ...NUMSTAT, await startOf(scratch, fork), work];
-  const files = diff ? parseNumstat(await git(scratch.cwd, diff, scratch.options)) : [];
+  const files = work ? await countLinesBetween(scratch, await startOf(scratch, fork), work) : [];
   const hasMoved = head && tip && forkedAt && forkedAt !== tip;
   return {
     baseAhead: ahead,
-    baseBehind: hasMoved ? Number(await git(scratch.cwd, ["rev-list", "--count", `${head}..${tip}`, "--"])) : 0,
+    baseBehind: hasMoved ? await countBetween(scratch.cwd, head, tip) : 0,
     added: files.reduce((sum, { added }) => sum + added, 0),
     deleted: files.reduce((sum, { deleted }) => sum + deleted, 0),
     conflictsWithBase: hasMoved && files.length ? await wouldConflict(scratch, fork, { head, tree, tip }) : false,

@@ -1,8 +1,14 @@
-import { git, type GitOptions } from "../../git/run.ts";
+// Compares worktrees with their bases and with each other, for `gw diff`, `gw conflicts` and `gw list --full`. A
+// worktree's work is its commits since its fork, plus what `git add --all` would commit. That is staged and merged in
+// a temporary object store, so comparing leaves no trace in the repository and keeps nothing.
+
+import type { DiffSubject } from "../../git/read/diff.ts";
 import { Scratch } from "../../git/read/scratch.ts";
+import { emptyTreeId } from "../../git/read/trees.ts";
 import { withoutOwnLinks } from "../../repository/own_links.ts";
 import { homeWorktree, type Repository } from "../../repository/repository.ts";
 import { isIncomplete, type Worktree } from "../../repository/worktrees.ts";
+import { snapshotForComparing } from "../../snapshots/snapshot.ts";
 import { isFolder } from "../../sys/files.ts";
 import type { Fork } from "./forks.ts";
 
@@ -12,13 +18,6 @@ export interface Edits {
   files: string[];
   /** Other repositories and worktrees inside it, and gw's own links, which are not its work. */
   foreign: string[];
-}
-
-/** What a worktree did to a file since its fork. A binary file has no lines. */
-export interface FileChange {
-  path: string;
-  added: number;
-  deleted: number;
 }
 
 export const NO_EDITS: Edits = { files: [], foreign: [] };
@@ -39,25 +38,17 @@ export async function readEdits(scratch: Scratch, worktree: Worktree): Promise<E
 
 /** The tree that committing everything in the worktree would make. */
 export async function writeWorkTree(scratch: Scratch, worktree: Worktree, { foreign }: Edits): Promise<string> {
-  return await git(worktree.path, ["write-tree"], await scratch.stage(worktree, foreign));
+  return await (await snapshotForComparing(scratch, worktree, foreign)).writeTree();
 }
 
 /** What a worktree's changes are counted from: its fork, or the empty tree if it has none. */
 export async function startOf(scratch: Scratch, { forkedAt }: Fork): Promise<string> {
-  return forkedAt ?? await git(scratch.cwd, ["hash-object", "-t", "tree", "--stdin"], { input: "" });
+  return forkedAt ?? await emptyTreeId(scratch.cwd);
 }
 
-/** The arguments and options with which `git diff`, run in the worktree, shows all that it changed since its fork. */
-export async function prepareDiff(scratch: Scratch, fork: Fork): Promise<{ args: string[]; options: GitOptions }> {
-  const { foreign } = await readEdits(scratch, fork.worktree);
-  return { args: ["diff", await startOf(scratch, fork)], options: await scratch.stage(fork.worktree, foreign) };
-}
-
-/** The flags whose output `parseNumstat` takes. */
-export const NUMSTAT: readonly string[] = ["--numstat", "-z", "--find-renames"];
-
-export function parseNumstat(output: string): FileChange[] {
-  // A renamed file has an empty path, and then its old and its new one.
-  return [...output.matchAll(/(\d+|-)\t(\d+|-)\t(?:\0[^\0]+\0)?([^\0]+)\0/g)]
-    .map(([, added, deleted, path = ""]) => ({ path, added: Number(added) || 0, deleted: Number(deleted) || 0 }));
+/** The diff of all that a worktree changed since its fork. */
+export async function prepareDiff(scratch: Scratch, fork: Fork): Promise<DiffSubject> {
+  const { worktree } = fork;
+  const { options } = await snapshotForComparing(scratch, worktree, (await readEdits(scratch, worktree)).foreign);
+  return { cwd: worktree.path, range: await startOf(scratch, fork), options };
 }

@@ -1,186 +1,166 @@
-import { gitDirOf } from "../../git/storage/git_dir.ts";
-import { packObjects } from "../../git/storage/packs.ts";
-import { statePath } from "../../git/storage/workspace.ts";
+// Whatever gw does to a repository is a series of changes. Each kind of change has a file or a folder here, with its
+// schema, the function that makes it, and a `Kind` that compares, reverses and describes it. `kinds.ts` lists them.
+// This file says what they can count on: the transaction that records them, and the reversal that asks for one back.
+
+import { takeLock, type WorkspaceLock } from "../../git/storage/workspace_lock.ts";
+import { isMisplaced } from "../../repository/moved.ts";
 import type { Repository } from "../../repository/repository.ts";
-import { GwError, toFailure } from "../../sys/errors.ts";
-import { bestEffort, isFolder } from "../../sys/files.ts";
-import { uninterrupted } from "../../sys/interrupt.ts";
-import { type Lock, lockFolder } from "../../sys/lock.ts";
-import type { Change } from "./kinds.ts";
-import { objectsPath, type OperationRecord, type RecordedChange } from "../log/record.ts";
-import type { RecordWriter } from "../log/writer.ts";
+import { worktreeAround } from "../../repository/worktrees.ts";
+import type { Fingerprints } from "../../snapshots/disk.ts";
+import type { Claims } from "../../snapshots/store.ts";
+import { GwError } from "../../sys/errors.ts";
 
-/** Why a change is being reversed. */
-export type Occasion = "roll-back" | "recovery" | "undo";
-
-/** A request to reverse one change of `record`. */
-export interface Reversal {
-  /** Records what the reversal itself changes. */
-  transaction: Transaction;
-  record: OperationRecord;
-  occasion: Occasion;
-  /** False if the change was begun, and may have stopped anywhere. */
-  finished: boolean;
-  /** Only looks for what is in the way. */
-  dryRun: boolean;
+/** `path` is the worktree, or for a ref or config a folder of the repository. */
+export interface Change {
+  kind: string;
+  path: string;
 }
 
-/** Thrown by a reversal that would cost later work. It has changed nothing. */
-export class Obstacle extends GwError {}
+export type RepositoryPart = "refs" | "gitConfig" | "worktrees";
 
-/**
- * Saves with the record what `tip` reaches and `except` does not. A change is only ever reversed while what it left is
- * still in place, so that is what `except` may rely on.
- */
-export type SaveObjects = (tip: string | null | undefined, except: string | null) => Promise<void>;
+/** What the function that makes a change is given. */
+export interface Step<C extends Change> {
+  /** Keeps what a reversal will need. */
+  claims: Claims;
+  /** Writes a fuller account of the change to disk, before the step goes on. */
+  amend(change: C): void;
+}
 
-type Reverse = (change: RecordedChange, reversal: Reversal) => Promise<boolean>;
+/** The right to change a repository. Each change is written down before it is made, so no command needs a roll-back of its own. */
+export interface Transaction {
+  readonly repo: Repository;
+  /** Its id and its command in the history. */
+  readonly id: string;
+  readonly command: string;
 
-/**
- * The way in which a command changes a repository: each change is written down, then made. So a command has no
- * roll-back of its own. An `allOrNothing` is a part of an operation, with its own changes and holds.
- */
-export class Transaction {
-  readonly #numbers = new Set<number>();
-  readonly #holds = new Map<string, Lock>();
-
-  constructor(
-    readonly repo: Repository,
-    private readonly writer: RecordWriter,
-    private readonly reverse: Reverse,
-    private readonly parent: Transaction | null = null,
-  ) {}
-
-  get record(): OperationRecord {
-    return this.writer.record;
-  }
-
-  /** Writes `change` down, and runs `make`, which may give a fuller account of it. */
-  async change<C extends Change>(change: C, make: (save: SaveObjects) => Promise<C | void> | void): Promise<void> {
-    const number = this.record.count;
-    this.writer.flush({ number, change, finished: false });
-    this.#numbers.add(number);
-    const folder = objectsPath(this.repo.workspace, this.record, number);
-    const save: SaveObjects = async (tip, except) =>
-      void (tip && tip !== except && await packObjects(change.path, folder, [tip], except ? [except] : []));
-    this.writer.write({ number, change: await make(save) ?? change, finished: true });
-  }
-
-  /** Runs `steps`, and reverses their changes if they throw. Never call it with the repository's lock held. */
-  allOrNothing<T>(steps: (transaction: Transaction) => Promise<T>): Promise<T> {
-    return this.#part(steps, true);
-  }
-
-  /** Runs `steps`, and reverses their changes in any case. */
-  temporarily<T>(steps: (transaction: Transaction) => Promise<T>): Promise<T> {
-    return this.#part(steps, false);
-  }
-
-  async #part<T>(steps: (transaction: Transaction) => Promise<T>, stays: boolean): Promise<T> {
-    const part = new Transaction(this.repo, this.writer, this.reverse, this);
-    let hasFailed = true;
-    try {
-      const result = await steps(part);
-      hasFailed = false;
-      return result;
-    } finally {
-      if (stays && !hasFailed) part.#numbers.forEach((number) => this.#numbers.add(number));
-      else await uninterrupted(() => part.rollBack("roll-back", (number) => part.#numbers.has(number)));
-      part.#holds.forEach((hold) => hold.release());
-    }
-  }
-
-  /**
-   * Reverses the chosen changes, newest first. One that later work is in the way of stays. Gives false, and leaves the
-   * rest to the next gw, if one fails.
-   */
-  async rollBack(occasion: Occasion, isChosen: (number: number) => boolean): Promise<boolean> {
-    for (const recorded of this.record.changes.filter(({ number, kept }) => !kept && isChosen(number)).reverse()) {
-      const part = new Transaction(this.repo, this.writer, this.reverse, this);
-      const { number, finished } = recorded;
-      try {
-        await this.reverse(recorded, { transaction: part, record: this.record, occasion, finished, dryRun: false });
-      } catch (error) {
-        if (!(error instanceof Obstacle)) {
-          const { message, hint } = toFailure(error);
-          this.repo.reporter.warn(`A part of \`${this.record.commandLine}\` could not be reversed: ${message}`, hint);
-          return false;
-        }
-        this.leave(error, [recorded]);
-      } finally {
-        part.#holds.forEach((hold) => hold.release());
-      }
-      this.writer.write({ reversed: [...recorded.kept ? [] : [number], ...part.#numbers] });
-    }
-    return true;
-  }
-
-  /** Lets the finished ones of `changes` stand, where `gw undo` can find them, and says why. */
-  leave({ message }: Obstacle, changes: RecordedChange[]): void {
-    const kept = changes.filter(({ finished }) => finished).map(({ number }) => number);
-    if (kept.length) this.writer.write({ kept });
-    if (this.writer.hasMetLaterWork) return;
-    this.writer.hasMetLaterWork = true;
-    this.repo.reporter.warn(
-      `\`${this.record.commandLine}\` did not finish, and what it had done stays because of later work. ${message}`,
-      "Run it again if you still want the rest done.",
-    );
-  }
-
+  /** Writes `change` down and runs `make`, which may give a fuller account of it. `touches` is what must be read again. */
+  change<C extends Change>(
+    change: C,
+    touches: RepositoryPart[],
+    make: (step: Step<C>) => Promise<C | void> | void,
+  ): Promise<void>;
+  /** Runs `steps` as a part with its own holds, and reverses their changes if they throw. Never call it under the lock. */
+  allOrNothing<T>(steps: (part: Transaction) => Promise<T>): Promise<T>;
+  /** Runs `steps` as such a part, and reverses their changes in any case. */
+  temporarily<T>(steps: (part: Transaction) => Promise<T>): Promise<T>;
   /** Lets the changes so far stand, whatever happens next. For just before a step that nothing can reverse. */
-  keepChanges(): void {
-    const kept = this.record.changes.filter(({ number, kept }) => !kept && this.#has(number));
-    // An undo counts even if it had nothing to record.
-    if (!kept.length && (this.record.reverses === null || this.record.stands)) return;
-    const line = { kept: kept.map(({ number }) => number) };
-    // The changes are made, so a disk that is full by now must not take them back.
-    if (bestEffort(() => this.writer.flush(line)) === null) this.writer.write(line);
-  }
-
-  #has(number: number): boolean {
-    return this.#numbers.has(number) || (this.parent !== null && this.parent.#has(number));
-  }
-
+  keepChanges(): void;
   /**
-   * Keeps every other gw away from the checkouts at `paths`, until this attempt has ended or been rolled back. Says
+   * Keeps every other gw away from the checkouts at `paths`, until this part has ended or been rolled back. Says
    * whether it had to wait for one.
    */
-  async hold(...paths: string[]): Promise<boolean> {
-    if (paths.length > 1) await this.takeTurn();
-    let hasWaited = false;
-    for (const gitDir of paths.toSorted().flatMap((path) => bestEffort(() => gitDirOf(path)) ?? []).filter(isFolder)) {
-      if (await this.#lock(gitDir)) hasWaited = true;
-    }
-    return hasWaited;
-  }
-
-  /** Operations that hold several checkouts take turns, so that no two wait for each other. */
-  async takeTurn(): Promise<void> {
-    Deno.mkdirSync(statePath(this.repo.workspace), { recursive: true });
-    await this.#lock(statePath(this.repo.workspace));
-  }
-
-  async #lock(folder: string): Promise<boolean> {
-    if (this.#isHeld(folder)) return false;
-    const lock = await lockFolder(folder, this.repo.reporter);
-    this.#holds.set(folder, lock);
-    return lock.hasWaited;
-  }
-
-  #isHeld(folder: string): boolean {
-    return this.#holds.has(folder) || (this.parent !== null && this.parent.#isHeld(folder));
-  }
-
+  hold(...paths: string[]): Promise<boolean>;
+  /** Transactions that hold several checkouts take turns, so that no two wait for each other. */
+  takeTurn(): Promise<void>;
   /** Notes something that an undo does not reverse, as a sentence for that time. */
-  note(note: string): void {
-    if (!this.record.notes.includes(note)) this.writer.write({ note });
-  }
-
+  note(note: string): void;
   /** Notes a worktree in which `gw undo --last` is to find this operation, such as the one that the shell goes to. */
-  concerns({ name, path }: { name: string; path: string }): void {
-    if (!this.record.concerns.some((one) => one.path === path)) this.writer.write({ concerns: { name, path } });
-  }
+  concerns(worktree: { name: string; path: string }): void;
+  /** Notes uncommitted files as the operation leaves them in a worktree, so that an undo can tell later edits. */
+  leaves(path: string, files: Fingerprints): void;
 }
 
 /** The note for an operation that has run the user's hooks. */
 export const HOOKS_STAY = "What its hooks did elsewhere is not reversed.";
+
+/** A transaction that holds the repository's lock. */
+export interface Locked extends WorkspaceLock {
+  readonly transaction: Transaction;
+  readonly repo: Repository;
+}
+
+export async function lockRepository(transaction: Transaction): Promise<Locked> {
+  const { repo } = transaction;
+  return { ...await takeLock(repo.workspace), transaction, repo };
+}
+
+/** Says that later work is in the way of a reversal, which has changed nothing. */
+export class Obstacle extends GwError {}
+
+/**
+ * The signs that someone has built on a change, for which a reversal looks only when it is told to:
+ * uncommitted edits, commits in a worktree that was never ready, a worktree that is no longer in its place,
+ * a push of the result, a push of a tag, and a deleted branch whose commits only the result still holds.
+ */
+export type LaterWork = "edits" | "commits" | "move" | "push" | "pushed tag" | "deleted source";
+
+/** A request to take one change back. */
+export interface Reversal {
+  /** Records what the reversal itself changes. */
+  transaction: Transaction;
+  /** False if the change was begun, and may have stopped anywhere. */
+  finished: boolean;
+  /** Its operation was completed, so the user has seen the result. */
+  stood: boolean;
+  /** What the change has kept. Its objects are back in the repository already. */
+  claims: Claims;
+  /** All the changes of its operation. */
+  operation: readonly Change[];
+  /** What its operation left uncommitted in a worktree. Null if it noted nothing there. */
+  left(path: string): ReadonlyMap<string, string | null> | null;
+  /** The record is from gw 0.2, which did not note what an operation left. */
+  isOld: boolean;
+  heeds(sign: LaterWork): boolean;
+  /** Holds the worktree, takes the lock for the rest of this reversal, and reads the repository again. */
+  lock(): Promise<Locked>;
+  /** Compares another change in this one's stead, as a branch's own when its worktree is gone. */
+  compareAs<C extends Change>(change: C): Promise<Comparison>;
+}
+
+/** How things are now, against what a change found and left. The fourth answer, "built on", is a thrown `Obstacle`. */
+export type Comparison =
+  | { answer: "as before" }
+  | { answer: "as left" | "half made"; reverse(): Promise<void> };
+
+export const AS_BEFORE: Comparison = { answer: "as before" };
+
+export function asLeft(reverse: () => Promise<unknown>): Comparison {
+  return { answer: "as left", reverse: async () => void await reverse() };
+}
+
+export function halfMade(reverse: () => Promise<unknown>): Comparison {
+  return { answer: "half made", reverse: async () => void await reverse() };
+}
+
+/** What a description may draw on. */
+export interface Context {
+  /** All the changes that are being reversed, newest first. */
+  all: readonly Change[];
+  nameOf(path: string): string;
+  showPath(path: string): string;
+}
+
+export interface Kind<C extends Change> {
+  /**
+   * Looks, and changes nothing. It goes by contents, and never by a file's time.
+   * @throws an `Obstacle` if someone has built on the change.
+   */
+  compare(change: C, reversal: Reversal): Promise<Comparison>;
+  /** Tidies up after an unfinished change that cannot be reversed, because someone has built on it. */
+  abandon?(change: C, reversal: Reversal): Promise<void>;
+  /** What reversing it comes to, for the user. Null if that goes without saying. */
+  describe(change: C, context: Context): string | null;
+  /** The refs that it may write. */
+  refs?(change: C): string[];
+}
+
+export function branchRefs(...branches: (string | null)[]): string[] {
+  return branches.flatMap((branch) => branch === null ? [] : `refs/heads/${branch}`);
+}
+
+export function worktreeChanged(name: string): Obstacle {
+  const message = `'${name}' has been removed, moved or put on another branch since.`;
+  return new Obstacle("wrong-state", message, "Take that back first; `gw history` lists what gw has done.");
+}
+
+export function inOtherRepository(path: string): Obstacle {
+  const hint =
+    "This repository may be a copy of that one. `gw doctor --fix` makes it let go of the original's worktrees.";
+  return new Obstacle("protected", `${path} belongs to another repository.`, hint);
+}
+
+/** @throws if the worktree at `path` is listed here and yet another repository's, as in a copy of that repository. */
+export function requireOwnWorktree({ worktrees }: Repository, path: string): void {
+  const worktree = worktreeAround(worktrees, path);
+  if (worktree && isMisplaced(worktree)) throw inOtherRepository(worktree.path);
+}

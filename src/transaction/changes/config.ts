@@ -1,10 +1,18 @@
+import * as v from "valibot";
 import { type GitConfig, readGitConfig } from "../../git/read/config.ts";
-import { git } from "../../git/run.ts";
-import { appendConfigSection } from "../../git/write/append_config.ts";
+import { withLock } from "../../git/storage/workspace_lock.ts";
+import { appendConfigSection, setConfigValues } from "../../git/write/config.ts";
 import { fullRefspec } from "../../repository/fetch.ts";
 import { isFolder } from "../../sys/files.ts";
-import type { Reversal, Transaction } from "./change.ts";
-import type { ChangeOf } from "./kinds.ts";
+import { AS_BEFORE, asLeft, type Kind, type Transaction } from "./change.ts";
+
+export const CONFIG = v.object({
+  kind: v.literal("config"),
+  path: v.string(),
+  entries: v.array(v.object({ key: v.string(), before: v.array(v.string()), after: v.array(v.string()) })),
+});
+
+type ConfigChange = v.InferOutput<typeof CONFIG>;
 
 type Values = Record<string, string | string[] | null | undefined>;
 
@@ -23,7 +31,7 @@ export async function changeConfig(
     .map(([key, value]) => ({ key, before: localValues(config, key), after: [value ?? []].flat() }))
     .filter(({ before, after }) => !isSame(before, after));
   if (!entries.length) return;
-  await transaction.change({ kind: "config", path, entries }, async () => {
+  await transaction.change<ConfigChange>({ kind: "config", path, entries }, ["gitConfig"], async () => {
     const added = entries.flatMap(({ key, after }) => after.map((value): [string, string] => [key, value]));
     const section = entries[0]?.key.replace(/\w+$/, "") ?? "";
     const isNew = path === transaction.repo.root && !config.local.some(([key]) => key.startsWith(section));
@@ -31,23 +39,28 @@ export async function changeConfig(
       isNew && entries.every(({ before }) => !before.length) &&
       appendConfigSection(transaction.repo.workspace.gitDir, added)
     ) return;
-    for (const { key, after: [first, ...more] } of entries) {
-      if (first === undefined) await git(path, ["config", "--local", "--unset-all", "--", key]);
-      else await git(path, ["config", "--local", "--replace-all", "--", key, first]);
-      for (const value of more) await git(path, ["config", "--local", "--add", "--", key, value]);
-    }
+    for (const { key, after } of entries) await setConfigValues(path, key, after);
   });
 }
 
 /** A key that has been changed again since keeps its later value. */
-export async function reverseConfig({ path, entries }: ChangeOf<"config">, reversal: Reversal): Promise<boolean> {
-  if (!isFolder(path)) return false;
-  const config = await readGitConfig(path);
-  const untouched = entries.filter(({ key, after }) => isSame(localValues(config, key), after));
-  const values = Object.fromEntries(untouched.map(({ key, before }) => [key, before]));
-  if (!reversal.dryRun) await changeConfig(reversal.transaction, path, values, config);
-  return untouched.length > 0;
-}
+export const configKind: Kind<ConfigChange> = {
+  async compare({ path, entries }, { transaction, finished }) {
+    if (!isFolder(path)) return AS_BEFORE;
+    const config = await readGitConfig(path);
+    // Git sets the values of a key one by one, and may have been stopped in between.
+    const isOwn = ({ key, before, after }: ConfigChange["entries"][number]): boolean => {
+      const now = localValues(config, key);
+      return isSame(now, after) ||
+        (!finished && !isSame(now, before) && now.length > 0 && isSame(now, after.slice(0, now.length)));
+    };
+    const values = Object.fromEntries(entries.filter(isOwn).map(({ key, before }) => [key, before]));
+    if (!Object.keys(values).length) return AS_BEFORE;
+    return asLeft(() => withLock(transaction.repo.workspace, () => changeConfig(transaction, path, values)));
+  },
+
+  describe: () => null,
+};
 
 export function localValues(config: GitConfig, key: string): string[] {
   const wanted = key.replace(/^[^.]*|[^.]*$/g, (part) => part.toLowerCase());

@@ -1,56 +1,73 @@
-import type { Workspace } from "../../git/storage/workspace.ts";
+import * as v from "valibot";
+import { indexPath } from "../../git/storage/index_file.ts";
 import { withLock } from "../../git/storage/workspace_lock.ts";
-import type { Repository } from "../../repository/repository.ts";
-import { deleteEmptyParents, deleteTree, exists, isFolder, realPath } from "../../sys/files.ts";
+import { excludePaths } from "../../git/write/config.ts";
+import { rebuildIndex } from "../../git/write/index.ts";
+import { headOf, type Repository } from "../../repository/repository.ts";
+import type { Worktree } from "../../repository/worktrees.ts";
+import { statFile, whatLiesAt } from "../../snapshots/disk.ts";
+import { deleteEmptyParents, exists, isFolder, realPath } from "../../sys/files.ts";
+import { refuse } from "../../sys/guard.ts";
 import { moveFolder } from "../../sys/move_folder.ts";
-import { dirname, join } from "../../sys/path.ts";
+import { basename, dirname, join } from "../../sys/path.ts";
 import { listSome } from "../../sys/words.ts";
-import type { ChangeOf, EntryLabel } from "./kinds.ts";
-import { Obstacle, type Reversal, type Transaction } from "./change.ts";
-import { editedSince } from "../log/record.ts";
 import {
-  amendManifest,
-  describeEntry,
-  dropEntry,
+  ENTRY_LABEL,
+  type EntryLabel,
+  goneFromTrash,
   newLabel,
   readEntry,
-  readTrash,
   type TrashEntry,
   trashPath,
-  writeManifest,
 } from "../trash/entries.ts";
+import { putFilesInTrash } from "../trash/put.ts";
+import { discardEntry } from "../trash/put_back.ts";
+import {
+  AS_BEFORE,
+  asLeft,
+  halfMade,
+  type Kind,
+  lockRepository,
+  Obstacle,
+  requireOwnWorktree,
+  type Transaction,
+} from "./change.ts";
+import { editedSince, noteWritten } from "./later_work.ts";
+
+/** Files that gw writes into a worktree itself, or takes out of it. Whatever was in their place goes to the trash. */
+export const FILES = v.object({
+  kind: v.literal("files"),
+  name: v.string(),
+  path: v.string(),
+  written: v.array(v.string()),
+  /** Those that went to the trash. */
+  replaced: v.array(v.string()),
+  /** The trash entry that gets what was there, and the one from which the new files come, if any. */
+  entry: v.nullable(v.string()),
+  source: v.nullable(ENTRY_LABEL),
+});
+
+type FilesChange = v.InferOutput<typeof FILES>;
 
 type Target = { name: string; path: string };
 
-/** Moves `files` of a worktree into one trash entry, and gives its id. Needs the lock. */
-export async function trashFiles(
-  repo: Repository,
-  label: EntryLabel,
-  { name, path }: Target,
-  files: string[],
-): Promise<string> {
-  const { workspace } = repo;
-  // The entry is there already if these files were on their way out of it.
-  const paths = [...new Set([...readEntry(workspace, label.id)?.paths ?? [], ...files])];
-  writeManifest(
-    workspace,
-    describeEntry(repo, label, { kind: "files", name, path, branch: null, tip: null, head: null, paths }),
-  );
-  for (const file of files) await moveFolder(join(path, file), trashPath(workspace, label.id, "files", file));
-  return label.id;
-}
-
-/** Records that `write` puts the files `written` into a worktree. Those in `replaced` go to the trash first. */
+/** Records that `write` puts the files `written` into a worktree. Any that are there, and the `removed`, go to the trash first. */
 export async function replaceFiles(
   transaction: Transaction,
   { name, path }: Target,
-  files: { written: string[]; replaced: string[]; label?: EntryLabel; source?: EntryLabel },
-  write: () => Promise<void>,
+  files: { written: string[]; removed?: string[]; label?: EntryLabel; source?: EntryLabel },
+  write: () => void | Promise<void>,
 ): Promise<void> {
-  const { repo } = transaction;
-  const { written, replaced, label = newLabel(transaction), source = null } = files;
-  transaction.concerns({ name, path });
-  await transaction.change({
+  requireOwnWorktree(transaction.repo, path);
+  const { written, removed = [], label = newLabel(transaction), source = null } = files;
+  // A folder that is to be written is an empty one, and replaces nothing.
+  const replaced = [
+    ...new Set([
+      ...written.filter((file) => statFile(join(path, file))),
+      ...removed.filter((file) => exists(join(path, file))),
+    ]),
+  ];
+  const change: FilesChange = {
     kind: "files",
     name,
     path,
@@ -58,80 +75,109 @@ export async function replaceFiles(
     replaced,
     entry: replaced.length ? label.id : null,
     source,
-  }, async () => {
-    if (replaced.length) await withLock(repo.workspace, () => trashFiles(repo, label, { name, path }, replaced));
+  };
+  transaction.concerns({ name, path });
+  await transaction.change(change, [], async () => {
+    if (replaced.length) {
+      using locked = await lockRepository(transaction);
+      await putFilesInTrash(locked, label, { name, path }, replaced);
+    }
     await write();
+    for (const file of removed) deleteEmptyParents(join(path, file), path, false);
+    await noteWritten(transaction, path, written);
   });
 }
 
-/** Lets the files that were replaced in the worktree at `from` follow it to its new place. Needs the lock. */
-export function redirectFiles(
-  workspace: Workspace,
-  from: string,
-  { name, path }: { name: string; path: string },
-): void {
-  for (const entry of readTrash(workspace).entries) {
-    if (entry.kind === "files" && entry.path === from) amendManifest(workspace, entry.id, { name, path });
-  }
-}
-
-/** Brings replaced files back, and takes the files `removed` away. What stands in their place goes to the trash in turn. */
-export async function putFilesBack(
+/**
+ * Plans to bring the files of a trash entry back, and to take the files `removed` away. What is in their place goes to
+ * the trash in turn, under `label`. Gives the function that does it.
+ * @throws if a folder that they came from is gone.
+ */
+export function planFilesBack(
   transaction: Transaction,
   target: Target,
   entry: TrashEntry | null,
-  { removed = [], label = newLabel(transaction, "undo"), dryRun }: {
-    removed?: string[];
-    label?: EntryLabel;
-    dryRun?: boolean;
-  },
-): Promise<void> {
+  { removed = [], label = newLabel(transaction, { incidental: true }) }: { removed?: string[]; label?: EntryLabel } =
+    {},
+): () => Promise<void> {
   const { workspace } = transaction.repo;
   const kept = (file: string): string => trashPath(workspace, entry?.id ?? "", "files", file);
   const written = entry?.paths.filter((file) => exists(kept(file))) ?? [];
-  const folders = [...written, ...removed].map((file) => dirname(join(target.path, file)));
-  if (!isFolder(target.path) || folders.some((folder) => realPath(folder) !== folder)) {
+  const folders = new Set([...written, ...removed].map((file) => dirname(join(target.path, file))));
+  if (!isFolder(target.path) || [...folders].some((folder) => realPath(folder) !== folder)) {
     const message = `The folder in '${target.name}' that these files came from is gone.`;
     throw new Obstacle("not-found", message, `Copy them from ${kept("")} yourself.`);
   }
-  if (dryRun) return;
-  const replaced = [...new Set([...written, ...removed])].filter((file) => exists(join(target.path, file)));
-  const source = entry ? { id: entry.id, batch: entry.batch, command: entry.command } : undefined;
-  await replaceFiles(transaction, target, { written, replaced, label, source }, async () => {
-    for (const file of written) await moveFolder(kept(file), join(target.path, file));
-    for (const file of removed) deleteEmptyParents(join(target.path, file), target.path, false);
-    if (entry) deleteTree(await withLock(workspace, () => dropEntry(workspace, entry.id)) ?? kept(""));
-  });
+  const source = entry
+    ? { id: entry.id, batch: entry.batch, command: entry.command, incidental: entry.incidental }
+    : undefined;
+  return () =>
+    replaceFiles(transaction, target, {
+      written,
+      removed: [...removed, ...whatLiesAt(target.path, written)],
+      label,
+      source,
+    }, async () => {
+      for (const file of written) await moveFolder(kept(file), join(target.path, file));
+      if (entry) await withLock(workspace, (lock) => discardEntry(lock, entry.id));
+    });
 }
 
-export async function reverseFiles(
-  change: ChangeOf<"files">,
-  { transaction, record, finished, dryRun, occasion }: Reversal,
-): Promise<boolean> {
-  const { workspace } = transaction.repo;
-  const entry = change.entry === null ? null : readEntry(workspace, change.entry);
-  if (finished && change.entry !== null && !entry) throw goneFromTrash(`What was replaced in '${change.name}'`);
-  // Until its old version is in the trash, a file that was to be replaced is still that version.
-  const isNew = (file: string): boolean =>
-    !change.replaced.includes(file) || exists(trashPath(workspace, change.entry ?? "", "files", file));
-  const removed = change.written.filter((file) => isNew(file) && exists(join(change.path, file)));
-  const edited = occasion === "undo"
-    ? editedSince(change.path, [...new Set([...removed, ...change.replaced])], record)
-    : [];
-  if (edited.length) {
-    const message = `${listSome(edited)} in '${change.name}' has been edited since.`;
-    throw new Obstacle("unsaved-work", message, "Move it out of the way, then run the command again.");
-  }
-  if (!removed.length && !entry) return false;
-  await putFilesBack(transaction, change, entry, { removed, label: change.source ?? undefined, dryRun });
-  return true;
+/** Has every worktree ignore these paths, and gives the file that says so. An undo leaves that, since others may need it. */
+export function ignoreEverywhere({ workspace }: Repository, paths: string[]): Promise<string> {
+  return withLock(workspace, () => excludePaths(workspace.gitDir, paths));
 }
 
-export function goneFromTrash(what: string): Obstacle {
-  const message = `${what} is no longer in the trash: it was purged, or has expired.`;
-  return new Obstacle(
-    "not-found",
-    message,
-    "`gw history` lists the other operations, and `gw undo <id>` takes one back.",
+export const filesKind: Kind<FilesChange> = {
+  async compare(change, reversal) {
+    const { transaction, finished } = reversal;
+    const { workspace } = transaction.repo;
+    const { name, path, written, replaced } = change;
+    const entry = change.entry === null ? null : readEntry(workspace, change.entry);
+    if (finished && change.entry !== null && !entry) throw goneFromTrash(`What was replaced in '${name}'`);
+    // Until its old version is in the trash, a file that was to be replaced is still that version.
+    const wasReplaced = new Set(replaced);
+    const isNew = (file: string): boolean =>
+      !wasReplaced.has(file) || exists(trashPath(workspace, change.entry ?? "", "files", file));
+    const present = (files: string[]): string[] => files.filter((file) => isNew(file) && exists(join(path, file)));
+    const removed = present(written);
+
+    const left = reversal.left(path);
+    if (finished && left && reversal.heeds("edits")) {
+      const wasWritten = new Set(written);
+      const suspects = [
+        ...removed.filter((file) => left.has(file)),
+        ...present(replaced).filter((file) => !wasWritten.has(file)),
+      ];
+      const edited = await editedSince(path, suspects, left);
+      const hint = "Move it out of the way, then run the command again.";
+      if (edited.length) {
+        refuse(new Obstacle("unsaved-work", `${listSome(edited)} in '${name}' has been edited since.`, hint));
+      }
+    }
+    if (!removed.length && !entry) return AS_BEFORE;
+    const reverse = planFilesBack(transaction, change, entry, { removed, label: change.source ?? undefined });
+    return finished ? asLeft(reverse) : halfMade(reverse);
+  },
+
+  describe({ name, path, written, replaced }, { all }) {
+    // The files that `--carry` moved are told of with the other uncommitted changes.
+    if (all.some((other) => other.kind === "checkout" && other.path === path)) return null;
+    return `'${name}' gets ${listSome([...new Set([...written, ...replaced])])} as before`;
+  },
+};
+
+/** Gives a worktree an index that agrees with its HEAD. The old index goes to the trash, and a copy of it to `copy`. */
+export async function replaceIndex(transaction: Transaction, worktree: Worktree, copy: string | null): Promise<void> {
+  const { name, path, gitDir } = worktree;
+  await transaction.hold(path);
+  transaction.concerns(worktree);
+  if (copy) Deno.copyFileSync(indexPath(gitDir), copy);
+  const files = { written: [basename(indexPath(gitDir))], label: newLabel(transaction, { incidental: true }) };
+  await replaceFiles(
+    transaction,
+    { name, path: gitDir },
+    files,
+    () => rebuildIndex(path, headOf(transaction.repo, worktree)),
   );
 }

@@ -1,94 +1,114 @@
-import { reclaimRenamedLog } from "../../git/storage/locks.ts";
+import * as v from "valibot";
+import { readStatus } from "../../git/read/status.ts";
 import { gitDirOf } from "../../git/storage/git_dir.ts";
-import { clashingBranch, createBranch, renameBranch } from "../../repository/branch_config.ts";
+import { recordPath } from "../../git/storage/worktree_record.ts";
+import { createBranch, reclaimRenamedLog, renameBranch } from "../../git/write/refs.ts";
+import { linkWorktree } from "../../git/write/worktrees.ts";
+import { clashingBranch } from "../../repository/branch_config.ts";
 import { tidyParents } from "../../repository/choose_place.ts";
-import { linkWorktree, recordName } from "./link.ts";
 import { renamePort } from "../../repository/ports.ts";
 import { folderProtection } from "../../repository/protection.ts";
-import { branchTip, refresh, type Repository } from "../../repository/repository.ts";
+import { branchTip, refresh, refreshRefs, refreshWorktrees } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { exists, isOccupied } from "../../sys/files.ts";
 import { moveFolder, settleMove } from "../../sys/move_folder.ts";
-import { basename, join } from "../../sys/path.ts";
+import { basename } from "../../sys/path.ts";
 import { withProgress } from "../../sys/reporter.ts";
-import type { ChangeOf, WorktreePlace } from "./kinds.ts";
-import { Obstacle, type Reversal, type Transaction } from "./change.ts";
-import { redirectFiles } from "./files.ts";
+import { redirectFiles } from "../trash/put.ts";
+import { displaceCaches, holdsOnlyCaches } from "../trash/put_back.ts";
+import { asLeft, branchRefs, halfMade, type Kind, type Locked, Obstacle, worktreeChanged } from "./change.ts";
+import { recordName } from "./link.ts";
 
-type Move = ChangeOf<"move">;
+const PLACE = v.object({ name: v.string(), path: v.string(), branch: v.nullable(v.string()) });
 
-/** Moves a worktree's folder and renames its branch, with all that goes by their names. Needs the lock. */
+/** A worktree's folder moves, or its branch is renamed, or both. `commit` is the branch's. */
+export const MOVE = v.object({
+  kind: v.literal("move"),
+  ...PLACE.entries,
+  from: PLACE,
+  recordId: v.string(),
+  commit: v.nullable(v.string()),
+});
+
+type MoveChange = v.InferOutput<typeof MOVE>;
+
+type WorktreePlace = MoveChange["from"];
+
+/** Moves a worktree's folder and renames its branch, with all that goes by their names. */
 export function moveFolderAndBranch(
-  transaction: Transaction,
-  { gitDir, ...from }: Worktree,
+  locked: Locked,
+  { gitDir, name, path, branch }: Worktree,
   to: WorktreePlace,
 ): Promise<void> {
-  const { name, path, branch } = from;
-  const change: Move = {
-    kind: "move",
-    ...to,
-    from: { name, path, branch },
-    recordId: basename(gitDir),
-    commit: branchTip(transaction.repo, branch),
-  };
+  const { transaction, repo } = locked;
+  const from = { name, path, branch };
+  const change: MoveChange = { kind: "move", ...to, from, recordId: basename(gitDir), commit: branchTip(repo, branch) };
   transaction.concerns(from);
   transaction.concerns(to);
-  return transaction.change(change, () => arrive(transaction.repo, gitDir, from, to));
+  return transaction.change(change, ["refs", "gitConfig", "worktrees"], () => finishMove(locked, gitDir, from, to));
 }
 
-/** Each step looks at what is still to do, so this also takes back a move that stopped anywhere. */
-async function arrive(repo: Repository, record: string, from: WorktreePlace, to: WorktreePlace): Promise<void> {
-  const { workspace } = repo;
+/** Each step looks whether it is still to do, so this also takes back a move that stopped anywhere. */
+async function finishMove(locked: Locked, record: string, from: WorktreePlace, to: WorktreePlace): Promise<void> {
+  const { repo, workspace } = locked;
   if (to.path !== from.path && gitDirOf(from.path) === record) {
     await withProgress(repo.reporter, "Moving", () => moveFolder(from.path, to.path));
   }
   await linkWorktree(to.path, record);
   recordName(workspace, record, to);
-  // Git renames the ref before it points HEAD at it, so either name may be the worktree's.
+  // Git renames the ref before it points HEAD at it, so the refs tell whether that is done, and HEAD does not.
   if (from.branch && to.branch && from.branch !== to.branch && !branchTip(repo, to.branch)) {
     await renameBranch(to.path, from.branch, to.branch);
   }
-  renamePort(workspace, from.name, to.name);
-  redirectFiles(workspace, from.path, to);
+  renamePort(locked, from.name, to.name);
+  redirectFiles(locked, from.path, to);
   tidyParents(repo, from.path);
 }
 
-/** Needs the lock and a fresh repository. */
-export async function reverseMove(change: Move, { transaction, finished, dryRun }: Reversal): Promise<boolean> {
-  const { repo } = transaction;
-  const { from, path, branch, name } = change;
-  const record = join(repo.workspace.gitDir, "worktrees", change.recordId);
-  if (!finished) {
-    settleMove(from.path, path);
-    settleMove(path, from.path);
-    const isHome = gitDirOf(from.path) === record;
-    if (!exists(record) || !(isHome || (gitDirOf(path) === record && !isOccupied(from.path)))) return false;
-    // Git deletes the old ref before it makes the new one.
-    if (from.branch && change.commit && !branchTip(repo, from.branch) && !branchTip(repo, branch)) {
-      await createBranch(repo, from.branch, change.commit, change.commit);
-      reclaimRenamedLog(repo.workspace.gitDir, `refs/heads/${from.branch}`);
-      await refresh(repo);
-    }
-    await arrive(repo, record, change, from);
-    return true;
-  }
-  const worktree = repo.worktrees.find((one) => one.path === path && !one.missing);
-  const renames = branch !== from.branch;
-  if (!worktree || (renames && worktree.branch !== branch)) throw worktreeChanged(name);
-  const protection = folderProtection(repo, worktree);
-  if (protection) throw new Obstacle("protected", `'${name}' cannot move: ${protection.reason}.`, protection.hint);
-  const takenBranch = renames && from.branch && (branchTip(repo, from.branch) || clashingBranch(repo, from.branch));
-  if (takenBranch || (path !== from.path && isOccupied(from.path))) {
-    const message = `${takenBranch ? `The branch name '${from.branch}'` : from.path} is taken.`;
-    throw new Obstacle("already-exists", message, "`gw move` can give it another name.");
-  }
-  if (!dryRun) {
-    await moveFolderAndBranch(transaction, worktree, { ...from, branch: renames ? from.branch : worktree.branch });
-  }
-  return true;
-}
+export const moveKind: Kind<MoveChange> = {
+  refs: ({ branch, from }) => branchRefs(branch, from.branch),
 
-export function worktreeChanged(name: string): Obstacle {
-  const message = `'${name}' has been removed, moved or put on another branch since.`;
-  return new Obstacle("wrong-state", message, "Take that back first; `gw history` lists what gw has done.");
+  async compare(change, reversal) {
+    const locked = await reversal.lock();
+    if (!reversal.finished) return halfMade(() => moveBackFromHalfWay(locked, change));
+    const { repo } = locked;
+    const { from, path, branch, name } = change;
+    const worktree = repo.worktrees.find((one) => one.path === path && !one.missing);
+    const renames = branch !== from.branch;
+    if (!worktree || (renames && worktree.branch !== branch)) throw worktreeChanged(name);
+    const protection = folderProtection(repo, worktree);
+    if (protection) throw new Obstacle("protected", `'${name}' cannot move: ${protection.reason}.`, protection.hint);
+
+    const isNameTaken = renames && from.branch && (branchTip(repo, from.branch) || clashingBranch(repo, from.branch));
+    const isFilled = path !== from.path && isOccupied(from.path);
+    if (isNameTaken || (isFilled && !holdsOnlyCaches(from.path, (await readStatus(path)).ignored))) {
+      const message = `${isNameTaken ? `The branch name '${from.branch}'` : from.path} is taken.`;
+      throw new Obstacle("already-exists", message, "`gw move` can give it another name.");
+    }
+    return asLeft(async () => {
+      if (isFilled) await displaceCaches(locked, from);
+      await moveFolderAndBranch(locked, worktree, { ...from, branch: renames ? from.branch : worktree.branch });
+      await refreshWorktrees(repo);
+    });
+  },
+
+  describe: ({ name, from }, { showPath }) => `'${name}' becomes '${from.name}' again, at ${showPath(from.path)}`,
+};
+
+async function moveBackFromHalfWay(locked: Locked, change: MoveChange): Promise<void> {
+  const { repo, workspace } = locked;
+  const { from, path, branch, commit } = change;
+  const record = recordPath(workspace.gitDir, change.recordId);
+  settleMove(from.path, path);
+  settleMove(path, from.path);
+  const isHome = gitDirOf(from.path) === record;
+  if (!exists(record) || !(isHome || (gitDirOf(path) === record && !isOccupied(from.path)))) return;
+  // Git deletes the old ref before it makes the new one.
+  if (from.branch && commit && !branchTip(repo, from.branch) && !branchTip(repo, branch)) {
+    await createBranch(repo.root, from.branch, commit);
+    reclaimRenamedLog(workspace.gitDir, `refs/heads/${from.branch}`);
+    await refreshRefs(repo);
+  }
+  await finishMove(locked, record, change, from);
+  await refresh(repo);
 }

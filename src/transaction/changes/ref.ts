@@ -1,137 +1,157 @@
-import { describeCommits } from "../../git/read/commits.ts";
-import { isAncestor, resolveCommit, shortId, shortRef } from "../../git/read/refs.ts";
-import { askGit, fields, git } from "../../git/run.ts";
-import { withLock } from "../../git/storage/workspace_lock.ts";
-import { remotesOf } from "../../repository/remote.ts";
-import { refreshWorktrees, remoteTip, type Repository } from "../../repository/repository.ts";
+import * as v from "valibot";
+import { readRef, readTag } from "../../git/read/history.ts";
+import { currentBranch, resolveCommit, shortId, shortRef } from "../../git/read/refs.ts";
+import { isWorktreeTop } from "../../git/storage/git_dir.ts";
+import { updateRef, writeTag } from "../../git/write/refs.ts";
+import { clashingBranch } from "../../repository/branch_config.ts";
+import { isOwnPath, refreshRefs, refreshWorktrees, type Repository } from "../../repository/repository.ts";
 import { GwError } from "../../sys/errors.ts";
-import { listSome } from "../../sys/words.ts";
-import type { ChangeOf } from "./kinds.ts";
-import { Obstacle, type Transaction } from "./change.ts";
+import { isFolder } from "../../sys/files.ts";
+import { AS_BEFORE, asLeft, type Kind, lockRepository, Obstacle, type Transaction } from "./change.ts";
+import { movedSince, remoteCopies, requireHeldElsewhere, requireUnpushed, requireUnpushedTag } from "./later_work.ts";
 
-type RefMove = Pick<ChangeOf<"ref">, "path" | "ref" | "before" | "after" | "source" | "reason">;
+export const REF = v.object({
+  kind: v.literal("ref"),
+  path: v.string(),
+  ref: v.string(),
+  before: v.nullable(v.string()),
+  after: v.nullable(v.string()),
+  /** The work that it brings in, where that is not the commit that it goes to. */
+  source: v.optional(v.string()),
+  /** The reflog's message. */
+  reason: v.string(),
+  /** Where the branch's remote copies were, to tell later whether the result has been pushed. */
+  published: v.array(v.string()),
+});
+
+export type RefChange = v.InferOutput<typeof REF>;
+
+type RefMove = Omit<RefChange, "kind" | "published">;
 
 /**
  * Creates, moves or deletes a ref that no worktree has checked out.
  * @throws unless it is still at `before`.
  */
 export async function moveRef(transaction: Transaction, move: RefMove): Promise<void> {
-  const { path, ref, before, after, reason } = move;
-  const published = await remoteCopies(transaction.repo, path, ref.match(/^refs\/heads\/(.+)/s)?.[1] ?? null);
-  // A branch that is deleted here is one that gw made at a commit which was there before. A tag is an object of its own.
-  const except = after ?? (ref.startsWith("refs/tags/") ? `${before}^{}` : null);
-  // The reflog tells a new branch from a merged one, so it always gets one.
-  const log = ref.startsWith("refs/heads/") ? ["--create-reflog"] : [];
-  const args = after ? [...log, "-m", reason, ref, after, before ?? ""] : ["-d", ref, before ?? ""];
-  await transaction.change({ kind: "ref", ...move, published }, async (save) => {
-    if (except) await save(before, except);
-    await git(path, ["update-ref", ...args, "--no-deref"]);
+  const { path, ref, before, after } = move;
+  const published = await remoteCopies(transaction.repo, path, branchOf(ref));
+  // gw deletes only a branch that it has made, at a commit which was there before, so nothing needs to be kept of one.
+  // A tag is an object of its own, which goes with its ref.
+  const remains = after ?? (ref.startsWith("refs/tags/") ? `${before}^{}` : null);
+  await transaction.change<RefChange>({ kind: "ref", ...move, published }, ["refs"], async ({ claims }) => {
+    if (before && remains) await claims.keepObjects(path, [before], [remains]);
+    await updateRef(path, move);
   });
-}
-
-/** Whether `path` is in the opened repository itself, and not in a submodule. */
-export function isOwnPath(repo: Repository, path: string): boolean {
-  return path === repo.root || repo.worktrees.some((worktree) => worktree.path === path);
-}
-
-/** The commits of the remote-tracking branches that have this branch's name. */
-export async function remoteCopies(repo: Repository, path: string, branch: string | null): Promise<string[]> {
-  if (branch === null) return [];
-  if (isOwnPath(repo, path)) return remotesOf(repo.gitConfig).flatMap((one) => remoteTip(repo, branch, one) ?? []);
-  return fields(await git(path, ["for-each-ref", "--format=%(objectname)", `refs/remotes/*/${branch}`]));
-}
-
-/** What a ref is at, without looking through a tag. */
-export function readRef(path: string, ref: string): Promise<string | null> {
-  return askGit(path, ["rev-parse", "--verify", "--quiet", ref]);
-}
-
-/**
- * `published` is where the branch's remote copies were before it went to `commit`. A commit that gw `made` counts as
- * pushed under any name.
- * @throws if `commit` has been pushed since.
- */
-export async function requireUnpushed(
-  { path, published }: { path: string; published: string[] },
-  branch: string | null,
-  commit: string,
-  made = false,
-): Promise<void> {
-  if (branch === null && !made) return;
-  const among = made ? "refs/remotes" : `refs/remotes/*/${branch}`;
-  const copies = fields(await git(path, ["for-each-ref", "--format=%(refname)", "--contains", commit, among]));
-  const copy = copies.find((name) => !name.endsWith("/HEAD"));
-  if (!copy) return;
-  for (const tip of published) if (await resolveCommit(path, tip) && await isAncestor(path, commit, tip)) return;
-  const message = `Its result, ${shortId(commit)}, has been pushed to ${shortRef(copy)}.`;
-  throw new Obstacle("diverged", message, "Others may have it by now. `git revert` takes a pushed change back.");
-}
-
-/**
- * After a crash the user may have counted on a step that brought `source` into `ref`, and deleted its branch.
- * @throws if taking `ref` back to `before` would leave commits of `source` on no ref.
- */
-export async function requireHeldElsewhere(
-  path: string,
-  ref: string,
-  before: string | null,
-  source: string,
-): Promise<void> {
-  const others = [...before ? [before] : [], `--exclude=${ref}`, "--glob=refs/*"];
-  const only = await git(path, ["rev-list", "--ignore-missing", "--max-count=1", source, "--not", ...others, "--"]);
-  if (!only && await resolveCommit(path, source)) return;
-  const message = `'${shortRef(ref)}' is now the only branch that has the work of ${shortId(source)}.`;
-  throw new Obstacle("unsaved-work", message, "Keep it.");
-}
-
-/** The obstacle of a branch that is no longer where an operation left it. */
-export async function movedSince(
-  path: string,
-  name: string,
-  left: string | null,
-  now: string | null,
-): Promise<Obstacle> {
-  if (now === null) return new Obstacle("not-found", `'${name}' is gone.`, "`gw history` shows what came after it.");
-  const later = left && await resolveCommit(path, left) ? await describeCommits(path, now, `^${left}`) : [];
-  const commits = listSome(later.map(({ id, subject }) => `${shortId(id)} "${subject}"`), 3);
-  return new Obstacle(
-    "diverged",
-    later.length ? `'${name}' has later commits: ${commits}.` : `'${name}' has moved to ${shortId(now)} since.`,
-    "If a later gw command did that, undo it first; `gw history` lists them. Your own commits are never undone.",
-  );
 }
 
 /**
  * Moves a branch of the repository that was seen to have no worktree.
  * @throws if it has got one since, whose files would be left behind, or has moved.
  */
-export function moveFreeBranch(
+export async function moveFreeBranch(
   transaction: Transaction,
-  { branch, ...move }: { branch: string } & Pick<RefMove, "before" | "after" | "source" | "reason">,
+  { branch, ...move }: { branch: string } & Omit<RefMove, "path" | "ref">,
 ): Promise<void> {
   const { repo } = transaction;
-  return withLock(repo.workspace, async () => {
-    await refreshWorktrees(repo);
-    if (repo.worktrees.some((worktree) => worktree.branch === branch && !worktree.missing)) {
-      throw new GwError("wrong-state", `'${branch}' has just been checked out.`, "Run the command again.");
-    }
-    await moveRef(transaction, { path: repo.root, ref: `refs/heads/${branch}`, ...move });
-  });
+  using _ = await lockRepository(transaction);
+  await refreshWorktrees(repo);
+  if (repo.worktrees.some((worktree) => worktree.branch === branch && !worktree.missing)) {
+    throw new GwError("wrong-state", `'${branch}' has just been checked out.`, "Run the command again.");
+  }
+  await moveRef(transaction, { path: repo.root, ref: `refs/heads/${branch}`, ...move });
 }
 
 /** Runs `git tag` with `args`, which make the new tag `name`. Only then is its object known. */
 export function createTag(transaction: Transaction, path: string, name: string, args: string[]): Promise<void> {
-  const change: ChangeOf<"ref"> = {
-    kind: "ref",
-    path,
-    ref: `refs/tags/${name}`,
-    before: null,
-    after: null,
-    reason: "tag",
-    published: [],
-  };
-  return transaction.change(change, async () => {
-    await git(path, ["tag", ...args]);
-    return { ...change, after: await readRef(path, change.ref) };
+  const ref = `refs/tags/${name}`;
+  const change: RefChange = { kind: "ref", path, ref, before: null, after: null, reason: "tag", published: [] };
+  return transaction.change(change, [], async () => {
+    await writeTag(path, args);
+    return { ...change, after: await readRef(path, ref) };
   });
+}
+
+export const refKind: Kind<RefChange> = {
+  refs: ({ ref }) => [ref],
+
+  async compare(change, reversal) {
+    const { transaction, finished } = reversal;
+    const { repo } = transaction;
+    const { path, ref, before } = change;
+    const now = isFolder(path) ? await readRef(path, ref) : before;
+    const after = change.after ?? (finished || before !== null ? null : await tagAtHead(path, ref));
+    if (now === before || (now !== after && !finished)) return AS_BEFORE;
+    if (now !== after) throw await movedSince(path, shortRef(ref), after, now);
+
+    const branch = branchOf(ref);
+    if (before && after && reversal.heeds("push")) await requireUnpushed(change, branch, after);
+    if (after && ref.startsWith("refs/tags/") && reversal.heeds("pushed tag")) {
+      await requireUnpushedTag(repo, path, ref, after);
+    }
+    if (branch && !now && isOwnPath(repo, path)) await requireFreeName(repo, branch);
+
+    const holder = branch && await holderOf(repo, path, branch);
+    if (holder && !(before && after)) {
+      throw new Obstacle(
+        "wrong-state",
+        `The branch '${branch}' is now checked out in ${holder}.`,
+        "Remove that worktree first.",
+      );
+    }
+    const reason = before && after ? `reset: moving to ${before}` : change.reason;
+    // If a worktree has the branch by now, its files must go back with it.
+    const comparison = holder
+      ? await reversal.compareAs({
+        kind: "checkout",
+        path: holder,
+        before: { branch, head: before, edits: null },
+        after: { branch, head: after, edits: null },
+        step: { action: "reset", commit: after, branch },
+        published: change.published,
+      })
+      : asLeft(() => moveRef(transaction, { path, ref, before: after, after: before, reason }));
+    return comparison.answer === "as before" ? comparison : asLeft(async () => {
+      if (change.source && reversal.heeds("deleted source")) {
+        await requireHeldElsewhere(path, ref, before, change.source);
+      }
+      await comparison.reverse();
+    });
+  },
+
+  describe({ path, ref, before, after }, { all, nameOf }) {
+    const isOneOfSeveral = isWorktreeTop(path) && all.some((other) => other.kind === "ref" && other.path !== path);
+    const what = `the ${ref.startsWith("refs/tags/") ? "tag" : "branch"} '${shortRef(ref)}'${
+      isOneOfSeveral ? ` in '${nameOf(path)}'` : ""
+    }`;
+    return before ? `${what} ${after ? "goes to" : "comes back at"} ${shortId(before)}` : `${what} is deleted`;
+  },
+};
+
+function branchOf(ref: string): string | null {
+  return ref.match(/^refs\/heads\/(.+)/s)?.[1] ?? null;
+}
+
+/** gw tags only HEAD, and only under a free name. So after a crash, a tag of that name at HEAD is taken for its own. */
+async function tagAtHead(path: string, ref: string): Promise<string | null> {
+  const tag = await readTag(path, ref);
+  return tag && tag.commit === await resolveCommit(path, "HEAD") ? tag.object : null;
+}
+
+async function requireFreeName(repo: Repository, branch: string): Promise<void> {
+  // Reversing a newer change may just have deleted the branch that clashes.
+  if (clashingBranch(repo, branch)) await refreshRefs(repo);
+  const clash = clashingBranch(repo, branch);
+  if (!clash) return;
+  throw new Obstacle(
+    "already-exists",
+    `The name '${branch}' is now taken by the branch '${clash}'.`,
+    "Rename or delete that first.",
+  );
+}
+
+/** The checkout that has `branch`, in the repository at `path`. */
+export async function holderOf(repo: Repository, path: string, branch: string): Promise<string | undefined> {
+  if (!isOwnPath(repo, path)) return await currentBranch(path) === branch ? path : undefined;
+  await refreshWorktrees(repo);
+  return repo.worktrees.find((worktree) => worktree.branch === branch && !worktree.missing)?.path;
 }

@@ -1,147 +1,227 @@
-// Reverses the changes that make a worktree come or go. Each needs the lock and a fresh repository.
-import { tryGit } from "../../git/run.ts";
-import { statePath } from "../../git/storage/workspace.ts";
-import type { ChangeOf } from "./kinds.ts";
-import { worktreeChanged } from "./move.ts";
-import { Obstacle, type Reversal, type Transaction } from "./change.ts";
-import { editedSince } from "../log/record.ts";
-import { movedSince } from "./ref.ts";
-import { dropEntry, newLabel, readEntry, trashPath } from "../trash/entries.ts";
-import { type TrashOptions, trashWorktree } from "../trash/put.ts";
-import { damagedEntry, isWhole, putBack } from "../trash/put_back.ts";
-import { goneFromTrash } from "./files.ts";
-import { planRestore, restoreWorktree } from "../trash/restore.ts";
+// A removal moves a worktree into the trash, and a restore moves it out. Each is the other's reversal.
+
+import * as v from "valibot";
+import { gitDirOf } from "../../git/storage/git_dir.ts";
+import { updateRef } from "../../git/write/refs.ts";
+import { stopBackgroundHooks } from "../../repository/background.ts";
+import { branchEntries } from "../../repository/branch_config.ts";
 import { tidyParents } from "../../repository/choose_place.ts";
 import { folderProtection } from "../../repository/protection.ts";
-import { headOf, refresh } from "../../repository/repository.ts";
-import { isIncomplete, type Worktree } from "../../repository/worktrees.ts";
+import { branchTip, headOf, refresh } from "../../repository/repository.ts";
+import { type Worktree, worktreeAround } from "../../repository/worktrees.ts";
 import { describeUnsaved } from "../../status/describe.ts";
 import { inspectFiles } from "../../status/files.ts";
 import { unsavedInSubmodules } from "../../status/submodules.ts";
-import { isDiskFull } from "../../sys/errors.ts";
-import { deleteTree, exists, readFolder } from "../../sys/files.ts";
-import { isWithin, join } from "../../sys/path.ts";
+import { exists } from "../../sys/files.ts";
+import { refuse } from "../../sys/guard.ts";
+import { basename, dirname } from "../../sys/path.ts";
 import { cmd, listSome } from "../../sys/words.ts";
+import {
+  damagedEntry,
+  describeEntry,
+  ENTRY_LABEL,
+  type EntryLabel,
+  goneFromTrash,
+  newLabel,
+  readEntry,
+  TRASH_REFS,
+  type TrashEntry,
+  trashPath,
+} from "../trash/entries.ts";
+import { putInTrash } from "../trash/put.ts";
+import { type Destination, discardEntry, displaceCaches, isWhole, planRestore, putBack } from "../trash/put_back.ts";
+import {
+  AS_BEFORE,
+  asLeft,
+  branchRefs,
+  type Change,
+  type Comparison,
+  halfMade,
+  type Kind,
+  type Locked,
+  Obstacle,
+  type Reversal,
+  worktreeChanged,
+} from "./change.ts";
+import { editedSince, listUncommitted, movedSince, noteUncommitted } from "./later_work.ts";
 
-export async function reverseRemove(
-  change: ChangeOf<"remove">,
-  { transaction, finished, dryRun }: Reversal,
-): Promise<boolean> {
-  const { repo } = transaction;
-  if (!finished) return await putBack(repo, change).then(() => true);
-  const entry = readEntry(repo.workspace, change.entry);
-  if (!entry) {
-    if (exists(trashPath(repo.workspace, change.entry))) throw damagedEntry(repo, change.entry);
-    if (repo.worktrees.some(({ path }) => path === change.path)) return false;
-    throw goneFromTrash(`'${change.name}'`);
-  }
-  const destination = planRestore(repo, entry);
-  if (!dryRun) await restoreWorktree(transaction, entry, destination);
-  return true;
+const DESTINATION = v.object({
+  name: v.string(),
+  path: v.string(),
+  branch: v.nullable(v.string()),
+  entry: v.string(),
+  recordId: v.string(),
+});
+
+export const REMOVE = v.object({ kind: v.literal("remove"), ...DESTINATION.entries });
+
+export const RESTORE = v.object({
+  kind: v.literal("restore"),
+  ...DESTINATION.entries,
+  label: ENTRY_LABEL,
+  /** Where its HEAD is. */
+  commit: v.nullable(v.string()),
+  createsBranch: v.boolean(),
+});
+
+type RemoveChange = v.InferOutput<typeof REMOVE>;
+type RestoreChange = v.InferOutput<typeof RESTORE>;
+
+export interface TrashOptions extends Pick<TrashEntry, "deletedRemote" | "mergedInto"> {
+  /** By default a new one, of the operation's command. */
+  label?: EntryLabel;
+  deleteBranch?: boolean;
+  ignored?: string[];
 }
 
-export async function reverseRestore(change: ChangeOf<"restore">, reversal: Reversal): Promise<boolean> {
-  const { repo } = reversal.transaction;
-  if (!reversal.finished) {
-    if (isWhole(repo, change.entry) && readEntry(repo.workspace, change.entry)) {
-      if (change.createsBranch) {
-        await tryGit(repo.root, ["update-ref", "-d", `refs/heads/${change.branch}`, change.commit ?? ""]);
-      }
-      return false;
+/** The one way in which a worktree is removed. It judges nothing, since all of it goes to the trash. */
+export async function trashWorktree(
+  locked: Locked,
+  worktree: Worktree,
+  options: TrashOptions = {},
+): Promise<TrashEntry> {
+  const { transaction, repo } = locked;
+  const { name, path, branch } = worktree;
+  const recordId = basename(worktree.gitDir);
+  const entry = describeEntry(repo, options.label ?? newLabel(transaction), {
+    kind: worktree.missing ? "record" : "worktree",
+    name,
+    path,
+    branch,
+    tip: branchTip(repo, branch),
+    head: headOf(repo, worktree),
+    recordId,
+    inside: worktreeAround(repo.worktrees, dirname(path))?.name ?? null,
+    paths: options.ignored ?? [],
+    deletedBranch: options.deleteBranch && branch ? branchEntries(repo.gitConfig, branch) : undefined,
+    deletedRemote: options.deletedRemote,
+    mergedInto: options.mergedInto,
+  });
+  await stopBackgroundHooks(worktree);
+  transaction.concerns(worktree);
+  await transaction.change<RemoveChange>(
+    { kind: "remove", name, path, branch, entry: entry.id, recordId },
+    entry.deletedBranch ? ["refs", "gitConfig", "worktrees"] : ["worktrees"],
+    () => putInTrash(locked, worktree, entry),
+  );
+  tidyParents(repo, path);
+  return entry;
+}
+
+/** Brings a worktree out of the trash. `destination` comes from `planRestore`, under the same lock. */
+export async function restoreWorktree(locked: Locked, entry: TrashEntry, destination: Destination): Promise<void> {
+  const { transaction, repo } = locked;
+  const { id, batch, command, incidental, order, removedAt } = entry;
+  const { name, path, branch } = destination;
+  if (entry.kind === "worktree") await displaceCaches(locked, destination);
+  const change: RestoreChange = {
+    kind: "restore",
+    ...destination,
+    label: { id, batch, command, incidental, order, removedAt },
+    commit: entry.head,
+    createsBranch: branch !== null && entry.tip !== null && !branchTip(repo, branch),
+  };
+  transaction.concerns({ name, path });
+  await transaction.change(change, ["refs", "gitConfig", "worktrees"], async () => {
+    await putBack(locked, destination);
+    const gitDir = gitDirOf(path);
+    if (gitDir) await noteUncommitted(transaction, { path, gitDir });
+    await discardEntry(locked, id);
+  });
+}
+
+function refsOf({ branch, entry }: RemoveChange | RestoreChange): string[] {
+  return [...branchRefs(branch), `${TRASH_REFS}/${entry}`];
+}
+
+export const removeKind: Kind<RemoveChange> = {
+  refs: refsOf,
+
+  async compare(change, reversal) {
+    const locked = await reversal.lock();
+    const { repo, workspace } = locked;
+    if (!reversal.finished) {
+      return halfMade(() => putBack(locked, change).then(() => discardEntry(locked, change.entry)));
     }
-    // Half an entry is of no use, so it comes out whole before it goes back in.
-    await putBack(repo, change);
-    await refresh(repo);
-  }
-  // Redone by the user, it is the newest removal again.
-  const label = { ...change.label, removedAt: reversal.occasion === "undo" ? undefined : change.label.removedAt };
-  return await takeAway(change, reversal, { label, deleteBranch: change.createsBranch });
-}
+    const entry = readEntry(workspace, change.entry);
+    if (entry) {
+      const destination = planRestore(repo, entry);
+      return asLeft(() => restoreWorktree(locked, entry, destination));
+    }
+    if (exists(trashPath(workspace, change.entry))) throw damagedEntry(repo, change.entry);
+    if (repo.worktrees.some(({ path }) => path === change.path)) return AS_BEFORE;
+    throw goneFromTrash(`'${change.name}'`);
+  },
 
-export async function reverseAdd(change: ChangeOf<"add">, reversal: Reversal): Promise<boolean> {
-  const { transaction, occasion } = reversal;
-  const { repo } = transaction;
-  const worktree = repo.worktrees.find(({ path }) => path === change.path);
-  if (worktree && !isIncomplete(worktree)) {
-    return await takeAway(change, reversal, { label: newLabel(transaction, "undo") });
-  }
-  if (!worktree && reversal.finished && occasion === "undo") throw worktreeChanged(change.name);
-  const head = worktree ? headOf(repo, worktree) : null;
-  // Until git has written HEAD, it is all zeros.
-  const hasNewCommits = ![change.commit, null].includes(head) && /[^0]/.test(head ?? "") &&
-    (change.commit !== null || worktree?.branch !== null);
-  const isTemporary = isWithin(statePath(repo.workspace), change.path);
-  if (hasNewCommits && !isTemporary && occasion !== "roll-back" && reversal.finished) {
-    throw await movedSince(repo.root, change.name, change.commit, head);
-  }
-  if (reversal.dryRun) return true;
-  if (worktree) {
-    // After a crash, someone may have worked in it. gw's own temporary worktree is nobody's.
-    const mayDelete = occasion === "roll-back" && !hasNewCommits;
-    if (isTemporary || (mayDelete && !exists(join(worktree.gitDir, "index")))) deleteUnready(worktree);
-    else await trashUnready(transaction, worktree, mayDelete);
-  }
-  tidyParents(repo, change.path);
-  return true;
-}
+  describe: ({ name }) => `'${name}' comes back from the trash`,
+};
 
-function deleteUnready({ missing, path, gitDir }: Worktree): void {
-  if (!missing) deleteTree(path);
-  deleteTree(gitDir);
-}
+export const restoreKind: Kind<RestoreChange> = {
+  refs: refsOf,
 
-/** Moves a worktree that an operation put there to the trash, unless work has been done in it since. */
-async function takeAway(
-  change: ChangeOf<"add" | "restore">,
+  async compare(change, reversal) {
+    const locked = await reversal.lock();
+    const { repo, workspace } = locked;
+    const { entry, path, branch, commit, createsBranch } = change;
+    // An entry that the user sends back is the newest removal again. Otherwise it has never really been out.
+    const label = reversal.stood ? { ...change.label, order: undefined, removedAt: undefined } : change.label;
+    const toTrash = (left: ReadonlyMap<string, string | null> | null): Promise<Comparison> =>
+      compareWorktree(change, reversal, { left, label, deleteBranch: createsBranch });
+    const left = reversal.left(path);
+    if (reversal.finished) return await toTrash(left ?? (reversal.isOld ? null : new Map()));
+
+    if (isWhole(repo, entry) && readEntry(workspace, entry)) {
+      const ref = `refs/heads/${branch}`;
+      const hasBranch = createsBranch && branchTip(repo, branch) !== null && branchTip(repo, branch) === commit;
+      return halfMade(async () =>
+        hasBranch && await updateRef(repo.root, { ref, before: commit, after: null, reason: "" })
+      );
+    }
+    // What it left is noted once the worktree is usable, and from then on the user may have worked there.
+    if (left) await toTrash(left);
+    return halfMade(async () => {
+      // Half an entry is of no use, so it comes out whole before it goes back in.
+      await putBack(locked, change);
+      await discardEntry(locked, entry);
+      await refresh(repo, path);
+      const comparison = await toTrash(null);
+      if (comparison.answer !== "as before") await comparison.reverse();
+    });
+  },
+
+  async abandon({ entry, path }, reversal) {
+    if (reversal.left(path)) await discardEntry(await reversal.lock(), entry);
+  },
+
+  describe: ({ name }) => `'${name}' goes to the trash`,
+};
+
+/**
+ * Compares a worktree that a change has brought, and whose reversal moves it to the trash. `left` is what was
+ * uncommitted there at the time. If that is not known, its files cannot speak against the reversal.
+ */
+export async function compareWorktree(
+  { kind, name, path, branch, commit }: Change & { name: string; branch: string | null; commit: string | null },
   reversal: Reversal,
-  options: TrashOptions,
-): Promise<boolean> {
-  const { transaction, record, dryRun, occasion } = reversal;
-  const { repo } = transaction;
-  const { name, path, branch, commit } = change;
+  { left, ...options }: TrashOptions & { left: ReadonlyMap<string, string | null> | null },
+): Promise<Comparison> {
+  const locked = await reversal.lock();
+  const { repo } = locked;
   const worktree = repo.worktrees.find((one) => one.path === path);
   if (!worktree || worktree.branch !== branch) throw worktreeChanged(name);
   const protection = folderProtection(repo, worktree);
   if (protection) throw new Obstacle("protected", `'${name}' cannot go: ${protection.reason}.`, protection.hint);
   if (headOf(repo, worktree) !== commit) throw await movedSince(repo.root, name, commit, headOf(repo, worktree));
+
   const files = worktree.missing ? null : await inspectFiles(path, worktree.gitDir);
-  const isCutShort = change.kind === "restore" && !reversal.finished;
-  if (files && occasion !== "roll-back" && !isCutShort) {
-    const inside = (file: string): string[] =>
-      file.endsWith("/")
-        ? readFolder(join(path, file)).flatMap(({ name, isDirectory }) =>
-          inside(`${file}${name}${isDirectory ? "/" : ""}`)
-        )
-        : [file];
-    const edited = editedSince(
-      path,
-      [...files.conflicted, ...files.changed, ...files.untracked.flatMap(inside)],
-      record,
-    );
-    const inSubmodules = change.kind === "add" ? await unsavedInSubmodules(repo, worktree, files.submodules) : [];
-    if (edited.length || inSubmodules.length) {
-      const what = listSome([...edited, ...inSubmodules.map(describeUnsaved)]);
-      const hint = `Commit it or move it elsewhere; or ${cmd`gw remove --force ${name}`} moves it all to the trash.`;
-      throw new Obstacle("unsaved-work", `'${name}' holds work that was done since: ${what}.`, hint);
+  if (files && reversal.heeds("edits")) {
+    const edited = left ? await editedSince(path, await listUncommitted(path, files), left) : [];
+    const inSubmodules = kind === "add" ? await unsavedInSubmodules(repo, worktree, files.submodules) : [];
+    const work = [...edited, ...inSubmodules.map(describeUnsaved)];
+    const hint = `Commit it or move it elsewhere; or ${cmd`gw remove --force ${name}`} moves it all to the trash.`;
+    if (work.length) {
+      refuse(new Obstacle("unsaved-work", `'${name}' holds work that was done since: ${listSome(work)}.`, hint));
     }
   }
-  if (!dryRun) await trashWorktree(transaction, worktree, { ...options, ignored: files?.ignored });
-  return true;
-}
-
-async function trashUnready(transaction: Transaction, worktree: Worktree, mayDelete: boolean): Promise<void> {
-  const label = newLabel(transaction, "add");
-  const inEntry = (...parts: string[]): string => trashPath(transaction.repo.workspace, label.id, ...parts);
-  try {
-    await trashWorktree(transaction, worktree, { label });
-  } catch (error) {
-    if (!mayDelete || !isDiskFull(error)) throw error;
-    deleteUnready(worktree);
-    return void await dropEntry(transaction.repo.workspace, label.id);
-  }
-  // The processes that took these locks are gone.
-  for (const lock of ["locked", "index.lock"]) deleteTree(inEntry("record", lock));
-  if (mayDelete) return;
-  const hint = `If you had begun to work in it, ${cmd`gw undo ${label.id}`} brings it back.`;
-  transaction.repo.reporter.warn(`'${worktree.name}' was never made ready, and is now in the trash.`, hint);
+  return asLeft(() => trashWorktree(locked, worktree, { ...options, ignored: files?.ignored }));
 }

@@ -3,11 +3,12 @@ import * as v from "valibot";
 import { statePath, type Workspace } from "../../git/storage/workspace.ts";
 import { branchEntries } from "../../repository/branch_config.ts";
 import type { Repository } from "../../repository/repository.ts";
+import { readStored } from "../../repository/stored.ts";
 import { isIncomplete } from "../../repository/worktrees.ts";
-import { bestEffort, deleteTree, exists, readFolder, readText } from "../../sys/files.ts";
+import { bestEffort, deleteTree, exists, readFolder } from "../../sys/files.ts";
 import { shellQuote } from "../../sys/words.ts";
-import type { Change } from "../changes/kinds.ts";
-import { emptyRecord, type Header, newHeader } from "./record.ts";
+import type { Change } from "../changes/change.ts";
+import { type Header, newRecord } from "./record.ts";
 import { RecordWriter } from "./writer.ts";
 
 const [text, maybe] = [v.string(), v.nullable(v.string())];
@@ -30,8 +31,8 @@ type Pending = v.InferOutput<typeof PENDING>;
 export function readPendingFiles(workspace: Workspace): { file: string; pending: Pending }[] {
   const files = readFolder(statePath(workspace, "pending")).map(({ name }) => statePath(workspace, "pending", name));
   return files.filter((file) => file.endsWith(".json")).flatMap((file) => {
-    const parsed = v.safeParse(PENDING, bestEffort(() => JSON.parse(readText(file) ?? "")));
-    return parsed.success ? [{ file, pending: parsed.output }] : [];
+    const pending = readStored(file, PENDING);
+    return pending ? [{ file, pending }] : [];
   });
 }
 
@@ -40,14 +41,17 @@ export function migratePendingFiles(repo: Repository): void {
   for (const { file, pending } of readPendingFiles(repo.workspace)) {
     using claim = bestEffort(() => Deno.openSync(file, { write: true }));
     if (!claim?.tryLockSync(true) || !exists(file)) continue;
-    const header = { ...newHeader(repo, ""), ...pendingCommand(pending) };
-    using writer = new RecordWriter(repo.workspace, emptyRecord(header));
-    changesOf(repo, pending).forEach((change, number) => writer.flush({ number, change, finished: false }));
+    using writer = new RecordWriter(
+      repo.workspace,
+      newRecord(repo, "", { ...pendingCommand(pending), foreignLocks: [] }),
+    );
+
+    for (const change of changesOf(repo, pending)) writer.begin(change);
     deleteTree(file);
   }
 }
 
-function changesOf({ root, gitConfig, worktrees }: Repository, pending: Pending): Change[] {
+function changesOf({ root, gitConfig, worktrees }: Repository, pending: Pending): (Change & Record<string, unknown>)[] {
   const { name } = pending;
   if (pending.kind === "move") {
     const { from, to, recordId, config } = pending;
@@ -70,7 +74,7 @@ function changesOf({ root, gitConfig, worktrees }: Repository, pending: Pending)
   // An undo that was cut short is finished, which is the same as reversing the removal.
   if (pending.kind !== "create") return [{ ...pending, kind: "remove" }];
   if (worktrees.some((one) => one.path === path && !isIncomplete(one))) return [];
-  const add: Change = { kind: "add", name, path, branch, commit: pending.commit };
+  const add = { kind: "add", name, path, branch, commit: pending.commit };
   if (branch === null || !pending.ownsBranch) return [add];
   const entries = branchEntries(gitConfig, branch).map(([key]) => `branch.${branch}.${key}`)
     .map((key) => ({ key, before: [], after: gitConfig.getAll(key) }));

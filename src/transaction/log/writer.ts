@@ -1,14 +1,19 @@
+import { findSharedLocks } from "../../git/storage/locks.ts";
 import type { Workspace } from "../../git/storage/workspace.ts";
-import { bestEffort, deleteTree } from "../../sys/files.ts";
-import { dirname } from "../../sys/path.ts";
+import { bestEffort, deleteTree, syncToDisk } from "../../sys/files.ts";
+import { writeAll } from "../../sys/open_file.ts";
+import { dirname, relative } from "../../sys/path.ts";
+import type { Change } from "../changes/change.ts";
+import { deleteClaims } from "./expiry.ts";
+import { nextOrder } from "./order.ts";
 import {
   applyLine,
   headerOf,
   historyPath,
-  type Line,
   type OperationRecord,
   readRecordFile,
   recordFileName,
+  type RecordLine,
 } from "./record.ts";
 
 /** The record of an operation that this process is responsible for. Its lock tells others that the process lives. */
@@ -18,6 +23,8 @@ export class RecordWriter implements Disposable {
   hasMetLaterWork = false;
   readonly #workspace: Workspace;
   #file: Deno.FsFile | null;
+  /** The lines so far, while there is no file for them. */
+  readonly #waiting: RecordLine[] = [];
 
   /** A new record gets its file with its first change, so an operation that changes nothing leaves none. */
   constructor(workspace: Workspace, record: OperationRecord, file: Deno.FsFile | null = null) {
@@ -39,36 +46,44 @@ export class RecordWriter implements Disposable {
     return historyPath(this.#workspace, "running", `${recordFileName(this.record)}.jsonl`);
   }
 
+  /** Writes down a change that is about to be made, and gives its number. */
+  begin(change: Change): number {
+    this.#file ??= this.#create();
+    const number = this.record.count;
+    this.flush({ number, order: nextOrder(this.#workspace), change, finished: false });
+    return number;
+  }
+
   /** Writes a line that the next step depends on, through to the disk. */
-  flush(line: Line): void {
+  flush(line: RecordLine): void {
     const file = this.#file ??= this.#create();
-    writeAll(file, `\n${JSON.stringify(line)}`);
+    append(file, line);
     file.syncDataSync();
     applyLine(this.record, line);
   }
 
   /** Writes a line that recovery can do without, since it looks at how things stand. The disk may be full. */
-  write(line: Line): void {
+  write(line: RecordLine): void {
     const file = this.#file;
-    if (file) bestEffort(() => writeAll(file, `\n${JSON.stringify(line)}`));
+    if (file) bestEffort(() => append(file, line));
+    else this.#waiting.push(line);
     applyLine(this.record, line);
   }
 
   #create(): Deno.FsFile {
+    const { record } = this;
     // Commands that waited for each other must be undone in the order of their changes, and not of their starts.
-    this.record.time = new Date().toISOString();
-    const { notes, concerns } = this.record;
-    const lines = [
-      headerOf(this.record),
-      ...notes.map((note) => ({ note })),
-      ...concerns.map((one) => ({ concerns: one })),
-    ];
+    record.order = nextOrder(this.#workspace);
+    record.time = new Date().toISOString();
+    const locks = findSharedLocks(this.#workspace.gitDir);
+    if (locks.length) record.foreignLocks ??= locks.map((lock) => relative(this.#workspace.gitDir, lock));
     const draft = `${this.#path}.tmp`;
     Deno.mkdirSync(dirname(draft), { recursive: true });
     const file = Deno.openSync(draft, { createNew: true, append: true });
     try {
       file.lockSync(true);
-      writeAll(file, lines.map((line) => JSON.stringify(line)).join("\n"));
+      const lines = [headerOf(record), ...this.#waiting].map((line) => JSON.stringify(line));
+      writeAll(file, new TextEncoder().encode(lines.join("\n")));
       Deno.renameSync(draft, this.#path);
       syncToDisk(dirname(draft));
       return file;
@@ -85,12 +100,12 @@ export class RecordWriter implements Disposable {
     const file = this.#file;
     if (!file || changes.some(({ kept }) => !kept)) return;
     const filed = historyPath(this.#workspace, recordFileName(this.record));
-    if (!changes.length) deleteTree(`${filed}.objects`);
-    if (!stands && !interrupted) return deleteTree(this.#path);
-    const ended = new Date();
-    this.write({ ended: ended.toISOString() });
-    if (changes.some(({ change }) => change.kind !== "remove")) bestEffort(() => awaitFileTime(file, ended));
-    bestEffort(() => Deno.renameSync(this.#path, `${filed}.jsonl`));
+    if (!changes.length) deleteClaims(this.#workspace, `${filed}.jsonl`);
+    const hasEnded = (stands || interrupted) &&
+      bestEffort(() => append(file, { ended: new Date().toISOString() })) !== null;
+    // Without its last line, a record in which nothing stands could not be told from one that has been cut short.
+    if (!stands && !hasEnded) deleteTree(this.#path);
+    else bestEffort(() => Deno.renameSync(this.#path, `${filed}.jsonl`));
   }
 
   [Symbol.dispose](): void {
@@ -98,21 +113,7 @@ export class RecordWriter implements Disposable {
   }
 }
 
-/** File times lag the clock by up to a tick of the kernel. An edit made right after gw must not look older than `time`. */
-function awaitFileTime(file: Deno.FsFile, time: Date): void {
-  const never = new Int32Array(new SharedArrayBuffer(4));
-  while ((file.statSync().mtime ?? time) <= time && Date.now() - time.getTime() < 12) {
-    Atomics.wait(never, 0, 0, 0.5);
-    writeAll(file, " ");
-  }
-}
-
-function writeAll(file: Deno.FsFile, text: string): void {
-  for (let bytes = new TextEncoder().encode(text); bytes.length;) bytes = bytes.subarray(file.writeSync(bytes));
-}
-
-/** Makes a file, or a folder's list of names, outlast a power cut. Some file systems cannot do it for a folder. */
-export function syncToDisk(path: string): void {
-  using file = Deno.openSync(path);
-  bestEffort(() => file.syncSync());
+/** A line starts with its break, so that one which was cut short cannot spoil the next. */
+function append(file: Deno.FsFile, line: RecordLine): void {
+  writeAll(file, new TextEncoder().encode(`\n${JSON.stringify(line)}`));
 }

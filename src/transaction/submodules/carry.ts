@@ -1,18 +1,18 @@
 import { countStranded } from "../../git/read/commits.ts";
-import { isWorktreeTop } from "../../git/storage/git_dir.ts";
 import { networkGit } from "../../git/read/network.ts";
 import { isAncestor, resolveCommit } from "../../git/read/refs.ts";
-import type { Transaction } from "../changes/change.ts";
+import { isWorktreeTop } from "../../git/storage/git_dir.ts";
 import { findCopies } from "../../submodules/copies.ts";
-import { fillSubmodules } from "./fill.ts";
 import { readSubmodules } from "../../submodules/gitmodules.ts";
 import { readPointers } from "../../submodules/pointers.ts";
 import { toFailure } from "../../sys/errors.ts";
 import { exists } from "../../sys/files.ts";
 import { join } from "../../sys/path.ts";
 import { cmd, listSome } from "../../sys/words.ts";
-import { holdCheckout, type NamedCheckout } from "../changes/checkout/hold.ts";
+import type { Transaction } from "../changes/change.ts";
+import { holdCheckout, type NamedCheckout } from "../changes/checkout/checkout.ts";
 import { integrate } from "../changes/checkout/integrate.ts";
+import { fillSubmodules } from "./fill.ts";
 
 interface CarryOptions {
   /** The git folders of the repository's other checkouts. */

@@ -1,26 +1,37 @@
-import { git } from "../../git/run.ts";
-import { statePath, type Workspace } from "../../git/storage/workspace.ts";
-import type { Repository } from "../../repository/repository.ts";
-import { isDiskFull } from "../../sys/errors.ts";
-import { bestEffort, deleteTree, exists, readFolder, readText } from "../../sys/files.ts";
-import { join } from "../../sys/path.ts";
-import { randomId } from "../../sys/random_id.ts";
-import { cmd } from "../../sys/words.ts";
-import { writeAtomic } from "../../sys/write_atomic.ts";
-import type { EntryLabel } from "../changes/kinds.ts";
-import { entriesInUse } from "../log/history.ts";
-import type { Transaction } from "../changes/change.ts";
-import { followRoot } from "../log/record.ts";
-import { syncToDisk } from "../log/writer.ts";
+// The trash holds removed worktrees, and files that had to make way. An entry is a folder with a manifest and the things
+// themselves, moved there by a rename. The commits and staged files that a worktree needs are claimed in the store.
+// `put.ts` and `put_back.ts` move a worktree in and out, and `inventory.ts` and `sweep.ts` free the space again.
 
 import * as v from "valibot";
+import { statePath, type Workspace } from "../../git/storage/workspace.ts";
+import type { WorkspaceLock } from "../../git/storage/workspace_lock.ts";
+import { overwriteRef } from "../../git/write/refs.ts";
+import type { Repository } from "../../repository/repository.ts";
+import { readStored } from "../../repository/stored.ts";
+import { Claims, noteReleased } from "../../snapshots/store.ts";
+import { type GwError, isDiskFull } from "../../sys/errors.ts";
+import { bestEffort, deleteTree, exists, readFolder, readText, syncToDisk } from "../../sys/files.ts";
+import { join } from "../../sys/path.ts";
+import { randomId } from "../../sys/random_id.ts";
+import type { Reporter } from "../../sys/reporter.ts";
+import { cmd, listSome } from "../../sys/words.ts";
+import { writeAtomic } from "../../sys/write_atomic.ts";
+import { Obstacle, type Transaction } from "../changes/change.ts";
+import { nextOrder } from "../log/order.ts";
+import { pathsSince } from "../log/record.ts";
+import { entriesInUse } from "../log/running.ts";
 
 export const TRASH_REFS = "refs/gw/trash";
 
 /** The manifest of one thing in the trash. docs/reference.md describes the format. */
 export interface TrashEntry {
-  version: 1;
+  /** 1 is from gw 0.1 or 0.2. */
+  version: 1 | 2;
   id: string;
+  /** Its place among the entries and the operations. */
+  order: number;
+  /** gw made it in passing, so a plain `gw undo` is not about it. */
+  incidental: boolean;
   /** A worktree, only the record of one whose folder was gone, or files that a copy replaced. */
   kind: "worktree" | "record" | "files";
   /** Shared by all the entries of one command, which `gw undo` restores together. */
@@ -39,6 +50,8 @@ export interface TrashEntry {
   head: string | null;
   /** The name that its record had in `worktrees/`. */
   recordId?: string;
+  /** The name of the worktree that it lay inside, or null. Version 1 does not say. */
+  inside?: string | null;
   /** What git ignored there; for `files`, the files. */
   paths: string[];
   /** The branch's entries in git's config, if the branch was deleted. */
@@ -48,9 +61,11 @@ export interface TrashEntry {
 }
 
 const [text, maybe] = [v.string(), v.nullable(v.string())];
-const MANIFEST: v.GenericSchema<TrashEntry> = v.object({
-  version: v.literal(1),
+const MANIFEST = v.object({
+  version: v.picklist([1, 2]),
   id: text,
+  order: v.optional(v.number()),
+  incidental: v.optional(v.boolean()),
   kind: v.picklist(["worktree", "record", "files"]),
   batch: text,
   command: text,
@@ -63,28 +78,53 @@ const MANIFEST: v.GenericSchema<TrashEntry> = v.object({
   tip: maybe,
   head: maybe,
   recordId: v.optional(text),
+  inside: v.optional(maybe),
   paths: v.array(text),
   deletedBranch: v.optional(v.array(v.tuple([text, text]))),
   deletedRemote: v.optional(v.object({ remote: text, commit: text })),
   mergedInto: v.optional(v.object({ branch: text, before: text, after: text })),
 });
 
-/** Names a new entry of `operation`. */
-export function newLabel({ record }: Transaction, command = record.command): EntryLabel {
+/** What an entry is called. One that goes back into the trash gets the same again, and is then the same entry. */
+export type EntryLabel =
+  & Pick<TrashEntry, "id" | "batch" | "command">
+  & Partial<Pick<TrashEntry, "incidental" | "order" | "removedAt">>;
+
+export const ENTRY_LABEL: v.GenericSchema<EntryLabel> = v.object({
+  id: text,
+  batch: text,
+  command: text,
+  incidental: v.optional(v.boolean()),
+  order: v.optional(v.number()),
+  removedAt: v.optional(text),
+});
+
+/** Names a new entry of `transaction`. */
+export function newLabel(
+  { id, command }: Transaction,
+  about: Partial<Pick<EntryLabel, "command" | "incidental">> = {},
+): EntryLabel {
   const time = new Date().toISOString().replace(/\D/g, "").slice(0, 14);
-  return { id: `${time}-${randomId().slice(0, 6)}`, batch: record.id, command };
+  return { id: `${time}-${randomId().slice(0, 6)}`, batch: id, command, ...about };
+}
+
+/** Version 1 had no field for it, and gave such entries one of these commands. */
+function isIncidental({ incidental, command }: Pick<EntryLabel, "incidental" | "command">): boolean {
+  return incidental ?? ["add", "undo"].includes(command);
 }
 
 export function trashPath(workspace: Workspace, ...parts: string[]): string {
   return statePath(workspace, "trash", ...parts);
 }
 
-type Contents = Omit<TrashEntry, "version" | "id" | "batch" | "command" | "removedAt" | "trashDays" | "root">;
+type Contents = Omit<TrashEntry, keyof EntryLabel | "version" | "trashDays" | "root">;
 
 export function describeEntry({ workspace, settings }: Repository, label: EntryLabel, contents: Contents): TrashEntry {
   return {
-    version: 1,
+    version: 2,
     ...label,
+    order: label.order ?? (label.removedAt ? Date.parse(label.removedAt) : nextOrder(workspace)),
+    incidental: isIncidental(label),
     removedAt: label.removedAt ?? new Date().toISOString(),
     // JSON has no Infinity, which is what `1e999` reads as.
     trashDays: Math.min(settings.trashDays, Number.MAX_VALUE),
@@ -109,20 +149,28 @@ export function amendManifest(workspace: Workspace, id: string, changes: Partial
 
 /** Null if the manifest is missing, damaged or from a newer gw. */
 export function readEntry(workspace: Workspace, id: string): TrashEntry | null {
-  const { success, output: entry } = v.safeParse(
-    MANIFEST,
-    bestEffort(() => JSON.parse(readText(trashPath(workspace, id, "manifest.json")) ?? "")),
-  );
-  return success && entry.id === id ? { ...entry, path: followRoot(workspace, entry.root, entry.path) } : null;
+  const entry = readStored(trashPath(workspace, id, "manifest.json"), MANIFEST);
+  if (entry?.id !== id) return null;
+  const { order = Date.parse(entry.removedAt) } = entry;
+  return { ...entry, order, incidental: isIncidental(entry), path: pathsSince(workspace, entry.root)(entry.path) };
+}
+
+export function listEntryIds(workspace: Workspace): string[] {
+  return readFolder(trashPath(workspace)).filter(({ isDirectory }) => isDirectory).map(({ name }) => name);
+}
+
+/** What an entry keeps in the store. */
+export function claimsOf(repo: Pick<Repository, "workspace" | "gitConfig">, id: string): Claims {
+  return new Claims(repo, trashPath(repo.workspace, id, "objects"));
 }
 
 /** The trash, newest first, and the ids of entries that cannot be read. Entries still being worked on are left out. */
 export function readTrash(workspace: Workspace): { entries: TrashEntry[]; damaged: string[] } {
-  const ids = readFolder(trashPath(workspace)).filter(({ isDirectory }) => isDirectory).map(({ name }) => name);
+  const ids = listEntryIds(workspace);
   const busy = ids.length ? entriesInUse(workspace) : [];
   const read = ids.filter((id) => !busy.includes(id)).map((id) => ({ id, entry: readEntry(workspace, id) }));
   return {
-    entries: read.flatMap(({ entry }) => entry ?? []).sort((a, b) => a.removedAt < b.removedAt ? 1 : -1),
+    entries: read.flatMap(({ entry }) => entry ?? []).sort((a, b) => b.order - a.order),
     damaged: read.filter(({ entry }) => !entry).map(({ id }) => id),
   };
 }
@@ -141,12 +189,13 @@ export function discard(workspace: Workspace, folder: string): string {
   return target;
 }
 
-/** Lets go of an entry's commits and folder. Gives the place where the folder awaits deletion. Needs the lock. */
-export async function dropEntry(workspace: Workspace, id: string): Promise<string | null> {
+/** Lets go of an entry's commits and folder. Gives the place where the folder awaits deletion. */
+export async function dropEntry({ workspace }: WorkspaceLock, id: string): Promise<string | null> {
   const folder = trashPath(workspace, id);
+  if (exists(join(folder, "objects"))) noteReleased(workspace);
   const discarded = exists(folder) ? discard(workspace, folder) : null;
   if (!/^[\w-]+$/.test(id)) return discarded;
-  const unpin = () => git(workspace.root, ["update-ref", "-d", `${TRASH_REFS}/${id}`]);
+  const unpin = () => overwriteRef(workspace.root, `${TRASH_REFS}/${id}`, null);
   await unpin().catch((error) => {
     // Under reftable even deleting a ref takes space.
     if (!discarded || !isDiskFull(error)) throw error;
@@ -171,4 +220,30 @@ export function deletedRemoteNote(
   branch: string,
 ): string {
   return `The branch on ${remote} stays deleted. To bring it back: ${cmd`git push ${remote} ${`${commit}:refs/heads/${branch}`}`}`;
+}
+
+/** Says that something which the user did not ask to remove is in the trash, and how to get it back. */
+export function nameDisplaced(reporter: Reporter, { id, kind, name, paths, command }: TrashEntry): void {
+  const what = kind === "files"
+    ? `What was in ${listSome(paths)} of '${name}' is now in the trash.`
+    : command === "add"
+    ? `'${name}' was never made ready, and is now in the trash.`
+    : `'${name}' is now in the trash.`;
+  reporter.warn(what, `${cmd`gw undo ${id}`} brings it back.`);
+}
+
+export function damagedEntry({ workspace }: Repository, id: string): GwError {
+  const packs = trashPath(workspace, id, "objects");
+  const commits = exists(packs) ? `in the packs that ${packs} holds or names` : `the parents of ${TRASH_REFS}/${id}`;
+  const hint = `Copy what you need from ${trashPath(workspace, id, "files")}; its commits are ${commits}.`;
+  return new Obstacle("damaged", `The trash entry ${id} is damaged, or was made by a newer gw.`, hint);
+}
+
+export function goneFromTrash(what: string): Obstacle {
+  const message = `${what} is no longer in the trash: it was purged, or has expired.`;
+  return new Obstacle(
+    "not-found",
+    message,
+    "`gw history` lists the other operations, and `gw undo <id>` takes one back.",
+  );
 }

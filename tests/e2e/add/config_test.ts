@@ -1,4 +1,4 @@
-import { appendConfigSection } from "../../../src/git/write/append_config.ts";
+import { appendConfigSection } from "../../../src/git/write/config.ts";
 import { assert, test } from "../../support/mod.ts";
 
 test("a section that gw appends to git's config reads as one that git wrote", async ({ sandbox }) => {

@@ -1,42 +1,41 @@
-import { git, gitSays, tryGit } from "../../../git/run.ts";
+import { checkOutHead, runPostCheckoutHook } from "../../../git/write/checkout.ts";
+import { setSparseFolders } from "../../../git/write/worktrees.ts";
 import type { Repository } from "../../../repository/repository.ts";
 import type { Worktree } from "../../../repository/worktrees.ts";
 import { exists } from "../../../sys/files.ts";
-import { expandHome, join, resolve } from "../../../sys/path.ts";
+import { join } from "../../../sys/path.ts";
 import { withProgress } from "../../../sys/reporter.ts";
-import { SPARSE_MARK } from "../../../operations/add/sparse.ts";
+import type { Locked } from "../change.ts";
 
-/** Fills a worktree that has just been registered. This is the slow part, and runs without the lock. */
-export async function checkOutFiles(repo: Repository, { name, path }: Pick<Worktree, "name" | "path">): Promise<void> {
-  const config = parallelCheckout(repo);
-  await withProgress(
-    repo.reporter,
-    `Checking out ${name}`,
-    () => git(path, ["reset", "--hard", "--quiet", "--no-recurse-submodules"], { config }),
-  );
-}
-
-/** Runs git's own `post-checkout` hook as `git worktree add` would have: the one that the calling worktree sees. */
-export async function runGitHook(repo: Repository, { path }: Worktree, commit: string): Promise<void> {
-  const caller = repo.worktrees.find(({ current }) => current)?.path ?? repo.root;
-  const hooksPath = resolve(
-    caller,
-    expandHome(repo.gitConfig.get("core.hooksPath") ?? join(repo.workspace.gitDir, "hooks")),
-  );
-  if (!exists(join(hooksPath, "post-checkout")) && !repo.gitConfig.subsections("hook", "event").length) return;
-  const args = ["hook", "run", "--ignore-missing", "post-checkout", "--", "0".repeat(commit.length), commit, "1"];
-  const result = await tryGit(path, args, { config: { "core.hooksPath": hooksPath }, once: true });
-  if (!result.ok) repo.reporter.warn(`git's post-checkout hook failed: ${gitSays(result)}`);
-  else if (result.stderr.trim()) repo.reporter.note(result.stderr.trimEnd());
-}
-
-/** Git checks out with one process unless it is told otherwise. */
-export function parallelCheckout({ gitConfig }: Repository): Record<string, string> {
-  return gitConfig.get("checkout.workers") ? {} : { "checkout.workers": "0" };
-}
+/** In a worktree's record: gw made it sparse, so the worktrees that are added from it do not inherit that. */
+export const SPARSE_MARK = "gw-sparse";
 
 /** Where git is run to add a worktree: in the current one, so that its sparse patterns carry over as with plain git. */
 export function addingFrom({ worktrees, root, workspace }: Repository): { path: string; gitDir: string } {
   return worktrees.find(({ current, gitDir }) => current && !exists(join(gitDir, SPARSE_MARK))) ??
     { path: root, gitDir: workspace.gitDir };
+}
+
+/** Limits a worktree that has no files yet to these folders and the top files. That writes the repository's config. */
+export async function makeSparse(_: Locked, { path, gitDir }: Worktree, folders: string[]): Promise<void> {
+  await setSparseFolders(path, folders);
+  Deno.writeTextFileSync(join(gitDir, SPARSE_MARK), "");
+}
+
+/** Fills a worktree that has just been registered. This is the slow part, and runs without the lock. */
+export function checkOutFiles(repo: Repository, { name, path }: Pick<Worktree, "name" | "path">): Promise<void> {
+  return withProgress(repo.reporter, `Checking out ${name}`, () => checkOutHead(path, repo.gitConfig));
+}
+
+/** Runs git's own `post-checkout` hook as `git worktree add` would have. Says whether there was one. */
+export async function runGitHook(repo: Repository, { path }: Worktree, commit: string): Promise<boolean> {
+  const caller = repo.worktrees.find(({ current }) => current)?.path ?? repo.root;
+  const ran = await runPostCheckoutHook(path, commit, {
+    caller,
+    commonDir: repo.workspace.gitDir,
+    config: repo.gitConfig,
+  });
+  if (ran && !ran.ok) repo.reporter.warn(`git's post-checkout hook failed: ${ran.output}`);
+  else if (ran?.output) repo.reporter.note(ran.output);
+  return ran !== null;
 }

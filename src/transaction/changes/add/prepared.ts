@@ -1,20 +1,28 @@
 // A checkout that is made ahead, in gw's own folder and out of git's sight: while `add` plans, or as the spare.
 import * as v from "valibot";
-import { checkoutConditions, ownFilters } from "../../../git/storage/checkout_conditions.ts";
-import { fields, git, type GitOptions, tryGit } from "../../../git/run.ts";
+import { listFiltered } from "../../../git/read/checkout.ts";
 import { diffTrees } from "../../../git/read/trees.ts";
+import { checkoutConditions, ownFilters } from "../../../git/storage/checkout_conditions.ts";
 import { statePath, type Workspace } from "../../../git/storage/workspace.ts";
-import { discard } from "../../trash/entries.ts";
+import {
+  checkOutUnregistered,
+  deleteStrays,
+  handOverCheckout,
+  isWholeCheckout,
+  rewriteIndex,
+  type Unregistered,
+} from "../../../git/write/unregistered.ts";
 import type { Repository } from "../../../repository/repository.ts";
+import { readStored } from "../../../repository/stored.ts";
 import type { Worktree } from "../../../repository/worktrees.ts";
-import { bestEffort, deleteTree, exists, lstat, readText } from "../../../sys/files.ts";
+import { bestEffort, deleteTree, exists, lstat } from "../../../sys/files.ts";
 import { pause } from "../../../sys/interrupt.ts";
 import { allFinished } from "../../../sys/parallel.ts";
 import { ancestors, basename, join } from "../../../sys/path.ts";
-import type { ProcessOptions } from "../../../sys/process.ts";
 import { randomId } from "../../../sys/random_id.ts";
 import { writeAtomic } from "../../../sys/write_atomic.ts";
-import { addingFrom, checkOutFiles, parallelCheckout } from "./populate.ts";
+import { discard } from "../../trash/entries.ts";
+import { addingFrom, checkOutFiles } from "./populate.ts";
 
 const ABOUT = v.object({ version: v.literal(1), commit: v.string(), conditions: v.string() });
 type About = v.InferOutput<typeof ABOUT>;
@@ -46,7 +54,7 @@ export class PreparedCheckout implements AsyncDisposable {
     const lock = Deno.openSync(folder);
     lock.lockSync(true);
     const prepared = new PreparedCheckout(repo, folder, lock, { version: 1, commit, conditions }, false);
-    prepared.#isReady = prepared.#git(["read-tree", "--reset", "-u", "--no-recurse-submodules", commit]);
+    prepared.#isReady = checkOutUnregistered(prepared.#checkout, commit);
     return prepared;
   }
 
@@ -57,51 +65,19 @@ export class PreparedCheckout implements AsyncDisposable {
     if (!lock?.tryLockSync(true) || bestEffort(() => Deno.renameSync(spare, folder)) === null) {
       return lock?.close() ?? null;
     }
-    const { success, output } = v.safeParse(
-      ABOUT,
-      bestEffort(() => JSON.parse(readText(join(folder, "about.json")) ?? "")),
-    );
-    const isWhole = success && output.conditions === conditionsOf(repo) && exists(join(folder, "index")) &&
-      lstat(join(folder, "files"))?.isDirectory;
-    if (!isWhole) {
+    const about = readStored(join(folder, "about.json"), ABOUT);
+    if (!about || about.conditions !== conditionsOf(repo) || !isWholeCheckout(folder)) {
       discard(repo.workspace, folder);
       return lock.close() ?? null;
     }
-    const prepared = new PreparedCheckout(repo, folder, lock, output, true);
-    prepared.#isReady = prepared.#git(["clean", "-ffdxq"]);
+    const prepared = new PreparedCheckout(repo, folder, lock, about, true);
+    prepared.#isReady = deleteStrays(prepared.#checkout);
     return prepared;
   }
 
-  /** False if git fails. Filters whose output could differ are left for the worktree itself to run. */
-  async #git(args: string[]): Promise<boolean> {
+  get #checkout(): Unregistered {
     const { repo, folder } = this;
-    const files = join(folder, "files");
-    const unfiltered = ownFilters(repo.gitConfig).flatMap((name) =>
-      [["smudge", ""], ["process", ""], ["clean", ""], ["required", "false"]].map((
-        [key, value],
-      ) => [`filter.${name}.${key}`, value])
-    );
-    const options: GitOptions & Pick<ProcessOptions, "signal"> = {
-      env: {
-        GIT_DIR: addingFrom(repo).gitDir,
-        GIT_WORK_TREE: files,
-        GIT_INDEX_FILE: join(folder, "index"),
-        GIT_TERMINAL_PROMPT: "0",
-      },
-      config: {
-        ...parallelCheckout(repo),
-        ...Object.fromEntries(unfiltered),
-        ...{
-          "core.splitIndex": "false",
-          "core.fsmonitor": "false",
-          "core.untrackedCache": "false",
-          "core.hooksPath": "/dev/null",
-        },
-      },
-      signal: this.#aborter.signal,
-      offline: true,
-    };
-    return await tryGit(files, args, options).then(({ ok }) => ok, () => false);
+    return { folder, gitDir: addingFrom(repo).gitDir, config: repo.gitConfig, signal: this.#aborter.signal };
   }
 
   /** Leaves it as the spare, with an index that git need not check against the files' contents again. */
@@ -109,7 +85,7 @@ export class PreparedCheckout implements AsyncDisposable {
     if (!await this.#isReady) return;
     // Git trusts a file's time only if the index was written in a later second.
     await pause(1010 - Date.now() % 1000);
-    if (!await this.#git(["update-index", "--refresh", "--force-write-index"])) return;
+    if (!await rewriteIndex(this.#checkout)) return;
     writeAtomic(join(this.folder, "about.json"), JSON.stringify(this.about));
     bestEffort(() => Deno.renameSync(this.folder, preparedPath(this.repo.workspace, "spare")));
   }
@@ -130,13 +106,8 @@ export class PreparedCheckout implements AsyncDisposable {
     ) {
       return discard(repo.workspace, folder), false;
     }
-    deleteTree(join(files, ".git"));
-    Deno.renameSync(join(path, ".git"), join(files, ".git"));
-    Deno.renameSync(files, path);
-    Deno.renameSync(join(folder, "index"), join(gitDir, "index"));
-    deleteTree(folder);
-    const filtered = ownFilters(repo.gitConfig).map((name) => `:(attr:filter=${name})`);
-    const stale = filtered.length ? fields(await git(path, ["ls-files", "-z", "--", ...filtered]), "\0") : [];
+    handOverCheckout(folder, { path, gitDir });
+    const stale = await listFiltered(path, ownFilters(repo.gitConfig));
     for (const file of stale) deleteTree(join(path, file));
     // The reset also writes afresh whatever has been altered in the spare.
     if (this.isSpare || stale.length || differences.size) await checkOutFiles(repo, { name: basename(path), path });

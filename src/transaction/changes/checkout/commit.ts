@@ -1,14 +1,17 @@
-import { fields, git, gitSays, literal, tryGit } from "../../../git/run.ts";
-import { diffTrees, editTree, scratchIndex, unquotePath } from "../../../git/read/trees.ts";
-import type { ChangeOf } from "../kinds.ts";
-import type { Transaction } from "../change.ts";
-import { remoteCopies } from "../ref.ts";
-import { GwError } from "../../../sys/errors.ts";
+import { listUntracked } from "../../../git/read/checkout.ts";
+import { resolveCommit } from "../../../git/read/refs.ts";
+import { editTree } from "../../../git/read/scratch_index.ts";
+import { diffTrees, unquotePath } from "../../../git/read/trees.ts";
+import { commitOnly, commitWithHooks, type NewCommit, switchToNewBranch } from "../../../git/write/checkout.ts";
+import { markIntentToAdd } from "../../../git/write/index.ts";
+import { type CheckoutState, stateOf, takeSnapshot, treesOf } from "../../../snapshots/snapshot.ts";
 import { allFinished } from "../../../sys/parallel.ts";
-import { holdCheckout, type NamedCheckout } from "./hold.ts";
-import { resetCheckout } from "./reset.ts";
-import { findResult } from "./result.ts";
-import { type CheckoutStatus, stateOf, takeSnapshot, treesOf } from "../../../snapshots/snapshot.ts";
+import type { Transaction } from "../change.ts";
+import { remoteCopies } from "../later_work.ts";
+import { type CheckoutChange, type HeldCheckout, holdCheckout, type NamedCheckout, touchedBy } from "./checkout.ts";
+import { stashStaged } from "./edits.ts";
+import { findResult } from "./progress.ts";
+import { keepState, resetCheckout } from "./write.ts";
 
 /** Commits just `paths` of a checkout, with the user's hooks and signing. Whatever else is staged stays staged. */
 export function commitPaths(
@@ -20,21 +23,20 @@ export function commitPaths(
   return outer.allOrNothing(async (transaction) => {
     const { path } = place;
     const checkout = await holdCheckout(transaction, place);
-    const others = fields(await git(path, ["ls-files", "-z", "--others", "--", ...paths.map(literal)]), "\0");
+    const others = await listUntracked(path, paths);
     const before = await takeSnapshot(checkout, { untracked: others.filter((file) => !file.endsWith("/")) });
     const { branch, head, edits } = before;
     const step = { action: "commit" as const, commit: null, branch, message: message.split("\n")[0] };
     const published = await remoteCopies(transaction.repo, path, branch);
-    const change: ChangeOf<"checkout"> = { kind: "checkout", path, before, step, published };
+    const change: CheckoutChange = { kind: "checkout", path, before, step, published };
     let id = "";
-    await transaction.change(change, async (save) => {
-      await save(edits?.stash, head);
-      if (others.length) await git(path, ["add", "--intent-to-add", "--", ...others.map(literal)]);
-      // With `submodule.<name>.ignore`, git would take a commit of pointers for an empty one.
-      const options = ["--quiet", "--only", "--allow-empty", "--cleanup=whitespace"];
-      await git(path, ["commit", ...options, "-m", message, "--", ...paths.map(literal)]);
-      id = await findResult(change) ?? await git(path, ["rev-parse", "HEAD"]);
+    await transaction.change(change, touchedBy(transaction.repo, change), async ({ claims }) => {
+      await keepState(claims, path, before, head);
       const trees = await treesOf(path, before);
+      await keepStagedVersions(transaction, checkout, before, paths);
+      await markIntentToAdd(path, others);
+      await commitOnly(path, paths, message);
+      id = await findResult(change) ?? await resolveCommit(path, "HEAD") ?? "";
       const committed = async (tree: string): Promise<string> => {
         const differences = [...await diffTrees(path, tree, id)].filter(([file]) => paths.includes(unquotePath(file)));
         return await editTree(path, tree, differences.map(([file, { after }]) => [file, after]));
@@ -46,7 +48,7 @@ export function commitPaths(
         { index, files },
         edits && { ...edits, intentToAdd: edits.intentToAdd.filter((file) => !paths.includes(file)) },
       );
-      await save(after.edits?.stash, id);
+      await keepState(claims, path, after, id);
       return { ...change, after };
     });
     return id;
@@ -63,40 +65,39 @@ export function stageEntries(outer: Transaction, place: NamedCheckout, entries: 
       editTree(path, trees.index, entries),
       editTree(path, trees.files, entries),
     ]);
-    await resetCheckout(transaction, path, now, await stateOf(path, now, { index, files }, now.edits));
+    await resetCheckout(transaction, place, now, await stateOf(path, now, { index, files }, now.edits));
   });
+}
+
+/** Committing a path stages its file. A version that only the index had would be gone, so that goes to the stash. */
+async function keepStagedVersions(
+  { repo }: Transaction,
+  checkout: NamedCheckout,
+  state: CheckoutState,
+  paths: string[],
+): Promise<void> {
+  const { head, edits } = state;
+  if (!head || !edits) return;
+  const [staged, unstaged] = await allFinished([
+    diffTrees(checkout.path, head, edits.index),
+    diffTrees(checkout.path, edits.index, edits.files),
+  ]);
+  const onlyStaged = [...staged].filter(([file, { after }]) => after && unstaged.has(file)).map(([file]) =>
+    unquotePath(file)
+  )
+    .filter((file) => paths.includes(file));
+  if (onlyStaged.length) await stashStaged(repo.reporter, checkout, state, onlyStaged);
 }
 
 /**
  * Makes a squash or merge commit that no branch has yet. It runs the hooks that git's own would, which may refuse it or
  * change its message.
  */
-export async function writeCommit(
-  { path, gitDir }: CheckoutStatus,
-  { tree, parents, message, sign }: { tree: string; parents: string[]; message: string; sign: boolean },
-): Promise<string> {
-  using index = scratchIndex(path, gitDir);
-  await index.git(["read-tree", "--reset", tree]);
-  const file = `${index.file}.message`;
-  Deno.writeTextFileSync(file, `${message}\n`);
-  const isMerge = parents.length > 1;
-  const hooks = [[isMerge ? "pre-merge-commit" : "pre-commit"], [
-    "prepare-commit-msg",
-    file,
-    isMerge ? "merge" : "message",
-  ], ["commit-msg", file]];
-  for (const [hook = "", ...args] of hooks) {
-    const options = { env: { GIT_INDEX_FILE: index.file, GIT_EDITOR: ":" }, once: true };
-    const ran = await tryGit(path, ["hook", "run", "--ignore-missing", hook, "--", ...args], options);
-    if (ran.ok) continue;
-    const hint = "Correct what it reports, then run the command again; `-m` gives another message.";
-    throw new GwError("hook-failed", `git's ${hook} hook refused the commit: ${gitSays(ran)}`, hint);
-  }
-  const how = [...sign ? ["-S"] : [], ...parents.flatMap((parent) => ["-p", parent])];
-  return await git(path, ["commit-tree", ...how, "-F", file, tree]);
+export function writeCommit(checkout: HeldCheckout, commit: NewCommit): Promise<string> {
+  return commitWithHooks(checkout, commit);
 }
 
 /** Starts a branch at HEAD, in a checkout that is still being made and so needs no record. */
-export async function startBranchAtHead(path: string, branch: string): Promise<void> {
-  await git(path, ["switch", "--quiet", "--no-track", "--no-recurse-submodules", "--create", branch]);
+export function startBranchAtHead(path: string, branch: string): Promise<void> {
+  return switchToNewBranch(path, branch);
 }

@@ -1,92 +1,162 @@
-// What git would lose without a word in a merge, a rebase or a switch.
-import { readChanges } from "../../../git/read/changes.ts";
-import { commitsOutside, tryMerge } from "../../../git/read/commits.ts";
-import { shortId } from "../../../git/read/refs.ts";
-import { fields, git, literal, tryGit } from "../../../git/run.ts";
-import { diffTrees, unquotePath } from "../../../git/read/trees.ts";
-import type { CheckoutState } from "../kinds.ts";
-import { GwError } from "../../../sys/errors.ts";
-import { exists } from "../../../sys/files.ts";
-import { allFinished } from "../../../sys/parallel.ts";
-import { join } from "../../../sys/path.ts";
-import { listSome } from "../../../sys/words.ts";
-import type { HeldCheckout, NamedCheckout } from "./hold.ts";
-import type { Integration } from "./integration.ts";
-import { predictRebase } from "../../../snapshots/predict.ts";
-import { inTheWayOf, type Trees } from "../../../snapshots/snapshot.ts";
+// What a merge, a rebase or a switch would write, and the refusals that follow from that. Git overwrites an ignored
+// file or a hidden edit without a word. gw keeps those in any case, but the user would rather be asked to move them.
 
-/** @throws if the integration would cost an ignored file, a hidden edit or a merge commit's changes. A dry run asks too. */
-export async function requireSafe(
+import { readChanges } from "../../../git/read/changes.ts";
+import { listUntracked } from "../../../git/read/checkout.ts";
+import { commitsOutside, tryMerge } from "../../../git/read/commits.ts";
+import { readTreeFile } from "../../../git/read/objects.ts";
+import { shortId } from "../../../git/read/refs.ts";
+import { diffTrees, emptyTreeId, listTree, type TreeEntry, unquotePath } from "../../../git/read/trees.ts";
+import { SUBMODULE_MODE } from "../../../git/storage/index_file.ts";
+import type { GitStep } from "../../../git/write/checkout.ts";
+import { spellingsOnDisk, whatLiesAt } from "../../../snapshots/disk.ts";
+import { type Writes, writesOf } from "../../../snapshots/kept_files.ts";
+import { predictRebase } from "../../../snapshots/predict.ts";
+import { type CheckoutState, inTheWayOf, type Trees } from "../../../snapshots/snapshot.ts";
+import { GwError } from "../../../sys/errors.ts";
+import { refuse } from "../../../sys/guard.ts";
+import { allFinished } from "../../../sys/parallel.ts";
+import { listSome } from "../../../sys/words.ts";
+import type { HeldCheckout, NamedCheckout } from "./checkout.ts";
+
+/** Every path that the step may write or delete, with what git has for it now. Too many do no harm. */
+export async function findWrites(
   checkout: HeldCheckout,
-  { head, edits }: CheckoutState,
-  { action, commit, after = commit, stash }: Integration,
-): Promise<void> {
-  const { name, path } = checkout;
-  if (!head) return;
-  // Git would refuse these two as well, with words that name neither the files nor a remedy.
-  if (checkout.conflicted.length) {
-    const message = `'${name}' has unresolved conflicts: ${listSome(checkout.conflicted)}.`;
-    throw new GwError("wrong-state", message, "Resolve them and mark that with `git add`; then run the command again.");
+  before: CheckoutState,
+  { action, commit, after = commit }: GitStep,
+): Promise<Writes> {
+  const { path, changed } = checkout;
+  const head = before.head ?? await emptyTreeId(path);
+  const incoming = await diffTrees(path, head, commit, { folders: true });
+  const writes = writesOf(incoming);
+  const include = (more: Writes): void =>
+    more.forEach((write, file) =>
+      writes.set(file, { ...write, putsFile: write.putsFile || writes.get(file)?.putsFile === true })
+    );
+
+  // When a folder comes or goes, a merge may move files into it that neither side has there.
+  const movesFolders = [...incoming].some(([file, { before, after }]) => file.endsWith("/") && !(before && after));
+  if (movesFolders && before.head && (action === "merge" || action === "rebase")) {
+    include(writesOf(await diffTrees(path, head, (await tryMerge(path, head, commit, { unrelated: true })).tree)));
   }
-  if (action === "merge" && !stash && checkout.intentToAdd.length) {
-    const message = `'${name}' has files from \`git add -N\`, which git cannot merge around: ${
-      listSome(checkout.intentToAdd)
-    }.`;
-    throw new GwError(
-      "unsaved-work",
-      message,
-      "Commit them, or unmark them with `git reset`; then run the command again.",
+  // A rebase writes each of the branch's commits again, also files that the branch has deleted or stopped tracking since.
+  const replayed = action === "rebase"
+    ? await readChanges(path, [...(await commitsOutside(path, [head], [after])).keys()])
+    : [];
+  const alsoWritten = replayed.flatMap((changes) => [...changes])
+    .filter(([, { before, after }]) => ![before, after].some((entry) => entry.startsWith(SUBMODULE_MODE))).map((
+      [file],
+    ) => file);
+  // Setting edits aside writes each changed file, even one that differs only in what a filter strips.
+  const others = [...alsoWritten, ...changed].filter((file) => !writes.has(file));
+  if (others.length) {
+    const committed = await listTree(path, head);
+    const isFile = (file: string): boolean => !committed.get(file)?.startsWith(SUBMODULE_MODE);
+    include(
+      new Map(
+        others.filter(isFile).map((
+          file,
+        ) => [file, {
+          recorded: committed.get(file) ?? null,
+          putsFile: committed.has(file) || !changed.includes(file),
+        }]),
+      ),
     );
   }
-  // A rebase checks each of these out whole.
-  const stops = action === "rebase" ? [commit, ...await beforeUntracking(path, head, after)] : [commit];
-  for (const stop of stops) {
-    let blockers = await inTheWayOf(path, head, stop);
-    // What this branch itself deleted, and the other side left alone, does not come back.
-    if (blockers.length && action === "merge") {
-      blockers = await inTheWayOf(path, head, (await tryMerge(path, head, stop)).tree);
+  if (before.edits) {
+    // No stash holds a hidden edit, so for that file git has only what is in the index.
+    const hidden = await findHiddenEdits(checkout, before.edits);
+    for (const [quoted, { after: edited }] of await diffTrees(path, head, before.edits.files)) {
+      const file = unquotePath(quoted);
+      if (!edited?.startsWith(SUBMODULE_MODE)) {
+        writes.set(file, { putsFile: true, ...writes.get(file), recorded: edited });
+      }
     }
-    const untracked = blockers.length
-      ? await git(path, ["ls-files", "--others", "-z", "--", ...blockers.map(literal)])
-      : "";
-    if (!untracked) continue;
-    const message = `Git would overwrite files in '${name}' that git does not track: ${
-      listSome(fields(untracked, "\0"))
-    }.`;
-    throw new GwError("unsaved-work", message, "Move them out of the way, then run the command again.");
+    for (const [file, staged] of hidden) writes.set(file, { recorded: staged, putsFile: true });
   }
-  if (edits) await requireNoHiddenEdits(checkout, edits, head, commit, action);
+  return writes;
+}
+
+/** The edited files that `git status` is told to pass over, each with its entry in the index. */
+async function findHiddenEdits(
+  { path, changed }: HeldCheckout,
+  { index, files }: Trees,
+): Promise<Map<string, TreeEntry>> {
+  const shown = new Set(changed);
+  const unstaged = [...await diffTrees(path, index, files)].map(([file, { before }]) =>
+    [unquotePath(file), before] as const
+  );
+  return new Map(unstaged.filter(([file]) => !shown.has(file)));
+}
+
+/**
+ * For a step and for its dry run.
+ * @throws if git cannot take it, or if it would displace an untracked file, a hidden edit or a merge commit's changes.
+ */
+export async function requireSafe(
+  checkout: HeldCheckout,
+  before: CheckoutState,
+  step: GitStep,
+  writes?: Writes,
+): Promise<void> {
+  const { name, conflicted, intentToAdd } = checkout;
+  const { head, edits } = before;
+  const { action, commit, after = commit, stash } = step;
+  if (!head) return;
+  // Git would refuse these two as well, with words that name neither the files nor a remedy.
+  if (conflicted.length) {
+    const message = `'${name}' has unresolved conflicts: ${listSome(conflicted)}.`;
+    throw new GwError("wrong-state", message, "Resolve them and mark that with `git add`; then run the command again.");
+  }
+  if (action === "merge" && !stash && intentToAdd.length) {
+    const message = `'${name}' has files from \`git add -N\`, which git cannot merge around: ${listSome(intentToAdd)}.`;
+    refuse(
+      new GwError("unsaved-work", message, "Commit them, or unmark them with `git reset`; then run the command again."),
+    );
+  }
+  await requireNothingInTheWay(checkout, head, step, writes ?? await findWrites(checkout, before, step));
+  if (edits) await requireNoHiddenEdits(checkout, edits, head, step);
   if (action === "rebase") await requireNothingDropped(checkout, head, commit, after);
 }
 
-/** Git overwrites an edit to a file that is marked assume-unchanged, and no stash holds it. */
-async function requireNoHiddenEdits(
-  { name, path, changed }: HeldCheckout,
-  { index, files }: Trees,
+async function requireNothingInTheWay(
+  { name, path }: HeldCheckout,
   head: string,
-  commit: string,
-  action: Integration["action"],
+  { action, commit }: GitStep,
+  writes: Writes,
 ): Promise<void> {
-  const shown = new Set(changed);
-  const hidden = [...(await diffTrees(path, index, files)).keys()].filter((file) => !shown.has(unquotePath(file)));
-  if (!hidden.length) return;
-  const touched = await diffTrees(path, head, action === "merge" ? (await tryMerge(path, head, commit)).tree : commit);
-  const endangered = hidden.filter((file) => touched.has(file)).map(unquotePath);
-  if (!endangered.length) return;
-  throw new GwError(
-    "unsaved-work",
-    `'${name}' has edits that git is told to pass over, in files that would change: ${listSome(endangered)}.`,
-    "Run `git update-index --no-assume-unchanged <file>`, and the same with `--no-skip-worktree`; then commit or stash them.",
+  let inTheWay = whatLiesAt(
+    path,
+    [...writes].filter(([, { recorded, putsFile }]) => putsFile && !recorded).map(([file]) => file),
   );
+  // What this branch itself deleted, and the other side left alone, does not come back in a merge.
+  if (inTheWay.length && action === "merge") {
+    inTheWay = await inTheWayOf(path, head, (await tryMerge(path, head, commit)).tree);
+  }
+  const untracked = await listUntracked(path, spellingsOnDisk(path, inTheWay));
+  if (!untracked.length) return;
+  const message = `Git would overwrite files in '${name}' that git does not track: ${listSome(untracked)}.`;
+  refuse(new GwError("unsaved-work", message, "Move them out of the way, then run the command again."));
 }
 
-/** The parents of the commits from `base` to `tip` that stopped tracking a file which is still on disk. */
-async function beforeUntracking(path: string, tip: string, base: string): Promise<string[]> {
-  const ids = [...(await commitsOutside(path, [tip], [base])).keys()];
-  return (await readChanges(path, ids)).flatMap((changes, i) =>
-    [...changes].some(([file, { after }]) => after.startsWith("000000") && exists(join(path, file)))
-      ? [`${ids[i]}^`]
-      : []
+async function requireNoHiddenEdits(
+  checkout: HeldCheckout,
+  edits: Trees,
+  head: string,
+  { action, commit }: GitStep,
+): Promise<void> {
+  const { name, path } = checkout;
+  const hidden = await findHiddenEdits(checkout, edits);
+  if (!hidden.size) return;
+  const touched = await diffTrees(path, head, action === "merge" ? (await tryMerge(path, head, commit)).tree : commit);
+  const endangered = [...touched.keys()].map(unquotePath).filter((file) => hidden.has(file));
+  if (!endangered.length) return;
+  refuse(
+    new GwError(
+      "unsaved-work",
+      `'${name}' has edits that git is told to pass over, in files that would change: ${listSome(endangered)}.`,
+      "Run `git update-index --no-assume-unchanged <file>`, and the same with `--no-skip-worktree`; then commit or stash them.",
+    ),
   );
 }
 
@@ -109,10 +179,12 @@ async function requireNothingDropped(
       if (added === "outside" || (added === "inside" && !stopsAgain)) dropped.push(file);
     }
     if (!dropped.length) continue;
-    throw new GwError(
-      "unsaved-work",
-      `Rebasing '${name}' would drop the changes to ${listSome(dropped)} that were made in the merge ${shortId(id)}.`,
-      `Merge instead, with \`git merge ${shortId(onto)}\` there; or rebase by hand and make those changes again.`,
+    refuse(
+      new GwError(
+        "unsaved-work",
+        `Rebasing '${name}' would drop the changes to ${listSome(dropped)} that were made in the merge ${shortId(id)}.`,
+        `Merge instead, with \`git merge ${shortId(onto)}\` there; or rebase by hand and make those changes again.`,
+      ),
     );
   }
 }
@@ -124,9 +196,10 @@ async function beyondResolving(
   resolved: string,
   file: string,
 ): Promise<"outside" | "inside" | null> {
-  const read = async (tree: string): Promise<string> =>
-    (await tryGit(path, ["cat-file", "blob", `${tree}:${file}`])).stdout;
-  const [marked, result] = await allFinished([read(conflicted), read(resolved)]);
+  const [marked, result] = await allFinished([
+    readTreeFile(path, conflicted, file),
+    readTreeFile(path, resolved, file),
+  ]);
   const [first = "", ...rest] = marked.split(/^<{7,} [^]*?^>{7,} .*\n/m);
   const last = rest.pop();
   if (last !== undefined) {

@@ -1,20 +1,38 @@
-import { operationUnderWay } from "../../../git/storage/operation.ts";
+import { readCheckout } from "../../../git/read/checkout.ts";
 import { treeOf } from "../../../git/read/refs.ts";
-import { gitFailure, gitSays, tryGit } from "../../../git/run.ts";
-import { setIndex, unquotePath } from "../../../git/read/trees.ts";
-import type { ChangeOf } from "../kinds.ts";
-import type { SaveObjects, Transaction } from "../change.ts";
-import { remoteCopies } from "../ref.ts";
+import { editTree } from "../../../git/read/scratch_index.ts";
+import { diffTrees, unquotePath } from "../../../git/read/trees.ts";
+import { operationUnderWay } from "../../../git/storage/operation.ts";
+import { type GitStep, runStep } from "../../../git/write/checkout.ts";
+import { setIndex } from "../../../git/write/index.ts";
+import { carryEdits, type CheckoutState, stateOf, takeSnapshot, treesOf } from "../../../snapshots/snapshot.ts";
+import type { Claims } from "../../../snapshots/store.ts";
 import { GwError } from "../../../sys/errors.ts";
 import { allFinished } from "../../../sys/parallel.ts";
-import type { ProcessResult } from "../../../sys/process.ts";
-import { keepInStash, putEditsBack } from "./edits.ts";
-import { requireSafe } from "./guards.ts";
-import type { HeldCheckout } from "./hold.ts";
-import type { Integrated, Integration } from "./integration.ts";
-import { findResult, isOwnOperation, reflogAction } from "./result.ts";
-import { type CheckoutStatus, readCheckout, takeSnapshot, treesOf } from "../../../snapshots/snapshot.ts";
+import type { Transaction } from "../change.ts";
+import { remoteCopies } from "../later_work.ts";
+import { type CheckoutChange, type HeldCheckout, type NamedCheckout, noteConcerned, touchedBy } from "./checkout.ts";
+import { findRoute, keepInStash, makeWay, stashUnlessBack } from "./edits.ts";
+import { findWrites, requireSafe } from "./guards.ts";
+import { findResult, isOwnOperation, reflogAction } from "./progress.ts";
+import { keepFiles, keepState, settleKept, writeState } from "./write.ts";
 
+/** How a checkout is to move. */
+export interface Integration extends GitStep {
+  /** The commit that `commit` was made from, if gw has made it. */
+  source?: string;
+  /** What a conflict leaves: the merge or rebase under way for the user to finish, or the checkout as it was. */
+  onConflict?: "stay" | "abort";
+}
+
+export interface Integrated {
+  /** Where the branch has gone. Null if it has not, because of a conflict. */
+  result: string | null;
+  /** The files in conflict. With a `result`, it is the uncommitted changes that conflict. */
+  conflicts: string[];
+}
+
+/** Thrown to have a step that met a conflict rolled back. */
 class Conflict extends Error {
   constructor(readonly files: string[]) {
     super();
@@ -23,94 +41,172 @@ class Conflict extends Error {
 
 /**
  * The one way in which a checkout is merged, rebased, fast-forwarded or switched. `checkout` comes from `holdCheckout`.
- * @throws if that would lose work, or if git fails; the checkout is then as it was.
+ * @throws if that would displace work, or if git fails; the checkout is then as it was.
  */
 export async function integrate(
   outer: Transaction,
   checkout: HeldCheckout,
   integration: Integration,
 ): Promise<Integrated> {
-  const { name, path } = checkout;
-  const { action, commit, source, message, stash, branch = checkout.branch } = integration;
-  const [before, published] = await allFinished([takeSnapshot(checkout), remoteCopies(outer.repo, path, branch)]);
-  await requireSafe(checkout, before, integration);
-  const step = { action, commit, source, branch, message, stash: Boolean(stash && checkout.changed.length) };
-  const change: ChangeOf<"checkout"> = { kind: "checkout", path, before, step, published };
-  let outcome: Integrated = { result: null, conflicts: [] };
-  const make = async (save: SaveObjects): Promise<ChangeOf<"checkout">> => {
-    // What comes out holds `commit`. It, or the branch that a switch leaves, holds the old HEAD too, but for these two.
-    const losesHead = action === "rebase" || (action === "switch" && before.branch === null);
-    await save(before.edits?.stash ?? before.head, losesHead ? commit : before.head);
-    // Git cannot stash a file that is only meant to be added. `putEditsBack` marks it so again.
-    if (step.stash && before.edits && checkout.intentToAdd.length) {
-      const intended = new Set(checkout.intentToAdd);
-      await setIndex(path, before.edits.files, (file) => intended.has(unquotePath(file)));
-    }
-    const ran = await runGit(checkout, { ...integration, stash: step.stash });
-    const result = await findResult(change);
-    if (!ran.ok || !result) {
-      const now = await readCheckout(path);
-      if (now.conflicted.length && await isOwnOperation(change, now)) {
-        if (integration.onConflict !== "stay") throw new Conflict(now.conflicted);
-        // Git will bring the changes back unstaged, and would drop a staged version that differs from the file.
-        const { index, files } = await treesOf(path, before);
-        if (step.stash && index !== files && index !== await treeOf(path, before.head ?? "")) {
-          await keepInStash(path, before);
-        }
-        outcome = { result: null, conflicts: now.conflicted };
-        return { ...change, stopped: { head: now.head, result: null } };
-      }
-      // A post-checkout hook's failure becomes git's, although the work is done.
-      if (!result || operationUnderWay(now.gitDir)) {
-        throw ran.ok ? unexpectedResult(name, action) : gitFailure([action], ran);
-      }
-      outer.repo.reporter.warn(`git reported a failure after it had moved '${name}': ${gitSays(ran)}`);
-    }
-    const { after, conflicts } = await putEditsBack(outer.repo.reporter, checkout, change, result);
-    await save(after?.edits?.stash, result);
-    outcome = { result, conflicts };
-    return after ? { ...change, after } : { ...change, stopped: { head: result, result } };
+  const { repo } = outer;
+  const { path } = checkout;
+  const { action, commit, source, message, branch = checkout.branch } = integration;
+  const [before, published] = await allFinished([takeSnapshot(checkout), remoteCopies(repo, path, branch)]);
+  const writes = await findWrites(checkout, before, integration);
+  await requireSafe(checkout, before, integration, writes);
+
+  const step = {
+    action,
+    commit,
+    source,
+    branch,
+    message,
+    stash: Boolean(integration.stash && checkout.changed.length),
   };
+  const change: CheckoutChange = { kind: "checkout", path, before, step, published };
+  let outcome: Integrated = { result: null, conflicts: [] };
   try {
-    await outer.allOrNothing((transaction) => transaction.change(change, make));
+    await outer.allOrNothing((transaction) =>
+      transaction.change(change, touchedBy(repo, change), async ({ claims, amend }) => {
+        // A rebase, and a switch away from a detached HEAD, leave the old commit unreachable, so it must be kept.
+        // After any other step a branch still reaches it.
+        const losesHead = action === "rebase" || (action === "switch" && before.branch === null);
+        const [kept] = await allFinished([
+          keepFiles(repo, claims, path, writes),
+          keepState(claims, path, before, losesHead ? commit : before.head),
+        ]);
+        if (kept.length) amend({ ...change, kept });
+
+        const { after, ...ending } = await runToEnd(transaction, checkout, change, integration);
+        outcome = ending;
+        if (after) await keepState(claims, path, after, after.head);
+        const stopped = after ? undefined : await describeStop(claims, path, outcome.result);
+        if (!outcome.result && integration.onConflict !== "stay") {
+          amend({ ...change, kept, stopped });
+          throw new Conflict(outcome.conflicts);
+        }
+        return { ...change, kept: await settleKept(transaction, checkout, claims, kept), after, stopped };
+      })
+    );
   } catch (error) {
     if (error instanceof Conflict) return { result: null, conflicts: error.files };
     throw error;
   }
-  const worktree = outer.repo.worktrees.find((one) => one.path === path);
-  if (worktree) outer.concerns(worktree);
+  noteConcerned(outer, path);
   return outcome;
 }
 
-/** Each setting that would change the outcome is overridden. Strategies, signing, drivers and hooks are the user's. */
-function runGit({ path, branch: current }: CheckoutStatus, integration: Integration): Promise<ProcessResult> {
-  const { action, commit, branch, after, message = `Merge ${commit}` } = integration;
-  const autostash = integration.stash ? "--autostash" : "--no-autostash";
-  // A resolution that rerere remembers goes into the files, and is left for the user to confirm.
-  const common = ["--quiet", autostash, "--no-rerere-autoupdate"];
-  const shape = integration.keepMerges ? "--rebase-merges" : "--no-rebase-merges";
-  const args = {
-    "fast-forward": ["merge", ...common, "--ff-only", "--commit", "--no-squash", commit],
-    merge: ["merge", ...common, "--no-ff", "--commit", "--no-squash", "--no-edit", "-m", message, commit],
-    rebase: [
-      ...["rebase", ...common, "--merge", shape, "--no-autosquash", "--no-fork-point", "--no-update-refs"],
-      ...["--onto", commit, after ?? commit],
-    ],
-    switch: ["switch", "--quiet", "--no-guess", ...branch ? ["--", branch] : ["--detach", commit]],
-  }[action];
-  // The reflog tells what became of the step.
-  const config: Record<string, string> = { "submodule.recurse": "false", "core.logAllRefUpdates": "true" };
-  const mark = reflogAction(integration);
-  if (action === "fast-forward" && current && !current.includes("=")) config[`branch.${current}.mergeOptions`] = "";
-  // One that meets a lock half-way cannot simply be started again.
-  return tryGit(path, args, {
-    once: action === "rebase" || integration.stash,
-    config,
-    env: mark ? { GIT_REFLOG_ACTION: mark } : {},
-  });
+/** Has git take the step. There is no `after` if it has stopped at a conflict. */
+async function runToEnd(
+  transaction: Transaction,
+  checkout: HeldCheckout,
+  change: CheckoutChange,
+  integration: Integration,
+): Promise<Integrated & { after?: CheckoutState }> {
+  const { name, path, intentToAdd } = checkout;
+  const { before, step } = change;
+  // Git cannot stash a file that is only meant to be added. `putEditsBack` marks it so again.
+  if (step.stash && before.edits && intentToAdd.length) {
+    const intended = new Set(intentToAdd);
+    await setIndex(path, before.edits.files, (file) => intended.has(unquotePath(file)));
+  }
+  const ending = await runStep(checkout, { ...integration, stash: step.stash }, reflogAction(step));
+  const result = await findResult(change);
+  if (!ending.ok || !result) {
+    const now = await readCheckout(path);
+    if (now.conflicted.length && await isOwnOperation(change, now)) {
+      if (step.stash && integration.onConflict === "stay") await stashIfStagedDiffers(path, before);
+      return { result: null, conflicts: now.conflicted };
+    }
+    if (!result || operationUnderWay(now.gitDir)) throw ending.ok ? unexpectedResult(name, step.action) : ending.error;
+    // A post-checkout hook's failure becomes git's, although the work is done.
+    if (!ending.ok) {
+      transaction.repo.reporter.warn(`git reported a failure after it had moved '${name}': ${ending.complaint}`);
+    }
+  }
+  return { result, ...await putEditsBack(transaction, checkout, change, result) };
+}
+
+/** Once the user has resolved the conflict, git brings the edits back unstaged, and drops a staged version that differs. */
+async function stashIfStagedDiffers(path: string, before: CheckoutState): Promise<void> {
+  const { index, files } = await treesOf(path, before);
+  if (index !== files && index !== await treeOf(path, before.head ?? "")) await keepInStash(path, before);
+}
+
+/**
+ * Git's autostash brings changes back unstaged, may fail to without a word, and a rebase drops hidden edits. So this
+ * works out what the checkout should hold, and puts that there.
+ */
+async function putEditsBack(
+  transaction: Transaction,
+  { name, path }: NamedCheckout,
+  { before, step: { branch } }: CheckoutChange,
+  head: string,
+): Promise<{ after?: CheckoutState; conflicts: string[] }> {
+  const { reporter } = transaction.repo;
+  if (!before.edits || !before.head) return { after: { branch, head, edits: null }, conflicts: [] };
+  const carried = await carryEdits(path, before, head);
+  if (carried.conflicts.length) await keepInStash(path, before);
+  if (!carried.filesFit) return { conflicts: carried.conflicts };
+  if (carried.conflicts.length) {
+    reporter.warn(`What was staged in '${name}' no longer fits, and is in \`git stash list\`.`);
+  }
+
+  const after = await stateOf(path, { branch, head }, carried, before.edits);
+  const checkout = { ...await readCheckout(path), name };
+  const now = await takeSnapshot(checkout, { comparedWith: [carried.files] });
+  const trees = await treesOf(path, now);
+  if (now.head === head && trees.files === carried.files && trees.index === carried.index) {
+    return { after, conflicts: [] };
+  }
+  // If a hook has committed meanwhile, the checkout is no longer gw's to write.
+  const route = now.head === head && await findRoute(path, trees, carried, [await treeOf(path, head), carried.files]);
+  if (route) {
+    await makeWay(transaction, checkout, now, route);
+    await writeState(transaction, checkout, now, await stateOf(path, now, route, before.edits));
+  }
+  if (!route || route.spared.length) await stashUnlessBack(reporter, checkout, before);
+  return { after, conflicts: [] };
+}
+
+/** Notes what git has written on its way into a conflict, so that the user's resolution can be told from it later. */
+async function describeStop(claims: Claims, path: string, result: string | null): Promise<CheckoutChange["stopped"]> {
+  const checkout = await readCheckout(path);
+  const now = await takeSnapshot(checkout);
+  const trees = await treesOf(path, now);
+  // Git has staged all that it merged cleanly. Any other unstaged file is someone's edit.
+  const inConflict = [...await diffTrees(path, trees.index, trees.files)].filter(([file]) =>
+    checkout.conflicted.includes(unquotePath(file))
+  );
+  const files = await editTree(path, trees.index, inConflict.map(([file, { after }]) => [file, after]));
+  await keepState(claims, path, await stateOf(path, now, { index: files, files }, null), now.head);
+  return { head: now.head, result, files };
 }
 
 function unexpectedResult(name: string, action: string): GwError {
   const hint = "A git hook or another program may have moved it meanwhile. Look at `git status` there, then try again.";
   return new GwError("wrong-state", `git reported success, but the ${action} is not to be found in '${name}'.`, hint);
+}
+
+/** The error for a conflict that was left to the user. `label` names what was brought in. */
+export function conflictError(
+  { name, path }: NamedCheckout,
+  { action, stash }: Integration,
+  label: string,
+  { result, conflicts }: Integrated,
+): GwError {
+  const listed = conflicts.slice(0, 30).join("\n") +
+    (conflicts.length > 30 ? `\nand ${conflicts.length - 30} more` : "");
+  if (result) {
+    const message = `'${name}' is updated, but your uncommitted changes conflict with ${label} in:\n${listed}`;
+    const hint =
+      `Resolve them in ${path}. Your changes are also kept in the stash: \`git stash drop\` once you are done.`;
+    return new GwError("conflict", message, `${hint} Or go back with \`gw undo --last\`.`);
+  }
+  const hint = `Resolve and \`git add\` them, then run \`git ${action} --continue\` in ${path}; ` +
+    `or go back with \`git ${action} --abort\` there, or \`gw undo --last\`.`;
+  const setAside = stash
+    ? " Your uncommitted changes come back then, unstaged; a staged version that differed is in `git stash list`."
+    : "";
+  return new GwError("conflict", `'${name}' conflicts with ${label} in:\n${listed}`, hint + setAside);
 }

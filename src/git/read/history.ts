@@ -1,0 +1,108 @@
+// Questions about where commits are: what a ref is at, and which refs hold a commit.
+
+import { askGit, fields, git, literal } from "../run.ts";
+import { networkGit } from "./network.ts";
+import { resolveCommit } from "./refs.ts";
+
+/** What a ref is at, without looking through a tag. */
+export function readRef(cwd: string, ref: string): Promise<string | null> {
+  return askGit(cwd, ["rev-parse", "--verify", "--quiet", ref]);
+}
+
+/** The ref that a symbolic ref points to, which need not exist. */
+export function readSymbolicRef(cwd: string, ref: string): Promise<string | null> {
+  return askGit(cwd, ["symbolic-ref", "--quiet", ref]);
+}
+
+/** The full names of the refs that match `pattern`; with `commit`, only of those that hold it. */
+export async function listRefNames(cwd: string, pattern: string, commit?: string): Promise<string[]> {
+  return fields(
+    await git(cwd, ["for-each-ref", "--format=%(refname)", ...commit ? ["--contains", commit] : [], pattern]),
+  );
+}
+
+/** The commits of the remote-tracking branches that are called `branch`. */
+export async function listRemoteCopies(cwd: string, branch: string): Promise<string[]> {
+  return fields(await git(cwd, ["for-each-ref", "--format=%(objectname)", `refs/remotes/*/${branch}`]));
+}
+
+/** A tag's own object, and the commit that it leads to. */
+export async function readTag(cwd: string, ref: string): Promise<{ object: string; commit: string } | null> {
+  const [object, commit] = (await git(cwd, ["for-each-ref", "--format=%(objectname) %(*objectname)", ref])).split(" ");
+  return object ? { object, commit: commit || object } : null;
+}
+
+/** Whether `remote` has `ref` at `object`. Null if it cannot be reached. */
+export async function remoteHasRef(cwd: string, remote: string, ref: string, object: string): Promise<boolean | null> {
+  const { ok, stdout } = await networkGit(cwd, ["ls-remote", "--", remote, ref]);
+  return ok ? stdout.includes(`${object}\t${ref}`) : null;
+}
+
+/** Whether `commit` would still be on some ref if `ref` were at `instead`, or with null were deleted. */
+export async function isHeldWithout(
+  cwd: string,
+  commit: string,
+  ref: string,
+  instead: string | null,
+): Promise<boolean> {
+  const others = [...instead ? [instead] : [], `--exclude=${ref}`, "--glob=refs/*"];
+  const only = await git(cwd, ["rev-list", "--ignore-missing", "--max-count=1", commit, "--not", ...others, "--"]);
+  return !only && await resolveCommit(cwd, commit) !== null;
+}
+
+/** Whether a commit between `since` and HEAD has changed `file`. */
+export async function wasCommittedSince(cwd: string, since: string, file: string): Promise<boolean> {
+  const args = ["rev-list", "--ignore-missing", "--max-count=1", `${since}..HEAD`, "--", literal(file)];
+  return await git(cwd, args) !== "";
+}
+
+/** The commits from `tip` back to `since` along first parents, newest first. */
+export async function listFirstParents(
+  cwd: string,
+  tip: string,
+  since: string | null,
+): Promise<{ id: string; parents: string[]; subject: string }[]> {
+  const walk = ["rev-list", "--ignore-missing", "--first-parent", "--no-commit-header", "--format=%H %P%x09%s"];
+  return fields(await git(cwd, [...walk, tip, ...since ? [`^${since}`] : [], "--"])).map((line) => {
+    const [id = "", ...parents] = fields(line.slice(0, line.indexOf("\t")), " ");
+    return { id, parents, subject: line.slice(line.indexOf("\t") + 1) };
+  });
+}
+
+/** The commits of `head` that a rebase replays when it leaves out `after`, oldest first. */
+export async function listReplayed(
+  cwd: string,
+  head: string,
+  after: string,
+): Promise<{ id: string; parents: string[] }[]> {
+  const order = ["--reverse", "--topo-order", "--no-merges", "--cherry-pick", "--right-only", "--parents"];
+  return fields(await git(cwd, ["rev-list", ...order, `${after}...${head}`, "--"])).map((line) => {
+    const [id = "", ...parents] = line.split(" ");
+    return { id, parents };
+  });
+}
+
+/** The newest commits of `tip`. `time` is in ISO 8601. */
+export async function listWithAuthors(
+  cwd: string,
+  tip: string,
+  most: number,
+): Promise<{ id: string; time: string; author: string; subject: string }[]> {
+  const format = ["--no-commit-header", "--encoding=UTF-8", "--format=%H%x00%cI%x00%an%x00%s"];
+  return fields(await git(cwd, ["rev-list", ...format, `--max-count=${most}`, "--ignore-missing", tip, "--"])).map(
+    (line) => {
+      const [id = "", time = "", author = "", subject = ""] = line.split("\0");
+      return { id, time, author, subject };
+    },
+  );
+}
+
+/** How many commits `to` has that `from` lacks. */
+export async function countBetween(cwd: string, from: string, to: string): Promise<number> {
+  return Number(await git(cwd, ["rev-list", "--count", `${from}..${to}`, "--"]));
+}
+
+/** The newest commit that `head` shares with any of `others`, or null. */
+export function mergeBaseWithAny(cwd: string, head: string, others: string[]): Promise<string | null> {
+  return askGit(cwd, ["merge-base", head, ...others]);
+}

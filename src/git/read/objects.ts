@@ -1,0 +1,58 @@
+// Questions about git's objects as such, whatever refers to them.
+
+import { fields, git, tryGit } from "../run.ts";
+import { rangeInput, UNFLUSHED } from "./commits.ts";
+
+/** An LFS pointer is a few lines, so no larger blob need be read. */
+const LARGEST_POINTER = 1024;
+
+/** The objects that `tips` reach and `except` do not, without those that a partial clone lacks. */
+export async function listObjects(cwd: string, tips: string[], except: string[]): Promise<string[]> {
+  const args = ["rev-list", "--objects", "--no-object-names", "--missing=allow-any", "--stdin"];
+  return fields(await git(cwd, args, { input: rangeInput(tips, except), env: UNFLUSHED, offline: true }));
+}
+
+/** Whether the repository has `tips`, and all that they need beyond its refs. */
+export async function hasAllObjects(cwd: string, tips: string[]): Promise<boolean> {
+  const args = ["rev-list", "--objects", "--quiet", "--missing=allow-promisor", "--stdin", "--not", "--all"];
+  return (await tryGit(cwd, args, { input: rangeInput(tips, []), offline: true })).ok;
+}
+
+/** For each name, in order, its object. The type is `missing` if there is none. */
+export async function describeObjects(
+  cwd: string,
+  names: string[],
+): Promise<{ id: string; type: string; size: number }[]> {
+  const input = names.map((name) => `${name}\n`).join("");
+  return fields(await git(cwd, ["cat-file", "--batch-check", "--buffer"], { input, offline: true })).map((line) => {
+    const [id = "", type = "", size] = line.split(" ");
+    return { id, type, size: Number(size) };
+  });
+}
+
+/** The ids of the LFS objects that any of these git objects point to. */
+export async function findLfsPointers(cwd: string, objects: string[]): Promise<string[]> {
+  const small = (await describeObjects(cwd, objects)).filter(({ type, size }) =>
+    type === "blob" && size < LARGEST_POINTER
+  );
+  if (!small.length) return [];
+  const input = small.map(({ id }) => `${id}\n`).join("");
+  const contents = await git(cwd, ["cat-file", "--batch", "--buffer"], { input, offline: true });
+  return [...new Set(contents.match(/(?<=^oid sha256:)[0-9a-f]{64}$/gm))];
+}
+
+/** The text of `file` in `tree`, or "" if the tree has none. */
+export async function readTreeFile(cwd: string, tree: string, file: string): Promise<string> {
+  return (await tryGit(cwd, ["cat-file", "blob", `${tree}:${file}`])).stdout;
+}
+
+/** The bytes that git would write for `blob` at the path `file`. Null if it cannot, as when a filter fails. */
+export async function readAsCheckedOut(cwd: string, blob: string, file: string): Promise<Uint8Array | null> {
+  const { ok, stdoutBytes } = await tryGit(cwd, ["cat-file", "--filters", `--path=${file}`, blob], { offline: true });
+  return ok ? stdoutBytes : null;
+}
+
+/** Makes sure of the empty blob. An entry from `git add -N` refers to it, although no tree holds it. */
+export async function writeEmptyBlob(cwd: string): Promise<void> {
+  await git(cwd, ["hash-object", "-w", "--stdin"], { input: "" });
+}

@@ -1,0 +1,98 @@
+import { bestEffort, exists, unlessMissing } from "../../sys/files.ts";
+import { dirname, join } from "../../sys/path.ts";
+import { writeAtomic } from "../../sys/write_atomic.ts";
+import { readGitConfig } from "../read/config.ts";
+import { resolveCommit } from "../read/refs.ts";
+import { fields, git, gitFailure, tryGit } from "../run.ts";
+import { keepsFiles, REFLOG_LINE } from "../storage/reflog.ts";
+import { shareWithGroup } from "../storage/shared_repository.ts";
+
+/** A move of one ref. Null stands for a ref that does not exist. */
+export interface RefUpdate {
+  ref: string;
+  before: string | null;
+  after: string | null;
+  /** The reflog's message. */
+  reason: string;
+}
+
+/**
+ * Creates, moves or deletes a ref itself, and not one that it points to.
+ * @throws unless it is still at `before`.
+ */
+export async function updateRef(cwd: string, { ref, before, after, reason }: RefUpdate): Promise<void> {
+  // The reflog tells a new branch from a merged one, so a branch always gets one.
+  const log = ref.startsWith("refs/heads/") ? ["--create-reflog"] : [];
+  const args = after ? [...log, ...reason ? ["-m", reason] : [], ref, after, before ?? ""] : ["-d", ref, before ?? ""];
+  await git(cwd, ["update-ref", ...args, "--no-deref"]);
+}
+
+/** Sets one of gw's own refs, or with null deletes it, wherever it was. */
+export async function overwriteRef(cwd: string, ref: string, commit: string | null): Promise<void> {
+  await git(cwd, ["update-ref", ...commit ? [ref, commit] : ["-d", ref]]);
+}
+
+/** Points `ref` at the ref `target`, or with null deletes it. */
+export async function setSymbolicRef(cwd: string, ref: string, target: string | null, reason?: string): Promise<void> {
+  await git(cwd, ["symbolic-ref", ...target ? [...reason ? ["-m", reason] : [], ref, target] : ["--delete", ref]]);
+}
+
+/** @throws if the branch exists. */
+export function createBranch(cwd: string, branch: string, commit: string): Promise<void> {
+  const reason = `branch: Created from ${commit}`;
+  return updateRef(cwd, { ref: `refs/heads/${branch}`, before: null, after: commit, reason });
+}
+
+/** Renames the branch of the worktree at `path`, with its config. Finishes a rename that stopped half-way. */
+export async function renameBranch(path: string, from: string, to: string): Promise<void> {
+  const args = ["branch", "--move", "--", from, to];
+  const result = await tryGit(path, args);
+  if (result.ok) return;
+  const has = async (branch: string): Promise<boolean> => await resolveCommit(path, `refs/heads/${branch}`) !== null;
+  if (await has(from) || !await has(to)) throw gitFailure(args, result);
+  // Git renames the ref first, and leaves it at that when its config is locked.
+  const section = `branch.${from}.`;
+  const { local } = await readGitConfig(path);
+  if (!local.some(([key]) => key.startsWith(section) && !key.includes(".", section.length))) return;
+  await git(path, ["config", "--rename-section", `branch.${from}`, `branch.${to}`]);
+}
+
+/** Runs `git tag` with `args`. */
+export async function writeTag(cwd: string, args: string[]): Promise<void> {
+  await git(cwd, ["tag", ...args]);
+}
+
+/** Replaces the reflog of `ref`, which exists, by what `saveReflog` wrote to `file`, if anything. Safe to repeat. */
+export async function restoreReflog(commonDir: string, ref: string, file: string): Promise<void> {
+  const log = unlessMissing(() => Deno.readFileSync(file));
+  if (!log) return;
+  if (keepsFiles(commonDir)) {
+    writeAtomic(`${commonDir}/logs/${ref}`, log);
+    return shareWithGroup(commonDir, `${commonDir}/logs/${ref}`);
+  }
+  const tip = await git(commonDir, ["rev-parse", "--verify", ref]);
+  // Before 2.52 the only way to write an entry is to move the ref.
+  const canWrite = (await tryGit(commonDir, ["reflog", "-h"])).stdout.includes("reflog write");
+  await git(commonDir, ["reflog", "expire", "--expire=all", ref]);
+  try {
+    for (const line of fields(new TextDecoder().decode(log))) {
+      const [, before = "", commit, name = "", email = "", time, zone, message = ""] = line.match(REFLOG_LINE) ?? [];
+      if (!commit || !/[^0]/.test(commit)) continue;
+      const env = { GIT_COMMITTER_NAME: name, GIT_COMMITTER_EMAIL: email, GIT_COMMITTER_DATE: `@${time} ${zone}` };
+      const args = canWrite
+        ? ["reflog", "write", "--", ref, before, commit, message]
+        : ["update-ref", "--create-reflog", ...message ? ["-m", message] : [], ref, commit];
+      // An entry whose commit is gone is left out.
+      await tryGit(commonDir, args, { env, offline: true });
+    }
+  } finally {
+    if (!canWrite) await git(commonDir, ["update-ref", ref, tip]);
+  }
+}
+
+/** Gives `ref` the reflog that `git branch --move` had set aside, if any. */
+export function reclaimRenamedLog(commonDir: string, ref: string): void {
+  const [aside, log] = [join(commonDir, "logs/refs/.tmp-renamed-log"), join(commonDir, "logs", ref)];
+  if (!exists(aside)) return;
+  bestEffort(() => (Deno.mkdirSync(dirname(log), { recursive: true }), Deno.renameSync(aside, log)));
+}
