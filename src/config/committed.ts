@@ -1,5 +1,6 @@
+import { gitFailure } from "../git/failure.ts";
 import { FETCHED_REFS } from "../git/read/refs.ts";
-import { fields, gitFailure, gitPolicy, tryGit } from "../git/run.ts";
+import { fields, gitPolicy, tryGit } from "../git/run.ts";
 import { GwError } from "../sys/errors.ts";
 import { bestEffort } from "../sys/files.ts";
 import { basename } from "../sys/path.ts";

@@ -17,3 +17,26 @@ export function overriddenSettings([command, ...args]: string[]): Record<string,
 }
 
 const UTF_8 = { "i18n.logOutputEncoding": "UTF-8" };
+
+/** The hooks that the commands which gw uses can set off on this machine. */
+const HOOK_EVENTS = [
+  ...["post-index-change", "reference-transaction", "post-checkout", "pre-auto-gc"],
+  ...["pre-commit", "pre-merge-commit", "prepare-commit-msg", "commit-msg", "post-commit"],
+  ...["pre-rebase", "post-rewrite", "post-merge", "pre-push"],
+];
+const configuredHooks = new Set<string>();
+
+/** Remembers the names of hooks that a config defines, so that silencing them takes no call of its own. */
+export function noteConfiguredHooks(names: string[]): void {
+  // `-c` cannot carry a key that has an equals sign.
+  for (const name of names) if (!name.includes("=")) configuredHooks.add(name);
+}
+
+/**
+ * The settings under which git runs no hook. `core.hooksPath` covers only the hooks that are files. Those in the config
+ * are switched off by event, and also by name, which is the only way that git 2.54 has.
+ */
+export function settingsWithoutHooks(): Record<string, string> {
+  const switches = [...HOOK_EVENTS, ...configuredHooks].map((name) => [`hook.${name}.enabled`, "false"]);
+  return { "core.hooksPath": "/dev/null", ...Object.fromEntries(switches) };
+}

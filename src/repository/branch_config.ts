@@ -1,8 +1,9 @@
 import { branchNameFault } from "../git/branch_name.ts";
+import { gitFailure } from "../git/failure.ts";
 import { type GitConfig, readGitConfig } from "../git/read/config.ts";
-import { hasExisted, watchRef } from "../git/storage/ref_watch.ts";
 import { namesUnder, resolveCommit } from "../git/read/refs.ts";
-import { git, gitFailure, tryGit } from "../git/run.ts";
+import { git, tryGit } from "../git/run.ts";
+import { hasExisted, watchRef } from "../git/storage/ref_watch.ts";
 import { statePath } from "../git/storage/workspace.ts";
 import { GwError } from "../sys/errors.ts";
 import { bestEffort, exists, readText } from "../sys/files.ts";

@@ -1,4 +1,5 @@
-import { firstComplaint, networkGit } from "../git/read/network.ts";
+import { firstComplaint } from "../git/failure.ts";
+import { networkGit } from "../git/read/network.ts";
 import { isAncestor, namesUnder, resolveCommit } from "../git/read/refs.ts";
 import { fields } from "../git/run.ts";
 import type { Repository } from "./repository.ts";

@@ -1,6 +1,6 @@
+import { failureCause, gitFailure } from "../git/failure.ts";
 import { networkGit, unreachable } from "../git/read/network.ts";
-import { git, gitFailure } from "../git/run.ts";
-import { DISK_FULL } from "../sys/errors.ts";
+import { git } from "../git/run.ts";
 import type { ProcessResult } from "../sys/process.ts";
 import { withProgress } from "../sys/reporter.ts";
 import { notePublishedBranches } from "./branch_config.ts";
@@ -43,9 +43,7 @@ export async function fetchRefspecs(
     () => networkGit(repo.root, args, { env, config: KEEP_REFLOGS }),
   );
   // Starting from a stale copy is right when the remote is out of reach, but not when this side is at fault.
-  if (
-    !result.ok && (/cannot lock ref|unable to update local ref/.test(result.stderr) || DISK_FULL.test(result.stderr))
-  ) {
+  if (["cannot-write-ref", "lost-race", "disk-full"].includes(failureCause(result))) {
     throw gitFailure(args, result);
   }
   if (!result.ok) return result;

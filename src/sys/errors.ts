@@ -51,8 +51,11 @@ export interface Failure {
   hint: string;
 }
 
+export const DISK_FULL_HINT =
+  "The disk is full. Free some space (`gw trash empty` may help), then run the command again.";
+
 const FILE_SYSTEM_HINTS: Record<string, string> = {
-  ENOSPC: "The disk is full. Free some space (`gw trash empty` may help), then run the command again.",
+  ENOSPC: DISK_FULL_HINT,
   EDQUOT: "Your disk quota is used up. Free some space, then run the command again.",
   EACCES: "Check that you may read and write there, then run the command again.",
   EPERM: "Check that you may read and write there, then run the command again.",
@@ -65,12 +68,12 @@ export function errnoOf(error: unknown): string | null {
   return error instanceof Error && "code" in error && typeof error.code === "string" ? error.code : null;
 }
 
-/** How the system, and git, say that a disk is full. */
-export const DISK_FULL = /No space left|quota exceeded|Out of diskspace|couldn't write '.*\.lock'/i;
-
-/** Whether gw, git or another program failed for lack of space. */
+/** Whether this failure, or one that led to it, was for lack of space: by its errno, or by the reason found for git's. */
 export function isDiskFull(error: unknown): boolean {
-  return error instanceof Error && DISK_FULL.test(error.message);
+  if (!(error instanceof Error)) return false;
+  const errno = errnoOf(error);
+  return errno === "ENOSPC" || errno === "EDQUOT" || ("reason" in error && error.reason === "disk-full") ||
+    isDiskFull(error.cause);
 }
 
 /** Turns anything thrown into an error that is fit to show. */

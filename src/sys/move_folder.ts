@@ -2,6 +2,7 @@ import { errnoOf, GwError } from "./errors.ts";
 import { bestEffort, deleteTree, exists } from "./files.ts";
 import { basename, dirname, join } from "./path.ts";
 import { runProcess } from "./process.ts";
+import { probeWriting } from "./write_probe.ts";
 
 function beside(path: string, stage: "leaving" | "arriving" | "left"): string {
   return join(dirname(path), `.${basename(path)}.gw-${stage}`);
@@ -29,6 +30,8 @@ export async function moveFolder(from: string, to: string): Promise<void> {
         "file-system",
         `Cannot move ${from} to ${to}: ${reason}`,
         "Nothing was lost. Free some space there, or fix what cp reports, then run the command again.",
+        // The partial copy is still there, so a disk that it has filled is still full.
+        { cause: probeWriting(dirname(to)) },
       );
     }
     Deno.renameSync(source, beside(from, "left"));

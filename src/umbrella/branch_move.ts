@@ -1,16 +1,17 @@
+import { gitSays } from "../git/failure.ts";
 import { countStranded } from "../git/read/commits.ts";
 import type { GitConfig } from "../git/read/config.ts";
 import { isAncestor, shortRef } from "../git/read/refs.ts";
-import { gitSays, tryGit } from "../git/run.ts";
-import { changeConfig } from "../transaction/changes/config.ts";
-import type { Transaction } from "../transaction/changes/change.ts";
-import { moveRef } from "../transaction/changes/ref.ts";
-import { holdCheckout, type NamedCheckout, requireIdle } from "../transaction/changes/checkout/hold.ts";
-import { integrate } from "../transaction/changes/checkout/integrate.ts";
+import { tryGit } from "../git/run.ts";
 import { branchKeys } from "../repository/branch_config.ts";
 import { type Upstream, upstreamOf } from "../submodules/upstream.ts";
 import { GwError } from "../sys/errors.ts";
 import { cmd, count } from "../sys/words.ts";
+import type { Transaction } from "../transaction/changes/change.ts";
+import { holdCheckout, type NamedCheckout, requireIdle } from "../transaction/changes/checkout/hold.ts";
+import { integrate } from "../transaction/changes/checkout/integrate.ts";
+import { changeConfig } from "../transaction/changes/config.ts";
+import { moveRef } from "../transaction/changes/ref.ts";
 import { type Branches, branchesOf } from "./branches.ts";
 import { refuseCaseTwin } from "./check_name.ts";
 

@@ -1,7 +1,8 @@
+import { gitSays } from "../git/failure.ts";
 import { unreachable } from "../git/read/network.ts";
 import { FETCHED_REFS, shortRef } from "../git/read/refs.ts";
-import { fields, git, gitSays, literal, tryGit } from "../git/run.ts";
 import type { Connect } from "../git/read/run_across.ts";
+import { fields, git, literal, tryGit } from "../git/run.ts";
 import { readPointers } from "../submodules/pointers.ts";
 import { GwError } from "../sys/errors.ts";
 import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";

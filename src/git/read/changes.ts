@@ -1,5 +1,6 @@
+import { gitFailure } from "../failure.ts";
+import { tryGit } from "../run.ts";
 import { UNFLUSHED } from "./commits.ts";
-import { gitFailure, tryGit } from "../run.ts";
 
 /** What a commit did: each path with its `<mode> <object>` before and after. */
 export type Changes = Map<string, { before: string; after: string }>;

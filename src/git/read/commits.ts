@@ -1,5 +1,6 @@
+import { gitFailure } from "../failure.ts";
+import { fields, git, tryGit } from "../run.ts";
 import { FETCHED_REFS } from "./refs.ts";
-import { fields, git, gitFailure, tryGit } from "../run.ts";
 
 export interface Commit {
   id: string;

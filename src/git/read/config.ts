@@ -1,5 +1,6 @@
-import { isTrue } from "../storage/config_file.ts";
+import { noteConfiguredHooks } from "../overrides.ts";
 import { fields, git } from "../run.ts";
+import { isTrue } from "../storage/config_file.ts";
 
 /** Git's configuration as it was when it was read. */
 export class GitConfig {
@@ -49,7 +50,10 @@ export class GitConfig {
 
 /** Reads all the configuration that applies in `cwd`, or only that in `file`, such as `.gitmodules`. */
 export async function readGitConfig(cwd: string, file?: string): Promise<GitConfig> {
-  return new GitConfig(await git(cwd, ["config", ...(file ? ["--file", file] : []), "--list", "--show-scope", "-z"]));
+  const listing = await git(cwd, ["config", ...(file ? ["--file", file] : []), "--list", "--show-scope", "-z"]);
+  const config = new GitConfig(listing);
+  if (!file) noteConfiguredHooks(config.subsections("hook", "event"));
+  return config;
 }
 
 export function isPartialClone(config: GitConfig): boolean {

@@ -1,7 +1,8 @@
 import { GwError } from "../../sys/errors.ts";
 import type { ProcessResult } from "../../sys/process.ts";
 import { cmd } from "../../sys/words.ts";
-import { type GitOptions, gitPolicy, gitSays, tryGit } from "../run.ts";
+import { failureCause, firstComplaint, type GitResult } from "../failure.ts";
+import { type GitOptions, gitPolicy, tryGit } from "../run.ts";
 
 export interface NetworkOptions extends GitOptions {
   /** One of several at once: it shows no progress and fails rather than ask for a password. */
@@ -9,7 +10,7 @@ export interface NetworkOptions extends GitOptions {
 }
 
 /** Runs `clone`, `fetch`, `push` or `ls-remote`, with progress and password prompts where they are allowed. */
-export function networkGit(cwd: string, args: string[], options: NetworkOptions = {}): Promise<ProcessResult> {
+export function networkGit(cwd: string, args: string[], options: NetworkOptions = {}): Promise<GitResult> {
   const [command = "", ...rest] = args;
   const onStderr = options.background || command === "ls-remote" ? undefined : gitPolicy.onProgress;
   const noPrompts: Record<string, string> = gitPolicy.mayPrompt && !options.background ? {} : {
@@ -25,9 +26,8 @@ export function networkGit(cwd: string, args: string[], options: NetworkOptions 
 }
 
 /** Whether the call failed for want of a password, a passphrase, an accepted key or a known host. */
-export function needsCredentials({ stderr }: ProcessResult): boolean {
-  return /terminal prompts disabled|could not read (Username|Password)|Authentication failed|Permission denied \(|Host key verification failed|Too many authentication failures/
-    .test(stderr);
+export function needsCredentials(result: GitResult): boolean {
+  return ["needs-credentials", "key-refused"].includes(failureCause(result));
 }
 
 /**
@@ -42,8 +42,4 @@ export function unreachable(remote: string, result: ProcessResult, otherwise = "
     `Cannot reach '${remote}': ${firstComplaint(result)}`,
     `${hint} ${otherwise}`.trim(),
   );
-}
-
-export function firstComplaint(result: ProcessResult): string {
-  return gitSays(result).split("\n").find((line) => !line.startsWith("Warning: ")) ?? "";
 }

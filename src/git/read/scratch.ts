@@ -2,7 +2,8 @@ import { GwError } from "../../sys/errors.ts";
 import { bestEffort, deleteTree, lstat } from "../../sys/files.ts";
 import { LOCAL_JOBS, mapParallel } from "../../sys/parallel.ts";
 import { join } from "../../sys/path.ts";
-import { fields, git, gitFailure, type GitOptions, tryGit } from "../run.ts";
+import { gitFailure } from "../failure.ts";
+import { fields, git, type GitOptions, tryGit } from "../run.ts";
 
 export interface TrialMerge {
   /** With conflict markers in the files that have any. */
@@ -40,9 +41,9 @@ export class Scratch implements Disposable {
         GIT_ALTERNATE_OBJECT_DIRECTORIES: `"${join(gitDir, "objects").replace(/["\\]/g, "\\$&")}"`,
         GIT_OPTIONAL_LOCKS: "0",
       },
+      hooks: false,
       config: {
         "lfs.storage": join(this.#folder, "lfs"),
-        "core.hooksPath": join(this.#folder, "hooks"),
         "core.splitIndex": "false",
         "core.safecrlf": "false",
         "core.looseCompression": "0",

@@ -1,8 +1,9 @@
 import { toFailure } from "../../sys/errors.ts";
 import { bestEffort, exists, readText } from "../../sys/files.ts";
 import { writeAtomic } from "../../sys/write_atomic.ts";
+import { gitFailure } from "../failure.ts";
+import { fields, type GitOptions, tryGit } from "../run.ts";
 import { deleteIndexCopies, ensureIndexCopy, indexCopyPath, stampOf } from "../storage/index_copy.ts";
-import { fields, gitFailure, type GitOptions, tryGit } from "../run.ts";
 
 /** What `git status` found, as paths from the worktree's top. A whole folder ends in a slash. */
 export interface FileStatus {
@@ -33,6 +34,8 @@ export async function readCachedStatus(path: string, gitDir: string): Promise<Fi
   const status = await runStatus(path, ["--ignore-submodules=dirty"], {
     env: { GIT_INDEX_FILE: copy, GIT_OPTIONAL_LOCKS: "1" },
     config: REFRESHING_A_COPY,
+    // The user's post-index-change hook is about the real index.
+    hooks: false,
   }).catch((error) => void toFailure(error));
   const stamp = stampOf(copy);
   if (!status || !stamp || copy !== indexCopyPath(gitDir)) {
@@ -56,16 +59,15 @@ const REFRESHING_A_COPY = {
   "status.showUntrackedFiles": "normal",
   // Writing a split index may delete the shared part that the real index needs.
   "core.splitIndex": "false",
-  // The user's post-index-change hook is about the real index.
-  "core.hooksPath": "/dev/null",
 };
 
-async function runStatus(path: string, flags: string[], { env, config }: GitOptions = {}): Promise<FileStatus> {
+async function runStatus(path: string, flags: string[], { env, config, hooks }: GitOptions = {}): Promise<FileStatus> {
   const args = ["status", "--porcelain=v2", "-z", "--no-renames", "--untracked-files=normal"];
   const result = await tryGit(path, [...args, ...flags], {
     // Naming .git keeps git from climbing to an enclosing repository when this one is broken.
     env: { GIT_OPTIONAL_LOCKS: "0", GIT_DIR: ".git", GIT_WORK_TREE: ".", ...env },
     config,
+    hooks,
     offline: true,
   });
   if (!result.ok) throw gitFailure(args, result);

@@ -1,5 +1,6 @@
+import { firstComplaint } from "../../git/failure.ts";
 import { readGitConfig } from "../../git/read/config.ts";
-import { firstComplaint, networkGit } from "../../git/read/network.ts";
+import { networkGit } from "../../git/read/network.ts";
 import { startBackgroundHooks } from "../../hooks/background.ts";
 import { hookCommands, runHooks } from "../../hooks/run.ts";
 import { branchSetting, notePublishedBranches } from "../../repository/branch_config.ts";

@@ -1,8 +1,9 @@
 import { changeSettingsFile } from "../../config/edit.ts";
 import { loadUserSettings } from "../../config/load.ts";
 import { settingsFileIn } from "../../config/locations.ts";
+import { firstComplaint } from "../../git/failure.ts";
 import { readGitConfig } from "../../git/read/config.ts";
-import { firstComplaint, networkGit } from "../../git/read/network.ts";
+import { networkGit } from "../../git/read/network.ts";
 import { namesUnder, readRefs, shortRef } from "../../git/read/refs.ts";
 import { findWorkingKey, keyWasRefused, sshCommandFor, sshEnvironment } from "../../git/read/ssh.ts";
 import { requireGit } from "../../git/read/version.ts";

@@ -1,11 +1,8 @@
+import { gitSays } from "../../git/failure.ts";
+import { git, tryGit } from "../../git/run.ts";
 import { gitDirOf } from "../../git/storage/git_dir.ts";
 import { isIndexDamage } from "../../git/storage/index_file.ts";
-import { git, gitSays, tryGit } from "../../git/run.ts";
 import { takeLock, withLock } from "../../git/storage/workspace_lock.ts";
-import { busyPaths } from "../../transaction/log/history.ts";
-import { readTrash, type TrashEntry } from "../../transaction/trash/entries.ts";
-import { redirectFiles } from "../../transaction/changes/files.ts";
-import { linkWorktree } from "../../transaction/changes/link.ts";
 import { findMovedWorktrees, hasLostLink, isMisplaced } from "../../repository/moved.ts";
 import { findWorktree, headOf, refresh, type Repository } from "../../repository/repository.ts";
 import { isIncomplete, readWorktreeAt, type Worktree } from "../../repository/worktrees.ts";
@@ -14,9 +11,13 @@ import { exists } from "../../sys/files.ts";
 import { LOCAL_JOBS, mapParallel } from "../../sys/parallel.ts";
 import { join, relative } from "../../sys/path.ts";
 import { cmd } from "../../sys/words.ts";
+import { redirectFiles } from "../../transaction/changes/files.ts";
+import { linkWorktree } from "../../transaction/changes/link.ts";
+import { busyPaths } from "../../transaction/log/history.ts";
+import { transact } from "../../transaction/transaction.ts";
+import { readTrash, type TrashEntry } from "../../transaction/trash/entries.ts";
 import { clearRecord } from "../remove/clear_record.ts";
 import { restore } from "../undo/restore.ts";
-import { transact } from "../../transaction/transaction.ts";
 import type { Finding } from "./check.ts";
 
 export function misplacedWorktrees(repo: Repository, paths: string[]): Finding[] {

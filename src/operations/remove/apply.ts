@@ -1,19 +1,20 @@
-import { firstComplaint, networkGit } from "../../git/read/network.ts";
+import { firstComplaint } from "../../git/failure.ts";
+import { networkGit } from "../../git/read/network.ts";
 import { git } from "../../git/run.ts";
 import { withLock } from "../../git/storage/workspace_lock.ts";
-import { HOOKS_STAY, type Transaction } from "../../transaction/changes/change.ts";
-import { amendManifest, deletedRemoteNote, newLabel, type TrashEntry } from "../../transaction/trash/entries.ts";
-import { expireTrash, purgeEntries } from "../../transaction/trash/inventory.ts";
-import { trashWorktree } from "../../transaction/trash/put.ts";
 import { hookCommands, runHooks } from "../../hooks/run.ts";
-import { changedMeanwhile } from "../../transaction/changes/checkout/hold.ts";
 import { removalProtection } from "../../repository/protection.ts";
 import { homeWorktree, refresh, refreshWorktrees, type Repository } from "../../repository/repository.ts";
 import { type Failure, GwError, isDiskFull, toFailure } from "../../sys/errors.ts";
 import { bestEffort, deleteTree } from "../../sys/files.ts";
 import { basename } from "../../sys/path.ts";
 import { cmd } from "../../sys/words.ts";
+import { HOOKS_STAY, type Transaction } from "../../transaction/changes/change.ts";
+import { changedMeanwhile } from "../../transaction/changes/checkout/hold.ts";
 import { transact } from "../../transaction/transaction.ts";
+import { amendManifest, deletedRemoteNote, newLabel, type TrashEntry } from "../../transaction/trash/entries.ts";
+import { expireTrash, purgeEntries } from "../../transaction/trash/inventory.ts";
+import { trashWorktree } from "../../transaction/trash/put.ts";
 import { planRemoval, type Removal, type RemovalPlan, type Skipped } from "./plan.ts";
 
 /** What happened, or would happen, to one worktree. */

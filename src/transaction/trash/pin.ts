@@ -1,9 +1,10 @@
+import { gitFailure } from "../../git/failure.ts";
 import { writeEmptyTree, writeInternalCommit } from "../../git/read/commits.ts";
+import { fields, git, tryGit } from "../../git/run.ts";
 import { isIndexDamage, readIndex } from "../../git/storage/index_file.ts";
 import { objectsNamedIn } from "../../git/storage/named_objects.ts";
 import { packObjects, unpackObjects } from "../../git/storage/packs.ts";
 import { readReflog } from "../../git/storage/reflog.ts";
-import { fields, git, gitFailure, tryGit } from "../../git/run.ts";
 import type { Workspace } from "../../git/storage/workspace.ts";
 import { branchTip, remoteTip, type Repository } from "../../repository/repository.ts";
 import { deleteTree, exists } from "../../sys/files.ts";

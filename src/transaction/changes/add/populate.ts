@@ -1,10 +1,11 @@
-import { git, gitSays, tryGit } from "../../../git/run.ts";
+import { gitSays } from "../../../git/failure.ts";
+import { git, tryGit } from "../../../git/run.ts";
+import { SPARSE_MARK } from "../../../operations/add/sparse.ts";
 import type { Repository } from "../../../repository/repository.ts";
 import type { Worktree } from "../../../repository/worktrees.ts";
 import { exists } from "../../../sys/files.ts";
 import { expandHome, join, resolve } from "../../../sys/path.ts";
 import { withProgress } from "../../../sys/reporter.ts";
-import { SPARSE_MARK } from "../../../operations/add/sparse.ts";
 
 /** Fills a worktree that has just been registered. This is the slow part, and runs without the lock. */
 export async function checkOutFiles(repo: Repository, { name, path }: Pick<Worktree, "name" | "path">): Promise<void> {

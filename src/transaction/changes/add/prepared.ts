@@ -95,9 +95,9 @@ export class PreparedCheckout implements AsyncDisposable {
           "core.splitIndex": "false",
           "core.fsmonitor": "false",
           "core.untrackedCache": "false",
-          "core.hooksPath": "/dev/null",
         },
       },
+      hooks: false,
       signal: this.#aborter.signal,
       offline: true,
     };

@@ -1,14 +1,15 @@
-import { fields, git, gitSays, literal, tryGit } from "../../../git/run.ts";
+import { gitSays } from "../../../git/failure.ts";
 import { diffTrees, editTree, scratchIndex, unquotePath } from "../../../git/read/trees.ts";
-import type { ChangeOf } from "../kinds.ts";
-import type { Transaction } from "../change.ts";
-import { remoteCopies } from "../ref.ts";
+import { fields, git, literal, tryGit } from "../../../git/run.ts";
+import { type CheckoutStatus, stateOf, takeSnapshot, treesOf } from "../../../snapshots/snapshot.ts";
 import { GwError } from "../../../sys/errors.ts";
 import { allFinished } from "../../../sys/parallel.ts";
+import type { Transaction } from "../change.ts";
+import type { ChangeOf } from "../kinds.ts";
+import { remoteCopies } from "../ref.ts";
 import { holdCheckout, type NamedCheckout } from "./hold.ts";
 import { resetCheckout } from "./reset.ts";
 import { findResult } from "./result.ts";
-import { type CheckoutStatus, stateOf, takeSnapshot, treesOf } from "../../../snapshots/snapshot.ts";
 
 /** Commits just `paths` of a checkout, with the user's hooks and signing. Whatever else is staged stays staged. */
 export function commitPaths(

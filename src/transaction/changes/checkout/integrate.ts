@@ -1,19 +1,20 @@
-import { operationUnderWay } from "../../../git/storage/operation.ts";
+import { gitFailure, gitSays } from "../../../git/failure.ts";
 import { treeOf } from "../../../git/read/refs.ts";
-import { gitFailure, gitSays, tryGit } from "../../../git/run.ts";
 import { setIndex, unquotePath } from "../../../git/read/trees.ts";
-import type { ChangeOf } from "../kinds.ts";
-import type { SaveObjects, Transaction } from "../change.ts";
-import { remoteCopies } from "../ref.ts";
+import { tryGit } from "../../../git/run.ts";
+import { operationUnderWay } from "../../../git/storage/operation.ts";
+import { type CheckoutStatus, readCheckout, takeSnapshot, treesOf } from "../../../snapshots/snapshot.ts";
 import { GwError } from "../../../sys/errors.ts";
 import { allFinished } from "../../../sys/parallel.ts";
 import type { ProcessResult } from "../../../sys/process.ts";
+import type { SaveObjects, Transaction } from "../change.ts";
+import type { ChangeOf } from "../kinds.ts";
+import { remoteCopies } from "../ref.ts";
 import { keepInStash, putEditsBack } from "./edits.ts";
 import { requireSafe } from "./guards.ts";
 import type { HeldCheckout } from "./hold.ts";
 import type { Integrated, Integration } from "./integration.ts";
 import { findResult, isOwnOperation, reflogAction } from "./result.ts";
-import { type CheckoutStatus, readCheckout, takeSnapshot, treesOf } from "../../../snapshots/snapshot.ts";
 
 class Conflict extends Error {
   constructor(readonly files: string[]) {
