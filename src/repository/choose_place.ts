@@ -1,4 +1,4 @@
-import { git } from "../git/run.ts";
+import { isTrackedPath } from "../git/read/paths.ts";
 import { GwError } from "../sys/errors.ts";
 import { deleteEmptyParents, exists } from "../sys/files.ts";
 import { dirname, expandHome, isWithin, join, relative, resolve } from "../sys/path.ts";
@@ -25,7 +25,7 @@ export async function requireUntrackedPlace(
 ): Promise<void> {
   const around = repo.worktrees.find((worktree) => !worktree.missing && isWithin(worktree.path, base));
   const top = join(base, relative(base, path).split("/")[0] ?? "");
-  if (isChosen || !around || !exists(top) || !await git(around.path, ["ls-files", "--", `:(literal)${top}`])) return;
+  if (isChosen || !around || !exists(top) || !await isTrackedPath(around.path, top)) return;
   const message = `'${label}' would go to ${path}, among the files that git tracks in ${around.path}.`;
   throw new GwError("already-exists", message, "Choose another name, or another place with `--path <dir>`.");
 }

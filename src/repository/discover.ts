@@ -1,11 +1,13 @@
 import { commonDirOf, readFormat } from "../git/storage/format.ts";
 import { gitDirOf, isGitDir } from "../git/storage/git_dir.ts";
 import { headBranch } from "../git/storage/head.ts";
+import { isSubmoduleGitDir } from "../git/storage/modules.ts";
+import { hasRecordNamed } from "../git/storage/names.ts";
 import { honourSharing } from "../git/storage/shared_repository.ts";
 import { statePath, type Workspace } from "../git/storage/workspace.ts";
 import { GwError } from "../sys/errors.ts";
-import { exists, isFolder, realPath } from "../sys/files.ts";
-import { ancestors, basename, dirname, isWithin, join, resolve } from "../sys/path.ts";
+import { isFolder, realPath } from "../sys/files.ts";
+import { ancestors, basename, dirname, isWithin, resolve } from "../sys/path.ts";
 import { cmd } from "../sys/words.ts";
 
 /**
@@ -34,7 +36,8 @@ export function discoverWorkspace(folder: string): Workspace {
 export function findWorkspace(folder: string): Workspace | null {
   const cwd = realPath(folder);
   const ceilings = (Deno.env.get("GIT_CEILING_DIRECTORIES") ?? "").split(":");
-  /** The record that a worktree on the way up names in vain. Only its own repository may be found above it. */
+  // Set on passing a worktree whose `.git` points to a record that is gone. A repository further up then counts only
+  // if that worktree is its own.
   let lostRecord: string | null = null;
   let submodule: Workspace | null = null;
   for (const at of ancestors(cwd)) {
@@ -46,10 +49,10 @@ export function findWorkspace(folder: string): Workspace | null {
       continue;
     }
     const workspace = describe(gitDir, at, cwd);
-    if (isSubmodule(workspace)) submodule = workspace;
+    if (isSubmoduleGitDir(workspace.gitDir)) submodule = workspace;
     else if (submodule && !lostRecord) return { ...workspace, submodule: submodule.root };
     else if (!lostRecord || isWithin(statePath(workspace), cwd)) return workspace;
-    else return exists(join(workspace.gitDir, "worktrees", lostRecord)) ? workspace : null;
+    else return hasRecordNamed(workspace.gitDir, lostRecord) ? workspace : null;
   }
   return submodule;
 }
@@ -57,12 +60,6 @@ export function findWorkspace(folder: string): Workspace | null {
 /** `app.worktrees` belongs to `app`, which matters to a shell whose own worktree is gone. */
 function cloneBeside(folder: string): string | null {
   return folder.endsWith(".worktrees") ? gitDirOf(folder.slice(0, -".worktrees".length)) : null;
-}
-
-/** One with worktrees of its own is being used as a repository in its own right. */
-function isSubmodule({ gitDir }: Workspace): boolean {
-  return gitDir.includes("/modules/") && readFormat(gitDir).worktree !== null &&
-    !exists(join(gitDir, "worktrees"));
 }
 
 function describe(ownGitDir: string, foundAt: string, cwd: string): Workspace {

@@ -1,7 +1,5 @@
-import { failureCause, gitFailure } from "../git/failure.ts";
-import { networkGit, unreachable } from "../git/read/network.ts";
-import { git } from "../git/run.ts";
-import type { ProcessResult } from "../sys/process.ts";
+import { fetchOnly, storeRemoteHead } from "../git/read/fetch.ts";
+import { askDefaultBranch, type RemoteFailure, unreachable } from "../git/read/network.ts";
 import { withProgress } from "../sys/reporter.ts";
 import { notePublishedBranches } from "./branch_config.ts";
 import { recordedDefaultBranch } from "./remote.ts";
@@ -12,41 +10,31 @@ export interface FetchOptions {
   env?: Record<string, string>;
 }
 
-/** `gw pull` tells a forced push by the reflog, which git keeps neither in a bare repository nor for gw's own refs. */
-export const KEEP_REFLOGS = { "core.logAllRefUpdates": "always" };
-
-/** A refspec that names an absent branch aborts the whole fetch, and a pattern does not. `fea*t` is the narrowest. */
+/**
+ * A pattern that matches `name` and little else: `fea*t` for `feat`. A refspec that names an absent branch aborts the
+ * whole fetch, and a pattern that matches nothing does not.
+ */
 function pattern(name: string): string {
   return name.replace(/.$/su, "*$&");
 }
 
 /**
  * Fetches `refspecs` and nothing else, in one connection.
- * @returns git's result if the remote could not be reached, else null.
+ * @returns why the remote could not be reached, else null.
  */
 export async function fetchRefspecs(
   repo: Repository,
   refspecs: string[],
   { remote = repo.remote, env, prune = false }: FetchOptions & { prune?: boolean } = {},
-): Promise<ProcessResult | null> {
+): Promise<RemoteFailure | null> {
   if (remote === null) return null;
-  const only = ["--no-tags", "--no-recurse-submodules", "--no-write-fetch-head", "--no-auto-gc"];
-  // Git looks for an upstream where the user's own refspecs put it. Those of a mirror would move local branches.
-  const elsewhere = repo.gitConfig.getAll(`remote.${remote}.fetch`)
-    .filter((refspec) => refspec.includes(":refs/remotes/") && !refspec.includes(`:refs/remotes/${remote}/`));
-  const refmaps = (elsewhere.length ? elsewhere : [""]).map((refspec) => `--refmap=${refspec}`);
-  const args = ["fetch", ...only, ...refmaps, prune ? "--prune" : "--no-prune", "--", remote, ...refspecs];
   notePublishedBranches(repo);
-  const result = await withProgress(
+  const failure = await withProgress(
     repo.reporter,
     `Fetching from ${remote}`,
-    () => networkGit(repo.root, args, { env, config: KEEP_REFLOGS }),
+    () => fetchOnly(repo.root, repo.gitConfig, { remote, refspecs, prune, env }),
   );
-  // Starting from a stale copy is right when the remote is out of reach, but not when this side is at fault.
-  if (["cannot-write-ref", "lost-race", "disk-full"].includes(failureCause(result))) {
-    throw gitFailure(args, result);
-  }
-  if (!result.ok) return result;
+  if (failure) return failure;
   await refreshRefs(repo);
   notePublishedBranches(repo);
   return null;
@@ -57,7 +45,7 @@ export function fetchBranches(
   repo: Repository,
   branches: string[],
   options: FetchOptions = {},
-): Promise<ProcessResult | null> {
+): Promise<RemoteFailure | null> {
   const remote = options.remote ?? repo.remote;
   const refspecs = [...new Set(branches.flatMap((name) => [name, name.normalize("NFC"), name.normalize("NFD")]))].map((
     name,
@@ -70,7 +58,7 @@ export async function fetchWithDefault(
   repo: Repository,
   branches: string[],
   options: FetchOptions = {},
-): Promise<ProcessResult | null> {
+): Promise<RemoteFailure | null> {
   const fetch = (others: string[]) =>
     fetchBranches(repo, [...others, ...repo.defaultBranch ? [repo.defaultBranch] : []], options);
   if (repo.remote === null) return null;
@@ -83,26 +71,24 @@ export async function fetchWithDefault(
   return await learnDefaultBranch(repo, options) ?? await fetch([]);
 }
 
-/** Asks the remote for its default branch, and records the answer. Gives git's result if it could not be reached. */
-export async function learnDefaultBranch(repo: Repository, { env }: FetchOptions = {}): Promise<ProcessResult | null> {
-  if (repo.remote === null) return null;
-  const args = ["ls-remote", "--symref", "--", repo.remote, "HEAD"];
-  const result = await withProgress(repo.reporter, `Asking ${repo.remote}`, () => networkGit(repo.root, args, { env }));
-  if (!result.ok) return result;
-  const branch = result.stdout.match(/^ref: refs\/heads\/(.+)\tHEAD$/m)?.[1];
-  if (!branch) return null;
-  await git(repo.root, ["symbolic-ref", `refs/remotes/${repo.remote}/HEAD`, `refs/remotes/${repo.remote}/${branch}`]);
+/** Asks the remote for its default branch, and records the answer. Gives the failure, if any. */
+export async function learnDefaultBranch(repo: Repository, { env }: FetchOptions = {}): Promise<RemoteFailure | null> {
+  const { root, remote, reporter } = repo;
+  if (remote === null) return null;
+  const { branch, failure } = await withProgress(
+    reporter,
+    `Asking ${remote}`,
+    () => askDefaultBranch(root, remote, env),
+  );
+  if (failure || !branch) return failure;
+  await storeRemoteHead(root, remote, branch);
   adoptDefaultBranch(repo, branch);
   return null;
 }
 
 /** Goes on without the remote, with a warning; or, where stale commits would mislead, throws. */
-export function handleUnreachable(repo: Repository, remote: string, failure: ProcessResult, strict: boolean): void {
+export function handleUnreachable(repo: Repository, remote: string, failure: RemoteFailure, strict: boolean): void {
   const error = unreachable(remote, failure, "`--no-fetch` uses the copy that is here.");
   if (strict) throw error;
   repo.reporter.warn(`${error.message}\nGoing on with the local copy.`);
-}
-
-export function fullRefspec(remote: string): string {
-  return `+refs/heads/*:refs/remotes/${remote}/*`;
 }

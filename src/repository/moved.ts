@@ -1,4 +1,5 @@
 import { gitDirOf } from "../git/storage/git_dir.ts";
+import { commonDirAround } from "../git/storage/names.ts";
 import { bestEffort, isFolder, isOccupied, readFolder } from "../sys/files.ts";
 import { basename, dirname, join } from "../sys/path.ts";
 import { baseFolder } from "./placement.ts";
@@ -44,13 +45,12 @@ export function findMovedWorktrees(repo: Repository, known: string[] = []): Map<
   return moved;
 }
 
+/** Whether `folder`, whose `.git` names `pointer`, is the lost `worktree`. */
 function pointsTo(repo: Repository, folder: string, pointer: string, worktree: Worktree, known: string[]): boolean {
   if (pointer === worktree.gitDir) return true;
-  if (
-    !pointer.endsWith(`/worktrees/${basename(worktree.gitDir)}`) || repo.worktrees.some(({ path }) => path === folder)
-  ) return false;
+  const oldGitDir = commonDirAround(pointer, basename(worktree.gitDir));
+  if (!oldGitDir || repo.worktrees.some(({ path }) => path === folder)) return false;
   // The repository has moved too. Another repository's record may have the same name, so the places must match up.
-  const oldGitDir = dirname(dirname(pointer));
   const oldRoot = repo.root === repo.workspace.gitDir ? oldGitDir : dirname(oldGitDir);
   const movedAlong = worktree.path.startsWith(oldRoot) &&
     [repo.root, join(dirname(repo.root), basename(oldRoot))].some((root) =>

@@ -1,3 +1,4 @@
+import { isGitOwnName } from "../git/storage/names.ts";
 import type { Workspace } from "../git/storage/workspace.ts";
 import { GwError } from "../sys/errors.ts";
 import { isOccupied, lstat, realPath } from "../sys/files.ts";
@@ -11,10 +12,6 @@ export interface PlacementRules {
   worktreePath: string | null;
   flatNames: boolean;
 }
-
-/** What git or gw keeps, or may later create, at the top of a git folder. */
-const GIT_OWN_NAMES =
-  /^(hooks|refs|objects|info|logs|branches|worktrees|modules|config|config\.worktree|description|index|packed-refs|shallow|remotes|reftable|rr-cache|lfs|gw|common|commondir|gitdir|sequencer|rebase-merge|rebase-apply|gc\.pid|gc\.log|(\w+_)?HEAD)$/i;
 
 /** The folder that holds the worktrees: the fixed part of `worktreePath`, or the layout's own. */
 export function baseFolder(workspace: Workspace, rules: PlacementRules): string {
@@ -75,7 +72,7 @@ export function requireFreePlace(workspace: Workspace, worktrees: Worktree[], pl
   const taken = (message: string, hint = elsewhere): GwError => new GwError("already-exists", message, hint);
 
   const [top = ""] = relative(workspace.gitDir, path).split("/");
-  if (isWithin(workspace.gitDir, path) && (workspace.layout !== "bare" || !top || GIT_OWN_NAMES.test(top))) {
+  if (isWithin(workspace.gitDir, path) && (workspace.layout !== "bare" || !top || isGitOwnName(top))) {
     throw new GwError("invalid-name", `'${label}' cannot go to ${path}: git keeps that name for itself.`, elsewhere);
   }
   for (const other of worktrees) {

@@ -1,8 +1,9 @@
 // @ts-types="@types/picomatch"
 import picomatch from "picomatch";
 import { gitDirOf } from "../git/storage/git_dir.ts";
-import { bestEffort, isFolder, lstat } from "../sys/files.ts";
-import { isWithin, join } from "../sys/path.ts";
+import { dotGitKind } from "../git/storage/names.ts";
+import { isFolder } from "../sys/files.ts";
+import { isWithin } from "../sys/path.ts";
 import { cmd } from "../sys/words.ts";
 import { branchSetting } from "./branch_config.ts";
 import { remoteTip, type Repository } from "./repository.ts";
@@ -53,7 +54,7 @@ export function folderProtection(repo: Repository, worktree: Worktree): Refusal 
   if (owner && owner !== worktree.gitDir && isFolder(owner)) {
     return { reason: `its folder now belongs to ${owner}`, hint: "`gw doctor` finds what is wrong." };
   }
-  if (bestEffort(() => lstat(join(path, ".git")))?.isDirectory) {
+  if (dotGitKind(path) === "folder") {
     return {
       reason: "its .git is a folder, which may hold a repository",
       hint: "Move that away, then run `gw repair`.",
@@ -78,9 +79,9 @@ const SHARED_NAMES =
   /^(main|master|trunk|dev|next|qa|uat|prod|(releases?|stable|support|maint|maintenance)[/-]v?\d.*|v?\d[\d.]*\.x)$/;
 
 /**
- * Whether `branch` goes on after it is merged, so that no command takes it for finished or rewrites it: it is
- * protected, has a name that says so, or is a branch of the remote's that was not started here and that others start
- * from or that is named like a release line.
+ * Whether `branch` goes on after it is merged, so that no command takes it for finished or rewrites it. A protected
+ * branch does, and so does one with a name such as `develop`. So does a branch on the remote that gw did not start, if
+ * it is named like a release line or other branches start from it.
  */
 export function isLongLived(repo: Repository, branch: string): boolean {
   if (branchProtection(repo, branch) || LONG_LIVED_NAMES.includes(branch)) return true;

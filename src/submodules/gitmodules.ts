@@ -1,5 +1,5 @@
 import { readGitConfig } from "../git/read/config.ts";
-import { fields, git } from "../git/run.ts";
+import { readStagedPointers } from "../git/read/gitlinks.ts";
 import { lstat } from "../sys/files.ts";
 import { join } from "../sys/path.ts";
 
@@ -36,17 +36,10 @@ export async function readDeclared(file: string): Promise<Declared[]> {
 export async function readSubmodules(top: string): Promise<Submodule[]> {
   const declared = (await readDeclared(join(top, ".gitmodules"))).filter(({ path }) => isInnerPath(path));
   if (!declared.length) return [];
-  const paths = declared.map(({ path }) => path);
-  const listing = await git(top, ["--literal-pathspecs", "ls-files", "--stage", "-z", "--", ...paths]);
-  const commits = new Map(
-    fields(listing, "\0").flatMap((entry) => {
-      const [, commit, path] = entry.match(/^160000 (\w+) [02]\t(.*)$/s) ?? [];
-      return commit ? [[path, commit]] : [];
-    }),
-  );
+  const commits = await readStagedPointers(top, declared.map(({ path }) => path));
   return declared.flatMap((submodule) => {
     const commit = commits.get(submodule.path);
-    // Of two that claim one path, the first has it.
+    // If two submodules name the same path, only the first counts.
     commits.delete(submodule.path);
     return commit ? { ...submodule, commit } : [];
   });

@@ -1,7 +1,6 @@
 import type { GitConfig } from "../git/read/config.ts";
-import { unreachable } from "../git/read/network.ts";
-import type { Connect } from "../git/read/run_across.ts";
-import { setGitConfig } from "../git/write/config.ts";
+import { fetchPlainly } from "../git/read/fetch.ts";
+import { type Connection, unreachable } from "../git/read/network.ts";
 import { mainRemote } from "./url.ts";
 
 /** The branch on a remote that a local branch follows. */
@@ -31,20 +30,12 @@ export async function fetchUpstream(
   path: string,
   config: GitConfig,
   upstream: Upstream,
-  connect: Connect,
+  connection: Connection,
 ): Promise<void> {
   const { remote, branch, ref } = upstream;
   if (remote === ".") return;
   // A pattern, since asking by name for a branch that is not there fails the whole fetch.
   const refspecs = [...config.getAll(`remote.${remote}.fetch`), `+refs/heads/${branch}*:${ref}*`];
-  const result = await connect(path, ["fetch", "--no-recurse-submodules", "--", remote, ...refspecs]);
-  if (!result.ok) throw unreachable(remote, result, "", path);
-}
-
-/** Sets the upstream of `branch`, even before that exists, so that a plain `git push` publishes it. */
-export function follow(path: string, branch: string, upstream: Upstream): Promise<void> {
-  return setGitConfig(path, {
-    [`branch.${branch}.remote`]: upstream.remote,
-    [`branch.${branch}.merge`]: `refs/heads/${upstream.branch}`,
-  });
+  const failure = await fetchPlainly(path, { remote, refspecs, connection });
+  if (failure) throw unreachable(remote, failure, "", path);
 }

@@ -1,22 +1,25 @@
 import { readGitConfig } from "../git/read/config.ts";
+import { tracksFilesAt } from "../git/read/paths.ts";
 import { resolveCommit } from "../git/read/refs.ts";
-import { git, literal } from "../git/run.ts";
 import { commonDirOf, readFormat } from "../git/storage/format.ts";
 import { gitDirOf, isRecord, isWorktreeTop } from "../git/storage/git_dir.ts";
-import { setGitConfig } from "../git/write/config.ts";
+import { dotGitKind } from "../git/storage/names.ts";
+import { makeRepositoryIn } from "../operations/clone/new_workspace.ts";
+import { openRepository, type Repository } from "../repository/repository.ts";
 import { type Declared, isInnerPath, readDeclared } from "../submodules/gitmodules.ts";
-import { absoluteUrl, mainRemoteUrl } from "../submodules/url.ts";
+import { mainRemoteUrl } from "../submodules/url.ts";
 import { type NewEntry, newWokfile, withEntry } from "../submodules/wokfile/edit.ts";
-import { readWokfile, WOKFILE } from "../submodules/wokfile/read.ts";
+import { readWokfile, WOKFILE, type Wokfile } from "../submodules/wokfile/read.ts";
 import { GwError } from "../sys/errors.ts";
-import { exists, isFolder, readFolder, realPath } from "../sys/files.ts";
+import { isFolder, readFolder, realPath } from "../sys/files.ts";
+import { LOCAL_JOBS } from "../sys/parallel.ts";
 import { join, resolve } from "../sys/path.ts";
-import { writeTextFile } from "../sys/text_file.ts";
 import { cmd, shellQuote } from "../sys/words.ts";
-import { registerSubmodules } from "../transaction/submodules/register.ts";
+import { adoptClones, type AdoptedClone } from "../transaction/submodules/register.ts";
+import { recover, transact } from "../transaction/transaction.ts";
 import { entryFor } from "./entries.ts";
 import { inEach, type ReposOptions, type Result, successes } from "./results.ts";
-import { readSuperproject, type Superproject } from "./umbrella.ts";
+import { readSuperproject, saveWokfile, type Superproject, umbrellaAsRepo } from "./umbrella.ts";
 
 /** What becomes of one clone. */
 export type Membership =
@@ -31,16 +34,48 @@ export interface Assembled {
   added: NewEntry[];
 }
 
+interface Assembly {
+  result: Assembled;
+  clones: AdoptedClone[];
+  /** The hash that the umbrella uses, or is to use. */
+  objectFormat: string;
+  wokfile: Wokfile | null;
+}
+
 /**
  * Makes `folder` an umbrella of the clones directly in it. It stages them and commits nothing. The clones are only
- * read: each keeps its own `.git` folder. Whatever is in place already stays as it is.
+ * read: each keeps its own `.git` folder. Whatever is in place already stays as it is. An undo takes back all
+ * but the repository that this makes of a plain folder, since the record of the operation lies in it.
  */
 export async function assemble(
   folder: string,
   wokfileName: string | undefined,
   options: ReposOptions,
 ): Promise<Assembled> {
-  const superproject = await superprojectAt(folder, wokfileName ?? WOKFILE);
+  const { dryRun, reporter } = options;
+  const place = requirePlace(folder, wokfileName ?? WOKFILE);
+  const open = (): Promise<Repository> => openRepository(place.path, { tolerant: true, reporter });
+  const isNew = !gitDirOf(place.path);
+  const opened = isNew || dryRun ? null : await open();
+  if (opened) await recover(opened);
+  const superproject = isNew ? { ...place, branch: null, submodules: [] } : await readSuperproject(place);
+  const { result, clones, objectFormat, wokfile } = await planAssembly(superproject, options);
+  if (dryRun) return result;
+
+  if (isNew) await makeRepositoryIn(place.path, objectFormat);
+  await transact(opened ?? await open(), "repos assemble", async (transaction) => {
+    if (clones.length) await adoptClones(transaction, umbrellaAsRepo(superproject), clones);
+    const text = wokfile ? result.added.reduce(withEntry, wokfile.text) : newWokfile(result.added);
+    const editsWokfile = text !== wokfile?.text;
+    if (editsWokfile) await saveWokfile(transaction, place.wokfilePath, text, wokfile);
+    if (isNew && (clones.length || editsWokfile)) {
+      transaction.note(`The repository that it made in ${place.path} stays.`);
+    }
+  });
+  return result;
+}
+
+async function planAssembly(superproject: Superproject, options: ReposOptions): Promise<Assembly> {
   const { path, wokfilePath } = superproject;
   const wokfile = readWokfile(wokfilePath);
   const clones = readFolder(path).filter(({ name, isDirectory }) =>
@@ -57,45 +92,39 @@ export async function assemble(
   const declared = await readDeclared(join(path, ".gitmodules"));
   // A repository can point only at commits that use its own hash.
   const hash = hashOf(gitDirOf(path) ? path : clones[0]?.path ?? path);
-  if (!options.dryRun && !gitDirOf(path)) await git(path, ["init", "--quiet", `--object-format=${hash}`]);
-  // One at a time, since all write to the same three files.
-  const repos = await inEach(clones, "Registering", { ...options, jobs: 1 }, async ({ name }) => {
+  const repos = await inEach(clones, "Registering", { ...options, jobs: LOCAL_JOBS }, async ({ name }) => {
     const plan = await examine(superproject, name, declared);
     const own = hashOf(join(path, name));
     if (plan.action === "register" && own !== hash) {
       const message = `It uses ${own} and the umbrella ${hash}, and git cannot mix the two.`;
       throw new GwError("wrong-state", message, "Move it out of this folder, or into an umbrella of its own.");
     }
-    if (plan.action === "register" && !options.dryRun) await register(path, { name, ...plan }, declared);
     return plan;
   });
 
-  const members = successes(repos).filter(({ action }) => action === "register").map(({ name }) => name);
+  const adopted = successes(repos).filter((repo) => repo.action === "register").map(({ name: path, url, commit }) => {
+    return { name: declared.find((other) => other.path === path)?.name ?? path, path, url, commit };
+  });
   const added: NewEntry[] = [];
-  for (const name of new Set([...superproject.submodules.map(({ path }) => path), ...members])) {
+  for (const name of new Set([...superproject.submodules, ...adopted].map(({ path }) => path))) {
     if (!wokfile?.entries.some(({ path }) => path === name)) {
       added.push(await entryFor(superproject, name, options.reporter));
     }
   }
-  if (!options.dryRun) {
-    if (!wokfile) writeTextFile(wokfilePath, newWokfile(added), null);
-    else if (added.length) writeTextFile(wokfilePath, added.reduce(withEntry, wokfile.text), wokfile);
-  }
-  return { path, wokfilePath, repos, added };
+  return { result: { path, wokfilePath, repos, added }, clones: adopted, objectFormat: hash, wokfile };
 }
 
 function hashOf(top: string): string {
   return readFormat(commonDirOf(gitDirOf(top) ?? top)).objectFormat;
 }
 
-async function superprojectAt(folder: string, wokfileName: string): Promise<Superproject> {
+/** @throws unless `folder` is a plain folder or the top of a worktree. */
+function requirePlace(folder: string, wokfileName: string): Pick<Superproject, "cwd" | "path" | "wokfilePath"> {
   if (!isFolder(folder)) {
     throw new GwError("not-found", `There is no folder ${folder}.`, "Name the folder that holds the clones.");
   }
   const path = realPath(folder);
-  const place = { cwd: path, path, wokfilePath: resolve(path, wokfileName) };
-  if (!exists(join(path, ".git"))) return { ...place, branch: null, submodules: [] };
-  if (isWorktreeTop(path)) return await readSuperproject(place);
+  if (!dotGitKind(path) || isWorktreeTop(path)) return { cwd: path, path, wokfilePath: resolve(path, wokfileName) };
   const message = `${path} belongs to a repository, but is not one of its worktrees.`;
   throw new GwError("wrong-state", message, "Name a plain folder or a worktree that holds the clones.");
 }
@@ -125,29 +154,8 @@ async function requireRoom(superproject: Superproject, name: string, declared: D
     const hint = `Add it under another name: \`git submodule add --name <name> <url> ${shellQuote(name)}\`.`;
     throw new GwError("already-exists", "Another submodule has its name in .gitmodules.", hint);
   }
-  if (
-    gitDirOf(superproject.path) &&
-    /^(?!160000)\d/.test(await git(superproject.path, ["ls-files", "--stage", "--", literal(name)]))
-  ) {
+  if (gitDirOf(superproject.path) && await tracksFilesAt(superproject.path, name)) {
     const hint = `${cmd`git -C ${superproject.path} rm -r --cached ${name}`} stops that, and deletes no file.`;
     throw new GwError("already-exists", "The umbrella tracks files in it.", hint);
   }
-}
-
-/** The URL in `.gitmodules` comes last: until it is there, a repeat does all of this again. */
-async function register(
-  top: string,
-  clone: { name: string; url: string; commit: string },
-  declared: Declared[],
-): Promise<void> {
-  const { name: path, url, commit } = clone;
-  const name = declared.find((other) => other.path === path)?.name ?? path;
-  const section = `submodule.${name}`;
-  await git(top, ["update-index", "--add", "--cacheinfo", `160000,${commit},${path}`]);
-  await setGitConfig(top, { [`${section}.url`]: absoluteUrl(url, top), [`${section}.active`]: "true" });
-  await registerSubmodules(top, [{ name, url, folder: name }]);
-  for (const [key, value] of Object.entries({ path, url })) {
-    await git(top, ["config", "--file", ".gitmodules", "--", `${section}.${key}`, value]);
-  }
-  await git(top, ["update-index", "--add", "--", ".gitmodules"]);
 }

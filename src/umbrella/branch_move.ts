@@ -1,8 +1,8 @@
-import { gitSays } from "../git/failure.ts";
+import { type Branches, branchesOf } from "../git/read/branch_tips.ts";
 import { countStranded } from "../git/read/commits.ts";
 import type { GitConfig } from "../git/read/config.ts";
+import { trySwitch } from "../git/read/paths.ts";
 import { isAncestor, shortRef } from "../git/read/refs.ts";
-import { tryGit } from "../git/run.ts";
 import { branchKeys } from "../repository/branch_config.ts";
 import { type Upstream, upstreamOf } from "../submodules/upstream.ts";
 import { GwError } from "../sys/errors.ts";
@@ -12,8 +12,7 @@ import { holdCheckout, type NamedCheckout, requireIdle } from "../transaction/ch
 import { integrate } from "../transaction/changes/checkout/integrate.ts";
 import { changeConfig } from "../transaction/changes/config.ts";
 import { moveRef } from "../transaction/changes/ref.ts";
-import { type Branches, branchesOf } from "./branches.ts";
-import { refuseCaseTwin } from "./check_name.ts";
+import { refuseLookalike } from "./check_name.ts";
 
 /** How one repository gets onto a branch. */
 export interface BranchMove {
@@ -45,7 +44,7 @@ export async function planBranchMove(
   const remoteTip = branches.tips.get(upstream?.ref ?? "");
   const move = { branch, commit: from.commit, upstream, from, formerTip };
   if (from.branch === branch) return { action: "stay", ...move };
-  if (!formerTip) refuseCaseTwin(config, "branch", branch, branchesOf(branches));
+  if (!formerTip) refuseLookalike(config, "branch", branch, branchesOf(branches));
   const tip = formerTip ?? remoteTip;
   if (!tip && create) return { action: "create", ...move };
   if (!tip) {
@@ -56,7 +55,8 @@ export async function planBranchMove(
   if (tip === from.commit) return { action, ...move };
   if (!from.branch) {
     await refuseToStrand(path);
-    // `git submodule update` leaves the branch behind. It catches up, or the umbrella's pointer would move back.
+    // `git submodule update` detaches HEAD at a newer commit and leaves the local branch behind. The branch is then
+    // fast-forwarded to HEAD, since switching to its old commit would move the umbrella's pointer back.
     const isLagging = remoteTip && await isAncestor(path, tip, from.commit) &&
       await isAncestor(path, from.commit, remoteTip);
     if (isLagging) return { action, ...move };
@@ -98,13 +98,12 @@ async function refuseToStrand(path: string): Promise<void> {
 }
 
 async function refuseToOverwrite(path: string, commit: string): Promise<void> {
-  await tryGit(path, ["update-index", "-q", "--refresh"]);
-  const trial = await tryGit(path, ["read-tree", "--dry-run", "-m", "-u", "--no-recurse-submodules", "HEAD", commit]);
-  if (trial.ok) return;
-  const file = gitSays(trial).match(/'(.*)'/)?.[1];
+  const obstacle = await trySwitch(path, commit);
+  if (!obstacle) return;
+  const { file, complaint } = obstacle;
   throw new GwError(
     "unsaved-work",
-    file ? `Its uncommitted changes to '${file}' would be overwritten.` : gitSays(trial),
+    file ? `Its uncommitted changes to '${file}' would be overwritten.` : complaint,
     `Commit them, or put them aside with ${cmd`git -C ${path} stash --include-untracked`}.`,
   );
 }

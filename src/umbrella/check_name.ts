@@ -10,14 +10,15 @@ export function checkName(kind: "branch" | "tag", name: string): string {
 }
 
 /** @throws if a reader or the disk would take the new `name` for one of `taken`. */
-export function refuseCaseTwin(config: GitConfig, kind: "branch" | "tag", name: string, taken: string[]): void {
+export function refuseLookalike(config: GitConfig, kind: "branch" | "tag", name: string, taken: string[]): void {
   const alike = taken.find((other) => other !== name && other.normalize() === name.normalize());
   if (alike) {
     const message = `'${name}' differs from its ${kind} '${alike}' only in how an accent is encoded.`;
     throw new GwError("invalid-name", message, `Paste the name from \`git ${kind}\`.`);
   }
-  const twin = config.isTrue("core.ignoreCase") && taken.find((other) => other.toLowerCase() === name.toLowerCase());
-  if (!twin) return;
-  const message = `'${name}' clashes with its ${kind} '${twin}': this file system cannot tell the two apart.`;
+  const otherCase = config.isTrue("core.ignoreCase") &&
+    taken.find((other) => other.toLowerCase() === name.toLowerCase());
+  if (!otherCase) return;
+  const message = `'${name}' clashes with its ${kind} '${otherCase}': this file system cannot tell the two apart.`;
   throw new GwError("invalid-name", message, "Choose another name.");
 }

@@ -1,8 +1,8 @@
 import { branchNameFault } from "../git/branch_name.ts";
+import { branchesOf, readBranches } from "../git/read/branch_tips.ts";
 import { readGitConfig } from "../git/read/config.ts";
+import { targetOfSymbolicRef } from "../git/read/refs.ts";
 import { isWorktreeTop } from "../git/storage/git_dir.ts";
-import { askGit } from "../git/run.ts";
-import { transact } from "../transaction/transaction.ts";
 import type { Repository } from "../repository/repository.ts";
 import { matchNames } from "../submodules/match_names.ts";
 import { mainRemote } from "../submodules/url.ts";
@@ -14,7 +14,7 @@ import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
 import { basename, join } from "../sys/path.ts";
 import type { Reporter } from "../sys/reporter.ts";
 import { cmd, shellQuote } from "../sys/words.ts";
-import { branchesOf, readBranches } from "./branches.ts";
+import { transact } from "../transaction/transaction.ts";
 import { nameFor, withoutAbsent } from "./choose.ts";
 import { moveTogether, planMoves } from "./move_together.ts";
 import type { ReposOptions } from "./results.ts";
@@ -128,5 +128,5 @@ export async function entryFor(superproject: Superproject, path: string, reporte
 
 async function remoteDefault(path: string): Promise<string | undefined> {
   const prefix = `refs/remotes/${mainRemote(await readGitConfig(path))}/`;
-  return (await askGit(path, ["symbolic-ref", "--quiet", `${prefix}HEAD`]))?.slice(prefix.length);
+  return (await targetOfSymbolicRef(path, `${prefix}HEAD`))?.slice(prefix.length);
 }

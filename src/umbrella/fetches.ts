@@ -1,5 +1,6 @@
 import { type GitConfig, readGitConfig } from "../git/read/config.ts";
-import { type Concurrency, type Connect, type Outcome, runAcross } from "../git/read/run_across.ts";
+import type { Connection } from "../git/read/network.ts";
+import { type Concurrency, type Outcome, runAcross } from "../git/read/run_across.ts";
 import { fetchUpstream, upstreamOf } from "../submodules/upstream.ts";
 import { GwError } from "../sys/errors.ts";
 import { requirePresent, type SubRepo } from "./umbrella.ts";
@@ -47,10 +48,10 @@ export class Fetches {
   }
 }
 
-async function fetch(repo: SubRepo, connect: Connect): Promise<GitConfig> {
+async function fetch(repo: SubRepo, connection: Connection): Promise<GitConfig> {
   requirePresent(repo);
   const config = await readGitConfig(repo.path);
   const upstream = upstreamOf(config, repo.head);
-  if (upstream) await fetchUpstream(repo.path, config, upstream, connect);
+  if (upstream) await fetchUpstream(repo.path, config, upstream, connection);
   return config;
 }

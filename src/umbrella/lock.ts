@@ -1,7 +1,7 @@
-import { git } from "../git/run.ts";
-import { requireIdle } from "../transaction/changes/checkout/hold.ts";
+import { commitSubject } from "../git/read/commit_ranges.ts";
 import type { Repository } from "../repository/repository.ts";
 import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
+import { requireIdle } from "../transaction/changes/checkout/hold.ts";
 import { chooseRepos, withoutAbsent } from "./choose.ts";
 import { type Move, moveTogether, planMoves } from "./move_together.ts";
 import { makeCommit, movedPointers, planCommit, type UmbrellaCommit, warnOfSetbacks } from "./pointers.ts";
@@ -26,7 +26,7 @@ export async function lockRepos(repo: Repository, umbrella: Umbrella, options: R
   const moved = await movedPointers(umbrella, repos);
   await warnOfSetbacks(moved, options.reporter);
   const lines = await mapParallel(moved, LOCAL_JOBS, async ({ name, path, commit }) => {
-    return `- ${name}: ${shorten(await git(path, ["log", "-1", "--no-show-signature", "--format=%s", commit, "--"]))}`;
+    return `- ${name}: ${shorten(await commitSubject(path, commit))}`;
   });
   const plan = moved.length
     ? await planCommit(umbrella, moved, ["Lock submodule state", "Changed submodules:", ...lines])
@@ -36,7 +36,7 @@ export async function lockRepos(repo: Repository, umbrella: Umbrella, options: R
     "repos lock",
     repos,
     options,
-    async (operation) => plan && !options.dryRun ? await makeCommit(operation, umbrella, plan) : plan,
+    async (transaction) => plan && !options.dryRun ? await makeCommit(transaction, umbrella, plan) : plan,
   );
   return { repos, commit };
 }

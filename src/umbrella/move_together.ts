@@ -8,7 +8,7 @@ import { fetchUpstream, upstreamOf } from "../submodules/upstream.ts";
 import { GwError } from "../sys/errors.ts";
 import { LOCAL_JOBS } from "../sys/parallel.ts";
 import { applyBranchMove, type BranchMove, planBranchMove } from "./branch_move.ts";
-import { readBranches } from "./branches.ts";
+import { readBranches } from "../git/read/branch_tips.ts";
 import { type Done, type Failed, failures, inEach, jointError, type ReposOptions, successes } from "./results.ts";
 import { requirePresent, type SubRepo } from "./umbrella.ts";
 
@@ -19,14 +19,14 @@ export type Move = Done<BranchMove>;
  * @throws with every reason, if any of them cannot.
  */
 export async function planMoves(repos: SubRepo[], create: boolean, concurrency: Concurrency): Promise<Move[]> {
-  const plans = await inEach(repos, "Checking", concurrency, async (repo, connect) => {
+  const plans = await inEach(repos, "Checking", concurrency, async (repo, connection) => {
     requirePresent(repo);
     const { name, path, head } = repo;
     const config = await readGitConfig(path);
     const upstream = upstreamOf(config, head);
     let branches = await readBranches(path);
     if (upstream && !branches.tips.has(`refs/heads/${head}`) && !branches.tips.has(upstream.ref)) {
-      await fetchUpstream(path, config, upstream, connect).catch((error) => {
+      await fetchUpstream(path, config, upstream, connection).catch((error) => {
         if (!(error instanceof GwError) || error.code !== "unreachable") throw error;
         concurrency.reporter.warn(`'${name}' cannot tell whether its remote has '${head}'. ${error.message}`);
       });

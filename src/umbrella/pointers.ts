@@ -1,17 +1,18 @@
-import { isWorktreeTop } from "../git/storage/git_dir.ts";
-import { SUBMODULE_MODE } from "../git/storage/index_file.ts";
+import { holdsWorkOf } from "../git/read/commit_ranges.ts";
+import { committedSubmodulePaths, readPointers } from "../git/read/gitlinks.ts";
+import { uncommittedAmong } from "../git/read/paths.ts";
 import { shortId } from "../git/read/refs.ts";
-import { fields, git, literal, tryGit } from "../git/run.ts";
-import type { Transaction } from "../transaction/changes/change.ts";
-import { commitPaths, stageEntries } from "../transaction/changes/checkout/commit.ts";
+import { isWorktreeTop } from "../git/storage/git_dir.ts";
 import { isInnerPath, readDeclared, tidyPath } from "../submodules/gitmodules.ts";
-import { readPointers } from "../submodules/pointers.ts";
 import { GwError } from "../sys/errors.ts";
 import { exists } from "../sys/files.ts";
 import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
 import { isWithin, join, relative } from "../sys/path.ts";
 import type { Reporter } from "../sys/reporter.ts";
 import { cmd } from "../sys/words.ts";
+import type { Transaction } from "../transaction/changes/change.ts";
+import { commitPaths, stageEntries } from "../transaction/changes/checkout/commit.ts";
+import { pointerEntry } from "../transaction/submodules/register.ts";
 import { type Superproject, type Umbrella, umbrellaAsRepo } from "./umbrella.ts";
 
 /** The commit that the umbrella should record for a sub-repository. */
@@ -46,9 +47,8 @@ export async function warnOfSetbacks(
 ): Promise<void> {
   const setbacks = await mapParallel(moved, LOCAL_JOBS, async ({ name, path, commit, recorded }) => {
     if (!recorded) return [];
-    const onlyRecorded = ["--right-only", "--cherry-pick", "--no-merges", `${commit}...${recorded}`];
-    const { ok, stdout } = await tryGit(path, ["rev-list", "-1", ...onlyRecorded, "--"]);
-    return ok && !stdout ? [] : [{ name, path, id: shortId(recorded), isHere: ok }];
+    const answer = await holdsWorkOf(path, commit, recorded);
+    return answer === "yes" ? [] : [{ name, path, id: shortId(recorded), isHere: answer === "no" }];
   });
   for (const { name, path, id, isHere } of setbacks.flat()) {
     const remedy = `${
@@ -70,9 +70,7 @@ export async function planCommit(
 ): Promise<UmbrellaCommit | null> {
   const { path: top, wokfilePath } = umbrella;
   const wokfile = isWithin(top, wokfilePath) ? [relative(top, wokfilePath)] : [];
-  const status = ["--no-optional-locks", "status", "--porcelain", "-z", "--no-renames", "--untracked-files=all", "--"];
-  const changed = fields(await git(top, [...status, ...[...wokfile, ".gitmodules"].map(literal)]), "\0")
-    .map((entry) => entry.slice(3));
+  const changed = await uncommittedAmong(top, [...wokfile, ".gitmodules"]);
   const paths = [...moved.map(({ name }) => name), ...wokfile.filter((file) => willEditFile || changed.includes(file))];
   if (paths.length && changed.includes(".gitmodules")) paths.push(...await withNewSubmodules(umbrella));
   const message = lines.length ? [subject, "", heading, ...lines].join("\n") : subject;
@@ -80,18 +78,12 @@ export async function planCommit(
 }
 
 /**
- * Nobody could check out a repository that is new in the wok file without `.gitmodules`. That in turn takes along each
- * pointer that it adds or drops, since git fails on a pointer that it does not describe.
+ * The further paths to commit when the wok file has gained a repository, which nobody could check out without
+ * `.gitmodules`. With that file go the pointers of all submodules that it adds or drops, since git fails on a pointer
+ * that `.gitmodules` does not describe.
  */
 async function withNewSubmodules({ path: top, submodules, wokfile }: Umbrella): Promise<string[]> {
-  const listing = await tryGit(top, [
-    "config",
-    "-z",
-    "--blob=HEAD:.gitmodules",
-    "--get-regexp",
-    "^submodule\\..*\\.path$",
-  ]);
-  const former = fields(listing.stdout, "\0").map((entry) => tidyPath(entry.slice(entry.indexOf("\n") + 1)));
+  const former = (await committedSubmodulePaths(top)).map(tidyPath);
   const present = submodules.map(({ path }) => path).filter((name) => isWorktreeTop(join(top, name)));
   const recorded = await readPointers(top, "HEAD", [...present, ...former.filter(isInnerPath)]);
   const added = present.filter((name) => !recorded.has(name));
@@ -117,10 +109,6 @@ export async function makeCommit(
 }
 
 export function stagePointers(transaction: Transaction, umbrella: Superproject, pointers: Pointer[]): Promise<void> {
-  const quoted = (name: string): string => /^"/.test(name) ? JSON.stringify(name) : name;
-  return stageEntries(
-    transaction,
-    umbrellaAsRepo(umbrella),
-    pointers.map(({ name, commit }) => [quoted(name), `${SUBMODULE_MODE} ${commit}`]),
-  );
+  const entries = pointers.map(({ name, commit }) => pointerEntry(name, commit));
+  return stageEntries(transaction, umbrellaAsRepo(umbrella), entries);
 }

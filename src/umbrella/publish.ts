@@ -1,54 +1,52 @@
-import { gitSays } from "../git/failure.ts";
-import { unreachable } from "../git/read/network.ts";
-import { FETCHED_REFS, shortRef } from "../git/read/refs.ts";
-import type { Connect } from "../git/read/run_across.ts";
-import { fields, git, literal, tryGit } from "../git/run.ts";
-import { readPointers } from "../submodules/pointers.ts";
+import { hasUnpushedChangeTo, isOnlyHere } from "../git/read/commit_ranges.ts";
+import { readPointers } from "../git/read/gitlinks.ts";
+import { type Connection, unreachable } from "../git/read/network.ts";
+import { shortRef } from "../git/read/refs.ts";
+import { type PushOutcome, type PushRequest, tryPush } from "../git/read/try_push.ts";
 import { GwError } from "../sys/errors.ts";
 import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
 import { cmd, listSome, shellQuote } from "../sys/words.ts";
+import type { Transaction } from "../transaction/changes/change.ts";
+import { pushRefs } from "../transaction/push.ts";
 import { type Repo, subRepo, type Superproject } from "./umbrella.ts";
 
-/**
- * Pushes `refs` under their own names, never by force, and gives whether the remote lacked any.
- * @throws `diverged` if the remote has commits that a branch lacks, and another error for any other refusal.
- */
-export async function pushRefs(
-  { path, presence }: Repo,
-  remote: string,
-  refs: string[],
-  connect: Connect,
-  dryRun: boolean,
-): Promise<boolean> {
+export function pushRequest(repo: Repo, remote: string, refs: string[], connection: Connection): PushRequest {
   // The umbrella's submodules are judged by `requirePublished`. Git itself checks those nested in a sub-repository.
-  const options = [`--recurse-submodules=${presence === "umbrella" ? "no" : "check"}`];
-  if (dryRun) options.push("--dry-run", "--no-verify");
-  const result = await connect(path, [
-    "push",
-    "--porcelain",
-    ...options,
-    "--",
-    remote,
-    ...refs.map((ref) => `${ref}:${ref}`),
-  ]);
-  const lines = fields(result.stdout).filter((line) => line[1] === "\t");
-  if (result.ok) return lines.some((line) => line[0] !== "=");
-  const [, ref = "", reason] = lines.find((line) => line[0] === "!")?.match(/:(.*)\t.*?\((.*)\)$/) ?? [];
-  if (/^(fetch first|non-fast-forward)$/.test(reason ?? "")) {
-    const hint = "Run `gw repos update`, then push again.";
-    throw new GwError("diverged", `'${remote}' has commits on '${shortRef(ref)}' that are not here.`, hint);
+  return { path: repo.path, remote, refs, checkSubmodules: repo.presence !== "umbrella", connection };
+}
+
+/**
+ * Pushes, or in a dry run asks what a push would do. Gives whether the remote lacked any of the refs.
+ * @throws as `remoteLacked` does.
+ */
+export async function publishRefs(transaction: Transaction, request: PushRequest, dryRun: boolean): Promise<boolean> {
+  return remoteLacked(request, await (dryRun ? tryPush(request) : pushRefs(transaction, request)));
+}
+
+/** @throws `diverged` if the remote has commits that a branch lacks, and another error for any other refusal. */
+export function remoteLacked({ path, remote }: PushRequest, outcome: PushOutcome): boolean {
+  switch (outcome.kind) {
+    case "pushed":
+      return true;
+    case "up-to-date":
+      return false;
+    case "behind": {
+      const hint = "Run `gw repos update`, then push again.";
+      throw new GwError("diverged", `'${remote}' has commits on '${shortRef(outcome.ref)}' that are not here.`, hint);
+    }
+    case "other-tag": {
+      const { ref } = outcome;
+      const hint = `Compare the two with ${cmd`git -C ${path} ls-remote ${remote} ${ref}`}, or choose another name.`;
+      throw new GwError("already-exists", `'${remote}' has a different tag '${shortRef(ref)}'.`, hint);
+    }
+    case "unreachable":
+      throw unreachable(remote, outcome.failure, "", path);
+    case "refused": {
+      const { why, complaint } = outcome;
+      const message = `The push to '${remote}' was refused${why ? ` (${why})` : ""}: ${complaint}`;
+      throw new GwError("git-failed", message, "Fix what git reports, then push again.");
+    }
   }
-  if (reason === "already exists") {
-    const hint = `Compare the two with ${cmd`git -C ${path} ls-remote ${remote} ${ref}`}, or choose another name.`;
-    throw new GwError("already-exists", `'${remote}' has a different tag '${shortRef(ref)}'.`, hint);
-  }
-  if (
-    !reason && /Could not read from remote|unable to access|could not read|Authentication failed/.test(result.stderr)
-  ) {
-    throw unreachable(remote, result, "", path);
-  }
-  const message = `The push to '${remote}' was refused${reason ? ` (${reason})` : ""}: ${gitSays(result)}`;
-  throw new GwError("git-failed", message, "Fix what git reports, then push again.");
 }
 
 /** @throws if any sub-repository has failed, since the umbrella may point at what it did not push. */
@@ -71,12 +69,9 @@ export async function requirePublished(
   const verdicts = await mapParallel([...pointers], LOCAL_JOBS, async ([name, commit]) => {
     const { path, presence } = subRepo(superproject, name, "");
     if (presence !== "checked-out") return [];
-    const known = ["--remotes", `--glob=${FETCHED_REFS}/commits`, ...pushed.get(path) ?? []];
     // A commit that is not even here was recorded by someone else.
-    if (!(await tryGit(path, ["rev-list", "-1", commit, "--not", ...known, "--"])).stdout) return [];
-    return await git(superproject.path, ["rev-list", "-1", ref, "--not", "--remotes", "--", literal(name)])
-      ? [name]
-      : [];
+    if (!await isOnlyHere(path, commit, pushed.get(path) ?? [])) return [];
+    return await hasUnpushedChangeTo(superproject.path, ref, name) ? [name] : [];
   });
   const names = verdicts.flat();
   if (!names.length) return;

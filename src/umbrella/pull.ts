@@ -1,16 +1,15 @@
+import { readBranchesContainingHead } from "../git/read/branch_tips.ts";
 import type { GitConfig } from "../git/read/config.ts";
-import { abandonedForkPoint, shortRef } from "../git/read/refs.ts";
-import { tryGit } from "../git/run.ts";
+import { abandonedForkPoint, mergeBaseIfKnown, shortRef } from "../git/read/refs.ts";
+import { readCheckout } from "../snapshots/snapshot.ts";
+import { GwError, toFailure } from "../sys/errors.ts";
+import { cmd } from "../sys/words.ts";
 import type { Transaction } from "../transaction/changes/change.ts";
 import { requireSafe } from "../transaction/changes/checkout/guards.ts";
 import { holdCheckout } from "../transaction/changes/checkout/hold.ts";
 import { integrate } from "../transaction/changes/checkout/integrate.ts";
 import { conflictError, type Integration } from "../transaction/changes/checkout/integration.ts";
-import { readCheckout } from "../snapshots/snapshot.ts";
-import { GwError, toFailure } from "../sys/errors.ts";
-import { cmd } from "../sys/words.ts";
 import type { BranchMove } from "./branch_move.ts";
-import { readBranches } from "./branches.ts";
 import type { Repo } from "./umbrella.ts";
 
 /** What became of a branch and its upstream's new commits. */
@@ -29,8 +28,8 @@ export interface Pull {
 
 /** The usual case, in one call of git: HEAD is on `branch`, and has no commit that its upstream lacks. Else null. */
 export async function planFastForward(path: string, branch: string, upstreamRef: string): Promise<Pull | null> {
-  const filter = ["--contains=HEAD", `refs/heads/${branch}`, upstreamRef];
-  const branches = await readBranches(path, filter).catch((error) => (toFailure(error), null));
+  const branches = await readBranchesContainingHead(path, [`refs/heads/${branch}`, upstreamRef])
+    .catch((error) => (toFailure(error), null));
   const commit = branches?.tips.get(upstreamRef);
   if (branches?.branch !== branch || !branches.commit || !commit) return null;
   return {
@@ -52,7 +51,7 @@ export async function planPull(
 ): Promise<Pull> {
   const plan = { branch, commit, before, start: commit };
   if (!theirs) return { action: "no-upstream", ...plan };
-  const base = theirs === commit ? theirs : (await tryGit(path, ["merge-base", commit, theirs])).stdout.trim();
+  const base = theirs === commit ? theirs : await mergeBaseIfKnown(path, commit, theirs);
   if (base === commit) return { action: base === theirs ? "up-to-date" : "fast-forward", ...plan, commit: theirs };
   const rebase = rebaseSetting(config, branch);
   const action = isOff(rebase) ? "merge" : "rebase";

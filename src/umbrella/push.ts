@@ -1,16 +1,20 @@
+import { readBranches } from "../git/read/branch_tips.ts";
 import { readGitConfig } from "../git/read/config.ts";
+import type { Connection } from "../git/read/network.ts";
 import { isAncestor, resolveCommit } from "../git/read/refs.ts";
-import { git } from "../git/run.ts";
-import type { Connect } from "../git/read/run_across.ts";
 import { pushRemote } from "../repository/remote.ts";
-import { fetchUpstream, follow, upstreamOn } from "../submodules/upstream.ts";
+import type { Repository } from "../repository/repository.ts";
+import { fetchUpstream, upstreamOn } from "../submodules/upstream.ts";
 import { mainRemote } from "../submodules/url.ts";
 import { GwError } from "../sys/errors.ts";
 import { cmd } from "../sys/words.ts";
-import { readBranches } from "./branches.ts";
+import type { Transaction } from "../transaction/changes/change.ts";
+import { notePush } from "../transaction/push.ts";
+import { transact } from "../transaction/transaction.ts";
+import { followUpstream } from "../transaction/unrecorded.ts";
 import { checkName } from "./check_name.ts";
 import { type Choice, chooseRepos } from "./choose.ts";
-import { pushRefs, requireNoFailure, requirePublished } from "./publish.ts";
+import { publishRefs, pushRequest, requireNoFailure, requirePublished } from "./publish.ts";
 import { failures, inEach, type ReposOptions, type Result, successes } from "./results.ts";
 import { type Repo, requireBranch, requirePresent, type Umbrella, umbrellaAsRepo } from "./umbrella.ts";
 
@@ -27,7 +31,11 @@ export interface Pushed {
 }
 
 /** Pushes the chosen repositories, and then the umbrella if all that it points at can be fetched. */
-export async function pushRepos(umbrella: Umbrella, options: PushOptions): Promise<Result<Pushed>[]> {
+export function pushRepos(repo: Repository, umbrella: Umbrella, options: PushOptions): Promise<Result<Pushed>[]> {
+  return transact(repo, "repos push", (transaction) => pushAll(transaction, umbrella, options));
+}
+
+async function pushAll(transaction: Transaction, umbrella: Umbrella, options: PushOptions): Promise<Result<Pushed>[]> {
   if (options.branch !== undefined) checkName("branch", options.branch);
   const chosen = chooseRepos(umbrella, options, "push");
   const own = options.withUmbrella ? options.branch ?? requireBranch(umbrella, "Or give `--no-umbrella`.") : null;
@@ -35,7 +43,7 @@ export async function pushRepos(umbrella: Umbrella, options: PushOptions): Promi
     chosen,
     "Pushing",
     options,
-    (repo, connect) => push(repo, options.branch ?? repo.head, connect, options),
+    (repo, connection) => push(transaction, repo, options.branch ?? repo.head, connection, options),
   );
   if (own === null) return results;
   const pushed = successes(results).filter(({ action }) => action === "push");
@@ -48,15 +56,16 @@ export async function pushRepos(umbrella: Umbrella, options: PushOptions): Promi
     [umbrellaAsRepo(umbrella)],
     "Pushing",
     options,
-    (repo, connect) => push(repo, own, connect, options, guard),
+    (repo, connection) => push(transaction, repo, own, connection, options, guard),
   );
   return [...results, ...last];
 }
 
 async function push(
+  transaction: Transaction,
   repo: Repo,
   branch: string,
-  connect: Connect,
+  connection: Connection,
   options: PushOptions,
   guard?: () => Promise<void>,
 ): Promise<Pushed> {
@@ -84,18 +93,18 @@ async function push(
   }
   await guard?.();
   const upstream = upstreamOn(remote, branch);
-  const lacked = await pushRefs(repo, remote, [ref], connect, options.dryRun).catch(async (error) => {
+  const request = pushRequest(repo, remote, [ref], connection);
+  const lacked = await publishRefs(transaction, request, options.dryRun).catch(async (error) => {
     if (!(error instanceof GwError) || error.code !== "diverged") throw error;
     // Git also refuses a branch that is merely behind, of which the remote lacks nothing.
-    await fetchUpstream(path, config, upstream, connect);
+    await fetchUpstream(path, config, upstream, connection);
     const theirs = await resolveCommit(path, upstream.ref);
     if (theirs && await isAncestor(path, tip, theirs)) return false;
     throw error;
   });
   if (!options.dryRun) {
-    // In a bare or single-branch clone, git keeps no note of what it has pushed.
-    if (lacked && config.get(`remote.${remote}.url`)) await git(path, ["update-ref", upstream.ref, tip]);
-    if (options.setUpstream) await follow(path, branch, upstream);
+    if (lacked && config.get(`remote.${remote}.url`)) await notePush(transaction, path, upstream, tip);
+    if (options.setUpstream) await followUpstream(transaction, path, branch, upstream);
   }
   return { action: lacked ? "push" : "up-to-date", branch };
 }

@@ -1,16 +1,20 @@
 import { readGitConfig } from "../git/read/config.ts";
-import { resolveCommit } from "../git/read/refs.ts";
-import type { Connect } from "../git/read/run_across.ts";
+import { readPointers } from "../git/read/gitlinks.ts";
+import type { Connection } from "../git/read/network.ts";
+import { readTagNames, resolveCommit } from "../git/read/refs.ts";
+import { tryPush } from "../git/read/try_push.ts";
 import { pushRemote } from "../repository/remote.ts";
-import { readPointers } from "../submodules/pointers.ts";
+import type { Repository } from "../repository/repository.ts";
 import { mainRemote } from "../submodules/url.ts";
 import { GwError } from "../sys/errors.ts";
 import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
 import { cmd } from "../sys/words.ts";
+import type { Transaction } from "../transaction/changes/change.ts";
+import { transact } from "../transaction/transaction.ts";
 import { checkName } from "./check_name.ts";
-import { pushRefs, quoted, requireNoFailure, requirePublished } from "./publish.ts";
+import { publishRefs, pushRequest, quoted, remoteLacked, requireNoFailure, requirePublished } from "./publish.ts";
 import { failures, inEach, type ReposOptions, type Result, successes } from "./results.ts";
-import { reposToTag, type TagOptions, type Tags, tagsOf } from "./tag.ts";
+import { reposToTag, type TagOptions, type Tags } from "./tag.ts";
 import type { Repo, Umbrella } from "./umbrella.ts";
 
 export interface TagsPushed {
@@ -25,7 +29,7 @@ export async function requireOneRelease(umbrella: Umbrella, wanted: string | nul
   const [own, ...rest] = reposToTag(umbrella, options);
   if (own?.presence !== "umbrella") return;
   const parts = rest.filter(({ presence }) => presence === "checked-out");
-  for (const tag of wanted === null ? await tagsOf(own) : [checkName("tag", wanted)]) {
+  for (const tag of wanted === null ? await readTagNames(own.path) : [checkName("tag", wanted)]) {
     const ref = `refs/tags/${tag}`;
     const tagged = async ({ path }: Repo): Promise<string | null> =>
       await resolveCommit(path, ref) ?? (wanted && await resolveCommit(path, "HEAD"));
@@ -51,15 +55,26 @@ async function remoteFor({ path, head }: Repo): Promise<string | null> {
 async function isPushed(repo: Repo, ref: string, options: ReposOptions): Promise<boolean> {
   const remote = await remoteFor(repo);
   if (!remote) return false;
-  const [answer] = await inEach([repo], "Checking", options, async (_, connect) => ({
-    lacked: await pushRefs(repo, remote, [ref], connect, true),
-  }));
+  const [answer] = await inEach([repo], "Checking", options, async (_, connection) => {
+    const request = pushRequest(repo, remote, [ref], connection);
+    return { lacked: remoteLacked(request, await tryPush(request)) };
+  });
   if (answer?.error) throw new GwError(answer.error.code, answer.error.message, answer.error.hint);
   return !answer?.lacked;
 }
 
 /** Pushes the tags that `listTags` or `createTags` gave: the umbrella's last, and only if its parts can be fetched. */
-export async function pushTags(
+export function pushTags(
+  repo: Repository,
+  umbrella: Umbrella,
+  tagged: Result<Tags>[],
+  options: TagOptions,
+): Promise<Result<TagsPushed>[]> {
+  return transact(repo, "repos tag", (transaction) => pushAll(transaction, umbrella, tagged, options));
+}
+
+async function pushAll(
+  transaction: Transaction,
   umbrella: Umbrella,
   tagged: Result<Tags>[],
   options: TagOptions,
@@ -73,14 +88,15 @@ export async function pushTags(
   });
   const push = async (
     repo: typeof repos[number],
-    connect: Connect,
+    connection: Connection,
     guard?: () => Promise<void>,
   ): Promise<TagsPushed> => {
     const remote = await remoteFor(repo);
     if (!remote) return { action: "no-remote" };
     if (!repo.refs.length) return { action: "up-to-date" };
     await guard?.();
-    const lacked = repo.unmade || await pushRefs(repo, remote, repo.refs, connect, options.dryRun);
+    const request = pushRequest(repo, remote, repo.refs, connection);
+    const lacked = repo.unmade || await publishRefs(transaction, request, options.dryRun);
     return { action: lacked ? "push" : "up-to-date" };
   };
   const parts = repos.filter(({ presence }) => presence !== "umbrella");
@@ -88,8 +104,8 @@ export async function pushTags(
   const reached = successes(results).filter(({ action }) => action !== "no-remote").map(({ path }) => path);
   const pushed = new Map(parts.filter(({ path }) => reached.includes(path)).map(({ path, refs }) => [path, refs]));
   const own = repos.filter(({ presence }) => presence === "umbrella");
-  const last = await inEach(own, "Pushing tags", options, (repo, connect) =>
-    push(repo, connect, async () => {
+  const last = await inEach(own, "Pushing tags", options, (repo, connection) =>
+    push(repo, connection, async () => {
       requireNoFailure([...failures(tagged), ...failures(results)]);
       for (const ref of repo.refs) await requirePublished(umbrella, ref, pushed);
     }));

@@ -1,4 +1,5 @@
-import { type Concurrency, type Connect, runAcross } from "../git/read/run_across.ts";
+import type { Connection } from "../git/read/network.ts";
+import { type Concurrency, runAcross } from "../git/read/run_across.ts";
 import { type Failure, GwError } from "../sys/errors.ts";
 
 /** What every operation on an umbrella is told. */
@@ -23,7 +24,7 @@ export async function inEach<T extends Named, R extends object>(
   repos: readonly T[],
   label: string,
   concurrency: Concurrency,
-  step: (repo: T, connect: Connect) => Promise<R>,
+  step: (repo: T, connection: Connection) => Promise<R>,
 ): Promise<Result<R>[]> {
   return (await runAcross(repos, label, concurrency, step)).map(({ item: { name, path }, value, error }) =>
     error ? { name, path, error } : { name, path, ...value, error: null }

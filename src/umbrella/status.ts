@@ -23,7 +23,7 @@ export interface CheckedOutStatus {
   upstream: string | null;
   ahead: number;
   behind: number;
-  /** Why the standing is only as of the fetch before. */
+  /** Why the fetch failed. `ahead` and `behind` are then as of the fetch before. */
   fetchError: Failure | null;
 }
 
@@ -37,10 +37,10 @@ export async function readRepoStatus(
 ): Promise<Result<RepoStatus>[]> {
   const repos = [umbrellaAsRepo(umbrella), ...chooseRepos(umbrella, { all: true })];
   const present = repos.filter(({ presence }) => presence === "umbrella" || presence === "checked-out");
-  const fetches = await inEach(fetch ? present : [], "Fetching", concurrency, async ({ path, head }, connect) => {
+  const fetches = await inEach(fetch ? present : [], "Fetching", concurrency, async ({ path, head }, connection) => {
     const [config, branch] = await Promise.all([readGitConfig(path), currentBranch(path)]);
     const upstream = upstreamOf(config, branch ?? head ?? "HEAD");
-    if (upstream) await fetchUpstream(path, config, upstream, connect);
+    if (upstream) await fetchUpstream(path, config, upstream, connection);
     return {};
   });
   return await inEach(repos, "Reading", { ...concurrency, jobs: LOCAL_JOBS }, async (repo): Promise<RepoStatus> => {

@@ -1,6 +1,7 @@
-import { requireIdle } from "../transaction/changes/checkout/hold.ts";
 import type { Repository } from "../repository/repository.ts";
 import { withHead } from "../submodules/wokfile/edit.ts";
+import { requireIdle } from "../transaction/changes/checkout/hold.ts";
+import { transact } from "../transaction/transaction.ts";
 import { checkName } from "./check_name.ts";
 import { checkOutMissing } from "./check_out.ts";
 import { type Choice, chooseRepos } from "./choose.ts";
@@ -33,14 +34,17 @@ export async function switchRepos(repo: Repository, umbrella: Umbrella, options:
   const chosen = chooseRepos(umbrella, options, "switch").map((one) => ({ ...one, head: branch }));
   if (!chosen.length) return { branch, repos: [], notCheckedOut: [], commit: null };
   requireIdle(umbrella.path, "The umbrella");
-  const repos = options.dryRun ? chosen : await checkOutMissing(umbrella, chosen, options);
+  // Checking out records no change, so this leaves no operation in the history.
+  const repos = options.dryRun
+    ? chosen
+    : await transact(repo, "repos switch", (transaction) => checkOutMissing(transaction, umbrella, chosen, options));
   const absent = repos.filter(({ presence }) => options.dryRun && presence === "not-checked-out");
   const moves = await planMoves(repos.filter((one) => !absent.includes(one)), options.create ?? false, options);
 
   const names = repos.map(({ name }) => name);
   const text = withHead(wokfile.text, names, branch);
   const moved = await movedPointers(umbrella, moves);
-  // Leaving one head for another is meant to leave its commits.
+  // A repository that gets another head is meant to leave the old one's commits behind, so only the others are checked.
   const staying = wokfile.entries.filter(({ head }) => head === branch).map(({ path }) => path);
   await warnOfSetbacks(moved.filter(({ name }) => staying.includes(name)), options.reporter);
   const lines = wokfile.entries
@@ -49,11 +53,11 @@ export async function switchRepos(repo: Repository, umbrella: Umbrella, options:
   const plan = (willEdit: boolean): Promise<UmbrellaCommit | null> =>
     planCommit(umbrella, moved, ["Switch and lock submodule state", `Switched to '${branch}':`, ...lines], willEdit);
 
-  const commit = await moveTogether(repo, "repos switch", moves, options, async (operation) => {
+  const commit = await moveTogether(repo, "repos switch", moves, options, async (transaction) => {
     if (options.dryRun) return await plan(text !== wokfile.text);
-    if (text !== wokfile.text) await saveWokfile(operation, wokfile.path, text, wokfile);
+    if (text !== wokfile.text) await saveWokfile(transaction, wokfile.path, text, wokfile);
     const planned = await plan(false);
-    return planned && await makeCommit(operation, umbrella, planned);
+    return planned && await makeCommit(transaction, umbrella, planned);
   });
   return { branch, repos: moves, notCheckedOut: absent.map(({ name }) => name), commit };
 }

@@ -1,26 +1,18 @@
 import { readGitConfig } from "../git/read/config.ts";
-import { resolveCommit } from "../git/read/refs.ts";
-import { fields, git } from "../git/run.ts";
-import { createTag } from "../transaction/changes/ref.ts";
-import { transact } from "../transaction/transaction.ts";
+import { readPointers } from "../git/read/gitlinks.ts";
+import { readTagNames, resolveCommit } from "../git/read/refs.ts";
 import type { Repository } from "../repository/repository.ts";
-import { readPointers } from "../submodules/pointers.ts";
 import { GwError } from "../sys/errors.ts";
 import { LOCAL_JOBS } from "../sys/parallel.ts";
-import { checkName, refuseCaseTwin } from "./check_name.ts";
+import { type NewTag, tagCommit } from "../transaction/submodules/refs.ts";
+import { transact } from "../transaction/transaction.ts";
+import { checkName, refuseLookalike } from "./check_name.ts";
 import { type Choice, chooseRepos } from "./choose.ts";
 import { inEach, type ReposOptions, type Result } from "./results.ts";
 import { type Repo, requirePresent, type Umbrella, umbrellaAsRepo } from "./umbrella.ts";
 
 export interface TagOptions extends Choice, ReposOptions {
   withUmbrella: boolean;
-}
-
-export interface NewTag {
-  name: string;
-  /** Makes it an annotated tag. */
-  message?: string;
-  sign?: boolean;
 }
 
 /** A repository's tags: all of them in a listing, or the one that was to be created. */
@@ -38,7 +30,7 @@ export function listTags(umbrella: Umbrella, options: TagOptions): Promise<Resul
     async (repo): Promise<Tags> => {
       if (repo.presence === "not-checked-out") return { action: "not-checked-out", tags: [] };
       requirePresent(repo);
-      return { action: "list", tags: await tagsOf(repo) };
+      return { action: "list", tags: await readTagNames(repo.path) };
     },
   );
 }
@@ -50,12 +42,10 @@ export async function createTags(
   tag: NewTag,
   options: TagOptions,
 ): Promise<Result<Tags>[]> {
-  const { name, message, sign } = tag;
+  const { name } = tag;
   checkName("tag", name);
   const repos = reposToTag(umbrella, options);
   const recorded = await readPointers(umbrella.path, "HEAD", umbrella.submodules.map(({ path }) => path));
-  const annotation = ["--cleanup=whitespace", "-m", message ?? `Tag ${name}`];
-  const kind = sign ? ["--sign", ...annotation] : message === undefined ? ["--no-sign"] : annotation;
   // One at a time, so that a signing key's passphrase is asked for once.
   return await transact(
     opened,
@@ -63,9 +53,9 @@ export async function createTags(
     (transaction) =>
       inEach(repos, "Tagging", { ...options, jobs: 1 }, async (repo): Promise<Tags> => {
         requirePresent(repo);
-        const [tags, config] = await Promise.all([tagsOf(repo), readGitConfig(repo.path)]);
+        const [tags, config] = await Promise.all([readTagNames(repo.path), readGitConfig(repo.path)]);
         if (tags.includes(name)) return { action: "exists", tags: [name] };
-        refuseCaseTwin(config, "tag", name, tags);
+        refuseLookalike(config, "tag", name, tags);
         const commit = await resolveCommit(repo.path, "HEAD");
         if (!commit) {
           throw new GwError("wrong-state", "It has no commit to tag.", "`gw repos lock` makes the umbrella's first.");
@@ -75,7 +65,7 @@ export async function createTags(
           options.reporter.warn(`'${repo.name}' is not at the commit that the umbrella records.`, hint);
         }
         if (!options.dryRun) {
-          await transaction.allOrNothing((part) => createTag(part, repo.path, name, [...kind, "--", name, commit]));
+          await transaction.allOrNothing((part) => tagCommit(part, repo.path, tag, commit));
         }
         return { action: "create", tags: [name] };
       }),
@@ -84,10 +74,4 @@ export async function createTags(
 
 export function reposToTag(umbrella: Umbrella, options: TagOptions): Repo[] {
   return [...(options.withUmbrella ? [umbrellaAsRepo(umbrella)] : []), ...chooseRepos(umbrella, options, "tag")];
-}
-
-export async function tagsOf({ path }: Repo): Promise<string[]> {
-  return fields(
-    await git(path, ["for-each-ref", "--sort=version:refname", "--format=%(refname:lstrip=2)", "refs/tags"]),
-  );
 }

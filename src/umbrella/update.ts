@@ -1,14 +1,14 @@
-import type { Transaction } from "../transaction/changes/change.ts";
-import { carrySubmodules } from "../transaction/submodules/carry.ts";
-import { requireIdle } from "../transaction/changes/checkout/hold.ts";
-import { warnOfLeftOut } from "../operations/update/left_out.ts";
-import { transact } from "../transaction/transaction.ts";
+import { readBranches } from "../git/read/branch_tips.ts";
+import { warnOfLeftOut } from "../operations/update/rewriting.ts";
 import type { Repository } from "../repository/repository.ts";
 import { upstreamOf } from "../submodules/upstream.ts";
 import { LOCAL_JOBS } from "../sys/parallel.ts";
 import { silentReporter } from "../sys/reporter.ts";
+import type { Transaction } from "../transaction/changes/change.ts";
+import { requireIdle } from "../transaction/changes/checkout/hold.ts";
+import { carrySubmodules } from "../transaction/submodules/carry.ts";
+import { transact } from "../transaction/transaction.ts";
 import { applyBranchMove, type BranchMove, planBranchMove } from "./branch_move.ts";
-import { readBranches } from "./branches.ts";
 import { checkOutMissing } from "./check_out.ts";
 import { chooseRepos } from "./choose.ts";
 import { Fetches } from "./fetches.ts";
@@ -72,7 +72,7 @@ async function update(
   const own = withUmbrella
     ? [{ ...umbrellaAsRepo(before), head: requireBranch(before, "Or give `--no-umbrella`.") }]
     : [];
-  // The umbrella seldom changes the list, so its parts need not wait for it to be pulled.
+  // Pulling the umbrella seldom changes which parts it has, so their fetches start at once.
   fetches.start([...own, ...choose(before).filter(({ presence }) => presence === "checked-out")]);
   const first = await pullAll(transaction, own, fetches, options);
   if (first[0]?.error?.code === "conflict") return { repos: first, notCheckedOut: [], commit: null };
@@ -82,7 +82,9 @@ async function update(
   let chosen = choose(umbrella);
   const absent = chosen.filter(({ presence }) => presence === "not-checked-out");
   if (dryRun) chosen = chosen.filter((repo) => !absent.includes(repo));
-  else if (absent.length) chosen = await fetches.finished().then(() => checkOutMissing(umbrella, chosen, options));
+  else if (absent.length) {
+    chosen = await fetches.finished().then(() => checkOutMissing(transaction, umbrella, chosen, options));
+  }
   const rest = await pullAll(transaction, chosen, fetches, options);
   await fetches.finished();
   for (const { path, before, commit } of dryRun ? [] : successes(rest)) {
@@ -136,7 +138,7 @@ async function recordPointers(
 ): Promise<UmbrellaCommit | null> {
   const moved = await movedPointers(umbrella, successes(results));
   if (!moved.length) return null;
-  // What grew from the recorded commit still holds it, as will a merge or a rebase that a dry run has not made.
+  // A fast-forward from the recorded commit cannot have lost it. A merge or a rebase in a dry run has no result to check.
   const doubtful = moved.filter(({ action, start, recorded }) =>
     action === "fast-forward" ? start !== recorded : !options.dryRun || (action !== "merge" && action !== "rebase")
   );

@@ -1,4 +1,4 @@
-import { fetchAll } from "../../repository/fetch_all.ts";
+import { fetchAll } from "../../operations/update/fetch_all.ts";
 import { describeState } from "../../status/describe.ts";
 import { listWorktrees } from "../../status/list.ts";
 import { statesOf } from "../../status/states.ts";

@@ -1,4 +1,4 @@
-import { askGit, fields, git } from "../run.ts";
+import { askGit, fields, git, tryGit } from "../run.ts";
 
 /** Where fetched pull requests, and a submodule's commits that are known to exist elsewhere, are kept. */
 export const FETCHED_REFS = "refs/gw/fetched";
@@ -42,8 +42,8 @@ export function namesUnder(refs: Refs, prefix: string): string[] {
 export function spellingAmong(refs: Refs, name: string, remote: string | null): string {
   for (const prefix of ["refs/heads/", `refs/remotes/${remote}/`]) {
     if (refs.has(prefix + name)) return name;
-    const twin = namesUnder(refs, prefix).find((other) => other.normalize() === name.normalize());
-    if (twin) return twin;
+    const lookalike = namesUnder(refs, prefix).find((other) => other.normalize() === name.normalize());
+    if (lookalike) return lookalike;
   }
   return name;
 }
@@ -57,7 +57,7 @@ export function shortId(commit: string): string {
   return commit.slice(0, 7);
 }
 
-/** How a branch stands to its upstream. */
+/** How far a branch is ahead of its upstream, and behind it. */
 export interface Tracking {
   /** The upstream's full name, which need not exist. */
   upstream: string | null;
@@ -66,7 +66,7 @@ export interface Tracking {
   upstreamMissing: boolean;
 }
 
-/** The standing of each of `branches` that exists, in one call. */
+/** Compares each of `branches` that exists with its upstream, in one call. */
 export async function readTracking(cwd: string, branches: string[]): Promise<Map<string, Tracking>> {
   if (!branches.length) return new Map();
   const format = "--format=%(refname) %(upstream) %(upstream:track)";
@@ -95,12 +95,12 @@ export function mergeBase(cwd: string, one: string, other: string): Promise<stri
   return askGit(cwd, ["merge-base", one, other]);
 }
 
-/** The commit of `ref`'s past that `head` stands on, going by its reflog; or null. */
+/** The newest commit that `ref` has ever been at, by its reflog, and that `head` contains; or null. */
 export function forkPoint(cwd: string, ref: string, head: string): Promise<string | null> {
   return askGit(cwd, ["merge-base", "--fork-point", ref, head]);
 }
 
-/** That fork point, if a forced push has since taken it out of `ref`, which is now at `tip`. */
+/** The fork point of `head`, but only if a forced push has since taken it out of `ref`, which is at `tip`. */
 export async function abandonedForkPoint(
   cwd: string,
   ref: string,
@@ -121,5 +121,34 @@ export async function isAncestor(cwd: string, ancestor: string, descendant: stri
 
 /** The branch that HEAD names, even if that has no commit yet. */
 export async function currentBranch(path: string): Promise<string | null> {
-  return (await askGit(path, ["symbolic-ref", "--quiet", "HEAD"]))?.replace(/^refs\/heads\//, "") ?? null;
+  return (await targetOfSymbolicRef(path, "HEAD"))?.replace(/^refs\/heads\//, "") ?? null;
+}
+
+/** The full name of the ref that `ref` points to; null if `ref` is missing or not symbolic. */
+export function targetOfSymbolicRef(cwd: string, ref: string): Promise<string | null> {
+  return askGit(cwd, ["symbolic-ref", "--quiet", ref]);
+}
+
+/** All tags, in the order of versions. */
+export async function readTagNames(cwd: string): Promise<string[]> {
+  return fields(
+    await git(cwd, ["for-each-ref", "--sort=version:refname", "--format=%(refname:lstrip=2)", "refs/tags"]),
+  );
+}
+
+/** Whether a local branch or a tag contains the commit that is checked out at `path`. */
+export async function isHeadOnBranchOrTag(path: string): Promise<boolean> {
+  return await git(path, ["for-each-ref", "--count=1", "--contains", "HEAD", "refs/heads", "refs/tags"]) !== "";
+}
+
+/** Whether `commit` is here, and a ref that was fetched from a remote contains it. */
+export async function isInFetchedRef(cwd: string, commit: string): Promise<boolean> {
+  const args = ["for-each-ref", "--count=1", "--contains", commit, "refs/remotes", FETCHED_REFS];
+  const { ok, stdout } = await tryGit(cwd, args);
+  return ok && stdout !== "";
+}
+
+/** As `mergeBase`, but also null if git cannot tell, as when it lacks one of the commits. */
+export async function mergeBaseIfKnown(cwd: string, one: string, other: string): Promise<string | null> {
+  return (await tryGit(cwd, ["merge-base", one, other])).stdout.trim() || null;
 }

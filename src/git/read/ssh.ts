@@ -2,6 +2,7 @@ import { GwError } from "../../sys/errors.ts";
 import { bestEffort, readFolder } from "../../sys/files.ts";
 import { expandHome, homeFolder, join } from "../../sys/path.ts";
 import { shellQuote } from "../../sys/words.ts";
+import { failureCause, type GitFailureCause } from "../failure.ts";
 import type { GitConfig } from "./config.ts";
 import { networkGit } from "./network.ts";
 
@@ -34,11 +35,14 @@ export function sshEnvironment(config: GitConfig, key: string | undefined): Reco
   return key === undefined ? undefined : { GIT_SSH_COMMAND: sshCommandFor(config, key) };
 }
 
-/** A forge lets in any key that it knows, and then hides the repository if the key is another account's. */
-export function keyWasRefused(stderr: string): boolean {
-  const isHidden = /Repository not found|could not be found or you don't have permission|access denied/i.test(stderr) &&
-    stderr.includes("Could not read from remote repository");
-  return isHidden || /Permission denied \(|Too many authentication failures/.test(stderr);
+/** Whether another ssh key might succeed where a call has failed for this reason. */
+export function keyWasRefused(reason: GitFailureCause): boolean {
+  return reason === "key-refused" || reason === "repository-hidden";
+}
+
+/** Whether `remote` turns away the key that ssh offers by itself. */
+export async function refusesUsualKey(cwd: string, remote: string): Promise<boolean> {
+  return keyWasRefused(failureCause(await networkGit(cwd, ["ls-remote", "--", remote, "HEAD"])));
 }
 
 /** The first private key in `~/.ssh` that the server at `url` accepts. */

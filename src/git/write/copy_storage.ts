@@ -1,11 +1,49 @@
+import { GwError } from "../../sys/errors.ts";
 import { bestEffort, readFolder, readText, unlessMissing } from "../../sys/files.ts";
 import { dirname, join, resolve } from "../../sys/path.ts";
-import { readFormat } from "../storage/format.ts";
 import type { Refs } from "../read/refs.ts";
+import { readCopyConfig, readSharedRefs } from "../read/submodule_copy.ts";
 import { git } from "../run.ts";
+import { readFormat } from "../storage/format.ts";
+import { initCheckout } from "./new_repository.ts";
+import { KNOWN_TAGS } from "./submodule_checkout.ts";
+
+/** Settings that describe one copy's own folder or branches. */
+const NOT_COPIED =
+  /^(core\.(worktree|bare|repositoryformatversion|filemode|symlinks|ignorecase|precomposeunicode|logallrefupdates|sparsecheckout\w*)$|submodule\..*\.gitdir$|(extensions|branch|gw)\.)/;
+
+/**
+ * Makes a repository at `path`, with its git folder at `gitDir` and nothing checked out, from the git folder `source`.
+ * It gets the objects as hard links, the settings, the tags and the remote-tracking branches, but no local branch.
+ * `git clone` would turn those into remote-tracking branches, and loses objects of a shallow or partial source.
+ * Each remote's address goes through `adaptUrl`, since a relative one means something else in the new place.
+ */
+export async function copyRepository(
+  source: string,
+  { path, gitDir }: { path: string; gitDir: string },
+  adaptUrl: (url: string) => string,
+): Promise<void> {
+  const { local } = await readCopyConfig(source);
+  const { objectFormat, unknown } = readFormat(source);
+  if (unknown.length) {
+    throw new GwError("wrong-state", `Its copy in ${source} has ${unknown[0]}, which this gw does not know.`, "");
+  }
+  // Refs are read first, so that each one's objects are there even if the source fetches meanwhile.
+  const refs = withKnownTags(await readSharedRefs(source));
+  await initCheckout(path, objectFormat, gitDir);
+  copyObjects(source, gitDir);
+  for (const [key, value] of local.filter(([key]) => !NOT_COPIED.test(key))) {
+    await git(path, ["config", "--add", "--", key, /^remote\..*\.(push)?url$/.test(key) ? adaptUrl(value) : value]);
+  }
+  await createRefs(path, gitDir, refs);
+}
+
+function withKnownTags(refs: Refs): Refs {
+  return new Map([...refs].flatMap(([name, ref]) => [[name, ref], [name.replace(/^refs\/tags/, KNOWN_TAGS), ref]]));
+}
 
 /** Gives the new repository at `gitDir` the objects of `source`, whose format gw must know, as hard links. */
-export function copyObjects(source: string, gitDir: string): void {
+function copyObjects(source: string, gitDir: string): void {
   for (const store of ["objects", "lfs/objects"]) linkTree(join(source, store), join(gitDir, store));
   for (const file of ["shallow", "info/exclude"]) copyText(join(source, file), join(gitDir, file), (text) => text);
   copyText(
@@ -16,7 +54,7 @@ export function copyObjects(source: string, gitDir: string): void {
 }
 
 /** Gives a repository that has no ref yet all of `refs`. */
-export async function createRefs(path: string, gitDir: string, refs: Refs): Promise<void> {
+async function createRefs(path: string, gitDir: string, refs: Refs): Promise<void> {
   const plain = [...refs].filter(([, { target }]) => !target);
   if (readFormat(gitDir).refStorage !== "files") {
     const input = plain.map(([name, { commit }]) => `create ${name} ${commit}\n`).join("");

@@ -1,15 +1,9 @@
-import { bestEffort, exists, readFolder, readLine } from "../../sys/files.ts";
+import { bestEffort, exists, readLine } from "../../sys/files.ts";
 import { join, relative } from "../../sys/path.ts";
 import { deleteDrafts, writeAtomic } from "../../sys/write_atomic.ts";
-import { readFormat } from "../storage/format.ts";
-import { isGitDir } from "../storage/git_dir.ts";
 import { git } from "../run.ts";
-
-/** The git folders in a `modules` folder. A name may have slashes, and each holds those of its own submodules. */
-export function gitDirsBelow(folder: string): string[] {
-  return readFolder(folder).filter(({ isDirectory }) => isDirectory).map(({ name }) => join(folder, name))
-    .flatMap((path) => isGitDir(path) ? [path, ...gitDirsBelow(join(path, "modules"))] : gitDirsBelow(path));
-}
+import { readFormat } from "../storage/format.ts";
+import { gitDirsBelow } from "../storage/modules.ts";
 
 /** Points a submodule's folder and its git folder at each other by relative paths, as git does. */
 export async function linkSubmodule(path: string, gitDir: string): Promise<void> {
@@ -22,7 +16,7 @@ export async function linkSubmodule(path: string, gitDir: string): Promise<void>
 }
 
 /**
- * Mends those links after the worktree at `top` or its record has moved. The index is not asked, since it does not list
+ * Mends the links of all submodules after the worktree at `top` or its record has moved. The index is not asked, since it does not list
  * a submodule that another branch has left behind.
  */
 export async function relinkSubmodules(top: string, record: string): Promise<void> {

@@ -1,6 +1,4 @@
-import { firstComplaint } from "../../git/failure.ts";
 import { readGitConfig } from "../../git/read/config.ts";
-import { networkGit } from "../../git/read/network.ts";
 import { startBackgroundHooks } from "../../hooks/background.ts";
 import { hookCommands, runHooks } from "../../hooks/run.ts";
 import { branchSetting, notePublishedBranches } from "../../repository/branch_config.ts";
@@ -10,10 +8,10 @@ import { pushRemote } from "../../repository/remote.ts";
 import { refresh, type Repository } from "../../repository/repository.ts";
 import { GwError } from "../../sys/errors.ts";
 import { bestEffort, exists } from "../../sys/files.ts";
-import { withProgress } from "../../sys/reporter.ts";
 import { cmd } from "../../sys/words.ts";
 import { PreparedCheckout } from "../../transaction/changes/add/prepared.ts";
 import { HOOKS_STAY, type Transaction } from "../../transaction/changes/change.ts";
+import { pushBranch } from "../../transaction/push.ts";
 import { recover, transact } from "../../transaction/transaction.ts";
 import { build } from "./build.ts";
 import { type Choose, planAdd, withRequestedRemote } from "./plan.ts";
@@ -79,7 +77,7 @@ function prepare(repo: Repository, request: AddRequest, commit: string | null, p
   );
 }
 
-/** Null if the plan has been overtaken. */
+/** Gives null if another process has changed the repository so that the plan no longer holds. */
 async function create(
   transaction: Transaction,
   plan: AddPlan,
@@ -92,7 +90,7 @@ async function create(
   if (hookCommands(repo, "hooks.checkout.pre").length) await refresh(repo);
   if (!await transaction.allOrNothing((part) => build(part, plan, result, prepared))) return null;
   transaction.keepChanges();
-  if (plan.push) result.pushed = await publish(repo, plan);
+  if (plan.push) result.pushed = await publish(transaction, plan);
   if (result.pushed) transaction.note(`'${plan.branch}' was pushed, and stays on the remote.`);
   if (plan.hooks.length) transaction.note(HOOKS_STAY);
   const event = plan.action === "create" || plan.action === "orphan" ? "post_new" : "post_get";
@@ -102,22 +100,16 @@ async function create(
   return result;
 }
 
-/** The worktree is worth keeping without it, so a failed push is a warning. */
-async function publish(repo: Repository, { path, branch }: AddPlan): Promise<boolean> {
+/** Pushes the new branch. The worktree is worth keeping even if that fails, so a failure is only a warning. */
+async function publish(transaction: Transaction, { path, branch }: AddPlan): Promise<boolean> {
+  const { repo } = transaction;
   // An include may apply only to that worktree or its branch.
   const config = repo.gitConfig.subsections("includeif", "path").length ? await readGitConfig(path) : repo.gitConfig;
-  const [remote, ref] = [pushRemote(config, branch, repo.remote) ?? "", `refs/heads/${branch}`];
-  const pushed = await withProgress(
-    repo.reporter,
-    `Pushing to ${remote}`,
-    () => networkGit(path, ["push", "--", remote, `${ref}:${ref}`]),
-  );
-  if (!pushed.ok) {
-    const why = pushed.stderr.match(/rejected\].*\((.*)\)/)?.[1] ?? firstComplaint(pushed);
-    repo.reporter.warn(
-      `Could not push '${branch}': ${why}`,
-      `${cmd`git push -u ${remote} ${branch ?? ""}`} tries again.`,
-    );
+  const remote = pushRemote(config, branch, repo.remote) ?? "";
+  const refusal = await pushBranch(transaction, path, remote, branch ?? "");
+  if (refusal) {
+    const hint = `${cmd`git push -u ${remote} ${branch ?? ""}`} tries again.`;
+    repo.reporter.warn(`Could not push '${branch}': ${refusal.why}`, hint);
     return false;
   }
   await refresh(repo);

@@ -40,7 +40,7 @@ export async function build(
   ]);
   if (commit) await runGitHook(repo, worktree, commit);
   if (plan.submodules && exists(join(path, ".gitmodules"))) {
-    result.submodules = await (await import("../setup/submodules.ts")).addSubmodules(repo, worktree, plan);
+    result.submodules = await (await import("../setup/submodules.ts")).addSubmodules(transaction, worktree, plan);
   }
   if (plan.carry.length && commit) {
     result.carried = await (await import("./carry.ts")).carryWork(transaction, worktree, commit);

@@ -1,7 +1,5 @@
 import { branchNameFault } from "../../git/branch_name.ts";
-import { git } from "../../git/run.ts";
-import { holdCheckout } from "../../transaction/changes/checkout/hold.ts";
-import { integrate } from "../../transaction/changes/checkout/integrate.ts";
+import { isHeadOnBranchOrTag } from "../../git/read/refs.ts";
 import { fetchBranches, handleUnreachable } from "../../repository/fetch.ts";
 import { matchLoosely } from "../../repository/match.ts";
 import { branchTip, refreshWorktrees, remoteTip, type Repository } from "../../repository/repository.ts";
@@ -10,6 +8,8 @@ import type { Worktree } from "../../repository/worktrees.ts";
 import { judgeWorktrees } from "../../status/judge.ts";
 import { GwError } from "../../sys/errors.ts";
 import { cmd } from "../../sys/words.ts";
+import { holdCheckout } from "../../transaction/changes/checkout/hold.ts";
+import { integrate } from "../../transaction/changes/checkout/integrate.ts";
 import { transact } from "../../transaction/transaction.ts";
 
 /** How `gw checkout` gets to a branch. */
@@ -56,7 +56,7 @@ export async function switchBranch(repo: Repository, worktree: Worktree, word: s
   const [verdict] = worktree.branch === null ? await judgeWorktrees(repo, [worktree], { fast: true }) : [];
   if (
     verdict?.status.unpushed &&
-    !await git(worktree.path, ["for-each-ref", "--count=1", "--contains", "HEAD", "refs/heads", "refs/tags"])
+    !await isHeadOnBranchOrTag(worktree.path)
   ) {
     const message = `The detached HEAD of '${worktree.name}' has commits that no branch has.`;
     throw new GwError("unsaved-work", message, "Keep them with `git branch <name>`, then run the command again.");

@@ -1,16 +1,19 @@
 import { changeSettingsFile } from "../../config/edit.ts";
 import { loadUserSettings } from "../../config/load.ts";
 import { settingsFileIn } from "../../config/locations.ts";
-import { firstComplaint } from "../../git/failure.ts";
 import { readGitConfig } from "../../git/read/config.ts";
-import { networkGit } from "../../git/read/network.ts";
-import { namesUnder, readRefs, shortRef } from "../../git/read/refs.ts";
+import { namesUnder, readRefs, shortRef, targetOfSymbolicRef } from "../../git/read/refs.ts";
 import { findWorkingKey, keyWasRefused, sshCommandFor, sshEnvironment } from "../../git/read/ssh.ts";
 import { requireGit } from "../../git/read/version.ts";
-import { askGit, git } from "../../git/run.ts";
 import { setGitConfig } from "../../git/write/config.ts";
+import {
+  cloneBare,
+  initBare,
+  initCheckout,
+  keepOnlyRemoteBranches,
+  pointAtGitDir,
+} from "../../git/write/new_repository.ts";
 import { requireValidBranchName } from "../../repository/branch_config.ts";
-import { fullRefspec } from "../../repository/fetch.ts";
 import {
   type OpenOptions,
   openRepository,
@@ -60,10 +63,14 @@ export function cloneWorkspace(
 ): Promise<NewWorkspace> {
   return inNewFolder(folder, options, async (root) => {
     const gitDir = join(root, ".bare");
-    await withProgress(options.reporter ?? silentReporter, "Cloning", () => cloneBare(cwd, url, gitDir, options));
+    await withProgress(
+      options.reporter ?? silentReporter,
+      "Cloning",
+      () => cloneWithWorkingKey(cwd, url, gitDir, options),
+    );
     const refs = await readRefs(gitDir);
     const local = namesUnder(refs, "refs/heads/");
-    const head = shortRef(await askGit(gitDir, ["symbolic-ref", "--quiet", "HEAD"]) ?? "");
+    const head = shortRef(await targetOfSymbolicRef(gitDir, "HEAD") ?? "");
     const branch = options.branch ?? [head, "main", "master", ...local].find((name) => local.includes(name)) ?? head;
     if (local.length && !local.includes(branch)) {
       throw new GwError(
@@ -72,11 +79,7 @@ export function cloneWorkspace(
         `${cmd`git ls-remote --heads ${url}`} lists its branches.`,
       );
     }
-    await git(gitDir, ["update-ref", "--stdin"], {
-      input: local.map((name) => `delete refs/heads/${name}\n`).join(""),
-    });
-    await git(gitDir, ["symbolic-ref", "HEAD", `refs/heads/${branch}`]);
-    if (local.length) await git(gitDir, ["symbolic-ref", "refs/remotes/origin/HEAD", `refs/remotes/origin/${branch}`]);
+    await keepOnlyRemoteBranches(gitDir, local, branch);
     if (options.branch) changeSettingsFile(settingsFileIn(root), { defaultBranch: branch });
     return branch;
   });
@@ -87,12 +90,18 @@ export function createEmptyWorkspace(folder: string, options: CloneOptions = {})
   return inNewFolder(folder, options, async (root) => {
     const config = await readGitConfig("/");
     const branch = options.branch ?? config.get("init.defaultBranch") ?? "main";
-    await git(root, ["init", "--quiet", "--bare", `--initial-branch=${branch}`, ".bare"]);
+    await initBare(join(root, ".bare"), branch);
     if (options.sshKey !== undefined) {
       await setGitConfig(join(root, ".bare"), { "core.sshCommand": sshCommandFor(config, options.sshKey) });
     }
     return branch;
   });
+}
+
+/** Makes `folder` a repository with no commit, and leaves what is in it alone. */
+export async function makeRepositoryIn(folder: string, objectFormat: string): Promise<void> {
+  await requireGit();
+  await initCheckout(folder, objectFormat);
 }
 
 async function inNewFolder(
@@ -116,7 +125,7 @@ async function inNewFolder(
   let isUsable = (): boolean => false;
   try {
     const branch = await makeBare(root);
-    Deno.writeTextFileSync(join(root, ".git"), "gitdir: ./.bare\n");
+    pointAtGitDir(root, ".bare");
     const repo = await openRepository(root, { ...options, justCloned: true });
     isUsable = () => readyWorktreeOf(repo.worktrees, branch) !== undefined;
     const { path } = await addWorktree(repo, { name: branch, submodules: options.submodules }, {
@@ -124,7 +133,7 @@ async function inNewFolder(
     });
     return { root, path, branch };
   } catch (error) {
-    // Only the post hooks were left, and one may have opened an editor there.
+    // The worktree is complete, so only a post hook can have failed. An earlier hook may have opened an editor there.
     if (isUsable()) {
       options.reporter?.warn(`The workspace ${root} stays, but its hooks have not finished.`);
       throw error;
@@ -160,34 +169,30 @@ function claim(root: string): boolean {
   }
 }
 
-async function cloneBare(cwd: string, url: string, gitDir: string, options: CloneOptions): Promise<void> {
+/** If the server refuses ssh's own choice of key, this tries the others, and stores the one that works. */
+async function cloneWithWorkingKey(cwd: string, url: string, gitDir: string, options: CloneOptions): Promise<void> {
   const config = await readGitConfig("/");
-  const args = [
-    ...["clone", "--bare", "--config", `remote.origin.fetch=${fullRefspec("origin")}`],
-    ...options.depth ? [`--depth=${options.depth}`, "--no-single-branch"] : [],
-    ...options.filter ? [`--filter=${options.filter}`] : [],
-    ...["--", url, gitDir],
-  ];
+  const { depth, filter } = options;
   const cloneWith = (key: string | undefined) =>
-    networkGit(cwd, args, { env: sshEnvironment(config, key), config: { "clone.defaultRemoteName": "origin" } });
+    cloneBare(cwd, { url, gitDir, depth, filter, env: sshEnvironment(config, key) });
   let key = options.sshKey;
-  let result = await cloneWith(key);
-  if (key === undefined && keyWasRefused(result.stderr)) {
+  let { failure, ignored } = await cloneWith(key);
+  if (key === undefined && failure && keyWasRefused(failure.reason)) {
     key = await findWorkingKey(cwd, config, url) ?? undefined;
-    if (key) options.reporter?.note(`The server accepts ${key}; this workspace will use it.`);
-    if (key) result = await cloneWith(key);
+    if (key) {
+      options.reporter?.note(`The server accepts ${key}; this workspace will use it.`);
+      ({ failure, ignored } = await cloneWith(key));
+    }
   }
-  if (!result.ok) {
-    // ssh's warnings about a key file start with a row of @.
-    const refusal = result.stderr.match(/^(Load key .*|.*Permission denied \(.*)/m)?.[0].trim();
-    const hint = keyWasRefused(result.stderr)
+  if (failure) {
+    const hint = failure.reason === "disk-full"
+      ? "The disk is full. Free some space, then run the command again."
+      : keyWasRefused(failure.reason)
       ? `The server refused ${key ?? "every key in ~/.ssh"} for this repository. Check the address, add the public ` +
         "key to your account there, or name another key with `--ssh-key <file>`."
       : `Check the address, your network and your credentials with ${cmd`git ls-remote ${url}`}.`;
-    throw new GwError("unreachable", `Cannot clone ${url}: ${refusal ?? firstComplaint(result)}`, hint);
+    throw new GwError("unreachable", `Cannot clone ${url}: ${failure.complaint}`, hint);
   }
-  for (const [, ignored = ""] of result.stderr.matchAll(/^warning: (.*(?:ignored|ignoring).*)/gm)) {
-    options.reporter?.warn(ignored);
-  }
+  for (const warning of ignored) options.reporter?.warn(warning);
   if (key !== undefined) await setGitConfig(gitDir, { "core.sshCommand": sshCommandFor(config, key) });
 }

@@ -1,13 +1,14 @@
 import { ALL_KEYS, isHookKey } from "../../config/schema.ts";
 import { HOW_TO_TRUST } from "../../config/trust.ts";
 import { locateForge } from "../../forge/locate.ts";
+import { fullRefspec } from "../../git/read/fetch.ts";
 import { unreachable } from "../../git/read/network.ts";
 import { namesUnder } from "../../git/read/refs.ts";
 import { askGit } from "../../git/run.ts";
 import { unsupportedFeatures } from "../../git/storage/unsupported.ts";
-import { setGitConfig } from "../../git/write/config.ts";
-import { fetchBranches, fullRefspec, learnDefaultBranch } from "../../repository/fetch.ts";
 import { withLock } from "../../git/storage/workspace_lock.ts";
+import { setGitConfig } from "../../git/write/config.ts";
+import { fetchBranches, learnDefaultBranch } from "../../repository/fetch.ts";
 import { isMisplaced } from "../../repository/moved.ts";
 import { pullRequestRemote } from "../../repository/pull_request_refs.ts";
 import { remotesOf } from "../../repository/remote.ts";

@@ -1,13 +1,5 @@
 import { isAncestor } from "../../git/read/refs.ts";
-import { tryGit } from "../../git/run.ts";
-import { HOOKS_STAY, type Transaction } from "../../transaction/changes/change.ts";
-import { moveFreeBranch } from "../../transaction/changes/ref.ts";
 import { hookCommands, runHooks } from "../../hooks/run.ts";
-import { followWithSubmodules } from "../../transaction/submodules/follow.ts";
-import { holdCheckout } from "../../transaction/changes/checkout/hold.ts";
-import { integrate } from "../../transaction/changes/checkout/integrate.ts";
-import { warnOfLeftOut } from "../update/left_out.ts";
-import { resetKeepingEdits } from "../../transaction/changes/checkout/reset.ts";
 import {
   findWorktree,
   readyWorktreeOf,
@@ -19,9 +11,17 @@ import {
 import type { Worktree } from "../../repository/worktrees.ts";
 import { GwError } from "../../sys/errors.ts";
 import { withProgress } from "../../sys/reporter.ts";
+import { HOOKS_STAY, type Transaction } from "../../transaction/changes/change.ts";
+import { holdCheckout } from "../../transaction/changes/checkout/hold.ts";
+import { integrate } from "../../transaction/changes/checkout/integrate.ts";
+import { resetKeepingEdits } from "../../transaction/changes/checkout/reset.ts";
+import { moveFreeBranch } from "../../transaction/changes/ref.ts";
+import { followWithSubmodules } from "../../transaction/submodules/follow.ts";
+import { transact } from "../../transaction/transaction.ts";
+import { announceCommit } from "../../transaction/unrecorded.ts";
 import { type RemovalResult, removeAll, runRemovalHooks, skippedResult } from "../remove/apply.ts";
 import { planRemoval } from "../remove/plan.ts";
-import { transact } from "../../transaction/transaction.ts";
+import { warnOfLeftOut } from "../update/rewriting.ts";
 import { parentTip } from "../update/stack.ts";
 import { type MergeOptions, type MergePlan, planMerge } from "./plan.ts";
 import { prepareCommit } from "./prepare_commit.ts";
@@ -137,8 +137,6 @@ async function advance(
     commit,
     source,
   });
-  if (method === "squash") {
-    await tryGit(holder.path, ["hook", "run", "--ignore-missing", "post-commit"], { once: true });
-  }
+  if (method === "squash") await announceCommit(transaction, holder.path);
   await followWithSubmodules(transaction, holder, before);
 }

@@ -1,21 +1,20 @@
 import { describeCommits, tryMerge } from "../../git/read/commits.ts";
 import { isAncestor, mergeBase, treeOf } from "../../git/read/refs.ts";
 import { hookCommands } from "../../hooks/run.ts";
-import { requireSafe } from "../../transaction/changes/checkout/guards.ts";
-import type { Replay } from "../update/left_out.ts";
-import { readCheckout } from "../../snapshots/snapshot.ts";
 import { branchSetting } from "../../repository/branch_config.ts";
 import { isLongLived } from "../../repository/protection.ts";
 import { remotesOf } from "../../repository/remote.ts";
 import { branchTip, remoteTip, type Repository } from "../../repository/repository.ts";
 import { existingSpelling, knownBranches } from "../../repository/start_point.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
+import { readCheckout } from "../../snapshots/snapshot.ts";
 import { judgeWorktrees } from "../../status/judge.ts";
 import { findLandings } from "../../status/landed.ts";
 import { GwError } from "../../sys/errors.ts";
 import { didYouMean } from "../../sys/near_misses.ts";
 import { cmd } from "../../sys/words.ts";
-import { inspectReplay, requireOwnCommits } from "../update/rewriting.ts";
+import { requireSafe } from "../../transaction/changes/checkout/guards.ts";
+import { inspectReplay, type Replay, requireOwnCommits } from "../update/rewriting.ts";
 import { findBase } from "../update/stack.ts";
 import { requireUpdatable } from "../update/update.ts";
 

@@ -1,11 +1,11 @@
+import { commitMessage } from "../../git/read/commit_ranges.ts";
 import { tryMerge } from "../../git/read/commits.ts";
-import { git } from "../../git/run.ts";
+import { GwError } from "../../sys/errors.ts";
+import { cmd, listSome } from "../../sys/words.ts";
 import type { Transaction } from "../../transaction/changes/change.ts";
 import { writeCommit } from "../../transaction/changes/checkout/commit.ts";
 import type { HeldCheckout } from "../../transaction/changes/checkout/hold.ts";
 import { integrate } from "../../transaction/changes/checkout/integrate.ts";
-import { GwError } from "../../sys/errors.ts";
-import { cmd, listSome } from "../../sys/words.ts";
 import type { MergePlan } from "./plan.ts";
 
 /** The commit that the target is to be advanced to, and the one that the branch is at by then. */
@@ -51,8 +51,6 @@ export async function prepareCommit(
     return await commit(merged.tree, [onto, tip], `Merge branch '${branch}' into ${target}`);
   }
   const subjects = commits.map(({ subject }) => `* ${subject}`).reverse().join("\n");
-  const text = commits.length > 1
-    ? `Squash branch '${branch}'\n\n${subjects}`
-    : await git(path, ["rev-list", "-1", "--no-commit-header", "--format=%B", head]);
+  const text = commits.length > 1 ? `Squash branch '${branch}'\n\n${subjects}` : await commitMessage(path, head);
   return await commit(merged.tree, [onto], text.trimEnd());
 }

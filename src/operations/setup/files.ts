@@ -1,4 +1,4 @@
-import { fields, literal, tryGit } from "../../git/run.ts";
+import { ignoredFilesBelow } from "../../git/read/paths.ts";
 import type { Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { bestEffort, exists, isFolder, readFolder } from "../../sys/files.ts";
@@ -81,16 +81,7 @@ function relativeHooksPath({ gitConfig }: Repository): string | null {
 async function ignoredGitHooks(repo: Repository, source: string): Promise<string[]> {
   const path = relativeHooksPath(repo);
   if (!path || join(source, path, "/") === join(source, "/") || !isFolder(join(source, path))) return [];
-  const { stdout } = await tryGit(source, [
-    "ls-files",
-    "-z",
-    "--others",
-    "--ignored",
-    "--exclude-standard",
-    "--",
-    literal(path),
-  ]);
-  return fields(stdout, "\0");
+  return await ignoredFilesBelow(source, path);
 }
 
 function unmentionedEnvFiles({ settings, sources }: Repository, source: string): string[] {

@@ -1,13 +1,9 @@
-import { readGitConfig } from "../../git/read/config.ts";
-import { gitDirOf } from "../../git/storage/git_dir.ts";
-import { resolveCommit } from "../../git/read/refs.ts";
-import { askGit, git } from "../../git/run.ts";
+import { unpackFile } from "../../git/read/paths.ts";
 import { runAcross } from "../../git/read/run_across.ts";
-import { startBranchAtHead } from "../../transaction/changes/checkout/commit.ts";
+import { gitDirOf } from "../../git/storage/git_dir.ts";
 import { discoverWorkspace } from "../../repository/discover.ts";
 import { readDeclared, readSubmodules } from "../../submodules/gitmodules.ts";
 import { matchNames } from "../../submodules/match_names.ts";
-import { follow, upstreamOf } from "../../submodules/upstream.ts";
 import { withHead } from "../../submodules/wokfile/edit.ts";
 import { readWokfile, WOKFILE, type Wokfile } from "../../submodules/wokfile/read.ts";
 import { GwError, toFailure } from "../../sys/errors.ts";
@@ -17,6 +13,8 @@ import { join } from "../../sys/path.ts";
 import type { Reporter } from "../../sys/reporter.ts";
 import { writeTextFile } from "../../sys/text_file.ts";
 import { cmd } from "../../sys/words.ts";
+import type { Transaction } from "../../transaction/changes/change.ts";
+import { startSubmoduleBranch } from "../../transaction/submodules/refs.ts";
 
 /**
  * The paths that `--repos` names at `commit`: entries of its wok.toml, or without one its submodules. `all` is all.
@@ -25,12 +23,10 @@ import { cmd } from "../../sys/words.ts";
 export async function checkRepoChoice(cwd: string, commit: string, chosen: string[]): Promise<string[]> {
   if (!chosen.length) return [];
   const scratch = Deno.makeTempDirSync({ prefix: "gw-" });
-  const options = { env: { GIT_DIR: discoverWorkspace(cwd).gitDir } };
-  // Through a file, since its text need not be UTF-8.
-  const unpack = async (name: string): Promise<string> => {
-    const blob = await askGit(scratch, ["rev-parse", "--verify", "--quiet", `${commit}:${name}`], options);
-    return join(scratch, blob ? await git(scratch, ["unpack-file", blob], options) : name);
-  };
+  const { gitDir } = discoverWorkspace(cwd);
+  // Through a file, since its text need not be UTF-8. One that the commit lacks gets a path at which there is nothing.
+  const unpack = async (name: string): Promise<string> =>
+    await unpackFile(gitDir, commit, name, scratch) ?? join(scratch, name);
   try {
     const wokfile = readWokfile(await unpack(WOKFILE), WOKFILE);
     const paths = (wokfile?.entries ?? await readDeclared(await unpack(".gitmodules"))).map(({ path }) => path);
@@ -54,6 +50,7 @@ export async function checkRepoChoice(cwd: string, commit: string, chosen: strin
  * moving it from its commit, and records the choice in wok.toml. What cannot be done is a warning.
  */
 export async function startBranches(
+  transaction: Transaction,
   { path, branch, chosen, reporter }: { path: string; branch: string | null; chosen: string[]; reporter: Reporter },
 ): Promise<void> {
   const wokfile = readOrWarn(join(path, WOKFILE), reporter);
@@ -70,7 +67,7 @@ export async function startBranches(
     filled,
     "Starting branches",
     concurrency,
-    ([name, head]) => start(join(path, name), head),
+    ([name, head]) => startSubmoduleBranch(transaction, join(path, name), head),
   );
   for (const { item: [name, head], error } of outcomes) {
     const hint = `${cmd`git -C ${join(path, name)} switch -c ${head}`} tries again.`;
@@ -92,11 +89,4 @@ function readOrWarn(path: string, reporter: Reporter): Wokfile | null {
     reporter.warn(toFailure(error).message, "Correct it; `gw repos lock` then puts each repository on its branch.");
     return null;
   }
-}
-
-async function start(path: string, branch: string): Promise<void> {
-  if (await resolveCommit(path, `refs/heads/${branch}`)) return;
-  await startBranchAtHead(path, branch);
-  const upstream = upstreamOf(await readGitConfig(path), branch);
-  if (upstream) await follow(path, branch, upstream);
 }

@@ -1,8 +1,7 @@
 import { commitsOutside } from "../../git/read/commits.ts";
 import { unreachable } from "../../git/read/network.ts";
-import { readReflog } from "../../git/storage/reflog.ts";
 import { abandonedForkPoint, FETCHED_REFS, isAncestor, resolveCommit, shortId, shortRef } from "../../git/read/refs.ts";
-import { type Replay, warnOfLeftOut } from "./left_out.ts";
+import { readReflog } from "../../git/storage/reflog.ts";
 import { branchSetting } from "../../repository/branch_config.ts";
 import { fetchBranches, fetchRefspecs } from "../../repository/fetch.ts";
 import { pullRequestRef } from "../../repository/pull_request_refs.ts";
@@ -11,7 +10,7 @@ import type { Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { GwError } from "../../sys/errors.ts";
 import { cmd } from "../../sys/words.ts";
-import { inspectReplay, requireOwnCommits } from "./rewriting.ts";
+import { inspectReplay, type Replay, requireOwnCommits, warnOfLeftOut } from "./rewriting.ts";
 import { requireUpdatable, type Strategy, updateOne, type UpdateOptions, type UpdateResult } from "./update.ts";
 
 /** As `updateWorktree`, but from the branch's own upstream, and as a rule by rebase. */
@@ -103,7 +102,7 @@ async function fetchUpstream(
     const failure = await (isTracked
       ? fetchBranches(repo, [name], { remote })
       : fetchRefspecs(repo, [`+${merge}:${ref}`], { remote }));
-    if (failure?.stderr.includes("couldn't find remote ref")) {
+    if (failure?.reason === "no-such-remote-ref") {
       throw missing(` on ${remote}`);
     }
     if (failure) {

@@ -1,11 +1,21 @@
-// What a rebase does to commits that are not simply the branch's own.
+// What a rebase does to commits that are not simply the branch's own: it may copy published ones, or leave some out.
+
+import { authoredCommits } from "../../git/read/commit_ranges.ts";
 import { commitsOutside } from "../../git/read/commits.ts";
-import { isAncestor } from "../../git/read/refs.ts";
-import type { Replay } from "./left_out.ts";
+import { isAncestor, shortId } from "../../git/read/refs.ts";
 import { remotesOf } from "../../repository/remote.ts";
 import { remoteTip, type Repository } from "../../repository/repository.ts";
 import { GwError } from "../../sys/errors.ts";
-import { count } from "../../sys/words.ts";
+import type { Reporter } from "../../sys/reporter.ts";
+import { cmd, count, listSome } from "../../sys/words.ts";
+
+/** A rebase of `branch`, which is at `head`. It replays the commits that `onto` lacks, past `after` if that is given. */
+export interface Replay {
+  branch: string;
+  head: string;
+  onto: string;
+  after?: string;
+}
 
 /** Whether a replay has merge commits, and how many of its commits a remote's default branch has published. */
 export async function inspectReplay(
@@ -32,4 +42,38 @@ export async function noteForcedPush(repo: Repository, branch: string | null, ol
   if (!published || !await isAncestor(repo.root, published, oldHead)) return;
   if (await isAncestor(repo.root, published, `refs/heads/${branch}`)) return;
   repo.reporter.note(`'${branch}' is published, so its next push must be \`git push --force-with-lease\`.`);
+}
+
+/** The branch that a replayed one was started from. */
+interface Parent {
+  /** Its last commit. */
+  parent?: string | null;
+  /** The `after` of its own replay, if it is rebased too. */
+  parentAfter?: string;
+}
+
+/**
+ * A replay drops the commits up to `after`, in the belief that `onto` has new versions of them. This warns of each that
+ * has none, going by the author's date and the subject. `label` is how to speak of `onto`.
+ */
+export async function warnOfLeftOut(
+  reporter: Reporter,
+  path: string,
+  { branch, head, onto, after, parent, parentAfter }: Replay & Parent,
+  label: string,
+): Promise<void> {
+  if (after === undefined) return;
+  const newVersions = await authoredCommits(path, onto, [after]);
+  // If the parent was squashed into `onto`, its commits are there under another subject. The parent still lists them.
+  if (parent) newVersions.push(...await authoredCommits(path, parent, [onto]));
+  // The commits up to `parentAfter` were checked when the parent was rebased.
+  const dropped = await authoredCommits(path, after, parentAfter ? [onto, parentAfter] : [onto]);
+  const subjects = dropped
+    .filter(({ date, subject }) => !newVersions.some((other) => other.date === date && other.subject === subject))
+    .map(({ subject }) => `"${subject}"`);
+  if (!subjects.length) return;
+  reporter.warn(
+    `'${branch}' leaves out ${count(subjects.length, "commit")} that ${label} no longer has: ${listSome(subjects, 3)}.`,
+    `If that is not wanted, ${cmd`git -C ${path} branch rescued ${shortId(head)}`} keeps the branch as it was.`,
+  );
 }

@@ -1,7 +1,7 @@
 import { type GitConfig, readGitConfig } from "../../git/read/config.ts";
+import { fullRefspec } from "../../git/read/fetch.ts";
 import { git } from "../../git/run.ts";
 import { appendConfigSection } from "../../git/write/append_config.ts";
-import { fullRefspec } from "../../repository/fetch.ts";
 import { isFolder } from "../../sys/files.ts";
 import type { Reversal, Transaction } from "./change.ts";
 import type { ChangeOf } from "./kinds.ts";

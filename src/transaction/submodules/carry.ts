@@ -1,18 +1,18 @@
 import { countStranded } from "../../git/read/commits.ts";
-import { isWorktreeTop } from "../../git/storage/git_dir.ts";
-import { networkGit } from "../../git/read/network.ts";
+import { fetchObjects, fetchPlainly } from "../../git/read/fetch.ts";
+import { readPointers } from "../../git/read/gitlinks.ts";
 import { isAncestor, resolveCommit } from "../../git/read/refs.ts";
-import type { Transaction } from "../changes/change.ts";
+import { isWorktreeTop } from "../../git/storage/git_dir.ts";
 import { findCopies } from "../../submodules/copies.ts";
-import { fillSubmodules } from "./fill.ts";
 import { readSubmodules } from "../../submodules/gitmodules.ts";
-import { readPointers } from "../../submodules/pointers.ts";
 import { toFailure } from "../../sys/errors.ts";
 import { exists } from "../../sys/files.ts";
 import { join } from "../../sys/path.ts";
 import { cmd, listSome } from "../../sys/words.ts";
+import type { Transaction } from "../changes/change.ts";
 import { holdCheckout, type NamedCheckout } from "../changes/checkout/hold.ts";
 import { integrate } from "../changes/checkout/integrate.ts";
+import { fillSubmodules } from "./fill.ts";
 
 interface CarryOptions {
   /** The git folders of the repository's other checkouts. */
@@ -22,8 +22,9 @@ interface CarryOptions {
 }
 
 /**
- * After HEAD at `path` has moved from `before`, lets each submodule that stood at its recorded commit follow, and fills
- * the new ones. Otherwise the worktree would look dirty, and the next commit could take a pointer back.
+ * After HEAD at `path` has moved from `before`, moves each submodule that was at its recorded commit to the newly
+ * recorded one, and fills new submodules. Otherwise the worktree would look dirty, and the next commit could take a
+ * pointer back.
  */
 export async function carrySubmodules(
   transaction: Transaction,
@@ -38,13 +39,13 @@ export async function carrySubmodules(
   const former = await readPointers(path, before, submodules.map((submodule) => submodule.path));
   for (const submodule of submodules) {
     const { path: name, commit } = submodule;
-    const [folder, stoodAt] = [join(path, name), former.get(name)];
-    if (stoodAt === commit || !isWorktreeTop(folder)) continue;
+    const [folder, recordedBefore] = [join(path, name), former.get(name)];
+    if (recordedBefore === commit || !isWorktreeTop(folder)) continue;
     const at = await resolveCommit(folder, "HEAD");
     if (at === commit) continue;
     const copies = findCopies(submodule, sources);
     if (
-      at && at === stoodAt && await obtain(folder, commit, copies) &&
+      at && at === recordedBefore && await obtainCommit(folder, commit, copies) &&
       await moveTo(transaction, { name, path: folder }, commit, switched)
     ) {
       await carrySubmodules(transaction, folder, at, { ...options, sources: copies });
@@ -56,22 +57,30 @@ export async function carrySubmodules(
   const only = submodules.filter(({ path, optional }) => !former.has(path) && !optional).map(({ path }) => path);
   const areLeftEmpty = former.size > 0 && ![...former.keys()].some((name) => isWorktreeTop(join(path, name)));
   const filled = only.length && !areLeftEmpty
-    ? await fillSubmodules({ path, sources, only, fetch: true, reporter })
+    ? await fillSubmodules(transaction, { path, sources, only, fetch: true, reporter })
     : [];
   if (filled.length) transaction.note(`The new submodule folders in ${path} stay: ${listSome(filled)}.`);
 }
 
-/** The remote goes first, so that the remote-tracking branches show a pushed commit as pushed. */
-async function obtain(folder: string, commit: string, copies: string[]): Promise<boolean> {
+/**
+ * Fetches `commit` unless it is here, and gives whether it is here then. The remote is asked before the `copies` on this
+ * disk, so that the remote-tracking branches show a pushed commit as pushed.
+ */
+async function obtainCommit(folder: string, commit: string, copies: string[]): Promise<boolean> {
   if (await resolveCommit(folder, commit)) return true;
-  for (const from of [[], ...copies.map((copy) => ["--no-tags", "--", copy, commit])]) {
-    await networkGit(folder, ["fetch", "--no-recurse-submodules", ...from]);
+  await fetchPlainly(folder);
+  if (await resolveCommit(folder, commit)) return true;
+  for (const copy of copies) {
+    await fetchObjects(folder, copy, commit);
     if (await resolveCommit(folder, commit)) return true;
   }
   return false;
 }
 
-/** A branch only moves forward, and a detached HEAD leaves no commit behind that nothing else holds. */
+/**
+ * Moves a submodule to `commit`, and gives whether it did. One that is on a branch is only fast-forwarded. A detached
+ * one may go anywhere, unless that would leave commits behind that no ref holds.
+ */
 function moveTo(outer: Transaction, submodule: NamedCheckout, commit: string, switched: boolean): Promise<boolean> {
   return outer.allOrNothing(async (transaction) => {
     const checkout = await holdCheckout(transaction, submodule);

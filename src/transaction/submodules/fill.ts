@@ -1,19 +1,23 @@
 import { type GitConfig, readGitConfig } from "../../git/read/config.ts";
-import { gitDirOf } from "../../git/storage/git_dir.ts";
-import { fields, git } from "../../git/run.ts";
+import { matchPathspecs } from "../../git/read/paths.ts";
 import { NETWORK_JOBS, runAcross } from "../../git/read/run_across.ts";
+import { gitDirOf, isGitDir } from "../../git/storage/git_dir.ts";
+import { moduleFolder, moduleGitDir } from "../../git/storage/modules.ts";
+import { dotGitKind } from "../../git/storage/names.ts";
 import { withLock } from "../../git/storage/workspace_lock.ts";
+import { checkOutAgain } from "../../git/write/submodule_checkout.ts";
 import { discoverWorkspace } from "../../repository/discover.ts";
+import { findCopies } from "../../submodules/copies.ts";
+import { isInnerPath, readSubmodules, type Submodule } from "../../submodules/gitmodules.ts";
+import { mainRemoteUrl, resolveSubmoduleUrl } from "../../submodules/url.ts";
 import { GwError } from "../../sys/errors.ts";
-import { exists, isOccupied, realPath } from "../../sys/files.ts";
+import { isOccupied, realPath } from "../../sys/files.ts";
 import { isWithin, join, relative } from "../../sys/path.ts";
 import type { Reporter } from "../../sys/reporter.ts";
 import { cmd } from "../../sys/words.ts";
-import { findCopies } from "../../submodules/copies.ts";
+import type { Transaction } from "../changes/change.ts";
 import { type EmptySubmodule, fillSubmodule } from "./fill_one.ts";
-import { isInnerPath, readSubmodules, type Submodule } from "../../submodules/gitmodules.ts";
-import { moduleFolder, registerSubmodules } from "./register.ts";
-import { mainRemoteUrl, resolveSubmoduleUrl } from "../../submodules/url.ts";
+import { registerSubmodules } from "./register.ts";
 
 /** A checked-out repository whose submodules are to be filled. */
 interface Parent {
@@ -47,15 +51,15 @@ const MAX_DEPTH = 16;
  * Fills the empty submodules of a worktree, nested ones too, from the copies on disk and else from the network.
  * Gives their paths below the worktree. One that cannot be filled stays empty, with a warning.
  */
-export async function fillSubmodules(options: FillOptions): Promise<string[]> {
+export async function fillSubmodules(transaction: Transaction, options: FillOptions): Promise<string[]> {
   const { fetch, reporter, only, jobs = NETWORK_JOBS } = options;
   const top = realPath(options.path);
   const filled: string[] = [];
   let level = await findCandidates({ ...options, path: top }, reporter, only);
   for (let depth = 0; level.length; depth++) {
-    const outcomes = await runAcross(level, "Filling submodules", { jobs, reporter }, async (candidate, connect) => {
+    const outcomes = await runAcross(level, "Filling submodules", { jobs, reporter }, async (candidate, connection) => {
       checkPlace(candidate, depth);
-      await fillSubmodule(candidate, fetch ? connect : null);
+      await fillSubmodule(transaction, candidate, fetch ? connection : null);
     });
     for (const { item: { path, parent, submodule }, error } of outcomes) {
       if (!error) continue;
@@ -63,7 +67,7 @@ export async function fillSubmodules(options: FillOptions): Promise<string[]> {
       reporter.warn(`The submodule '${relative(top, path)}' is left empty. ${error.message}`, `${mend} fills it.`);
     }
     const done = outcomes.filter(({ error }) => !error).map(({ item }) => item);
-    if (done.length) await withLock(discoverWorkspace(top), () => register(done));
+    if (done.length) await withLock(discoverWorkspace(top), () => register(transaction, done));
     filled.push(...done.map(({ path }) => relative(top, path)));
     level = [];
     for (const { path, copies } of done) {
@@ -71,6 +75,20 @@ export async function fillSubmodules(options: FillOptions): Promise<string[]> {
     }
   }
   return filled;
+}
+
+/**
+ * Checks a submodule of `top` out again if `git submodule deinit` has emptied it. That command keeps the git folder,
+ * with its branches and stashes, so a new clone would leave those behind.
+ */
+export async function reviveSubmodule(
+  _transaction: Transaction,
+  top: string,
+  { name, path }: Submodule,
+): Promise<void> {
+  const parent = gitDirOf(top);
+  const gitDir = parent && isInnerPath(name) && moduleGitDir(parent, name);
+  if (gitDir && isGitDir(gitDir) && !isOccupied(join(top, path))) await checkOutAgain(top, path, gitDir);
 }
 
 async function findCandidates(parent: Parent, reporter: Reporter, only?: string[]): Promise<Candidate[]> {
@@ -85,12 +103,12 @@ async function findCandidates(parent: Parent, reporter: Reporter, only?: string[
   const { root } = discoverWorkspace(parent.path);
   const base = mainRemoteUrl(config, root) ?? root;
   const folderFor = ({ name }: Submodule): string => moduleFolder(gitDir, name, submodules.map(({ name }) => name));
-  const gitDirFor = (submodule: Submodule): string => join(gitDir, "modules", folderFor(submodule));
+  const gitDirFor = (submodule: Submodule): string => moduleGitDir(gitDir, folderFor(submodule));
   const pathspecs = only ? [] : config.getAll("submodule.active");
-  const active = pathspecs.length ? fields(await git(parent.path, ["ls-files", "-z", "--", ...pathspecs]), "\0") : null;
+  const active = pathspecs.length ? await matchPathspecs(parent.path, pathspecs) : null;
   return submodules
     .filter((submodule) => only ? only.includes(submodule.path) : isWanted(submodule, config, active))
-    .filter(({ path }) => !exists(join(parent.path, path, ".git")))
+    .filter(({ path }) => !dotGitKind(join(parent.path, path)))
     .map((submodule) => ({
       submodule,
       parent,
@@ -125,8 +143,12 @@ function checkPlace({ submodule: { name }, path, gitDir, siblings }: Candidate, 
   if (taken) throw refusal(`${taken} is in the way.`);
 }
 
-async function register(candidates: Candidate[]): Promise<void> {
+async function register(transaction: Transaction, candidates: Candidate[]): Promise<void> {
   for (const [parent, members = []] of Map.groupBy(candidates, ({ parent }) => parent.path)) {
-    await registerSubmodules(parent, members.map(({ submodule: { name }, url, folder }) => ({ name, url, folder })));
+    await registerSubmodules(
+      transaction,
+      parent,
+      members.map(({ submodule: { name }, url, folder }) => ({ name, url, folder })),
+    );
   }
 }

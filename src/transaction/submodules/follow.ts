@@ -1,7 +1,6 @@
-import { isWorktreeTop } from "../../git/storage/git_dir.ts";
+import { hasChangedSince } from "../../git/read/paths.ts";
 import { currentBranch } from "../../git/read/refs.ts";
-import { askGit } from "../../git/run.ts";
-import type { Transaction } from "../changes/change.ts";
+import { isWorktreeTop } from "../../git/storage/git_dir.ts";
 import type { Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { otherCheckouts } from "../../submodules/copies.ts";
@@ -10,9 +9,10 @@ import { toFailure } from "../../sys/errors.ts";
 import { bestEffort, exists } from "../../sys/files.ts";
 import { join } from "../../sys/path.ts";
 import { cmd } from "../../sys/words.ts";
+import type { Transaction } from "../changes/change.ts";
 import { carrySubmodules } from "./carry.ts";
 
-/** Lets a worktree's submodules follow its branch, which has moved from `before`. That stands, whatever fails here. */
+/** Lets a worktree's submodules follow its branch, which has moved from `before`. A failure is only a warning. */
 export async function followWithSubmodules(
   transaction: Transaction,
   { path }: Pick<Worktree, "path">,
@@ -33,7 +33,7 @@ export async function followWithSubmodules(
 /** A merged feature brings its wok.toml along, which names the feature's branches. */
 async function warnOfNewHeads({ reporter }: Repository, top: string, before: string): Promise<void> {
   const entries = bestEffort(() => readWokfile(join(top, WOKFILE)))?.entries ?? [];
-  if (!entries.length || await askGit(top, ["diff-tree", "--quiet", before, "HEAD", "--", WOKFILE]) !== null) return;
+  if (!entries.length || !await hasChangedSince(top, before, WOKFILE)) return;
   for (const { path, head } of entries.filter(({ path }) => isWorktreeTop(join(top, path)))) {
     const branch = await currentBranch(join(top, path));
     if (branch === null || branch === head) continue;

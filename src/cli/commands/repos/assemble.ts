@@ -32,7 +32,10 @@ export function declareAssemble(repos: Parent): void {
         ...resultLines(result.repos, (repo) => describe(repo, dryRun)),
         `${dryRun ? "Would add" : "Added"} ${repositories(result.added.length)} to ${result.wokfilePath}`,
       ], failures(result.repos));
-      if (registered.length && !dryRun) note(`${cmd`gw -C ${result.path} repos lock`} commits them.`);
+      if (registered.length && !dryRun) {
+        const [lock, undo] = [cmd`gw -C ${result.path} repos lock`, cmd`gw -C ${result.path} undo --last`];
+        note(`${lock} commits them, and ${undo} takes this back.`);
+      }
     });
 }
 

@@ -1,7 +1,7 @@
 import type { Pushed } from "../../../umbrella/push.ts";
 import { failures } from "../../../umbrella/results.ts";
 import { declare, type Parent } from "../../declare.ts";
-import { ALL, DRY_RUN, JOBS, NO_UMBRELLA, REPOS, reposOptions, UMBRELLA, umbrellaFor } from "../../flags/repos.ts";
+import { ALL, DRY_RUN, JOBS, NO_UMBRELLA, openUmbrella, REPOS, reposOptions, UMBRELLA } from "../../flags/repos.ts";
 import { processed, repositories, respondForRepos, resultLines } from "../../output/repos.ts";
 
 export function declarePush(repos: Parent): void {
@@ -29,7 +29,8 @@ export function declarePush(repos: Parent): void {
       const common = reposOptions(options);
       const { dryRun } = common;
       const withUmbrella = options.umbrella !== false;
-      const results = await pushRepos(await umbrellaFor(command), { ...options, ...common, names, withUmbrella });
+      const [opened, umbrella] = await openUmbrella(command, dryRun);
+      const results = await pushRepos(opened, umbrella, { ...options, ...common, names, withUmbrella });
       const failed = failures(results);
       const lines = [
         `Pushing ${repositories(results.length)}...`,

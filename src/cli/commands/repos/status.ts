@@ -8,7 +8,7 @@ import { respondForRepos } from "../../output/repos.ts";
 
 export function declareStatus(repos: Parent): void {
   declare(repos, "status", {
-    summary: "Show each repository's branch, changes and standing",
+    summary: "Show each repository's branch, changes, and commits ahead or behind",
     examples: [["gw repos status", "see how they stand, as of the last fetch"], [
       "gw repos status --fetch",
       "ask the remotes first",
@@ -43,10 +43,10 @@ function describe(repo: Result<RepoStatus>): string {
   if (repo.error) return repo.error.code === "invalid-config" ? "not a submodule" : "unreadable";
   if (!repo.checkedOut) return "not checked out";
   const place = repo.branch ? `on branch '${repo.branch}'` : `detached at ${repo.commit?.slice(0, 8)}`;
-  return [place, repo.operation, repo.clean && "all clean", standing(repo)].filter(Boolean).join(", ");
+  return [place, repo.operation, repo.clean && "all clean", aheadAndBehind(repo)].filter(Boolean).join(", ");
 }
 
-function standing({ upstream, ahead, behind }: CheckedOutStatus): string | null {
+function aheadAndBehind({ upstream, ahead, behind }: CheckedOutStatus): string | null {
   if (!upstream) return null;
   if (ahead && behind) return `diverged from '${upstream}' (${ahead} ahead, ${behind} behind)`;
   if (ahead) return `ahead of '${upstream}' by ${count(ahead, "commit")}`;

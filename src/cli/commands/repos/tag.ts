@@ -53,7 +53,7 @@ export function declareTag(repos: Parent): void {
       const results = await (tag === null
         ? listTags(umbrella, settings)
         : createTags(opened, umbrella, { name: tag, message, sign }, settings));
-      const pushes = options.push ? await pushTags(umbrella, results, settings) : [];
+      const pushes = options.push ? await pushTags(opened, umbrella, results, settings) : [];
       const failed = [...failures(results), ...failures(pushes)];
       const lines = [
         `${tag === null ? "Listing tags" : `Creating tag '${tag}'`} in ${repositories(results.length)}...`,

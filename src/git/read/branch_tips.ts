@@ -1,5 +1,5 @@
-import { resolveCommit, shortRef } from "../git/read/refs.ts";
-import { fields, git } from "../git/run.ts";
+import { resolveCommit, shortRef } from "./refs.ts";
+import { fields, git } from "../run.ts";
 
 /** Where a repository's HEAD and branches are. */
 export interface Branches {
@@ -10,8 +10,17 @@ export interface Branches {
   tips: ReadonlyMap<string, string>;
 }
 
-/** Takes one call of git for a repository that is on a branch. `filter` narrows the refs, as in `git for-each-ref`. */
-export async function readBranches(path: string, filter = ["refs/heads", "refs/remotes"]): Promise<Branches> {
+/** Takes one call of git for a repository that is on a branch. */
+export function readBranches(path: string): Promise<Branches> {
+  return listBranches(path, ["refs/heads", "refs/remotes"]);
+}
+
+/** As `readBranches`, with only those of `refs` that contain HEAD. */
+export function readBranchesContainingHead(path: string, refs: string[]): Promise<Branches> {
+  return listBranches(path, ["--contains=HEAD", ...refs]);
+}
+
+async function listBranches(path: string, filter: string[]): Promise<Branches> {
   const format = "--format=%(refname) %(objectname) %(HEAD)";
   const refs = fields(await git(path, ["for-each-ref", format, ...filter])).map((line) => line.split(" "));
   const [current, commit] = refs.find(([, , mark]) => mark === "*") ?? [];
@@ -22,6 +31,7 @@ export async function readBranches(path: string, filter = ["refs/heads", "refs/r
   };
 }
 
+/** The names of the local branches. */
 export function branchesOf({ tips }: Branches): string[] {
   return [...tips.keys()].filter((ref) => ref.startsWith("refs/heads/")).map(shortRef);
 }
