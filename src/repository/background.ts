@@ -36,7 +36,7 @@ export function readSetupState(worktree: Place): SetupState | null {
   return file && stateOf(file);
 }
 
-/** Whether a run that is no longer running had no chance to log why. */
+/** For a run that has ended: whether its runner was killed before it could record a result. */
 export function wasKilled(worktree: Place): boolean {
   return readOwnRecord(worktree)?.succeeded === null;
 }
@@ -50,7 +50,7 @@ export async function waitForSetup(worktree: Place): Promise<SetupState | null> 
   }
 }
 
-/** Drops the processes that the background hook started, and those that have ended since, which may have been its. */
+/** Leaves out the processes that the background hook started, and any that have ended since they were listed. */
 export function withoutBackgroundProcesses<T extends { pid: number }>(worktree: Place, processes: T[]): T[] {
   const record = processes.length ? readOwnRecord(worktree) : null;
   if (!record) return processes;

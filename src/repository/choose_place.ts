@@ -17,7 +17,7 @@ export function placeFor(repo: Repository, name: string, chosen: string | undefi
   return { label: name, path, base, ignoreCase: repo.gitConfig.isTrue("core.ignoreCase") };
 }
 
-/** Where worktrees lie inside the main one, `docs/x` must not land in its tracked folder `docs`. */
+/** @throws if worktrees lie inside the main one, and this one, say `docs/x`, would land in a tracked folder `docs`. */
 export async function requireUntrackedPlace(
   repo: Repository,
   { label, path, base }: Place,

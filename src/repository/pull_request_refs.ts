@@ -3,14 +3,18 @@ import { branchSetting } from "./branch_config.ts";
 import { remotesOf } from "./remote.ts";
 import type { Repository } from "./repository.ts";
 
-/** The remote that pull requests are aimed at: `upstream`, else the one from `gh repo set-default`, else the usual one. */
+/**
+ * The remote that pull requests are aimed at: `upstream`, else the one from `gh repo set-default`, else the usual one.
+ */
 export function pullRequestRemote({ gitConfig, remote }: Repository): string | null {
   const remotes = remotesOf(gitConfig);
   if (remotes.includes("upstream")) return "upstream";
   return remotes.find((name) => gitConfig.get(`remote.${name}.gh-resolved`) === "base") ?? remote;
 }
 
-/** The pull request that `branch` was made for, by `gw pr` or by a tool that makes the pull request's ref its upstream. */
+/**
+ * The pull request that `branch` was made for, by `gw pr` or by a tool that makes the pull request's ref its upstream.
+ */
 export function pullRequestOf(repo: Repository, branch: string): { remote: string; number: number } | null {
   const recorded = recordedPullRequest(repo, branch);
   const number = recorded?.number ?? followedPullRequest(repo, branch);

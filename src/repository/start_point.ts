@@ -85,7 +85,7 @@ export async function resolveStart(repo: Repository, named: NamedStart, fetched:
   return { commit, label: branch, branch: null };
 }
 
-/** Of the local and the remote copy of `branch`, the one that contains the other; else the remote one. */
+/** Of the local and the remote copy of `branch`, the one that contains the other. If they diverge, the remote one. */
 export async function newestCopy(
   repo: Repository,
   branch: string,

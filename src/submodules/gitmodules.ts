@@ -1,3 +1,8 @@
+// This folder reads what a repository says about its submodules, and changes nothing. A path is a submodule if both
+// `.gitmodules` and the index say so, which this file checks. The others find a submodule's copies on this disk, its
+// URL and its upstream. `.gitmodules` comes with a clone, so its names and paths are checked before they are joined to
+// a folder. The writing side is transaction/submodules/.
+
 import { readGitConfig } from "../git/read/config.ts";
 import { readStagedPointers } from "../git/read/gitlinks.ts";
 import { lstat } from "../sys/files.ts";

@@ -68,7 +68,9 @@ export function errnoOf(error: unknown): string | null {
   return error instanceof Error && "code" in error && typeof error.code === "string" ? error.code : null;
 }
 
-/** Whether this failure, or one that led to it, was for lack of space: by its errno, or by the reason found for git's. */
+/**
+ * Whether this failure, or one that led to it, was for lack of space: by its errno, or by the reason found for git's.
+ */
 export function isDiskFull(error: unknown): boolean {
   if (!(error instanceof Error)) return false;
   const errno = errnoOf(error);

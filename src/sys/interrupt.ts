@@ -27,12 +27,16 @@ export function interruptSignal(): AbortSignal {
   return (aborter ??= new AbortController()).signal;
 }
 
-/** A signal sent to gw alone reaches none of them, and a shell's background jobs ignore the terminal's Ctrl-C. */
+/**
+ * Signals every process that gw has started, and their descendants. A signal sent to gw alone reaches none of them, and
+ * a shell's background jobs ignore the terminal's Ctrl-C.
+ */
 function endDescendants(signal: Deno.Signal): void {
   const args = ["-A", "-o", "pid=", "-o", "ppid=", "-o", "pgid="];
   const ps = bestEffort(() => new Deno.Command("ps", { args }).outputSync());
   const table = new TextDecoder().decode(ps?.stdout).split("\n").map((line) => line.trim().split(/\s+/).map(Number));
-  // A job whose shell has just died is known only by its process group. The rest of a pipeline still has its parent.
+  // A job whose shell has just died has lost its parent, and is known only by being in gw's process group. The other
+  // commands of a pipeline that gw is in share that group, but they have gw's own parent, and are spared.
   const group = table.filter(([, , leader]) => leader === Deno.pid);
   const orphans = group.filter(([, parent]) => parent !== Deno.ppid && !group.some(([pid]) => pid === parent));
   const family = new Set([...children, ...orphans.flatMap(([pid]) => pid && pid !== Deno.pid ? [pid] : [])]);

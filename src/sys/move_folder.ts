@@ -9,8 +9,8 @@ function beside(path: string, stage: "leaving" | "arriving" | "left"): string {
 }
 
 /**
- * Moves a folder or a file whole. Across file systems it copies, checks and then deletes, in steps that `settleMove` can sort out
- * after a crash. `to` must be missing or an empty folder.
+ * Moves a folder or a file whole. Across file systems it copies, checks and then deletes, in steps that `settleMove`
+ * can sort out after a crash. `to` must be missing or an empty folder.
  */
 export async function moveFolder(from: string, to: string): Promise<void> {
   Deno.mkdirSync(dirname(to), { recursive: true });

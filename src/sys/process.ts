@@ -30,7 +30,9 @@ export interface ProcessResult {
   stderr: string;
 }
 
-/** What a caller, such as a git hook, may have set to aim git at its own repository, and the shell function's channel. */
+/**
+ * What a caller, such as a git hook, may have set to aim git at its own repository, and the shell function's channel.
+ */
 const NOT_INHERITED =
   /^(GIT_(DIR|WORK_TREE|COMMON_DIR|INDEX_FILE|OBJECT_DIRECTORY|ALTERNATE_OBJECT_DIRECTORIES|QUARANTINE_PATH|NAMESPACE|PREFIX|CONFIG|DIFF_OPTS|REFLOG_ACTION|\w+_PATHSPECS)|GW_(CD_FILE|PREVIOUS))$/;
 

@@ -1,14 +1,14 @@
+import { readBranches } from "../git/read/branch_tips.ts";
 import { readGitConfig } from "../git/read/config.ts";
 import type { Concurrency } from "../git/read/run_across.ts";
-import type { Transaction } from "../transaction/changes/change.ts";
-import { carrySubmodules } from "../transaction/submodules/carry.ts";
-import { transact } from "../transaction/transaction.ts";
 import type { Repository } from "../repository/repository.ts";
 import { fetchUpstream, upstreamOf } from "../submodules/upstream.ts";
 import { GwError } from "../sys/errors.ts";
 import { LOCAL_JOBS } from "../sys/parallel.ts";
+import type { Transaction } from "../transaction/changes/change.ts";
+import { carrySubmodules } from "../transaction/submodules/follow.ts";
+import { transact } from "../transaction/transaction.ts";
 import { applyBranchMove, type BranchMove, planBranchMove } from "./branch_move.ts";
-import { readBranches } from "../git/read/branch_tips.ts";
 import { type Done, type Failed, failures, inEach, jointError, type ReposOptions, successes } from "./results.ts";
 import { requirePresent, type SubRepo } from "./umbrella.ts";
 

@@ -61,7 +61,9 @@ export async function warnOfSetbacks(
   }
 }
 
-/** Plans a commit of the `moved` pointers, and of the wok file if it has changed. Null if there is nothing to commit. */
+/**
+ * Plans a commit of the `moved` pointers, and of the wok file if it has changed. Null if there is nothing to commit.
+ */
 export async function planCommit(
   umbrella: Umbrella,
   moved: { name: string }[],

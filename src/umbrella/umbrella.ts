@@ -1,3 +1,9 @@
+// `gw repos`: commands that work on several repositories as one project. The umbrella is a repository whose submodules
+// are the parts, and its wok.toml names the branch, or `head`, that each part should be on. This file finds and reads
+// the umbrella. Each command has a file of its own, which chooses the parts (choose.ts), plans for each, and makes the
+// changes in one transaction of the umbrella's repository. results.ts runs a step in many parts at once and collects
+// what failed, and pointers.ts commits the parts' new commits in the umbrella.
+
 import { currentBranch } from "../git/read/refs.ts";
 import { isWorktreeTop } from "../git/storage/git_dir.ts";
 import { discoverWorkspace } from "../repository/discover.ts";

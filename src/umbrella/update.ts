@@ -6,7 +6,7 @@ import { LOCAL_JOBS } from "../sys/parallel.ts";
 import { silentReporter } from "../sys/reporter.ts";
 import type { Transaction } from "../transaction/changes/change.ts";
 import { requireIdle } from "../transaction/changes/checkout/hold.ts";
-import { carrySubmodules } from "../transaction/submodules/carry.ts";
+import { carrySubmodules } from "../transaction/submodules/follow.ts";
 import { transact } from "../transaction/transaction.ts";
 import { applyBranchMove, type BranchMove, planBranchMove } from "./branch_move.ts";
 import { checkOutMissing } from "./check_out.ts";
@@ -138,7 +138,8 @@ async function recordPointers(
 ): Promise<UmbrellaCommit | null> {
   const moved = await movedPointers(umbrella, successes(results));
   if (!moved.length) return null;
-  // A fast-forward from the recorded commit cannot have lost it. A merge or a rebase in a dry run has no result to check.
+  // A fast-forward from the recorded commit cannot have lost it. A merge or a rebase in a dry run has no result to
+  // check.
   const doubtful = moved.filter(({ action, start, recorded }) =>
     action === "fast-forward" ? start !== recorded : !options.dryRun || (action !== "merge" && action !== "rebase")
   );

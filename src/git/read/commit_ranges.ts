@@ -27,14 +27,18 @@ export async function authoredCommits(cwd: string, tip: string, excluded: string
   });
 }
 
-/** Whether `tip` has all the commits of `earlier`, or rebased copies of them. "unknown" if one of the two is not here. */
+/**
+ * Whether `tip` has all the commits of `earlier`, or rebased copies of them. "unknown" if one of the two is not here.
+ */
 export async function holdsWorkOf(cwd: string, tip: string, earlier: string): Promise<"yes" | "no" | "unknown"> {
   const onlyInEarlier = ["--right-only", "--cherry-pick", "--no-merges", `${tip}...${earlier}`];
   const { ok, stdout } = await tryGit(cwd, ["rev-list", "-1", ...onlyInEarlier, "--"]);
   return !ok ? "unknown" : stdout ? "no" : "yes";
 }
 
-/** Whether `commit` is here, and is in neither a remote's branch, nor a commit that gw fetched, nor the `pushed` refs. */
+/**
+ * Whether `commit` is here, and is in neither a remote's branch, nor a commit that gw fetched, nor the `pushed` refs.
+ */
 export async function isOnlyHere(cwd: string, commit: string, pushed: string[]): Promise<boolean> {
   const elsewhere = ["--remotes", `--glob=${FETCHED_REFS}/commits`, ...pushed];
   return (await tryGit(cwd, ["rev-list", "-1", commit, "--not", ...elsewhere, "--"])).stdout !== "";

@@ -6,7 +6,10 @@ import { join, resolve } from "../../sys/path.ts";
 import { fields, git, literal, tryGit } from "../run.ts";
 import { resolveCommit } from "./refs.ts";
 
-/** The commits that `revision` of the repository at `top` records for the submodules `names`. Empty if it does not exist. */
+/**
+ * The commits that `revision` of the repository at `top` records for the submodules `names`. Empty if it does not
+ * exist.
+ */
 export async function readPointers(top: string, revision: string, names: string[]): Promise<Map<string, string>> {
   if (!names.length || !await resolveCommit(top, revision)) return new Map();
   const listing = await git(top, ["ls-tree", "-z", revision, "--", ...names.map(literal)]);

@@ -15,7 +15,9 @@ export interface BareClone {
   env?: Record<string, string>;
 }
 
-/** Clones with the remote `origin` and the refspec of an ordinary clone. `ignored` has git's warnings on the options. */
+/**
+ * Clones with the remote `origin` and the refspec of an ordinary clone. `ignored` has git's warnings on the options.
+ */
 export async function cloneBare(
   cwd: string,
   { url, gitDir, depth, filter, env }: BareClone,

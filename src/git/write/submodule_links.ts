@@ -16,8 +16,8 @@ export async function linkSubmodule(path: string, gitDir: string): Promise<void>
 }
 
 /**
- * Mends the links of all submodules after the worktree at `top` or its record has moved. The index is not asked, since it does not list
- * a submodule that another branch has left behind.
+ * Mends the links of all submodules after the worktree at `top` or its record has moved. The index is not asked, since
+ * it does not list a submodule that another branch has left behind.
  */
 export async function relinkSubmodules(top: string, record: string): Promise<void> {
   const modules = join(record, "modules");

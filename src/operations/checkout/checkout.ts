@@ -1,3 +1,7 @@
+// `gw checkout`: getting to a branch by the shortest way. The plan is to go to the worktree that has the branch, else
+// to switch the current worktree to it if it is a local branch, else to add a worktree for it. Only the switch is made
+// here; the command carries out the other two.
+
 import { branchNameFault } from "../../git/branch_name.ts";
 import { isHeadOnBranchOrTag } from "../../git/read/refs.ts";
 import { fetchBranches, handleUnreachable } from "../../repository/fetch.ts";

@@ -1,3 +1,8 @@
+// Making a repository: `gw clone`, and `gw init` in an empty folder. A workspace is a bare repository in `.bare`, a
+// `.git` file that points to it, and a first worktree from `addWorktree`. There is no repository yet to hold a record,
+// so this is the one operation that writes without a transaction. It claims an empty folder first, and empties it again
+// if a later step fails.
+
 import { changeSettingsFile } from "../../config/edit.ts";
 import { loadUserSettings } from "../../config/load.ts";
 import { settingsFileIn } from "../../config/locations.ts";

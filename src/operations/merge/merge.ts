@@ -1,3 +1,8 @@
+// `gw merge`: landing a worktree's branch on its target, locally. plan.ts decides the target and whether to rebase, and
+// prepare_commit.ts makes the commit that the target should end at, without touching the target. This file then
+// fast-forwards the target to that commit and removes the worktree. All of it is one transaction, so a failure leaves
+// both branches as they were.
+
 import { isAncestor } from "../../git/read/refs.ts";
 import { hookCommands, runHooks } from "../../hooks/run.ts";
 import {
@@ -70,6 +75,7 @@ export async function mergeBranch(
   return result;
 }
 
+/** Plans again after any wait for the target's worktree, since the gw that held it may have moved the target. */
 async function holdAndPlan(transaction: Transaction, { path }: Worktree, options: MergeOptions): Promise<MergePlan> {
   const { repo } = transaction;
   await transaction.takeTurn();
@@ -98,7 +104,7 @@ async function land(
       : { landed: plan.onto, rebased: head };
     if (landed !== before) await advance(transaction, plan, landed, rebased);
     const now = rebased !== head && !plan.keep && await holdCheckout(transaction, worktree);
-    // The trash is to hold the branch as the user left it.
+    // The branch is about to go to the trash. Its rebase is taken back first, so that it is kept as the user left it.
     if (now && now.head === rebased && now.branch === branch && !now.changed.length) {
       await resetKeepingEdits(transaction, now, head);
     } else if (rebased !== head) await followWithSubmodules(transaction, worktree, head);

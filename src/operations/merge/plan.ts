@@ -150,8 +150,8 @@ async function needsRebase(
 }
 
 /**
- * A branch starts from a remote's copy of its base, which the local one may lag behind. Those commits are other
- * people's and published, so the target takes them as they are first.
+ * The commit that the branch's work is put on. A branch starts from a remote's copy of its base, so it may contain
+ * published commits that the local target lacks. The target takes those unchanged, and only the rest is landed.
  */
 async function catchUp(
   repo: Repository,

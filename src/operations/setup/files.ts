@@ -1,3 +1,8 @@
+// What a new worktree gets beyond its tracked files. This file chooses the ignored files that are copied or linked from
+// an existing worktree, such as `.env`, and hands them to operations/copy/. submodules.ts fills the submodules, and
+// start_branches.ts puts an umbrella's parts on their branches. A file or a submodule that fails is a warning, since
+// the worktree is useful without it.
+
 import { ignoredFilesBelow } from "../../git/read/paths.ts";
 import type { Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
@@ -18,7 +23,10 @@ export interface FilesToCopy {
   envFiles?: string[];
 }
 
-/** What a new worktree gets. It reads only the source, so it may run during the checkout. With no settings it starts no git. */
+/**
+ * What a new worktree gets. It reads only the source, so it may run during the checkout. With no settings it starts no
+ * git.
+ */
 export async function planFiles(
   repo: Repository,
   request: { copy?: boolean; copyPatterns?: string[] },

@@ -29,7 +29,7 @@ export async function updateAll(
         incoming: [],
         conflicts: [],
       };
-      const reason = otherLine(repo, branch, source.branch) ?? obstacle(verdict, options.force ?? false);
+      const reason = whyOtherLine(repo, branch, source.branch) ?? obstacle(verdict, options.force ?? false);
       const result: UpdateResult = reason
         ? { ...untouched, outcome: "skipped", reason }
         : await transaction.allOrNothing((part) => bringIn(part, worktree, source, options, "abort")).catch((
@@ -47,15 +47,18 @@ export async function updateAll(
   return results;
 }
 
-/** Nobody asks with `--all` for a feature to be merged into main, or for main to be merged into a release. */
-function otherLine(repo: Repository, branch: string | null, source: string | null): string | null {
+/**
+ * Why `--all` passes over `branch`, if it belongs to another line of history than `source`. Nobody means by it that a
+ * feature be merged into main, or main into a release.
+ */
+function whyOtherLine(repo: Repository, branch: string | null, source: string | null): string | null {
   if (branch === source) return null;
   const base = branchSetting(repo, branch, "gwBase");
-  const standsElsewhere = base !== null && base !== source && base !== repo.defaultBranch && isLongLived(repo, base);
+  const hasOtherBase = base !== null && base !== source && base !== repo.defaultBranch && isLongLived(repo, base);
   if (branch !== null && isLongLived(repo, branch)) {
     return branchProtection(repo, branch)?.reason ?? "its branch is long-lived";
   }
-  return standsElsewhere
+  return hasOtherBase
     ? `it is based on the ${branchProtection(repo, base) ? "protected" : "long-lived"} '${base}'`
     : null;
 }

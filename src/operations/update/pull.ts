@@ -45,7 +45,9 @@ async function chooseStrategy(repo: Repository, replay: Replay, asked: Strategy 
   return "rebase";
 }
 
-/** @throws if the upstream has commits that the branch itself had, until a rebase, an amend or a reset replaced them. */
+/**
+ * @throws if the upstream has commits that the branch itself had, until a rebase, an amend or a reset replaced them.
+ */
 async function requireNotRewritten(
   repo: Repository,
   branch: string,
@@ -55,8 +57,9 @@ async function requireNotRewritten(
 ): Promise<void> {
   const log = await readReflog(repo.workspace.gitDir, `refs/heads/${branch}`);
   const incoming = await commitsOutside(repo.root, [upstream], [head]);
+  // The last time that the branch was at one of the commits which would come in.
   const had = log.findLastIndex(({ commit }) => incoming.has(commit));
-  // Setting a branch back from commits that it had only pulled rewrites nothing.
+  // A reset that drops commits which the branch had only pulled is no rewrite: pulling them again is harmless.
   const wasRewritten = log.slice(had + 1).some(({ message }) => /^(rebase|commit \(amend\))/.test(message)) ||
     log.some(({ commit, message }) => incoming.has(commit) && /^(commit|cherry-pick|revert)/.test(message));
   if (had < 0 || !wasRewritten || await isAncestor(repo.root, head, upstream)) return;

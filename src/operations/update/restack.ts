@@ -1,3 +1,12 @@
+// `gw update --stack`. A stack is a set of branches of which each was started from another, its parent. This rebases
+// them parents first, so that each child lands on its parent's new commits.
+//
+// A child must replay only its own commits, and not the old versions of its parent's. Once the parent has been rebased,
+// nothing shows where those ended. So the boundary of every branch is found before the first one moves.
+//
+// Each branch is rebased in a part of the transaction of its own. A failure rolls that branch back, skips its children
+// and leaves the others updated. A dry run makes the same checks, and then tries each rebase without a worktree.
+
 import { describeCommits, writeInternalCommit } from "../../git/read/commits.ts";
 import { isAncestor, shortId } from "../../git/read/refs.ts";
 import { statePath } from "../../git/storage/workspace.ts";
@@ -14,7 +23,7 @@ import { cmd, listSome } from "../../sys/words.ts";
 import { checkOutFiles } from "../../transaction/changes/add/populate.ts";
 import type { Transaction } from "../../transaction/changes/change.ts";
 import { requireSafe } from "../../transaction/changes/checkout/guards.ts";
-import { holdCheckout } from "../../transaction/changes/checkout/hold.ts";
+import { type HeldCheckout, holdCheckout } from "../../transaction/changes/checkout/hold.ts";
 import { integrate } from "../../transaction/changes/checkout/integrate.ts";
 import type { Integrated, Integration } from "../../transaction/changes/checkout/integration.ts";
 import { changeConfig } from "../../transaction/changes/config.ts";
@@ -22,162 +31,223 @@ import { moveFreeBranch } from "../../transaction/changes/ref.ts";
 import { followWithSubmodules } from "../../transaction/submodules/follow.ts";
 import { transact } from "../../transaction/transaction.ts";
 import { registerWorktree } from "../add/register.ts";
-import { noteForcedPush, requireOwnCommits, warnOfLeftOut } from "./rewriting.ts";
+import { noteForcedPush, type Replay, requireOwnCommits, warnOfLeftOut } from "./rewriting.ts";
 import { type Base, baseRemote, fetchBases, findBase, isMerged, parentTip, stackOf } from "./stack.ts";
 import { requireNoChanges, requireUpdatable, type UpdateOptions, type UpdateResult } from "./update.ts";
 
-interface Step extends Base {
+/** A branch of the stack, as it was before any branch moved. */
+interface Member extends Base {
   branch: string;
   merged: boolean;
-  /** The `after` of its base, if that is rebased too. */
+  /** The `after` of its parent, if that is rebased too. */
   parentAfter?: string;
 }
 
-/**
- * Rebases each branch of the worktree's stack onto its base, parents first, replaying only its own commits.
- * Every branch ends up either untouched or complete; the children of one that failed are skipped.
- */
+/** What is to happen to one member, once its parent has been dealt with. */
+interface Rebase {
+  member: Member;
+  /** The worktree that has the branch checked out, if any. */
+  worktree: Worktree | undefined;
+  onto: StartPoint;
+  replay: Replay;
+  /** The commits of `onto` that the branch lacks. */
+  incoming: UpdateResult["incoming"];
+  /** False if the branch is on `onto` already. */
+  isNeeded: boolean;
+}
+
+/** What a run has done so far, by branch. */
+interface Progress {
+  results: Map<string | null, UpdateResult>;
+  /** In a dry run, a commit with the files that the branch would have, on which its children are tried. */
+  predicted: Map<string | null, string>;
+}
+
+/** A rebase that met conflicts and was given up. */
+class RebaseConflict extends GwError {
+  constructor({ member: { branch }, onto: { label }, replay: { after } }: Rebase, readonly files: string[]) {
+    const rebase = after ? cmd`git rebase --onto ${label} ${shortId(after)}` : cmd`git rebase ${label}`;
+    super(
+      "conflict",
+      `'${branch}' conflicts with ${label} in ${listSome(files)}, and is left untouched.`,
+      `Go there with ${cmd`gw add ${branch}`}, run ${rebase} and resolve it; then run \`gw update --stack\` again.`,
+    );
+  }
+}
+
+/** Rebases each branch of the worktree's stack onto its base. Every branch ends up either untouched or complete. */
 export async function updateStack(
   repo: Repository,
   worktree: Worktree,
   options: UpdateOptions,
   onResult: (result: UpdateResult) => void,
 ): Promise<UpdateResult[]> {
-  const members = stackOf(repo, requireUpdatable(repo, worktree).branch);
-  if (options.fetch !== false) await fetchBases(repo, members);
-
-  // Worked out before any branch moves, while each child still shares its parent's old commits.
-  const steps: Step[] = [];
-  for (const branch of members) {
-    const found = await findBase(repo, branch, branchTip(repo, branch) ?? "");
-    const parentAfter = steps.find((step) => step.branch === found.base && !step.merged)?.after ?? undefined;
-    steps.push({ branch, merged: await isMerged(repo, branch), parentAfter, ...found });
-  }
-  const results: UpdateResult[] = [];
-  const rehearsed = new Map<string | null, string>();
+  const branches = stackOf(repo, requireUpdatable(repo, worktree).branch);
+  if (options.fetch !== false) await fetchBases(repo, branches);
+  const members = await readMembers(repo, branches);
+  const progress: Progress = { results: new Map(), predicted: new Map() };
   await transact(repo, "update", async (transaction) => {
-    for (const step of steps) {
-      repo.reporter.progress("Rebasing", results.length, steps.length);
-      const { branch, base } = step;
-      const holder = repo.worktrees.find((one) => one.branch === branch);
-      const parent = results.find((one) => one.branch === base);
-      const result: UpdateResult = {
-        ...{ name: holder?.name ?? branch, path: holder?.path ?? null, branch, from: base ?? "", strategy: "rebase" },
-        ...{ outcome: "skipped", incoming: [], conflicts: [] },
-      };
-      if (step.merged) result.reason = "it is merged";
-      else if (parent?.outcome === "failed" || parent?.outcome === "skipped") {
-        result.reason = `its base '${base}' was not updated`;
-      } else {
-        const tip = parent && branchTip(repo, base);
-        const onto = tip
-          ? { commit: tip, label: base ?? "", branch: base }
-          : await newestCopy({ ...repo, remote: baseRemote(repo, branch, base) }, base ?? "");
-        try {
-          if (!onto) throw noDefaultBranch(repo);
-          await transaction.allOrNothing((part) => restack(part, step, onto, holder, options, result));
-          if (options.dryRun) {
-            const { commit, conflicts } = await rehearse(repo, step, rehearsed.get(base) ?? onto.commit);
-            rehearsed.set(branch, commit);
-            result.conflicts = conflicts;
-          }
-        } catch (error) {
-          Object.assign(result, { outcome: "failed", error: toFailure(error) });
-        }
-        if (parent?.outcome === "would-update" && result.outcome === "up-to-date") result.outcome = "would-update";
-      }
-      results.push(result);
+    for (const member of members) {
+      repo.reporter.progress("Rebasing", progress.results.size, members.length);
+      const result = await updateMember(transaction, member, progress, options);
+      progress.results.set(member.branch, result);
       onResult(result);
     }
   });
   repo.reporter.progress("Rebasing", 1, 1);
-  return results;
+  return [...progress.results.values()];
 }
 
-async function restack(
+/** Finds each branch's base, and where its own commits begin. `branches` has parents before their children. */
+async function readMembers(repo: Repository, branches: string[]): Promise<Member[]> {
+  const members: Member[] = [];
+  for (const branch of branches) {
+    const { base, after } = await findBase(repo, branch, branchTip(repo, branch) ?? "");
+    const parent = members.find((member) => member.branch === base && !member.merged);
+    members.push({
+      branch,
+      base,
+      after,
+      merged: await isMerged(repo, branch),
+      parentAfter: parent?.after ?? undefined,
+    });
+  }
+  return members;
+}
+
+/** Skips, tries or rebases one branch. A failure is in the result. */
+async function updateMember(
   transaction: Transaction,
-  { branch, base, after, parentAfter }: Step,
-  onto: StartPoint,
-  holder: Worktree | undefined,
+  member: Member,
+  { results, predicted }: Progress,
   options: UpdateOptions,
-  result: UpdateResult,
-): Promise<void> {
+): Promise<UpdateResult> {
   const { repo } = transaction;
+  const { branch, base } = member;
+  const worktree = repo.worktrees.find((one) => one.branch === branch);
+  const parent = results.get(base);
+  let result: UpdateResult = {
+    name: worktree?.name ?? branch,
+    path: worktree?.path ?? null,
+    branch,
+    from: base ?? "",
+    strategy: "rebase",
+    outcome: "skipped",
+    incoming: [],
+    conflicts: [],
+  };
+  if (member.merged) return { ...result, reason: "it is merged" };
+  if (parent?.outcome === "failed" || parent?.outcome === "skipped") {
+    return { ...result, reason: `its base '${base}' was not updated` };
+  }
+  try {
+    const rebase = await planRebase(repo, member, worktree, parent !== undefined);
+    result = { ...result, from: rebase.onto.label, incoming: rebase.incoming };
+    if (!options.dryRun) {
+      const conflicts = await transaction.allOrNothing((part) => applyRebase(part, rebase, options));
+      return { ...result, outcome: rebase.isNeeded ? "updated" : "up-to-date", conflicts };
+    }
+    await transaction.allOrNothing((part) => checkWithoutRebasing(part, rebase, options));
+    const { commit, conflicts } = await predictResult(repo, member, predicted.get(base) ?? rebase.onto.commit);
+    predicted.set(branch, commit);
+    // A dry run has not moved the parent, so the child only seems to be up to date.
+    const wouldMove = rebase.isNeeded || parent?.outcome === "would-update";
+    return { ...result, outcome: wouldMove ? "would-update" : "up-to-date", conflicts };
+  } catch (error) {
+    const conflicts = error instanceof RebaseConflict ? error.files : [];
+    return { ...result, outcome: "failed", conflicts, error: toFailure(error) };
+  }
+}
+
+/** A base in the stack is taken as it is here. Of any other base, the remote's copy may be the newer one. */
+async function planRebase(
+  repo: Repository,
+  member: Member,
+  worktree: Worktree | undefined,
+  isBaseInStack: boolean,
+): Promise<Rebase> {
+  const { branch, base } = member;
+  const baseTip = isBaseInStack && branchTip(repo, base);
+  const onto = baseTip
+    ? { commit: baseTip, label: base ?? "", branch: base }
+    : await newestCopy({ ...repo, remote: baseRemote(repo, branch, base) }, base ?? "");
+  if (!onto) throw noDefaultBranch(repo);
   const head = branchTip(repo, branch) ?? "";
-  const cut = after && !await isAncestor(repo.root, after, onto.commit) ? after : undefined;
+  const after = await lastCommitToDrop(repo, member, onto.commit);
   const incoming = await describeCommits(repo.root, onto.commit, `^${head}`);
-  const moves = incoming.length > 0 || cut !== undefined;
-  Object.assign(result, {
-    from: onto.label,
-    incoming,
-    outcome: !moves ? "up-to-date" : options.dryRun ? "would-update" : "updated",
-  });
-  if (moves && holder) requireUpdatable(repo, holder);
-  const checkout = moves && holder && await holdCheckout(transaction, holder, { branch, head });
-  if (checkout && !options.force) requireNoChanges(checkout);
-  const replay = { branch, head, onto: onto.commit, after: cut };
-  if (moves) await requireOwnCommits(repo, replay, `Merge instead: ${cmd`gw update --merge --from ${onto.label}`}.`);
+  const replay = { branch, head, onto: onto.commit, after };
+  return { member, worktree, onto, replay, incoming, isNeeded: incoming.length > 0 || after !== undefined };
+}
+
+/**
+ * The last of the parent's old commits in the branch. Undefined if `onto` still has it, so that none must be dropped.
+ */
+async function lastCommitToDrop({ root }: Repository, { after }: Member, onto: string): Promise<string | undefined> {
+  return after && !await isAncestor(root, after, onto) ? after : undefined;
+}
+
+/**
+ * Holds the branch's worktree if a rebase is needed and there is one, and warns of commits that would be dropped.
+ * @throws if that worktree is busy or dirty, or if the rebase would copy published commits.
+ */
+async function holdAndCheck(
+  transaction: Transaction,
+  { member: { branch, base, parentAfter }, worktree, onto, replay, isNeeded }: Rebase,
+  { force }: UpdateOptions,
+): Promise<HeldCheckout | null> {
+  const { repo } = transaction;
+  let checkout: HeldCheckout | null = null;
+  if (isNeeded && worktree) {
+    requireUpdatable(repo, worktree);
+    checkout = await holdCheckout(transaction, worktree, { branch, head: replay.head });
+    if (!force) requireNoChanges(checkout);
+  }
+  const mergeInstead = `Merge instead: ${cmd`gw update --merge --from ${onto.label}`}.`;
+  if (isNeeded) await requireOwnCommits(repo, replay, mergeInstead);
   const parent = parentTip(repo, branch);
   if (parent) await warnOfLeftOut(repo.reporter, repo.root, { ...replay, parent, parentAfter }, `'${base}'`);
-  const integration: Integration = { action: "rebase", commit: onto.commit, after: cut, stash: options.force };
-  if (checkout && options.dryRun) await requireSafe(checkout, await takeSnapshot(checkout), integration);
-  if (options.dryRun) return;
-  if (moves) {
-    const done = await (checkout
+  return checkout;
+}
+
+function integrationFor({ replay }: Rebase, { force }: UpdateOptions): Integration {
+  return { action: "rebase", commit: replay.onto, after: replay.after, stash: force };
+}
+
+/**
+ * Rebases the branch if that is needed, and stores its base. Gives the files in which stashed changes conflict with the
+ * result.
+ * @throws if the commits themselves conflict.
+ */
+async function applyRebase(transaction: Transaction, rebase: Rebase, options: UpdateOptions): Promise<string[]> {
+  const { repo } = transaction;
+  const { worktree, replay: { branch, head } } = rebase;
+  const checkout = await holdAndCheck(transaction, rebase, options);
+  let stashConflicts: string[] = [];
+  if (rebase.isNeeded) {
+    const integration = integrationFor(rebase, options);
+    const { result, conflicts } = await (checkout
       ? integrate(transaction, checkout, integration)
       : rebaseWithoutWorktree(transaction, branch, head, integration));
-    result.conflicts = done.conflicts;
-    if (!done.result) {
-      const rebase = cut ? cmd`git rebase --onto ${onto.label} ${shortId(cut)}` : cmd`git rebase ${onto.label}`;
-      const hint =
-        `Go there with ${cmd`gw add ${branch}`}, run ${rebase} and resolve it; then run \`gw update --stack\` again.`;
-      throw new GwError(
-        "conflict",
-        `'${branch}' conflicts with ${onto.label} in ${listSome(result.conflicts)}, and is left untouched.`,
-        hint,
-      );
+    if (!result) {
+      throw new RebaseConflict(rebase, conflicts);
     }
-    if (result.conflicts.length) {
-      repo.reporter.warn(`Your uncommitted changes in '${result.name}' conflict, and are also kept in the stash.`);
+    stashConflicts = conflicts;
+    if (conflicts.length) {
+      const name = worktree?.name ?? branch;
+      repo.reporter.warn(`Your uncommitted changes in '${name}' conflict, and are also kept in the stash.`);
     }
-    if (holder) {
-      await followWithSubmodules(transaction, holder, head);
+    if (worktree) {
+      await followWithSubmodules(transaction, worktree, head);
     }
     await noteForcedPush(repo, branch, head);
   }
-  if (base !== null && base !== branch) {
-    const remote = baseRemote(repo, branch, base);
-    const values = branchKeys(branch, {
-      gwBase: base,
-      gwBaseCommit: onto.commit,
-      gwBaseRemote: remote === repo.remote ? undefined : remote,
-    });
-    await withLock(repo.workspace, () => changeConfig(transaction, repo.root, values));
-  }
+  await storeBase(transaction, rebase);
+  // The children look up this branch's new commit.
   await refresh(repo);
+  return stashConflicts;
 }
 
-/** Tries a step. Gives a commit that stands in for the result, for the children to be tried on. */
-async function rehearse(
-  repo: Repository,
-  { branch, after }: Step,
-  onto: string,
-): Promise<{ commit: string; conflicts: string[] }> {
-  const { root } = repo;
-  const head = branchTip(repo, branch) ?? "";
-  const { tree, conflicts } = await predictRebase(
-    root,
-    head,
-    onto,
-    after && !await isAncestor(root, after, onto) ? after : onto,
-  );
-  return {
-    commit: conflicts.length ? head : await writeInternalCommit(root, tree, [onto], "gw: rehearsal"),
-    conflicts,
-  };
-}
-
-/** Git rebases only in a worktree, so this borrows one. It is detached, and the branch moves only once all went well. */
+/** Git rebases only in a worktree, so this makes a temporary, detached one. The branch moves only if all went well. */
 async function rebaseWithoutWorktree(
   transaction: Transaction,
   branch: string,
@@ -195,4 +265,36 @@ async function rebaseWithoutWorktree(
   const reason = `rebase (finish): refs/heads/${branch} onto ${integration.commit}`;
   await moveFreeBranch(transaction, { branch, before: head, after: done.result, source: integration.commit, reason });
   return done;
+}
+
+/** Notes the base and its commit in git's config, so that the next run knows where the branch's own commits begin. */
+async function storeBase(transaction: Transaction, { member: { branch, base }, onto }: Rebase): Promise<void> {
+  const { repo } = transaction;
+  if (base === null || base === branch) return;
+  const remote = baseRemote(repo, branch, base);
+  const values = branchKeys(branch, {
+    gwBase: base,
+    gwBaseCommit: onto.commit,
+    gwBaseRemote: remote === repo.remote ? undefined : remote,
+  });
+  await withLock(repo.workspace, () => changeConfig(transaction, repo.root, values));
+}
+
+/** For a dry run. @throws whatever would refuse the real rebase. */
+async function checkWithoutRebasing(transaction: Transaction, rebase: Rebase, options: UpdateOptions): Promise<void> {
+  const checkout = await holdAndCheck(transaction, rebase, options);
+  if (checkout) await requireSafe(checkout, await takeSnapshot(checkout), integrationFor(rebase, options));
+}
+
+/** For a dry run: the conflicts of rebasing a member onto `onto`, and a commit that stands in for the result. */
+async function predictResult(
+  repo: Repository,
+  member: Member,
+  onto: string,
+): Promise<{ commit: string; conflicts: string[] }> {
+  const head = branchTip(repo, member.branch) ?? "";
+  const after = await lastCommitToDrop(repo, member, onto);
+  const { tree, conflicts } = await predictRebase(repo.root, head, onto, after ?? onto);
+  if (conflicts.length) return { commit: head, conflicts };
+  return { commit: await writeInternalCommit(repo.root, tree, [onto], "gw: rehearsal"), conflicts };
 }

@@ -9,7 +9,9 @@ import { GwError } from "../../sys/errors.ts";
 import type { Reporter } from "../../sys/reporter.ts";
 import { cmd, count, listSome } from "../../sys/words.ts";
 
-/** A rebase of `branch`, which is at `head`. It replays the commits that `onto` lacks, past `after` if that is given. */
+/**
+ * A rebase of `branch`, which is at `head`. It replays the commits that `onto` lacks, past `after` if that is given.
+ */
 export interface Replay {
   branch: string;
   head: string;

@@ -27,7 +27,7 @@ export function stackOf(repo: Repository, branch: string): string[] {
   return [...members];
 }
 
-/** A base branch, which may have been deleted: the trash then still knows its last commit and its own base. */
+/** The last commit of the branch `name`, and its own base. For a deleted branch, both come from the trash. */
 function describeBase(
   repo: Repository,
   name: string,
@@ -56,7 +56,8 @@ async function hasLanded(
 /** Whether `branch` is done with: merged into its own base or the default branch, and not one that lives on. */
 export async function isMerged(repo: Repository, branch: string): Promise<boolean> {
   const { tip, base } = describeBase(repo, branch);
-  // Not made by gw, and gone from the remote: an old default branch, whatever its name says.
+  // A branch that gw did not make, and whose upstream of the same name is gone, may be a former default branch. Its
+  // name, such as `master`, must then not make it count as long-lived.
   const isOldTrunk = base === null && !remoteTip(repo, branch) && !branchProtection(repo, branch) &&
     branchSetting(repo, branch, "merge") === `refs/heads/${branch}`;
   const landing = tip && (isOldTrunk || !isLongLived(repo, branch)) && await hasLanded(repo, tip, base);
@@ -72,7 +73,10 @@ export interface Base {
   after: string | null;
 }
 
-/** The recorded base of `branch`, or past any that have been merged or deleted, the one that those stood on. */
+/**
+ * The base of `branch` is the recorded one. If that has been merged or deleted, it is that branch's base in turn, and
+ * so on down to the default branch.
+ */
 export async function findBase(repo: Repository, branch: string, head: string): Promise<Base> {
   const parent = branchSetting(repo, branch, "gwBase") ?? repo.defaultBranch;
   let base = parent;
@@ -87,6 +91,7 @@ export async function findBase(repo: Repository, branch: string, head: string): 
 
   const { tip, exists } = describeBase(repo, parent, branch);
   const recorded = branchSetting(repo, branch, "gwBaseCommit");
+  // Each of these may be the last commit that the branch has from its parent. The latest that it contains is taken.
   const candidates = [
     recorded && await resolveCommit(repo.root, recorded),
     tip && await mergeBase(repo.root, tip, head),
@@ -99,14 +104,15 @@ export async function findBase(repo: Repository, branch: string, head: string): 
       (!after || await isAncestor(repo.root, after, candidate))
     ) after = candidate;
   }
-  // A parent that was only set back may have left its last commits to this branch, as when one is split in two.
+  // The parent has been reset to an earlier commit of its own, as when a branch is split in two. The commits that it
+  // gave up are then this branch's.
   if (after && tip && await isAncestor(repo.root, tip, after)) return { base, after: tip };
   // The commits of a parent that was deleted without being merged exist only in this branch, so they stay in it.
   const isAbandoned = !exists && after !== null && !await hasLanded(repo, tip ?? after, base);
   return { base, after: isAbandoned ? null : after };
 }
 
-/** The commit of `parent`'s past that the branch at `head` stands on, unless gw has put it on a later one, `recorded`. */
+/** Where `head` forked from `parent`, by that branch's reflog. Null if `parent` was at `recorded` more recently. */
 async function forkPointSince(
   repo: Repository,
   parent: string,
@@ -119,7 +125,9 @@ async function forkPointSince(
   return past.lastIndexOf(fork ?? "") < past.lastIndexOf(recorded ?? "") ? null : fork;
 }
 
-/** The remote whose copy of `base` the branch belongs on: the one that it, or the foot of its stack, started from. */
+/**
+ * The remote whose copy of `base` counts for `branch`: the one recorded for it, or for the parent that started there.
+ */
 export function baseRemote(repo: Repository, branch: string, base: string | null): string | null {
   const seen = new Set([branch]);
   for (const member of seen) {
@@ -136,7 +144,7 @@ export function baseRemote(repo: Repository, branch: string, base: string | null
   return repo.remote;
 }
 
-/** Fetches the default branch, and what the stack stands on from each remote that that is on. */
+/** Fetches the default branch, and each base that is outside the stack from that base's remote. */
 export async function fetchBases(repo: Repository, members: string[]): Promise<void> {
   const bases = members.flatMap((branch) => {
     const base = branchSetting(repo, branch, "gwBase");

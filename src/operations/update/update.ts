@@ -1,3 +1,8 @@
+// Bringing other commits into a branch, by merge, rebase or fast-forward. This file does it for one worktree: it
+// fetches the source, chooses the method, and lets `integrate` move the checkout. all.ts repeats that for every
+// worktree, and pull.ts takes the branch's own upstream as the source. restack.ts rebases a stack of branches, whose
+// shape stack.ts works out. rewriting.ts has the checks that come before a rebase, and fetch_all.ts is `gw fetch`.
+
 import { describeCommits } from "../../git/read/commits.ts";
 import { isShallow } from "../../git/storage/git_dir.ts";
 import { mergeBase } from "../../git/read/refs.ts";
@@ -135,7 +140,9 @@ export async function fetchSource(repo: Repository, { from, fetch = true }: Upda
   return await resolveStart(repo, named, remote !== null);
 }
 
-/** What is brought in. With `after`, a rebase replays only the commits past that one, which was worked out for `head`. */
+/**
+ * What is brought in. With `after`, a rebase replays only the commits past that one, which was worked out for `head`.
+ */
 export interface Source extends StartPoint {
   after?: string;
   head?: string;

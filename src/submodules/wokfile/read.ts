@@ -1,3 +1,7 @@
+// wok.toml, the list of an umbrella's parts and their branches, in the format of Git Wok. This file parses and checks
+// it, and reports a fault with its line. edit.ts changes the text in place, so that comments and order stay, and
+// layout.ts finds the positions that both need.
+
 import * as v from "valibot";
 import { plainKey } from "../../config/schema.ts";
 import { branchNameFault } from "../../git/branch_name.ts";
@@ -96,7 +100,9 @@ export function parseEntries(source: string, path: string): Entry[] {
   });
 }
 
-/** Git Wok accepts any word there, so this is no error. But a misspelt `push` would publish what was to be held back. */
+/**
+ * Git Wok accepts any word there, so this is no error. But a misspelt `push` would publish what was to be held back.
+ */
 export function warnOfUnknownSkips({ path, skipFor }: Entry, reporter: Reporter): void {
   for (const word of skipFor.filter((word) => !SKIPPABLE.includes(word))) {
     const hint = `${didYouMean(word, SKIPPABLE)}It takes ${SKIPPABLE.join(", ")}.`;

@@ -1,3 +1,8 @@
+// This folder changes submodules. This file fills the empty ones of a worktree, level by level and several at a time.
+// fill_one.ts makes each from a copy on this disk if there is one, sharing its objects by hard links, and else from the
+// network. Filling writes only into empty folders, so it is not recorded. follow.ts moves filled submodules after their
+// superproject has moved, register.ts enters them in git's config, and refs.ts gives them branches and tags.
+
 import { type GitConfig, readGitConfig } from "../../git/read/config.ts";
 import { matchPathspecs } from "../../git/read/paths.ts";
 import { NETWORK_JOBS, runAcross } from "../../git/read/run_across.ts";
@@ -130,7 +135,9 @@ function isWanted({ name, path, optional }: Submodule, config: GitConfig, active
   return isActive && (update ? update !== "none" : !optional);
 }
 
-/** The name and the path come from `.gitmodules`, and must not lead gw to write over anything or outside the worktree. */
+/**
+ * The name and the path come from `.gitmodules`, and must not lead gw to write over anything or outside the worktree.
+ */
 function checkPlace({ submodule: { name }, path, gitDir, siblings }: Candidate, depth: number): void {
   const refusal = (message: string): GwError => new GwError("invalid-config", message, "Correct .gitmodules.");
   if (depth >= MAX_DEPTH) throw refusal(`It is nested more than ${MAX_DEPTH} deep.`);

@@ -28,7 +28,8 @@ export interface EmptySubmodule {
 }
 
 /**
- * Checks out one submodule at its commit, from a copy on disk where there is one. Without a `connection` it stays offline.
+ * Checks out one submodule at its commit, from a copy on disk where there is one. Without a `connection` it stays
+ * offline.
  * @throws if that fails, and leaves the folder empty then.
  */
 export async function fillSubmodule(

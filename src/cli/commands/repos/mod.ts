@@ -1,3 +1,7 @@
+// The subcommands of `gw repos`, one file each. A file declares the flags, opens the umbrella, calls its operation in
+// umbrella/ and prints a line for each repository. The operations are imported when they run, so that other commands do
+// not load them.
+
 import { declare, type Parent } from "../../declare.ts";
 import { WOKFILE_PATH } from "../../flags/repos.ts";
 import { declareCompletion } from "../shell/completion.ts";

@@ -89,7 +89,7 @@ async function fetchRefs(
   sshKey: string | undefined,
 ): Promise<void> {
   const env = sshEnvironment(repo.gitConfig, sshKey);
-  // Patterns, because only one of the two exists.
+  // A remote has either GitHub's ref or GitLab's. Unlike a name, a pattern that matches nothing is no error.
   const refspecs = pullRequestRefNames(number).map((name) => `+refs/${name}*:${FETCHED_REFS}/${remote}/${name}*`);
   const isAlongside = details?.source === remote && isOpen(details);
   if (isAlongside) refspecs.push(`+refs/heads/${details.branch}*:refs/remotes/${remote}/${details.branch}*`);
@@ -98,11 +98,12 @@ async function fetchRefs(
   if (failure) throw unreachable(remote, failure, "`--no-fetch` uses a pull request that was fetched before.");
   if (isAlongside || !details?.source) return;
   const { source, branch } = details;
-  // This one prunes, to learn that the branch is deleted. The copy of a pull request must outlast the remote's.
+  // A second fetch, which prunes and so notices a deleted branch. The first must not prune, since the copy of a pull
+  // request has to stay when the remote drops its ref.
   if (remotesOf(repo.gitConfig).includes(source)) {
     return void await fetchBranches(repo, [branch], { remote: source, env });
   }
-  // The forge's ref lags behind a push to the fork. Where it seems to have gone back, the fork itself knows.
+  // The forge's ref lags behind a push to the fork. If the fetch has moved the copy backwards, the fork is asked.
   for (const copy of pullRequestRefNames(number).map((name) => `${FETCHED_REFS}/${remote}/${name}`)) {
     const [was, is] = [before.get(copy)?.commit, repo.refs.get(copy)?.commit];
     if (was && is && was !== is && isOpen(details) && await isAncestor(repo.root, is, was)) {

@@ -1,3 +1,8 @@
+// `gw pr`: turning a pull or merge request into a checkout for `addWorktree`. fetch.ts fetches the request's ref, and
+// asks the forge for its branch and fork if it can. This file chooses the local branch, and the commit to put it at
+// without dropping the user's own. upstream.ts chooses the upstream so that a plain `git push` updates the request, and
+// track_pushes.ts makes git remember such pushes.
+
 import type { PullRequestName } from "../../../forge/pull_request_name.ts";
 import { isOpen, type PullRequestDetails } from "../../../forge/types.ts";
 import { readReflog } from "../../../git/storage/reflog.ts";
@@ -85,6 +90,7 @@ export async function planPullRequest(
   );
   const hasUpstream = !!(upstream.merge ?? branchSetting(repo, branch, "merge"));
   const start = await chooseCommit(repo, branch, ours, fetched, hasUpstream);
+  // The branch was named after the number only because the forge could not be asked for the real name at the time.
   const wasStopgap = !options.branch && upstream.merge?.startsWith("refs/heads/") &&
     followedPullRequest(repo, branch) &&
     branch === (options.name ?? formatName(repo.settings.prFormat, number, null));
@@ -96,7 +102,7 @@ export async function planPullRequest(
   };
 }
 
-/** The commit for what is now at `ours`: the pull request's, unless that would drop commits. */
+/** Where a branch or worktree that is at `ours` should be: at the pull request's commit, unless that drops commits. */
 async function chooseCommit(
   repo: Repository,
   name: string,
