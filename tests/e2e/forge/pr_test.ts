@@ -26,6 +26,19 @@ testOnForges("a plain push updates the pull request, and the commits are then pu
   assert.equal((await repo.git("config", "--get-all", `remote.${forge.url("ada/app")}.fetch`)).split("\n").length, 2);
 });
 
+testOnForges("undo forgets the fork that a pull request came from, also after a repeat", async ({ repo, forge }) => {
+  await forge.propose({ number: 1, branch: "patch-1", fork: "ada/app" });
+  const config = () => repo.git("config", "--local", "--list");
+  const before = await config();
+  const tree = await repo.add("#1");
+  assert.match(await config(), /skipfetchall=true/);
+  await repo.ok("pr", "1");
+
+  await tree.ok("undo", "--last");
+
+  assert.equal(await config(), before);
+});
+
 testOnForges("a fork's branch does not take a name that means something here", async ({ repo, forge }) => {
   const before = await repo.head();
 

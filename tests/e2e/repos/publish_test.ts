@@ -139,3 +139,15 @@ test("with push.followTags, pushing one tag publishes no other", async ({ sandbo
 
   assert.equal(await remote("api").git("tag"), "v1");
 });
+
+test("a push is no operation in the history, even when it sets an upstream", async ({ sandbox }) => {
+  const { shop, api } = await umbrella(sandbox, { parts: ["api"], wokfile: wokfile({ api: "main" }) });
+  await api.git("switch", "-qc", "spike");
+  await api.commit("work.txt");
+  const before = (await shop.ok("history", "--json")).json;
+
+  await shop.ok("repos", "push", "api", "--no-umbrella", "-u", "-b", "spike");
+
+  assert.equal(await api.git("rev-parse", "spike@{upstream}"), await api.head());
+  assert.deepEqual((await shop.ok("history", "--json")).json, before);
+});

@@ -36,6 +36,49 @@ test("init, add and rm write the wok file and leave the submodules alone", async
   assert.match(broken.message, /wok\.toml:9: 'head': 'a\.\.b' is no branch name/);
 });
 
+test("undo takes an assemble back, and redo does it again", async ({ sandbox }) => {
+  const { url } = await sandbox.remote("api");
+  const handWritten = '# Mine\n[submodule "old"]\n\tignore = all\n';
+  for (const start of ["plain", "committed", "edited"]) {
+    const folder = sandbox.folder(start);
+    for (const name of ["api", "web ü"]) await sandbox.folder().git("clone", "-q", url, folder.at(name).path);
+    await folder.at("api").write("README.md", "edited\n");
+    if (start !== "plain") await folder.git("init", "-q");
+    if (start !== "plain") await folder.commit(".gitmodules", handWritten);
+    if (start === "edited") await folder.write(".gitmodules", `${handWritten}# Not committed\n`);
+    const state = async () => ({
+      index: (await folder.tryGit("ls-files", "--stage")).stdout,
+      config: (await folder.tryGit("config", "--local", "--get-regexp", "^submodule")).stdout,
+      files: await Promise.all([".gitmodules", "wok.toml"].map((file) => folder.exists(file) && folder.read(file))),
+      api: await folder.at("api").status(),
+    });
+    const before = await state();
+
+    await folder.ok("repos", "assemble", ".");
+    const after = await state();
+    assert.match(after.index, /\.gitmodules\n160000 .*\tapi\n160000 /);
+    assert.equal(await folder.git("diff", "--name-only", "--", ".gitmodules"), "");
+    assert.ok(String(after.files[0]).startsWith(before.files[0] || "[submodule"));
+    await folder.ok("repos", "assemble", ".");
+
+    const { stdout, stderr } = await folder.ok("undo", "--last");
+    assert.deepEqual(await state(), before, start);
+    assert.equal(/repository that it made .* stays/.test(stdout + stderr), start === "plain");
+    await folder.ok("redo");
+    assert.deepEqual(await state(), after, start);
+  }
+});
+
+test("assemble adds to a .gitmodules that git does not track yet", async ({ sandbox }) => {
+  const folder = await sandbox.folder("shop").write(".gitmodules", "# Mine\n");
+  await folder.git("clone", "-q", (await sandbox.remote("api")).url, "api");
+
+  await folder.ok("repos", "assemble", ".");
+
+  assert.match(await folder.read(".gitmodules"), /^# Mine\n\[submodule "api"\]/);
+  assert.equal(await folder.status(), "A  .gitmodules\nA  api\n?? wok.toml");
+});
+
 test("assemble registers each clone without changing it, and can be repeated", async ({ sandbox }) => {
   const folder = sandbox.folder("my shop");
   const { url } = await sandbox.remote("api");

@@ -73,3 +73,12 @@ test("doctor gives a bare clone its refspec and the remote's HEAD", async ({ san
   assert.equal(await repo.git("rev-parse", "origin/HEAD"), await repo.head());
   assert.equal(await repo.git("config", "remote.origin.fetch"), "+refs/heads/*:refs/remotes/origin/*");
 });
+
+test("the refspec that fetch gives a bare clone is no operation in the history", async ({ sandbox }) => {
+  const repo = await sandbox.clone({ layout: "bare" });
+
+  await repo.ok("fetch");
+
+  assert.equal(await repo.git("rev-parse", "origin/main"), await repo.head());
+  assert.deepEqual((await repo.ok("history", "--json")).json, []);
+});
