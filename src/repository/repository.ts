@@ -1,6 +1,7 @@
 import { gwtUnderscoreError } from "../config/gwt_underscores.ts";
 import { type LoadedSettings, loadSettings, type TeamPlace } from "../config/load.ts";
 import { defaultSettings, type Settings } from "../config/schema.ts";
+import { failedBecause } from "../git/failure.ts";
 import { tracksRepository } from "../git/read/checkout.ts";
 import { type GitConfig, readGitConfig } from "../git/read/config.ts";
 import { readRefs, type Refs, spellingAmong } from "../git/read/refs.ts";
@@ -125,7 +126,7 @@ async function refuseEmbedded({ gitDir }: Workspace, config: GitConfig): Promise
 }
 
 function requireOwnership(root: string, error: unknown): never {
-  if (!(error instanceof GwError) || !/dubious ownership|unsafe repository/.test(error.message)) throw error;
+  if (!failedBecause(error, "dubious-ownership")) throw error;
   const hint = `If you trust it, run ${cmd`git config --global --add safe.directory ${root}`}.`;
   throw new GwError("not-a-repository", `${root} belongs to another user, so git will not work in it.`, hint);
 }

@@ -7,14 +7,14 @@
 // dropped, and ignored files are not seen. `kept_files.ts` finds those bytes wherever a step is about to write.
 // `store.ts` holds both parts out of reach of `git gc`, for as long as a record or a trash entry claims them.
 
+import { failedBecause } from "../git/failure.ts";
 import { type CheckoutStatus, listAssumedUnchanged } from "../git/read/checkout.ts";
 import { writeInternalCommit } from "../git/read/commits.ts";
 import { treeOf } from "../git/read/refs.ts";
 import type { Scratch } from "../git/read/scratch.ts";
 import { ScratchIndex } from "../git/read/scratch_index.ts";
 import { diffTrees, mergeTrees, unquotePath } from "../git/read/trees.ts";
-import { isIndexDamage, readUnusualEntries, SUBMODULE_MODE } from "../git/storage/index_file.ts";
-import { GwError } from "../sys/errors.ts";
+import { readUnusualEntries, SUBMODULE_MODE } from "../git/storage/index_file.ts";
 import { exists } from "../sys/files.ts";
 import { join } from "../sys/path.ts";
 import { whatLiesAt } from "./disk.ts";
@@ -78,7 +78,7 @@ export async function snapshotIndex(gitDir: string, file: string): Promise<strin
   try {
     return await copy.writeTree();
   } catch (error) {
-    if (error instanceof GwError && (isIndexDamage(error.message) || /not a git repository/.test(error.message))) {
+    if (failedBecause(error, "damaged-index", "not-a-repository")) {
       return null;
     }
     const sides = await copy.conflicts();

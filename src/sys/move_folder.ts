@@ -2,14 +2,15 @@ import { errnoOf, GwError } from "./errors.ts";
 import { bestEffort, deleteTree, exists } from "./files.ts";
 import { basename, dirname, join } from "./path.ts";
 import { runProcess } from "./process.ts";
+import { probeWriting } from "./write_probe.ts";
 
 function beside(path: string, stage: "leaving" | "arriving" | "left"): string {
   return join(dirname(path), `.${basename(path)}.gw-${stage}`);
 }
 
 /**
- * Moves a folder or a file whole. Across file systems it copies, checks and then deletes, in steps that `settleMove` can sort out
- * after a crash. `to` must be missing or an empty folder.
+ * Moves a folder or a file whole. Across file systems it copies, checks and then deletes, in steps that `settleMove`
+ * can sort out after a crash. `to` must be missing or an empty folder.
  */
 export async function moveFolder(from: string, to: string): Promise<void> {
   Deno.mkdirSync(dirname(to), { recursive: true });
@@ -29,6 +30,8 @@ export async function moveFolder(from: string, to: string): Promise<void> {
         "file-system",
         `Cannot move ${from} to ${to}: ${reason}`,
         "Nothing was lost. Free some space there, or fix what cp reports, then run the command again.",
+        // The partial copy is still there, so a disk that it has filled is still full.
+        { cause: probeWriting(dirname(to)) },
       );
     }
     Deno.renameSync(source, beside(from, "left"));

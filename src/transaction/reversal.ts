@@ -105,11 +105,13 @@ export async function lookAhead<C extends Change>(
   return inEffect;
 }
 
-/** The worktree, the file and the refs that a change is about. */
+/** The checkout and the refs that a change is about. */
 function subjectsOf(repo: Repository, change: Change): string[] {
   const repository = isOwnPath(repo, change.path) || !isWorktreeTop(change.path) ? "" : change.path;
   const refs = (kindOf(change).refs?.(change) ?? []).map((ref) => `${repository}:${ref}`);
-  return ["ref", "config", "remote-head"].includes(change.kind) ? refs : [change.path, ...refs];
+  if (["ref", "config", "remote-head"].includes(change.kind)) return refs;
+  // A file such as wok.toml is a part of its checkout.
+  return [change.kind === "text" ? dirname(change.path) : change.path, ...refs];
 }
 
 async function answerOf(compare: () => Promise<Comparison>): Promise<Answer> {

@@ -1,9 +1,10 @@
 // Questions about one checkout: its HEAD, its index, its files and its stash.
 
 import { exists } from "../../sys/files.ts";
-import { fields, git, gitSays, literal, tryGit } from "../run.ts";
+import { failureCause, gitSays } from "../failure.ts";
+import { fields, git, literal, tryGit } from "../run.ts";
 import { gitDirOf } from "../storage/git_dir.ts";
-import { indexPath, isIndexDamage } from "../storage/index_file.ts";
+import { indexPath } from "../storage/index_file.ts";
 import { parseStatus } from "./status.ts";
 
 /** A checkout as it is now. Untracked files are not looked for. */
@@ -91,7 +92,9 @@ export async function findCheckoutFault(
   const result = await tryGit(path, args, { env: { GIT_OPTIONAL_LOCKS: "0" } });
   // Without an index, git takes every file for deleted.
   if (result.ok) return result.stdout !== "" && !exists(indexPath(gitDir)) ? { fault: "missing-index" } : null;
-  return isIndexDamage(result.stderr) ? { fault: "damaged-index" } : { fault: "other", complaint: gitSays(result) };
+  return failureCause(result) === "damaged-index"
+    ? { fault: "damaged-index" }
+    : { fault: "other", complaint: gitSays(result) };
 }
 
 /** The trees of the newest stash entry's files and index. Both are missing if the stash is empty. */

@@ -25,6 +25,8 @@ export class ScratchIndex implements Disposable {
     this.file = file ?? `${this.#folder}/index`;
     this.options = {
       ...git,
+      // The user's post-index-change hook is about the real index.
+      hooks: false,
       env: { ...git.env, GIT_INDEX_FILE: this.file },
       config: { ...git.config, "core.fsmonitor": "false", "core.splitIndex": "false", "core.safecrlf": "false" },
     };

@@ -74,11 +74,6 @@ function isPlainIndex(bytes: Uint8Array, hashSize: number): boolean {
   return at === bytes.length - CHECKSUM;
 }
 
-export function isIndexDamage(complaint: string): boolean {
-  return /index file (corrupt|smaller)|bad (index )?(signature|version|file)|unknown index entry|index uses .* extension/
-    .test(complaint);
-}
-
 export function indexPath(gitDir: string): string {
   return join(gitDir, "index");
 }

@@ -4,10 +4,11 @@ import { GwError } from "../../sys/errors.ts";
 import { deleteTree, exists } from "../../sys/files.ts";
 import { expandHome, join, resolve } from "../../sys/path.ts";
 import type { ProcessResult } from "../../sys/process.ts";
+import { gitFailure, gitSays } from "../failure.ts";
 import type { CheckoutStatus } from "../read/checkout.ts";
 import type { GitConfig } from "../read/config.ts";
 import { ScratchIndex } from "../read/scratch_index.ts";
-import { git, gitFailure, gitSays, literal, tryGit } from "../run.ts";
+import { git, literal, tryGit } from "../run.ts";
 
 /** A merge, a rebase or a switch. */
 export interface GitStep {
@@ -148,4 +149,9 @@ export async function runPostCheckoutHook(
   const args = ["hook", "run", "--ignore-missing", "post-checkout", "--", "0".repeat(commit.length), commit, "1"];
   const result = await tryGit(path, args, { config: { "core.hooksPath": hooksPath }, once: true });
   return { ok: result.ok, output: result.ok ? result.stderr.trimEnd() : gitSays(result) };
+}
+
+/** Runs git's `post-commit` hook, if there is one. As in git, its exit status has no effect. */
+export async function runPostCommitHook(path: string): Promise<void> {
+  await tryGit(path, ["hook", "run", "--ignore-missing", "post-commit"], { once: true });
 }

@@ -1,7 +1,8 @@
 import { bestEffort, deleteTree, lstat, readText } from "../../sys/files.ts";
 import { join } from "../../sys/path.ts";
 import { writeAtomic } from "../../sys/write_atomic.ts";
-import { git, gitFailure, tryGit } from "../run.ts";
+import { failureCause, gitFailure } from "../failure.ts";
+import { git, tryGit } from "../run.ts";
 
 export async function setGitConfig(cwd: string, values: Record<string, string>): Promise<void> {
   for (const [key, value] of Object.entries(values)) await git(cwd, ["config", "--replace-all", "--", key, value]);
@@ -18,7 +19,7 @@ export async function setConfigValues(cwd: string, key: string, [first, ...more]
 export async function removeBranchConfig(cwd: string, branch: string): Promise<void> {
   const args = ["config", "--remove-section", `branch.${branch}`];
   const result = await tryGit(cwd, args);
-  if (!result.ok && !/no such section/i.test(result.stderr)) throw gitFailure(args, result);
+  if (!result.ok && failureCause(result) !== "no-such-config-section") throw gitFailure(args, result);
 }
 
 /** Has every worktree ignore these paths from its top. Gives the file that says so. */

@@ -1,9 +1,10 @@
 import { bestEffort, exists, unlessMissing } from "../../sys/files.ts";
 import { dirname, join } from "../../sys/path.ts";
 import { writeAtomic } from "../../sys/write_atomic.ts";
+import { gitFailure } from "../failure.ts";
 import { readGitConfig } from "../read/config.ts";
 import { resolveCommit } from "../read/refs.ts";
-import { fields, git, gitFailure, tryGit } from "../run.ts";
+import { fields, git, tryGit } from "../run.ts";
 import { keepsFiles, REFLOG_LINE } from "../storage/reflog.ts";
 import { shareWithGroup } from "../storage/shared_repository.ts";
 
@@ -57,9 +58,17 @@ export async function renameBranch(path: string, from: string, to: string): Prom
   await git(path, ["config", "--rename-section", `branch.${from}`, `branch.${to}`]);
 }
 
-/** Runs `git tag` with `args`. */
-export async function writeTag(cwd: string, args: string[]): Promise<void> {
-  await git(cwd, ["tag", ...args]);
+export interface NewTag {
+  name: string;
+  /** Makes it an annotated tag. */
+  message?: string;
+  sign?: boolean;
+}
+
+export async function writeTag(cwd: string, { name, message, sign }: NewTag, commit: string): Promise<void> {
+  const annotation = ["--cleanup=whitespace", "-m", message ?? `Tag ${name}`];
+  const kind = sign ? ["--sign", ...annotation] : message === undefined ? ["--no-sign"] : annotation;
+  await git(cwd, ["tag", ...kind, "--", name, commit]);
 }
 
 /** Replaces the reflog of `ref`, which exists, by what `saveReflog` wrote to `file`, if anything. Safe to repeat. */

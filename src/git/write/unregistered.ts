@@ -59,8 +59,8 @@ async function run({ folder, gitDir, config, signal }: Unregistered, args: strin
       "core.splitIndex": "false",
       "core.fsmonitor": "false",
       "core.untrackedCache": "false",
-      "core.hooksPath": "/dev/null",
     },
+    hooks: false,
     signal,
     offline: true,
   };

@@ -1,5 +1,9 @@
+// `gw checkout`: getting to a branch by the shortest way. The plan is to go to the worktree that has the branch, else
+// to switch the current worktree to it if it is a local branch, else to add a worktree for it. Only the switch is made
+// here; the command carries out the other two.
+
 import { branchNameFault } from "../../git/branch_name.ts";
-import { git } from "../../git/run.ts";
+import { isHeadOnBranchOrTag } from "../../git/read/refs.ts";
 import { fetchBranches, handleUnreachable } from "../../repository/fetch.ts";
 import { matchLoosely } from "../../repository/match.ts";
 import { branchTip, refreshWorktrees, remoteTip, type Repository } from "../../repository/repository.ts";
@@ -56,7 +60,7 @@ export async function switchBranch(repo: Repository, worktree: Worktree, word: s
   const [verdict] = worktree.branch === null ? await judgeWorktrees(repo, [worktree], { fast: true }) : [];
   if (
     verdict?.status.unpushed &&
-    !await git(worktree.path, ["for-each-ref", "--count=1", "--contains", "HEAD", "refs/heads", "refs/tags"])
+    !await isHeadOnBranchOrTag(worktree.path)
   ) {
     const message = `The detached HEAD of '${worktree.name}' has commits that no branch has.`;
     throw new GwError("unsaved-work", message, "Keep them with `git branch <name>`, then run the command again.");

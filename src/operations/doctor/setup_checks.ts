@@ -1,12 +1,13 @@
 import { ALL_KEYS, isHookKey } from "../../config/schema.ts";
 import { HOW_TO_TRUST } from "../../config/trust.ts";
 import { locateForge } from "../../forge/locate.ts";
-import { readSymbolicRef } from "../../git/read/history.ts";
+import { fullRefspec } from "../../git/read/fetch.ts";
+import { targetOfSymbolicRef } from "../../git/read/history.ts";
 import { unreachable } from "../../git/read/network.ts";
 import { namesUnder } from "../../git/read/refs.ts";
 import { unsupportedFeatures } from "../../git/storage/unsupported.ts";
 import { withLock } from "../../git/storage/workspace_lock.ts";
-import { fetchBranches, fullRefspec, learnDefaultBranch } from "../../repository/fetch.ts";
+import { fetchBranches, learnDefaultBranch } from "../../repository/fetch.ts";
 import { isMisplaced } from "../../repository/moved.ts";
 import { pullRequestRemote } from "../../repository/pull_request_refs.ts";
 import { remotesOf } from "../../repository/remote.ts";
@@ -48,7 +49,7 @@ export function remoteSetUp(repo: Repository): Finding[] {
     changeRemoteHead(transaction, remote, async () => {
       const failure = await learnDefaultBranch(repo);
       const recorded = !failure &&
-        (await readSymbolicRef(repo.root, `refs/remotes/${remote}/HEAD`))?.slice(`refs/remotes/${remote}/`.length);
+        (await targetOfSymbolicRef(repo.root, `refs/remotes/${remote}/HEAD`))?.slice(`refs/remotes/${remote}/`.length);
       const fetchFailure = failure ??
         await fetchBranches(repo, [recorded || repo.defaultBranch].flatMap((name) => name ?? []));
       if (fetchFailure) throw unreachable(remote, fetchFailure);

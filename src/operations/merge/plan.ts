@@ -14,8 +14,7 @@ import { GwError } from "../../sys/errors.ts";
 import { didYouMean } from "../../sys/near_misses.ts";
 import { cmd } from "../../sys/words.ts";
 import { requireSafe } from "../../transaction/changes/checkout/guards.ts";
-import type { Replay } from "../update/left_out.ts";
-import { inspectReplay, requireOwnCommits } from "../update/rewriting.ts";
+import { inspectReplay, type Replay, requireOwnCommits } from "../update/rewriting.ts";
 import { findBase } from "../update/stack.ts";
 import { requireUpdatable } from "../update/update.ts";
 
@@ -151,8 +150,8 @@ async function needsRebase(
 }
 
 /**
- * A branch starts from a remote's copy of its base, which the local one may lag behind. Those commits are other
- * people's and published, so the target takes them as they are first.
+ * The commit that the branch's work is put on. A branch starts from a remote's copy of its base, so it may contain
+ * published commits that the local target lacks. The target takes those unchanged, and only the rest is landed.
  */
 async function catchUp(
   repo: Repository,

@@ -1,5 +1,5 @@
+import { commitMessage } from "../../git/read/commit_ranges.ts";
 import { tryMerge } from "../../git/read/commits.ts";
-import { git } from "../../git/run.ts";
 import { GwError } from "../../sys/errors.ts";
 import { cmd, listSome } from "../../sys/words.ts";
 import type { Transaction } from "../../transaction/changes/change.ts";
@@ -51,8 +51,6 @@ export async function prepareCommit(
     return await commit(merged.tree, [onto, tip], `Merge branch '${branch}' into ${target}`);
   }
   const subjects = commits.map(({ subject }) => `* ${subject}`).reverse().join("\n");
-  const text = commits.length > 1
-    ? `Squash branch '${branch}'\n\n${subjects}`
-    : await git(path, ["rev-list", "-1", "--no-commit-header", "--format=%B", head]);
+  const text = commits.length > 1 ? `Squash branch '${branch}'\n\n${subjects}` : await commitMessage(path, head);
   return await commit(merged.tree, [onto], text.trimEnd());
 }

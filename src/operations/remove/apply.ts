@@ -3,8 +3,6 @@
 // moves it to the trash. Only `--purge` deletes anything.
 
 import { listWorktreeHeads } from "../../git/read/checkout.ts";
-import { firstComplaint, networkGit } from "../../git/read/network.ts";
-import { git } from "../../git/run.ts";
 import { hookCommands, runHooks } from "../../hooks/run.ts";
 import { removalProtection } from "../../repository/protection.ts";
 import { homeWorktree, refresh, refreshWorktrees, type Repository } from "../../repository/repository.ts";
@@ -16,6 +14,7 @@ import { cmd } from "../../sys/words.ts";
 import { HOOKS_STAY, type Locked, lockRepository, type Transaction } from "../../transaction/changes/change.ts";
 import { changedMeanwhile } from "../../transaction/changes/checkout/checkout.ts";
 import { trashWorktree } from "../../transaction/changes/remove.ts";
+import { pushBranchDeletion } from "../../transaction/push.ts";
 import { transact } from "../../transaction/transaction.ts";
 import { amendManifest, deletedRemoteNote, newLabel, type TrashEntry } from "../../transaction/trash/entries.ts";
 import { expireTrash, purge } from "../../transaction/trash/inventory.ts";
@@ -164,7 +163,7 @@ async function removeOne(
     result.trash = null;
   }
   if (remoteBranch && entry.branch) {
-    await deleteRemoteBranch(repo, remoteBranch.remote, entry.branch, remoteBranch.commit).catch((error) => {
+    await pushBranchDeletion(transaction, remoteBranch.remote, entry.branch, remoteBranch.commit).catch((error) => {
       // Or undo would say that it was deleted.
       if (result.trash) bestEffort(() => amendManifest(repo.workspace, entry.id, { deletedRemote: undefined }));
       throw error;
@@ -241,19 +240,4 @@ function sameWorktree(repo: Repository, planned: Removal): Removal["worktree"] {
   const worktree = repo.worktrees.find((one) => one.path === path);
   if (worktree?.branch !== branch || worktree.missing !== missing) throw changedMeanwhile(planned.worktree.name);
   return worktree;
-}
-
-async function deleteRemoteBranch(repo: Repository, remote: string, branch: string, commit: string): Promise<void> {
-  const ref = `refs/heads/${branch}`;
-  const pushed = await networkGit(repo.root, ["push", `--force-with-lease=${ref}:${commit}`, "--", remote, `:${ref}`]);
-  if (!pushed.ok) {
-    const moved = /stale info/.test(pushed.stderr);
-    const why = moved
-      ? "it has changed there since it was last fetched"
-      : pushed.stderr.match(/rejected\].*\((.*)\)/)?.[1] ?? firstComplaint(pushed);
-    const hint = `${moved ? "Fetch it and look first. " : ""}${cmd`git push ${remote} --delete ${branch}`} deletes it.`;
-    throw new GwError(moved ? "diverged" : "unreachable", `The branch '${branch}' stays on ${remote}: ${why}.`, hint);
-  }
-  // Git drops this itself only where a refspec covers it.
-  await git(repo.root, ["update-ref", "-d", `refs/remotes/${remote}/${branch}`]);
 }

@@ -1,8 +1,7 @@
 import { commitsOutside } from "../../git/read/commits.ts";
 import { unreachable } from "../../git/read/network.ts";
-import { readReflog } from "../../git/storage/reflog.ts";
 import { abandonedForkPoint, FETCHED_REFS, isAncestor, resolveCommit, shortId, shortRef } from "../../git/read/refs.ts";
-import { type Replay, warnOfLeftOut } from "./left_out.ts";
+import { readReflog } from "../../git/storage/reflog.ts";
 import { branchSetting } from "../../repository/branch_config.ts";
 import { fetchBranches, fetchRefspecs } from "../../repository/fetch.ts";
 import { pullRequestRef } from "../../repository/pull_request_refs.ts";
@@ -11,7 +10,7 @@ import type { Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { GwError } from "../../sys/errors.ts";
 import { cmd } from "../../sys/words.ts";
-import { inspectReplay, requireOwnCommits } from "./rewriting.ts";
+import { inspectReplay, type Replay, requireOwnCommits, warnOfLeftOut } from "./rewriting.ts";
 import { requireUpdatable, type Strategy, updateOne, type UpdateOptions, type UpdateResult } from "./update.ts";
 
 /** As `updateWorktree`, but from the branch's own upstream, and as a rule by rebase. */
@@ -46,7 +45,9 @@ async function chooseStrategy(repo: Repository, replay: Replay, asked: Strategy 
   return "rebase";
 }
 
-/** @throws if the upstream has commits that the branch itself had, until a rebase, an amend or a reset replaced them. */
+/**
+ * @throws if the upstream has commits that the branch itself had, until a rebase, an amend or a reset replaced them.
+ */
 async function requireNotRewritten(
   repo: Repository,
   branch: string,
@@ -56,8 +57,9 @@ async function requireNotRewritten(
 ): Promise<void> {
   const log = await readReflog(repo.workspace.gitDir, `refs/heads/${branch}`);
   const incoming = await commitsOutside(repo.root, [upstream], [head]);
+  // The last time that the branch was at one of the commits which would come in.
   const had = log.findLastIndex(({ commit }) => incoming.has(commit));
-  // Setting a branch back from commits that it had only pulled rewrites nothing.
+  // A reset that drops commits which the branch had only pulled is no rewrite: pulling them again is harmless.
   const wasRewritten = log.slice(had + 1).some(({ message }) => /^(rebase|commit \(amend\))/.test(message)) ||
     log.some(({ commit, message }) => incoming.has(commit) && /^(commit|cherry-pick|revert)/.test(message));
   if (had < 0 || !wasRewritten || await isAncestor(repo.root, head, upstream)) return;
@@ -103,7 +105,7 @@ async function fetchUpstream(
     const failure = await (isTracked
       ? fetchBranches(repo, [name], { remote })
       : fetchRefspecs(repo, [`+${merge}:${ref}`], { remote }));
-    if (failure?.stderr.includes("couldn't find remote ref")) {
+    if (failure?.reason === "no-such-remote-ref") {
       throw missing(` on ${remote}`);
     }
     if (failure) {

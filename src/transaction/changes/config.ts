@@ -1,8 +1,8 @@
 import * as v from "valibot";
 import { type GitConfig, readGitConfig } from "../../git/read/config.ts";
+import { fullRefspec } from "../../git/read/fetch.ts";
 import { withLock } from "../../git/storage/workspace_lock.ts";
 import { appendConfigSection, setConfigValues } from "../../git/write/config.ts";
-import { fullRefspec } from "../../repository/fetch.ts";
 import { isFolder } from "../../sys/files.ts";
 import { AS_BEFORE, asLeft, type Kind, type Transaction } from "./change.ts";
 

@@ -61,12 +61,12 @@ export async function moveFreeBranch(
   await moveRef(transaction, { path: repo.root, ref: `refs/heads/${branch}`, ...move });
 }
 
-/** Runs `git tag` with `args`, which make the new tag `name`. Only then is its object known. */
-export function createTag(transaction: Transaction, path: string, name: string, args: string[]): Promise<void> {
-  const ref = `refs/tags/${name}`;
+/** Makes a new tag at `commit`. Its object is known only afterwards. */
+export function createTag(transaction: Transaction, path: string, tag: NewTag, commit: string): Promise<void> {
+  const ref = `refs/tags/${tag.name}`;
   const change: RefChange = { kind: "ref", path, ref, before: null, after: null, reason: "tag", published: [] };
   return transaction.change(change, [], async () => {
-    await writeTag(path, args);
+    await writeTag(path, tag, commit);
     return { ...change, after: await readRef(path, ref) };
   });
 }

@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { readSymbolicRef } from "../../git/read/history.ts";
+import { targetOfSymbolicRef } from "../../git/read/history.ts";
 import { shortRef } from "../../git/read/refs.ts";
 import { setSymbolicRef } from "../../git/write/refs.ts";
 import { AS_BEFORE, asLeft, type Kind, type Transaction } from "./change.ts";
@@ -26,12 +26,12 @@ export async function changeRemoteHead(
 
 async function change(transaction: Transaction, ref: string, set: () => Promise<void>): Promise<void> {
   const path = transaction.repo.root;
-  const before = await readSymbolicRef(path, ref);
+  const before = await targetOfSymbolicRef(path, ref);
   const begun: RemoteHeadChange = { kind: "remote-head", path, ref, before, after: before };
   await transaction.change(
     begun,
     ["refs"],
-    async () => (await set(), { ...begun, after: await readSymbolicRef(path, ref) }),
+    async () => (await set(), { ...begun, after: await targetOfSymbolicRef(path, ref) }),
   );
 }
 
@@ -40,7 +40,7 @@ export const remoteHeadKind: Kind<RemoteHeadChange> = {
 
   /** A fetch may have set it again since, and then it keeps that later value. */
   async compare({ path, ref, before, after }, { transaction, finished }) {
-    const now = await readSymbolicRef(path, ref);
+    const now = await targetOfSymbolicRef(path, ref);
     if (now === before || (finished && now !== after)) return AS_BEFORE;
     return asLeft(() => change(transaction, ref, () => setSymbolicRef(path, ref, before)));
   },

@@ -5,17 +5,17 @@
 import * as v from "valibot";
 import { writeEmptyTree, writeInternalCommit } from "../../../git/read/commits.ts";
 import { listTree } from "../../../git/read/trees.ts";
-import { statePath, type Workspace } from "../../../git/storage/workspace.ts";
+import { statePath } from "../../../git/storage/workspace.ts";
 import { setSymbolicRef } from "../../../git/write/refs.ts";
 import { addEmptyWorktree, deleteIndexLock, setRecordLock, shareCryptKeys } from "../../../git/write/worktrees.ts";
 import { tidyParents } from "../../../repository/choose_place.ts";
 import { headOf, refreshWorktrees } from "../../../repository/repository.ts";
 import { BEING_CREATED, isIncomplete, readWorktreeAt, type Worktree } from "../../../repository/worktrees.ts";
 import { filesBelow, isBlob, isCutShort, statFile } from "../../../snapshots/disk.ts";
-import { GwError } from "../../../sys/errors.ts";
-import { bestEffort, deleteTree, isFolder, realPath } from "../../../sys/files.ts";
+import { GwError, isDiskFull } from "../../../sys/errors.ts";
+import { deleteTree, isFolder, realPath } from "../../../sys/files.ts";
 import { dirname, isWithin, join } from "../../../sys/path.ts";
-import { randomId } from "../../../sys/random_id.ts";
+import { probeWriting } from "../../../sys/write_probe.ts";
 import { newLabel, trashPath } from "../../trash/entries.ts";
 import { reserveRecordIds } from "../../trash/put.ts";
 import { branchRefs, halfMade, type Kind, type Locked, type Transaction, worktreeChanged } from "../change.ts";
@@ -128,7 +128,7 @@ function isEmptyWorktree(path: string): boolean {
 /** Someone may have begun to work in it. If the disk is too full for that, what git can write again from `commit` makes room. */
 async function trashUnready(locked: Locked, worktree: Worktree, commit: string | null): Promise<void> {
   const label = newLabel(locked.transaction, { command: "add", incidental: true });
-  const isFull = bestEffort(() => hasNoRoom(locked.workspace)) !== false;
+  const isFull = isDiskFull(probeWriting(statePath(locked.workspace)));
   if (isFull && commit && !worktree.missing) {
     await deleteCheckedOut(worktree.path, commit);
     if (isEmptyWorktree(worktree.path)) return deleteWorktree(worktree);
@@ -138,17 +138,6 @@ async function trashUnready(locked: Locked, worktree: Worktree, commit: string |
   const record = trashPath(locked.workspace, label.id, "record");
   setRecordLock(record, null);
   deleteIndexLock(record);
-}
-
-/** Tries a write that is as large as a trash entry's own files can be. */
-function hasNoRoom(workspace: Workspace): boolean {
-  const probe = statePath(workspace, `${randomId()}.tmp`);
-  try {
-    Deno.writeFileSync(probe, new Uint8Array(256 * 1024));
-    return false;
-  } finally {
-    deleteTree(probe);
-  }
 }
 
 /** Deletes the files that are as in `commit`, or are only the beginning of that. */

@@ -2,7 +2,7 @@ import { listUntracked } from "../../../git/read/checkout.ts";
 import { resolveCommit } from "../../../git/read/refs.ts";
 import { editTree } from "../../../git/read/scratch_index.ts";
 import { diffTrees, unquotePath } from "../../../git/read/trees.ts";
-import { commitOnly, commitWithHooks, type NewCommit, switchToNewBranch } from "../../../git/write/checkout.ts";
+import { commitOnly, commitWithHooks, type NewCommit } from "../../../git/write/checkout.ts";
 import { markIntentToAdd } from "../../../git/write/index.ts";
 import { type CheckoutState, stateOf, takeSnapshot, treesOf } from "../../../snapshots/snapshot.ts";
 import { allFinished } from "../../../sys/parallel.ts";
@@ -95,9 +95,4 @@ async function keepStagedVersions(
  */
 export function writeCommit(checkout: HeldCheckout, commit: NewCommit): Promise<string> {
   return commitWithHooks(checkout, commit);
-}
-
-/** Starts a branch at HEAD, in a checkout that is still being made and so needs no record. */
-export function startBranchAtHead(path: string, branch: string): Promise<void> {
-  return switchToNewBranch(path, branch);
 }

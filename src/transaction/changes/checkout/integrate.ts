@@ -7,7 +7,7 @@ import { type GitStep, runStep } from "../../../git/write/checkout.ts";
 import { setIndex } from "../../../git/write/index.ts";
 import { carryEdits, type CheckoutState, stateOf, takeSnapshot, treesOf } from "../../../snapshots/snapshot.ts";
 import type { Claims } from "../../../snapshots/store.ts";
-import { GwError } from "../../../sys/errors.ts";
+import { GwError, isDiskFull } from "../../../sys/errors.ts";
 import { allFinished } from "../../../sys/parallel.ts";
 import type { Transaction } from "../change.ts";
 import { remoteCopies } from "../later_work.ts";
@@ -118,7 +118,11 @@ async function runToEnd(
       if (step.stash && integration.onConflict === "stay") await stashIfStagedDiffers(path, before);
       return { result: null, conflicts: now.conflicted };
     }
-    if (!result || operationUnderWay(now.gitDir)) throw ending.ok ? unexpectedResult(name, step.action) : ending.error;
+    // On a full disk git may move HEAD although it could not write every file.
+    const isFull = !ending.ok && isDiskFull(ending.error);
+    if (!result || isFull || operationUnderWay(now.gitDir)) {
+      throw ending.ok ? unexpectedResult(name, step.action) : ending.error;
+    }
     // A post-checkout hook's failure becomes git's, although the work is done.
     if (!ending.ok) {
       transaction.repo.reporter.warn(`git reported a failure after it had moved '${name}': ${ending.complaint}`);
