@@ -2,10 +2,11 @@
 // `git reset` or `git rm --cached` stops git from tracking it.
 
 import * as v from "valibot";
-import { fields, tryGit } from "../git/run.ts";
+import { listTrackedIgnoringCase } from "../git/read/committed_files.ts";
+import { dotGitPathIn } from "../git/storage/git_dir.ts";
 import { hasMainWorktree, statePath, type Workspace } from "../git/storage/workspace.ts";
 import { bestEffort, exists, readText, realPath } from "../sys/files.ts";
-import { basename, dirname, join, relative } from "../sys/path.ts";
+import { basename, dirname, relative } from "../sys/path.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
 import { readCommittedVersions } from "./committed.ts";
 import type { Setting } from "./schema.ts";
@@ -80,7 +81,7 @@ function lettersIn(text: string): string {
 function placesOf(workspace: Workspace, file: string): Place[] {
   const top = basename(dirname(file)) === ".gw" ? dirname(dirname(file)) : dirname(file);
   const real = realPath(file);
-  const isElsewhere = real !== file || (top !== dirname(file) && exists(join(dirname(file), ".git")));
+  const isElsewhere = real !== file || (top !== dirname(file) && exists(dotGitPathIn(dirname(file))));
   return [
     ...top !== workspace.root || hasMainWorktree(workspace)
       ? [{ folder: top, path: relative(top, file), own: true }]
@@ -93,9 +94,9 @@ async function isTracked(places: Place[]): Promise<boolean> {
   for (const { folder, path, own } of places) {
     // `.gw` itself may be a tracked symlink or a submodule, and some file systems ignore case.
     const names = [path.split("/")[0] ?? "", path].map((name) => name.toLowerCase());
-    const listed = await tryGit(folder, ["ls-files", "-z", "--", `:(literal,icase)${names[0]}`]);
+    const listed = await listTrackedIgnoringCase(folder, names[0] ?? "");
     // A symlink may well lead out of every repository. In the worktree itself, doubt counts as yes.
-    if (listed.ok ? fields(listed.stdout, "\0").some((one) => names.includes(one.toLowerCase())) : own) return true;
+    if (listed?.some((one) => names.includes(one.toLowerCase())) ?? own) return true;
   }
   return false;
 }

@@ -1,7 +1,8 @@
+import { branchCreatedFrom } from "../git/storage/activity.ts";
 import { readReflog } from "../git/storage/reflog.ts";
 import { branchSetting } from "../repository/branch_config.ts";
-import { pullRequestOf, pullRequestRemote } from "../repository/pull_request_refs.ts";
 import { isLongLived } from "../repository/protection.ts";
+import { pullRequestOf, pullRequestRemote } from "../repository/pull_request_refs.ts";
 import { branchTip, remoteTip, type Repository } from "../repository/repository.ts";
 import { dirname } from "../sys/path.ts";
 import { projectOf } from "./locate.ts";
@@ -58,5 +59,5 @@ export async function belongsTo(
   if (!isOurs || closedAt === null || head === branchTip(repo, local)) return isOurs;
   // One that ended before this branch began was that of an earlier branch.
   const [first] = await readReflog(repo.workspace.gitDir, `refs/heads/${local}`);
-  return !(first?.message.startsWith("branch: Created") && Date.parse(closedAt) < first.time * 1000);
+  return !(first && branchCreatedFrom(first) && Date.parse(closedAt) < first.time * 1000);
 }

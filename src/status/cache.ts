@@ -1,4 +1,4 @@
-import { readShallowCommits } from "../git/read/commit_graph.ts";
+import { readShallowCommits } from "../git/storage/git_dir.ts";
 import { statePath, type Workspace } from "../git/storage/workspace.ts";
 import { bestEffort, readText } from "../sys/files.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";

@@ -1,4 +1,3 @@
-import { fields } from "../git/run.ts";
 import { branchSetting } from "../repository/branch_config.ts";
 import { isLongLived } from "../repository/protection.ts";
 import { headOf, type Repository, tipsOf } from "../repository/repository.ts";
@@ -25,7 +24,7 @@ export async function judgeCommits(
   const cache = new VerdictCache(repo.workspace);
   const headsOf = (some: Worktree[]): string[] => some.flatMap((worktree) => headOf(repo, worktree) ?? []);
   const baseOf = ({ branch }: Worktree): string => baseRefs(repo, branch).join(" ");
-  const tipsOfBase = (base: string): string[] => tipsOfRefs(repo, fields(base, " "), lostRefs);
+  const tipsOfBase = (base: string): string[] => tipsOfRefs(repo, base.split(" "), lostRefs);
   const byBase = [...Map.groupBy(worktrees, baseOf)].filter(([base]) => tipsOfBase(base).length);
   const [inDefault, inBases] = await allFinished([
     judgeTips(repo, headsOf(worktrees), lostRefs, cache),

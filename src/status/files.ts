@@ -1,7 +1,7 @@
-import { gitDirOf } from "../git/storage/git_dir.ts";
-import { type IndexEntry, readUnusualEntries, SUBMODULE_MODE } from "../git/storage/index_file.ts";
-import { fields, git } from "../git/run.ts";
+import { objectIdOfSymlink, objectIdsOfFiles } from "../git/read/committed_files.ts";
 import { type FileStatus, readCachedStatus, readStatus } from "../git/read/status.ts";
+import { gitDirOf, isDotGitName } from "../git/storage/git_dir.ts";
+import { type IndexEntry, readUnusualEntries, SUBMODULE_MODE } from "../git/storage/index_file.ts";
 import { withoutOwnLinks } from "../repository/own_links.ts";
 import { bestEffort, isOccupied, lstat, readFolder } from "../sys/files.ts";
 import { join } from "../sys/path.ts";
@@ -58,13 +58,11 @@ function findUnreadable(top: string, ignored: string[]): string[] {
     const entries = bestEffort(() => readFolder(`${top}/${folder}.`));
     if (!entries) unreadable.push(folder.slice(0, -1) || ".");
     for (const { name, isDirectory } of entries ?? []) {
-      if (isDirectory && name !== ".git" && !skipped.has(`${folder}${name}/`)) folders.push(`${folder}${name}/`);
+      if (isDirectory && !isDotGitName(name) && !skipped.has(`${folder}${name}/`)) folders.push(`${folder}${name}/`);
     }
   }
   return unreadable;
 }
-
-const FILES_PER_CALL = 500;
 
 /** Files marked skip-worktree or assume-unchanged whose content differs from the index. */
 async function findHiddenEdits(path: string, entries: IndexEntry[]): Promise<string[]> {
@@ -73,15 +71,8 @@ async function findHiddenEdits(path: string, entries: IndexEntry[]): Promise<str
   for (const entry of entries.filter(({ hidden }) => hidden)) {
     const info = lstat(join(path, entry.path));
     if (info?.isFile) present.push(entry);
-    if (!info?.isSymlink) continue;
-    // `hash-object` would follow it.
-    const object = await git(path, ["hash-object", "--stdin"], { input: Deno.readLinkSync(join(path, entry.path)) });
-    if (object !== entry.object) edited.push(entry.path);
+    else if (info?.isSymlink && await objectIdOfSymlink(path, entry.path) !== entry.object) edited.push(entry.path);
   }
-  while (present.length) {
-    const batch = present.splice(0, FILES_PER_CALL);
-    const objects = fields(await git(path, ["hash-object", "--", ...batch.map((entry) => entry.path)]));
-    edited.push(...batch.filter(({ object }, index) => object !== objects[index]).map((entry) => entry.path));
-  }
-  return edited;
+  const objects = await objectIdsOfFiles(path, present.map((entry) => entry.path));
+  return edited.concat(present.filter(({ object }, index) => object !== objects[index]).map((entry) => entry.path));
 }

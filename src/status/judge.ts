@@ -1,6 +1,6 @@
-import { operationUnderWay } from "../git/storage/operation.ts";
-import { readReflog } from "../git/storage/reflog.ts";
 import { readTracking, shortRef, type Tracking } from "../git/read/refs.ts";
+import { readLastUse } from "../git/storage/activity.ts";
+import { operationUnderWay } from "../git/storage/operation.ts";
 import { readSetupState } from "../repository/background.ts";
 import { branchSetting, isMarkedUnpublished, notePublishedBranches } from "../repository/branch_config.ts";
 import { headOf, type Repository } from "../repository/repository.ts";
@@ -8,7 +8,6 @@ import { isIncomplete, type Worktree } from "../repository/worktrees.ts";
 import { toFailure } from "../sys/errors.ts";
 import { bestEffort } from "../sys/files.ts";
 import { allFinished, LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
-import { join } from "../sys/path.ts";
 import { type CommitStatus, judgeCommits } from "./commits.ts";
 import { describeState, describeUnsaved } from "./describe.ts";
 import type { Unsaved } from "./facts.ts";
@@ -101,12 +100,12 @@ async function judgeHistories(
     const tracked = worktrees.flatMap(({ branch }) =>
       branch !== null && branchSetting(repo, branch, "merge") ? [branch] : []
     );
-    const [tracking, standings] = await allFinished([
+    const [tracking, commitStatuses] = await allFinished([
       readTracking(repo.root, tracked),
       judgeCommits(repo, worktrees, refsToDelete),
     ]);
     return new Map(
-      worktrees.map((one) => [one, { ...NO_HISTORY, ...tracking.get(one.branch ?? ""), ...standings.get(one) }]),
+      worktrees.map((one) => [one, { ...NO_HISTORY, ...tracking.get(one.branch ?? ""), ...commitStatuses.get(one) }]),
     );
   } catch (error) {
     const fault = toFailure(error).message;
@@ -115,13 +114,6 @@ async function judgeHistories(
     const each = await mapParallel(worktrees, LOCAL_JOBS, (one) => judgeHistories(repo, [one], refsToDelete));
     return new Map(each.flatMap((histories) => [...histories]));
   }
-}
-
-/** When it was last made, committed in or checked out. An expired reflog leaves only the files' times. */
-async function lastUsed({ gitDir }: Worktree): Promise<Date> {
-  const logged = (await readReflog(gitDir, "HEAD")).at(-1);
-  const modified = (file: string): number => bestEffort(() => Deno.statSync(join(gitDir, file)).mtime?.getTime()) ?? 0;
-  return new Date(logged ? logged.time * 1000 : Math.max(modified("HEAD"), modified("index")));
 }
 
 async function toVerdict(repo: Repository, worktree: Worktree, history: History, files: FileVerdict): Promise<Verdict> {
@@ -163,7 +155,7 @@ async function toVerdict(repo: Repository, worktree: Worktree, history: History,
     incomplete: isIncomplete(worktree),
     broken,
     setup: readSetupState(worktree),
-    lastUsed: (await lastUsed(worktree)).toISOString(),
+    lastUsed: (await readLastUse(worktree.gitDir)).toISOString(),
     states: [],
     unsaved: unsaved.map(describeUnsaved),
   };

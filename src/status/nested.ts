@@ -1,12 +1,12 @@
-import { gitDirOf } from "../git/storage/git_dir.ts";
-import { readReflog } from "../git/storage/reflog.ts";
 import { resolveCommit } from "../git/read/refs.ts";
-import { isRebuildable, isRepository } from "./rebuildable.ts";
+import { readClonedCommit } from "../git/storage/activity.ts";
+import { dotGitPathIn, gitDirOf } from "../git/storage/git_dir.ts";
 import { toFailure } from "../sys/errors.ts";
 import { bestEffort, readFolder } from "../sys/files.ts";
 import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
 import { join } from "../sys/path.ts";
 import { inspectFiles } from "./files.ts";
+import { isRebuildable, isRepository } from "./rebuildable.ts";
 import { unsavedInRepository } from "./submodules.ts";
 
 /** Enough to find a clone in `vendor/` or `tmp/`, while judging takes the same time whatever a folder's size. */
@@ -31,14 +31,15 @@ export async function findUnsavedRepositories(top: string, ignored: string[], ex
 /** Whether all that the repository holds came from elsewhere, as in a package manager's clone of a dependency. */
 async function isMereClone(folder: string): Promise<boolean> {
   const gitDir = gitDirOf(folder);
-  if (gitDir !== join(folder, ".git") || !await resolveCommit(folder, "HEAD")) return false;
+  if (gitDir !== dotGitPathIn(folder) || !await resolveCommit(folder, "HEAD")) return false;
   const { changed, conflicted, untracked, unreadable, ignored, submodules } = await inspectFiles(folder, gitDir);
   if (changed.length || conflicted.length || untracked.length || unreadable.length) return false;
   for (const one of [{ path: ".", gitDir }, ...submodules]) {
     // A clone of a tag has no remote-tracking branch to show what it was given.
-    const [first] = await readReflog(one.gitDir, "HEAD");
-    const cloned = first?.message.startsWith("clone: ") ? [first.commit] : [];
-    if ((await unsavedInRepository(one.gitDir, join(folder, one.path), [], cloned)).length) return false;
+    const cloned = await readClonedCommit(one.gitDir);
+    if ((await unsavedInRepository(one.gitDir, join(folder, one.path), [], cloned ? [cloned] : [])).length) {
+      return false;
+    }
   }
   return !(await findUnsavedRepositories(folder, ignored, false)).length;
 }

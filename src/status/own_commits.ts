@@ -1,13 +1,9 @@
-import { rangeInput } from "../git/read/commits.ts";
+import { isFirstParentAncestor, lackedCommitAt } from "../git/read/commits.ts";
+import { branchCreatedFrom, reflogWrittenAt, wasCommittedTo } from "../git/storage/activity.ts";
 import { readReflog, type ReflogEntry } from "../git/storage/reflog.ts";
-import { reflogWrittenAt } from "../git/storage/reflog_time.ts";
-import { git, tryGit } from "../git/run.ts";
 import { branchSetting } from "../repository/branch_config.ts";
 import { remoteTip, type Repository, tipsOf } from "../repository/repository.ts";
 import type { VerdictCache } from "./cache.ts";
-
-const MADE_A_COMMIT = /^(commit|cherry-pick|revert|am)\b(?!: fast-forward)|: Merge made by/;
-const JUMPED = /^(reset: |branch: Reset to)/;
 
 /**
  * Whether `branch` has commits of its own, which its tip alone cannot tell: a branch that was just made looks like
@@ -25,7 +21,7 @@ export async function hasOwnCommits(
   if (wasCommittedTo(log)) return true;
 
   const base = branchSetting(repo, branch, "gwBase");
-  const source = log[0]?.message.match(/^branch: Created from (.+)/)?.[1];
+  const source = branchCreatedFrom(log[0]);
   // A branch made from its own remote copy, a pull request or a bare commit id may have come with commits.
   const forked = source !== undefined && !source.endsWith(`/${branch}`) &&
     !/^refs\/gw\/|^[0-9a-f]{7,}$|^FETCH_HEAD$/.test(source);
@@ -38,25 +34,9 @@ export async function hasOwnCommits(
     cache,
     `${branch} ${tip} ${log[0]?.time}`,
     async () =>
-      (!targets.includes(tip) && await isOffMainline(repo, tip, targets)) ||
+      (!targets.includes(tip) && !await isFirstParentAncestor(repo.root, tip, targets)) ||
       Boolean(isCheckedOut && log[0] && await cameWithCommits(repo, branch, log[0])),
   );
-}
-
-/** Reads back from the present, skipping whatever a reset threw away. */
-function wasCommittedTo(log: ReflogEntry[]): boolean {
-  for (let at = log.length - 1; at >= 0; at--) {
-    const entry = log[at];
-    if (!entry || MADE_A_COMMIT.test(entry.message)) return true;
-    if (JUMPED.test(entry.message)) at = log.slice(0, at).findLastIndex(({ commit }) => commit === entry.commit) + 1;
-  }
-  return false;
-}
-
-/** Whether `tip` came into the targets through a merge commit, rather than being one of their own. */
-async function isOffMainline(repo: Repository, tip: string, targets: string[]): Promise<boolean> {
-  const args = ["rev-list", "--stdin", "--first-parent", "--parents"];
-  return !new RegExp(`^\\w+ ${tip}`, "m").test(await git(repo.root, args, { input: rangeInput(targets, [tip]) }));
 }
 
 /** Whether the default branch lacked the commit that `branch` was `created` at, at that time. */
@@ -69,8 +49,7 @@ async function cameWithCommits(repo: Repository, branch: string, created: Reflog
     reflogWrittenAt(repo.workspace.gitDir, ref)
   );
   const isLater = moved > made && Math.floor(moved / 1000) === created.time;
-  const then = `${target}@{${created.time - Number(isLater)}}`;
-  return (await tryGit(repo.root, ["merge-base", "--is-ancestor", created.commit, then])).code === 1;
+  return await lackedCommitAt(repo.root, target, created.commit, created.time - Number(isLater));
 }
 
 /** How a commit came into the targets does not change while they contain it. */

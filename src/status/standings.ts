@@ -1,5 +1,4 @@
-import { type Commit, rangeInput, walk } from "../git/read/commits.ts";
-import { fields } from "../git/run.ts";
+import { type Commit, walk } from "../git/read/commits.ts";
 import { toFailure } from "../sys/errors.ts";
 import { allFinished } from "../sys/parallel.ts";
 import { digest, type VerdictCache } from "./cache.ts";
@@ -26,7 +25,7 @@ export async function cachedStandings(
   const basis = `${against.targets.join(" ")}\n${against.copies.join(" ")}`;
   const { entries, basis: oldBasis } = cache.get(name);
   if (basis !== oldBasis) {
-    const [targets = [], copies = []] = oldBasis.split("\n").map((line) => fields(line, " "));
+    const [targets = [], copies = []] = oldBasis.split("\n").map((line) => line.split(" ").filter(Boolean));
     const news = entries.size ? await readNews(cwd, { targets, copies }, against) : null;
     for (const [tip, text] of entries) if (!news || text.split(" ").some((word) => news.has(word))) entries.delete(tip);
   }
@@ -52,7 +51,7 @@ async function readNews(cwd: string, before: Against, now: Against): Promise<Set
   const onlyIn = async (these: string[], those: string[]): Promise<Commit[]> => {
     const others = new Set(those);
     const tips = these.filter((id) => !others.has(id));
-    return tips.length ? await walk(cwd, rangeInput(tips, those), MAX_NEWS) : [];
+    return tips.length ? await walk(cwd, tips, those, MAX_NEWS) : [];
   };
   const all = ({ targets, copies }: Against): string[] => [...targets, ...copies];
   try {

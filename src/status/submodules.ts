@@ -1,26 +1,26 @@
-import { commitsOutside, rangeInput, reachable } from "../git/read/commits.ts";
+import { commitsOutside, reachable } from "../git/read/commits.ts";
 import { readGitConfig } from "../git/read/config.ts";
-import { gitDirOf, isGitDir } from "../git/storage/git_dir.ts";
-import { operationUnderWay } from "../git/storage/operation.ts";
+import {
+  isOnSomeBranch,
+  listCommitIdsOutside,
+  listEveryRef,
+  listTaggedCommits,
+  type NamedCommit,
+} from "../git/read/inner_repository.ts";
 import { FETCHED_REFS, namesUnder, readRefs, shortRef } from "../git/read/refs.ts";
-import { fields, git, tryGit } from "../git/run.ts";
+import { gitDirOf, hasLinkedWorktrees, isGitDir, submoduleStoreOf } from "../git/storage/git_dir.ts";
+import { operationUnderWay } from "../git/storage/operation.ts";
 import { gitDirsBelow } from "../git/write/submodule_links.ts";
 import { confirmedBranches } from "../repository/confirm_branches.ts";
 import { remotesOf } from "../repository/remote.ts";
 import { homeWorktree, type Repository } from "../repository/repository.ts";
 import type { Worktree } from "../repository/worktrees.ts";
-import { askCopy, inGitDir } from "../submodules/copies.ts";
 import { toFailure } from "../sys/errors.ts";
-import { bestEffort, readFolder } from "../sys/files.ts";
+import { bestEffort } from "../sys/files.ts";
 import { isWithin, join, relative } from "../sys/path.ts";
 import type { Unsaved } from "./facts.ts";
 import type { Submodule } from "./files.ts";
 import { findLandings } from "./landed.ts";
-
-interface Tip {
-  name: string;
-  commit: string;
-}
 
 /**
  * What exists only in the repositories of a worktree's submodules, which would go with it. With `askRemotes`, a
@@ -32,7 +32,7 @@ export async function unsavedInSubmodules(
   checkedOut: Submodule[],
   askRemotes = false,
 ): Promise<Unsaved[]> {
-  const modules = join(worktree.gitDir, "modules");
+  const modules = submoduleStoreOf(worktree.gitDir);
   const goesAlong = (gitDir: string): boolean => isWithin(modules, gitDir) || isWithin(worktree.path, gitDir);
   // These two are never removed, so their copies outlast this one.
   const home = homeWorktree(repo);
@@ -61,7 +61,7 @@ export async function unsavedInSubmodules(
   }
   for (const gitDir of gitDirsBelow(modules).filter((one) => !checkedOut.some((known) => known.gitDir === one))) {
     const name = relative(modules, gitDir);
-    const copies = lasting((keeper) => join(keeper.gitDir, "modules", name));
+    const copies = lasting((keeper) => join(submoduleStoreOf(keeper.gitDir), name));
     note(name, await unsavedIn(gitDir, null, copies));
   }
   return found;
@@ -89,11 +89,11 @@ export async function unsavedInRepository(
   received: string[] = [],
   confirmed?: string[],
 ): Promise<Unsaved[]> {
-  const listing = await tryGit(gitDir, inGitDir(gitDir, ["show-ref", "--head", "--dereference"]));
-  if (listing.code > 1) return [{ kind: "unreadable-repository" }];
-  const refs = fields(listing.stdout).map(toTip)
+  const everyRef = await listEveryRef(gitDir);
+  if (!everyRef) return [{ kind: "unreadable-repository" }];
+  const refs = everyRef
     .filter(({ name }) => !confirmed || !name.startsWith("refs/remotes/") || confirmed.includes(name));
-  const under = (...prefixes: string[]): Tip[] =>
+  const under = (...prefixes: string[]): NamedCommit[] =>
     refs.filter(({ name }) => prefixes.some((prefix) => name.startsWith(prefix)));
   const safe = [...received, ...commitsOf(under("refs/remotes/", FETCHED_REFS))];
   const local = [...under("refs/heads/", "HEAD"), ...await ownTags(gitDir, under("refs/tags/"), safe, copies)];
@@ -107,54 +107,42 @@ export async function unsavedInRepository(
     const unpushed = checkout
       ? await findUnmerged(checkout, own, safe, trunks)
       // Without files, merged branches are not looked for.
-      : { count: (await listCommits(gitDir, own, safe)).length };
+      : { count: (await listCommitIdsOutside(gitDir, commitsOf(own), safe)).length };
     if (unpushed.count) found.push({ kind: "unpushed", ...unpushed });
   }
   if (under("refs/stash").length) found.push({ kind: "stash" });
-  if (readFolder(join(gitDir, "worktrees")).length) found.push({ kind: "linked-worktree" });
+  if (hasLinkedWorktrees(gitDir)) found.push({ kind: "linked-worktree" });
   const operation = operationUnderWay(gitDir);
   return operation ? [...found, { kind: "operation", operation }] : found;
 }
 
-/** Reads a line of `git show-ref --dereference`, where an annotated tag has a second line with its commit. */
-function toTip(line: string): Tip {
-  const [commit = "", name = ""] = line.replace(/\^\{\}$/, "").split(" ");
-  return { commit, name };
-}
-
 /** The tags at commits that `safe` does not hold and no other copy has tagged. There may be thousands to sift. */
-async function ownTags(gitDir: string, tags: Tip[], safe: string[], copies: string[]): Promise<Tip[]> {
+async function ownTags(gitDir: string, tags: NamedCommit[], safe: string[], copies: string[]): Promise<NamedCommit[]> {
   const known = new Set(safe);
   const unknown = tags.filter(({ commit }) => !known.has(commit));
   if (!unknown.length) return [];
-  const outside = new Set(await listCommits(gitDir, unknown, safe));
+  const outside = new Set(await listCommitIdsOutside(gitDir, commitsOf(unknown), safe));
   for (const copy of outside.size ? copies : []) {
-    for (const line of await askCopy(copy, ["show-ref", "--tags", "--dereference"])) outside.delete(toTip(line).commit);
+    for (const commit of await listTaggedCommits(copy)) outside.delete(commit);
   }
   return unknown.filter(({ commit }) => outside.has(commit));
 }
 
-async function listCommits(gitDir: string, tips: Tip[], except: string[]): Promise<string[]> {
-  const input = rangeInput(commitsOf(tips), except);
-  return fields(await git(gitDir, inGitDir(gitDir, ["rev-list", "--stdin"]), { input }));
-}
-
-function commitsOf(tips: Tip[]): string[] {
+function commitsOf(tips: NamedCommit[]): string[] {
   return tips.map(({ commit }) => commit);
 }
 
 /** A copy is made with whatever commit is recorded, pushed or not, and does not learn of the original's later pushes. */
 async function isHeldByAny(copies: string[], commit: string): Promise<boolean> {
-  const args = ["for-each-ref", "--count=1", "--contains", commit, "refs/heads", "refs/remotes"];
-  for (const copy of copies) if ((await askCopy(copy, args)).length) return true;
+  for (const copy of copies) if (await isOnSomeBranch(copy, commit)) return true;
   return false;
 }
 
 async function findUnmerged(
   checkout: string,
-  tips: Tip[],
+  tips: NamedCommit[],
   safe: string[],
-  trunks: Tip[],
+  trunks: NamedCommit[],
 ): Promise<{ count: number; branches: string[] }> {
   const landings = await findLandings(checkout, commitsOf(tips), commitsOf(trunks));
   const unmerged = tips.filter(({ commit }) => (landings.get(commit) ?? "absent") === "absent");

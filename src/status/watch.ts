@@ -1,10 +1,9 @@
+import { foldersOfRefsAndRecords, isIncidentalWrite } from "../git/storage/activity.ts";
+import { dotGitPathIn } from "../git/storage/git_dir.ts";
 import type { Workspace } from "../git/storage/workspace.ts";
 import type { Worktree } from "../repository/worktrees.ts";
 import { bestEffort, isFolder, readFolder } from "../sys/files.ts";
 import { ancestors, dirname, isWithin, join } from "../sys/path.ts";
-
-/** What git and gw write in a git folder while they only look, or on the way to a change that then shows by itself. */
-const NOISE = /^\/gw$|\.(lock|tmp)$|\/(sharedindex\.|fsmonitor|gw-index|gw-setup\.log|objects\/|lfs\/tmp)[^]*$/;
 
 /** A worktree, and what git ignores in it. Its files are not watched while that is unknown. */
 type Watched = Pick<Worktree, "path" | "gitDir" | "main"> & { ignored?: string[] };
@@ -26,7 +25,7 @@ export class RepositoryWatcher implements Disposable {
     this.#worktrees = worktrees.toSorted((a, b) => b.path.length - a.path.length);
     this.#ignored = new Set(worktrees.flatMap(({ path, ignored = [] }) => ignored.map((one) => join(path, one, "."))));
     // A dependency folder can hold more folders than the system has watches, so the way to one is watched level by level.
-    const passed = new Set([...this.#ignored, gitDir, ...worktrees.map(({ path }) => join(path, ".git"))]);
+    const passed = new Set([...this.#ignored, gitDir, ...worktrees.map(({ path }) => dotGitPathIn(path))]);
     const above = new Set([...passed].flatMap((path) => [...ancestors(dirname(path))]));
     const add = (folder: string): void => {
       if (passed.has(folder) || this.#watch(folder, !above.has(folder))) return;
@@ -34,7 +33,7 @@ export class RepositoryWatcher implements Disposable {
       for (const { name, isDirectory } of entries) if (isDirectory) add(join(folder, name));
     };
     this.#watch(gitDir, false);
-    for (const name of ["refs", "reftable", "worktrees"]) add(join(gitDir, name));
+    foldersOfRefsAndRecords(gitDir).forEach(add);
     for (const { path, ignored } of worktrees) if (ignored) add(path);
   }
 
@@ -72,7 +71,7 @@ export class RepositoryWatcher implements Disposable {
     // In a bare repository, the worktrees may lie inside the git folder.
     if (owner && !(isWithin(gitDir, changed) && isWithin(owner.path, gitDir))) {
       if (![...ancestors(changed)].some((path) => this.#ignored.has(path))) this.onChange(owner.path);
-    } else if (!NOISE.test(changed.slice(gitDir.length))) {
+    } else if (!isIncidentalWrite(gitDir, changed)) {
       this.onChange(this.#worktrees.find((one) => !one.main && isWithin(one.gitDir, changed))?.path ?? null);
     }
   }

@@ -1,7 +1,7 @@
 import { changeWorkspaceSettings } from "../../config/edit.ts";
 import { settingsFileIn } from "../../config/locations.ts";
 import { sshCommandFor } from "../../git/read/ssh.ts";
-import { gitDirOf, isGitDir } from "../../git/storage/git_dir.ts";
+import { gitDirOf, hasLinkedWorktrees, isGitDir } from "../../git/storage/git_dir.ts";
 import { setGitConfig } from "../../git/write/config.ts";
 import { cloneWorkspace, createEmptyWorkspace, repositoryName } from "../../operations/clone/new_workspace.ts";
 import { findWorkspace } from "../../repository/discover.ts";
@@ -88,7 +88,7 @@ async function init(source: string | undefined, dir: string | undefined, flags: 
 /** A bare repository without worktrees is something to clone, not to work in. */
 function isSomethingToClone(word: string, folder: string): boolean {
   if (!isFolder(folder)) return /^[^/]+:|\.bundle$/.test(word);
-  return isGitDir(folder) && !gitDirOf(folder) && !isOccupied(`${folder}/worktrees`) && folder !== invocation.cwd;
+  return isGitDir(folder) && !gitDirOf(folder) && !hasLinkedWorktrees(folder) && folder !== invocation.cwd;
 }
 
 async function configure(flags: InitFlags): Promise<void> {

@@ -1,4 +1,4 @@
-import { git } from "../../git/run.ts";
+import { readPorcelainWorktreeList } from "../../git/read/listings.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { type ListOptions, listWorktrees } from "../../status/list.ts";
 import { hasFilters } from "../../status/states.ts";
@@ -87,8 +87,6 @@ async function showTable(repo: Repository, options: TableOptions): Promise<void>
 
 async function printPorcelain(repo: Repository, options: ListOptions): Promise<void> {
   const passing = hasFilters(options) ? await listWorktrees(repo, options) : null;
-  const blocks = (await git(repo.root, ["worktree", "list", "--porcelain"])).split(/\n\n(?=worktree )/)
-    .filter((block) => passing?.some(({ path }) => block.startsWith(`worktree ${path}\n`)) ?? true);
-  const text = blocks.map((block) => `${block.trimEnd()}\n\n`).join("");
+  const text = await readPorcelainWorktreeList(repo.root, passing?.map(({ path }) => path));
   printRaw(Deno.stdout.isTerminal() ? text.replace(/.+/g, printable) : text);
 }

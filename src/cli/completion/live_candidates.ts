@@ -1,3 +1,4 @@
+import type { RefKind } from "../../git/read/listings.ts";
 import { noteHeads } from "../../git/storage/head_notes.ts";
 import type { Workspace } from "../../git/storage/workspace.ts";
 import { findWorkspace } from "../../repository/discover.ts";
@@ -56,10 +57,9 @@ export async function liveCandidates(source: Source, cwd: string, typed: string)
         word,
         description: { heads: "branch", remotes: "remote branch", tags: "tag" }[kind],
       }));
-    case "remotes": {
-      const { fields, git } = await import("../../git/run.ts");
-      return fields(await git(workspace.root, ["remote"])).map((word) => ({ word }));
-    }
+    case "remotes":
+      return (await (await import("../../git/read/listings.ts")).listRemoteNames(workspace.root))
+        .map((word) => ({ word }));
     case "sub-repositories":
       return await subRepositories(cwd);
     case "trash":
@@ -117,11 +117,6 @@ async function branches(workspace: Workspace): Promise<Candidate[]> {
   });
 }
 
-async function refNames({ root }: Workspace, ...kinds: string[]): Promise<[kind: string, name: string][]> {
-  const { fields, git } = await import("../../git/run.ts");
-  const format = "--format=%(if)%(symref)%(then)%(else)%(refname)%(end)";
-  return fields(await git(root, ["for-each-ref", format, ...kinds.map((kind) => `refs/${kind}`)])).map((ref) => {
-    const [, kind = "", ...name] = ref.split("/");
-    return [kind, name.join("/")];
-  });
+async function refNames({ root }: Workspace, ...kinds: RefKind[]): Promise<[kind: RefKind, name: string][]> {
+  return await (await import("../../git/read/listings.ts")).listRefNames(root, kinds);
 }

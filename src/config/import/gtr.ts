@@ -1,4 +1,4 @@
-import { fields, tryGit } from "../../git/run.ts";
+import { listConfigEntries } from "../../git/read/listings.ts";
 import { faultAt, placeAtLine } from "../../sys/text_place.ts";
 import { likelyCause } from "../../sys/typing_slips.ts";
 import { cmd } from "../../sys/words.ts";
@@ -25,18 +25,14 @@ const REASONS: Record<string, (value: string) => string> = {
 
 /** git-worktree-runner's `.gtrconfig`, which has the syntax of git's config. */
 export async function translateGtr(text: string, path: string, project: Project): Promise<Translation> {
-  const listed = await tryGit(project.folder, ["config", "--file", "-", "--no-includes", "--list", "-z"], {
-    input: text,
-  });
-  if (!listed.ok) {
-    const place = placeAtLine(path, text, Number(listed.stderr.match(/line (\d+)/)?.[1] ?? 1));
+  const listed = await listConfigEntries(project.folder, text);
+  if ("badLine" in listed) {
+    const place = placeAtLine(path, text, listed.badLine);
     throw faultAt(place, likelyCause(place.text) ?? "git cannot read it as [section] or as key = value");
   }
   const result: Translation = { taken: [], skipped: [], notes: [] };
   const variables = { REPO_ROOT: project.home, WORKTREE_PATH: "{path}", BRANCH: "{branch}" };
-  for (const entry of fields(listed.stdout, "\0")) {
-    const [written = "", ...lines] = entry.split("\n");
-    const value = lines.join("\n");
+  for (const [written, value] of listed.entries) {
     // People also write the names that the keys have in git's own config.
     const name = written.replace(/^gtr\./, "").replace(/^hook\./, "hooks.");
     const from = [...Object.keys(KEYS), ...Object.keys(REASONS)].find((one) => one.toLowerCase() === name) ?? written;

@@ -1,6 +1,4 @@
-import { readText } from "../../sys/files.ts";
-import { type Commit, rangeInput, reachable, walk } from "./commits.ts";
-import { fields } from "../run.ts";
+import { type Commit, reachable, walk } from "./commits.ts";
 
 /** The recent part of history, in memory. */
 export interface CommitGraph {
@@ -27,7 +25,7 @@ export async function readCommitGraph(
   const commits = new Map<string, Commit>();
   let unread = [...tips, ...targets, ...others];
   for (let limit = FIRST_PAGE;;) {
-    const page = await walk(cwd, rangeInput(unread, []), limit);
+    const page = await walk(cwd, unread, [], limit);
     const expected = commits.size + page.length;
     for (const commit of page) commits.set(commit.id, commit);
     unread = unread.filter((id) => !commits.has(id));
@@ -43,11 +41,6 @@ export async function readCommitGraph(
     // Wrong dates make a page repeat commits, which must not keep the next from getting further.
     limit = Math.min(limit * 6, LARGEST_PAGE) + expected - commits.size;
   }
-}
-
-/** The commits at which a shallow clone's history is cut off. */
-export function readShallowCommits(commonDir: string): string[] {
-  return fields(readText(`${commonDir}/shallow`) ?? "");
 }
 
 function arrange(commits: Map<string, Commit>, targets: string[]): CommitGraph {

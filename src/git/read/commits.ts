@@ -24,11 +24,12 @@ export async function commitsOutside(
   excluded: Iterable<string>,
 ): Promise<Map<string, Commit>> {
   if (!tips.length) return new Map();
-  return new Map((await walk(cwd, rangeInput(tips, excluded))).map((commit) => [commit.id, commit]));
+  return new Map((await walk(cwd, tips, excluded)).map((commit) => [commit.id, commit]));
 }
 
-/** The commits that the revisions in `input` give, newest first. */
-export async function walk(cwd: string, input: string, limit = -1): Promise<Commit[]> {
+/** The newest `limit` of the commits that `tips` reach and `excluded` do not, newest first. */
+export async function walk(cwd: string, tips: string[], excluded: Iterable<string>, limit = -1): Promise<Commit[]> {
+  const input = rangeInput(tips, excluded);
   const args = ["rev-list", "--stdin", `--max-count=${limit}`, "--no-commit-header", "--format=%H %T %ct %P"];
   return fields(await git(cwd, args, { input, env: UNFLUSHED, offline: true })).map((line) => {
     // Slices by width, since `split` takes several times as long.
@@ -106,4 +107,15 @@ export function writeEmptyTree(cwd: string): Promise<string> {
 export async function countStranded(path: string): Promise<number> {
   const held = ["--branches", "--remotes", "--tags", `--glob=${FETCHED_REFS}`];
   return Number(await git(path, ["rev-list", "--count", "HEAD", "--not", ...held, "--"]));
+}
+
+/** Whether `commit` is a first-parent ancestor of one of `tips`, as opposed to having come in through a merge. */
+export async function isFirstParentAncestor(cwd: string, commit: string, tips: string[]): Promise<boolean> {
+  const args = ["rev-list", "--stdin", "--first-parent", "--parents"];
+  return new RegExp(`^\\w+ ${commit}`, "m").test(await git(cwd, args, { input: rangeInput(tips, [commit]) }));
+}
+
+/** Whether the reflog of `ref` shows that it did not reach `commit` at `time`, in seconds. False if git cannot tell. */
+export async function lackedCommitAt(cwd: string, ref: string, commit: string, time: number): Promise<boolean> {
+  return (await tryGit(cwd, ["merge-base", "--is-ancestor", commit, `${ref}@{${time}}`])).code === 1;
 }

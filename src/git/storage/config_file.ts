@@ -42,3 +42,23 @@ function unquote(raw: string): string {
 export function isTrue(value: string | null | undefined): boolean {
   return ["true", "yes", "on"].includes(value?.toLowerCase() ?? "") || Boolean(parseInt(value ?? ""));
 }
+
+/** The config file that all of a repository's worktrees share. */
+export function sharedConfigFileOf(commonDir: string): string {
+  return `${commonDir}/config`;
+}
+
+/**
+ * Finds the first key of `section` that has an underscore, for which git rejects the whole file. `mended` is the text
+ * with dashes in all such keys.
+ */
+export function findUnderscoreKey(text: string, section: string): { line: number; key: string; mended: string } | null {
+  const lines = text.split("\n");
+  let isInSection = false;
+  const mended = lines.map((line) => {
+    if (/^\s*\[/.test(line)) isInSection = line.trimStart().toLowerCase().startsWith(`[${section}]`);
+    return isInSection ? line.replace(/^\s*\w+(?=\s*=)/, (key) => key.replaceAll("_", "-")) : line;
+  });
+  const at = lines.findIndex((line, index) => line !== mended[index]);
+  return at < 0 ? null : { line: at + 1, key: lines[at]?.match(/\w+/)?.[0] ?? "", mended: mended.join("\n") };
+}

@@ -1,4 +1,4 @@
-import { bestEffort, exists, isFolder, readLine, realPath } from "../../sys/files.ts";
+import { bestEffort, exists, isFolder, isOccupied, readLine, readText, realPath } from "../../sys/files.ts";
 import { join, resolve } from "../../sys/path.ts";
 import { readFormat } from "./format.ts";
 
@@ -27,4 +27,28 @@ export function isRecord(gitDir: string): boolean {
 
 export function isShallow(commonDir: string): boolean {
   return exists(join(commonDir, "shallow"));
+}
+
+/** The commits at which a shallow clone's history is cut off. */
+export function readShallowCommits(commonDir: string): string[] {
+  return (readText(join(commonDir, "shallow")) ?? "").split("\n").filter(Boolean);
+}
+
+/** Where a checkout with its top at `folder` has its git folder, or the file that points there. */
+export function dotGitPathIn(folder: string): string {
+  return join(folder, ".git");
+}
+
+/** Whether an entry of this name in a worktree is git's own, and so none of the worktree's files. */
+export function isDotGitName(name: string): boolean {
+  return name === ".git";
+}
+
+/** The folder in which a checkout's git folder keeps the git folders of its submodules, each under its name. */
+export function submoduleStoreOf(gitDir: string): string {
+  return join(gitDir, "modules");
+}
+
+export function hasLinkedWorktrees(commonDir: string): boolean {
+  return isOccupied(join(commonDir, "worktrees"));
 }

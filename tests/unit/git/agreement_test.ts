@@ -1,6 +1,5 @@
-import { readShallowCommits } from "../../../src/git/read/commit_graph.ts";
 import { readFormat } from "../../../src/git/storage/format.ts";
-import { isShallow } from "../../../src/git/storage/git_dir.ts";
+import { isShallow, readShallowCommits } from "../../../src/git/storage/git_dir.ts";
 import { readHead, readRawHead, remoteHeadFile } from "../../../src/git/storage/head.ts";
 import { hasPlainIndex } from "../../../src/git/storage/index_file.ts";
 import { autostashOf, operationUnderWay } from "../../../src/git/storage/operation.ts";
