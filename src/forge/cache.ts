@@ -24,9 +24,12 @@ export function recentAnswers(workspace: Workspace): v.InferOutput<typeof Stored
 }
 
 /** Adds answers, if the file can be written. */
-export function keepAnswers(workspace: Workspace, news: [question: string, pullRequests: PullRequestStatus[]][]): void {
-  if (!news.length) return;
+export function keepAnswers(
+  workspace: Workspace,
+  newAnswers: [question: string, pullRequests: PullRequestStatus[]][],
+): void {
+  if (!newAnswers.length) return;
   const answers = recentAnswers(workspace);
-  for (const [question, pullRequests] of news) answers[question] = { time: Date.now(), pullRequests };
+  for (const [question, pullRequests] of newAnswers) answers[question] = { time: Date.now(), pullRequests };
   bestEffort(() => writeAtomic(statePath(workspace, FILE), JSON.stringify({ version: 1, answers })));
 }

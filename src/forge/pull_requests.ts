@@ -7,7 +7,7 @@ import { clientFor, locateForge } from "./locate.ts";
 import { readingsOf, type RemoteUrl, remoteUrl } from "./remote_url.ts";
 import { notShown } from "./run.ts";
 import { type Forge, ForgeProblem, isOpen, type PullRequestStatus, type Search } from "./types.ts";
-import { belongsTo, whereaboutsOf } from "./whereabouts.ts";
+import { belongsTo, planSearch } from "./search_plan.ts";
 
 const BRANCHES_PER_CALL = 50;
 const CALLS_AT_ONCE = 8;
@@ -41,7 +41,7 @@ export async function findPullRequests(
   if (pullRequestRemote(repo) === null) return { pullRequests: new Map(), problem: noRemote() };
   const recent = recentAnswers(repo.workspace);
   const questions = [...new Set(branches)].map((local) => {
-    const { searches, sources } = whereaboutsOf(repo, local);
+    const { searches, sources } = planSearch(repo, local);
     const key = JSON.stringify([
       local,
       sources,
@@ -67,15 +67,15 @@ export async function findPullRequests(
   await mapParallel(calls, CALLS_AT_ONCE, (call) => lookUp(repo, call, signal));
 
   const pullRequests = new Map<string, PullRequestStatus>();
-  const news: Parameters<typeof keepAnswers>[1] = [];
+  const newAnswers: Parameters<typeof keepAnswers>[1] = [];
   for (const { local, key } of questions) {
     const asked = lookups.flat().filter((lookup) => lookup.local === local);
     const own = recent[key]?.pullRequests ?? asked.flatMap(({ own }) => own);
     const best = own.find(isOpen) ?? own[0];
     if (best) pullRequests.set(local, best);
-    if (asked.length && !asked.some(({ problem }) => problem)) news.push([key, best ? [best] : []]);
+    if (asked.length && !asked.some(({ problem }) => problem)) newAnswers.push([key, best ? [best] : []]);
   }
-  keepAnswers(repo.workspace, news);
+  keepAnswers(repo.workspace, newAnswers);
   const unlocated = [...forges.values()].filter((forge) => forge instanceof ForgeProblem);
   const problem = lookups.flat().find(({ problem }) => problem)?.problem ??
     (unlocated.length === forges.size ? unlocated[0] : null);

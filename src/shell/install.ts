@@ -20,7 +20,7 @@ import { pathLine, quotePath, sourceLine } from "./syntax.ts";
 export function planInstall(shell: Shell, target: ShellFunction, os?: string): FileChange[] {
   const script = initScript(shell, target);
   const file = functionFile(shell, target.name);
-  refuseCaseTwin(file);
+  refuseCaseCollision(file);
   const program = target.command === "gw" ? programPath() : null;
   // npm's folder holds `node` too, and must not come before a Node that the user switches to later.
   const onPath = program ? [pathLine(shell, dirname(program), realPath(program).includes("/node_modules/"))] : [];
@@ -62,11 +62,13 @@ export function planUninstall(shell: Shell, name?: string): FileChange[] {
 }
 
 /** On macOS the file of a function `GW` would replace that of `gw`. */
-function refuseCaseTwin(file: string): void {
+function refuseCaseCollision(file: string): void {
   const own = basename(file);
-  const twin = readFolder(dirname(file)).find(({ name }) => name !== own && name.toLowerCase() === own.toLowerCase());
-  if (!twin) return;
-  const name = twin.name.replace(/\.\w+$/, "");
+  const colliding = readFolder(dirname(file)).find(({ name }) =>
+    name !== own && name.toLowerCase() === own.toLowerCase()
+  );
+  if (!colliding) return;
+  const name = colliding.name.replace(/\.\w+$/, "");
   const hint = `Choose another name, or run \`gw install-shell --remove --name ${name}\` first.`;
   throw new GwError("already-exists", `That name differs only in case from the function '${name}'.`, hint);
 }

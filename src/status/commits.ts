@@ -4,9 +4,9 @@ import { headOf, type Repository, tipsOf } from "../repository/repository.ts";
 import type { Worktree } from "../repository/worktrees.ts";
 import { allFinished, LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
 import { VerdictCache } from "./cache.ts";
-import type { Landing } from "./landed.ts";
+import type { Landing } from "./landed/landed.ts";
 import { hasOwnCommits } from "./own_commits.ts";
-import { cachedStandings, type KnownStanding } from "./standings.ts";
+import { type CachedTipStatus, judgeTipsWithCache } from "./landed/cached.ts";
 
 /** How a worktree's commits stand. */
 export interface CommitStatus {
@@ -27,10 +27,10 @@ export async function judgeCommits(
   const tipsOfBase = (base: string): string[] => tipsOfRefs(repo, base.split(" "), lostRefs);
   const byBase = [...Map.groupBy(worktrees, baseOf)].filter(([base]) => tipsOfBase(base).length);
   const [inDefault, inBases] = await allFinished([
-    judgeTips(repo, headsOf(worktrees), lostRefs, cache),
+    judgeAgainstDefaultBranch(repo, headsOf(worktrees), lostRefs, cache),
     mapParallel(byBase, LOCAL_JOBS, async ([base, members]) => {
       const against = { targets: tipsOfBase(base), copies: [] };
-      return [base, await cachedStandings(repo.root, cache, base, headsOf(members), against)] as const;
+      return [base, await judgeTipsWithCache(repo.root, cache, base, headsOf(members), against)] as const;
     }).then((pairs) => new Map(pairs)),
   ]);
 
@@ -61,20 +61,20 @@ export async function findUnpushed(
   lostRefs: string[],
 ): Promise<{ landings: Map<string, Landing>; unpushed: Map<string, number> }> {
   const cache = new VerdictCache(repo.workspace);
-  const standings = [...await judgeTips(repo, tips, lostRefs, cache)];
+  const statuses = [...await judgeAgainstDefaultBranch(repo, tips, lostRefs, cache)];
   cache.save();
   return {
-    landings: new Map(standings.map(([tip, { landing }]) => [tip, landing])),
-    unpushed: new Map(standings.map(([tip, { unpushed }]) => [tip, unpushed])),
+    landings: new Map(statuses.map(([tip, { landing }]) => [tip, landing])),
+    unpushed: new Map(statuses.map(([tip, { unpushed }]) => [tip, unpushed])),
   };
 }
 
-function judgeTips(
+function judgeAgainstDefaultBranch(
   repo: Repository,
   tips: string[],
   lostRefs: string[],
   cache: VerdictCache,
-): Promise<Map<string, KnownStanding>> {
+): Promise<Map<string, CachedTipStatus>> {
   const { defaultBranch, remote } = repo;
   const refs = [`refs/heads/${defaultBranch}`, `refs/remotes/${remote}/${defaultBranch}`];
   const targets = defaultBranch === null ? [] : tipsOfRefs(repo, refs, lostRefs);
@@ -83,7 +83,7 @@ function judgeTips(
   for (const [name, { commit, target }] of repo.refs) {
     if (!name.startsWith("refs/heads/") && !target && !lost.has(name) && !targets.includes(commit)) copies.add(commit);
   }
-  return cachedStandings(repo.root, cache, "default", tips, { targets, copies: [...copies] });
+  return judgeTipsWithCache(repo.root, cache, "default", tips, { targets, copies: [...copies] });
 }
 
 function tipsOfRefs(repo: Repository, refs: string[], lostRefs: string[]): string[] {

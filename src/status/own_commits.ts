@@ -7,13 +7,13 @@ import type { VerdictCache } from "./cache.ts";
 
 /**
  * Whether `branch` has commits of its own, which its tip alone cannot tell: a branch that was just made looks like
- * one that was merged by fast-forward. In doubt it has none. `contained` says that `targets` reach its tip.
+ * one that was merged by fast-forward. In doubt it has none. `isContained` says that `targets` reach its tip.
  */
 export async function hasOwnCommits(
   repo: Repository,
   branch: string,
   tip: string,
-  contained: boolean,
+  isContained: boolean,
   targets: string[],
   cache?: VerdictCache,
 ): Promise<boolean> {
@@ -23,23 +23,28 @@ export async function hasOwnCommits(
   const base = branchSetting(repo, branch, "gwBase");
   const source = branchCreatedFrom(log[0]);
   // A branch made from its own remote copy, a pull request or a bare commit id may have come with commits.
-  const forked = source !== undefined && !source.endsWith(`/${branch}`) &&
+  const startedFromOtherBranch = source !== undefined && !source.endsWith(`/${branch}`) &&
     !/^refs\/gw\/|^[0-9a-f]{7,}$|^FETCH_HEAD$/.test(source);
-  if (log[0]?.commit === tip && (forked || branchSetting(repo, branch, "gwBaseCommit") === tip)) return false;
+  // A branch that is still where it started, or at the tip of its base, has nothing of its own.
+  if (log[0]?.commit === tip && (startedFromOtherBranch || branchSetting(repo, branch, "gwBaseCommit") === tip)) {
+    return false;
+  }
   if (base !== branch && tipsOf(repo, base).includes(tip)) return false;
-  if (!contained) return true;
-  const isCheckedOut = log[0] && source !== undefined &&
+  if (!isContained) return true;
+  // The targets contain the tip, so either the branch was merged or it only ever followed them. It was merged if its
+  // tip joined them through a merge commit, or if it came from a remote with commits that they lacked then.
+  const cameFromRemote = log[0] && source !== undefined &&
     (source.endsWith(`/${branch}`) || source.startsWith("refs/gw/"));
-  return await remembered(
+  return await cachedAnswer(
     cache,
     `${branch} ${tip} ${log[0]?.time}`,
     async () =>
       (!targets.includes(tip) && !await isFirstParentAncestor(repo.root, tip, targets)) ||
-      Boolean(isCheckedOut && log[0] && await cameWithCommits(repo, branch, log[0])),
+      Boolean(cameFromRemote && log[0] && await cameWithCommits(repo, branch, log[0])),
   );
 }
 
-/** Whether the default branch lacked the commit that `branch` was `created` at, at that time. */
+/** Whether the commit at which `branch` was created was not yet in the default branch at that time. */
 async function cameWithCommits(repo: Repository, branch: string, created: ReflogEntry): Promise<boolean> {
   const target = remoteTip(repo, repo.defaultBranch)
     ? `refs/remotes/${repo.remote}/${repo.defaultBranch}`
@@ -53,7 +58,11 @@ async function cameWithCommits(repo: Repository, branch: string, created: Reflog
 }
 
 /** How a commit came into the targets does not change while they contain it. */
-async function remembered(cache: VerdictCache | undefined, key: string, ask: () => Promise<boolean>): Promise<boolean> {
+async function cachedAnswer(
+  cache: VerdictCache | undefined,
+  key: string,
+  ask: () => Promise<boolean>,
+): Promise<boolean> {
   const known = cache?.get("own").entries.get(key);
   if (known) return known === "true";
   const answer = await ask();

@@ -20,7 +20,7 @@ import { bestEffort } from "../sys/files.ts";
 import { isWithin, join, relative } from "../sys/path.ts";
 import type { Unsaved } from "./facts.ts";
 import type { Submodule } from "./files.ts";
-import { findLandings } from "./landed.ts";
+import { findLandings } from "./landed/landed.ts";
 
 /**
  * What exists only in the repositories of a worktree's submodules, which would go with it. With `askRemotes`, a
@@ -33,13 +33,13 @@ export async function unsavedInSubmodules(
   askRemotes = false,
 ): Promise<Unsaved[]> {
   const modules = submoduleStoreOf(worktree.gitDir);
-  const goesAlong = (gitDir: string): boolean => isWithin(modules, gitDir) || isWithin(worktree.path, gitDir);
+  const isRemovedWithIt = (gitDir: string): boolean => isWithin(modules, gitDir) || isWithin(worktree.path, gitDir);
   // These two are never removed, so their copies outlast this one.
   const home = homeWorktree(repo);
-  const keepers = repo.worktrees.filter((other) => other.main || other === home);
-  const lasting = (copyIn: (keeper: Worktree) => string | null): string[] =>
-    keepers.flatMap((keeper) => bestEffort(() => copyIn(keeper)) ?? []).filter((one) =>
-      isGitDir(one) && !goesAlong(one)
+  const permanent = repo.worktrees.filter((other) => other.main || other === home);
+  const lastingCopies = (copyIn: (other: Worktree) => string | null): string[] =>
+    permanent.flatMap((other) => bestEffort(() => copyIn(other)) ?? []).filter((one) =>
+      isGitDir(one) && !isRemovedWithIt(one)
     );
 
   const unsavedIn = async (gitDir: string, checkout: string | null, copies: string[]): Promise<Unsaved[]> => {
@@ -55,13 +55,13 @@ export async function unsavedInSubmodules(
   const found: Unsaved[] = [];
   const note = (path: string, facts: Unsaved[]) =>
     found.push(...facts.map((holds): Unsaved => ({ kind: "submodule", path, holds })));
-  for (const { path, gitDir } of checkedOut.filter(({ gitDir }) => goesAlong(gitDir))) {
-    const copies = lasting((keeper) => gitDirOf(join(keeper.path, path)));
+  for (const { path, gitDir } of checkedOut.filter(({ gitDir }) => isRemovedWithIt(gitDir))) {
+    const copies = lastingCopies((other) => gitDirOf(join(other.path, path)));
     note(path, await unsavedIn(gitDir, join(worktree.path, path), copies));
   }
   for (const gitDir of gitDirsBelow(modules).filter((one) => !checkedOut.some((known) => known.gitDir === one))) {
     const name = relative(modules, gitDir);
-    const copies = lasting((keeper) => join(submoduleStoreOf(keeper.gitDir), name));
+    const copies = lastingCopies((other) => join(submoduleStoreOf(other.gitDir), name));
     note(name, await unsavedIn(gitDir, null, copies));
   }
   return found;
@@ -101,11 +101,11 @@ export async function unsavedInRepository(
     if (!safe.includes(commit) && await isHeldByAny(copies, commit)) safe.push(commit);
   }
   const own = local.filter(({ commit }) => !safe.includes(commit));
-  const trunks = refs.filter(({ name }) => /^refs\/remotes\/[^/]+\/(HEAD|main|master)$/.test(name));
+  const defaultBranches = refs.filter(({ name }) => /^refs\/remotes\/[^/]+\/(HEAD|main|master)$/.test(name));
   const found: Unsaved[] = [];
   if (own.length) {
     const unpushed = checkout
-      ? await findUnmerged(checkout, own, safe, trunks)
+      ? await findUnmerged(checkout, own, safe, defaultBranches)
       // Without files, merged branches are not looked for.
       : { count: (await listCommitIdsOutside(gitDir, commitsOf(own), safe)).length };
     if (unpushed.count) found.push({ kind: "unpushed", ...unpushed });
@@ -142,9 +142,9 @@ async function findUnmerged(
   checkout: string,
   tips: NamedCommit[],
   safe: string[],
-  trunks: NamedCommit[],
+  defaultBranches: NamedCommit[],
 ): Promise<{ count: number; branches: string[] }> {
-  const landings = await findLandings(checkout, commitsOf(tips), commitsOf(trunks));
+  const landings = await findLandings(checkout, commitsOf(tips), commitsOf(defaultBranches));
   const unmerged = tips.filter(({ commit }) => (landings.get(commit) ?? "absent") === "absent");
   const graph = await commitsOutside(checkout, commitsOf(unmerged), safe);
   const { size } = new Set(unmerged.flatMap(({ commit }) => reachable(graph, commit)));

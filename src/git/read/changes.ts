@@ -7,7 +7,10 @@ export type Changes = Map<string, { before: string; after: string }>;
 const DIFF_EACH = ["diff-tree", "--stdin", "--always", "--root", "-r", "--no-renames", "--ignore-submodules=none"];
 const MAX_PATHS = 500;
 
-/** Git remembers a given base as the commit's parent, so a commit alone must come before any pair that it is in. */
+/**
+ * Runs `git diff-tree` once for all `subjects`. After a pair `<commit> <base>`, git takes that base for the commit's
+ * parent, so a subject that is a commit alone must come before any pair that starts with the same commit.
+ */
 async function diffEach(cwd: string, subjects: string[], format: string[], paths: string[]): Promise<string> {
   if (!subjects.length) return "";
   // Matching many paths costs more than it saves, and a name that is not UTF-8 cannot be given back to git.
@@ -22,7 +25,10 @@ async function diffEach(cwd: string, subjects: string[], format: string[], paths
   return text.replace(/\n$/, "");
 }
 
-/** Decoding makes all bytes that are not UTF-8 look the same, so a name or a line that has any gets them as digits. */
+/**
+ * Decoding turns every byte that is not UTF-8 into the same character, so two different names or lines could compare
+ * equal. This appends the raw bytes, as digits, to each name or line that has such a byte.
+ */
 function keepApart(bytes: Uint8Array): string {
   const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
   let [text, start] = ["", 0];

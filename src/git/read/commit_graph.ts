@@ -1,11 +1,14 @@
 import { type Commit, reachable, walk } from "./commits.ts";
 
-/** The recent part of history, in memory. */
+/** The recent part of history, in memory. The targets are the commits that other branches are compared with. */
 export interface CommitGraph {
-  /** The targets' commits as they arrived: each after its parents, and a merged branch just before its merge. */
-  line: Commit[];
-  /** A commit's place in `line`, or -1. */
-  placeOf(id: string): number;
+  /**
+   * The commits that the targets reach, in the order in which they joined the targets: each after its parents, and the
+   * commits of a merged branch just before their merge.
+   */
+  targetCommits: Commit[];
+  /** A commit's index in `targetCommits`, or -1 if the targets do not reach it. */
+  positionOf(id: string): number;
   /** The commits that `tips` reach and the targets do not. */
   outside(tips: string[]): Commit[];
 }
@@ -13,8 +16,8 @@ export interface CommitGraph {
 const [FIRST_PAGE, LARGEST_PAGE] = [500, 20_000];
 
 /**
- * Reads history from `tips`, `targets` and `others`, back to where the last of `tips` left the targets. On a long
- * history the walk is the cost, so this one serves for every question.
+ * Reads history from `tips`, `targets` and `others`, back to the oldest commit at which one of `tips` forked from the
+ * targets. On a long history the walk is most of the cost, so it is made once and the graph answers every question.
  */
 export async function readCommitGraph(
   cwd: string,
@@ -38,26 +41,27 @@ export async function readCommitGraph(
       const ends = [...tips, ...graph.outside(tips).flatMap(({ parents }) => parents)];
       if (isAll || ends.every(isPast)) return graph;
     }
-    // Wrong dates make a page repeat commits, which must not keep the next from getting further.
+    // With wrong commit dates a page can repeat commits. The next page grows by as many, so that it still gets further.
     limit = Math.min(limit * 6, LARGEST_PAGE) + expected - commits.size;
   }
 }
 
 function arrange(commits: Map<string, Commit>, targets: string[]): CommitGraph {
-  const line: Commit[] = [];
-  const places = new Map<Commit | undefined, number>();
-  // A stack in place of recursion, since a history is deep. An id is yet to be visited, a commit to be placed.
+  const targetCommits: Commit[] = [];
+  const positions = new Map<Commit | undefined, number>();
+  // A history is too deep for recursion. On this stack, an id is a commit that is yet to be visited, and an object is a
+  // commit whose parents have all been placed.
   const stack: (string | Commit)[] = [...targets];
   for (let next; (next = stack.pop());) {
-    if (typeof next !== "string") places.set(next, line.push(next) - 1);
+    if (typeof next !== "string") positions.set(next, targetCommits.push(next) - 1);
     else {
       const commit = commits.get(next);
-      if (commit && !places.has(commit)) stack.push(commit, ...commit.parents.toReversed());
+      if (commit && !positions.has(commit)) stack.push(commit, ...commit.parents.toReversed());
     }
   }
   return {
-    line,
-    placeOf: (id) => places.get(commits.get(id)) ?? -1,
-    outside: (tips) => reachable(commits, tips, (commit) => places.has(commit)),
+    targetCommits,
+    positionOf: (id) => positions.get(commits.get(id)) ?? -1,
+    outside: (tips) => reachable(commits, tips, (commit) => positions.has(commit)),
   };
 }

@@ -9,7 +9,7 @@ export interface Commit {
   parents: string[];
 }
 
-/** Into a pipe git writes each commit by itself, and reading so many pieces costs more than the walk. */
+/** When git writes to a pipe, it flushes after each commit. Reading so many small pieces costs more than the walk. */
 export const UNFLUSHED = { GIT_FLUSH: "0" };
 
 /** Revisions for `--stdin`, which has no limit on their number. */
@@ -45,7 +45,9 @@ export async function walk(cwd: string, tips: string[], excluded: Iterable<strin
   });
 }
 
-/** The commits of `graph` that `tips` reach without passing a stop, the tips first. */
+/**
+ * The commits of `graph` that `tips` reach, the tips first. The walk does not enter a commit for which `isStop` holds.
+ */
 export function reachable(
   graph: Map<string, Commit>,
   tips: string | string[],

@@ -11,7 +11,7 @@ import { branchTip, remoteTip, type Repository } from "../../repository/reposito
 import { existingSpelling, knownBranches } from "../../repository/start_point.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { judgeWorktrees } from "../../status/judge.ts";
-import { findLandings } from "../../status/landed.ts";
+import { findLandings } from "../../status/landed/landed.ts";
 import { GwError } from "../../sys/errors.ts";
 import { didYouMean } from "../../sys/near_misses.ts";
 import { cmd } from "../../sys/words.ts";

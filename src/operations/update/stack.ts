@@ -6,7 +6,7 @@ import { fetchBranches, fetchWithDefault, handleUnreachable } from "../../reposi
 import { branchProtection, isLongLived } from "../../repository/protection.ts";
 import { remotesOf } from "../../repository/remote.ts";
 import { branchTip, remoteTip, type Repository, tipsOf } from "../../repository/repository.ts";
-import { findLandings } from "../../status/landed.ts";
+import { findLandings } from "../../status/landed/landed.ts";
 import { hasOwnCommits } from "../../status/own_commits.ts";
 
 /** The branches of the stack that `branch` is in, parents first. A long-lived branch is a base, never a member. */

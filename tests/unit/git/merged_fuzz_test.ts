@@ -36,7 +36,9 @@ test("a branch is merged only if main has had each of its changes in that very p
   (await sandbox.run(["git", "fast-import", "--quiet"], { cwd: repo.path, input })).expect(0);
   const [target, ...tips] = (await repo.git("rev-parse", "line", ...stories.map((_, at) => `b${at}`))).split("\n");
 
-  const landings = new Map(await call(sandbox, "../status/landed.ts", "findLandings", repo.path, tips, [target]));
+  const landings = new Map(
+    await call(sandbox, "../status/landed/landed.ts", "findLandings", repo.path, tips, [target]),
+  );
 
   const merged = stories.filter((_, at) => landings.get(tips[at]) !== "absent");
   const wrong = merged.filter(({ start, own, main }) => {

@@ -10,15 +10,15 @@ import { isSameProject, pushUrls, readingsOf, remoteUrl } from "./remote_url.ts"
 import type { FoundPullRequest } from "./types.ts";
 
 /** Where a local branch's pull request would be. */
-export interface Whereabouts {
+export interface SearchPlan {
   /** The likeliest first. A branch that was made for one pull request may have gone on to another. */
   searches: { remote: string; number?: number; branch?: string }[];
   /** The projects that the branch is published in. */
   sources: string[];
 }
 
-export function whereaboutsOf(repo: Repository, local: string): Whereabouts {
-  const held = pullRequestOf(repo, local);
+export function planSearch(repo: Repository, local: string): SearchPlan {
+  const madeFor = pullRequestOf(repo, local);
   const { gitConfig } = repo;
   const branch = publishedName(repo, local);
   const follows = branchSetting(repo, local, "merge") === `refs/heads/${branch}`;
@@ -26,14 +26,14 @@ export function whereaboutsOf(repo: Repository, local: string): Whereabouts {
     branchSetting(repo, local, "pushRemote") ?? gitConfig.get("remote.pushDefault"),
     follows ? branchSetting(repo, local, "remote") : null,
   ].filter((remote) => remote !== null);
-  const homes = chosen.length ? chosen : [repo.remote ?? "origin", "origin"];
-  const sources = homes.flatMap((home) => [remoteUrl(gitConfig, home), ...pushUrls(gitConfig, home)])
+  const pushRemotes = chosen.length ? chosen : [repo.remote ?? "origin", "origin"];
+  const sources = pushRemotes.flatMap((remote) => [remoteUrl(gitConfig, remote), ...pushUrls(gitConfig, remote)])
     .flatMap((url) => readingsOf(gitConfig, url)).map(projectOf);
   // A fork may have pull requests of its own. The default branch has one only from a fork to what it was forked from.
   const remotes = [pullRequestRemote(repo), repo.remote].filter((remote) => remote !== null)
-    .filter((remote) => branch !== repo.defaultBranch || !homes.includes(remote));
+    .filter((remote) => branch !== repo.defaultBranch || !pushRemotes.includes(remote));
   const byName = [...new Set(remotes)].map((remote) => ({ remote, branch }));
-  return { searches: held ? [held, ...byName] : byName, sources: [...new Set(sources)] };
+  return { searches: madeFor ? [madeFor, ...byName] : byName, sources: [...new Set(sources)] };
 }
 
 /** An upstream of another name is the branch's own after `git push -u origin a:b`, but more often it is its base. */
