@@ -1,9 +1,13 @@
 // What Claude Code sends to its hooks WorktreeCreate and WorktreeRemove. Any other field is ignored.
 import * as v from "valibot";
 import { GwError } from "../sys/errors.ts";
+import { bestEffort } from "../sys/files.ts";
 import { cmd } from "../sys/words.ts";
 
-const text = v.pipe(v.string(), v.nonEmpty(), v.excludes("\0"));
+/** Every field is a name or a path, and no system takes a longer path. */
+const MOST_CHARACTERS = 4096;
+
+const text = v.pipe(v.string(), v.nonEmpty(), v.excludes("\0"), v.maxLength(MOST_CHARACTERS));
 const cwd = v.nullish(text);
 
 /** @throws unless `input` is a JSON object with a `name`. */
@@ -33,6 +37,8 @@ function parseMessage<Message>(input: string, schema: v.GenericSchema<unknown, M
   const field = v.getDotPath(issue);
   if (!field || Array.isArray(json)) throw refusal("The message on standard input is not a JSON object.");
   if (issue.input === undefined) throw refusal(`The message has no '${field}'.`);
-  const found = JSON.stringify(issue.input).slice(0, 60);
+  if (issue.type === "max_length") throw refusal(`'${field}' in the message is longer than 4,096 characters.`);
+  // A value that is nested deeply enough overflows the stack of `JSON.stringify`.
+  const found = bestEffort(() => JSON.stringify(issue.input))?.slice(0, 60) ?? "a deeply nested value";
   throw refusal(`'${field}' in the message must be a text that is not empty and has no NUL, not ${found}.`);
 }

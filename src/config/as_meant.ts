@@ -25,7 +25,10 @@ export function asMeant(key: string, fallback: unknown, input: unknown): unknown
 
 function branchGlobs(written: string): string[] {
   const list = written.replace(/\p{Cf}|`/gu, "").replace(/\p{Pd}|\u2212/gu, "-").trim()
-    .replace(/^\[([^[\]]*)\]$/, "$1").replace(/\{[^}]*\}/g, (choices) => choices.replace(/\s/g, ""));
+    .replace(/^\[([^[\]]*)\]$/, "$1").replace(
+      /\{[^}]*\}?/g,
+      (choices) => choices.endsWith("}") ? choices.replace(/\s/g, "") : choices,
+    );
   const globs = splitList(list).flatMap((item) => item.split(/\s+/)).map(unquote).flatMap(fromRegularExpression)
     .map((glob) =>
       glob.replace(/\\(?=[\w*])/g, "/").replace(/^(refs\/heads\/|(refs\/)?remotes\/[^/]+\/|\.?\/)/, "")

@@ -67,7 +67,7 @@ export function changeSettingsFile(path: string, changes: SettingChanges): void 
   if (!tree) text = `${text.trim() ? `${text.trimEnd()}\n` : ""}{\n}\n`;
   else if (tree.type !== "object") parseSettings(text, path);
 
-  for (const [key, value] of Object.entries(changes)) text = withSetting(text, key, value);
+  for (const [key, value] of Object.entries(changes)) text = withSetting(text, key, value, path);
   parseSettings(text, path);
   if (text !== original?.text) writeTextFile(path, text, original);
 }

@@ -1,16 +1,25 @@
 // jsonc-parser's own edits take neighbouring comments along and reformat the lines around them, so these cut the text.
 
 import { createScanner, type Node, parseTree } from "jsonc-parser";
+import { faultAt, placeAt, shorten } from "../sys/text_place.ts";
+import { LIMITS, REPEATED_TOO_OFTEN } from "./limits.ts";
 import { settingKey } from "./schema.ts";
 
-/** `text`, which holds one JSON object, with `key` set to `value`, or without it if that is undefined. */
-export function withSetting(text: string, key: string, value: unknown): string {
+/**
+ * `text`, which holds one JSON object, with `key` set to `value`, or without it if that is undefined.
+ * @throws if the key is repeated beyond the limit. `path` names the file in that error.
+ */
+export function withSetting(text: string, key: string, value: unknown, path: string): string {
   const tree = parseTree(text) as Node;
-  const [first, second] = propertiesOf(tree, key);
-  // A key may be there twice, or in two spellings. The last one takes the new value.
-  if (first && (second || value === undefined)) return withSetting(remove(text, first), key, value);
+  // A key may be there twice, or in two spellings. The last one takes the new value, and the others go.
+  const properties = propertiesOf(tree, key);
+  const excess = properties[LIMITS.repeats];
+  if (excess) throw faultAt(placeAt(path, text, excess.offset), `'${key}' ${REPEATED_TOO_OFTEN}`, "Set it once. ");
+  const unwanted = value === undefined ? properties : properties.slice(0, -1);
+  // They are cut from the last to the first, so that the offsets of those still to go stay right.
+  if (unwanted.length) return withSetting(unwanted.reduceRight(remove, text), key, value, path);
   if (value === undefined) return text;
-  const present = valueOf(first);
+  const present = valueOf(properties[0]);
   return present ? replace(text, present, value) : insert(text, tree, key.split("."), value);
 }
 
@@ -20,7 +29,7 @@ const endOf = ({ offset, length }: Node): number => offset + length;
 
 function propertiesOf(object: Node | undefined, key: string, prefix = ""): Node[] {
   return (object?.type === "object" && object.children || []).flatMap((property) => {
-    const spelling = prefix + nameOf(property);
+    const spelling = shorten(prefix + nameOf(property));
     return settingKey(spelling) === key ? [property] : propertiesOf(valueOf(property), key, `${spelling}.`);
   });
 }
@@ -32,11 +41,11 @@ function commentsIn(text: string, node: Node): string[] {
 
 function replace(text: string, node: Node, value: unknown): string {
   const comments = commentsIn(text, node);
-  const margin = marginAt(text, node.offset);
+  const [margin, indent] = [marginAt(text, node.offset), indentOf(text)];
   // Comments among a list's items stay, at the top of the new list.
   const listLines = (items: unknown[]): string =>
     [...comments, ...items.map((item, at) => JSON.stringify(item) + (at < items.length - 1 ? "," : ""))]
-      .map((line) => `${margin}${indentOf(text)}${line}\n`).join("");
+      .map((line) => `${margin}${indent}${line}\n`).join("");
   const written = comments.length && Array.isArray(value)
     ? `[\n${listLines(value)}${margin}]`
     : comments.map((comment) => `${comment}\n${margin}`).join("") + format(text, value, margin);
@@ -60,16 +69,19 @@ function insert(text: string, object: Node, [name = "", ...deeper]: string[], va
 }
 
 function remove(text: string, property: Node): string {
-  const previous = property.parent?.children?.at(-2);
+  const siblings = property.parent?.children ?? [];
+  const previous = siblings[siblings.indexOf(property) - 1];
   const comma = commaAfter(text, property) ?? (previous ? commaAfter(text, previous) : null);
   const cut = (from: number, to: number): string =>
     comma !== null && comma >= from && comma < to
       ? text.slice(from, comma) + text.slice(comma + 1, to)
       : text.slice(from, to);
-  const comments = commentsIn(text, property).map((comment) => `${comment}\n${marginAt(text, property.offset)}`);
+  const margin = marginAt(text, property.offset);
+  const comments = commentsIn(text, property).map((comment) => `${comment}\n${margin}`);
   const [before, after] = [cut(0, property.offset) + comments.join(""), cut(endOf(property), text.length)];
-  const wasAlone = /\n[ \t]*$/.test(before) && /^[ \t]*\n/.test(after);
-  return wasAlone ? before.replace(/[ \t]*$/, "") + after.replace(/^.*\n/, "") : before + after;
+  const lineStart = before.lastIndexOf("\n") + 1;
+  const wasAlone = lineStart > 0 && /^[ \t]*$/.test(before.slice(lineStart)) && /^[ \t]*\n/.test(after);
+  return wasAlone ? before.slice(0, lineStart) + after.replace(/^.*\n/, "") : before + after;
 }
 
 function commaAfter(text: string, node: Node): number | null {
@@ -88,10 +100,13 @@ function format(text: string, value: unknown, margin: string): string {
   return `{\n${lines.join(",\n")}\n${margin}}`;
 }
 
+/** A margin is copied to each line that an edit adds, so an absurd one is not taken whole. */
+const WIDEST_MARGIN = 120;
+
 function indentOf(text: string): string {
-  return text.match(/^([ \t]+)"/m)?.[1] ?? "  ";
+  return text.match(/^([ \t]+)"/m)?.[1]?.slice(0, WIDEST_MARGIN) ?? "  ";
 }
 
 function marginAt(text: string, offset: number): string {
-  return text.slice(text.lastIndexOf("\n", offset) + 1).match(/^[ \t]*/)?.[0] ?? "";
+  return text.slice(text.lastIndexOf("\n", offset) + 1).match(/^[ \t]*/)?.[0].slice(0, WIDEST_MARGIN) ?? "";
 }

@@ -2,10 +2,10 @@ import type { GitConfig } from "../git/read/config.ts";
 import { bestEffort } from "../sys/files.ts";
 import { didYouMean } from "../sys/near_misses.ts";
 import { readTextFile } from "../sys/text_file.ts";
-import { placeAtLine, type TextPlace, warningAt } from "../sys/text_place.ts";
+import { lazyPlace, placeAtLine, shorten, type TextPlace } from "../sys/text_place.ts";
 import { mendToml, parseToml } from "../sys/toml.ts";
 import { splitList } from "../sys/typing_slips.ts";
-import { putSetting, putStrayProtection } from "./put_setting.ts";
+import { addWarning, putSetting, putStrayProtection } from "./put_setting.ts";
 import { checkSetting, DEFINITIONS, isHookKey, type Layer, plainKey, type SettingKey, settingKey } from "./schema.ts";
 
 const WORKON_KEYS: Record<string, SettingKey> = {
@@ -24,6 +24,8 @@ const GWT_KEYS: Record<string, SettingKey> = {
   post_new: "gwt.post_new",
   post_get: "gwt.post_get",
 };
+
+const GWT_KEYS_IN_PLAIN_SPELLING = new Map(Object.entries(GWT_KEYS).map(([name, key]) => [plainKey(name), key]));
 
 const isList = (key: SettingKey): boolean => Array.isArray(DEFINITIONS[key][1]);
 
@@ -86,7 +88,7 @@ function putFromGit(layer: Layer, key: SettingKey, name: string, values: string[
 }
 
 function warnAt(layer: Layer, name: string, value: unknown, fault: string, hint = ""): void {
-  layer.warnings.push(warningAt(inGitConfig(name, value), fault, `${hint}\`git config --edit\` opens the file.`));
+  addWarning(layer, inGitConfig(name, value), fault, `${hint}\`git config --edit\` opens the file.`);
 }
 
 /** The other tool may have keys that gw has no use for, so only those close to one of `known` are mentioned. */
@@ -121,10 +123,11 @@ export function readGwtrc(path: string): Layer | null {
 export function parseGwtrc(text: string, path: string): Layer {
   const layer: Layer = { source: path, values: { flatNames: true }, warnings: [] };
   const lines = text.split("\n");
-  const placeOf = (name: string): TextPlace => {
-    const index = lines.findIndex((line) => line.replace(/^[\s"'[]*(gwt\.)?/i, "").startsWith(name));
-    return placeAtLine(path, text, index + 1 || 1);
-  };
+  const placeOf = (name: string): TextPlace =>
+    lazyPlace(() => {
+      const index = lines.findIndex((line) => line.replace(/^[\s"'[]*(gwt\.)?/i, "").startsWith(name));
+      return placeAtLine(path, text, index + 1 || 1);
+    });
   const read = (table: object, section: string | null): void => {
     for (const [name, value] of Object.entries(table)) {
       const key = gwtKey(name);
@@ -134,12 +137,16 @@ export function parseGwtrc(text: string, path: string): Layer {
       else if (!key && isSection) [value].flat().forEach((one) => read(one, plainKey(name) === "gwt" ? null : name));
       else if (putStrayProtection(layer, name, value, place)) continue;
       else if (key) {
-        layer.warnings.push(
-          warningAt(place, `'${name}' is ignored, because it is under [${section}]`, "Put it under [gwt]."),
+        addWarning(
+          layer,
+          place,
+          `'${name}' is ignored, because it is under [${shorten(section ?? "")}]`,
+          "Put it under [gwt].",
         );
       } else if (section === null) {
-        const hint = `${didYouMean(name, Object.keys(GWT_KEYS))}gw reads ${Object.keys(GWT_KEYS).join(", ")}.`;
-        layer.warnings.push(warningAt(place, `unknown key '${name}' is ignored`, hint));
+        const known = Object.keys(GWT_KEYS);
+        const hint = () => `${didYouMean(name, known)}gw reads ${known.join(", ")}.`;
+        addWarning(layer, place, `unknown key '${shorten(name)}' is ignored`, hint);
       }
     }
   };
@@ -148,7 +155,7 @@ export function parseGwtrc(text: string, path: string): Layer {
 }
 
 function gwtKey(spelling: string): SettingKey | undefined {
-  return Object.entries(GWT_KEYS).find(([name]) => plainKey(name) === plainKey(spelling))?.[1];
+  return GWT_KEYS_IN_PLAIN_SPELLING.get(plainKey(spelling));
 }
 
 /** gwt also takes `default_branch = main` and `protected_branches = main, develop`, which are not TOML. */

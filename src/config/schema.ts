@@ -1,6 +1,7 @@
 import * as v from "valibot";
 import { branchNameFault } from "../git/branch_name.ts";
 import { asMeant } from "./as_meant.ts";
+import { sizeFault } from "./limits.ts";
 
 const text = v.pipe(v.string("a text"), v.nonEmpty("a text that is not empty"));
 const list = v.union([v.array(v.string()), v.pipe(v.string(), v.transform((item) => [item]))], "a list of texts");
@@ -108,6 +109,7 @@ export const DEFINITIONS: Definitions = {
 export const ALL_KEYS = Object.keys(DEFINITIONS) as SettingKey[];
 /** The keys that gw's own files may hold. */
 export const SETTING_KEYS: SettingKey[] = ALL_KEYS.filter((key) => !key.startsWith("gwt."));
+const KEYS_IN_LOWER_CASE = new Map(SETTING_KEYS.map((key) => [key.toLowerCase(), key]));
 /** Written by gw-tools or for an editor: accepted, and not relied on. */
 export const IGNORED_KEYS = ["$schema", "root", "configVersion", "lastAutoCleanTime", "telemetry"];
 
@@ -130,7 +132,7 @@ export function plainKey(spelling: string): string {
 /** The key that a spelling stands for, or null. `hooks.add` and `defaultSource` are those of older gw-tools files. */
 export function settingKey(spelling: string): SettingKey | null {
   const plain = plainKey(spelling).replace(/^defaultsource$/, "defaultbranch");
-  return SETTING_KEYS.find((key) => key.toLowerCase() === plain) ?? null;
+  return KEYS_IN_LOWER_CASE.get(plain) ?? null;
 }
 
 /** What Tab offers as a setting's value: the words themselves, or where they come from. */
@@ -162,6 +164,8 @@ export function checkSetting(key: SettingKey, input: unknown): { value: Settings
   if ([input].flat().some((item) => typeof item === "string" && item.includes("\0"))) {
     return { fault: "must not have a NUL character in it" };
   }
+  const tooLarge = sizeFault(input, isHookKey(key));
+  if (tooLarge) return { fault: tooLarge };
   const result = v.safeParse(DEFINITIONS[key][0], asMeant(key, DEFINITIONS[key][1], input));
   if (result.success) return { value: result.output };
   return { fault: `must be ${result.issues[0].message}, not ${JSON.stringify(input)?.slice(0, 60)}` };

@@ -9,12 +9,14 @@ import {
 } from "jsonc-parser";
 import { didYouMean } from "../sys/near_misses.ts";
 import { readTextFile } from "../sys/text_file.ts";
-import { faultAt, placeAt, warningAt } from "../sys/text_place.ts";
+import { faultAt, placeAt, shorten, type TextPlace } from "../sys/text_place.ts";
 import { likelyCause, mendTypography } from "../sys/typing_slips.ts";
-import { putSetting, putStrayProtection } from "./put_setting.ts";
+import { LIMITS } from "./limits.ts";
+import { addWarning, putSetting, putStrayProtection } from "./put_setting.ts";
 import { IGNORED_KEYS, type Layer, plainKey, SETTING_KEYS, settingKey } from "./schema.ts";
 
-const MAX_DEPTH = 50;
+/** The keys whose value is an object of further settings, such as `hooks` and `hooks.checkout`. */
+const GROUPS = new Set(SETTING_KEYS.flatMap((key) => [...key.matchAll(/\./g)].map(({ index }) => key.slice(0, index))));
 
 /**
  * Reads one of gw's own settings files, which are JSON with comments. Gives null if it is missing.
@@ -35,26 +37,33 @@ export function parseSettings(typed: string, path: string): Layer {
     }
     for (const [name, node] of (object.children ?? []).map((property) => property.children ?? [])) {
       if (!name || !node || node.type === "null") continue;
-      const spelling = `${prefix}${name.value}`;
+      // No setting has a long name, and an outer key's name is repeated for every key inside it.
+      const spelling = shorten(`${prefix}${name.value}`);
       const key = settingKey(spelling);
       const place = placeAt(path, text, name.offset);
       if (key) putSetting(layer, key, spelling, getNodeValue(node), place);
-      else if (SETTING_KEYS.some((known) => known.startsWith(`${plainKey(spelling)}.`))) {
-        readObject(node, `${spelling}.`);
-      } else if (!IGNORED_KEYS.includes(spelling) && !putStrayProtection(layer, spelling, getNodeValue(node), place)) {
-        for (const [inner, value] of node.type === "object" ? Object.entries(getNodeValue(node)) : []) {
-          putStrayProtection(layer, `${spelling}.${inner}`, value, place);
-        }
-        const siblings = SETTING_KEYS.map((known) => known.split(".").slice(0, spelling.split(".").length).join("."));
-        const hint = `${didYouMean(spelling, siblings)}\`gw config\` lists the keys.`;
-        layer.warnings.push(warningAt(place, `unknown key '${spelling}' is ignored`, hint));
-      }
+      else if (GROUPS.has(plainKey(spelling))) readObject(node, `${spelling}.`);
+      else if (!IGNORED_KEYS.includes(spelling)) readUnknownKey(layer, spelling, getNodeValue(node), place);
     }
   };
 
   const tree = parseSyntax(text, path);
   if (tree) readObject(tree, "");
   return layer;
+}
+
+/** An unknown key is ignored with a warning, unless it or a key inside it looks like a list of protected branches. */
+function readUnknownKey(layer: Layer, spelling: string, value: unknown, place: TextPlace): void {
+  if (putStrayProtection(layer, spelling, value, place)) return;
+  const isObject = typeof value === "object" && value !== null && !Array.isArray(value);
+  for (const [inner, innerValue] of isObject ? Object.entries(value) : []) {
+    putStrayProtection(layer, `${spelling}.${inner}`, innerValue, place);
+  }
+  addWarning(layer, place, `unknown key '${spelling}' is ignored`, () => {
+    const depth = spelling.split(".").length;
+    const siblings = SETTING_KEYS.map((known) => known.split(".").slice(0, depth).join("."));
+    return `${didYouMean(spelling, siblings)}\`gw config\` lists the keys.`;
+  });
 }
 
 /** `typed` as JSON with comments, if only slips with one reading kept it from being that. Lines keep their numbers. */
@@ -69,14 +78,16 @@ export function mendJson(typed: string): string {
  */
 export function parseSyntax(text: string, path: string): Node | undefined {
   const tooDeepAt = findExcessNesting(text);
-  if (tooDeepAt !== null) throw faultAt(placeAt(path, text, tooDeepAt), `it is nested deeper than ${MAX_DEPTH} levels`);
+  if (tooDeepAt !== null) {
+    throw faultAt(placeAt(path, text, tooDeepAt), `it is nested deeper than ${LIMITS.depth} levels`);
+  }
   const { tree, error } = parseJson(text);
   if (!error) return tree;
   const name = printParseErrorCode(error.error);
   // What is missing at the end of the file is shown on the last line that has text.
   const place = placeAt(path, text, Math.min(error.offset, text.trimEnd().length));
   const key = getLocation(text, error.offset).path.filter((part) => part && typeof part === "string").join(".");
-  const fault = `${name.replace(/(?<=.)[A-Z]/g, " $&").toLowerCase()}${key ? ` near '${key}'` : ""}`;
+  const fault = `${name.replace(/(?<=.)[A-Z]/g, " $&").toLowerCase()}${key ? ` near '${shorten(key)}'` : ""}`;
   const cause = likelyCause(place.text) ?? CAUSES[name];
   throw faultAt(place, cause ? `${fault}: ${cause}` : fault);
 }
@@ -107,7 +118,7 @@ function findExcessNesting(text: string): number | null {
   for (let depth = 0; scanner.getPosition() < text.length;) {
     scanner.scan();
     const first = text[scanner.getTokenOffset()] ?? " ";
-    if ("{[".includes(first) && ++depth > MAX_DEPTH) return scanner.getTokenOffset();
+    if ("{[".includes(first) && ++depth > LIMITS.depth) return scanner.getTokenOffset();
     if ("}]".includes(first)) depth = Math.max(0, depth - 1);
   }
   return null;

@@ -19,6 +19,8 @@ const PLACEHOLDER = new RegExp(`\\{(${Object.keys(PLACEHOLDERS).join("|")})\\}`,
 const HERE_DOCUMENT = /<<(-?)[ \t]*((?:'[^']*'|"[^"]*"|[^\s;&|<>()'"])+)/y;
 /** The end of `bash -lc ` or `eval `: the quoted word that follows is itself a script. */
 const BEFORE_SCRIPT = /(?:(?:^|[\s;&|(/])(?:(?:ba|da|z|k)?sh(?:[ \t]+-[\w-]+)*[ \t]+-[a-z]*c|eval))[ \t]+$/;
+/** How far before a quote `BEFORE_SCRIPT` is looked for. Searching all that comes before each quote is quadratic. */
+const LOOK_BACK = 500;
 const QUOTED_SCRIPT = /(?:'[^']*'|\\'|"'")+|"(?:[^"\\`$]|\\.|\$(?!\())*"/sy;
 /** Stands for the `$` of a reference while the script around it is being quoted. No argument can hold it. */
 const DOLLAR = "\0";
@@ -63,7 +65,8 @@ function expand(script: string, env: Record<string, string>, outermost: Context)
     const inWords = context === "words" || context === "(" || context === "`";
     const placeholder = script[at - 1] === "$" ? null : matchHere(PLACEHOLDER);
     const document = inWords && script[at - 1] !== "<" && matchHere(HERE_DOCUMENT);
-    const nested = inWords && /['"]/.test(character ?? "") && BEFORE_SCRIPT.test(script.slice(0, at)) &&
+    const nested = inWords && /['"]/.test(character ?? "") &&
+      BEFORE_SCRIPT.test(script.slice(Math.max(0, at - LOOK_BACK), at)) &&
       matchHere(QUOTED_SCRIPT)?.[0];
     if (placeholder) {
       result += reference(PLACEHOLDERS[placeholder[1] ?? ""] ?? "", context);

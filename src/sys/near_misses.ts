@@ -5,9 +5,12 @@ export function nearMisses(word: string, candidates: Iterable<string>): string[]
   const wanted = word.normalize().toLowerCase();
   const tolerance = wanted.length <= 3 ? 1 : wanted.length <= 8 ? 2 : 3;
   const score = (text: string): number => {
+    const isContained = wanted.length > 1 && text.includes(wanted);
+    // Each letter that one has more than the other costs an edit, so a very long word needs no closer look.
+    if (Math.abs(text.length - wanted.length) > tolerance) return isContained ? tolerance : Infinity;
     const swapped = [...text].sort().join("") === [...wanted].sort().join("");
     const edits = distance(wanted, text) - (swapped ? 1 : 0);
-    return wanted.length > 1 && text.includes(wanted) ? Math.min(edits, tolerance) : edits;
+    return isContained ? Math.min(edits, tolerance) : edits;
   };
   // People leave out the `feat/` of a name, so what follows a slash counts too, after the whole.
   const best = (name: string): number => {

@@ -24,6 +24,21 @@ export function readTextFile(path: string): TextFile | null {
   return decodeTextFile(Deno.readFileSync(path), path);
 }
 
+/** No system takes a longer path, and the time to compile a pattern grows with the square of its length. */
+const LONGEST_PATTERN = 4096;
+
+/**
+ * The lines of a file that has one pattern on each, as `.gitignore` does. A missing file has none.
+ * @throws as `readTextFile` does, and if a line is longer than any path.
+ */
+export function readPatternLines(path: string): string[] {
+  const lines = readTextFile(path)?.text.split("\n") ?? [];
+  const index = lines.findIndex((line) => line.length > LONGEST_PATTERN);
+  if (index < 0) return lines;
+  const message = `${path}:${index + 1}: the line is longer than 4,096 characters.`;
+  throw new GwError("invalid-config", message, "Put one path or pattern on each line.");
+}
+
 function requireSmall(size: number, path: string): void {
   if (size <= MAX_BYTES) return;
   throw new GwError("invalid-config", `${path} is larger than 1 MB.`, "Shorten it, or move it out of the way.");

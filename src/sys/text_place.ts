@@ -10,9 +10,28 @@ export interface TextPlace {
 
 const MOST_SHOWN = 120;
 
+/**
+ * The place of the character at `offset`. Finding the line takes a pass over the text, so that is put off until a
+ * message needs it. A reader can then afford a place for every key of a long file.
+ */
 export function placeAt(path: string, text: string, offset: number): TextPlace {
-  const before = text.slice(0, offset).split("\n");
-  return placeAtLine(path, text, before.length, before.at(-1)?.length);
+  return lazyPlace(() => {
+    const before = text.slice(0, offset).split("\n");
+    return placeAtLine(path, text, before.length, before.at(-1)?.length);
+  });
+}
+
+/** A place that `find` works out when it is first read. */
+export function lazyPlace(find: () => TextPlace): TextPlace {
+  let found: TextPlace | undefined;
+  return {
+    get name() {
+      return (found ??= find()).name;
+    },
+    get text() {
+      return (found ??= find()).text;
+    },
+  };
 }
 
 /** `line` counts from 1. */
@@ -24,6 +43,11 @@ export function placeAtLine(path: string, text: string, line: number, column = 0
     name: `${path}:${line}`,
     text: `${start ? "…" : ""}${whole.slice(start, end).trim()}${whole[end] ? "…" : ""}`,
   };
+}
+
+/** A key or a value for a message, cut off if it is longer than a line. */
+export function shorten(text: string): string {
+  return text.length > MOST_SHOWN ? `${text.slice(0, MOST_SHOWN)}…` : text;
 }
 
 const quote = ({ text }: TextPlace): string => text && ` The line reads: ${text}`;

@@ -1,15 +1,19 @@
 // What word processors, chat programs and habits from other languages do to JSON and TOML.
 
-const STRING = String.raw`"(?:\\.|[^"\\\n])*"`;
+/** No string starts after a backslash. Trying there would scan the rest of an unclosed line again for each `\"`. */
+const QUOTED_STRING = String.raw`(?<!\\)"(?:\\.|[^"\\\n])*"`;
 /** A string with a curly quote at either end. */
 const CURLY = String
   .raw`[“”„][^“”„"\n]*[“”"]|"[^“”"\n]*[“”](?=[ \t]*(?:[,:\]}]|$))(?![^"\n]*"[ \t]*(?:[,:\]}]|$))|[‘’][^‘’\n]*[‘’]`;
+/** An unclosed comment takes the rest of the text, so that its end is not searched for again at each `/*`. */
+const BLOCK_COMMENT = String.raw`\/\*(?:[^]*?\*\/|[^]*)`;
 const ODD_CHARACTER = String.raw`[\u00a0\u2000-\u200d\u202f\u2060\u3000\ufeff，：]`;
 const PLAIN: Record<string, string> = { "，": ",", "：": ":" };
 
 const TOKENS = {
-  json: String.raw`${CURLY}|${STRING}|'[^'\n]*'|\/\/.*|\/\*[^]*?\*\/|#.*|[\w$][\w$.-]*|${ODD_CHARACTER}`,
-  toml: String.raw`"""[^]*?"""|'''[^]*?'''|${CURLY}|${STRING}|'[^'\n]*'|#.*|^[ \t]*(?:;|\/\/).*|${ODD_CHARACTER}`,
+  json: String.raw`${CURLY}|${QUOTED_STRING}|'[^'\n]*'|\/\/.*|${BLOCK_COMMENT}|#.*|[\w$][\w$.-]*|${ODD_CHARACTER}`,
+  toml: String
+    .raw`"""[^]*?"""|'''[^]*?'''|${CURLY}|${QUOTED_STRING}|'[^'\n]*'|#.*|^[ \t]*(?:;|\/\/).*|${ODD_CHARACTER}`,
 };
 
 /**
@@ -51,10 +55,23 @@ export function likelyCause(line: string): string | undefined {
 
 /** The items of `a, "b"; c`. Commas inside a glob's braces or brackets belong to it. */
 export function splitList(text: string): string[] {
-  return (text.match(/(?:\{[^}]*\}|\[[^\]]*\]|[^,;，\n])+/g) ?? []).map(unquote).filter(Boolean);
+  const items: string[] = [];
+  // Knowing the last closing brace and bracket saves a search to the end of the text for each one that stays open.
+  const lastClosing = { "{": text.lastIndexOf("}"), "[": text.lastIndexOf("]") };
+  let start = 0;
+  for (let at = 0; at < text.length; at++) {
+    const letter = text.charAt(at);
+    if ((letter === "{" || letter === "[") && at < lastClosing[letter]) {
+      at = text.indexOf(letter === "{" ? "}" : "]", at);
+    } else if (",;，\n".includes(letter)) {
+      items.push(text.slice(start, at));
+      start = at + 1;
+    }
+  }
+  return [...items, text.slice(start)].map(unquote).filter(Boolean);
 }
 
 /** `text` without the spaces and quotes around it. */
 export function unquote(text: string): string {
-  return text.replace(/^[\s\u200b"'“”„‘’]+|[\s\u200b"'“”‘’]+$/g, "");
+  return text.replace(/^[\s\u200b"'“”„‘’]+|(?<![\s\u200b"'“”‘’])[\s\u200b"'“”‘’]+$/g, "");
 }

@@ -25,7 +25,7 @@ export function fromBash(command: string, variables: Record<string, string | nul
   if (clash) return { reason: clash };
   const read = (file: string): string => bestEffort(() => readTextFile(join(project.folder, file))?.text) ?? "";
   const withScripts = (text: string): string =>
-    [text, ...(text.match(/(?<=')\.\/[^']+|[\w./-]+\.\w+|\.\/[\w./-]+/g) ?? []).map(read)].join("\n");
+    [text, ...(text.match(/(?<=')\.\/[^']+|(?<![\w./-])[\w./-]+\.\w+|\.\/[\w./-]+/g) ?? []).map(read)].join("\n");
   const tasks = /\b(run|make|just|yarn|pnpm)\b/.test(command) ? TASK_FILES.map(read).map(withScripts) : [];
   const reached = [withScripts(command), ...tasks].join("\n");
   const used = Object.entries(variables).filter(([name]) => new RegExp(`\\b${name}\\b`).test(reached));

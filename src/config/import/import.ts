@@ -5,6 +5,7 @@ import { lstat } from "../../sys/files.ts";
 import { dirname, join } from "../../sys/path.ts";
 import { readTextFile } from "../../sys/text_file.ts";
 import { changeSettingsFile } from "../edit.ts";
+import { sizeFault } from "../limits.ts";
 import { settingsFileIn } from "../locations.ts";
 import { markImported } from "../origins.ts";
 import { isHookKey, settingsIn } from "../schema.ts";
@@ -37,7 +38,7 @@ export async function planImports(project: Project): Promise<Import[]> {
 /**
  * Adds what was translated to the lists in the root's settings file, where commands then wait for approval. What is
  * there already is not added again. Gives the lists that changed.
- * @throws if that file is broken, or is reached through a symlink.
+ * @throws if that file is broken or is reached through a symlink, or if a list would pass its limits.
  */
 export async function applyImports(workspace: Workspace, imports: Import[]): Promise<ImportedLists> {
   const file = settingsFileIn(workspace.root);
@@ -50,11 +51,19 @@ export async function applyImports(workspace: Workspace, imports: Import[]): Pro
     const present = readSettingsFile(file)?.values ?? {};
     const changes: ImportedLists = {};
     const added: ImportedLists = {};
-    for (const { taken } of imports) {
-      const before = { ...present, ...changes };
-      for (const { key, value } of taken.filter(({ key, value }) => !before[key]?.includes(value))) {
-        changes[key] = [...changes[key] ?? present[key] ?? [], value];
-        added[key] = [...added[key] ?? [], value];
+    for (const { taken, file: source } of imports) {
+      for (const [key, found] of Map.groupBy(taken, ({ key }) => key)) {
+        const list = changes[key] ?? present[key] ?? [];
+        const listed = new Set(list);
+        const values = found.map(({ value }) => value).filter((value) => !listed.has(value));
+        if (!values.length) continue;
+        changes[key] = [...list, ...values];
+        const tooLarge = sizeFault(changes[key], isHookKey(key));
+        if (tooLarge) {
+          const message = `Nothing was imported from ${source}, because '${key}' ${tooLarge}.`;
+          throw new GwError("invalid-config", message, "Shorten it there, then run `gw init --import` again.");
+        }
+        added[key] = [...added[key] ?? [], ...values];
       }
     }
     markImported(workspace, file, settingsIn(added).filter(({ key }) => isHookKey(key)));

@@ -92,7 +92,7 @@ function translateTemplate(template: string, keys: HookKey[], project: Project):
     ["base", baseIn("checkout")],
     ["target", baseIn("merge")],
   ]);
-  const expression = /\$?\{\{[^]*?(?:\}\}|$)|\{%[^]*?(?:%\}|$)|\{#[^]*?#\}/g;
+  const expression = /\$?\{\{[^]*?(?:\}\}|$)|\{%[^]*?(?:%\}|$)|\{#(?:(?!\{#)[^])*?#\}/g;
   const equalOf = (found: string) => equals.get(found.replace(/^\{\{|\}\}$|\s/g, ""));
   const unknown = template.match(expression)?.find((found) => !equalOf(found));
   if (unknown) return { reason: `gw has no placeholder for ${unknown}` };

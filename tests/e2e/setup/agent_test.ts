@@ -103,6 +103,8 @@ test("a message that will not do gets an error that names its fault", async ({ s
       ["create", '["a"]', /not a JSON object/],
       ["create", "{}", /has no 'name'/],
       ["create", '{"name": "a", "cwd": 7}', /'cwd' .* must be a text/],
+      ["create", `{"name": "${"a".repeat(4097)}"}`, /'name' .* longer than 4,096 characters/],
+      ["create", `{"name": ${"[".repeat(100_000)}${"]".repeat(100_000)}}`, /'name' .* must be a text/],
       ["remove", "null", /not a JSON object/],
       ["remove", '{"worktree_path": ""}', /'worktree_path' .* must be a text/],
       ["remove", '{"worktree_path": "a\\u0000"}', /'worktree_path' .* must be a text/],
@@ -113,6 +115,18 @@ test("a message that will not do gets an error that names its fault", async ({ s
     assert.equal(run.stdout, "");
   }
   assert.deepEqual(await repo.branches(), ["main"]);
+});
+
+test("a message of 16 MB is read, and an input without end is refused", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const input = '{"name": "large"}'.padEnd(16 * 1024 * 1024);
+  (await sandbox.run(["gw", "agent", "create"], { cwd: repo.path, input })).expect(0);
+
+  for (const command of ["agent create", "agent remove", "hook runner"]) {
+    const run = (await sandbox.run(["sh", "-c", `yes | gw ${command}`], { cwd: repo.path })).expect(2);
+    assert.match(run.stderr, /Standard input is larger than 16 MB[^]*Send one JSON object/);
+  }
+  assert.deepEqual(await repo.branches(), ["large", "main"]);
 });
 
 test("the worked example in docs/agents.md runs, and prints what it shows", async ({ sandbox }) => {

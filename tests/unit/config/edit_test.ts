@@ -66,14 +66,14 @@ test("any edit changes only its keys, and keeps every comment, the encoding and 
 
 Deno.test("an edit looks like the lines around it", () => {
   const text = '{\n\t// Secrets\n\t"autoCopyFiles": [".env"] // for now\n}\n';
-  const added = withSetting(text, "hooks.remove.pre", ["a", "b"]);
+  const added = withSetting(text, "hooks.remove.pre", ["a", "b"], "f");
 
   assert.equal(
     added,
     '{\n\t// Secrets\n\t"autoCopyFiles": [".env"], // for now\n' +
       '\t"hooks": {\n\t\t"remove": {\n\t\t\t"pre": ["a", "b"]\n\t\t}\n\t}\n}\n',
   );
-  assert.equal(withSetting(withSetting(text, "autoClean", true), "autoClean", undefined), text);
+  assert.equal(withSetting(withSetting(text, "autoClean", true, "f"), "autoClean", undefined, "f"), text);
 });
 
 test("an edit takes effect whichever way the key was written", ({ sandbox }) => {
