@@ -1,5 +1,6 @@
 # shellcheck shell=sh
-# Runs the program for Nushell, and leaves its results in the folder $1. From 2, $2 keeps stdout there, from 3 stderr.
+# Runs the program for Nushell, and leaves its results in the folder $1. If $2 is 2 or more, its stdout goes into a
+# file there, and if $2 is 3 or more, so does its stderr.
 folder=$1 keep=$2 previous=$3
 shift 3
 trap : INT QUIT

@@ -11,7 +11,7 @@ Register-ArgumentCompleter -Native -CommandName GW_FUNCTION -ScriptBlock {
     return [Management.Automation.CompletionCompleters]::CompleteFilename($word) |
       Where-Object { $kind -eq 'files' -or $_.ResultType -eq 'ProviderContainer' }
   }
-  # For no answer at all, PowerShell would offer files.
+  # If a completer gives nothing at all, PowerShell offers files.
   if (-not $answer) { return '' }
   foreach ($row in $answer) {
     $text, $description = $row -split "`t"

@@ -18,7 +18,7 @@ function __gw_complete_worktree {
   local -a __gw_words __gw_names
   local word name
   [[ $1 == (cd|go) && $2 != (-*|*[^A-Za-z0-9._/+-]*) ]] && __gw_in_repository __gw_list_words "$2" || return
-  # Of two worktrees with one word, the program knows which to describe.
+  # If two worktrees have the same word, only the program knows which of them the word leads to.
   (( $#__gw_words == ${#${(@u)__gw_words}} )) || return
   answer=(words)
   for word name in ${__gw_words:^__gw_names}; do

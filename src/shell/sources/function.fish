@@ -8,11 +8,11 @@ function GW_FUNCTION --description 'Git worktrees, as easy as branches'
     status is-command-substitution; and set stay yes
 
     set -l top
-    set -l git
+    set -l git_dir
     set -l to
     if set -q argv[2]; and not set -q argv[3]; and contains -- $argv[1] cd go
         and __gw_find $argv[2] 2>/dev/null
-        and begin; set -q stay[1]; or __gw_go $to $top $git; end
+        and begin; set -q stay[1]; or __gw_go $to $top $git_dir; end
         test -t 1; and set to (string replace -r -- '^'(string escape --style=regex -- "$HOME")/ '~/' $to)
         printf '%s\n' $to
         return 0
@@ -34,8 +34,9 @@ function GW_FUNCTION --description 'Git worktrees, as easy as branches'
     return $code
 end
 
-# fish has no subshell, so sh runs the program. It outlasts Ctrl-C, Ctrl-Z and a closed terminal to delete the file,
-# and it leaves a deleted folder, in which the program cannot start. Its own complaint about that folder is dropped.
+# fish has no subshell, so sh runs the program. That sh survives Ctrl-C, Ctrl-Z and a closed terminal so that it can
+# delete the file. The program cannot start in a folder that has been deleted, so sh first moves up to a folder that
+# exists. The complaint that sh prints when it starts in a deleted folder is dropped.
 function __gw_call --argument-names file
     set -lx GW_CD_FILE $file
     set -lx GW_PREVIOUS "$_gw_previous"
@@ -57,16 +58,16 @@ function __gw_call --argument-names file
 end
 
 # Keeps the history that fish's own `cd` keeps. A move within one worktree leaves the target of `gw cd -` alone.
-function __gw_go --argument-names to top git
+function __gw_go --argument-names to top git_dir
     set -l from $PWD
     test -n "$top"; or __gw_find_top $PWD
     builtin cd -- $to; or return
     if test "$top" != $PWD
         set -g _gw_previous $from
-        # What the program would have noted for other terminals.
-        set -l memo "$git/gw/previous"
-        test -n "$git" -a -w "$git/gw" -a ! -L $memo -a -e "$top/.git"; and test ! -e $memo -o -w $memo
-        and printf %s $top >$memo
+        # Record the move for `gw cd -` in other terminals, as the program does.
+        set -l previous_file "$git_dir/gw/previous"
+        test -n "$git_dir" -a -w "$git_dir/gw" -a ! -L $previous_file -a -e "$top/.git"; and test ! -e $previous_file -o -w $previous_file
+        and printf %s $top >$previous_file
     end
     test $from = $PWD; and return
     set -q dirprev; or set -g dirprev

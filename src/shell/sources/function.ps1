@@ -12,7 +12,7 @@ function global:GW_FUNCTION {
   $file = [IO.Path]::GetTempFileName()
   $reader = [IO.StreamReader][IO.File]::Open($file, 'Open', 'Read', 'ReadWrite, Delete')
   try {
-    # sh outlasts Ctrl-C and a closed terminal to delete the file, which is read through the stream that was kept.
+    # sh survives Ctrl-C and a closed terminal so that it can delete the file. The open stream can still read it then.
     $run = 'trap : INT QUIT HUP TERM; export GW_CD_FILE="$1" GW_PREVIOUS="$2"; shift 2; ' + GW_SH_PROGRAM +
       '; code=$?; rm -f -- "$GW_CD_FILE"; exit "$code"'
     $words = @('-c', $run, 'sh', $file, "$(Get-Variable _gw_previous -Scope Global -ValueOnly -ErrorAction Ignore)") + $words

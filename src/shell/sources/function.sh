@@ -4,14 +4,14 @@
 unalias GW_FUNCTION 2>/dev/null || true
 
 function GW_FUNCTION {
-  local __gw_to='' __gw_memo='' __gw_status=0
+  local __gw_to='' __gw_previous_file='' __gw_status=0
   if [[ $# == 2 && ($1 == cd || $1 == go) ]] && __gw_in_repository __gw_find "$2" && __gw_go; then
     __gw_to=$PWD
     if [ -t 1 ]; then case $PWD in "${HOME:-/}"/*) __gw_to=\~${PWD#"$HOME"} ;; esac; fi
     builtin printf '%s\n' "$__gw_to"
     return 0
   fi
-  __gw_to='' __gw_memo=''
+  __gw_to='' __gw_previous_file=''
   __gw_call "$@" || __gw_status=$?
   if [ -n "$__gw_to" ] && ! __gw_go && [ "$__gw_status" -eq 0 ]; then return 1; fi
   return "$__gw_status"
@@ -29,8 +29,8 @@ function __gw_call {
   return "$__gw_status"
 }
 
-# For a subshell. It outlasts Ctrl-C, Ctrl-Z and a closed terminal to delete the file, and it leaves a deleted folder,
-# in which the program cannot start.
+# Runs in a subshell, which survives Ctrl-C, Ctrl-Z and a closed terminal so that it can delete the file. The program
+# cannot start in a folder that has been deleted, so the subshell first moves up to a folder that exists.
 function __gw_run {
   set +e
   trap : INT QUIT HUP TERM
@@ -52,8 +52,9 @@ function __gw_go {
   builtin cd -P -- "$__gw_to" || return
   [[ ! $__gw_top -ef . ]] || return 0
   _gw_previous=$__gw_from
-  # What the program would have noted for other terminals. Emptying the file first would wait for the disk.
-  if [[ -d ${__gw_memo%/*} && ! -L $__gw_memo && -e $__gw_top/.git ]]; then
-    { builtin printf '%s\0' "$__gw_top" 1<>"$__gw_memo"; } 2>/dev/null || true
+  # Record the move for `gw cd -` in other terminals, as the program does. Emptying the file first would wait for the
+  # disk, so it is overwritten in place, and a NUL ends the path.
+  if [[ -d ${__gw_previous_file%/*} && ! -L $__gw_previous_file && -e $__gw_top/.git ]]; then
+    { builtin printf '%s\0' "$__gw_top" 1<>"$__gw_previous_file"; } 2>/dev/null || true
   fi
 }

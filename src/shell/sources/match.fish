@@ -1,14 +1,16 @@
-# Answers `gw cd <query>` as the program would. It fails unless that answer is certain.
+# Answers `gw cd <query>` as the program would. It fails unless that answer is certain, and the program is then
+# asked. It works on the rows that worktrees.fish prints.
 
-# Sets $to to the worktree that a query means. The caller also declares $top and $git.
+# Sets $to to the worktree that a query means. The caller also declares $top and $git_dir.
 function __gw_find --no-scope-shadowing
-    string match -qr -- '^(-|(?!-)[ -~]+)\z' $argv[1]; and __gw_find_git; or return
+    string match -qr -- '^(-|(?!-)[ -~]+)\z' $argv[1]; and __gw_find_repository; or return
     set -l found
-    if __gw_find_namesake $argv[1]
-        # fish cannot note the move for other terminals without waiting for the disk, which would double the time.
-        set git
+    if __gw_find_by_record_name $argv[1]
+        # Without $git_dir, __gw_go does not record the move for other terminals. fish cannot write that file without
+        # waiting for the disk, which would double the time of this quick way.
+        set git_dir
     else
-        set -l rows (__gw_list_worktrees $git); or return
+        set -l rows (__gw_list_worktrees $git_dir); or return
         if test $argv[1] = -
             set found (__gw_find_previous $top $rows)
         else
@@ -16,15 +18,16 @@ function __gw_find --no-scope-shadowing
         end
         set -q found[1]; and not set -q found[2]; and set found (string split -f3,4 \t -- $found); or return
     end
-    # gw keeps a worktree locked until it is ready. The path is printed, and must not steer the terminal.
+    # A locked worktree may still be being created, and a control character in the path must not reach the terminal.
     test ! -e $found[2]/locked -a -e $found[1]/.git; and set to (builtin realpath -- $found[1])
     and not string match -qr -- '[[:cntrl:]]' $to; and not set -q to[2]
 end
 
-# A worktree that is named after its branch wins, and git names the record after the folder, or adds a 1.
-function __gw_find_namesake --no-scope-shadowing
+# The quick way for the usual query: a branch whose worktree has a folder of the same name, which no other match beats.
+# Git names a record after the folder, so only that record is read. If the name was taken, git has added a 1 to it.
+function __gw_find_by_record_name --no-scope-shadowing
     set -l leaf (string split / -- $argv[1])[-1]
-    set -l record $git/worktrees/$leaf
+    set -l record $git_dir/worktrees/$leaf
     set -l head
     test -r $record/gitdir; and __gw_read_head $record; and test "$head" = "ref: refs/heads/$argv[1]"; or return
     if test -d "$record"1
@@ -51,7 +54,7 @@ function __gw_find_best --argument-names query
     end
 end
 
-# Both where the shell is and where it was must be worktrees of this repository.
+# Answers `gw cd -`, if the current folder and the previous one are in different worktrees of this repository.
 function __gw_find_previous --argument-names here
     set -l rows $argv[2..-1]
     set -l folders (string split -f3 \t -- $rows)
