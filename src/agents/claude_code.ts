@@ -1,4 +1,7 @@
-// What Claude Code sends to its hooks WorktreeCreate and WorktreeRemove. Any other field is ignored.
+// Reads what a coding agent's hooks send. Claude Code passes one JSON object on standard input to its hooks
+// WorktreeCreate and WorktreeRemove. This file checks the fields that gw needs and ignores the others. The commands `gw
+// agent create` and `gw agent remove` then do the work.
+
 import * as v from "valibot";
 import { GwError } from "../sys/errors.ts";
 import { bestEffort } from "../sys/files.ts";

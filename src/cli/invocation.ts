@@ -1,3 +1,8 @@
+// The command line: turns arguments into calls of the operations, and their results into output. `run.ts` is the entry.
+// It lets `shortcut.ts` answer the commonest lines, and only otherwise loads the graph of all commands, which
+// `commands/` declares. What several commands share is in `flags/`, `prompts/`, `flows/` and `output/`. Help,
+// `completion/` and `manual/` are derived from the same declarations. This file holds the state of one run.
+
 import { GwError } from "../sys/errors.ts";
 import { bestEffort, isFolder } from "../sys/files.ts";
 import { ancestors, resolve } from "../sys/path.ts";

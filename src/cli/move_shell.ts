@@ -1,4 +1,4 @@
-import { noteHeads } from "../git/storage/head_notes.ts";
+import { noteHeads } from "../git/storage/head.ts";
 import type { Workspace } from "../git/storage/workspace.ts";
 import { rememberPrevious } from "../repository/previous.ts";
 import type { Worktree } from "../repository/worktrees.ts";

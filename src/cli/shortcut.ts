@@ -18,7 +18,10 @@ type Flags =
   & { fetch?: false; cd?: false }
   & Partial<Record<"fast" | "dryRun" | "rebase" | "force" | "deleteBranch", true>>;
 
-/** How many words and which flags it takes, and a call of the very function that the command graph would call. */
+/**
+ * A shortcut: the numbers of arguments and the flags that it accepts, and a call of the same function that the command
+ * graph would call.
+ */
 type Shortcut = [
   words: number[],
   flags: (keyof typeof FLAGS)[],

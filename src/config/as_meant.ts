@@ -34,7 +34,8 @@ function branchGlobs(written: string): string[] {
       glob.replace(/\\(?=[\w*])/g, "/").replace(/^(refs\/heads\/|(refs\/)?remotes\/[^/]+\/|\.?\/)/, "")
         .replace(/\/(\.\*)?$/, "/*")
     ).filter(Boolean);
-  // Git allows commas and quotes in a name, so such a text may also be one branch.
+  // Git allows commas and quotes in a branch name, so the text as it was written may be a single branch. It is kept
+  // beside the globs.
   return globs.includes(written) || globFault(written) || written.startsWith("refs/heads/")
     ? globs
     : [written, ...globs];

@@ -1,4 +1,5 @@
-// jsonc-parser's own edits take neighbouring comments along and reformat the lines around them, so these cut the text.
+// Changes one setting in the text of a settings file. jsonc-parser's own edits delete neighbouring comments and
+// reformat the lines around them, so this file uses the parser only for offsets, and cuts and inserts the text itself.
 
 import { createScanner, type Node, parseTree } from "jsonc-parser";
 import { faultAt, placeAt, shorten } from "../sys/text_place.ts";

@@ -1,3 +1,11 @@
+// Works out the settings that are in effect. Each source (the user's file, the team's, other tools' settings, the
+// root's) is read into a layer, and a later layer overrides an earlier one. `schema.ts` defines every setting and
+// checks its values. `settings_file.ts` and `other_tools.ts` read the formats, and forgive slips that have only one
+// reading.
+//
+// A value that could do harm, such as a hook, is held back until the user approves it (`trust.ts`), if someone else
+// wrote it (`origins.ts`). `edit.ts` changes a file and keeps its comments.
+
 import { type GitConfig, isPartialClone } from "../git/read/config.ts";
 import type { Workspace } from "../git/storage/workspace.ts";
 import { bestEffort, exists, readFolder } from "../sys/files.ts";
@@ -9,7 +17,7 @@ import { defaultSettings, type Layer, type Setting, type SettingKey, type Settin
 import { readSettingsFile } from "./settings_file.ts";
 import { isGuarded, needsTrust, readApprovals, type TrackedSetting } from "./trust.ts";
 
-/** The effective settings, and the story behind them. */
+/** The settings in effect, with where each came from and what was held back. */
 export interface LoadedSettings {
   settings: Settings;
   /** Where each value that is not a default came from. */
@@ -27,12 +35,16 @@ export interface TeamPlace {
   folder?: string;
   /** The default branch's commit, when no worktree has that checked out. */
   tip?: { branch: string; commit: string };
-  /** The worktree that is named after the default branch and has another, where personal overrides may have stayed. */
+  /**
+   * The worktree that is named after the default branch but has another branch checked out. The user's
+   * `config.local.json` may still be there.
+   */
   formerFolder?: string;
 }
 
 /**
- * Reads every layer of settings. `findTeam` is given those that are known without the team's.
+ * Reads every layer of settings. Where the team's settings are depends on the default branch, which is a setting too.
+ * So `findTeam` is given the settings as they are without the team's.
  * @throws if any layer is broken.
  */
 export async function loadSettings(
@@ -52,7 +64,8 @@ export async function loadSettings(
     formerFolder ? readSettingsFile(localSettingsFileIn(formerFolder)) : null,
   ];
   const layers = [user, ...team, ...later].filter((layer) => layer !== null);
-  // An ordinary clone has the user's own files at the root, so git need not be asked about the others.
+  // These layers come from a commit or from a checkout of one, so git need not be asked who wrote them. In an ordinary
+  // clone that holds for all of the team's layers, because the user's own files are at the root.
   const surelyTracked = layout === "clone" ? team : team.slice(0, 1);
   const byOthers = async (layer: Layer, settings: Setting[]): Promise<Setting[]> => {
     if (!settings.length || ![...team, ...atRoot].includes(layer)) return [];
@@ -81,7 +94,7 @@ export async function loadSettings(
   return loaded;
 }
 
-/** What an editor or a habit may have called the settings file. */
+/** Warns of a file such as `config.jsonc` that is probably meant as the settings file, if the real one is missing. */
 function misnamedFiles(folder: string): Layer["warnings"] {
   const file = settingsFileIn(folder);
   const names = (bestEffort(() => readFolder(dirname(file))) ?? []).map(({ name }) => name);

@@ -1,26 +1,32 @@
-// Who wrote a value: the user, or someone else. The index alone cannot tell, since a file stays behind when
-// `git reset` or `git rm --cached` stops git from tracking it.
+// Finds out who wrote a value in a settings file: the user, or someone else. A value is someone else's if git tracks
+// the file, if some commit has had that value in it, or if it was imported. The index alone cannot tell, since a file
+// stays behind when `git reset` or `git rm --cached` stops git from tracking it.
 
 import * as v from "valibot";
-import { listTrackedIgnoringCase } from "../git/read/committed_files.ts";
+import { listTrackedIgnoringCase, readFileVersions } from "../git/read/committed_files.ts";
 import { dotGitPathIn } from "../git/storage/git_dir.ts";
 import { hasMainWorktree, statePath, type Workspace } from "../git/storage/workspace.ts";
 import { bestEffort, exists, readText, realPath } from "../sys/files.ts";
 import { basename, dirname, relative } from "../sys/path.ts";
+import { decodeTextFile } from "../sys/text_file.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
-import { readCommittedVersions } from "./committed.ts";
-import type { Setting } from "./schema.ts";
+import { parseGwtrc } from "./other_tools.ts";
+import { type Setting, settingsIn } from "./schema.ts";
+import { parseSettings } from "./settings_file.ts";
 
 interface Place {
   folder: string;
   path: string;
-  /** False for where a symlink leads. */
+  /** True for the file's own path, and false for the target of a symlink. */
   own: boolean;
 }
 
 /** For each item of a setting, whether someone else wrote it. */
 type Origins = Record<string, boolean>;
-/** What commits were found to hold. It saves searching again, and outlasts commits that git has dropped. */
+/**
+ * This file keeps what the search of the commits found. That saves searching again, and it still holds after git has
+ * dropped those commits.
+ */
 const SEARCHED = "origins.json";
 const IMPORTED = "imported.json";
 
@@ -41,7 +47,8 @@ export async function writtenByOthers<T extends Setting>(
     );
     const committed = new Set(versions.flatMap((one) => one.settings).flatMap((setting) => itemsOf(name, setting)));
     const wasLinked = places.length > 1 && versions.some((one) => one.hasLink);
-    // Correcting a broken file must not adopt the rest of it. Without a parse, its letters and digits are compared.
+    // If the user corrects a broken file that someone else committed, its values must not become the user's own. A
+    // broken version cannot be parsed, so a value counts as being in it if its letters and digits are.
     const broken = versions.flatMap((one) => one.broken).map(lettersIn);
     for (const item of unknown) {
       const [, key, value] = JSON.parse(item) as [string, string, unknown];
@@ -63,7 +70,10 @@ export function markImported(workspace: Workspace, file: string, settings: Setti
   if (items.length) writeOrigins(workspace, IMPORTED, { ...readOrigins(workspace, IMPORTED), ...marks });
 }
 
-/** Each command of a list counts by itself, so that adding one's own does not adopt the others. */
+/**
+ * A key for each item of a setting. Each command of a list is judged by itself, so that a user who adds a command does
+ * not become the author of the others.
+ */
 function itemsOf(file: string, { key, value }: Setting): string[] {
   return (Array.isArray(value) && value.length ? value : [value]).map((item) =>
     // The attribute `ident` writes the blob's id into a checked-out file.
@@ -71,7 +81,7 @@ function itemsOf(file: string, { key, value }: Setting): string[] {
   );
 }
 
-/** The same whatever the quotes, escapes and encoding were. */
+/** The letters and digits of `text`, which stay the same whatever its quotes, escapes and encoding were. */
 function lettersIn(text: string): string {
   return text.replaceAll("\0", "").replace(/\\u([\da-f]{4})/gi, (_, code) => String.fromCharCode(parseInt(code, 16)))
     .replace(/\\+[bfnrt]?/g, "").replace(/[^a-z\d]/gi, "").toLowerCase();
@@ -95,7 +105,8 @@ async function isTracked(places: Place[]): Promise<boolean> {
     // `.gw` itself may be a tracked symlink or a submodule, and some file systems ignore case.
     const names = [path.split("/")[0] ?? "", path].map((name) => name.toLowerCase());
     const listed = await listTrackedIgnoringCase(folder, names[0] ?? "");
-    // A symlink may well lead out of every repository. In the worktree itself, doubt counts as yes.
+    // If git cannot tell, the file's own path counts as tracked, to be safe. A symlink's target does not, since it may
+    // well lie outside every repository.
     if (listed?.some((one) => names.includes(one.toLowerCase())) ?? own) return true;
   }
   return false;
@@ -112,4 +123,31 @@ function readOrigins(workspace: Workspace, name: string): Origins | null {
 
 function writeOrigins(workspace: Workspace, name: string, byOthers: Origins): void {
   writeAtomic(statePath(workspace, name), `${JSON.stringify({ version: 1, byOthers })}\n`);
+}
+
+/** What commits have had at one path. */
+interface Versions {
+  settings: Setting[];
+  /** The text of each version that cannot be read as settings. */
+  broken: string[];
+  /** Whether one had a symlink there that leads out of the commit. */
+  hasLink: boolean;
+}
+
+/** Reads `path` below `folder` from every commit, or with `onlyHead` from that one, in the format of `file`. */
+async function readCommittedVersions(
+  folder: string,
+  path: string,
+  file: string,
+  onlyHead: boolean,
+): Promise<Versions> {
+  const { contents, hasLink } = await readFileVersions(folder, path, onlyHead);
+  const parse = basename(file) === ".gwtrc" ? parseGwtrc : parseSettings;
+  const versions: Versions = { settings: [], broken: [], hasLink };
+  for (const bytes of contents) {
+    const layer = bestEffort(() => parse(decodeTextFile(bytes, file).text, file));
+    if (layer) versions.settings.push(...settingsIn(layer.values));
+    else versions.broken.push(new TextDecoder().decode(bytes));
+  }
+  return versions;
 }

@@ -108,7 +108,8 @@ function warnOfMisspellings(layer: Layer, config: GitConfig, section: string, kn
 
 /** `["a", "b"]` reaches gw as `[a, b]` when git has taken the quotes for its own. */
 function itemsIn(key: SettingKey, value: string): string[] {
-  // A command may be in brackets of its own, as `[ -f x ]` is. Branches need none around them.
+  // A shell command may have brackets of its own, as `[ -f x ]` does, and is then no list. A list of branches may be
+  // written with brackets or without.
   const inner = isHookKey(key) ? value.match(/^\[(?![[ ])(.*)\]$/s)?.[1] : value.replace(/^\[(.*)\]$/s, "$1");
   if (inner === undefined) return [value];
   return bestEffort(() => JSON.parse(`[${inner}]`).map(String)) ?? splitList(inner);

@@ -20,7 +20,7 @@ export function putSetting(layer: Layer, key: SettingKey, spelling: string, inpu
   if ("fault" in checked) throw faultAt(place, `'${spelling}' ${checked.fault}`);
   const [earlier, value] = [layer.values[key], checked.value];
   for (const { fault, hint } of ineffectiveItems(key, value)) addWarning(layer, place, fault, hint);
-  // Both spellings of a hook, and a repeated list of protections, add up rather than lose one.
+  // If a list is set twice, such as under both spellings of a hook, the two are joined so that nothing is lost.
   const both = Array.isArray(earlier) && Array.isArray(value) && [...new Set([...earlier, ...value])];
   if (!both && earlier !== undefined && earlier !== value) {
     addWarning(layer, place, `'${spelling}' is set twice, and this one counts`, "Delete one of the two.");
@@ -48,8 +48,8 @@ export function addWarning(layer: Layer, place: TextPlace, fault: string, hint: 
 }
 
 /**
- * Takes the value of a key that is misspelt or misplaced, if it is close to `protectedBranches`. Guessing there can
- * only keep a worktree. Gives whether it did.
+ * If a misspelt or misplaced key resembles `protectedBranches`, takes its value as that setting and gives true. A wrong
+ * guess is harmless here, because it can only keep a worktree from being removed.
  */
 export function putStrayProtection(layer: Layer, spelling: string, input: unknown, place: TextPlace): boolean {
   const name = plainKey(spelling.split(".").at(-1) ?? "");

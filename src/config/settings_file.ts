@@ -66,7 +66,10 @@ function readUnknownKey(layer: Layer, spelling: string, value: unknown, place: T
   });
 }
 
-/** `typed` as JSON with comments, if only slips with one reading kept it from being that. Lines keep their numbers. */
+/**
+ * Corrects the slips that keep `typed` from being JSON with comments, such as curly quotes. A valid text is not
+ * touched, and lines keep their numbers.
+ */
 export function mendJson(typed: string): string {
   const isValid = (text: string): boolean => findExcessNesting(text) === null && !parseJson(text).error;
   return isValid(typed) ? typed : mendTypography(typed, "json");

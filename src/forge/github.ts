@@ -29,7 +29,8 @@ const Listed = v.object({
   commits: nodesOf(v.object({ commit: v.object({ statusCheckRollup: v.nullable(v.object({ state: v.string() })) }) })),
 });
 
-// Only the rollup's state: asking for each check is what makes `gh pr list` time out on a large repository.
+// This asks only for the combined state of the checks. Asking for each check is what makes `gh pr list` time out on a
+// large repository.
 const STATUS = `fragment status on PullRequest {
   number url state isDraft title headRefName headRefOid closedAt isCrossRepository reviewDecision
   author { login } headRepositoryOwner { login } headRepository { name }
@@ -84,7 +85,10 @@ export const github: ForgeClient = {
   },
 };
 
-/** A fork takes pushes from its own writers, and if its owner allows edits, from those of the project. */
+/**
+ * Whether the user may push to the fork's branch: with write access to the fork, or, if the author allows edits by
+ * maintainers, with write access to the project.
+ */
 async function mayPush(forge: Forge, number: number, allowsEdits: boolean): Promise<boolean> {
   const query = new Query();
   const input = query.finish([`${repository(query, forge.project)} { viewerPermission
@@ -93,7 +97,7 @@ async function mayPush(forge: Forge, number: number, allowsEdits: boolean): Prom
   const Part = v.object({ ...Access.entries, pullRequest: v.object({ headRepository: v.nullable(Access) }) });
   const project = (await post(forge, input, aliased(Part)).catch(() => null))?.data.repository;
   const writes = (permission: string): boolean => ["WRITE", "MAINTAIN", "ADMIN"].includes(permission);
-  // GitHub tells an app's token no permission.
+  // For the token of a GitHub App, the permissions come back as null.
   return writes(project?.pullRequest.headRepository?.viewerPermission ?? "READ") ||
     (allowsEdits && writes(project?.viewerPermission ?? "WRITE"));
 }

@@ -41,7 +41,8 @@ const Listed = v.object({
 export const gitlab: ForgeClient = {
   async search(forge, searches, signal) {
     const query = new Query();
-    // An alias for each branch would pass GitLab's limit on a query's complexity, and its filters take lists.
+    // A separate part of the query for each branch would exceed GitLab's limit on complexity. Its filters take lists,
+    // so searches of one kind share a part.
     const groups = [...Map.groupBy(searches, (one) => [one.project, !one.number, one.after].join()).values()];
     const parts = groups.map((group, index) => {
       const { project, number, branch, after } = group[0] ?? { project: forge.project };
@@ -91,7 +92,7 @@ export function gitlabHostSetting(): string | undefined {
 /** Whether `glab auth login` was run for `host`. This stays off the network. */
 export async function glabKnows(host: string): Promise<boolean> {
   if (!findProgram("glab")) return false;
-  // A variable of the key's name would be given for every host.
+  // `glab config get` prefers an environment variable with the key's name, and would then give a value for any host.
   const env = { USER: "", GLAB_USER: "", GITLAB_API_HOST: "" };
   const asked = ["api_host", "user"].map((key) => runBriefly("glab", ["config", "get", key, "--host", host], { env }));
   return (await Promise.all(asked)).some((result) => result?.ok && result.stdout.trim());
@@ -103,7 +104,7 @@ async function post<T>(forge: Forge, input: string, schema: v.GenericSchema<unkn
   // glab would send the token in its environment to any server that it is pointed at.
   if (!isUsual && findProgram("glab") && !await glabKnows(forge.host)) throw loggedOut(forge);
   const tokens = usual && !isUsual && { GITLAB_TOKEN: "", GITLAB_ACCESS_TOKEN: "", OAUTH_TOKEN: "" };
-  // Its --hostname takes no port.
+  // glab's --hostname takes no port, so the host is named in the environment.
   const env = usual && isUsual ? {} : { GITLAB_HOST: forge.host, ...tokens };
   return await askProgram(forge, POST_QUERY, schema, { input, signal, env });
 }
@@ -127,7 +128,7 @@ function reviewOf({ approved, approvedBy, reviewers }: v.InferOutput<typeof List
   if (reviewers.nodes.some((one) => one.mergeRequestInteraction?.reviewState === "REQUESTED_CHANGES")) {
     return "changes-requested";
   }
-  // One that needs no approval counts as approved, although nobody has looked at it.
+  // GitLab calls a merge request approved if it needs no approval, even though nobody has looked at it.
   return !approved ? "required" : approvedBy.nodes.length ? "approved" : null;
 }
 
@@ -139,7 +140,8 @@ function toFound(listed: v.InferOutput<typeof Listed>): FoundPullRequest {
     checks: checksOf(listed.headPipeline?.status),
     review: reviewOf(listed),
   });
-  // Closing is as a rule the last change, and `closedAt` with `mergedAt` would add much to the query's complexity.
+  // The time of the last change stands in for the time of closing, which it usually is. Asking for `closedAt` and
+  // `mergedAt` would add much to the query's complexity.
   const closedAt = status.state === "merged" || status.state === "closed" ? listed.updatedAt : null;
   return { status, fork: forkOf(listed), head: listed.diffHeadSha, closedAt };
 }

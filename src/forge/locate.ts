@@ -14,14 +14,15 @@ export function clientFor({ program }: Forge): ForgeClient {
 }
 
 /**
- * The forge that `remote` is on. A server that neither glab nor its name gives away is taken for GitHub Enterprise.
+ * The forge that `remote` is on. An unknown server counts as GitLab if glab is logged in to it or its name says so, and
+ * otherwise as GitHub Enterprise.
  * @throws a `ForgeProblem` if it is on none.
  */
 export async function locateForge(config: GitConfig, remote: string): Promise<Forge> {
   const written = readingsOf(config, remoteUrl(config, remote));
   const plain = written.map(wellKnownForge).find(Boolean);
   if (plain) return plain;
-  // Last first: a rewritten URL says more than its abbreviation.
+  // The order is reversed because a URL that `insteadOf` or ssh's config has expanded says more than its short form.
   const urls = (await Promise.all(written.map((url) => behindAlias(config, url)))).flat().reverse();
   const known = urls.map(wellKnownForge).find(Boolean);
   if (known) return known;
@@ -34,7 +35,10 @@ export async function locateForge(config: GitConfig, remote: string): Promise<Fo
   throw new ForgeProblem("no-forge", `The remote '${remote}' is not on GitHub or GitLab.`, hint);
 }
 
-/** The remote that `wanted` is, however it is spelled; failing that, its namesake behind an alias that ssh does not explain. */
+/**
+ * The remote that points to `wanted`, however its URL is spelled. If there is none, it gives a remote with the same
+ * project name whose host is an alias that ssh's config does not resolve.
+ */
 export async function findRemote(
   config: GitConfig,
   wanted: RemoteUrl,

@@ -1,3 +1,9 @@
+// Finds the pull requests of local branches on GitHub and GitLab. gw has no network code and holds no token: it runs
+// the user's own `gh` or `glab`, for five seconds at most (`run.ts`). `locate.ts` works out which forge a remote is on,
+// and `search_plan.ts` where a branch's pull request would be. `github.ts` and `gitlab.ts` then answer many searches
+// with one GraphQL query, and `cache.ts` keeps the answers for a minute. A forge that does not answer is reported as a
+// `ForgeProblem` beside the results, so the command goes on without it.
+
 import { pullRequestRemote } from "../repository/pull_request_refs.ts";
 import type { Repository } from "../repository/repository.ts";
 import { toGwError } from "../sys/errors.ts";
@@ -11,7 +17,7 @@ import { belongsTo, planSearch } from "./search_plan.ts";
 
 const BRANCHES_PER_CALL = 50;
 const CALLS_AT_ONCE = 8;
-/** Strangers' pull requests from a name such as `patch-1` can fill more pages than are worth reading. */
+/** A branch name such as `patch-1` can match more pages of other people's pull requests than are worth reading. */
 const MOST_PAGES = 4;
 
 /** What the forge said, and why that is not all, if it is not. */
@@ -103,7 +109,10 @@ async function lookUp(repo: Repository, lookups: Lookup[], signal: AbortSignal |
   }
 }
 
-/** The 50 open pull requests that changed last, on the remote that `gw pr <number>` uses. Otherwise as above. */
+/**
+ * The 50 open pull requests that changed last, on the remote that `gw pr <number>` uses. Like `findPullRequests`, it
+ * keeps its answer for a minute and never throws.
+ */
 export async function listOpenPullRequests(
   repo: Repository,
   signal?: AbortSignal,

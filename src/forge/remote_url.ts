@@ -4,7 +4,7 @@ import type { GitConfig } from "../git/read/config.ts";
 export interface RemoteUrl {
   /** As it is written, since ssh tells its aliases apart by case. */
   host: string;
-  /** The web server's port. That of ssh says nothing about it. */
+  /** The web server's port. An ssh URL has none here, because its port is not the web server's. */
   port: string | undefined;
   ssh: boolean;
   /** `owner/name`, or on GitLab `group/subgroup/name`. */

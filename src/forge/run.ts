@@ -22,7 +22,7 @@ interface RunOptions {
   signal?: AbortSignal;
 }
 
-/** Runs a program for five seconds at most. Null if it was ended. */
+/** Runs a program for five seconds at most. Gives null if the time ran out or `signal` was aborted. */
 export function runBriefly(program: string, args: string[], options: RunOptions = {}): Promise<ProcessResult | null> {
   const signal = AbortSignal.any([AbortSignal.timeout(SECONDS * 1000), ...options.signal ? [options.signal] : []]);
   // Inside a repository, gh and glab would prefer a remote of their own choice to the one that they are told.

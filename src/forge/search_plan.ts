@@ -9,9 +9,12 @@ import { projectOf } from "./locate.ts";
 import { isSameProject, pushUrls, readingsOf, remoteUrl } from "./remote_url.ts";
 import type { FoundPullRequest } from "./types.ts";
 
-/** Where a local branch's pull request would be. */
+/** Where to look for a local branch's pull request. */
 export interface SearchPlan {
-  /** The likeliest first. A branch that was made for one pull request may have gone on to another. */
+  /**
+   * The searches to make, the likeliest first. A branch that was checked out for one pull request is also searched for
+   * by name, since it may have been used for another since.
+   */
   searches: { remote: string; number?: number; branch?: string }[];
   /** The projects that the branch is published in. */
   sources: string[];
@@ -29,14 +32,18 @@ export function planSearch(repo: Repository, local: string): SearchPlan {
   const pushRemotes = chosen.length ? chosen : [repo.remote ?? "origin", "origin"];
   const sources = pushRemotes.flatMap((remote) => [remoteUrl(gitConfig, remote), ...pushUrls(gitConfig, remote)])
     .flatMap((url) => readingsOf(gitConfig, url)).map(projectOf);
-  // A fork may have pull requests of its own. The default branch has one only from a fork to what it was forked from.
+  // Both the original project and the user's fork are searched, since a fork may have pull requests of its own. The
+  // default branch is not searched for on a remote that it is pushed to, as it cannot be merged into itself.
   const remotes = [pullRequestRemote(repo), repo.remote].filter((remote) => remote !== null)
     .filter((remote) => branch !== repo.defaultBranch || !pushRemotes.includes(remote));
   const byName = [...new Set(remotes)].map((remote) => ({ remote, branch }));
   return { searches: madeFor ? [madeFor, ...byName] : byName, sources: [...new Set(sources)] };
 }
 
-/** An upstream of another name is the branch's own after `git push -u origin a:b`, but more often it is its base. */
+/**
+ * The name that a branch has on the remote. An upstream with another name is the branch's own copy after `git push -u
+ * origin a:b`, but more often it is the branch's base.
+ */
 function publishedName(repo: Repository, local: string): string {
   const upstream = branchSetting(repo, local, "merge")?.match(/^refs\/heads\/(.+)/)?.[1];
   const remote = branchSetting(repo, local, "remote");
@@ -52,12 +59,12 @@ export async function belongsTo(
   { local, sources, project }: { local: string; sources: string[]; project: string },
   { fork, head, closedAt }: FoundPullRequest,
 ): Promise<boolean> {
-  // A fork is known by its owner, since it keeps its old URL when it is renamed.
+  // Forks are compared by owner, because a fork that has been renamed can still be reached by its old URL.
   const isOurs = sources.some((source) =>
     isSameProject(source, project) ? !fork : isSameProject(dirname(source), fork?.owner ?? "")
   );
   if (!isOurs || closedAt === null || head === branchTip(repo, local)) return isOurs;
-  // One that ended before this branch began was that of an earlier branch.
+  // A pull request that was closed before this branch was created belongs to an earlier branch of the same name.
   const [first] = await readReflog(repo.workspace.gitDir, `refs/heads/${local}`);
   return !(first && branchCreatedFrom(first) && Date.parse(closedAt) < first.time * 1000);
 }

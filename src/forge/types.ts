@@ -1,6 +1,8 @@
 import * as v from "valibot";
 
-/** What a forge sends was written by strangers. Without these characters it cannot steer or reorder a terminal's text. */
+/**
+ * Takes out the characters that could control a terminal or reorder its text. A forge's texts are written by strangers.
+ */
 export function plainText(text: string): string {
   return text.replace(/[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]+/gu, " ").trim();
 }
@@ -50,7 +52,10 @@ export interface PullRequestDetails extends Pick<PullRequestStatus, "state" | "t
   forkTakesPushes: boolean;
 }
 
-/** A project's pull request of this number, or those from branches of this name, or with neither its open ones. */
+/**
+ * A search in one project: for the pull request `number`, for those from branches named `branch`, or, if neither is
+ * given, for all open ones.
+ */
 export interface Search {
   project: string;
   number?: number;

@@ -56,14 +56,19 @@ export async function runBackgroundJob(input: string, onStarted: () => void): Pr
   await Promise.all(outputs);
 }
 
-/** A reader holds the lock for a moment; only another runner holds it for long. */
+/**
+ * Locks the file that holds the set-up's state. A reader holds that lock only for a moment, so if it stays taken,
+ * another runner has it.
+ */
 async function lockRecord(path: string): Promise<Deno.FsFile> {
   const file = Deno.openSync(path, { create: true, write: true });
   for (let tries = 0; tries < 50; tries++, await pause(10)) if (file.tryLockSync(true)) return file;
   throw new GwError("wrong-state", "Another gw has just started it.", "`gw hook wait` waits for it.");
 }
 
-/** The runner stands in the worktree, and so goes along when that is moved. */
+/**
+ * Updates the values if the worktree has been moved. The runner's current folder is the worktree, so it has moved too.
+ */
 function afterAnyMove(values: HookValues): HookValues {
   const path = Deno.cwd();
   if (path === values.path) return values;
@@ -84,7 +89,8 @@ async function runLogged(
   const { code } = await supervise(child.pid, child.status);
   // The pipe stays open for as long as something that the command started lives.
   await Promise.race([output, new Promise((resolve) => setTimeout(resolve, 200))]);
-  // When both are stopped, the command's end can be noticed before the runner's own signal.
+  // `gw hook stop` signals both the command and the runner. This pause lets the runner's own signal arrive, so that the
+  // stop is not taken for a failure of the command.
   await pause(10);
   return code;
 }

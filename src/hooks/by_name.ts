@@ -21,7 +21,10 @@ export interface HookCommand {
 
 const HOOK_KEYS = ALL_KEYS.filter(isHookKey);
 
-/** `{event}` when the user runs a hook. By then the branch exists, so `checkout.post` has the event for that. */
+/**
+ * The value of `{event}` when the user runs a hook by name. The branch exists by then, so `checkout.post` gets
+ * `post_get`, the event for an existing branch.
+ */
 const EVENTS: Record<HookKey, string> = {
   "hooks.checkout.pre": "pre_checkout",
   "hooks.checkout.post": "post_get",

@@ -22,7 +22,10 @@ const BEFORE_SCRIPT = /(?:(?:^|[\s;&|(/])(?:(?:ba|da|z|k)?sh(?:[ \t]+-[\w-]+)*[ 
 /** How far before a quote `BEFORE_SCRIPT` is looked for. Searching all that comes before each quote is quadratic. */
 const LOOK_BACK = 500;
 const QUOTED_SCRIPT = /(?:'[^']*'|\\'|"'")+|"(?:[^"\\`$]|\\.|\$(?!\())*"/sy;
-/** Stands for the `$` of a reference while the script around it is being quoted. No argument can hold it. */
+/**
+ * Stands for the `$` of a variable reference while the script around it is being quoted. A command cannot contain a
+ * NUL, so this cannot be confused with the user's text.
+ */
 const DOLLAR = "\0";
 
 /** What the shell is reading: plain words (`(` and `` ` `` are nested ones), quotes, arithmetic or a here-document. */
@@ -104,7 +107,10 @@ function reference(variable: string, context: Context | undefined): string {
   return context === "'" ? `'${word}'` : word;
 }
 
-/** A second shell would parse a value that the first had filled in, so the references are left for the second. */
+/**
+ * Expands the quoted script of `sh -c` or `eval`. If the outer shell filled in a value, the inner shell would parse it
+ * as code. So the references are quoted in such a way that only the inner shell expands them.
+ */
 function expandNested(quoted: string, env: Record<string, string>): string {
   const isDouble = quoted[0] === '"' && !quoted.startsWith(`"'"`);
   const inner = isDouble

@@ -1,3 +1,11 @@
+// Runs the user's hooks. Each command of a hook runs in an `sh` of its own, in order, until one fails. A failed `pre`
+// hook stops the operation, and a failed `post` hook is a warning. Facts about the worktree reach a command as
+// environment variables, and `placeholders.ts` turns `{branch}` and the like into references to those, so that the
+// shell never parses a value.
+//
+// The background hook runs the same way, but in a gw process of its own that outlives the command (`background.ts`,
+// `background_runner.ts`), and its output goes to a log.
+
 import type { HookKey } from "../config/schema.ts";
 import { HOW_TO_TRUST } from "../config/trust.ts";
 import { gitPolicy } from "../git/run.ts";

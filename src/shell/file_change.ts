@@ -38,7 +38,7 @@ export function applyChanges(changes: FileChange[]): void {
 }
 
 function tryChange({ path, content }: FileChange): boolean {
-  // Replacing a file needs no right to write to it, so its mode has to be asked.
+  // An atomic write would replace even a read-only file, so the file's mode is checked first.
   const mode = bestEffort(() => Deno.statSync(path).mode);
   if (mode !== null && !(mode & 0o222)) return false;
   try {

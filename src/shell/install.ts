@@ -94,7 +94,7 @@ function planBlock(path: string, label: string, lines: string[]): FileChange[] {
   return [{ path, content, byHand: `Add this to it yourself:\n${body.join("\n")}` }];
 }
 
-/** The path at which the shell should find `gw`. A link on the PATH outlasts an upgrade, so it goes first. */
+/** The path at which the shell should find `gw`. A link to it on the PATH is preferred, as that survives an upgrade. */
 function programPath(): string | null {
   const onPath = findProgram("gw");
   const started = Deno.build.standalone ? Deno.execPath() : Deno.env.get("GW_LAUNCHER") ?? "";

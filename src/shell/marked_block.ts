@@ -1,11 +1,13 @@
-// A block brings its own leading newline, unless gw made the file. So taking it out restores every byte: a missing
-// final newline, and whether there was a file at all (null).
+// gw's lines in a start-up file lie between two marker comments. A block is added with a newline in front of it, unless
+// gw creates the file. Removing the block can therefore restore the file exactly, even one that had no final newline or
+// did not exist. A text of null stands for a missing file.
 
 const BEGIN = "# >>> gw: ";
 
 /** Where the block `label` is in `text`, from its first marker to the end of its last line. */
 export function findBlock(text: string, label: string): { start: number; end: number } | null {
-  // A first marker that has lost its partner must not claim the user's lines up to the next block's end.
+  // If a block's closing marker was deleted, the match must not run on over the user's lines to the end of the next
+  // block.
   const pattern = `(?<=^|\n)${BEGIN}${label} >>>\r?\n(?:(?!${BEGIN})[^\n]*\n)*?# <<< gw: ${label} <<<\r?(?:\n|$)`;
   const match = new RegExp(pattern).exec(text);
   return match && { start: match.index, end: match.index + match[0].length };

@@ -1,3 +1,11 @@
+// The shell integration. A program cannot change its parent's folder, so gw installs a shell function that runs the
+// program and then goes where the program says, through a temporary file. This file builds that function and the
+// completion for each shell from the texts in `sources/`, by filling in their `GW_` placeholders. In bash, zsh and fish
+// the function answers the usual `gw cd` and Tab by itself, without starting the program.
+//
+// `install.ts` plans the changes to the user's start-up files, in which gw touches only its own marked block, and
+// `diagnose.ts` finds what keeps the function from working.
+
 import { GwError } from "../sys/errors.ts";
 import type { Shell } from "./shells.ts";
 import { quoteText } from "./syntax.ts";

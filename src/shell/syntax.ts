@@ -37,7 +37,10 @@ export function pathLine(shell: Shell, folder: string, last: boolean): string {
   }
 }
 
-/** The line that loads `file`, if it is still there. In Nushell it gives way to `rather`, which it would hide. */
+/**
+ * The line that loads `file`, if it still exists. In Nushell the line skips `file` if the file `rather` exists, since
+ * `file` would hide the definitions in `rather`.
+ */
 export function sourceLine(shell: Shell, file: string, rather?: string): string {
   const word = quotePath(shell, file);
   switch (shell) {

@@ -4,10 +4,13 @@ import { bestEffort, readText } from "../sys/files.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
 
 const VERSION = 3;
-/** In characters. A section keeps its newest entries, and the file its newest sections. */
+/** The most characters that one section, and the whole file, may take. The oldest entries and sections go first. */
 const [MAX_SECTION, MAX_FILE] = [1_000_000, 2_000_000];
 
-/** A part of the cache: texts by key, and a text that says what they hold for. Whoever reads a text checks it. */
+/**
+ * A named part of the cache. `basis` says what the entries were worked out against, such as the targets' tips. The file
+ * may be damaged, so the reader of an entry must check its form.
+ */
 export interface Section {
   basis: string;
   entries: Map<string, string>;
@@ -16,7 +19,7 @@ export interface Section {
 /** What the judge has learnt about commits. It may be deleted, damaged or unwritable at any time. */
 export class VerdictCache {
   readonly #file: string;
-  /** Deepening a shallow clone changes what a commit reaches. */
+  /** Where a shallow clone's history is cut off. Deepening it changes what a commit reaches, which voids the cache. */
   readonly #shallow: string;
   readonly #sections = new Map<string, Section>();
   #hasChanged = false;
@@ -58,7 +61,7 @@ function newest<T>(items: T[], room: number): T[] {
   return items.slice(items.findLastIndex((item) => (room -= JSON.stringify(item).length) < 0) + 1);
 }
 
-/** A short stand-in for `text` (FNV-1a), for where taking two texts for one only costs time. */
+/** A short hash of `text` (FNV-1a). Use it only where a collision costs time and cannot change an answer. */
 export function digest(text: string): string {
   let hash = 0x811c9dc5;
   for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);

@@ -8,14 +8,14 @@ import type { Landing } from "./landed/landed.ts";
 import { hasOwnCommits } from "./own_commits.ts";
 import { type CachedTipStatus, judgeTipsWithCache } from "./landed/cached.ts";
 
-/** How a worktree's commits stand. */
+/** What the judge says about a worktree's commits. `WorktreeStatus` explains the fields. */
 export interface CommitStatus {
   unpushed: number;
   merged: boolean;
   new: boolean;
 }
 
-/** Judges the commits of all `worktrees` together. `lostRefs` count as no copy. */
+/** Judges the commits of all `worktrees` together. `lostRefs` are about to be deleted, so they keep no commit safe. */
 export async function judgeCommits(
   repo: Repository,
   worktrees: Worktree[],
@@ -46,7 +46,7 @@ export async function judgeCommits(
     const targets = inBase === "contained" ? tipsOfBase(baseOf(worktree)) : tipsOf(repo, repo.defaultBranch);
     const hasOwn = head !== "" &&
       await hasOwnCommits(repo, branch, head, [landing, inBase].includes("contained"), targets, cache);
-    // In the middle of a rebase, HEAD says nothing about the branch.
+    // In the middle of a rebase HEAD is detached, and that it has landed does not mean that the branch has.
     const merged = hasOwn && (landing !== "absent" || inBase !== "absent") && detachedAt === null;
     return [worktree, { unpushed: merged ? 0 : unpushed, merged, new: !hasOwn }];
   });
@@ -93,12 +93,13 @@ function tipsOfRefs(repo: Repository, refs: string[], lostRefs: string[]): strin
 /** The refs of the branch that `branch` was started from, unless that is the default branch. */
 function baseRefs(repo: Repository, branch: string | null): string[] {
   const recorded = branchSetting(repo, branch, "gwBase");
-  // Git makes a branch track the one that it started from. Any but a long-lived one may be its own under another name.
+  // Git makes a new branch track the branch that it started from. But an upstream can also be the branch's own copy
+  // under another name, so it only counts as the base if it is long-lived.
   const tracked = branchSetting(repo, branch, "merge")?.match(/^refs\/heads\/(.+)/)?.[1];
   const base = recorded ?? (tracked && tracked !== branch && isLongLived(repo, tracked) ? tracked : null);
   const remote = branchSetting(repo, branch, recorded ? "gwBaseRemote" : "remote") ?? repo.remote;
   if (base === null || (base === repo.defaultBranch && remote === repo.remote)) return [];
-  // Branches that stand on each other would each pass for the other's copy.
+  // If the recorded bases lead in a circle back to this branch, each branch in it would count as merged into the next.
   const below = new Set([base]);
   for (const name of below) below.add(branchSetting(repo, name, "gwBase") ?? name);
   return below.has(branch ?? "") ? [] : [`refs/heads/${base}`, `refs/remotes/${remote}/${base}`];

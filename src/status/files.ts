@@ -16,11 +16,14 @@ export interface Submodule {
 /** The state of a worktree's files and of those in its submodules, as paths from its top. */
 export interface FileState extends FileStatus {
   submodules: Submodule[];
-  /** Folders that may hold anything. */
+  /** Folders that cannot be read, and so may hold unsaved work. */
   unreadable: string[];
 }
 
-/** Looks at every file, those that `git status` is told to pass over included. One git call in a plain worktree. */
+/**
+ * Looks at every file, even those that are marked for `git status` to skip. A worktree without such files and without
+ * submodules takes one git call.
+ */
 export async function inspectFiles(path: string, gitDir: string, useCache = false): Promise<FileState> {
   const status = await (useCache ? readCachedStatus(path, gitDir) : readStatus(path));
   const state: FileState = {
@@ -54,7 +57,7 @@ function findUnreadable(top: string, ignored: string[]): string[] {
   const folders = [""];
   const unreadable: string[] = [];
   for (const folder of folders) {
-    // The dot fails in a folder that may be listed but not entered.
+    // Reading `<folder>/.` also fails for a folder that may be listed but not entered.
     const entries = bestEffort(() => readFolder(`${top}/${folder}.`));
     if (!entries) unreadable.push(folder.slice(0, -1) || ".");
     for (const { name, isDirectory } of entries ?? []) {

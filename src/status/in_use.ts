@@ -4,8 +4,9 @@ import { isWithin } from "../sys/path.ts";
 import { listProcesses, type RunningProcess } from "../sys/processes.ts";
 
 /**
- * The processes whose folder is in each of `worktrees`, as far as the system tells. Left out are what a background
- * hook started, which a removal ends, and git, which editors and other gw commands start everywhere for a moment.
+ * The processes whose current folder is in each of `worktrees`, as far as the system tells. Processes that a background
+ * hook started are left out, because a removal ends them. So is git, which editors and other gw commands run in every
+ * worktree for a moment.
  */
 export async function findProcessesIn(worktrees: Worktree[]): Promise<Map<Worktree, RunningProcess[]>> {
   const present = worktrees.filter(({ missing }) => !missing);

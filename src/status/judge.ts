@@ -1,3 +1,11 @@
+// The judge: works out the facts about each worktree, above all what exists only there and would be lost with it. It
+// takes no lock, changes no branch or worktree, and leaves every decision to its callers.
+//
+// The two halves run side by side. `commits.ts` judges the commits of all worktrees together (unpushed, merged, new),
+// with `landed/` to find squashed and rebased work. `judge_files.ts` looks at each worktree's files, submodules and
+// nested repositories. The results are the typed facts of `facts.ts`, which `describe.ts` puts into words. A check that
+// fails counts as unsaved work, so that an error can never make a worktree look safe to remove.
+
 import { readTracking, shortRef, type Tracking } from "../git/read/refs.ts";
 import { readLastUse } from "../git/storage/activity.ts";
 import { operationUnderWay } from "../git/storage/operation.ts";
@@ -18,9 +26,9 @@ import type { WorktreeStatus } from "./worktree_status.ts";
 export interface JudgeOptions extends FileOptions {
   /** Skips everything that needs a look at the files. `dirty` is then null. */
   fast?: boolean;
-  /** Is shown each verdict on the commits alone, and says whether the files still matter. */
+  /** Gets each verdict as it is from the commits alone, and says whether that worktree's files still need a look. */
   needsFiles?: (verdict: Verdict) => boolean;
-  /** Refs that the same command deletes, and so are no copy of anything. */
+  /** Refs that the same command is going to delete. A commit that only they hold does not count as safe. */
   refsToDelete?: string[];
   /** Called as each verdict is ready. */
   onVerdict?: (verdict: Verdict) => void;
@@ -49,8 +57,8 @@ const NO_HISTORY: History = {
 };
 
 /**
- * The one judge: says how each worktree stands and what in it exists nowhere else. It takes no lock.
- * A check that fails marks that worktree as broken and as holding unsaved work, and does not stop the others.
+ * Says what state each worktree is in, and what in it exists nowhere else. A check that fails marks that worktree as
+ * broken and as holding unsaved work, and does not stop the others.
  */
 export async function judgeWorktrees(
   repo: Repository,
@@ -65,7 +73,8 @@ export async function judgeWorktrees(
     const early = options.needsFiles && await verdictWith(NOT_LOOKED_AT);
     const isDecided = early && !options.needsFiles?.(early);
     const files = options.fast || isDecided ? NOT_LOOKED_AT : await judgeFiles(repo, worktree, options);
-    // Wrapped, so that waiting for the histories does not keep a slot from the next worktree.
+    // The promise is returned inside an object so that it is not awaited here. Waiting for the histories would keep
+    // this parallel slot from the next worktree.
     const verdict = Promise.resolve(isDecided ? early : verdictWith(files)).then((verdict) => {
       options.onVerdict?.(verdict);
       return verdict;

@@ -10,18 +10,18 @@ import { unsavedInSubmodules } from "./submodules.ts";
 
 export interface FileOptions {
   /**
-   * For a verdict that is only shown, or is checked again. Git may then take a folder whose time is unchanged to hold the same names,
-   * which some network file systems get wrong.
+   * Set for a verdict that is only shown, or that will be checked again. It lets git use its untracked cache, which
+   * assumes that a folder with an unchanged time has the same entries. Some network file systems break that rule.
    */
   forDisplay?: boolean;
   /**
-   * For a removal that skips the trash: finds nested repositories at any depth, takes none to be pushed, and asks a
-   * submodule's remote before it relies on it.
+   * Set for a removal that skips the trash. Nested repositories are then searched for at any depth, and every one
+   * counts as unsaved. A submodule's commit only counts as pushed if its remote confirms that.
    */
   exhaustive?: boolean;
 }
 
-/** How a worktree's files stand. */
+/** What the judge says about a worktree's files. */
 export interface FileVerdict {
   dirty: boolean | null;
   conflicted: boolean;

@@ -8,7 +8,7 @@ export interface ListOptions extends Filters {
   fast?: boolean;
 }
 
-/** How each worktree that passes the filters stands: the default branch and `develop` first, the rest by name. */
+/** The status of each worktree that passes the filters: the default branch and `develop` first, the rest by name. */
 export async function listWorktrees(repo: Repository, options: ListOptions = {}): Promise<WorktreeStatus[]> {
   const verdicts = await judgeWorktrees(repo, repo.worktrees, { fast: options.fast, forDisplay: true });
   return verdicts.map(({ status }) => status).filter((status) => passesFilters(status, options));

@@ -9,12 +9,16 @@ import { inspectFiles } from "./files.ts";
 import { isRebuildable, isRepository } from "./rebuildable.ts";
 import { unsavedInRepository } from "./submodules.ts";
 
-/** Enough to find a clone in `vendor/` or `tmp/`, while judging takes the same time whatever a folder's size. */
+/**
+ * The search ends after this many folders. That is enough to find a clone in `vendor/` or `tmp/`, and it keeps a huge
+ * ignored folder from slowing the judge down.
+ */
 const FOLDERS_SEARCHED = 100;
 
 /**
- * The repositories in the `ignored` folders of the worktree at `top` that hold work of their own, nearest first. The
- * trash keeps any that lie deeper. `exhaustive` is for a removal that skips the trash, and gives them all.
+ * The repositories in the `ignored` folders of the worktree at `top` that hold work of their own, shallowest first. A
+ * repository that lies too deep to be found is still safe, since the trash keeps it. A removal that skips the trash
+ * sets `exhaustive`, which gives every repository at any depth.
  */
 export async function findUnsavedRepositories(top: string, ignored: string[], exhaustive: boolean): Promise<string[]> {
   const folders = ignored.filter((path) => path.endsWith("/")).map((path) => path.slice(0, -1));
@@ -35,7 +39,7 @@ async function isMereClone(folder: string): Promise<boolean> {
   const { changed, conflicted, untracked, unreadable, ignored, submodules } = await inspectFiles(folder, gitDir);
   if (changed.length || conflicted.length || untracked.length || unreadable.length) return false;
   for (const one of [{ path: ".", gitDir }, ...submodules]) {
-    // A clone of a tag has no remote-tracking branch to show what it was given.
+    // A clone of a tag has no remote-tracking branch, so only its reflog shows that its commit came from elsewhere.
     const cloned = await readClonedCommit(one.gitDir);
     if ((await unsavedInRepository(one.gitDir, join(folder, one.path), [], cloned ? [cloned] : [])).length) {
       return false;

@@ -22,7 +22,8 @@ export async function hasOwnCommits(
 
   const base = branchSetting(repo, branch, "gwBase");
   const source = branchCreatedFrom(log[0]);
-  // A branch made from its own remote copy, a pull request or a bare commit id may have come with commits.
+  // A branch that was made from another branch starts with no commits of its own. A branch that was made from its own
+  // remote copy, a pull request or a commit id may have had some from the start.
   const startedFromOtherBranch = source !== undefined && !source.endsWith(`/${branch}`) &&
     !/^refs\/gw\/|^[0-9a-f]{7,}$|^FETCH_HEAD$/.test(source);
   // A branch that is still where it started, or at the tip of its base, has nothing of its own.
@@ -49,7 +50,8 @@ async function cameWithCommits(repo: Repository, branch: string, created: Reflog
   const target = remoteTip(repo, repo.defaultBranch)
     ? `refs/remotes/${repo.remote}/${repo.defaultBranch}`
     : `refs/heads/${repo.defaultBranch}`;
-  // A reflog counts in seconds, so within one the files' times say what came first.
+  // A reflog's times are whole seconds. If the default branch moved in the same second in which the branch was created,
+  // the times of the two reflog files say which came first.
   const [moved = 0, made = 0] = [target, `refs/heads/${branch}`].map((ref) =>
     reflogWrittenAt(repo.workspace.gitDir, ref)
   );
@@ -57,7 +59,7 @@ async function cameWithCommits(repo: Repository, branch: string, created: Reflog
   return await lackedCommitAt(repo.root, target, created.commit, created.time - Number(isLater));
 }
 
-/** How a commit came into the targets does not change while they contain it. */
+/** The answer can be kept, since the way in which a commit joined the targets does not change while they contain it. */
 async function cachedAnswer(
   cache: VerdictCache | undefined,
   key: string,

@@ -15,7 +15,7 @@ export function statesOf(status: WorktreeStatus): State[] {
     ...counted("ahead", ahead),
     ...counted("behind", status.behind),
     ...counted("unpushed", ahead ? 0 : unpushed),
-    // Such as a stash in a submodule, which no other state shows.
+    // `unsaved` is for work that no other state shows, such as a stash in a submodule.
     ...flag("unsaved", status.unsaved.length && !(broken || dirty || operation || unpushed)),
     ...(["new", "unpublished", "gone", "merged", "locked", "detached", "prunable"] as const)
       .flatMap((kind) => flag(kind, status[kind])),

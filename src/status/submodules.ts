@@ -23,8 +23,8 @@ import type { Submodule } from "./files.ts";
 import { findLandings } from "./landed/landed.ts";
 
 /**
- * What exists only in the repositories of a worktree's submodules, which would go with it. With `askRemotes`, a
- * remote-tracking branch is a copy only if its remote confirms it.
+ * What exists only in the repositories of a worktree's submodules, which are removed along with the worktree. With
+ * `askRemotes`, a remote-tracking branch keeps a commit safe only if its remote confirms that it has the branch.
  */
 export async function unsavedInSubmodules(
   repo: Repository,
@@ -34,7 +34,8 @@ export async function unsavedInSubmodules(
 ): Promise<Unsaved[]> {
   const modules = submoduleStoreOf(worktree.gitDir);
   const isRemovedWithIt = (gitDir: string): boolean => isWithin(modules, gitDir) || isWithin(worktree.path, gitDir);
-  // These two are never removed, so their copies outlast this one.
+  // The main worktree and the default branch's are never removed, so a commit is safe if their copy of the submodule
+  // has it.
   const home = homeWorktree(repo);
   const permanent = repo.worktrees.filter((other) => other.main || other === home);
   const lastingCopies = (copyIn: (other: Worktree) => string | null): string[] =>
@@ -79,8 +80,9 @@ async function confirmedRefs({ reporter }: Repository, root: string): Promise<st
 }
 
 /**
- * What only this repository holds. `copies` are the git folders of others, and `received` commits that came from
- * elsewhere. With `confirmed`, no other remote-tracking branch counts.
+ * What exists only in the repository at `gitDir`. `copies` are the git folders of other clones that will stay, and
+ * `received` are commits that are known to have come from elsewhere. If `confirmed` is given, only the remote-tracking
+ * branches that it names keep a commit safe.
  */
 export async function unsavedInRepository(
   gitDir: string,
@@ -106,7 +108,7 @@ export async function unsavedInRepository(
   if (own.length) {
     const unpushed = checkout
       ? await findUnmerged(checkout, own, safe, defaultBranches)
-      // Without files, merged branches are not looked for.
+      // The submodule is not checked out, so gw does not look for branches that were squashed or rebased.
       : { count: (await listCommitIdsOutside(gitDir, commitsOf(own), safe)).length };
     if (unpushed.count) found.push({ kind: "unpushed", ...unpushed });
   }
@@ -116,7 +118,10 @@ export async function unsavedInRepository(
   return operation ? [...found, { kind: "operation", operation }] : found;
 }
 
-/** The tags at commits that `safe` does not hold and no other copy has tagged. There may be thousands to sift. */
+/**
+ * The tags whose commits `safe` does not reach and no other copy has tagged. There may be thousands of tags, so git is
+ * asked about all of them at once.
+ */
 async function ownTags(gitDir: string, tags: NamedCommit[], safe: string[], copies: string[]): Promise<NamedCommit[]> {
   const known = new Set(safe);
   const unknown = tags.filter(({ commit }) => !known.has(commit));
@@ -132,7 +137,10 @@ function commitsOf(tips: NamedCommit[]): string[] {
   return tips.map(({ commit }) => commit);
 }
 
-/** A copy is made with whatever commit is recorded, pushed or not, and does not learn of the original's later pushes. */
+/**
+ * Whether a branch in one of the other copies reaches `commit`. This copy's own refs cannot tell: it was made with the
+ * commit that the superproject records, pushed or not, and it does not learn of later pushes from the others.
+ */
 async function isHeldByAny(copies: string[], commit: string): Promise<boolean> {
   for (const copy of copies) if (await isOnSomeBranch(copy, commit)) return true;
   return false;

@@ -24,7 +24,8 @@ export class RepositoryWatcher implements Disposable {
     const { gitDir } = this.workspace;
     this.#worktrees = worktrees.toSorted((a, b) => b.path.length - a.path.length);
     this.#ignored = new Set(worktrees.flatMap(({ path, ignored = [] }) => ignored.map((one) => join(path, one, "."))));
-    // A dependency folder can hold more folders than the system has watches, so the way to one is watched level by level.
+    // An ignored folder such as node_modules can hold more folders than the system has watches. So each folder above an
+    // ignored one is watched without recursion, and its other subfolders get watches of their own.
     const passed = new Set([...this.#ignored, gitDir, ...worktrees.map(({ path }) => dotGitPathIn(path))]);
     const above = new Set([...passed].flatMap((path) => [...ancestors(dirname(path))]));
     const add = (folder: string): void => {

@@ -1,7 +1,7 @@
 import type { GitOperation } from "../git/storage/operation.ts";
 import type { SetupState } from "../repository/background.ts";
 
-/** How a worktree stands. `gw list --json` prints an array of these. */
+/** The state of a worktree. `gw list --json` prints an array of these. */
 export interface WorktreeStatus {
   name: string;
   path: string;
@@ -41,7 +41,7 @@ export interface WorktreeStatus {
   incomplete: boolean;
   /** Why it could not be checked. */
   broken: string | null;
-  /** How its background hook stands; null if none has run. */
+  /** The state of its background hook; null if none has run. */
   setup: SetupState | null;
   /** When it was last made, committed in or checked out, in ISO 8601. */
   lastUsed: string;

@@ -12,7 +12,8 @@ export function nearMisses(word: string, candidates: Iterable<string>): string[]
     const edits = distance(wanted, text) - (swapped ? 1 : 0);
     return isContained ? Math.min(edits, tolerance) : edits;
   };
-  // People leave out the `feat/` of a name, so what follows a slash counts too, after the whole.
+  // People leave out the `feat/` of a name, so the part after the last slash is compared too. It ranks below an equally
+  // close match of a whole name.
   const best = (name: string): number => {
     const [whole, leaf] = [score(name), score(name.slice(name.lastIndexOf("/") + 1))];
     return leaf <= tolerance ? Math.min(whole, leaf + 0.5, tolerance) : whole;

@@ -38,7 +38,7 @@ function parseOrExplain(text: string, path: string): Record<string, unknown> {
   }
 }
 
-/** A text over several lines, which is passed over, or `key = value` with the comment after it. */
+/** Matches a multi-line string, so that it can be skipped, or `key = value` up to any comment after it. */
 const PAIR =
   /"""[^]*?"""|'''[^]*?'''|^([ \t]*)([\w-]+)[ \t]*[=:][ \t]*(?![ \t]|"""|''')((?:(?<!\\)"(?:\\.|[^"\\\n])*"|'[^'\n]*'|[^#\s]|(?<=\S)#|[ \t]+(?=[^#\s]))+)/gm;
 

@@ -6,7 +6,7 @@ import { interruption, interruptSignal } from "../sys/interrupt.ts";
 import { clearProgress } from "./progress.ts";
 import type { Span } from "./table.ts";
 
-/** The line that the user edits, as it stands. */
+/** The current state of the line that the user edits. */
 export interface Input {
   text: string;
   /** The text with the cursor in it. */
@@ -15,13 +15,16 @@ export interface Input {
 }
 
 export interface Dialog {
-  /** Filled in, to be taken or edited. */
+  /** The text that the line starts with, for the user to accept or edit. */
   proposal?: string;
   /** Called after each key. The lines replace those that it gave before. */
   draw(input: Input): string[];
-  /** The arrows, Tab, Ctrl-N and Ctrl-P. */
+  /** Called for the arrow keys, Tab, Ctrl-N and Ctrl-P. */
   onMove?(steps: number): void;
-  /** Gives true once the answer is whole. The dialog then ends on Enter, or by itself when the typing stops. */
+  /**
+   * Called for each typed character. It gives true once the answer is complete, and the dialog then ends on Enter, or
+   * by itself when the typing stops.
+   */
   onKey?(character: string, text: string): boolean | void;
   /** Keys of its own, by names such as `ctrl-x`. One that gives true ends the dialog as Enter would. */
   keys?: Record<string, () => boolean | void>;
@@ -57,7 +60,10 @@ export async function runDialog(dialog: Dialog): Promise<string | null> {
   return isCancel(outcome) ? null : prompt.userInput;
 }
 
-/** Long enough for the rest of "yes" and its Enter, which would otherwise reach the shell or the next question. */
+/**
+ * How long a dialog waits after `y`. A user may go on to type "es" and Enter, which would otherwise reach the shell or
+ * the next question.
+ */
 const TYPING_PAUSE_MS = 400;
 const MOVES: Record<string, number> = { down: 1, tab: 1, "ctrl-n": 1, up: -1, "shift-tab": -1, "ctrl-p": -1 };
 const STATES: Record<string, Input["state"]> = { error: "refused", submit: "answered", cancel: "cancelled" };

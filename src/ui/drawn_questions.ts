@@ -70,7 +70,10 @@ export async function chooseMany<T>(question: string, choices: Choice<T>[]): Pro
   return outcome === null ? null : chosen.map(({ value }) => value);
 }
 
-/** An open question has `beside` after it and `below` under it. One that has ended is a single line, with its answer. */
+/**
+ * The lines of a question. While it is open, `beside` follows it and `below` is under it. Once it has ended, it is a
+ * single line with the answer.
+ */
 function frame(question: string, { state }: Input, answer: string, beside: Span[], below: string[] = []): string[] {
   const line = (...spans: Span[]): string => spans.map(([text, style]) => paint(style, printable(text))).join("");
   if (state === "cancelled") return [line([`? ${question}`, "dim"])];

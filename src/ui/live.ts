@@ -21,7 +21,7 @@ export class LiveLines implements Disposable {
     write(Deno.stdout, this.#erase());
   }
 
-  /** Line by line: asked to erase the whole screen, some terminals copy it to the scrollback. */
+  /** Erases line by line, because some terminals copy the screen to the scrollback when all of it is erased at once. */
   #erase(): string {
     return `\r\x1b[2K${"\x1b[A\x1b[2K".repeat(this.#height)}`;
   }

@@ -1,3 +1,11 @@
+// All that gw shows in a terminal. A command's result goes to stdout; notes, warnings, progress and questions go to
+// stderr, so that they still show when the result is captured. This file prints the messages, and `terminal.ts` says
+// what the terminal and the global flags allow. Control characters in names and paths are made visible before they are
+// shown.
+//
+// Tables are built from styled spans and fitted to the width (`table.ts`, `worktree_table.ts`). `questions.ts` and
+// `picker.ts` read keys through `dialog.ts`, which is slow to load and so is only imported when it is needed.
+
 import type { Failure } from "../sys/errors.ts";
 import type { Reporter } from "../sys/reporter.ts";
 import { withTilde } from "./format.ts";
@@ -49,7 +57,7 @@ export function warn(message: string, hint?: string): void {
 }
 
 export function showError({ code, message, hint }: Failure): void {
-  // Backing out is no fault.
+  // Declining a question is not an error, so it gets no error label.
   if (code === "declined") return say("", null, `${message} ${hint}`);
   say("error: ", "red", message);
   if (hint) say("hint: ", "dim", hint);

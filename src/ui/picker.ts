@@ -28,7 +28,7 @@ export type Choice = { action: "go"; entry: Entry } | { action: "remove"; row: R
 
 type Previewer = (entry: Exclude<Entry, { kind: "pull-request" }>, mode: PreviewMode) => Promise<Preview>;
 
-/** The longest that fits is shown. */
+/** The line of keys at several lengths. The longest that fits the screen is shown. */
 const FOOTERS = [
   "↑↓ move · enter go · ctrl-o create · ctrl-x remove · ctrl-t preview · pgup/pgdn scroll · esc cancel",
   "↑↓ move · enter go · ctrl-o create · ctrl-x remove · ctrl-t preview · esc cancel",
@@ -128,7 +128,10 @@ export class Picker {
     };
   }
 
-  /** Laid out over all worktrees, so that the columns keep still while the user types. */
+  /**
+   * The visible part of the list. The columns are sized for all worktrees, not only the matches, so that they do not
+   * shift while the user types.
+   */
   #list(width: number, height: number): string[] {
     const { items, current } = this.#selection;
     const worktrees = items.filter((entry) => entry.kind === "worktree");
@@ -159,7 +162,8 @@ export class Picker {
       : [["Enter makes a worktree for it.", "bold"]];
     if (entry.kind === "pull-request") return [title, ...describePullRequest(entry.pullRequest)];
     const previews = this.#previews;
-    // One at a time, so that holding an arrow down does not start git for every row that it passes.
+    // Only one preview loads at a time, so that holding an arrow key down does not start git for every row that it
+    // passes.
     if (!previews.has(entry) && !this.#isPreviewing) {
       this.#isPreviewing = true;
       this.preview(entry, this.#mode).then(describePreview, (): Span[][] => [[["  git cannot read this.", "dim"]]])

@@ -28,7 +28,10 @@ export class Selection<T> {
     this.#index = 0;
   }
 
-  /** Changes the items under the user's hands, so the current one stays current, or else its place does. */
+  /**
+   * Replaces the items while the list is open. The cursor stays on the same item, or at the same index if that item is
+   * gone.
+   */
   replace(items: readonly T[]): void {
     const { current } = this;
     this.items = items;
@@ -37,7 +40,7 @@ export class Selection<T> {
     this.#index = kept >= 0 ? kept : Math.max(0, Math.min(this.#index, this.matches.length - 1));
   }
 
-  /** Past either end, it goes round. */
+  /** Moves the cursor, and wraps around at either end. */
   move(steps: number): void {
     this.#index = (this.#index + steps + this.matches.length) % (this.matches.length || 1);
   }

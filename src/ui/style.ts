@@ -19,7 +19,10 @@ export function hasColor(stream: Stream): boolean {
   return display.color && !Deno.env.get("NO_COLOR") && isCapable(stream);
 }
 
-/** A terminal without links ignores their codes, except for the few that are named here. */
+/**
+ * Whether to emit hyperlinks. A terminal without support for them ignores the codes, except for the few that are named
+ * here.
+ */
 function hasLinks(stream: Stream): boolean {
   const forced = Deno.env.get("FORCE_HYPERLINK");
   return forced ? forced !== "0" : hasColor(stream) && !/^(linux|vt\d|cons|eterm)/.test(Deno.env.get("TERM") ?? "");

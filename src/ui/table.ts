@@ -2,17 +2,20 @@ import type { Paint, Style } from "./style.ts";
 import { printable } from "./terminal.ts";
 import { cut, widthOf } from "./width.ts";
 
-/** Text in one style, which may link to `url`. A cell is a list of these; `extra` ones at its end are left out rather than cut. */
+/**
+ * A piece of text in one style, which may link to `url`. A cell is a list of spans. If the cell is too narrow, spans at
+ * its end that are marked `extra` are left out before any text is cut.
+ */
 export type Span = [text: string, style?: Style | null, extra?: boolean, url?: string];
 
 export interface Column {
   title: string;
-  /** It is not cut shorter than this while another column could be left out instead. */
+  /** The column is not cut narrower than this as long as another column could be left out instead. */
   least: number;
   /** Columns get spare room in this order, and are left out in the opposite one. Rank 0 always stays. */
   rank: number;
   cutAt?: "start" | "middle" | "end";
-  /** It is left out before any column of an earlier rank is cut. */
+  /** The column is left out before any column of an earlier rank is cut. */
   yields?: boolean;
 }
 

@@ -31,7 +31,10 @@ type Word = [text: string, urgency: Urgency];
 
 const PENDING: Span[] = [["…", "dim"]];
 
-/** The table counts commits in a column of their own, and a branch that was never pushed needs no word beside that. */
+/**
+ * The colour of a state, or null if the table does not show it as a word. Commits to push and to pull have a column of
+ * their own, which also makes `unpublished` needless.
+ */
 function urgencyOfState({ kind }: State, { merged }: WorktreeStatus): Urgency | null {
   switch (kind) {
     case "ahead":
@@ -93,7 +96,7 @@ export function cellsOf(row: Row, indent = ""): Cells {
   };
 }
 
-/** The number, as a link, and how it stands. */
+/** The pull request's number, as a link, followed by its state. */
 export function pullRequestCell(pullRequest: PullRequestStatus): Span[] {
   const words = listOf(pullRequestWords(pullRequest));
   return [[`#${pullRequest.number}`, null, false, pullRequest.url], [words.length ? " " : ""], ...words];
@@ -113,7 +116,7 @@ function stateWords({ status, comparison }: Row): Word[] {
     return urgency ? [[describeState(state), urgency]] : [];
   });
   const wouldConflict = comparison !== "pending" && comparison?.conflictsWithBase && !status.conflicted;
-  // What becomes of a branch that has landed no longer matters.
+  // A conflict with the base does not matter once the branch has landed, so it is dimmed.
   return wouldConflict ? [...words, ["would conflict", status.merged ? "dim" : "red"]] : words;
 }
 
@@ -140,7 +143,7 @@ function spaced(spans: Span[]): Span[] {
   return spans.filter(([text]) => text).map(([text, style], index) => [index ? ` ${text}` : text, style]);
 }
 
-/** The quiet words come last, so that they are the first to give way. */
+/** Sorts the words by urgency, so that the least urgent are the first to be left out of a narrow column. */
 function listOf(words: Word[]): Span[] {
   return words.toSorted(([, a], [, b]) => BY_URGENCY.indexOf(a) - BY_URGENCY.indexOf(b))
     .map(([text, urgency], index) => [index ? `, ${text}` : text, urgency, index > 0]);

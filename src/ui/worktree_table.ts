@@ -6,7 +6,7 @@ import { printable } from "./terminal.ts";
 import { pad, widthOf } from "./width.ts";
 import { type Cells, cellsOf, type Row, urgencyOf } from "./worktree_cells.ts";
 
-/** Names and states keep their share of any width. The path is left out before anything is cut. */
+/** The table's columns. Names and states get a share of any width, and the path is left out before anything is cut. */
 function columnsFor(width: number, isFull: boolean): Record<keyof Cells, Column> {
   return {
     name: { title: "  NAME", least: width * (isFull ? 0.25 : 0.4), rank: 0 },
@@ -27,7 +27,10 @@ export function drawCells(rows: Partial<Cells>[], width: number, paint: Paint): 
   return layOutTable(Object.values(columns), rows.map((row) => names.map((name) => row[name] ?? [])), width, paint);
 }
 
-/** The table that a terminal gets. A path that only repeats the name is never cut, and shows only where most fit. */
+/**
+ * The table for a terminal. A path that follows from the worktree's name adds little, so it is shown only if it fits
+ * whole and most such paths do.
+ */
 export function worktreeTable(rows: Row[], width: number, paint: Paint): string[] {
   const placed = [...arrange(rows)];
   const cells = placed.map(([row, indent]) => cellsOf(row, indent));
@@ -40,8 +43,9 @@ export function worktreeTable(rows: Row[], width: number, paint: Paint): string[
 }
 
 /**
- * The rows in order, each with its indent: the children of a stack under their parent, and after the default branch
- * the stacks that need the user most. While a status is still to come, no row changes its place.
+ * The rows in order, each with its indent. The children of a stack come under their parent. The default branch is
+ * first, and then the stacks that most need the user's attention. Rows are only sorted by that once every status is
+ * known, so that they do not jump around.
  */
 function arrange(rows: Row[]): Map<Row, string> {
   const seen = new Set<Row>();
@@ -57,7 +61,7 @@ function arrange(rows: Row[]): Map<Row, string> {
     return [[row, indent], ...above];
   };
   const branches = new Set(rows.map(({ branch }) => branch));
-  // The second pass takes what the first cannot reach: bases that form a circle.
+  // All rows are offered a second time, to pick up branches whose bases form a circle and so have no top.
   const stacks = [...rows.filter(({ parent }) => !parent || !branches.has(parent)), ...rows].map((row) => stackOf(row));
   const isSettled = rows.every(({ status }) => status);
   const rankOf = (stack: [Row, string][]): number =>

@@ -3,9 +3,10 @@ type Measure = (text: string) => number;
 const length: Measure = (text) => text.length;
 
 /**
- * Breaks `line` at spaces so that it fits `width`. A command in backticks stays whole, to be pasted. Further lines
- * start under the second column of a line that has columns, and otherwise a little further in than the first.
- * Every command may wrap a message, so the slow-loading measure of wide characters is for the caller to bring.
+ * Breaks `line` at spaces so that it fits `width`. A command in backticks stays whole, so that it can be pasted.
+ * Further lines start under the second column if the line has columns, and otherwise a little further in than the
+ * first. The library that measures wide characters is slow to load, and every command may wrap a message, so a caller
+ * that needs it passes it in.
  */
 export function wrap(
   line: string,
@@ -27,7 +28,8 @@ function fill(line: string, width: number, indent: number, widthOf: Measure): st
   for (const word of line.match(/ *(?:`[^`]*`|[^ ])+/g) ?? []) {
     const last = lines.pop() ?? "";
     const own = " ".repeat(indent) + word.trimStart();
-    // A word that is too long for any line, such as a path, would only leave a label standing alone.
+    // A word that is too long for any line, such as a path, stays beside a label like `error:`. Breaking there would
+    // gain nothing.
     const breaks = last && widthOf(last + word) > width && !(/^\w+:$/.test(last) && widthOf(own) > width);
     lines.push(...breaks ? [last, own] : [last + word]);
   }

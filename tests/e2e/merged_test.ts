@@ -29,7 +29,7 @@ test("the same patch counts only at the same place, even where a merge would con
   assert.deepEqual(await mergedIn(repo), ["resolved"]);
 });
 
-test("a patch that only takes back a change elsewhere in the file is no twin", async ({ sandbox }) => {
+test("a patch that only takes back a change elsewhere in the file is not equivalent", async ({ sandbox }) => {
   const flags = (a: string, b: string) => `[a]\n${a}\n\n[b]\n${b}\n`;
   const code = (f: string, g: string) => `f\n${f}1\ng\n${g}2\n`;
   const repo = await sandbox.clone({ files: { flags: flags("off", "on"), code: code("debug\n", "") } });

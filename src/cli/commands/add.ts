@@ -100,7 +100,7 @@ export async function add(
   flags: AddFlags,
   insist?: AddRequest["insist"],
 ): Promise<void> {
-  // In `gw add -B <branch> <start>`, the one word after the branch is no name.
+  // In `gw add -B <branch> <start>`, the single argument is the start point and not the worktree's name.
   const isStart = flags.B !== undefined && start === undefined &&
     (flags.from ?? flags.base ?? flags.baseBranch) === undefined &&
     invocation.args.lastIndexOf(name ?? "") > invocation.args.findIndex((arg) => arg.startsWith("-B"));

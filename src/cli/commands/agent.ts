@@ -49,11 +49,12 @@ async function remove(): Promise<void> {
   const cwd = resolve(invocation.cwd, message.cwd ?? ".");
   const path = realPath(resolve(cwd, message.worktree_path));
   try {
-    // Once the folder is gone, only the agent's working folder may lead to the record that is left.
+    // If the worktree's folder is gone, the agent's working folder is the only way to the repository that has its
+    // record.
     await removeAt(path, (bestEffort(() => findWorkspace(path)) ?? discoverWorkspace(exists(path) ? path : cwd)).root);
   } catch (error) {
     if (exists(path)) throw error;
-    // All that the agent asked for is true, whoever brought it about.
+    // The worktree is gone, which is what the agent asked for, so this is a success even if something else removed it.
     const { code, message, hint } = toFailure(error);
     if (code === "not-found" || code === "not-a-repository") note(`${path} is already gone.`);
     else warn(message, hint);
@@ -64,7 +65,7 @@ async function remove(): Promise<void> {
 async function removeAt(path: string, root: string): Promise<void> {
   changeFolder(root);
   const repo = await openToChange({ uses: REMOVAL_SETTINGS });
-  // By its path alone: neither a folder inside a worktree nor a branch of that name stands for one.
+  // Only the exact path counts. The usual matching would also accept a subfolder, or a branch of that name.
   const worktree = repo.worktrees.find((one) => one.path === path);
   if (!worktree || (worktree.missing && findMovedWorktrees(repo).has(worktree))) {
     throw new GwError("not-found", `${path} is not a worktree.`, `${cmd`gw -C ${root} list`} shows the worktrees.`);

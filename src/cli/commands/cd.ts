@@ -39,7 +39,10 @@ export async function changeDirectory(query: string | undefined): Promise<void> 
   goTo(workspace, worktrees, requireReady(best));
 }
 
-/** The shell function knows where this very terminal was; the repository remembers the last move of any. */
+/**
+ * The worktree for `gw cd -`. The shell function says where this terminal was before. Failing that, the repository has
+ * the last move that was made in any terminal.
+ */
 function previous(workspace: Workspace, worktrees: Worktree[]): Worktree {
   const found = [Deno.env.get("GW_PREVIOUS"), readPrevious(workspace)]
     .map((path) => path ? worktreeAround(worktrees, realPath(path)) : undefined)

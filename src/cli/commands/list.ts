@@ -70,7 +70,8 @@ async function showTable(repo: Repository, options: TableOptions): Promise<void>
   const rows = rowsOf(repo, options);
   const render = (shown: Row[]): string[] => worktreeTable(shown, terminalSize().columns, painter(Deno.stdout));
   const fill = async (): Promise<string | null> => {
-    // Rows that a filter may yet take out, and lines between those of --verbose, would only flicker.
+    // The table is not drawn live with a filter, which may still remove rows, or with --verbose, whose lines would come
+    // in between. Both would only make it flicker.
     using live = hasFilters(options) || display.verbose ? null : new LiveLines(() => render([...rows.values()]));
     const filling = () => fillRows(repo, rows, options, () => live?.refresh());
     return await (live ? filling() : withProgress(repo.reporter, "Checking", filling));

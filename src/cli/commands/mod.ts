@@ -1,3 +1,7 @@
+// The commands. Each file declares a command's name, help, examples, arguments and flags, and its action, which calls
+// an operation and shows the result. Help, completion and the man page are made from those declarations, so a new
+// command only has to be listed here.
+
 import type { Parent } from "../declare.ts";
 import { declareAdd } from "./add.ts";
 import { declareAgent } from "./agent.ts";

@@ -1,3 +1,8 @@
+// Answers Tab. The shell's completion script passes the line up to the cursor. `split_line.ts` splits it into words,
+// and `walk_graph.ts` follows those through the declared commands to learn what belongs at the cursor.
+// `live_candidates.ts` reads worktrees, branches and the like from the repository, and this file formats them for the
+// shell. Tab must feel instant, so each part is only loaded when it is needed, and nothing uses the network.
+
 import { quoteText } from "../../shell/syntax.ts";
 import { expandHome, resolve } from "../../sys/path.ts";
 import { printRaw } from "../../ui/messages.ts";

@@ -1,5 +1,5 @@
 import type { RefKind } from "../../git/read/listings.ts";
-import { noteHeads } from "../../git/storage/head_notes.ts";
+import { noteHeads } from "../../git/storage/head.ts";
 import type { Workspace } from "../../git/storage/workspace.ts";
 import { findWorkspace } from "../../repository/discover.ts";
 import { readWorktreesLazily, type Worktree } from "../../repository/worktrees.ts";
@@ -93,7 +93,7 @@ async function undoable(workspace: Workspace): Promise<Candidate[]> {
   ];
 }
 
-/** A worktree goes by its branch, unless only its folder's name fits what was typed. */
+/** Offers a worktree by its branch, or by its name if only the name starts with what has been typed. */
 function label({ name, branch }: Worktree, typed: string): Candidate {
   const word = branch !== null && (branch.startsWith(typed) || !name.startsWith(typed)) ? branch : name;
   return { word, description: word === name ? "worktree" : `worktree ${name}` };

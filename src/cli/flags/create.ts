@@ -25,7 +25,7 @@ export function withCreationFlags(command: Command): Command<[], CreationFlags> 
   const copy = command.createOption("--copy <pattern>", "also copy what matches this glob; may be repeated").argParser(
     repeatable,
   );
-  // Commander would keep it and --no-copy in one value, and the two combine.
+  // Commander would store --copy and --no-copy in one value, but they may be given together.
   copy.attributeName = () => "copyPatterns";
   return command
     .option("-b, --branch <branch>", "the branch, when it differs from the folder's name")

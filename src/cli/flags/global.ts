@@ -1,3 +1,6 @@
+// Flags that more than one command takes. This file has those of every command. Each of the others adds one family's
+// flags to a command, or parses their values, so that a flag has the same spelling and help wherever it appears.
+
 import type { CommandUnknownOpts } from "@commander-js/extra-typings";
 import { display } from "../../ui/terminal.ts";
 import { changeFolder, invocation } from "../invocation.ts";

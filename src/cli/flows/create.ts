@@ -1,3 +1,7 @@
+// Sequences that several commands share: ask what is needed, call the operation, tell the user, move the shell.
+// Operations never print or ask, so that part of the work is here. This file has the sequence of `add`, `new`, `get`
+// and `pr`.
+
 import type { SettingKey } from "../../config/schema.ts";
 import { expireTrash } from "../../transaction/trash/inventory.ts";
 import { expandPlaceholders } from "../../hooks/placeholders.ts";
@@ -99,7 +103,8 @@ async function tidyUp(repo: Repository, newPath: string): Promise<void> {
 async function runInForeground(repo: Repository, command: string, result: AddResult): Promise<void> {
   const env = await hookEnvironment(repo, "exec", result);
   const script = (display.json ? "exec >&2; " : "") + expandPlaceholders(command, env);
-  // The sh in between must outlive a Ctrl-C that the program handles, and skip the rest after one that ends it.
+  // The command runs under an sh, which gets Ctrl-C too. That sh must keep going if the command handles the signal, and
+  // must skip the rest of the script if the signal ends the command.
   const args = ["-c", `trap '[ $? -ne 130 ] || exit 130' INT; ${script}`];
   const { code } = await handOverInterrupts(() =>
     runProcess("sh", args, { cwd: result.path, env, inheritInput: true, inheritOutput: true })

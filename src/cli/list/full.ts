@@ -43,8 +43,8 @@ function furtherFacts({ baseAhead, baseBehind, added, deleted, conflictsWithBase
 }
 
 /**
- * Even `git status` has LFS keep a copy of an edited file. Until the result is disposed of, every git that gw starts,
- * the judge's too, puts those in a temporary folder instead.
+ * Even `git status` makes LFS store a copy of an edited file. Until the result is disposed of, every git that gw starts
+ * stores those copies in a temporary folder instead of the repository.
  */
 export function divertLfs(repo: Repository): Disposable {
   const scratch = openScratch(repo);

@@ -20,7 +20,9 @@ export async function fillPullRequests(
   return describeProblem(problem);
 }
 
-/** A repository that is on no forge has no pull requests to miss. */
+/**
+ * The line that says why pull requests are missing. A repository that is on no forge has none to miss, and gets null.
+ */
 export function describeProblem(problem: ForgeProblem | null): string | null {
   return problem && problem.kind !== "no-forge"
     ? `Pull requests are missing: ${problem.message} ${problem.hint}`

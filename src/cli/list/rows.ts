@@ -1,3 +1,7 @@
+// The rows of `gw list` and of the picker. A row starts with what is known at once, such as its name and branch, and is
+// filled in as the judge, the comparison with its base and the forge answer. So a table can be drawn straight away, and
+// drawn again after each answer. `full.ts` prints the result for a script, and `watch.ts` keeps it current.
+
 import { branchSetting } from "../../repository/branch_config.ts";
 import { defaultBase } from "../../repository/discover.ts";
 import type { Repository } from "../../repository/repository.ts";

@@ -54,7 +54,7 @@ class WatchedTable {
   #askedAbout: string | undefined;
   #nextQuestion: ReturnType<typeof setTimeout> | undefined;
   #screen = new FullScreen(Deno.stdout, (size) => this.#render(size));
-  /** The ages move on by themselves. */
+  /** The table shows ages, so it is drawn again each minute even if nothing has changed. */
   #clock = setInterval(this.#screen.refresh, 60_000);
   #watcher: RepositoryWatcher;
 
@@ -105,7 +105,7 @@ class WatchedTable {
 
   /** Reads the repository again, and the worktrees that are stale or new. */
   async #look(): Promise<void> {
-    // A look that failed has left its worktrees unread.
+    // After a failed refresh it is not known which worktrees were read, so all are read again.
     const stale = this.#problems.git ? new Set<string | null>([null]) : this.#stale;
     this.#stale = new Set();
     try {
@@ -139,7 +139,7 @@ class WatchedTable {
     this.#watcher.follow(this.repo.worktrees.map((one) => ({ ...one, ignored: this.#ignored.get(one.path) })));
   }
 
-  /** Without waiting for it, and again when its answers are old. */
+  /** Asks the forge in the background, and asks again whenever its answers have expired. */
   #askForge(): void {
     clearTimeout(this.#nextQuestion);
     fillPullRequests(this.repo, this.#rows, this.#screen.refresh, this.#stopped.signal).then((problem) => {

@@ -1,3 +1,6 @@
+// The reference manual, made from the commands' declarations so that it cannot differ from `--help`. This file collects
+// what there is to say about each command. `man_page.ts` writes that as roff, and `reference.ts` as docs/commands.md.
+
 import type { CommandUnknownOpts } from "@commander-js/extra-typings";
 import { allCommands, documentationOf, fullName, GROUPS } from "../declare.ts";
 import { GLOBAL_OPTIONS } from "../flags/global.ts";

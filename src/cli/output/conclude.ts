@@ -1,3 +1,6 @@
+// Puts the operations' typed plans and results into words, with a file for each family of commands. Nothing here
+// decides or changes anything. This file ends a command that has several results, of which some may be failures.
+
 import { type Failure, GwError } from "../../sys/errors.ts";
 import { showError } from "../../ui/messages.ts";
 import { respond } from "../invocation.ts";

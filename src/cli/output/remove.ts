@@ -54,7 +54,10 @@ function heading({ removals, options }: RemovalPlan, verb: string): string {
   return removals.length ? `${verb} ${count(removals.length, "worktree")}${how}:` : "Nothing to remove.";
 }
 
-/** The table of `gw list`. What its columns cannot say stands beside or below a row, and is never cut. */
+/**
+ * Draws a plan as the table of `gw list`. What the columns cannot show is written beside or below its row, and is never
+ * cut.
+ */
 function drawRemovalPlan(plan: RemovalPlan, verb: string, stream: Stream): string[] {
   const [{ columns }, paint] = [terminalSize(), painter(stream)];
   const details = (unsaved: Unsaved[], shown: Unsaved["kind"][]): string[] =>
@@ -75,7 +78,7 @@ function drawRemovalPlan(plan: RemovalPlan, verb: string, stream: Stream): strin
   const lines = rows.map(({ cells, remark }, index) => {
     const [line = "", used] = [drawn[index], widthOf(plain[index + 1] ?? "")];
     if (!remark) return [line];
-    // A row that has only its name lends the other columns to the remark.
+    // In a row that has only a name, the remark starts in the empty columns.
     const start = cells.age.some(([text]) => text) ? end : Math.max(used + 2, plain[0]?.indexOf("STATE") ?? 0);
     const text = printable(remark);
     if (start + widthOf(text) <= columns) return [line + " ".repeat(start - used) + paint("dim", text)];

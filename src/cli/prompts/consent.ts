@@ -1,3 +1,7 @@
+// The questions that commands ask, built on the dialogs of `src/ui/`. A script must never hang on one, so without a
+// terminal a command takes a default, or fails with a hint that names the flag that answers. This file has those checks
+// and the yes-or-no question that guards a change.
+
 import { GwError } from "../../sys/errors.ts";
 import { confirm } from "../../ui/questions.ts";
 import { canAsk, display } from "../../ui/terminal.ts";

@@ -46,11 +46,11 @@ export async function runPicker(repo: Repository, only: Filter): Promise<Worktre
     if (choice.action === "go" && choice.entry.kind === "worktree") return findWorktree(repo, choice.entry.row.path);
     if (choice.action !== "remove") return await create(choice).then(() => null);
     const { name, path, current } = choice.row;
-    // JSON has room for one result.
+    // --json prints a single result, so the picker ends after one removal.
     if (display.json) return await remove([path], {}).then(() => null);
     try {
       await remove([path], {});
-      // The shell has been sent to the default branch.
+      // Removing the current worktree has already moved the shell to the default branch.
       if (current) return null;
       hasRemoved = true;
       picker.notice = [`Removed '${name}'.${repo.settings.trashDays ? " `gw undo` brings it back." : ""}`, "green"];
@@ -62,7 +62,10 @@ export async function runPicker(repo: Repository, only: Filter): Promise<Worktre
   }
 }
 
-/** Shows the names at once. The user may choose before git or the forge has answered, and then nobody cares how they end. */
+/**
+ * Shows the names at once, and fills in the rest as git and the forge answer. The user may choose before they have, and
+ * their answers or failures are then ignored.
+ */
 function offer(picker: Picker, repo: Repository, only: Filter, closed: AbortSignal): void {
   const rows = new Map([...rowsOf(repo)].filter(([worktree]) => only?.(worktree) ?? true));
   const entries: Entry[] = [...rows.values()].map((row) => ({ kind: "worktree", row }));
@@ -80,7 +83,7 @@ function offer(picker: Picker, repo: Repository, only: Filter, closed: AbortSign
       if (!taken.has(pullRequest.url)) entries.push({ kind: "pull-request", pullRequest });
     }
     const problem = open.problem ?? own.problem;
-    // Whoever does without gh or glab should not hear of it each time.
+    // A user who has chosen not to install gh or glab should not be told so each time.
     const line = problem?.kind !== "not-installed" && describeProblem(problem);
     if (line) picker.notice ??= [line, "dim"];
     show();

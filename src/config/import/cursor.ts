@@ -4,8 +4,7 @@ import { join } from "../../sys/path.ts";
 import { faultAt, placeAt } from "../../sys/text_place.ts";
 import { shellQuote } from "../../sys/words.ts";
 import { mendJson, parseSyntax } from "../settings_file.ts";
-import { fromBash, show } from "./commands.ts";
-import type { Project, Translation } from "./types.ts";
+import { fromBash, type Project, show, type Translation } from "./translation.ts";
 
 /** In the order of precedence. */
 const KEYS = ["setup-worktree-unix", "setup-worktree"];

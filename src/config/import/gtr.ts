@@ -2,8 +2,7 @@ import { listConfigEntries } from "../../git/read/listings.ts";
 import { faultAt, placeAtLine } from "../../sys/text_place.ts";
 import { likelyCause } from "../../sys/typing_slips.ts";
 import { cmd } from "../../sys/words.ts";
-import { fromBash } from "./commands.ts";
-import type { ImportedKey, Project, Translation } from "./types.ts";
+import { fromBash, type ImportedKey, type Project, type Translation } from "./translation.ts";
 
 const KEYS: Record<string, ImportedKey> = {
   "copy.include": "autoCopyFiles",

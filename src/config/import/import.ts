@@ -1,3 +1,8 @@
+// `gw init --import`: takes over the hooks and copy rules of another worktree tool. `sources.ts` lists the files to
+// look for, and each tool has a translator that gives what it took, what it skipped and why. A command is only taken if
+// it will behave the same in gw. The results are added to the root's settings file and marked as someone else's, so
+// that the commands wait for `gw trust`.
+
 import type { Workspace } from "../../git/storage/workspace.ts";
 import { withLock } from "../../git/storage/workspace_lock.ts";
 import { GwError } from "../../sys/errors.ts";
@@ -13,7 +18,7 @@ import { readSettingsFile } from "../settings_file.ts";
 import { translateCursor } from "./cursor.ts";
 import { translateGtr } from "./gtr.ts";
 import { importableIn, type Source } from "./sources.ts";
-import type { ImportedKey, Project, Translation } from "./types.ts";
+import type { ImportedKey, Project, Translation } from "./translation.ts";
 import { translateWorktrunk } from "./worktrunk.ts";
 
 const TRANSLATORS = { Worktrunk: translateWorktrunk, "git-worktree-runner": translateGtr, Cursor: translateCursor };

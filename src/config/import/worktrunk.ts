@@ -2,8 +2,7 @@ import { exists } from "../../sys/files.ts";
 import { join } from "../../sys/path.ts";
 import { parseToml } from "../../sys/toml.ts";
 import { ALL_IGNORED, type HookKey } from "../schema.ts";
-import { type Command, placeholderClash, show } from "./commands.ts";
-import type { Project, Translation } from "./types.ts";
+import { type Command, placeholderClash, type Project, show, type Translation } from "./translation.ts";
 
 /** In the order in which Worktrunk runs them. */
 const HOOKS: Record<string, HookKey[]> = {

@@ -1,4 +1,6 @@
-/** A comment, a section's header, or a name with its value. Without the flag that ignores case, which compiles slowly. */
+/**
+ * Matches a comment, a section's header, or a name with its value. It avoids the `i` flag, which is slow to compile.
+ */
 const TOKEN =
   /\s*(?:[#;][^\n]*|\[([\w.-]+)(\s+"(?:\\.|[^"\\\n])*")?\]|([A-Za-z][A-Za-z\d-]*)[ \t]*(?:=((?:"(?:\\[^]|[^"\\\n])*"|\\[^]|[^"\\#;\n])*)|(?=\n|$)))/y;
 const ESCAPES: Record<string, string> = { n: "\n", t: "\t", b: "\b", "\n": "" };

@@ -1,4 +1,5 @@
-import { bestEffort, readLine } from "../../sys/files.ts";
+import { bestEffort, exists, readLine, readText } from "../../sys/files.ts";
+import { writeAtomic } from "../../sys/write_atomic.ts";
 import { readReftable } from "./reftable.ts";
 
 /** What a worktree has checked out. Both are null if its HEAD cannot be read. */
@@ -51,4 +52,22 @@ export function remoteHeadFile(commonDir: string, remote: string): string | null
   const prefix = `ref: refs/remotes/${remote}/`;
   const text = bestEffort(() => readLine(`${commonDir}/refs/remotes/${remote}/HEAD`));
   return text?.startsWith(prefix) ? text.slice(prefix.length) : null;
+}
+
+/**
+ * The shell function cannot read a reftable, so this writes a file `gw-head` into each of `gitDirs`. It holds HEAD, and
+ * then the names of the tables that HEAD was read from. Git never changes a table or reuses a name, so the file is
+ * right for as long as the list of tables is the same.
+ */
+export function noteHeads(commonDir: string, gitDirs: string[]): void {
+  if (!exists(`${commonDir}/reftable`)) return;
+  for (const gitDir of gitDirs) {
+    bestEffort(() => {
+      // The list is read first: if git moves on meanwhile, the note is out of date, but never wrong.
+      const tables = readText(`${gitDir}/reftable/tables.list`);
+      if (!tables || readText(`${gitDir}/gw-head`)?.replace(/^.*\n/, "") === tables) return;
+      const head = readRawHead(gitDir);
+      if (head) writeAtomic(`${gitDir}/gw-head`, `${head}\n${tables}`);
+    });
+  }
 }

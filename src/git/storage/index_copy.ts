@@ -1,9 +1,10 @@
-// Git skips a file or a folder only if the index says that it is unchanged, and writing that down takes the index's
-// lock, on which the user's own git would fail. So gw has git refresh a copy instead, for as long as the index stays.
+// `git status` is quick only if the index records which files and folders are unchanged. Recording that takes the
+// index's lock, which would make the user's own git fail at that moment. So gw lets git refresh a copy of the index
+// instead, and uses that copy until the real index changes.
 import { bestEffort, lstat, readFolder } from "../../sys/files.ts";
 
 const PREFIX = "gw-index-";
-/** In bytes, some 400 files. With fewer, starting git is most of the cost. */
+/** An index below this size in bytes, about 400 files, gets no copy, because starting git is then most of the cost. */
 const SMALLEST_INDEX = 32_000;
 
 /** Changes whenever the file is written or replaced. */
@@ -24,7 +25,8 @@ export function ensureIndexCopy(gitDir: string): string | null {
     const copy = indexCopyPath(gitDir);
     if (lstat(copy)) return copy;
     deleteIndexCopies(gitDir);
-    // A link keeps the index's time, by which git knows what to read again. Git never writes an index in place.
+    // A hard link keeps the index's time, from which git decides which files to read again. The link is safe, because
+    // git replaces an index and never writes into it.
     Deno.linkSync(`${gitDir}/index`, copy);
     return copy;
   });

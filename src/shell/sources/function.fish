@@ -66,7 +66,8 @@ function __gw_go --argument-names to top git_dir
         set -g _gw_previous $from
         # Record the move for `gw cd -` in other terminals, as the program does.
         set -l previous_file "$git_dir/gw/previous"
-        test -n "$git_dir" -a -w "$git_dir/gw" -a ! -L $previous_file -a -e "$top/.git"; and test ! -e $previous_file -o -w $previous_file
+        test -n "$git_dir" -a -w "$git_dir/gw" -a ! -L $previous_file -a -e "$top/.git"
+        and test ! -e $previous_file -o -w $previous_file
         and printf %s $top >$previous_file
     end
     test $from = $PWD; and return

@@ -37,8 +37,8 @@ function __gw_find_best {
   [[ $best == 1 || -z $unsure ]]
 }
 
-# Ranks the worktree at hand. The query is: 1 its branch, 2 its name, 3 either one in another case, 4 the start of either,
-# 5 the start of a word in either, or 6 any part of either.
+# Ranks the worktree at hand. The query is: 1 its branch, 2 its name, 3 either one in another case, 4 the start of
+# either, 5 the start of a word in either, or 6 any part of either.
 function __gw_rank {
   labels=$'\n'$branch$'\n'$name$'\n'
   # Only the program knows when two spellings in Unicode are one name, and what the path of a deleted folder means.

@@ -52,7 +52,7 @@ fi
 function __gw_find_top {
   __gw_top=$1
   until [[ -e $__gw_top/.git || -f $__gw_top/HEAD && -d $__gw_top/objects ]]; do
-    # A folder <repo>.worktrees belongs to the repository beside it, and a symlink has another parent than its path says.
+    # A folder <repo>.worktrees belongs to the repository beside it, and a symlink's real parent is not in its path.
     [[ $__gw_top == /*/* && $__gw_top != *.worktrees && ! -L $__gw_top ]] || return
     __gw_top=${__gw_top%/*}
     [[ :${GIT_CEILING_DIRECTORIES-}: != *:"$__gw_top":* ]] || return
@@ -161,8 +161,10 @@ function __gw_each_worktree {
       [[ $branch_and_path != *"$filter"* && $text == 'ref: refs/heads/'* && $folder == "$last_prefix"[!.]*/.git ]] &&
         # The text can be taken as it is: it is ASCII, and has no part such as `..` to resolve.
         [[ $branch_and_path != *[!\ -~]* && $branch_and_path != */.*/* ]] &&
-        # The name is in that text. Outside the base folder, that takes a plain folder that gw noted no name for.
-        [[ $last_prefix == "$base_prefix" || $branch_and_path != *:*/*/* && ! -L ${folder%/*} && ! -e $record/gw-name ]] &&
+        # The name is in that text. Outside the base folder, this holds only for a direct child of $last_parent
+        # that is no symlink and has no name noted by gw.
+        [[ $last_prefix == "$base_prefix" ||
+          $branch_and_path != *:*/*/* && ! -L ${folder%/*} && ! -e $record/gw-name ]] &&
         continue
     fi
     [[ -e $record/gitdir ]] || continue

@@ -1,4 +1,4 @@
-// What the search compares: the diffs of a branch and of the targets' commits, and fingerprints by which to look them up.
+// What the search compares: the diffs of a branch and of the targets' commits, and fingerprints to look them up by.
 
 import { type Changes, readChanges } from "../../git/read/changes.ts";
 import type { CommitGraph } from "../../git/read/commit_graph.ts";

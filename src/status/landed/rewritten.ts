@@ -1,6 +1,6 @@
-// Decides whether a branch's work landed under other commit ids. Any one of three proofs is enough, tried in this order:
+// Decides whether a branch's work landed under other commit ids. Three proofs are tried in turn, and one is enough:
 //
-// 1. Same content. At some commit of the targets, every file that the branch touched was exactly as in the branch's tip.
+// 1. Same content. At some commit of the targets, every file that the branch touched was exactly as in its tip.
 //    This needs only object ids, and it holds however the work was split into commits on the way.
 // 2. Squash. One commit of the targets has the same patch as the whole branch.
 // 3. Rebase. Each commit of the branch has a commit of its own in the targets with the same patch.
@@ -72,7 +72,8 @@ async function comparePatches(
   sameContent: Map<BranchWork, TargetCommit>,
 ): Promise<FindEquivalents> {
   // Patches are slow to read, and a partial clone may lack their files, so as few as possible are compared. Once a
-  // commit has the same content, only a later equivalent can overturn that proof, and only on a branch of several commits.
+  // commit has the same content, only a later equivalent can overturn that proof, and only on a branch of several
+  // commits.
   const candidatesFor = (work: BranchWork, diff: Diff): TargetCommit[] => {
     const provenAt = sameContent.get(work)?.position;
     if (provenAt !== undefined && work.ownCommits.length === 1) return [];
@@ -156,8 +157,8 @@ async function editsSameLines(cwd: string, ours: Diff, theirs: Diff): Promise<bo
     { base: ours.base, id: theirs.id },
   ].map(commitPairOf);
   const [gapBefore = "", gapAfter = "", ourPatch = "", baseToTheirs = ""] = await readBarePatches(cwd, pairs, files);
-  // If their result contains our edit, then going from our base to their result by way of our commit is no detour.
-  // This catches a commit of theirs that only reverts an earlier edit elsewhere in the file, which the next test misses.
+  // If their result contains our edit, then going from our base to their result by way of our commit is no detour. This
+  // catches a commit of theirs that only reverts an earlier edit elsewhere in the file, which the next test misses.
   if (countEditedLines(baseToTheirs) < countEditedLines(ourPatch) + countEditedLines(gapAfter)) return false;
   // The same edit on both sides adds no new difference between them.
   return hasEveryLineOf(gapBefore, gapAfter);

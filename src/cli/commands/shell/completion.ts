@@ -3,7 +3,7 @@ import { printRaw } from "../../../ui/messages.ts";
 import { declare, fullName, type Parent } from "../../declare.ts";
 import { respond } from "../../invocation.ts";
 
-/** Serves `gw repos` too. */
+/** Declares `completion` under `parent`, which is either gw itself or `gw repos`. */
 export function declareCompletion(parent: Parent): void {
   const line = `${fullName(parent)} completion`;
   const completion = declare(parent, "completion", {

@@ -36,7 +36,7 @@ export function declareInstallShell(program: Parent): void {
         done: `Installed '${name}' for ${shell}. ${howToLoad(shell)}`,
         unchanged: `'${name}' is already installed for ${shell}.`,
       });
-      const { describeAlias, findAliases } = await import("../../../shell/aliases.ts");
+      const { describeAlias, findAliases } = await import("../../../shell/diagnose.ts");
       for (const alias of findAliases(shell, name)) {
         const { message, hint } = describeAlias(alias, name);
         warn(message, hint);

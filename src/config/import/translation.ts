@@ -1,8 +1,31 @@
+// What the translators share: the form of their result, and how another tool's command becomes a hook.
+
 import { bestEffort } from "../../sys/files.ts";
 import { join } from "../../sys/path.ts";
 import { readTextFile } from "../../sys/text_file.ts";
 import { shellQuote } from "../../sys/words.ts";
-import type { Project } from "./types.ts";
+import type { HookKey } from "../schema.ts";
+
+export type ImportedKey = HookKey | "autoCopyFiles" | "copyExclude";
+
+/** What another tool's file comes to in gw. */
+export interface Translation {
+  /** `from` is the other tool's name for it. */
+  taken: { from: string; key: ImportedKey; value: string }[];
+  skipped: { from: string; value: string; reason: string }[];
+  /** Where what was taken behaves differently. */
+  notes: string[];
+}
+
+/** What a translation needs to know about the project and about gw's hooks. */
+export interface Project {
+  /** The worktree that holds the file. */
+  folder: string;
+  /** The placeholder text by which a hook names the default branch's worktree; null if there is none. */
+  home: string | null;
+  /** The names that gw replaces in a hook. */
+  placeholders: string[];
+}
 
 /** A command as gw's hook, or why it cannot be one. */
 export type Command = { command: string } | { reason: string };
@@ -19,7 +42,10 @@ const BASH_ONLY =
 /** Where `npm run`, `make` and `just` find the commands that they run. */
 const TASK_FILES = ["package.json", "Makefile", "justfile"];
 
-/** A command that its tool runs in bash, with those of the tool's `variables` that it or its script mentions. */
+/**
+ * Translates a command that the other tool runs in bash. Those of the tool's `variables` that the command, or a script
+ * that it calls, mentions are exported in front of it.
+ */
 export function fromBash(command: string, variables: Record<string, string | null>, project: Project): Command {
   const clash = placeholderClash(command, project);
   if (clash) return { reason: clash };
