@@ -25,13 +25,17 @@ export function asMeant(key: string, fallback: unknown, input: unknown): unknown
 
 function branchGlobs(written: string): string[] {
   const list = written.replace(/\p{Cf}|`/gu, "").replace(/\p{Pd}|\u2212/gu, "-").trim()
-    .replace(/^\[([^[\]]*)\]$/, "$1").replace(/\{[^}]*\}/g, (choices) => choices.replace(/\s/g, ""));
+    .replace(/^\[([^[\]]*)\]$/, "$1").replace(
+      /\{[^}]*\}?/g,
+      (choices) => choices.endsWith("}") ? choices.replace(/\s/g, "") : choices,
+    );
   const globs = splitList(list).flatMap((item) => item.split(/\s+/)).map(unquote).flatMap(fromRegularExpression)
     .map((glob) =>
       glob.replace(/\\(?=[\w*])/g, "/").replace(/^(refs\/heads\/|(refs\/)?remotes\/[^/]+\/|\.?\/)/, "")
         .replace(/\/(\.\*)?$/, "/*")
     ).filter(Boolean);
-  // Git allows commas and quotes in a name, so such a text may also be one branch.
+  // Git allows commas and quotes in a branch name, so the text as it was written may be a single branch. It is kept
+  // beside the globs.
   return globs.includes(written) || globFault(written) || written.startsWith("refs/heads/")
     ? globs
     : [written, ...globs];

@@ -19,8 +19,13 @@ const PLACEHOLDER = new RegExp(`\\{(${Object.keys(PLACEHOLDERS).join("|")})\\}`,
 const HERE_DOCUMENT = /<<(-?)[ \t]*((?:'[^']*'|"[^"]*"|[^\s;&|<>()'"])+)/y;
 /** The end of `bash -lc ` or `eval `: the quoted word that follows is itself a script. */
 const BEFORE_SCRIPT = /(?:(?:^|[\s;&|(/])(?:(?:ba|da|z|k)?sh(?:[ \t]+-[\w-]+)*[ \t]+-[a-z]*c|eval))[ \t]+$/;
+/** How far before a quote `BEFORE_SCRIPT` is looked for. Searching all that comes before each quote is quadratic. */
+const LOOK_BACK = 500;
 const QUOTED_SCRIPT = /(?:'[^']*'|\\'|"'")+|"(?:[^"\\`$]|\\.|\$(?!\())*"/sy;
-/** Stands for the `$` of a reference while the script around it is being quoted. No argument can hold it. */
+/**
+ * Stands for the `$` of a variable reference while the script around it is being quoted. A command cannot contain a
+ * NUL, so this cannot be confused with the user's text.
+ */
 const DOLLAR = "\0";
 
 /** What the shell is reading: plain words (`(` and `` ` `` are nested ones), quotes, arithmetic or a here-document. */
@@ -63,7 +68,8 @@ function expand(script: string, env: Record<string, string>, outermost: Context)
     const inWords = context === "words" || context === "(" || context === "`";
     const placeholder = script[at - 1] === "$" ? null : matchHere(PLACEHOLDER);
     const document = inWords && script[at - 1] !== "<" && matchHere(HERE_DOCUMENT);
-    const nested = inWords && /['"]/.test(character ?? "") && BEFORE_SCRIPT.test(script.slice(0, at)) &&
+    const nested = inWords && /['"]/.test(character ?? "") &&
+      BEFORE_SCRIPT.test(script.slice(Math.max(0, at - LOOK_BACK), at)) &&
       matchHere(QUOTED_SCRIPT)?.[0];
     if (placeholder) {
       result += reference(PLACEHOLDERS[placeholder[1] ?? ""] ?? "", context);
@@ -101,7 +107,10 @@ function reference(variable: string, context: Context | undefined): string {
   return context === "'" ? `'${word}'` : word;
 }
 
-/** A second shell would parse a value that the first had filled in, so the references are left for the second. */
+/**
+ * Expands the quoted script of `sh -c` or `eval`. If the outer shell filled in a value, the inner shell would parse it
+ * as code. So the references are quoted in such a way that only the inner shell expands them.
+ */
 function expandNested(quoted: string, env: Record<string, string>): string {
   const isDouble = quoted[0] === '"' && !quoted.startsWith(`"'"`);
   const inner = isDouble

@@ -20,7 +20,7 @@ import { pathLine, quotePath, sourceLine } from "./syntax.ts";
 export function planInstall(shell: Shell, target: ShellFunction, os?: string): FileChange[] {
   const script = initScript(shell, target);
   const file = functionFile(shell, target.name);
-  refuseCaseTwin(file);
+  refuseCaseCollision(file);
   const program = target.command === "gw" ? programPath() : null;
   // npm's folder holds `node` too, and must not come before a Node that the user switches to later.
   const onPath = program ? [pathLine(shell, dirname(program), realPath(program).includes("/node_modules/"))] : [];
@@ -62,11 +62,13 @@ export function planUninstall(shell: Shell, name?: string): FileChange[] {
 }
 
 /** On macOS the file of a function `GW` would replace that of `gw`. */
-function refuseCaseTwin(file: string): void {
+function refuseCaseCollision(file: string): void {
   const own = basename(file);
-  const twin = readFolder(dirname(file)).find(({ name }) => name !== own && name.toLowerCase() === own.toLowerCase());
-  if (!twin) return;
-  const name = twin.name.replace(/\.\w+$/, "");
+  const colliding = readFolder(dirname(file)).find(({ name }) =>
+    name !== own && name.toLowerCase() === own.toLowerCase()
+  );
+  if (!colliding) return;
+  const name = colliding.name.replace(/\.\w+$/, "");
   const hint = `Choose another name, or run \`gw install-shell --remove --name ${name}\` first.`;
   throw new GwError("already-exists", `That name differs only in case from the function '${name}'.`, hint);
 }
@@ -92,7 +94,7 @@ function planBlock(path: string, label: string, lines: string[]): FileChange[] {
   return [{ path, content, byHand: `Add this to it yourself:\n${body.join("\n")}` }];
 }
 
-/** The path at which the shell should find `gw`. A link on the PATH outlasts an upgrade, so it goes first. */
+/** The path at which the shell should find `gw`. A link to it on the PATH is preferred, as that survives an upgrade. */
 function programPath(): string | null {
   const onPath = findProgram("gw");
   const started = Deno.build.standalone ? Deno.execPath() : Deno.env.get("GW_LAUNCHER") ?? "";

@@ -1,9 +1,14 @@
-import { commitsOutside, rangeInput, reachable } from "../git/read/commits.ts";
+import { commitsOutside, reachable } from "../git/read/commits.ts";
 import { readGitConfig } from "../git/read/config.ts";
+import {
+  isOnSomeBranch,
+  listCommitIdsOutside,
+  listEveryRef,
+  listTaggedCommits,
+  type NamedCommit,
+} from "../git/read/inner_repository.ts";
 import { FETCHED_REFS, namesUnder, readRefs, shortRef } from "../git/read/refs.ts";
-import { askCopy, inGitDir } from "../git/read/submodule_copy.ts";
-import { fields, git, tryGit } from "../git/run.ts";
-import { gitDirOf, isGitDir } from "../git/storage/git_dir.ts";
+import { gitDirOf, hasLinkedWorktrees, isGitDir, submoduleStoreOf } from "../git/storage/git_dir.ts";
 import { gitDirsBelow } from "../git/storage/modules.ts";
 import { operationUnderWay } from "../git/storage/operation.ts";
 import { confirmedBranches } from "../repository/confirm_branches.ts";
@@ -11,20 +16,15 @@ import { remotesOf } from "../repository/remote.ts";
 import { homeWorktree, type Repository } from "../repository/repository.ts";
 import type { Worktree } from "../repository/worktrees.ts";
 import { toFailure } from "../sys/errors.ts";
-import { bestEffort, readFolder } from "../sys/files.ts";
+import { bestEffort } from "../sys/files.ts";
 import { isWithin, join, relative } from "../sys/path.ts";
 import type { Unsaved } from "./facts.ts";
 import type { Submodule } from "./files.ts";
-import { findLandings } from "./landed.ts";
-
-interface Tip {
-  name: string;
-  commit: string;
-}
+import { findLandings } from "./landed/landed.ts";
 
 /**
- * What exists only in the repositories of a worktree's submodules, which would go with it. With `askRemotes`, a
- * remote-tracking branch is a copy only if its remote confirms it.
+ * What exists only in the repositories of a worktree's submodules, which are removed along with the worktree. With
+ * `askRemotes`, a remote-tracking branch keeps a commit safe only if its remote confirms that it has the branch.
  */
 export async function unsavedInSubmodules(
   repo: Repository,
@@ -32,14 +32,15 @@ export async function unsavedInSubmodules(
   checkedOut: Submodule[],
   askRemotes = false,
 ): Promise<Unsaved[]> {
-  const modules = join(worktree.gitDir, "modules");
-  const goesAlong = (gitDir: string): boolean => isWithin(modules, gitDir) || isWithin(worktree.path, gitDir);
-  // These two are never removed, so their copies outlast this one.
+  const modules = submoduleStoreOf(worktree.gitDir);
+  const isRemovedWithIt = (gitDir: string): boolean => isWithin(modules, gitDir) || isWithin(worktree.path, gitDir);
+  // The main worktree and the default branch's are never removed, so a commit is safe if their copy of the submodule
+  // has it.
   const home = homeWorktree(repo);
-  const keepers = repo.worktrees.filter((other) => other.main || other === home);
-  const lasting = (copyIn: (keeper: Worktree) => string | null): string[] =>
-    keepers.flatMap((keeper) => bestEffort(() => copyIn(keeper)) ?? []).filter((one) =>
-      isGitDir(one) && !goesAlong(one)
+  const permanent = repo.worktrees.filter((other) => other.main || other === home);
+  const lastingCopies = (copyIn: (other: Worktree) => string | null): string[] =>
+    permanent.flatMap((other) => bestEffort(() => copyIn(other)) ?? []).filter((one) =>
+      isGitDir(one) && !isRemovedWithIt(one)
     );
 
   const unsavedIn = async (gitDir: string, checkout: string | null, copies: string[]): Promise<Unsaved[]> => {
@@ -55,13 +56,13 @@ export async function unsavedInSubmodules(
   const found: Unsaved[] = [];
   const note = (path: string, facts: Unsaved[]) =>
     found.push(...facts.map((holds): Unsaved => ({ kind: "submodule", path, holds })));
-  for (const { path, gitDir } of checkedOut.filter(({ gitDir }) => goesAlong(gitDir))) {
-    const copies = lasting((keeper) => gitDirOf(join(keeper.path, path)));
+  for (const { path, gitDir } of checkedOut.filter(({ gitDir }) => isRemovedWithIt(gitDir))) {
+    const copies = lastingCopies((other) => gitDirOf(join(other.path, path)));
     note(path, await unsavedIn(gitDir, join(worktree.path, path), copies));
   }
   for (const gitDir of gitDirsBelow(modules).filter((one) => !checkedOut.some((known) => known.gitDir === one))) {
     const name = relative(modules, gitDir);
-    const copies = lasting((keeper) => join(keeper.gitDir, "modules", name));
+    const copies = lastingCopies((other) => join(submoduleStoreOf(other.gitDir), name));
     note(name, await unsavedIn(gitDir, null, copies));
   }
   return found;
@@ -79,8 +80,9 @@ async function confirmedRefs({ reporter }: Repository, root: string): Promise<st
 }
 
 /**
- * What only this repository holds. `copies` are the git folders of others, and `received` commits that came from
- * elsewhere. With `confirmed`, no other remote-tracking branch counts.
+ * What exists only in the repository at `gitDir`. `copies` are the git folders of other clones that will stay, and
+ * `received` are commits that are known to have come from elsewhere. If `confirmed` is given, only the remote-tracking
+ * branches that it names keep a commit safe.
  */
 export async function unsavedInRepository(
   gitDir: string,
@@ -89,11 +91,11 @@ export async function unsavedInRepository(
   received: string[] = [],
   confirmed?: string[],
 ): Promise<Unsaved[]> {
-  const listing = await tryGit(gitDir, inGitDir(gitDir, ["show-ref", "--head", "--dereference"]));
-  if (listing.code > 1) return [{ kind: "unreadable-repository" }];
-  const refs = fields(listing.stdout).map(toTip)
+  const everyRef = await listEveryRef(gitDir);
+  if (!everyRef) return [{ kind: "unreadable-repository" }];
+  const refs = everyRef
     .filter(({ name }) => !confirmed || !name.startsWith("refs/remotes/") || confirmed.includes(name));
-  const under = (...prefixes: string[]): Tip[] =>
+  const under = (...prefixes: string[]): NamedCommit[] =>
     refs.filter(({ name }) => prefixes.some((prefix) => name.startsWith(prefix)));
   const safe = [...received, ...commitsOf(under("refs/remotes/", FETCHED_REFS))];
   const local = [...under("refs/heads/", "HEAD"), ...await ownTags(gitDir, under("refs/tags/"), safe, copies)];
@@ -101,62 +103,56 @@ export async function unsavedInRepository(
     if (!safe.includes(commit) && await isHeldByAny(copies, commit)) safe.push(commit);
   }
   const own = local.filter(({ commit }) => !safe.includes(commit));
-  const trunks = refs.filter(({ name }) => /^refs\/remotes\/[^/]+\/(HEAD|main|master)$/.test(name));
+  const defaultBranches = refs.filter(({ name }) => /^refs\/remotes\/[^/]+\/(HEAD|main|master)$/.test(name));
   const found: Unsaved[] = [];
   if (own.length) {
     const unpushed = checkout
-      ? await findUnmerged(checkout, own, safe, trunks)
-      // Without files, merged branches are not looked for.
-      : { count: (await listCommits(gitDir, own, safe)).length };
+      ? await findUnmerged(checkout, own, safe, defaultBranches)
+      // The submodule is not checked out, so gw does not look for branches that were squashed or rebased.
+      : { count: (await listCommitIdsOutside(gitDir, commitsOf(own), safe)).length };
     if (unpushed.count) found.push({ kind: "unpushed", ...unpushed });
   }
   if (under("refs/stash").length) found.push({ kind: "stash" });
-  if (readFolder(join(gitDir, "worktrees")).length) found.push({ kind: "linked-worktree" });
+  if (hasLinkedWorktrees(gitDir)) found.push({ kind: "linked-worktree" });
   const operation = operationUnderWay(gitDir);
   return operation ? [...found, { kind: "operation", operation }] : found;
 }
 
-/** Reads a line of `git show-ref --dereference`, where an annotated tag has a second line with its commit. */
-function toTip(line: string): Tip {
-  const [commit = "", name = ""] = line.replace(/\^\{\}$/, "").split(" ");
-  return { commit, name };
-}
-
-/** The tags at commits that `safe` does not hold and no other copy has tagged. There may be thousands to sift. */
-async function ownTags(gitDir: string, tags: Tip[], safe: string[], copies: string[]): Promise<Tip[]> {
+/**
+ * The tags whose commits `safe` does not reach and no other copy has tagged. There may be thousands of tags, so git is
+ * asked about all of them at once.
+ */
+async function ownTags(gitDir: string, tags: NamedCommit[], safe: string[], copies: string[]): Promise<NamedCommit[]> {
   const known = new Set(safe);
   const unknown = tags.filter(({ commit }) => !known.has(commit));
   if (!unknown.length) return [];
-  const outside = new Set(await listCommits(gitDir, unknown, safe));
+  const outside = new Set(await listCommitIdsOutside(gitDir, commitsOf(unknown), safe));
   for (const copy of outside.size ? copies : []) {
-    for (const line of await askCopy(copy, ["show-ref", "--tags", "--dereference"])) outside.delete(toTip(line).commit);
+    for (const commit of await listTaggedCommits(copy)) outside.delete(commit);
   }
   return unknown.filter(({ commit }) => outside.has(commit));
 }
 
-async function listCommits(gitDir: string, tips: Tip[], except: string[]): Promise<string[]> {
-  const input = rangeInput(commitsOf(tips), except);
-  return fields(await git(gitDir, inGitDir(gitDir, ["rev-list", "--stdin"]), { input }));
-}
-
-function commitsOf(tips: Tip[]): string[] {
+function commitsOf(tips: NamedCommit[]): string[] {
   return tips.map(({ commit }) => commit);
 }
 
-/** A copy is made with whatever commit is recorded, pushed or not, and does not learn of the original's later pushes. */
+/**
+ * Whether a branch in one of the other copies reaches `commit`. This copy's own refs cannot tell: it was made with the
+ * commit that the superproject records, pushed or not, and it does not learn of later pushes from the others.
+ */
 async function isHeldByAny(copies: string[], commit: string): Promise<boolean> {
-  const args = ["for-each-ref", "--count=1", "--contains", commit, "refs/heads", "refs/remotes"];
-  for (const copy of copies) if ((await askCopy(copy, args)).length) return true;
+  for (const copy of copies) if (await isOnSomeBranch(copy, commit)) return true;
   return false;
 }
 
 async function findUnmerged(
   checkout: string,
-  tips: Tip[],
+  tips: NamedCommit[],
   safe: string[],
-  trunks: Tip[],
+  defaultBranches: NamedCommit[],
 ): Promise<{ count: number; branches: string[] }> {
-  const landings = await findLandings(checkout, commitsOf(tips), commitsOf(trunks));
+  const landings = await findLandings(checkout, commitsOf(tips), commitsOf(defaultBranches));
   const unmerged = tips.filter(({ commit }) => (landings.get(commit) ?? "absent") === "absent");
   const graph = await commitsOutside(checkout, commitsOf(unmerged), safe);
   const { size } = new Set(unmerged.flatMap(({ commit }) => reachable(graph, commit)));

@@ -5,7 +5,7 @@ import { gitDirOf, isWorktreeTop } from "../git/storage/git_dir.ts";
 import { isOwnPath, refresh, type Repository } from "../repository/repository.ts";
 import { Claims } from "../snapshots/store.ts";
 import { bestEffort, exists, isFolder } from "../sys/files.ts";
-import { ancestors, isWithin } from "../sys/path.ts";
+import { ancestors, dirname, isWithin } from "../sys/path.ts";
 import {
   AS_BEFORE,
   type Change,

@@ -1,11 +1,13 @@
 // Small steps that stay out of the record. Each loses nothing, and belongs to a command that cannot be undone or to a
 // checkout that an undo removes whole.
 
+import { readGitConfig } from "../git/read/config.ts";
 import { fullRefspec } from "../git/read/fetch.ts";
+import { resolveCommit } from "../git/read/refs.ts";
 import { withLock } from "../git/storage/workspace_lock.ts";
+import { runPostCommitHook, switchToNewBranch } from "../git/write/checkout.ts";
 import { setGitConfig } from "../git/write/config.ts";
-import { runPostCommitHook } from "../git/write/post_commit.ts";
-import type { Upstream } from "../submodules/upstream.ts";
+import { type Upstream, upstreamOf } from "../submodules/upstream.ts";
 import type { Transaction } from "./changes/change.ts";
 
 /** Gives `remote` the refspec of an ordinary clone. A bare clone starts without one, and then fetches no branch. */
@@ -29,4 +31,12 @@ export function followUpstream(
 /** Tells git's `post-commit` hook of a commit that gw has made without `git commit`. */
 export function announceCommit(_transaction: Transaction, path: string): Promise<void> {
   return runPostCommitHook(path);
+}
+
+/** Puts a submodule that has just been filled on `branch`, unless that exists. An undo removes the whole submodule. */
+export async function startSubmoduleBranch(transaction: Transaction, path: string, branch: string): Promise<void> {
+  if (await resolveCommit(path, `refs/heads/${branch}`)) return;
+  await switchToNewBranch(path, branch);
+  const upstream = upstreamOf(await readGitConfig(path), branch);
+  if (upstream) await followUpstream(transaction, path, branch, upstream);
 }

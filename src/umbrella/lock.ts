@@ -1,4 +1,4 @@
-import { commitSubject } from "../git/read/commit_ranges.ts";
+import { commitSubject } from "../git/read/history.ts";
 import type { Repository } from "../repository/repository.ts";
 import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
 import { requireIdle } from "../transaction/changes/checkout/checkout.ts";

@@ -1,5 +1,5 @@
-import { holdsWorkOf } from "../git/read/commit_ranges.ts";
 import { committedSubmodulePaths, readPointers } from "../git/read/gitlinks.ts";
+import { holdsWorkOf } from "../git/read/history.ts";
 import { uncommittedAmong } from "../git/read/paths.ts";
 import { shortId } from "../git/read/refs.ts";
 import { isWorktreeTop } from "../git/storage/git_dir.ts";

@@ -1,5 +1,5 @@
-import { hasUnpushedChangeTo, isOnlyHere } from "../git/read/commit_ranges.ts";
 import { readPointers } from "../git/read/gitlinks.ts";
+import { hasUnpushedChangeTo, isOnlyHere } from "../git/read/history.ts";
 import { type Connection, unreachable } from "../git/read/network.ts";
 import { shortRef } from "../git/read/refs.ts";
 import { type PushOutcome, type PushRequest, tryPush } from "../git/read/try_push.ts";

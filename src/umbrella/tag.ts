@@ -4,7 +4,7 @@ import { readTagNames, resolveCommit } from "../git/read/refs.ts";
 import type { Repository } from "../repository/repository.ts";
 import { GwError } from "../sys/errors.ts";
 import { LOCAL_JOBS } from "../sys/parallel.ts";
-import { type NewTag, tagCommit } from "../transaction/submodules/refs.ts";
+import { createTag, type NewTag } from "../transaction/changes/ref.ts";
 import { transact } from "../transaction/transaction.ts";
 import { checkName, refuseLookalike } from "./check_name.ts";
 import { type Choice, chooseRepos } from "./choose.ts";
@@ -65,7 +65,7 @@ export async function createTags(
           options.reporter.warn(`'${repo.name}' is not at the commit that the umbrella records.`, hint);
         }
         if (!options.dryRun) {
-          await transaction.allOrNothing((part) => tagCommit(part, repo.path, tag, commit));
+          await transaction.allOrNothing((part) => createTag(part, repo.path, tag, commit));
         }
         return { action: "create", tags: [name] };
       }),

@@ -1,4 +1,4 @@
-import { git } from "../../git/run.ts";
+import { readPorcelainWorktreeList } from "../../git/read/listings.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { type ListOptions, listWorktrees } from "../../status/list.ts";
 import { hasFilters } from "../../status/states.ts";
@@ -70,7 +70,8 @@ async function showTable(repo: Repository, options: TableOptions): Promise<void>
   const rows = rowsOf(repo, options);
   const render = (shown: Row[]): string[] => worktreeTable(shown, terminalSize().columns, painter(Deno.stdout));
   const fill = async (): Promise<string | null> => {
-    // Rows that a filter may yet take out, and lines between those of --verbose, would only flicker.
+    // The table is not drawn live with a filter, which may still remove rows, or with --verbose, whose lines would come
+    // in between. Both would only make it flicker.
     using live = hasFilters(options) || display.verbose ? null : new LiveLines(() => render([...rows.values()]));
     const filling = () => fillRows(repo, rows, options, () => live?.refresh());
     return await (live ? filling() : withProgress(repo.reporter, "Checking", filling));
@@ -87,8 +88,6 @@ async function showTable(repo: Repository, options: TableOptions): Promise<void>
 
 async function printPorcelain(repo: Repository, options: ListOptions): Promise<void> {
   const passing = hasFilters(options) ? await listWorktrees(repo, options) : null;
-  const blocks = (await git(repo.root, ["worktree", "list", "--porcelain"])).split(/\n\n(?=worktree )/)
-    .filter((block) => passing?.some(({ path }) => block.startsWith(`worktree ${path}\n`)) ?? true);
-  const text = blocks.map((block) => `${block.trimEnd()}\n\n`).join("");
+  const text = await readPorcelainWorktreeList(repo.root, passing?.map(({ path }) => path));
   printRaw(Deno.stdout.isTerminal() ? text.replace(/.+/g, printable) : text);
 }

@@ -2,8 +2,7 @@ import { exists } from "../../sys/files.ts";
 import { join } from "../../sys/path.ts";
 import { parseToml } from "../../sys/toml.ts";
 import { ALL_IGNORED, type HookKey } from "../schema.ts";
-import { type Command, placeholderClash, show } from "./commands.ts";
-import type { Project, Translation } from "./types.ts";
+import { type Command, placeholderClash, type Project, show, type Translation } from "./translation.ts";
 
 /** In the order in which Worktrunk runs them. */
 const HOOKS: Record<string, HookKey[]> = {
@@ -92,7 +91,7 @@ function translateTemplate(template: string, keys: HookKey[], project: Project):
     ["base", baseIn("checkout")],
     ["target", baseIn("merge")],
   ]);
-  const expression = /\$?\{\{[^]*?(?:\}\}|$)|\{%[^]*?(?:%\}|$)|\{#[^]*?#\}/g;
+  const expression = /\$?\{\{[^]*?(?:\}\}|$)|\{%[^]*?(?:%\}|$)|\{#(?:(?!\{#)[^])*?#\}/g;
   const equalOf = (found: string) => equals.get(found.replace(/^\{\{|\}\}$|\s/g, ""));
   const unknown = template.match(expression)?.find((found) => !equalOf(found));
   if (unknown) return { reason: `gw has no placeholder for ${unknown}` };

@@ -10,7 +10,7 @@ export interface Commit {
   parents: string[];
 }
 
-/** Into a pipe git writes each commit by itself, and reading so many pieces costs more than the walk. */
+/** When git writes to a pipe, it flushes after each commit. Reading so many small pieces costs more than the walk. */
 export const UNFLUSHED = { GIT_FLUSH: "0" };
 
 /** Revisions for `--stdin`, which has no limit on their number. */
@@ -25,11 +25,12 @@ export async function commitsOutside(
   excluded: Iterable<string>,
 ): Promise<Map<string, Commit>> {
   if (!tips.length) return new Map();
-  return new Map((await walk(cwd, rangeInput(tips, excluded))).map((commit) => [commit.id, commit]));
+  return new Map((await walk(cwd, tips, excluded)).map((commit) => [commit.id, commit]));
 }
 
-/** The commits that the revisions in `input` give, newest first. */
-export async function walk(cwd: string, input: string, limit = -1): Promise<Commit[]> {
+/** The newest `limit` of the commits that `tips` reach and `excluded` do not, newest first. */
+export async function walk(cwd: string, tips: string[], excluded: Iterable<string>, limit = -1): Promise<Commit[]> {
+  const input = rangeInput(tips, excluded);
   const args = ["rev-list", "--stdin", `--max-count=${limit}`, "--no-commit-header", "--format=%H %T %ct %P"];
   return fields(await git(cwd, args, { input, env: UNFLUSHED, offline: true })).map((line) => {
     // Slices by width, since `split` takes several times as long.
@@ -45,7 +46,9 @@ export async function walk(cwd: string, input: string, limit = -1): Promise<Comm
   });
 }
 
-/** The commits of `graph` that `tips` reach without passing a stop, the tips first. */
+/**
+ * The commits of `graph` that `tips` reach, the tips first. The walk does not enter a commit for which `isStop` holds.
+ */
 export function reachable(
   graph: Map<string, Commit>,
   tips: string | string[],
@@ -107,4 +110,15 @@ export function writeEmptyTree(cwd: string): Promise<string> {
 export async function countStranded(path: string): Promise<number> {
   const held = ["--branches", "--remotes", "--tags", `--glob=${FETCHED_REFS}`];
   return Number(await git(path, ["rev-list", "--count", "HEAD", "--not", ...held, "--"]));
+}
+
+/** Whether `commit` is a first-parent ancestor of one of `tips`, as opposed to having come in through a merge. */
+export async function isFirstParentAncestor(cwd: string, commit: string, tips: string[]): Promise<boolean> {
+  const args = ["rev-list", "--stdin", "--first-parent", "--parents"];
+  return new RegExp(`^\\w+ ${commit}`, "m").test(await git(cwd, args, { input: rangeInput(tips, [commit]) }));
+}
+
+/** Whether the reflog of `ref` shows that it did not reach `commit` at `time`, in seconds. False if git cannot tell. */
+export async function lackedCommitAt(cwd: string, ref: string, commit: string, time: number): Promise<boolean> {
+  return (await tryGit(cwd, ["merge-base", "--is-ancestor", commit, `${ref}@{${time}}`])).code === 1;
 }

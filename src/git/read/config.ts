@@ -14,7 +14,9 @@ export class GitConfig {
     for (let i = 0; i + 1 < parts.length; i += 2) {
       const [key = "", ...lines] = (parts[i + 1] ?? "").split("\n");
       const value = lines.length ? lines.join("\n") : "true";
-      this.#values.set(key, [...this.getAll(key), value]);
+      const values = this.#values.get(key);
+      if (values) values.push(value);
+      else this.#values.set(key, [value]);
       if (parts[i] === "local") this.local.push([key, value]);
     }
   }

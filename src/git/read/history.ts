@@ -1,14 +1,13 @@
 // Questions about where commits are: what a ref is at, and which refs hold a commit.
 
-import { askGit, fields, git, literal } from "../run.ts";
+import { askGit, fields, git, literal, tryGit } from "../run.ts";
 import { networkGit } from "./network.ts";
-import { resolveCommit } from "./refs.ts";
+import { FETCHED_REFS, resolveCommit } from "./refs.ts";
 
 /** What a ref is at, without looking through a tag. */
 export function readRef(cwd: string, ref: string): Promise<string | null> {
   return askGit(cwd, ["rev-parse", "--verify", "--quiet", ref]);
 }
-
 
 /** The full names of the refs that match `pattern`; with `commit`, only of those that hold it. */
 export async function listRefNames(cwd: string, pattern: string, commit?: string): Promise<string[]> {

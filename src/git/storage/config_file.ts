@@ -1,4 +1,6 @@
-/** A comment, a section's header, or a name with its value. Without the flag that ignores case, which compiles slowly. */
+/**
+ * Matches a comment, a section's header, or a name with its value. It avoids the `i` flag, which is slow to compile.
+ */
 const TOKEN =
   /\s*(?:[#;][^\n]*|\[([\w.-]+)(\s+"(?:\\.|[^"\\\n])*")?\]|([A-Za-z][A-Za-z\d-]*)[ \t]*(?:=((?:"(?:\\[^]|[^"\\\n])*"|\\[^]|[^"\\#;\n])*)|(?=\n|$)))/y;
 const ESCAPES: Record<string, string> = { n: "\n", t: "\t", b: "\b", "\n": "" };
@@ -41,4 +43,24 @@ function unquote(raw: string): string {
 /** Whether git takes a setting's value as true. */
 export function isTrue(value: string | null | undefined): boolean {
   return ["true", "yes", "on"].includes(value?.toLowerCase() ?? "") || Boolean(parseInt(value ?? ""));
+}
+
+/** The config file that all of a repository's worktrees share. */
+export function sharedConfigFileOf(commonDir: string): string {
+  return `${commonDir}/config`;
+}
+
+/**
+ * Finds the first key of `section` that has an underscore, for which git rejects the whole file. `mended` is the text
+ * with dashes in all such keys.
+ */
+export function findUnderscoreKey(text: string, section: string): { line: number; key: string; mended: string } | null {
+  const lines = text.split("\n");
+  let isInSection = false;
+  const mended = lines.map((line) => {
+    if (/^\s*\[/.test(line)) isInSection = line.trimStart().toLowerCase().startsWith(`[${section}]`);
+    return isInSection ? line.replace(/^\s*\w+(?=\s*=)/, (key) => key.replaceAll("_", "-")) : line;
+  });
+  const at = lines.findIndex((line, index) => line !== mended[index]);
+  return at < 0 ? null : { line: at + 1, key: lines[at]?.match(/\w+/)?.[0] ?? "", mended: mended.join("\n") };
 }

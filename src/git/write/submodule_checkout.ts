@@ -52,7 +52,6 @@ export async function dropClonedBranch(path: string, branch: string): Promise<vo
   await tryGit(path, ["branch", "--delete", "--force", "--", branch]);
 }
 
-
 /** Fills the empty folder of the submodule `name` of `top` from the git folder that it had before, and activates it. */
 export async function checkOutAgain(top: string, name: string, gitDir: string): Promise<void> {
   const path = join(top, name);

@@ -2,7 +2,7 @@ import { readStatus } from "../../git/read/status.ts";
 import { bestEffort, exists, lstat, readFolder } from "../../sys/files.ts";
 import { basename, isWithin, join } from "../../sys/path.ts";
 import { type Reporter, silentReporter } from "../../sys/reporter.ts";
-import { readTextFile } from "../../sys/text_file.ts";
+import { readPatternLines } from "../../sys/text_file.ts";
 import { isCheckout, respell } from "./paths.ts";
 
 export const INCLUDE_FILE = ".worktreeinclude";
@@ -11,7 +11,7 @@ const withoutSlash = (path: string): string => path.replace(/\/$/, "");
 
 /** What `.worktreeinclude` at the source's top asks for: files that match it and that git ignores. */
 export async function selectIncluded(source: string, reporter: Reporter = silentReporter): Promise<string[]> {
-  const lines = (readTextFile(join(source, INCLUDE_FILE))?.text ?? "").split("\n")
+  const lines = readPatternLines(join(source, INCLUDE_FILE))
     .map((text, index) => ({ text: text.trim(), number: index + 1, rules: rulesIn(text) }))
     .filter(({ text }) => text && text[0] !== "#");
   if (!lines.length) return [];

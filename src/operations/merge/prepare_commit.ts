@@ -1,5 +1,5 @@
-import { commitMessage } from "../../git/read/commit_ranges.ts";
 import { tryMerge } from "../../git/read/commits.ts";
+import { commitMessage } from "../../git/read/history.ts";
 import { GwError } from "../../sys/errors.ts";
 import { cmd, listSome } from "../../sys/words.ts";
 import type { Transaction } from "../../transaction/changes/change.ts";

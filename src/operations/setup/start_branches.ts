@@ -14,7 +14,7 @@ import type { Reporter } from "../../sys/reporter.ts";
 import { writeTextFile } from "../../sys/text_file.ts";
 import { cmd } from "../../sys/words.ts";
 import type { Transaction } from "../../transaction/changes/change.ts";
-import { startSubmoduleBranch } from "../../transaction/submodules/refs.ts";
+import { startSubmoduleBranch } from "../../transaction/unrecorded.ts";
 
 /**
  * The paths that `--repos` names at `commit`: entries of its wok.toml, or without one its submodules. `all` is all.

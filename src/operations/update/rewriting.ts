@@ -1,7 +1,7 @@
 // What a rebase does to commits that are not simply the branch's own: it may copy published ones, or leave some out.
 
-import { authoredCommits } from "../../git/read/commit_ranges.ts";
 import { commitsOutside } from "../../git/read/commits.ts";
+import { authoredCommits } from "../../git/read/history.ts";
 import { isAncestor, shortId } from "../../git/read/refs.ts";
 import { remotesOf } from "../../repository/remote.ts";
 import { remoteTip, type Repository } from "../../repository/repository.ts";

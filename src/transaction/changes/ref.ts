@@ -2,7 +2,7 @@ import * as v from "valibot";
 import { readRef, readTag } from "../../git/read/history.ts";
 import { currentBranch, resolveCommit, shortId, shortRef } from "../../git/read/refs.ts";
 import { isWorktreeTop } from "../../git/storage/git_dir.ts";
-import { updateRef, writeTag } from "../../git/write/refs.ts";
+import { type NewTag, updateRef, writeTag } from "../../git/write/refs.ts";
 import { clashingBranch } from "../../repository/branch_config.ts";
 import { isOwnPath, refreshRefs, refreshWorktrees, type Repository } from "../../repository/repository.ts";
 import { GwError } from "../../sys/errors.ts";
@@ -25,6 +25,8 @@ export const REF = v.object({
 });
 
 export type RefChange = v.InferOutput<typeof REF>;
+
+export type { NewTag };
 
 type RefMove = Omit<RefChange, "kind" | "published">;
 

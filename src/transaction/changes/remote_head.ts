@@ -1,6 +1,5 @@
 import * as v from "valibot";
-import { targetOfSymbolicRef } from "../../git/read/history.ts";
-import { shortRef } from "../../git/read/refs.ts";
+import { shortRef, targetOfSymbolicRef } from "../../git/read/refs.ts";
 import { setSymbolicRef } from "../../git/write/refs.ts";
 import { AS_BEFORE, asLeft, type Kind, type Transaction } from "./change.ts";
 
