@@ -1,5 +1,6 @@
-import { readFolder, readText } from "../../../src/sys/files.ts";
+import { namedEntries, readRecords, trashEntries } from "../../support/keeping.ts";
 import { assert, type Repo, type Sandbox, test, type Tree } from "../../support/mod.ts";
+import { GUARD_PASSED, GUARDS_OFF, removeGuards } from "../../support/unguarded.ts";
 import { choosePoints, FAULTS, type Point, wrapper } from "./faults.ts";
 import { differences, stateOf } from "./state.ts";
 
@@ -11,6 +12,10 @@ export interface Scene {
   parts?: Tree[];
   /** It works on several things, and may finish some and report the others as failed. */
   isSeveral?: boolean;
+  /** A file in `cwd` whose bytes the command overwrites, and git does not have. */
+  displaces?: string;
+  /** gw refuses the command, so it is run without guards, whatever GW_GUARDS says. */
+  meetsGuard?: boolean;
 }
 
 /** Starts gw as a shell does: in a process group of its own, which Ctrl-C reaches. */
@@ -19,15 +24,15 @@ const RESTORE = 'rm -rf calls "$0" && mkdir calls && cp -a saved "$0"';
 /** So that each run makes the same commits. */
 const DATES = { GIT_AUTHOR_DATE: "1700000000 +0000", GIT_COMMITTER_DATE: "1700000000 +0000" };
 
-/** A test that `line` ends as before or as after, whichever git call fails, is interrupted or is killed. */
+/** A test that `line` ends as before or as after, whichever git call fails, is cut short, interrupted or killed. */
 export function survivesFaults(line: string, prepare: (sandbox: Sandbox) => Promise<Scene>, detail = "") {
   test(`gw ${line} survives faults at its git calls${detail && `, ${detail}`}`, async ({ sandbox }) => {
     Object.assign(sandbox.env, DATES);
-    const { repo, cwd = repo, parts = [], isSeveral } = await prepare(sandbox);
+    const { repo, cwd = repo, parts = [], isSeveral, displaces, meetsGuard } = await prepare(sandbox);
     const live = sandbox.folder(repo.path.slice(sandbox.path.length).split("/")[1]);
     const look = () => stateOf(live, repo, parts);
-    const records = () => readFolder(repo.gitDir.at("gw/history").path).map(({ name }) => name);
-    const [before, earlier] = [await look(), records()];
+    const ids = (list: { id: string }[]) => list.map(({ id }) => id);
+    const [before, earlier, earlierEntries] = [await look(), ids(readRecords(repo)), ids(trashEntries(repo))];
     (await sandbox.run(["cp", "-a", live.path, "saved"])).expect(0);
 
     const runWith = async (env: Record<string, string>) => {
@@ -35,26 +40,46 @@ export function survivesFaults(line: string, prepare: (sandbox: Sandbox) => Prom
       (await sandbox.run(["sh", "-c", RESTORE, live.path])).expect(0);
       return await sandbox.run([...AS_JOB, ...line.split(" ")], { cwd: cwd.path, env });
     };
-    await sandbox.wrapGit(wrapper(sandbox.folder("calls").path));
-    (await runWith({ AT: "nowhere" })).expect(0);
+    if (meetsGuard) {
+      assert.equal((await cwd.gw(...line.split(" "), "--json")).expect(1).json.error.code, "unsaved-work");
+    }
+    if (meetsGuard || GUARDS_OFF) await removeGuards(sandbox);
+    const calls = sandbox.folder("calls");
+    await sandbox.wrapGit(wrapper(calls.path, live.path));
+    const { stderr } = (await runWith({ AT: "nowhere" })).expect(0);
+    assert.equal(stderr.includes(GUARD_PASSED), meetsGuard ?? false, stderr);
     const after = await look();
     assert.notDeepEqual(after, before);
-    const points = choosePoints(await sandbox.folder("calls").read("log"));
+    const points = choosePoints(await calls.read("log"), (command, nth) => calls.exists(`${command}.${nth}.wrote`));
     assert.ok(points.length, "no git call was seen");
+    if (displaces) {
+      const file = cwd.at(displaces).path;
+      assert.notEqual(after[file], before[file]);
+      const [id] = namedEntries(stderr);
+      const named = id ? `undo ${id}` : stderr.match(/`gw (redo|undo --last)`/)?.[1];
+      await cwd.ok(...(named ?? assert.fail(`gw names no way back:\n${stderr}`)).split(" "));
+      assert.equal((await look())[file], before[file], `gw ${named} does not bring ${displaces} back`);
+    }
 
     const check = async ({ fault, command, nth }: Point) => {
       const run = await runWith({ AT: `${command}.${nth}`, FAULT: FAULTS[fault] });
       let said = run.stderr;
       const expect = (what: string, problems: string[]) =>
         assert.ok(!problems.length, `${what}, after exit status ${run.code}:\n  ${problems.join("\n  ")}\n${said}`);
-      assert.ok(sandbox.folder("calls").exists(`${command}.${nth}`), "the call was not made");
-      const codes = fault === "fail" ? [0, 1] : fault.startsWith("kill") ? [137] : [130];
+      assert.ok(calls.exists(`${command}.${nth}`), "the call was not made");
+      assert.equal(calls.exists(`${command}.${nth}.wrote`), fault.startsWith("cut"), "the call wrote no file");
+      const codes = fault.includes("fail") ? [0, 1] : fault.includes("kill") ? [137] : [130];
       expect("It ended badly", codes.includes(run.code) && !said.includes("fault in gw") ? [] : [run.stdout]);
+      // A gw that was killed could not name what it had put in the trash.
+      const excused = run.code === 137 ? ids(trashEntries(repo)) : earlierEntries;
       if (run.code === 137) {
         const doctor = await repo.gw("doctor", "--fix");
         said += doctor.stderr;
         expect("The doctor failed", doctor.code ? [doctor.stdout] : []);
       }
+      const displaced = /^sync|--carry/.test(line) ? [] : trashEntries(repo).filter(({ kind }) => kind === "files");
+      const known = [...excused, ...namedEntries(said)];
+      expect("It did not name what it put in the trash", ids(displaced).filter((id) => !known.includes(id)));
       const state = await look();
       const isBefore = !differences(state, before).length;
       const isAfter = !differences(state, after).length;
@@ -64,10 +89,9 @@ export function survivesFaults(line: string, prepare: (sandbox: Sandbox) => Prom
         expect("It is half done", isSeveral ? differences(state, before, after) : differences(state, before));
       }
       // What stands must be on record, and be whole: that is the proof that nothing has been lost.
-      const [file] = records().filter((name) => name.endsWith(".jsonl") && !earlier.includes(name));
-      expect("It left no record", file ? [] : differences(state, before));
-      const { id } = JSON.parse(readText(repo.gitDir.at(`gw/history/${file}`).path)!.split("\n")[0]);
-      said += (await repo.gw("undo", id)).stderr;
+      const record = readRecords(repo).find(({ id, command }) => !earlier.includes(id) && command !== "recovery");
+      expect("It left no record", record ? [] : differences(state, before));
+      said += (await repo.gw("undo", record.id)).stderr;
       expect("It cannot be undone", differences(await look(), before));
       return isAfter ? "after" : "in part";
     };

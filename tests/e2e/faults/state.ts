@@ -29,7 +29,9 @@ export type State = Record<string, string>;
 function* walk(folder: string): Generator<{ path: string; isFile: boolean }> {
   for (const { name, isDirectory, isFile } of readFolder(folder)) {
     yield { path: join(folder, name), isFile };
-    if (isDirectory && !["objects", "logs", "trash", "discard"].includes(name)) yield* walk(join(folder, name));
+    if (isDirectory && !["objects", "logs", "trash", "discard", "store"].includes(name)) {
+      yield* walk(join(folder, name));
+    }
   }
 }
 
@@ -52,8 +54,11 @@ export async function stateOf(live: Tree, repo: Repo, parts: Tree[]): Promise<St
   }
   for (const { name } of readFolder(repo.gitDir.at("gw/trash").path)) {
     const entry = JSON.parse(readText(repo.gitDir.at(`gw/trash/${name}/manifest.json`).path) ?? "{}");
-    // A roll-back keeps what it takes away, in case someone has written to it.
-    if (!["add", "undo"].includes(entry.command)) state[`trash ${entry.name}`] = entry.kind;
+    // A roll-back keeps what it takes away, in case someone has written to it, and any command what it overwrites.
+    const isInPassing = entry.kind === "files"
+      ? entry.command !== "sync"
+      : ["add", "undo", "recovery"].includes(entry.command);
+    if (!isInPassing) state[`trash ${entry.name}`] = entry.kind;
   }
   return state;
 }
