@@ -3,7 +3,11 @@ import { invocation } from "../../src/cli/invocation.ts";
 import { run } from "../../src/cli/run.ts";
 import { gitPolicy } from "../../src/git/run.ts";
 import { GwError } from "../../src/mod.ts";
-import type { Sandbox } from "../support/mod.ts";
+import { withClockOff } from "../support/keeping.ts";
+import { PROJECT } from "../support/mod.ts";
+import { isInstalled } from "../support/programs.ts";
+import { GUARDS_OFF } from "../support/unguarded.ts";
+import type { World } from "./world.ts";
 
 export interface Fault {
   /** The number of the git call. */
@@ -19,9 +23,13 @@ export interface Outcome {
   faultAt?: string;
 }
 
-export const runGw = Deno.env.get("GW_BIN") ? runProgram : runHere;
+/** The guards cannot be taken out of a compiled program. */
+export const runGw = Deno.env.get("GW_BIN") && !GUARDS_OFF ? runProgram : runHere;
 
-async function runProgram(sandbox: Sandbox, cwd: string, args: string[], fault?: Fault): Promise<Outcome> {
+if (runGw === runProgram && !isInstalled("faketime")) throw new Error("With GW_BIN the model needs faketime.");
+
+async function runProgram(world: World, cwd: string, args: string[], fault?: Fault): Promise<Outcome> {
+  const { repo: { sandbox }, clockBack } = world;
   const calls = sandbox.folder(await Deno.makeTempDir({ dir: sandbox.env.TMPDIR }));
   if (fault) {
     await sandbox.wrapGit(
@@ -32,12 +40,26 @@ async function runProgram(sandbox: Sandbox, cwd: string, args: string[], fault?:
     );
   }
   // Its children inherit descriptor 3, so this also waits for those that outlive it.
-  const { code, stdout, stderr } = await sandbox.run(["sh", "-c", 'exec gw "$@" 3>&1', "sh", ...args], { cwd });
+  const command = ["sh", "-c", 'exec gw "$@" 3>&1', "sh", ...args];
+  const { code, stdout, stderr } = await sandbox.run([...clockBack ? withClockOff(-clockBack) : [], ...command], {
+    cwd,
+  });
   if (fault) await sandbox.unwrapGit();
   return { code, said: stderr + stdout, faultAt: calls.exists("fault") ? await calls.read("fault") : undefined };
 }
 
-async function runHere(sandbox: Sandbox, cwd: string, args: string[], fault?: Fault): Promise<Outcome> {
+const RealDate = Date;
+
+/** A `Date` whose present is `seconds` behind. */
+function dateBehind(seconds: number) {
+  const now = () => RealDate.now() - seconds * 1000;
+  return new Proxy(RealDate, {
+    construct: (target, args) => Reflect.construct(target, args.length ? args : [now()]),
+    get: (target, key) => key === "now" ? now : Reflect.get(target, key),
+  });
+}
+
+async function runHere(world: World, cwd: string, args: string[], fault?: Fault): Promise<Outcome> {
   const outcome: Outcome = { code: 0, said: "" };
   let callsLeft = fault?.call ?? Infinity;
   gitPolicy.onCall = (args) => {
@@ -58,9 +80,13 @@ async function runHere(sandbox: Sandbox, cwd: string, args: string[], fault?: Fa
     }
   };
   Object.assign(invocation, { cwd, exitStatus: 0 });
+  globalThis.Date = dateBehind(world.clockBack);
   outcome.code = await run(args);
+  globalThis.Date = RealDate;
+  // gw moves into the repository before it removes a worktree. Deno 2.7 starts no program from a deleted folder.
+  Deno.chdir(PROJECT);
   Deno.Command = Command;
   for (const stream of streams) Reflect.deleteProperty(stream, "writeSync");
-  Deno.env.set("PATH", sandbox.env.PATH);
+  Deno.env.set("PATH", world.repo.sandbox.env.PATH);
   return outcome;
 }

@@ -1,7 +1,10 @@
-// Whether what the user wrote is still somewhere. Each line that a user's step writes is `content-<number>`.
+// Whether what the user wrote is still somewhere. Each line that a user's step writes is `content-<number>`, or
+// in a notebook `output-<number>`, which the clean filter strips, so that only the disk has it.
 import { readText } from "../../src/sys/files.ts";
 import { join } from "../../src/sys/path.ts";
-import { blobId, cachedGit, inside, type Survey } from "./survey.ts";
+import { storedIn } from "../support/keeping.ts";
+import { pointerTo } from "./large_files.ts";
+import { blobId, cachedGit, inside, storedId, type Survey } from "./survey.ts";
 
 /** What a step is meant to destroy. */
 export interface Doomed {
@@ -10,7 +13,8 @@ export interface Doomed {
   entries?: string[];
 }
 
-const linesOf = (text: string) => text.match(/^content-\d+$/gm) ?? [];
+const linesOf = (text: string): string[] => text.match(/^content-\d+$/gm) ?? [];
+const outputsOf = (text: string) => text.match(/^output-\d+$/gm) ?? [];
 
 /** The objects that refs, stashes, HEADs and indexes reach. Throws if one is missing. `epoch` counts the gcs. */
 function reachable({ checkouts, refs }: Survey, epoch: number, { paths = [], branches = [] }: Doomed = {}) {
@@ -26,17 +30,24 @@ function reachable({ checkouts, refs }: Survey, epoch: number, { paths = [], bra
   }));
 }
 
-/** The objects in the packs of the trash and of the records. */
-function packed({ refs }: Survey) {
+/** Those of the large files, by their texts, to which git still has a pointer. */
+export function largeFilesInUse(now: Survey, epoch: number, texts: string[]) {
+  const inGit = reachable(now, epoch);
+  return texts.filter((text) => inGit.has(blobId(pointerTo(text))));
+}
+
+/** The objects in the store, packed or as raw files, and in the packs that a trash entry or a record has for itself. */
+function keptByGw({ refs }: Survey) {
   const [gitDir] = refs.keys();
   const folders = [
     ...inside(join(gitDir, "gw/trash")).map((entry) => join(entry, "objects")),
     ...inside(join(gitDir, "gw/history")).filter((name) => name.endsWith(".objects")).flatMap(inside),
   ];
-  const indexes = folders.flatMap(inside).filter((file) => file.endsWith(".idx"));
-  return new Set(
-    indexes.flatMap((file) => cachedGit(file, gitDir, "verify-pack", "-v", file).map((l) => l.slice(0, 40))),
-  );
+  const indexes = [...storedIn(gitDir, "packs"), ...folders.flatMap(inside)].filter((file) => file.endsWith(".idx"));
+  return [
+    ...indexes.flatMap((file) => cachedGit(file, gitDir, "verify-pack", "-v", file).map((l) => l.slice(0, 40))),
+    ...storedIn(gitDir, "files").map((file) => blobId(readText(file) ?? "")),
+  ];
 }
 
 function filesOf({ checkouts, entries }: Survey, doomed: Doomed = {}) {
@@ -54,13 +65,18 @@ export function takeStock(before: Survey, epoch: number, doomed: Doomed) {
   );
   const stored = reachable(before, epoch, { ...doomed, branches: [...doomed.branches ?? [], ...pins] });
   const committed = reachable(before, epoch);
-  const unsaved = filesOf(before, doomed).filter(({ text }) => !committed.has(blobId(text)) && !/^<{7}/m.test(text));
+  const unsaved = filesOf(before, doomed).filter(({ file, text }) =>
+    !committed.has(storedId(file, text)) && !/^<{7}/m.test(text)
+  );
+  const outputs = filesOf(before, doomed).flatMap(({ file, text }) => outputsOf(text).map((line) => ({ file, line })));
   return (after: Survey, epoch: number, worthless: string[] = []) => {
     const [inGit, files] = [reachable(after, epoch), filesOf(after)];
-    const lines = new Set(files.flatMap(({ text }) => linesOf(text)));
+    const lines = new Set(files.flatMap(({ text }) => [...linesOf(text), ...outputsOf(text)]));
     const gone = [...stored].filter((id) => !inGit.has(id) && !worthless.includes(id) && id !== blobId(""));
-    const kept = new Set(gone.length ? [...packed(after), ...files.map(({ text }) => blobId(text))] : []);
-    // An uncommitted line must stay where the user can see it: a pack is not enough.
+    const kept = new Set(
+      gone.length ? [...keptByGw(after), ...files.map(({ file, text }) => storedId(file, text))] : [],
+    );
+    // An uncommitted line must stay where the user can see it: the store is not enough.
     const mine = (file: string, text: string) => {
       if (linesOf(text).every((line) => lines.has(line))) return [];
       const committed = committedLines(before, file);
@@ -69,9 +85,10 @@ export function takeStock(before: Survey, epoch: number, doomed: Doomed) {
     const lost = [
       ...gone.filter((id) => !kept.has(id)).map((id) => `the blob ${id}`),
       ...unsaved.filter(({ file, text }) =>
-        !inGit.has(blobId(text)) && mine(file, text).some((line) => !lines.has(line))
+        !inGit.has(storedId(file, text)) && mine(file, text).some((line) => !lines.has(line))
       )
         .map(({ file, text }) => `${mine(file, text)} in ${file}`),
+      ...outputs.filter(({ line }) => !lines.has(line)).map(({ file, line }) => `${line} in ${file}`),
     ];
     return { lost, made: [...inGit].filter((id) => !committed.has(id)) };
   };

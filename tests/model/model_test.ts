@@ -1,13 +1,20 @@
 import { join } from "../../src/sys/path.ts";
 import { assert, PROJECT } from "../support/mod.ts";
 
-Deno.test("random commands, edits, faults and gc lose nothing, and undo and redo are exact", async () => {
+/** Runs the model, which must find no fault, and must have met each of `events`. */
+async function runModel(events: string[], env: Record<string, string> = {}) {
   const args = ["run", "-A", "--no-check", join(PROJECT, "tests/model/run.ts")];
-  const { success, stdout, stderr } = await new Deno.Command(Deno.execPath(), { args, cwd: PROJECT }).output();
+  const { success, stdout, stderr } = await new Deno.Command(Deno.execPath(), { args, cwd: PROJECT, env }).output();
 
   assert.ok(success, new TextDecoder().decode(stderr));
   const tally = JSON.parse(new TextDecoder().decode(stdout));
-  for (const event of ["exact undo", "exact redo", "restores", "faults", "gc"]) {
-    assert.ok(tally[event] > 0, `the run had no ${event}`);
-  }
+  for (const event of events) assert.ok(tally[event] > 0, `the run had no ${event}`);
+}
+
+Deno.test("random commands, edits, faults and gc lose nothing, and undo and redo are exact", async () => {
+  await runModel(["exact undo", "exact redo", "restores", "faults", "gc"]);
+});
+
+Deno.test("when no guard refuses, all that is displaced comes back by the command that gw names", async () => {
+  await runModel(["guards passed"], { GW_GUARDS: "off", GW_MODEL_STEPS: "200", GW_MODEL_SEED: "10" });
 });

@@ -41,7 +41,7 @@ export class Round {
   async #userStep(name: string) {
     const { world } = this;
     const { repo, parts } = world;
-    const finishes = name === "abort" || name === "resolve";
+    const finishes = ["abort", "resolve", "move a resolution in"].includes(name);
     const needsOwn = name.startsWith("begin") && !parts.length;
     const { path } = world.checkout((one) => finishes ? one.isUnderWay : !needsOwn || one.path !== repo.path);
     const part = parts.find((one) => one.path === path);
@@ -64,6 +64,7 @@ export class Round {
         git(gitDir, "--git-dir=.", "reflog", "expire", "--expire=now", "--all");
         git(gitDir, "--git-dir=.", "gc", "--quiet", "--prune=now");
       }
+      if (this.world.largeFiles) git(this.world.repo.path, "lfs", "prune");
     });
   }
 
@@ -83,6 +84,7 @@ export class Round {
   async #restoreAll() {
     const { world } = this;
     await this.#collectGarbage();
+    await this.#restoreFiles();
     for (const [id, { kind }] of world.now.entries) {
       if (kind === "files") continue;
       await this.#checker.run("undo --as", { args: ["undo", id, "--as", world.unique("back")] });
@@ -92,5 +94,22 @@ export class Round {
       ref.startsWith("refs/gw/trash/")
     );
     assert.deepEqual(pins, []);
+    await this.#restoreFiles();
+  }
+
+  /** Runs the command that gw named for each set of displaced files, once the worktree that they came from is there. */
+  async #restoreFiles() {
+    const { world } = this;
+    for (const id of [...this.#checker.namedFiles]) {
+      const { path, files } = world.now.entries.get(id) ?? {};
+      const home = () => world.now.checkouts.find((one) => one.path === path && one.present);
+      if (!files || !home()) continue;
+      const known = new Set(this.#checker.namedFiles);
+      await this.#checker.run("undo of files", { args: ["undo", id], changes: [path!] });
+      const missing = [...files].filter(([file, text]) => home()!.files.get(file) !== text).map(([file]) => file);
+      assert.deepEqual(missing, [], `gw undo ${id} does not bring back ${missing.join(", ")}`);
+      // What has made way for them would displace them again, without end.
+      for (const newer of this.#checker.namedFiles.difference(known)) this.#checker.namedFiles.delete(newer);
+    }
   }
 }

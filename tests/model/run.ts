@@ -1,8 +1,11 @@
 // Runs GW_MODEL_STEPS random steps from the seed GW_MODEL_SEED, and prints a tally. Each seed is a round in a new
 // repository. It drives gw as a library, or the program GW_BIN, and takes over the environment for that, so it needs a
-// process of its own.
+// process of its own. With GW_GUARDS=off it drives the library, in which no guard refuses then.
+import { LARGE_FILES, NOTEBOOKS, stripOutputs, useLfs } from "../support/keeping.ts";
 import { LAYOUTS, Sandbox } from "../support/mod.ts";
+import { isInstalled } from "../support/programs.ts";
 import { allowFileUrls, umbrella } from "../support/umbrella.ts";
+import { GUARDS_OFF, restartWithoutGuards } from "../support/unguarded.ts";
 import { Round } from "./round.ts";
 import { World } from "./world.ts";
 
@@ -10,18 +13,23 @@ const ROUND_STEPS = 100;
 const FILES = {
   "README.md": "hello\n",
   "shared.txt": "a\n-\nb\n-\nc\n",
+  "analysis.nb": "x\n-\ny\n-\nz\n",
   "local.conf": "1\n",
+  ".gitattributes": NOTEBOOKS + LARGE_FILES,
   ".gitignore": "*.env\nnode_modules/\n",
 };
 
-/** Every fifth is an umbrella, and the others go through the four layouts. */
+/** Every fifth is an umbrella, and the others go through the four layouts. Every third of those uses Git LFS, which is slow. */
 async function makeWorld(sandbox: Sandbox, seed: number) {
   const layout = LAYOUTS[seed % 5];
   const chance = Math.imul(seed, 0x9e3779b1);
+  await stripOutputs(sandbox);
   if (layout) {
+    const hasLfs = seed % 3 === 0 && isInstalled("git-lfs");
+    if (hasLfs) await useLfs(sandbox);
     const repo = await sandbox.clone({ layout, files: FILES });
     await repo.colleague.git("push", "-q", "origin", "HEAD:refs/pull/7/head");
-    return new World(repo, [], chance);
+    return Object.assign(new World(repo, [], chance), hasLfs && { largeFiles: [] });
   }
   await allowFileUrls(sandbox);
   const { shop, api, web } = await umbrella(sandbox);
@@ -33,6 +41,8 @@ async function makeWorld(sandbox: Sandbox, seed: number) {
   }
   return new World(shop, [api, web], chance);
 }
+
+if (GUARDS_OFF) await restartWithoutGuards();
 
 const steps = Number(Deno.env.get("GW_MODEL_STEPS") ?? 300);
 const firstSeed = Number(Deno.env.get("GW_MODEL_SEED") ?? 2);

@@ -2,6 +2,7 @@
 import { createHash } from "node:crypto";
 import { exists, readFolder, readLine, readText } from "../../src/sys/files.ts";
 import { basename, dirname, join } from "../../src/sys/path.ts";
+import { pointerTo } from "./large_files.ts";
 import type { World } from "./world.ts";
 
 /** Each file's text, by its name. */
@@ -24,7 +25,7 @@ export interface Checkout {
 export interface Survey {
   checkouts: Checkout[];
   /** The trash by id, oldest first. */
-  entries: Map<string, { path: string; kind: string; files: Files }>;
+  entries: Map<string, { path: string; kind: string; command: string; files: Files }>;
   /** By git folder, then by name. */
   refs: Map<string, Map<string, string>>;
   /** All that an undo must give back: each checkout, branch, tag, upstream and base. */
@@ -49,6 +50,12 @@ export function cachedGit(key: string, cwd: string, ...args: string[]) {
 export function blobId(text: string) {
   const bytes = new TextEncoder().encode(text);
   return createHash("sha1").update(`blob ${bytes.length}\0`).update(bytes).digest("hex");
+}
+
+/** The blob that git would make of a file, after its clean filter. */
+export function storedId(file: string, text: string) {
+  if (file.endsWith(".nb")) return blobId(text.replace(/^output.*\n/gm, ""));
+  return blobId(file.endsWith(".bin") ? pointerTo(text) : text);
 }
 
 export function inside(folder: string) {
@@ -132,7 +139,8 @@ export function survey({ repo, parts }: World): Survey {
     files: readFiles(join(folder, "files")),
   }));
   // Ids are random, and a seed must give the same run each time.
-  for (const entry of entries.sort((a, b) => a.removedAt.localeCompare(b.removedAt))) now.entries.set(entry.id, entry);
+  entries.sort((a, b) => a.order - b.order || a.removedAt.localeCompare(b.removedAt));
+  for (const entry of entries) now.entries.set(entry.id, entry);
   return now;
 }
 

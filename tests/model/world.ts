@@ -6,6 +6,10 @@ const NAMES = ["a", "A", "b", "c", "f", "f/x", "f/y", "g/x", "é$'x"];
 /** What a step may use: the repository, how it stood before the step, and seeded chance. */
 export class World {
   now!: Survey;
+  /** How many seconds the user has set the clock back by. */
+  clockBack = 0;
+  /** The text of each large file that the user has written, if the repository uses Git LFS. */
+  largeFiles?: string[];
   #serial = 0;
 
   /** `parts` are the sub-repositories, if `repo` is an umbrella. */
