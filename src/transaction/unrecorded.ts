@@ -40,3 +40,8 @@ export async function startSubmoduleBranch(transaction: Transaction, path: strin
   const upstream = upstreamOf(await readGitConfig(path), branch);
   if (upstream) await followUpstream(transaction, path, branch, upstream);
 }
+
+/** Has git reach the repository's remotes with this command from now on. */
+export function storeSshCommand({ repo }: Transaction, command: string): Promise<void> {
+  return withLock(repo.workspace, () => setGitConfig(repo.root, { "core.sshCommand": command }));
+}

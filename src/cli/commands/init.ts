@@ -2,12 +2,13 @@ import { changeWorkspaceSettings } from "../../config/edit.ts";
 import { settingsFileIn } from "../../config/locations.ts";
 import { sshCommandFor } from "../../git/read/ssh.ts";
 import { gitDirOf, hasLinkedWorktrees, isGitDir } from "../../git/storage/git_dir.ts";
-import { setGitConfig } from "../../git/write/config.ts";
 import { cloneWorkspace, createEmptyWorkspace, repositoryName } from "../../operations/clone/new_workspace.ts";
 import { findWorkspace } from "../../repository/discover.ts";
 import { homeWorktree } from "../../repository/repository.ts";
 import { GwError } from "../../sys/errors.ts";
 import { exists, isFolder, isOccupied } from "../../sys/files.ts";
+import { transact } from "../../transaction/transaction.ts";
+import { storeSshCommand } from "../../transaction/unrecorded.ts";
 import { printPath, success } from "../../ui/messages.ts";
 import { declare, type Parent } from "../declare.ts";
 import { settingsFrom, type SetUpFlags, withSetUpFlags } from "../flags/set_up.ts";
@@ -105,7 +106,7 @@ async function configure(flags: InitFlags): Promise<void> {
   const file = imports && !keys.length
     ? settingsFileIn(repo.root)
     : await changeWorkspaceSettings(repo.workspace, changes);
-  if (sshCommand) await setGitConfig(repo.root, { "core.sshCommand": sshCommand });
+  if (sshCommand) await transact(repo, "init", (transaction) => storeSshCommand(transaction, sshCommand));
   if (keys.length) success(`Set ${keys.join(", ")} in ${file}.`);
   else if (!imports) success(`The settings are in ${file}; \`gw config\` lists the keys.`);
   const imported = imports && await importAndTell(repo, imports);

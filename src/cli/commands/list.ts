@@ -57,7 +57,7 @@ export async function list(options: TableOptions & { porcelain?: true; watch?: t
   }
   const repo = await open();
   const usesLfs = repo.gitConfig.get("filter.lfs.process") ?? repo.gitConfig.get("filter.lfs.clean");
-  using _lfs = full && usesLfs ? (await import("../list/full.ts")).divertLfs(repo) : null;
+  using _lfs = full && usesLfs ? (await import("../../status/compare/work.ts")).withoutLfsCopies(repo) : null;
   if (watch) return await (await import("../list/watch.ts")).watchTable(repo, options);
   if (porcelain && !display.json) return await printPorcelain(repo, options);
   if (drawsTable) return await showTable(repo, options);

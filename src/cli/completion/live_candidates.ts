@@ -118,5 +118,5 @@ async function branches(workspace: Workspace): Promise<Candidate[]> {
 }
 
 async function refNames({ root }: Workspace, ...kinds: RefKind[]): Promise<[kind: RefKind, name: string][]> {
-  return await (await import("../../git/read/listings.ts")).listRefNames(root, kinds);
+  return await (await import("../../git/read/listings.ts")).listRefsOfKinds(root, kinds);
 }

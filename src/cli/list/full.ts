@@ -1,7 +1,6 @@
 import type { PullRequestStatus } from "../../forge/types.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { type BaseComparison, UNKNOWN } from "../../status/compare/with_base.ts";
-import { openScratch } from "../../status/compare/work.ts";
 import type { WorktreeStatus } from "../../status/worktree_status.ts";
 import { print, warn } from "../../ui/messages.ts";
 import { worktreeLines } from "../../ui/worktree_table.ts";
@@ -40,22 +39,4 @@ function furtherFacts({ baseAhead, baseBehind, added, deleted, conflictsWithBase
     pullRequest && [`#${number} ${state}`, checks && `checks ${checks}`, review && `review ${review}`]
       .filter(Boolean).join(", "),
   ].filter((fact) => typeof fact === "string");
-}
-
-/**
- * Even `git status` makes LFS store a copy of an edited file. Until the result is disposed of, every git that gw starts
- * stores those copies in a temporary folder instead of the repository.
- */
-export function divertLfs(repo: Repository): Disposable {
-  const scratch = openScratch(repo);
-  const count = Number(Deno.env.get("GIT_CONFIG_COUNT")) || 0;
-  Deno.env.set(`GIT_CONFIG_KEY_${count}`, "lfs.storage");
-  Deno.env.set(`GIT_CONFIG_VALUE_${count}`, scratch.newFile());
-  Deno.env.set("GIT_CONFIG_COUNT", String(count + 1));
-  return {
-    [Symbol.dispose]() {
-      Deno.env.set("GIT_CONFIG_COUNT", String(count));
-      scratch[Symbol.dispose]();
-    },
-  };
 }

@@ -9,7 +9,7 @@ export async function listRemoteNames(cwd: string): Promise<string[]> {
 export type RefKind = "heads" | "remotes" | "tags";
 
 /** The refs of the given kinds, each by its name below `refs/<kind>/`. Symbolic refs are left out. */
-export async function listRefNames(cwd: string, kinds: RefKind[]): Promise<[kind: RefKind, name: string][]> {
+export async function listRefsOfKinds(cwd: string, kinds: RefKind[]): Promise<[kind: RefKind, name: string][]> {
   const format = "--format=%(if)%(symref)%(then)%(else)%(refname)%(end)";
   return fields(await git(cwd, ["for-each-ref", format, ...kinds.map((kind) => `refs/${kind}`)])).map((ref) => {
     const [, kind, ...name] = ref.split("/");

@@ -121,3 +121,20 @@ function parseMerge(output: string, isClean: boolean): TrialMerge {
   const conflicts = [...new Set(files.map((file) => file.replace(/~[0-9a-f]{40,}$/, "")))];
   return { tree, conflicts: isClean || conflicts.length ? conflicts : ["(a renamed folder)"] };
 }
+
+/**
+ * Even `git status` makes LFS store a copy of an edited file. Until the result is disposed of, every git that gw starts
+ * stores those copies in `scratch` instead of the repository. Disposing of it deletes `scratch` too.
+ */
+export function divertLfs(scratch: Scratch): Disposable {
+  const count = Number(Deno.env.get("GIT_CONFIG_COUNT")) || 0;
+  Deno.env.set(`GIT_CONFIG_KEY_${count}`, "lfs.storage");
+  Deno.env.set(`GIT_CONFIG_VALUE_${count}`, scratch.newFile());
+  Deno.env.set("GIT_CONFIG_COUNT", String(count + 1));
+  return {
+    [Symbol.dispose]() {
+      Deno.env.set("GIT_CONFIG_COUNT", String(count));
+      scratch[Symbol.dispose]();
+    },
+  };
+}

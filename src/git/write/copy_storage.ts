@@ -1,8 +1,8 @@
 import { GwError } from "../../sys/errors.ts";
 import { bestEffort, readFolder, readText, unlessMissing } from "../../sys/files.ts";
 import { dirname, join, resolve } from "../../sys/path.ts";
+import { readCopyConfig, readSharedRefs } from "../read/inner_repository.ts";
 import type { Refs } from "../read/refs.ts";
-import { readCopyConfig, readSharedRefs } from "../read/submodule_copy.ts";
 import { git } from "../run.ts";
 import { readFormat } from "../storage/format.ts";
 import { initCheckout } from "./new_repository.ts";

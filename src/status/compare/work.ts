@@ -3,7 +3,7 @@
 // a temporary object store, so comparing leaves no trace in the repository and keeps nothing.
 
 import type { DiffSubject } from "../../git/read/diff.ts";
-import { Scratch } from "../../git/read/scratch.ts";
+import { divertLfs, Scratch } from "../../git/read/scratch.ts";
 import { emptyTreeId } from "../../git/read/trees.ts";
 import { withoutOwnLinks } from "../../repository/own_links.ts";
 import { homeWorktree, type Repository } from "../../repository/repository.ts";
@@ -26,6 +26,11 @@ export const NO_EDITS: Edits = { files: [], foreign: [] };
 export function openScratch(repo: Repository): Scratch {
   const home = homeWorktree(repo)?.path;
   return new Scratch(repo.workspace.gitDir, home && isFolder(home) ? home : repo.root);
+}
+
+/** Until the result is disposed of, looking at edited files leaves no copies of them in the repository's LFS store. */
+export function withoutLfsCopies(repo: Repository): Disposable {
+  return divertLfs(openScratch(repo));
 }
 
 /** A worktree whose folder is gone or half made has only its commits. */

@@ -1,8 +1,8 @@
 import { readGitConfig } from "../../git/read/config.ts";
 import { fetchPlainly } from "../../git/read/fetch.ts";
+import { firstCopyWith } from "../../git/read/inner_repository.ts";
 import { type Connection, unreachable } from "../../git/read/network.ts";
 import { currentBranch, FETCHED_REFS, isInFetchedRef, shortId } from "../../git/read/refs.ts";
-import { firstCopyWith } from "../../git/read/submodule_copy.ts";
 import { worktreeOf } from "../../git/storage/modules.ts";
 import { copyRepository } from "../../git/write/copy_storage.ts";
 import { checkOutSubmodule, cloneSubmodule, dropClonedBranch } from "../../git/write/submodule_checkout.ts";
