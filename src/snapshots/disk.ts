@@ -28,7 +28,14 @@ export function statFile(path: string): Deno.FileInfo | null {
 
 export async function readOnDisk(path: string): Promise<OnDisk | null> {
   const info = statFile(path);
-  return info && { mode: info.mode ?? 0, digest: await digestOfFile("SHA-256", path, info) };
+  const digest = info && await digestOfFile("SHA-256", path, info).catch(nullIfMissing);
+  return info && digest ? { mode: info.mode ?? 0, digest } : null;
+}
+
+/** A file may go between the look and the reading. A disk that ignores case may also still show a name that has gone. */
+function nullIfMissing(error: unknown): null {
+  if (errnoOf(error) === "ENOENT") return null;
+  throw error;
 }
 
 export function isLink(mode: number): boolean {
@@ -42,7 +49,7 @@ export function gitModeOf(mode: number): string {
 
 /** Whether the bytes at `path` are those of the blob with this id, with no filter between. */
 export async function isBlob(path: string, info: Deno.FileInfo, id: string): Promise<boolean> {
-  return id === await digestOfFile(algorithmOf(id), path, info, `blob ${info.size}\0`);
+  return id === await digestOfFile(algorithmOf(id), path, info, `blob ${info.size}\0`).catch(nullIfMissing);
 }
 
 export function algorithmOf(id: string): Algorithm {

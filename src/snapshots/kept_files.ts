@@ -6,7 +6,7 @@ import { ScratchIndex } from "../git/read/scratch_index.ts";
 import { type TreeDiff, type TreeEntry, unquotePath } from "../git/read/trees.ts";
 import { SUBMODULE_MODE } from "../git/storage/index_file.ts";
 import { lfsFolder, lfsObjectPath, lfsPointer } from "../git/storage/lfs.ts";
-import { digestOf, digestOfFile } from "../sys/digest.ts";
+import { digestOf } from "../sys/digest.ts";
 import { toFailure } from "../sys/errors.ts";
 import { exists, lstat } from "../sys/files.ts";
 import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
@@ -83,7 +83,8 @@ export async function findFilesToKeep(
     const isAsCommitted = blob !== "" && await isBlob(path, info, blob);
     if (isAsCommitted && hasPlainMode) return [];
 
-    const digest = await digestOfFile("SHA-256", path, info);
+    const digest = (await readOnDisk(path))?.digest;
+    if (!digest) return [];
     if (!recorded) return [{ file, mode, digest, fromGit: null, holdsWork: true }];
     const pointer = lfsPointer(digest, info.size);
     const isInLfs = blob === await digestOf(algorithmOf(blob), `blob ${pointer.length}\0`, pointer) &&

@@ -43,6 +43,7 @@ export async function transact<T>(
   try {
     return await root.allOrNothing(async (transaction) => {
       const result = await steps(transaction);
+      await readAgain(repo, root.outdated);
       transaction.keepChanges();
       return result;
     });
@@ -51,24 +52,19 @@ export async function transact<T>(
     if (interrupted && record.count && !record.changes.length && !writer.hasMetLaterWork) {
       repo.reporter.note("Interrupted; everything is as it was.");
     }
+    // The first error is the one to tell of.
+    if (!interrupted) await readAgain(repo, root.outdated).catch(toFailure);
     throw error;
   } finally {
     if (record.count && knowsTrashDays(repo)) expireHistory(repo.workspace, repo.settings.trashDays);
     writer.end({ interrupted });
-    if (record.count && !interrupted) {
-      await freeStore(repo);
-      await readAgain(repo, root.outdated);
-    }
+    if (!interrupted) await freeStore(repo);
   }
 }
 
-/** Reads again what the changes have touched, unless the steps have done so since. The work stands if that fails. */
+/** Reads again what the changes have touched, unless the steps have done so since. */
 async function readAgain(repo: Repository, outdated: Outdated): Promise<void> {
   const isOutdated = (part: RepositoryPart): boolean => outdated.get(part) === repo[part];
-  try {
-    await allFinished([isOutdated("refs") && refreshRefs(repo), isOutdated("gitConfig") && refreshConfig(repo)]);
-    if (isOutdated("worktrees")) await refreshWorktrees(repo);
-  } catch (error) {
-    repo.reporter.warn(`The repository could not be read again: ${toFailure(error).message}`);
-  }
+  await allFinished([isOutdated("refs") && refreshRefs(repo), isOutdated("gitConfig") && refreshConfig(repo)]);
+  if (isOutdated("worktrees")) await refreshWorktrees(repo);
 }

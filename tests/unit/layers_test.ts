@@ -27,6 +27,17 @@ const imports = new Map([...texts].map(([file, text]) => [
     .map(([, target]) => target.startsWith(".") ? join(dirname(file), target) : target),
 ]));
 const layerOf = (file: string) => LAYERS.findIndex((layer) => file === layer || file.startsWith(`${layer}/`));
+const withoutComments = (text: string) => text.replace(/^\s*(\/\/|\/?\*).*$/gm, "");
+const filesWith = (pattern: RegExp) =>
+  [...texts].filter(([, text]) => pattern.test(withoutComments(text))).map(([file]) => file);
+const importersOf = (target: RegExp) =>
+  [...imports].filter(([, targets]) => targets.some((one) => target.test(one))).map(([file]) => file);
+
+/** Those of `files` that lie outside `home`. A rule that no file inside is subject to would check nothing. */
+function outside(files: string[], home: RegExp) {
+  assert.ok(files.some((file) => home.test(file)), `nothing in ${home} is found`);
+  return files.filter((file) => !home.test(file));
+}
 
 Deno.test("imports point down the layers", () => {
   for (const [file, targets] of imports) {
@@ -53,19 +64,70 @@ Deno.test("each library stays in its layer", () => {
 });
 
 Deno.test("only the runner starts git, and operations neither print nor exit", () => {
-  const filesWith = (pattern: RegExp) => [...texts].filter(([, text]) => pattern.test(text)).map(([file]) => file);
   assert.deepEqual(filesWith(/(runProcess|Command)\(\s*"git"/), ["git/run.ts"]);
   assert.deepEqual(filesWith(/Deno\.(stdout|stderr|exit)\b/).filter((file) => !/^(cli|ui)\//.test(file)), [
     "sys/interrupt.ts",
   ]);
 });
 
-Deno.test("only a transaction merges, rebases, fast-forwards or switches a checkout", () => {
-  const movers = [...texts].filter(([, text]) =>
-    /\[\s*"(merge|rebase|switch|pull|cherry-pick)",\s*("--|\.\.\.)/.test(text)
+Deno.test("outside git/, git is only asked named questions and for named changes", () => {
+  const runsGit = filesWith(/import \{[^}]*\b(git|tryGit|askGit|networkGit|fields|literal)\b[^}]*\} from/);
+  assert.deepEqual(outside(runsGit, /^git\//), []);
+});
+
+Deno.test("only a transaction and a clone reach git/write/", () => {
+  assert.deepEqual(outside(importersOf(/^git\/write\//), /^(git\/write|transaction|operations\/clone)\//), []);
+});
+
+Deno.test("only git/write/ has git move a ref or write a worktree's files", () => {
+  const writers = filesWith(
+    /"(merge|rebase|switch|pull|cherry-pick|commit|branch|tag|checkout|update-ref)",\s*("-|\.\.\.)|"stash", "(store|drop)|"--hard"/,
   );
-  const outside = movers.map(([file]) => file).filter((file) => !file.startsWith("transaction/"));
-  assert.ok(movers.length > outside.length);
-  // It runs `git merge --quit`, which moves nothing.
-  assert.deepEqual(outside, ["git/read/under_way.ts"]);
+  assert.deepEqual(outside(writers, /^git\/write\//).filter((file) => file.startsWith("git/")), []);
+});
+
+Deno.test("only git/ and forge/ read a program's error text, and git/ has its patterns in one file", () => {
+  const readers = filesWith(
+    /\.test\(\w*\.?(stderr|message|complaint)\)|\b(stderr|message|complaint)\.(match|includes|startsWith)\(/,
+  );
+  assert.deepEqual(outside(readers, /^(git\/failure\.ts|forge\/)/), []);
+  assert.deepEqual(
+    outside(importersOf(/^git\/failure\.ts$/), /^git\//).filter((file) => /\bgitSays\b/.test(texts.get(file)!)),
+    [],
+  );
+});
+
+Deno.test("only git/ knows the names of git's own files", () => {
+  const names =
+    /["`/](HEAD\.lock|MERGE_HEAD|rebase-merge|packed-refs|commondir|tables\.list|index\.lock|info\/exclude)["`/]|[dD]ir, "(worktrees|modules|objects|index|locked|gitdir|logs|hooks|info)"|Dir\}\/(worktrees|modules|objects|index|locked|gitdir|logs|HEAD)\b/;
+  assert.deepEqual(outside(filesWith(names), /^git\//), []);
+});
+
+Deno.test("nothing that keeps or reverses reads a file's time", () => {
+  const readers = filesWith(/\b(mtime|ctime|birthtime)\b/);
+  assert.deepEqual(
+    outside(readers, /^git\/storage\//).filter((file) => /^(transaction|snapshots|operations)\//.test(file)),
+    [],
+  );
+});
+
+Deno.test("a kind of change does not know on which occasion it is reversed", () => {
+  assert.deepEqual(outside(filesWith(/\boccasion\b|"roll-back"/), /^transaction\/(reversal|part)\.ts$/), []);
+});
+
+Deno.test("only repository.ts puts anything into an opened repository", () => {
+  assert.deepEqual(outside(filesWith(/Object\.assign\((repo|handle)\b/), /^repository\/repository\.ts$/), []);
+});
+
+Deno.test("no two functions are exported under one name, but for a command's declaration and the kinds of question", () => {
+  const names = [...texts].filter(([file]) => !/^ui\/\w*questions/.test(file))
+    .flatMap(([, text]) => text.match(/(?<=^export (async )?function )(?!declare)\w+/gm) ?? []);
+  assert.ok(names.length > 100);
+  assert.deepEqual(names.filter((name, at) => names.indexOf(name) !== at), []);
+});
+
+Deno.test("each folder has a file that opens with a paragraph on what the folder does", () => {
+  const opened = new Set([...texts].filter(([, text]) => /^(\/\/.*\n)+\n/.test(text)).map(([file]) => dirname(file)));
+  const folders = new Set([...texts.keys()].map(dirname));
+  assert.deepEqual([...folders].filter((folder) => folder !== "." && !opened.has(folder)), []);
 });

@@ -1,7 +1,10 @@
 // Changes to a worktree's index, and to the stash. None touches a file.
 
+import { deleteTree } from "../../sys/files.ts";
+import { isEmptyBlob } from "../read/objects.ts";
 import { diffIndex, indexInfo } from "../read/trees.ts";
 import { git, literal, tryGit } from "../run.ts";
+import { indexPath, readIndex } from "../storage/index_file.ts";
 
 /** Makes the index agree with `tree`, in the chosen paths and those in conflict or missing. Other entries keep their marks. */
 export async function setIndex(
@@ -31,9 +34,20 @@ export async function markIntentToAdd(cwd: string, files: string[], { force = fa
   if (files.length) await git(cwd, args, { input: files.map(literal).join("\0") });
 }
 
-/** Gives a worktree that has no index a new one, which agrees with `commit`. */
-export async function rebuildIndex(cwd: string, commit: string | null): Promise<void> {
-  await git(cwd, ["read-tree", commit ?? "--empty"]);
+/**
+ * Replaces a worktree's index in one step: by one that agrees with `commit`, by a copy of `file`, or by none.
+ * The new one is made beside the old, so that there is never a moment without an index.
+ */
+export async function replaceIndex(
+  cwd: string,
+  gitDir: string,
+  by: { commit: string | null } | { file: string } | null,
+): Promise<void> {
+  const [index, draft] = [indexPath(gitDir), `${indexPath(gitDir)}.gw-new`];
+  if (!by) return deleteTree(index);
+  if ("file" in by) Deno.copyFileSync(by.file, draft);
+  else await git(cwd, ["read-tree", by.commit ?? "--empty"], { env: { GIT_INDEX_FILE: draft } });
+  Deno.renameSync(draft, index);
   await refreshIndex(cwd);
 }
 
@@ -44,4 +58,21 @@ export async function storeInStash(cwd: string, commit: string, message: string)
 
 export async function dropTopOfStash(cwd: string): Promise<void> {
   await git(cwd, ["stash", "drop", "--quiet"]);
+}
+
+/**
+ * Has git look at the content of these files afresh. It takes a file of another size for changed without reading it,
+ * although a filter or its line ends may make it the same.
+ */
+export async function recheckFiles(cwd: string, files: string[]): Promise<void> {
+  if (!files.length) return;
+  const wanted = new Set(files);
+  // Setting an entry again drops its marks. That of `git add -N` shows only in its empty blob.
+  const entries = (await readIndex(cwd)).filter(({ path, stage, hidden, object }) =>
+    wanted.has(path) && stage === 0 && !hidden && !isEmptyBlob(object)
+  );
+  if (!entries.length) return;
+  const input = entries.map(({ mode, object, path }) => `${mode} ${object}\t${path}\0`).join("");
+  await git(cwd, ["update-index", "-z", "--index-info"], { input });
+  await refreshIndex(cwd);
 }

@@ -7,10 +7,10 @@ import { findWorktree, refresh, type Repository } from "../../repository/reposit
 import { isIncomplete, type Worktree } from "../../repository/worktrees.ts";
 import { GwError } from "../../sys/errors.ts";
 import { LOCAL_JOBS, mapParallel } from "../../sys/parallel.ts";
-import { join, relative } from "../../sys/path.ts";
+import { basename, join, relative } from "../../sys/path.ts";
 import { cmd } from "../../sys/words.ts";
 import { lockRepository, type Transaction } from "../../transaction/changes/change.ts";
-import { replaceIndex } from "../../transaction/changes/files.ts";
+import { rebuildIndex } from "../../transaction/changes/index.ts";
 import { relinkWorktree } from "../../transaction/changes/link.ts";
 import { busyPaths } from "../../transaction/log/running.ts";
 import { readTrash, type TrashEntry } from "../../transaction/trash/entries.ts";
@@ -111,7 +111,7 @@ export async function unreadableWorktrees(repo: Repository): Promise<Finding[]> 
     }
     const isLost = found.fault === "missing-index";
     const kept = `${indexPath(gitDir)}.corrupt-${Date.now()}`;
-    const fix = (transaction: Transaction): Promise<void> => replaceIndex(transaction, worktree, isLost ? null : kept);
+    const fix = (transaction: Transaction): Promise<void> => rebuildIndex(transaction, worktree, basename(kept));
     return [{
       severity: "fault",
       message: `The index of '${name}' is ${isLost ? "missing" : "corrupt"}.`,

@@ -1,15 +1,12 @@
 import * as v from "valibot";
-import { indexPath } from "../../git/storage/index_file.ts";
 import { withLock } from "../../git/storage/workspace_lock.ts";
 import { excludePaths } from "../../git/write/config.ts";
-import { rebuildIndex } from "../../git/write/index.ts";
-import { headOf, type Repository } from "../../repository/repository.ts";
-import type { Worktree } from "../../repository/worktrees.ts";
+import type { Repository } from "../../repository/repository.ts";
 import { statFile, whatLiesAt } from "../../snapshots/disk.ts";
 import { deleteEmptyParents, exists, isFolder, realPath } from "../../sys/files.ts";
 import { refuse } from "../../sys/guard.ts";
 import { moveFolder } from "../../sys/move_folder.ts";
-import { basename, dirname, join } from "../../sys/path.ts";
+import { dirname, join } from "../../sys/path.ts";
 import { listSome } from "../../sys/words.ts";
 import {
   ENTRY_LABEL,
@@ -166,18 +163,3 @@ export const filesKind: Kind<FilesChange> = {
     return `'${name}' gets ${listSome([...new Set([...written, ...replaced])])} as before`;
   },
 };
-
-/** Gives a worktree an index that agrees with its HEAD. The old index goes to the trash, and a copy of it to `copy`. */
-export async function replaceIndex(transaction: Transaction, worktree: Worktree, copy: string | null): Promise<void> {
-  const { name, path, gitDir } = worktree;
-  await transaction.hold(path);
-  transaction.concerns(worktree);
-  if (copy) Deno.copyFileSync(indexPath(gitDir), copy);
-  const files = { written: [basename(indexPath(gitDir))], label: newLabel(transaction, { incidental: true }) };
-  await replaceFiles(
-    transaction,
-    { name, path: gitDir },
-    files,
-    () => rebuildIndex(path, headOf(transaction.repo, worktree)),
-  );
-}

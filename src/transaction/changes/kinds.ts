@@ -6,6 +6,7 @@ import { CHECKOUT } from "./checkout/checkout.ts";
 import { checkoutKind } from "./checkout/reverse.ts";
 import { CONFIG, configKind } from "./config.ts";
 import { FILES, filesKind } from "./files.ts";
+import { INDEX, indexKind } from "./index.ts";
 import { LINK, linkKind } from "./link.ts";
 import { LOCK, lockKind } from "./lock.ts";
 import { MOVE, moveKind } from "./move.ts";
@@ -27,6 +28,7 @@ const CHANGE = v.variant("kind", [
   RESTORE,
   LOCK,
   LINK,
+  INDEX,
 ]);
 
 export type KnownChange = v.InferOutput<typeof CHANGE>;
@@ -44,6 +46,7 @@ const KINDS: { [Name in KnownChange["kind"]]: Kind<Extract<KnownChange, { kind: 
   "restore": restoreKind,
   "lock": lockKind,
   "link": linkKind,
+  "index": indexKind,
 };
 
 export function isKnown(change: Change): change is KnownChange {

@@ -27,7 +27,9 @@ function expiryOf(repo: Repository, { removedAt, trashDays }: TrashEntry): Date 
 /** What is in the trash, newest first, and the ids of entries that cannot be read. */
 export async function listTrash(repo: Repository): Promise<{ items: TrashItem[]; damaged: string[] }> {
   const { entries, damaged } = readTrash(repo.workspace);
-  const items = await mapParallel(entries, LOCAL_JOBS, async (entry) => {
+  // The list shows each entry's age, so it goes by that.
+  const byAge = entries.toSorted((a, b) => Date.parse(b.removedAt) - Date.parse(a.removedAt));
+  const items = await mapParallel(byAge, LOCAL_JOBS, async (entry) => {
     const { id, kind, name, path, branch, head, command, removedAt } = entry;
     const inStore = unlessForbidden(() => claimsOf(repo, id).paths().map((path) => lstat(path)?.size ?? 0)) ?? [];
     const size = inStore.reduce((sum, one) => sum + one, await sizeOnDisk(trashPath(repo.workspace, id)));

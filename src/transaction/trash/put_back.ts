@@ -21,11 +21,20 @@ import { isRebuildable } from "../../status/rebuildable.ts";
 import { deleteTree, exists, isFolder, isOccupied, lstat, readFolder } from "../../sys/files.ts";
 import { moveFolder, settleMove } from "../../sys/move_folder.ts";
 import { basename, isWithin, join } from "../../sys/path.ts";
-import { cmd } from "../../sys/words.ts";
+import { cmd, listSome } from "../../sys/words.ts";
 import { type Locked, Obstacle } from "../changes/change.ts";
 import { recordName } from "../changes/link.ts";
-import { claimsOf, damagedEntry, dropEntry, readEntry, readTrash, type TrashEntry, trashPath } from "./entries.ts";
-import { displaceFiles, reserveRecordIds } from "./put.ts";
+import {
+  claimsOf,
+  damagedEntry,
+  dropEntry,
+  newLabel,
+  readEntry,
+  readTrash,
+  type TrashEntry,
+  trashPath,
+} from "./entries.ts";
+import { putFilesInTrash, reserveRecordIds } from "./put.ts";
 
 /** Which entry goes where. */
 export interface Destination {
@@ -110,7 +119,13 @@ export function holdsOnlyCaches(path: string, ignored: string[], below = ""): bo
 
 /** Clears the place for a worktree. Whatever has appeared there goes to the trash. */
 export async function displaceCaches(locked: Locked, place: { name: string; path: string }): Promise<void> {
-  if (isOccupied(place.path)) await displaceFiles(locked, place, readFolder(place.path).map(({ name }) => name));
+  if (!isOccupied(place.path)) return;
+  const caches = readFolder(place.path).map(({ name }) => name);
+  const { id } = await putFilesInTrash(locked, newLabel(locked.transaction, { incidental: true }), place, caches);
+  const wayBack = `${cmd`gw undo ${id}`} brings it back.`;
+  locked.repo.reporter.note(
+    `${listSome(caches)} had appeared in ${place.path} meanwhile, and is now in the trash. ${wayBack}`,
+  );
 }
 
 /** Whether all the parts of a worktree's entry are in the trash. */

@@ -8,7 +8,7 @@ test("a damaged trash entry is reported, and does not stop the others", async ({
   const removed = (await repo.ok("remove", "-f", "--json", ...names)).json;
   const [garbled, newer, gutted] = removed.map(({ trash }: { trash: string }) => repo.gitDir.at(`gw/trash/${trash}`));
   await garbled.write("manifest.json", '{"version": 1, "id');
-  await newer.write("manifest.json", (await newer.read("manifest.json")).replace('"version": 1', '"version": 2'));
+  await newer.write("manifest.json", (await newer.read("manifest.json")).replace('"version": 2', '"version": 3'));
   await Deno.remove(gutted.at("record").path, { recursive: true });
 
   assert.match(await repo.refused("undo"), /Restored 'sound'.*is damaged/s);

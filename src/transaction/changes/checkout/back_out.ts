@@ -11,7 +11,7 @@ import { readRef } from "../../../git/read/history.ts";
 import { resolveCommit } from "../../../git/read/refs.ts";
 import { diffTrees, unquotePath } from "../../../git/read/trees.ts";
 import { mergedTree, resolvedFiles } from "../../../git/read/under_way.ts";
-import { operationUnderWay } from "../../../git/storage/operation.ts";
+import { autostashOf, operationUnderWay } from "../../../git/storage/operation.ts";
 import { forgetUnderWay } from "../../../git/write/checkout.ts";
 import { updateRef } from "../../../git/write/refs.ts";
 import {
@@ -29,7 +29,7 @@ import { movedSince } from "../later_work.ts";
 import type { CheckoutChange, HeldCheckout } from "./checkout.ts";
 import { dropFromStash, findRoute, keepInStash, makeWay, type Route, stashUnlessBack } from "./edits.ts";
 import { findOwnResult, isOwnOperation, requireSourceHeld, requireUnpushedResult } from "./progress.ts";
-import { settleKept, writeState } from "./write.ts";
+import { resetCheckout, settleKept, writeState } from "./write.ts";
 
 /** How far a step had got. */
 interface Progress {
@@ -152,7 +152,7 @@ async function treesOfStep(
 async function goBack(
   change: CheckoutChange,
   checkout: HeldCheckout,
-  { result, isAtStart, isUnderWay }: Progress,
+  { result, isAtStart, isAtResult, isUnderWay }: Progress,
   { now, route }: { now: CheckoutState; route: Route },
   { transaction, claims }: Reversal,
 ): Promise<void> {
@@ -174,7 +174,11 @@ async function goBack(
 
   const trees = await treesOf(path, now);
   const isBack = isAtStart && trees.files === route.files && trees.index === route.index;
-  if (!isBack || checkout.conflicted.length || checkout.intentToAdd.length) {
+  // If git had got to its end, the checkout is in a state that is worth having again, so the way back is recorded.
+  const wasComplete = isAtResult && !isAtStart && !change.stopped && !checkout.conflicted.length &&
+    !autostashOf(checkout.gitDir);
+  if (wasComplete) await resetCheckout(transaction, checkout, now, await stateOf(path, before, route, before.edits));
+  else if (!isBack || checkout.conflicted.length || checkout.intentToAdd.length) {
     // With `edits`, the index is written whatever the trees say, which clears its conflicts and marks.
     const from = { ...now, edits: { ...NO_MARKS, ...trees, stash: "" } };
     await writeState(transaction, checkout, from, await stateOf(path, before, route, before.edits));

@@ -2,6 +2,7 @@
 // goes to the trash. What only the index had, and edits that were set aside and no longer fit, go to the user's stash.
 
 import { readCheckout, readStashMessage, readTopOfStash } from "../../../git/read/checkout.ts";
+import { isEmptyBlob } from "../../../git/read/objects.ts";
 import { treeOf } from "../../../git/read/refs.ts";
 import { editTree } from "../../../git/read/scratch_index.ts";
 import { diffTrees, mergeTrees, type TreeEntry, unquotePath } from "../../../git/read/trees.ts";
@@ -23,9 +24,6 @@ import { cmd, listSome } from "../../../sys/words.ts";
 import type { Transaction } from "../change.ts";
 import type { HeldCheckout, NamedCheckout } from "./checkout.ts";
 import { displace, resetCheckout } from "./write.ts";
-
-/** The empty blob, by SHA-1 or SHA-256. */
-const EMPTY_FILE = / (e69de29bb2d1d6434b8b29ae775ad8c2e48c5391|473a0f4c3be8a93681a267e3b1e9a7dc\w{32})$/;
 
 /** The trees to write, and the paths on the way there that hold something which git did not put there. Paths are quoted as in a diff. */
 export interface Route extends Trees {
@@ -59,7 +57,7 @@ export async function findRoute(
       const versions = diffs.flatMap((diff) => diff.get(file) ?? []).map(({ after }) => after);
       const isTouched = versions.length > 0;
       // Git deletes a file before it writes it, and may have been stopped at once.
-      if (versions.includes(entry) || (isTouched && (entry === null || EMPTY_FILE.test(entry)))) continue;
+      if (versions.includes(entry) || (isTouched && (entry === null || isEmptyBlob(entry)))) continue;
       const blobs = [...versions, wantedEntry].flatMap((version) => version?.split(" ")[1] ?? []);
       if (kind === "files" && isTouched && await isCutShort(path, unquotePath(file), blobs)) route.cutShort.push(file);
       else if (mustGo(file, isTouched)) route.overwritten[kind].push(file);

@@ -2,7 +2,13 @@
 
 import { diffTrees } from "../../../git/read/trees.ts";
 import { checkOutDifferences } from "../../../git/write/checkout.ts";
-import { markAssumedUnchanged, markIntentToAdd, refreshIndex, setIndex } from "../../../git/write/index.ts";
+import {
+  markAssumedUnchanged,
+  markIntentToAdd,
+  recheckFiles,
+  refreshIndex,
+  setIndex,
+} from "../../../git/write/index.ts";
 import { setSymbolicRef, updateRef } from "../../../git/write/refs.ts";
 import type { Repository } from "../../../repository/repository.ts";
 import { gitModeOf, isLink, readOnDisk, statFile, whatLiesAt } from "../../../snapshots/disk.ts";
@@ -36,19 +42,26 @@ export async function keepFiles(
  * Gives those that are not in place, because something else is there now.
  */
 export async function putKeptBack(claims: Claims, top: string, kept: KeptFile[] = []): Promise<KeptFile[]> {
-  const elsewhere: KeptFile[] = [];
+  const [elsewhere, rewritten]: [KeptFile[], string[]] = [[], []];
   for (const one of kept) {
     const path = join(top, one.file);
     const now = await readOnDisk(path);
-    const isFromGit = now ? one.fromGit === `${gitModeOf(now.mode)} ${now.digest}` : one.fromGit === null;
-    const isFree = realPath(dirname(path)) === dirname(path) && (now !== null || !whatLiesAt(top, [one.file]).length);
-    if (now?.digest !== one.digest && isFromGit && isFree) claims.writeKeptFile(one, path);
-    else if (now?.digest !== one.digest) elsewhere.push(one);
-    // Some file systems have no modes.
-    else if (isFromGit && now.mode !== one.mode && !isLink(now.mode)) {
+    const isFromGit = now
+      ? one.fromGit === `${gitModeOf(now.mode)} ${now.digest}`
+      : one.fromGit === null && !whatLiesAt(top, [one.file]).length;
+    const mayWrite = isFromGit && realPath(dirname(path)) === dirname(path);
+    if (now?.digest === one.digest) {
+      if (!mayWrite || now.mode === one.mode || isLink(now.mode)) continue;
+      // Some file systems have no modes.
       bestEffort(() => Deno.chmodSync(path, one.mode & 0o7777));
+    } else if (mayWrite) claims.writeKeptFile(one, path);
+    else {
+      elsewhere.push(one);
+      continue;
     }
+    rewritten.push(one.file);
   }
+  await recheckFiles(top, rewritten);
   return elsewhere;
 }
 
