@@ -226,3 +226,8 @@ export function ignoredOptions({ stderr }: GitResult): string[] {
 export function fileInTheWay(result: GitResult): string | null {
   return gitSays(result).match(/'(.*)'/)?.[1] ?? null;
 }
+
+/** The line of a config file that git could not read, counted from 1. */
+export function badConfigLine({ stderr }: GitResult): number {
+  return Number(stderr.match(/line (\d+)/)?.[1] ?? 1);
+}

@@ -81,15 +81,14 @@ Deno.test("only a transaction and a clone reach git/write/", () => {
 
 Deno.test("only git/write/ has git move a ref or write a worktree's files", () => {
   const writers = filesWith(
-    /"(merge|rebase|switch|pull|cherry-pick|commit|branch|tag|checkout|update-ref)",\s*("-|\.\.\.)|"stash", "(store|drop)|"--hard"/,
+    /\[\s*"(merge|rebase|switch|pull|cherry-pick|commit|branch|tag|checkout|update-ref)",\s*("-|\.\.\.)|"stash", "(store|drop)|"--hard"/,
   );
   assert.deepEqual(outside(writers, /^git\/write\//).filter((file) => file.startsWith("git/")), []);
 });
 
 Deno.test("only git/ and forge/ read a program's error text, and git/ has its patterns in one file", () => {
-  const readers = filesWith(
-    /\.test\(\w*\.?(stderr|message|complaint)\)|\b(stderr|message|complaint)\.(match|includes|startsWith)\(/,
-  );
+  const text = String.raw`([\w.?]*stderr|(error|failure|cause|ending)\??\.(message|complaint))`;
+  const readers = filesWith(new RegExp(String.raw`\.test\(${text}\)|${text}\.(match|includes|startsWith)\(`));
   assert.deepEqual(outside(readers, /^(git\/failure\.ts|forge\/)/), []);
   assert.deepEqual(
     outside(importersOf(/^git\/failure\.ts$/), /^git\//).filter((file) => /\bgitSays\b/.test(texts.get(file)!)),

@@ -1,5 +1,6 @@
 // Plain lists that git prints, for callers that have not opened the repository or that pass the list on as it is.
 
+import { badConfigLine } from "../failure.ts";
 import { fields, git, tryGit } from "../run.ts";
 
 export async function listRemoteNames(cwd: string): Promise<string[]> {
@@ -30,7 +31,7 @@ export async function listConfigEntries(
   text: string,
 ): Promise<{ entries: [key: string, value: string][] } | { badLine: number }> {
   const listed = await tryGit(cwd, ["config", "--file", "-", "--no-includes", "--list", "-z"], { input: text });
-  if (!listed.ok) return { badLine: Number(listed.stderr.match(/line (\d+)/)?.[1] ?? 1) };
+  if (!listed.ok) return { badLine: badConfigLine(listed) };
   return {
     entries: fields(listed.stdout, "\0").map((entry) => {
       const [key = "", ...lines] = entry.split("\n");

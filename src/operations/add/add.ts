@@ -1,3 +1,7 @@
+// Adding a worktree. `plan.ts` works out the name and the place, and `choose_checkout.ts` what is checked out there, after
+// one fetch. If the branch has a worktree already, `enter.ts` goes there. Otherwise `build.ts` makes the branch and the
+// worktree and fills it, all or nothing. Pushing and the hooks come after that, and the worktree stays if they fail.
+
 import { readGitConfig } from "../../git/read/config.ts";
 import { startBackgroundHooks } from "../../hooks/background.ts";
 import { hookCommands, runHooks } from "../../hooks/run.ts";
@@ -11,6 +15,7 @@ import { bestEffort, exists } from "../../sys/files.ts";
 import { cmd } from "../../sys/words.ts";
 import { PreparedCheckout } from "../../transaction/changes/add/prepared.ts";
 import { HOOKS_STAY, type Transaction } from "../../transaction/changes/change.ts";
+import { noteUncommitted } from "../../transaction/changes/later_work.ts";
 import { pushBranch } from "../../transaction/push.ts";
 import { recover } from "../../transaction/recovery.ts";
 import { transact } from "../../transaction/transaction.ts";
@@ -97,6 +102,10 @@ async function create(
   const event = plan.action === "create" || plan.action === "orphan" ? "post_new" : "post_get";
   await runHooks(repo, "hooks.checkout.post", event, result);
   await runHooks(repo, `gwt.${event}`, event, result);
+  // What the hooks have written is a part of the new worktree, and must not keep an undo from removing it.
+  const hasRunHooks = hookCommands(repo, "hooks.checkout.post").length + hookCommands(repo, `gwt.${event}`).length > 0;
+  const worktree = hasRunHooks && repo.worktrees.find(({ path }) => path === plan.path);
+  if (worktree) await noteUncommitted(transaction, worktree);
   await startBackgroundHooks(repo, result);
   return result;
 }

@@ -7,74 +7,82 @@ import { commitsOutside, tryMerge } from "../../../git/read/commits.ts";
 import { readTreeFile } from "../../../git/read/objects.ts";
 import { shortId } from "../../../git/read/refs.ts";
 import { diffTrees, emptyTreeId, listTree, type TreeEntry, unquotePath } from "../../../git/read/trees.ts";
+import { isWorktreeTop } from "../../../git/storage/git_dir.ts";
 import { SUBMODULE_MODE } from "../../../git/storage/index_file.ts";
 import type { GitStep } from "../../../git/write/checkout.ts";
 import { spellingsOnDisk, whatLiesAt } from "../../../snapshots/disk.ts";
-import { type Writes, writesOf } from "../../../snapshots/kept_files.ts";
+import { type Write, type Writes, writesOf } from "../../../snapshots/kept_files.ts";
 import { predictRebase } from "../../../snapshots/predict.ts";
 import { type CheckoutState, inTheWayOf, type Trees } from "../../../snapshots/snapshot.ts";
 import { GwError } from "../../../sys/errors.ts";
 import { refuse } from "../../../sys/guard.ts";
 import { allFinished } from "../../../sys/parallel.ts";
+import { join } from "../../../sys/path.ts";
 import { listSome } from "../../../sys/words.ts";
 import type { HeldCheckout, NamedCheckout } from "./checkout.ts";
 
 /** Every path that the step may write or delete, with what git has for it now. Too many do no harm. */
 export async function findWrites(
   checkout: HeldCheckout,
-  before: CheckoutState,
-  { action, commit, after = commit }: GitStep,
+  { head: current, edits }: CheckoutState,
+  step: GitStep,
 ): Promise<Writes> {
-  const { path, changed } = checkout;
-  const head = before.head ?? await emptyTreeId(path);
+  const { path } = checkout;
+  const head = current ?? await emptyTreeId(path);
+  const writes = await writesOfCommits(path, head, step, current !== null);
+  const edited = edits ? writesOf(await diffTrees(path, edits.files, head)) : new Map<string, Write>();
+  // Setting edits aside writes each changed file, even one that differs only in what a filter strips.
+  const alsoWritten = [...step.stash ? checkout.changed : [], ...await filesOfReplay(path, head, step)];
+  const unlisted = alsoWritten.some((file) => !writes.has(file) && !edited.has(file))
+    ? await listTree(path, head)
+    : null;
+  for (const file of alsoWritten) {
+    const recorded = writes.has(file) ? writes.get(file)?.recorded ?? null : unlisted?.get(file) ?? null;
+    if (!recorded?.startsWith(SUBMODULE_MODE)) {
+      writes.set(file, { recorded, putsFile: !isWorktreeTop(join(path, file)) });
+    }
+  }
+  for (const [file, { recorded }] of edited) {
+    const write = writes.get(file);
+    if (write) writes.set(file, { ...write, recorded });
+  }
+  // No stash holds a hidden edit, so for that file git has only what is in the index. A rebase may write any of them.
+  for (const [file, staged] of edits ? await findHiddenEdits(checkout, edits) : []) {
+    writes.set(file, { recorded: staged, putsFile: true });
+  }
+  return writes;
+}
+
+async function writesOfCommits(
+  path: string,
+  head: string,
+  { action, commit }: GitStep,
+  hasCommits: boolean,
+): Promise<Writes> {
   const incoming = await diffTrees(path, head, commit, { folders: true });
   const writes = writesOf(incoming);
-  const include = (more: Writes): void =>
-    more.forEach((write, file) =>
-      writes.set(file, { ...write, putsFile: write.putsFile || writes.get(file)?.putsFile === true })
-    );
-
-  // When a folder comes or goes, a merge may move files into it that neither side has there.
+  // When a folder comes or goes, a merge may move files to places where neither side has them.
   const movesFolders = [...incoming].some(([file, { before, after }]) => file.endsWith("/") && !(before && after));
-  if (movesFolders && before.head && (action === "merge" || action === "rebase")) {
-    include(writesOf(await diffTrees(path, head, (await tryMerge(path, head, commit, { unrelated: true })).tree)));
+  if (!movesFolders || !hasCommits || (action !== "merge" && action !== "rebase")) return writes;
+  const merged = await tryMerge(path, head, commit, { unrelated: true });
+  for (const [file, write] of writesOf(await diffTrees(path, head, merged.tree))) {
+    if (!writes.get(file)?.putsFile) writes.set(file, write);
   }
-  // A rebase writes each of the branch's commits again, also files that the branch has deleted or stopped tracking since.
-  const replayed = action === "rebase"
-    ? await readChanges(path, [...(await commitsOutside(path, [head], [after])).keys()])
-    : [];
-  const alsoWritten = replayed.flatMap((changes) => [...changes])
+  return writes;
+}
+
+/** A rebase writes each of the branch's commits again, and so also files that the branch has deleted or stopped tracking since. */
+async function filesOfReplay(
+  path: string,
+  head: string,
+  { action, commit, after = commit }: GitStep,
+): Promise<string[]> {
+  if (action !== "rebase") return [];
+  const replayed = await readChanges(path, [...(await commitsOutside(path, [head], [after])).keys()]);
+  return replayed.flatMap((changes) => [...changes])
     .filter(([, { before, after }]) => ![before, after].some((entry) => entry.startsWith(SUBMODULE_MODE))).map((
       [file],
     ) => file);
-  // Setting edits aside writes each changed file, even one that differs only in what a filter strips.
-  const others = [...alsoWritten, ...changed].filter((file) => !writes.has(file));
-  if (others.length) {
-    const committed = await listTree(path, head);
-    const isFile = (file: string): boolean => !committed.get(file)?.startsWith(SUBMODULE_MODE);
-    include(
-      new Map(
-        others.filter(isFile).map((
-          file,
-        ) => [file, {
-          recorded: committed.get(file) ?? null,
-          putsFile: committed.has(file) || !changed.includes(file),
-        }]),
-      ),
-    );
-  }
-  if (before.edits) {
-    // No stash holds a hidden edit, so for that file git has only what is in the index.
-    const hidden = await findHiddenEdits(checkout, before.edits);
-    for (const [quoted, { after: edited }] of await diffTrees(path, head, before.edits.files)) {
-      const file = unquotePath(quoted);
-      if (!edited?.startsWith(SUBMODULE_MODE)) {
-        writes.set(file, { putsFile: true, ...writes.get(file), recorded: edited });
-      }
-    }
-    for (const [file, staged] of hidden) writes.set(file, { recorded: staged, putsFile: true });
-  }
-  return writes;
 }
 
 /** The edited files that `git status` is told to pass over, each with its entry in the index. */
@@ -120,15 +128,15 @@ export async function requireSafe(
 }
 
 async function requireNothingInTheWay(
-  { name, path }: HeldCheckout,
+  { name, path, changed }: HeldCheckout,
   head: string,
   { action, commit }: GitStep,
   writes: Writes,
 ): Promise<void> {
-  let inTheWay = whatLiesAt(
-    path,
-    [...writes].filter(([, { recorded, putsFile }]) => putsFile && !recorded).map(([file]) => file),
-  );
+  // A file that the user has only just stopped tracking is an uncommitted change, and comes back with the others.
+  const uncommitted = new Set(changed);
+  const added = [...writes].filter(([file, { recorded, putsFile }]) => putsFile && !recorded && !uncommitted.has(file));
+  let inTheWay = whatLiesAt(path, added.map(([file]) => file));
   // What this branch itself deleted, and the other side left alone, does not come back in a merge.
   if (inTheWay.length && action === "merge") {
     inTheWay = await inTheWayOf(path, head, (await tryMerge(path, head, commit)).tree);
