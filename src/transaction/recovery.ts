@@ -6,6 +6,7 @@ import { setRecordLock } from "../git/write/worktrees.ts";
 import { refresh, type Repository } from "../repository/repository.ts";
 import { isIncomplete } from "../repository/worktrees.ts";
 import { isWithin } from "../sys/path.ts";
+import { cmd } from "../sys/words.ts";
 import { Obstacle, type Transaction } from "./changes/change.ts";
 import { migratePendingFiles } from "./log/pending_files.ts";
 import { newRecord, type OperationRecord, recordFiles } from "./log/record.ts";
@@ -21,26 +22,30 @@ export async function recover(repo: Repository): Promise<OperationRecord[]> {
     using interrupted = RecordWriter.takeOver(repo.workspace, file);
     if (!interrupted || blocked.has(interrupted.record.id)) continue;
     const found = { ...interrupted.record, changes: interrupted.record.changes.filter(({ kept }) => !kept) };
-    if (!await takeBack(repo, interrupted)) {
+    const recovery = await takeBack(repo, interrupted);
+    if (!recovery) {
       // Until an interrupted recovery has been settled, the record that it was about must wait.
       blocked.add(found.recovers);
       continue;
     }
     interrupted.end({ interrupted: found.recovers === undefined });
     if (!found.changes.length || found.recovers) continue;
+    // The history lists a recovery under the command that it took back, unless a part of that stands.
+    const wayBack = recovery.stands ? ` ${cmd`gw undo ${found.stands ? recovery.id : found.id}`} takes that back.` : "";
     if (!interrupted.hasMetLaterWork) {
-      repo.reporter.note(`Reversed \`${found.commandLine}\`, which had been interrupted.`);
+      repo.reporter.note(`Reversed \`${found.commandLine}\`, which had been interrupted.${wayBack}`);
     }
     recovered.push(found);
   }
   return recovered;
 }
 
-/** False if that failed, and must be tried again. */
-async function takeBack(repo: Repository, interrupted: RecordWriter): Promise<boolean> {
+/** Gives the recovery's own record. Null if it has failed, and must be tried again. */
+async function takeBack(repo: Repository, interrupted: RecordWriter): Promise<OperationRecord | null> {
   const { id, commandLine, path, name, recovers, changes } = interrupted.record;
-  if (changes.every(({ kept }) => kept)) return true;
+
   using own = new RecordWriter(repo.workspace, newRecord(repo, "recovery", { recovers: id, commandLine, path, name }));
+  if (changes.every(({ kept }) => kept)) return own.record;
   // An interrupted recovery goes on in its own record, or each failed try would leave one more.
   const part = new Part(repo, recovers ? interrupted : own);
   await refresh(repo);
@@ -48,7 +53,7 @@ async function takeBack(repo: Repository, interrupted: RecordWriter): Promise<bo
   const isDone = await part.takeBack(interrupted, "recovery", () => true);
   own.end({ interrupted: false });
   await refresh(repo);
-  return isDone;
+  return isDone ? own.record : null;
 }
 
 async function leaveWhatIsBuiltOn(transaction: Transaction, interrupted: RecordWriter): Promise<void> {

@@ -6,6 +6,7 @@ import { isAncestor, shortRef } from "../git/read/refs.ts";
 import { branchKeys } from "../repository/branch_config.ts";
 import { type Upstream, upstreamOf } from "../submodules/upstream.ts";
 import { GwError } from "../sys/errors.ts";
+import { refuse } from "../sys/guard.ts";
 import { cmd, count } from "../sys/words.ts";
 import type { Transaction } from "../transaction/changes/change.ts";
 import { holdCheckout, type NamedCheckout, requireIdle } from "../transaction/changes/checkout/checkout.ts";
@@ -90,10 +91,12 @@ async function refuseToStrand(path: string): Promise<void> {
   const stranded = await countStranded(path);
   if (!stranded) return;
   const message = `Its detached HEAD has ${count(stranded, "commit")} that no branch holds.`;
-  throw new GwError(
-    "unsaved-work",
-    message,
-    `Keep that work on a branch first: ${cmd`git -C ${path} branch rescued`}.`,
+  refuse(
+    new GwError(
+      "unsaved-work",
+      message,
+      `Keep that work on a branch first: ${cmd`git -C ${path} branch rescued`}.`,
+    ),
   );
 }
 
@@ -101,9 +104,11 @@ async function refuseToOverwrite(path: string, commit: string): Promise<void> {
   const obstacle = await trySwitch(path, commit);
   if (!obstacle) return;
   const { file, complaint } = obstacle;
-  throw new GwError(
-    "unsaved-work",
-    file ? `Its uncommitted changes to '${file}' would be overwritten.` : complaint,
-    `Commit them, or put them aside with ${cmd`git -C ${path} stash --include-untracked`}.`,
+  refuse(
+    new GwError(
+      "unsaved-work",
+      file ? `Its uncommitted changes to '${file}' would be overwritten.` : complaint,
+      `Commit them, or put them aside with ${cmd`git -C ${path} stash --include-untracked`}.`,
+    ),
   );
 }

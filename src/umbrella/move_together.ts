@@ -59,7 +59,7 @@ export function moveTogether<T>(
       if (commit !== from.commit) await carrySubmodules(transaction, path, from.commit, { switched: true });
     }
     return result;
-  });
+  }, { dryRun });
 }
 
 function refuseIfAny(failed: Failed[]): void {

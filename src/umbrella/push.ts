@@ -32,7 +32,7 @@ export interface Pushed {
 
 /** Pushes the chosen repositories, and then the umbrella if all that it points at can be fetched. */
 export function pushRepos(repo: Repository, umbrella: Umbrella, options: PushOptions): Promise<Result<Pushed>[]> {
-  return transact(repo, "repos push", (transaction) => pushAll(transaction, umbrella, options));
+  return transact(repo, "repos push", (transaction) => pushAll(transaction, umbrella, options), options);
 }
 
 async function pushAll(transaction: Transaction, umbrella: Umbrella, options: PushOptions): Promise<Result<Pushed>[]> {

@@ -70,7 +70,7 @@ export function pushTags(
   tagged: Result<Tags>[],
   options: TagOptions,
 ): Promise<Result<TagsPushed>[]> {
-  return transact(repo, "repos tag", (transaction) => pushAll(transaction, umbrella, tagged, options));
+  return transact(repo, "repos tag", (transaction) => pushAll(transaction, umbrella, tagged, options), options);
 }
 
 async function pushAll(

@@ -69,6 +69,7 @@ export async function createTags(
         }
         return { action: "create", tags: [name] };
       }),
+    options,
   );
 }
 

@@ -55,7 +55,12 @@ export async function updateRepos(repo: Repository, umbrella: Umbrella, options:
   requireIdle(umbrella.path, "The umbrella");
   const fetches = new Fetches(options);
   try {
-    return await transact(repo, "repos update", (transaction) => update(transaction, umbrella, fetches, options));
+    return await transact(
+      repo,
+      "repos update",
+      (transaction) => update(transaction, umbrella, fetches, options),
+      options,
+    );
   } finally {
     await fetches.finished();
   }

@@ -130,3 +130,9 @@ Deno.test("each folder has a file that opens with a paragraph on what the folder
   const folders = new Set([...texts.keys()].map(dirname));
   assert.deepEqual([...folders].filter((folder) => folder !== "." && !opened.has(folder)), []);
 });
+
+Deno.test("a refusal to displace work goes through `refuse`, where the tests without guards take it out", () => {
+  assert.ok(filesWith(/refuse\(\s*new \w+\(\s*"unsaved-work"/).length > 5);
+  // That one holds back a push, which displaces nothing.
+  assert.deepEqual(filesWith(/throw new \w+\(\s*"unsaved-work"/), ["umbrella/publish.ts"]);
+});

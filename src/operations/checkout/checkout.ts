@@ -6,11 +6,12 @@ import { branchNameFault } from "../../git/branch_name.ts";
 import { isHeadOnBranchOrTag } from "../../git/read/refs.ts";
 import { fetchBranches, handleUnreachable } from "../../repository/fetch.ts";
 import { matchLoosely } from "../../repository/match.ts";
-import { branchTip, refreshWorktrees, remoteTip, type Repository } from "../../repository/repository.ts";
+import { branchTip, remoteTip, type Repository } from "../../repository/repository.ts";
 import { existingSpelling, splitRemoteBranch, suggestBranch } from "../../repository/start_point.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { judgeWorktrees } from "../../status/judge.ts";
 import { GwError } from "../../sys/errors.ts";
+import { refuse } from "../../sys/guard.ts";
 import { cmd } from "../../sys/words.ts";
 import { holdCheckout } from "../../transaction/changes/checkout/checkout.ts";
 import { integrate } from "../../transaction/changes/checkout/integrate.ts";
@@ -63,11 +64,10 @@ export async function switchBranch(repo: Repository, worktree: Worktree, word: s
     !await isHeadOnBranchOrTag(worktree.path)
   ) {
     const message = `The detached HEAD of '${worktree.name}' has commits that no branch has.`;
-    throw new GwError("unsaved-work", message, "Keep them with `git branch <name>`, then run the command again.");
+    refuse(new GwError("unsaved-work", message, "Keep them with `git branch <name>`, then run the command again."));
   }
   await transact(repo, "checkout", async (transaction) => {
     const checkout = await holdCheckout(transaction, worktree, { branch: worktree.branch });
     await integrate(transaction, checkout, { action: "switch", branch, commit: branchTip(repo, branch) ?? "" });
   });
-  await refreshWorktrees(repo);
 }

@@ -11,6 +11,7 @@ import type { Worktree } from "../../repository/worktrees.ts";
 import { judgeWorktrees } from "../../status/judge.ts";
 import { findLandings } from "../../status/landed/landed.ts";
 import { GwError } from "../../sys/errors.ts";
+import { refuse } from "../../sys/guard.ts";
 import { didYouMean } from "../../sys/near_misses.ts";
 import { cmd } from "../../sys/words.ts";
 import { requireSafe } from "../../transaction/changes/checkout/guards.ts";
@@ -74,10 +75,12 @@ export async function planMerge(repo: Repository, worktree: Worktree, options: M
   }
   const [verdict] = await judgeWorktrees(repo, [worktree]);
   if (verdict?.status.dirty || verdict?.status.broken) {
-    throw new GwError(
-      "unsaved-work",
-      `Cannot merge '${branch}': ${verdict.status.unsaved[0]}.`,
-      "Commit the changes first, or set them aside with `git stash -u`.",
+    refuse(
+      new GwError(
+        "unsaved-work",
+        `Cannot merge '${branch}': ${verdict.status.unsaved[0]}.`,
+        "Commit the changes first, or set them aside with `git stash -u`.",
+      ),
     );
   }
   for (const holder of repo.worktrees.filter((one) => one.branch === target && !one.missing)) {

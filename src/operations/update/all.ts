@@ -42,7 +42,7 @@ export async function updateAll(
       results.push(result);
       onResult(result);
     }
-  });
+  }, options);
   repo.reporter.progress("Updating", 1, 1);
   return results;
 }

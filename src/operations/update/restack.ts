@@ -22,7 +22,7 @@ import { randomId } from "../../sys/random_id.ts";
 import { cmd, listSome } from "../../sys/words.ts";
 import { registerWorktree } from "../../transaction/changes/add/add.ts";
 import { checkOutFiles } from "../../transaction/changes/add/populate.ts";
-import type { Transaction } from "../../transaction/changes/change.ts";
+import { lockRepository, type Transaction } from "../../transaction/changes/change.ts";
 import { type HeldCheckout, holdCheckout } from "../../transaction/changes/checkout/checkout.ts";
 import { requireSafe } from "../../transaction/changes/checkout/guards.ts";
 import { integrate, type Integrated, type Integration } from "../../transaction/changes/checkout/integrate.ts";
@@ -92,7 +92,7 @@ export async function updateStack(
       progress.results.set(member.branch, result);
       onResult(result);
     }
-  });
+  }, options);
   repo.reporter.progress("Rebasing", 1, 1);
   return [...progress.results.values()];
 }
@@ -257,10 +257,10 @@ async function rebaseWithoutWorktree(
   const path = statePath(repo.workspace, "scratch", `gw-rebase-${randomId()}`);
   const done = await transaction.temporarily(async (part) => {
     const place = { name: branch, path, branch: null, commit: head, force: false };
-    await checkOutFiles(
-      repo,
-      await withLock(repo.workspace, (lock) => registerWorktree({ ...lock, transaction: part, repo }, place)),
-    );
+    using locked = await lockRepository(part);
+    const worktree = await registerWorktree(locked, place);
+    locked.release();
+    await checkOutFiles(repo, worktree);
     return await integrate(part, await holdCheckout(part, place), integration);
   });
   if (!done.result) return done;

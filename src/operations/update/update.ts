@@ -20,6 +20,7 @@ import type { Worktree } from "../../repository/worktrees.ts";
 import { predictConflicts } from "../../snapshots/predict.ts";
 import { takeSnapshot } from "../../snapshots/snapshot.ts";
 import { type Failure, GwError, toFailure } from "../../sys/errors.ts";
+import { refuse } from "../../sys/guard.ts";
 import { allFinished } from "../../sys/parallel.ts";
 import { withProgress } from "../../sys/reporter.ts";
 import { listSome } from "../../sys/words.ts";
@@ -27,6 +28,7 @@ import type { Transaction } from "../../transaction/changes/change.ts";
 import { type HeldCheckout, holdCheckout, requireIdle } from "../../transaction/changes/checkout/checkout.ts";
 import { requireSafe } from "../../transaction/changes/checkout/guards.ts";
 import { conflictError, integrate, type Integration } from "../../transaction/changes/checkout/integrate.ts";
+import { recover } from "../../transaction/recovery.ts";
 import { followWithSubmodules } from "../../transaction/submodules/follow.ts";
 import { transact } from "../../transaction/transaction.ts";
 import { noteForcedPush } from "./rewriting.ts";
@@ -71,6 +73,8 @@ export async function updateWorktree(
   worktree: Worktree,
   options: UpdateOptions = {},
 ): Promise<UpdateResult> {
+  // A rebase that is under way may be one that a killed gw has left.
+  if (!options.dryRun) await recover(repo);
   requireUpdatable(repo, worktree);
   return await updateOne(repo, "update", worktree, await fetchSource(repo, options), options);
 }
@@ -84,7 +88,7 @@ export async function updateOne(
   options: UpdateOptions,
 ): Promise<UpdateResult> {
   const update = () =>
-    transact(repo, command, (transaction) => bringIn(transaction, worktree, source, options, "stay"));
+    transact(repo, command, (transaction) => bringIn(transaction, worktree, source, options, "stay"), options);
   const result = await withProgress(repo.reporter, "Updating", update);
   if (result.error) throw new GwError(result.error.code, result.error.message, result.error.hint);
   return result;
@@ -116,10 +120,12 @@ export function requireUpdatable(repo: Repository, worktree: Worktree): { branch
 export function requireNoChanges({ name, changed }: HeldCheckout): void {
   if (!changed.length) return;
   const message = `'${name}' has uncommitted changes: ${listSome(changed)}.`;
-  throw new GwError(
-    "unsaved-work",
-    message,
-    "Commit them, or add `--force` to stash them and put them back afterwards.",
+  refuse(
+    new GwError(
+      "unsaved-work",
+      message,
+      "Commit them, or add `--force` to stash them and put them back afterwards.",
+    ),
   );
 }
 

@@ -13,6 +13,7 @@ import { filesBelow, fingerprints } from "../../snapshots/disk.ts";
 import { inspectFiles } from "../../status/files.ts";
 import { isRebuildable } from "../../status/rebuildable.ts";
 import { toFailure } from "../../sys/errors.ts";
+import { refuse } from "../../sys/guard.ts";
 import { dirname, join } from "../../sys/path.ts";
 import { cmd, listSome } from "../../sys/words.ts";
 import { Obstacle, type Transaction } from "./change.ts";
@@ -74,10 +75,12 @@ export async function requireHeldElsewhere(
   source: string,
 ): Promise<void> {
   if (await isHeldWithout(path, source, ref, before)) return;
-  throw new Obstacle(
-    "unsaved-work",
-    `'${shortRef(ref)}' is now the only branch that has the work of ${shortId(source)}.`,
-    "Keep it.",
+  refuse(
+    new Obstacle(
+      "unsaved-work",
+      `'${shortRef(ref)}' is now the only branch that has the work of ${shortId(source)}.`,
+      "Keep it.",
+    ),
   );
 }
 
