@@ -14,6 +14,7 @@ import { gitDirOf } from "../git/storage/git_dir.ts";
 import { honourSharing } from "../git/storage/shared_repository.ts";
 import type { Workspace } from "../git/storage/workspace.ts";
 import { GwError, toGwError } from "../sys/errors.ts";
+import { bestEffort } from "../sys/files.ts";
 import { allFinished } from "../sys/parallel.ts";
 import { ancestors } from "../sys/path.ts";
 import { type Reporter, silentReporter } from "../sys/reporter.ts";
@@ -164,6 +165,11 @@ export async function refreshConfig(repo: Repository): Promise<void> {
   show(repo, { gitConfig: await readGitConfig(repo.root) });
 }
 
+/** Takes in where a step has just put a branch, which spares the everyday update a reading of all refs. */
+export function adoptBranchTip(repo: Repository, branch: string, commit: string): void {
+  show(repo, { refs: new Map(repo.refs).set(`refs/heads/${branch}`, { commit, target: null }) });
+}
+
 /** Takes in the default branch that the remote has just named, unless a setting overrules it. */
 export function adoptDefaultBranch(repo: Repository, branch: string): void {
   Object.assign(repo, { defaultBranch: repo.settings.defaultBranch ?? branch });
@@ -174,7 +180,11 @@ export function adoptDefaultBranch(repo: Repository, branch: string): void {
  * are new, so that a command which goes through a hundred worktrees does not read each of them a hundred times.
  */
 export async function refreshWorktrees(repo: Repository, only?: string): Promise<void> {
-  const unchanged = only === undefined ? [] : repo.worktrees.filter(({ path }) => path !== only);
+  // The worktree that is there now may have been known at another path.
+  const record = only && bestEffort(() => gitDirOf(only));
+  const unchanged = only === undefined
+    ? []
+    : repo.worktrees.filter(({ path, gitDir }) => path !== only && gitDir !== record);
   show(repo, { worktrees: await readWorktrees(repo.workspace, repo.defaultBranch, unchanged) });
 }
 

@@ -75,19 +75,22 @@ export function fingerprints(top: string, files: string[]): Promise<Fingerprints
  * What would have to make way for files at these paths below `top`: a file there, a folder with anything in it, or a
  * file or symlink in the place of a parent folder.
  */
-export function whatLiesAt(top: string, files: Iterable<string>): string[] {
-  const blockedBy = new Map<string, string | null>([[".", null]]);
-  const inPlaceOfFolder = (folder: string): string | null => {
-    if (!blockedBy.has(folder)) {
-      const above = inPlaceOfFolder(dirname(folder));
-      blockedBy.set(folder, above ?? (lstat(join(top, folder))?.isDirectory === false ? folder : null));
+export function whatLiesAt(top: string, files: string[]): string[] {
+  const inPlaceOfParent = findInPlaceOfParents(top);
+  return [...new Set(files.flatMap((file) => inPlaceOfParent(file) ?? (isOccupied(join(top, file)) ? file : [])))];
+}
+
+/** Gives a function that finds the file or symlink in the place of one of a path's parents. It looks at each folder once. */
+export function findInPlaceOfParents(top: string): (path: string) => string | null {
+  const known = new Map<string, string | null>([[".", null]]);
+  const find = (path: string): string | null => {
+    const folder = dirname(path);
+    if (!known.has(folder)) {
+      known.set(folder, find(folder) ?? (lstat(`${top}/${folder}`)?.isDirectory === false ? folder : null));
     }
-    return blockedBy.get(folder) ?? null;
+    return known.get(folder) ?? null;
   };
-  const found = [...files].flatMap((file) =>
-    inPlaceOfFolder(dirname(file)) ?? (isOccupied(join(top, file)) ? file : [])
-  );
-  return [...new Set(found)];
+  return find;
 }
 
 /** `path` itself, or all that is below it if it is a folder. Folders for which `skips` holds are left out. */

@@ -7,13 +7,12 @@ import { type TreeDiff, type TreeEntry, unquotePath } from "../git/read/trees.ts
 import { SUBMODULE_MODE } from "../git/storage/index_file.ts";
 import { lfsFolder, lfsObjectPath, lfsPointer } from "../git/storage/lfs.ts";
 import { digestOf } from "../sys/digest.ts";
-import { toFailure } from "../sys/errors.ts";
 import { exists, lstat } from "../sys/files.ts";
-import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
-import { ancestors, dirname, join } from "../sys/path.ts";
+import { join } from "../sys/path.ts";
 import {
   algorithmOf,
   filesBelow,
+  findInPlaceOfParents,
   gitModeOf,
   isBlob,
   isLink,
@@ -21,7 +20,6 @@ import {
   readOnDisk,
   spellingsOnDisk,
   statFile,
-  whatLiesAt,
 } from "./disk.ts";
 
 /** A path that a step may write or delete. */
@@ -51,7 +49,7 @@ const LARGEST_TEXT = 16 * 1024 * 1024;
 export function writesOf(diff: TreeDiff): Writes {
   const isFile = (entry: TreeEntry): boolean => entry !== null && !entry.startsWith(SUBMODULE_MODE);
   return new Map(
-    [...diff].filter(([path]) => !path.endsWith("/"))
+    [...diff].filter(([path]) => !/\/"?$/.test(path))
       .map((
         [path, { before, after }],
       ) => [unquotePath(path), { recorded: isFile(before) ? before : null, putsFile: isFile(after) }]),
@@ -67,64 +65,66 @@ export async function findFilesToKeep(
   writes: Writes,
   config: GitConfig,
 ): Promise<{ files: KeptFile[]; inLfs: string[] }> {
-  const inLfs: string[] = [];
-  const plainMode = (gitMode: string): number => (gitMode === "100755" ? 0o777 : 0o666) & ~Deno.umask();
+  const umask = Deno.umask();
+  const hasPlainMode = (mode: number): boolean =>
+    isLink(mode) || (mode & 0o7777) === ((mode & 0o100 ? 0o777 : 0o666) & ~umask);
+  const [found, inLfs]: [KeptFile[], string[]] = [[], []];
   const unlikeBlob: { kept: KeptFile; recorded: string }[] = [];
   let lfs: string | undefined;
 
-  const found = await mapParallel(filesAt(top, writes), LOCAL_JOBS, async (file): Promise<KeptFile[]> => {
-    const path = join(top, file);
-    const info = statFile(path);
-    if (!info) return [];
-    const mode = info.mode ?? 0;
+  for (const [file, info] of filesAt(top, writes)) {
+    const [path, mode] = [`${top}/${file}`, info.mode ?? 0];
     const recorded = writes.get(file)?.recorded;
     const [gitMode = "", blob = ""] = recorded?.split(" ") ?? [];
-    const hasPlainMode = gitMode === gitModeOf(mode) && (info.isSymlink || (mode & 0o7777) === plainMode(gitMode));
     const isAsCommitted = blob !== "" && await isBlob(path, info, blob);
-    if (isAsCommitted && hasPlainMode) return [];
+    if (isAsCommitted && gitMode === gitModeOf(mode) && hasPlainMode(mode)) continue;
 
     const digest = (await readOnDisk(path))?.digest;
-    if (!digest) return [];
-    if (!recorded) return [{ file, mode, digest, fromGit: null, holdsWork: true }];
+    if (!digest) continue;
+    const kept = { file, mode, digest, fromGit: recorded ? `${gitMode} ${digest}` : null, holdsWork: !recorded };
+    found.push(kept);
+    if (!recorded || isAsCommitted) continue;
     const pointer = lfsPointer(digest, info.size);
     const isInLfs = blob === await digestOf(algorithmOf(blob), `blob ${pointer.length}\0`, pointer) &&
       exists(lfsObjectPath(lfs ??= lfsFolder(top, config), digest));
     if (isInLfs) inLfs.push(digest);
-    const kept = { file, mode, digest, fromGit: `${gitMode} ${digest}`, holdsWork: false };
-    if (!isAsCommitted && !isInLfs) unlikeBlob.push({ kept, recorded });
-    return [kept];
-  });
+    else unlikeBlob.push({ kept, recorded });
+  }
   await compareWithCheckout(top, unlikeBlob);
   const isPlain = ({ mode, digest, fromGit }: KeptFile): boolean =>
-    fromGit === `${gitModeOf(mode)} ${digest}` && (isLink(mode) || (mode & 0o7777) === plainMode(gitModeOf(mode)));
-  return { files: found.flat().filter((kept) => !isPlain(kept)), inLfs };
+    fromGit === `${gitModeOf(mode)} ${digest}` && hasPlainMode(mode);
+  return { files: found.filter((kept) => !isPlain(kept)), inLfs };
 }
 
-/** Every file that lies where the step writes, under the name that it has on disk. */
-function filesAt(top: string, writes: Writes): string[] {
-  const inTheWay = whatLiesAt(top, [...writes].filter(([, { putsFile }]) => putsFile).map(([file]) => file));
-  const unknown = inTheWay.filter((path) => !writes.get(path)?.recorded);
-  const recorded = [...writes].filter(([, write]) => write.recorded).map(([file]) => file);
-  const folders = inTheWay.filter((path) => writes.get(path)?.recorded && lstat(join(top, path))?.isDirectory);
-  const others = [...spellingsOnDisk(top, unknown), ...folders].flatMap((path) => filesBelow(top, path));
-  // The step leaves alone what a symlink in the place of a folder leads to.
-  const links = new Set(inTheWay.filter((path) => !writes.has(path)));
-  const isBehindLink = (file: string): boolean =>
-    links.size > 0 && [...ancestors(dirname(file))].some((at) => links.has(at));
-  return [...new Set([...recorded.filter((file) => !isBehindLink(file)), ...others])];
+/** Every file and symlink that lies where the step writes, under the name that it has on disk. */
+function filesAt(top: string, writes: Writes): Map<string, Deno.FileInfo> {
+  const files = new Map<string, Deno.FileInfo>();
+  const inPlaceOfParent = findInPlaceOfParents(top);
+  const others = new Set<string>();
+  for (const [file, { recorded, putsFile }] of writes) {
+    // Git replaces a symlink in the place of a folder, and leaves alone what that leads to.
+    const parent = inPlaceOfParent(file);
+    const info = parent ? null : lstat(`${top}/${file}`);
+    if (recorded && (info?.isFile || info?.isSymlink)) files.set(file, info);
+    else if (putsFile && (parent || info)) others.add(parent ?? file);
+  }
+  for (const file of spellingsOnDisk(top, [...others]).flatMap((path) => filesBelow(top, path))) {
+    const info = statFile(`${top}/${file}`);
+    if (info) files.set(file, info);
+  }
+  return files;
 }
 
 /** Filters and line ends make a file differ from its blob, so git checks these out elsewhere, to show what it would write. */
 async function compareWithCheckout(top: string, files: { kept: KeptFile; recorded: string }[]): Promise<void> {
   if (!files.length) return;
-  using index = new ScratchIndex(top, { git: { offline: true } });
+  using index = new ScratchIndex(top);
   const folder = `${index.file}.files`;
   await index.setEntries(files.map(({ kept, recorded }) => {
     const [mode = "", object = ""] = recorded.split(" ");
     return { mode, object, path: kept.file };
   }));
-  // What git cannot write, as when a filter fails, is missing below, and so is kept.
-  await index.checkOutInto(folder).catch(toFailure);
+  await index.checkOutInto(folder);
   for (const { kept, recorded } of files) {
     const written = await readOnDisk(join(folder, kept.file));
     kept.fromGit = written && `${recorded.split(" ")[0]} ${written.digest}`;

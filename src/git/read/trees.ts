@@ -29,7 +29,10 @@ async function readDiff(cwd: string, [command = "", ...subjects]: string[]): Pro
       const [header = "", path = ""] = line.slice(1).split("\t");
       const [oldMode, newMode, oldObject, newObject] = header.split(" ");
       const isFolder = oldMode === FOLDER_MODE || newMode === FOLDER_MODE;
-      return [isFolder ? `${path}/` : path, { before: entry(oldMode, oldObject), after: entry(newMode, newObject) }];
+      return [isFolder ? path.replace(/"?$/, "/$&") : path, {
+        before: entry(oldMode, oldObject),
+        after: entry(newMode, newObject),
+      }];
     }),
   );
 }

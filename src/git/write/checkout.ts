@@ -56,8 +56,13 @@ export async function runStep(
     ],
     switch: ["switch", "--quiet", "--no-guess", ...branch ? ["--", branch] : ["--detach", commit]],
   }[action];
-  // The reflog tells what became of the step.
-  const config: Record<string, string> = { "submodule.recurse": "false", "core.logAllRefUpdates": "true" };
+  const config: Record<string, string> = {
+    "submodule.recurse": "false",
+    // The reflog tells what became of the step.
+    "core.logAllRefUpdates": "true",
+    // It would cost a process, and the user's next commit or fetch sees to it anyway.
+    "maintenance.auto": "false",
+  };
   if (action === "fast-forward" && current && !current.includes("=")) config[`branch.${current}.mergeOptions`] = "";
   const env: Record<string, string> = reflogAction ? { GIT_REFLOG_ACTION: reflogAction } : {};
   // A rebase or an autostash that meets a lock half-way cannot simply be started again.

@@ -165,13 +165,17 @@ export async function bringIn(
   const { name, path, branch } = worktree;
   const { commit, label, after } = source;
   const { force: stash, dryRun, strategy = repo.settings.updateStrategy } = options;
-  const checkout = await holdCheckout(transaction, worktree, { branch, head: source.head });
+  const compareWith = (head: string) =>
+    allFinished([describeCommits(path, commit, `^${head}`), mergeBase(path, head, commit)]);
+  // The branch has seldom moved since it was read, so its commits are compared while git looks at the files.
+  const seen = branchTip(repo, branch) ?? "HEAD";
+  const [checkout, compared] = await allFinished([
+    holdCheckout(transaction, worktree, { branch, head: source.head }),
+    compareWith(seen),
+  ]);
   if (!stash && !dryRun) requireNoChanges(checkout);
   const head = checkout.head ?? "HEAD";
-  const [incoming, base] = await allFinished([
-    describeCommits(path, commit, `^${head}`),
-    mergeBase(path, head, commit),
-  ]);
+  const [incoming, base] = head === seen ? compared : await compareWith(head);
   const result: UpdateResult = {
     name,
     path,

@@ -1,5 +1,5 @@
 import { testOn } from "../../support/disks.ts";
-import { assert } from "../../support/mod.ts";
+import { assert, eventually } from "../../support/mod.ts";
 import { stateOf } from "../history/support.ts";
 import { refuses } from "./support.ts";
 
@@ -41,6 +41,8 @@ testOn("an exFAT image", "an ignored file is in the way of a name that differs o
 
   assert.match(message, /\.env\.local/i);
   await Deno.rename(feat.at(".env.local").path, feat.at("mine").path);
+  // FUSE goes on showing the other spelling of the name for a moment.
+  await eventually(() => !feat.exists(".Env.local"), "the old name to go");
   await feat.ok("update");
   assert.equal(await feat.read(".Env.local"), "theirs\n");
 });

@@ -8,7 +8,7 @@ import { respondForRepos } from "../../output/repos.ts";
 
 export function declareStatus(repos: Parent): void {
   declare(repos, "status", {
-    summary: "Show each repository's branch, changes, and commits ahead or behind",
+    summary: "Show each repository's branch, changes and unpushed commits",
     examples: [["gw repos status", "see how they stand, as of the last fetch"], [
       "gw repos status --fetch",
       "ask the remotes first",

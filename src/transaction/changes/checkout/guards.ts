@@ -6,7 +6,14 @@ import { listUntracked } from "../../../git/read/checkout.ts";
 import { commitsOutside, tryMerge } from "../../../git/read/commits.ts";
 import { readTreeFile } from "../../../git/read/objects.ts";
 import { shortId } from "../../../git/read/refs.ts";
-import { diffTrees, emptyTreeId, listTree, type TreeEntry, unquotePath } from "../../../git/read/trees.ts";
+import {
+  diffTrees,
+  emptyTreeId,
+  listTree,
+  type TreeDiff,
+  type TreeEntry,
+  unquotePath,
+} from "../../../git/read/trees.ts";
 import { isWorktreeTop } from "../../../git/storage/git_dir.ts";
 import { SUBMODULE_MODE } from "../../../git/storage/index_file.ts";
 import type { GitStep } from "../../../git/write/checkout.ts";
@@ -17,9 +24,12 @@ import { type CheckoutState, inTheWayOf, type Trees } from "../../../snapshots/s
 import { GwError } from "../../../sys/errors.ts";
 import { refuse } from "../../../sys/guard.ts";
 import { allFinished } from "../../../sys/parallel.ts";
-import { join } from "../../../sys/path.ts";
+import { ancestors, dirname, join } from "../../../sys/path.ts";
 import { listSome } from "../../../sys/words.ts";
 import type { HeldCheckout, NamedCheckout } from "./checkout.ts";
+
+/** Looking at more paths than this takes longer than a trial merge. */
+const MOST_LOOKUPS = 300;
 
 /** Every path that the step may write or delete, with what git has for it now. Too many do no harm. */
 export async function findWrites(
@@ -61,14 +71,42 @@ async function writesOfCommits(
 ): Promise<Writes> {
   const incoming = await diffTrees(path, head, commit, { folders: true });
   const writes = writesOf(incoming);
-  // When a folder comes or goes, a merge may move files to places where neither side has them.
-  const movesFolders = [...incoming].some(([file, { before, after }]) => file.endsWith("/") && !(before && after));
-  if (!movesFolders || !hasCommits || (action !== "merge" && action !== "rebase")) return writes;
+  if (!hasCommits || (action !== "merge" && action !== "rebase") || !mayWriteElsewhere(path, incoming)) return writes;
   const merged = await tryMerge(path, head, commit, { unrelated: true });
   for (const [file, write] of writesOf(await diffTrees(path, head, merged.tree))) {
     if (!writes.get(file)?.putsFile) writes.set(file, write);
   }
   return writes;
+}
+
+/**
+ * Whether a merge could write over something at a path that neither side has. If one side has renamed a folder, git moves
+ * the other side's new files after it, and a file that is in a folder's way gets a new name. Only a trial merge tells
+ * for sure, and most merges are spared that because nothing lies at any such path.
+ */
+function mayWriteElsewhere(top: string, sides: TreeDiff): boolean {
+  const onlyIn = (side: "before" | "after"): string[] =>
+    [...sides].filter(([, { before, after }]) => !(side === "before" ? after : before)).map(([path]) =>
+      unquotePath(path)
+    );
+  const isFolder = (path: string): boolean => path.endsWith("/");
+  const [ours, theirs] = [onlyIn("before"), onlyIn("after")];
+  return [[ours, theirs], [theirs, ours]].some(([one = [], other = []]) => {
+    const folders = new Set(one.filter(isFolder));
+    if (other.some((path) => folders.has(`${path}/`))) return true;
+    // A folder that only one side has may be the old name, and any folder with a file that only the other has, the new one.
+    const inOldFolder = one.filter((path) => !isFolder(path)).flatMap((file) =>
+      [...ancestors(dirname(file))].filter((folder) => folders.has(`${folder}/`)).map((folder) =>
+        file.slice(folder.length + 1)
+      )
+    );
+    const newFolders = new Set(
+      other.filter((path) => !isFolder(path)).flatMap((file) => [...ancestors(dirname(file))]),
+    );
+    if (inOldFolder.length * newFolders.size > MOST_LOOKUPS) return true;
+    return whatLiesAt(top, [...newFolders].flatMap((folder) => inOldFolder.map((file) => join(folder, file)))).length >
+      0;
+  });
 }
 
 /** A rebase writes each of the branch's commits again, and so also files that the branch has deleted or stopped tracking since. */

@@ -5,6 +5,7 @@ import { diffTrees, unquotePath } from "../../../git/read/trees.ts";
 import { operationUnderWay } from "../../../git/storage/operation.ts";
 import { type GitStep, runStep } from "../../../git/write/checkout.ts";
 import { setIndex } from "../../../git/write/index.ts";
+import { adoptBranchTip, isOwnPath } from "../../../repository/repository.ts";
 import { carryEdits, type CheckoutState, stateOf, takeSnapshot, treesOf } from "../../../snapshots/snapshot.ts";
 import type { Claims } from "../../../snapshots/store.ts";
 import { GwError, isDiskFull } from "../../../sys/errors.ts";
@@ -67,26 +68,31 @@ export async function integrate(
   let outcome: Integrated = { result: null, conflicts: [] };
   try {
     await outer.allOrNothing((transaction) =>
-      transaction.change(change, touchedBy(repo, change), async ({ claims, amend }) => {
-        // A rebase, and a switch away from a detached HEAD, leave the old commit unreachable, so it must be kept.
-        // After any other step a branch still reaches it.
-        const losesHead = action === "rebase" || (action === "switch" && before.branch === null);
-        const [kept] = await allFinished([
-          keepFiles(repo, claims, path, writes),
-          keepState(claims, path, before, losesHead ? commit : before.head),
-        ]);
-        if (kept.length) amend({ ...change, kept });
+      transaction.change(
+        change,
+        touchedBy(repo, change).filter((part) => part !== "refs"),
+        async ({ claims, amend }) => {
+          // A rebase, and a switch away from a detached HEAD, leave the old commit unreachable, so it must be kept.
+          // After any other step a branch still reaches it.
+          const losesHead = action === "rebase" || (action === "switch" && before.branch === null);
+          const [kept] = await allFinished([
+            keepFiles(repo, claims, path, writes),
+            keepState(claims, path, before, losesHead ? commit : before.head),
+          ]);
+          if (kept.length) amend({ ...change, kept });
 
-        const { after, ...ending } = await runToEnd(transaction, checkout, change, integration);
-        outcome = ending;
-        if (after) await keepState(claims, path, after, after.head);
-        const stopped = after ? undefined : await describeStop(claims, path, outcome.result);
-        if (!outcome.result && integration.onConflict !== "stay") {
-          amend({ ...change, kept, stopped });
-          throw new Conflict(outcome.conflicts);
-        }
-        return { ...change, kept: await settleKept(transaction, checkout, claims, kept), after, stopped };
-      })
+          const { after, ...ending } = await runToEnd(transaction, checkout, change, integration);
+          outcome = ending;
+          if (branch !== null && ending.result && isOwnPath(repo, path)) adoptBranchTip(repo, branch, ending.result);
+          if (after) await keepState(claims, path, after, after.head);
+          const stopped = after ? undefined : await describeStop(claims, path, outcome.result);
+          if (!outcome.result && integration.onConflict !== "stay") {
+            amend({ ...change, kept, stopped });
+            throw new Conflict(outcome.conflicts);
+          }
+          return { ...change, kept: await settleKept(transaction, checkout, claims, kept), after, stopped };
+        },
+      )
     );
   } catch (error) {
     if (error instanceof Conflict) return { result: null, conflicts: error.files };
