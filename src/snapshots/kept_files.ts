@@ -2,11 +2,13 @@
 // compared with what a checkout of the recorded trees would put there. Most files agree, and cost only that reading.
 
 import type { GitConfig } from "../git/read/config.ts";
+import { hashUnfiltered, readBlob } from "../git/read/objects.ts";
 import { ScratchIndex } from "../git/read/scratch_index.ts";
 import { type TreeDiff, type TreeEntry, unquotePath } from "../git/read/trees.ts";
 import { SUBMODULE_MODE } from "../git/storage/index_file.ts";
 import { lfsFolder, lfsObjectPath, lfsPointer } from "../git/storage/lfs.ts";
 import { digestOf } from "../sys/digest.ts";
+import { GwError, toFailure } from "../sys/errors.ts";
 import { exists, lstat } from "../sys/files.ts";
 import { join } from "../sys/path.ts";
 import {
@@ -20,6 +22,7 @@ import {
   readOnDisk,
   spellingsOnDisk,
   statFile,
+  whatLiesAt,
 } from "./disk.ts";
 
 /** A path that a step may write or delete. */
@@ -28,6 +31,10 @@ export interface Write {
   recorded: TreeEntry;
   /** The step may put a file there, and so would clear away a folder. */
   putsFile: boolean;
+  /** The step may put a submodule's folder there, and so would clear away a file. */
+  putsFolder?: boolean;
+  /** The path as git quotes it, if it is not UTF-8. Only git can reach such a file. */
+  quoted?: string;
 }
 
 /** By the file's own name, from the checkout's top. */
@@ -48,17 +55,33 @@ const LARGEST_TEXT = 16 * 1024 * 1024;
 /** The paths that going from one tree to another writes. */
 export function writesOf(diff: TreeDiff): Writes {
   const isFile = (entry: TreeEntry): boolean => entry !== null && !entry.startsWith(SUBMODULE_MODE);
-  return new Map(
-    [...diff].filter(([path]) => !/\/"?$/.test(path))
-      .map((
-        [path, { before, after }],
-      ) => [unquotePath(path), { recorded: isFile(before) ? before : null, putsFile: isFile(after) }]),
-  );
+  const writes: Writes = new Map();
+  for (const [path, { before, after }] of diff) {
+    const file = unquotePath(path);
+    if (file.endsWith("/")) continue;
+    const write = {
+      recorded: isFile(before) ? before : null,
+      putsFile: isFile(after),
+      putsFolder: after !== null && !isFile(after),
+    };
+    writes.set(file, file.includes("\uFFFD") ? { ...write, quoted: path } : write);
+  }
+  return writes;
+}
+
+/** What would have to make way for those of `writes` that bring something new. */
+export function inTheWayOfWrites(top: string, writes: Writes): string[] {
+  const added = [...writes].filter(([, { recorded }]) => !recorded);
+  const ofFiles = whatLiesAt(top, added.filter(([, { putsFile }]) => putsFile).map(([file]) => file));
+  // A submodule takes over a folder that is there already.
+  const ofFolders = whatLiesAt(top, added.filter(([, { putsFolder }]) => putsFolder).map(([file]) => file));
+  return [...new Set([...ofFiles, ...ofFolders.filter((path) => statFile(join(top, path)))])];
 }
 
 /**
  * Finds the files that `writes` would destroy and git could not write again. A file that Git LFS has is not among them:
  * its digest is in `inLfs`.
+ * @throws if such a file cannot be kept.
  */
 export async function findFilesToKeep(
   top: string,
@@ -71,6 +94,7 @@ export async function findFilesToKeep(
   const [found, inLfs]: [KeptFile[], string[]] = [[], []];
   const unlikeBlob: { kept: KeptFile; recorded: string }[] = [];
   let lfs: string | undefined;
+  await requireNameable(top, writes);
 
   for (const [file, info] of filesAt(top, writes)) {
     const [path, mode] = [`${top}/${file}`, info.mode ?? 0];
@@ -85,10 +109,11 @@ export async function findFilesToKeep(
     found.push(kept);
     if (!recorded || isAsCommitted) continue;
     const pointer = lfsPointer(digest, info.size);
-    const isInLfs = blob === await digestOf(algorithmOf(blob), `blob ${pointer.length}\0`, pointer) &&
-      exists(lfsObjectPath(lfs ??= lfsFolder(top, config), digest));
-    if (isInLfs) inLfs.push(digest);
-    else unlikeBlob.push({ kept, recorded });
+    if (blob !== await digestOf(algorithmOf(blob), `blob ${pointer.length}\0`, pointer)) {
+      unlikeBlob.push({ kept, recorded });
+    } else if (exists(lfsObjectPath(lfs ??= lfsFolder(top, config), digest))) inLfs.push(digest);
+    // LFS has lost the object, so this file may be the only copy.
+    else Object.assign(kept, { fromGit: `${gitMode} ${await digestOf("SHA-256", pointer)}`, holdsWork: true });
   }
   await compareWithCheckout(top, unlikeBlob);
   const isPlain = ({ mode, digest, fromGit }: KeptFile): boolean =>
@@ -96,17 +121,30 @@ export async function findFilesToKeep(
   return { files: found.filter((kept) => !isPlain(kept)), inLfs };
 }
 
+/** Deno spells every path in UTF-8, so gw cannot copy a file whose name is not. Git can still tell whether it has to. */
+async function requireNameable(top: string, writes: Writes): Promise<void> {
+  for (const [file, { recorded, putsFile, quoted }] of writes) {
+    if (!quoted || !(recorded || putsFile) || recorded?.startsWith("120000") || exists(join(top, file))) continue;
+    const blob = await hashUnfiltered(top, quoted);
+    if (blob === null || recorded?.endsWith(blob)) continue;
+    const message = `${quoted} holds bytes that git does not have, and gw cannot keep a file whose name is not UTF-8.`;
+    throw new GwError("file-system", message, "Move it out of the way, then run the command again.");
+  }
+}
+
 /** Every file and symlink that lies where the step writes, under the name that it has on disk. */
 function filesAt(top: string, writes: Writes): Map<string, Deno.FileInfo> {
   const files = new Map<string, Deno.FileInfo>();
   const inPlaceOfParent = findInPlaceOfParents(top);
   const others = new Set<string>();
-  for (const [file, { recorded, putsFile }] of writes) {
+  for (const [file, { recorded, putsFile, putsFolder }] of writes) {
     // Git replaces a symlink in the place of a folder, and leaves alone what that leads to.
     const parent = inPlaceOfParent(file);
     const info = parent ? null : lstat(`${top}/${file}`);
     if (recorded && (info?.isFile || info?.isSymlink)) files.set(file, info);
-    else if (putsFile && (parent || info)) others.add(parent ?? file);
+    else if (parent ? putsFile || putsFolder : info && (putsFile || (putsFolder && !info.isDirectory))) {
+      others.add(parent ?? file);
+    }
   }
   for (const file of spellingsOnDisk(top, [...others]).flatMap((path) => filesBelow(top, path))) {
     const info = statFile(`${top}/${file}`);
@@ -124,10 +162,12 @@ async function compareWithCheckout(top: string, files: { kept: KeptFile; recorde
     const [mode = "", object = ""] = recorded.split(" ");
     return { mode, object, path: kept.file };
   }));
-  await index.checkOutInto(folder);
+  // A filter may fail on the old version of a file. That need not stop the step, since the file is then simply kept.
+  await index.checkOutInto(folder).catch(toFailure);
   for (const { kept, recorded } of files) {
+    const [gitMode, blob = ""] = recorded.split(" ");
     const written = await readOnDisk(join(folder, kept.file));
-    kept.fromGit = written && `${recorded.split(" ")[0]} ${written.digest}`;
+    kept.fromGit = `${gitMode} ${written?.digest ?? await digestOf("SHA-256", await readBlob(top, blob))}`;
     kept.holdsWork = !written ||
       (written.digest !== kept.digest && !differOnlyInLineEnds(join(top, kept.file), join(folder, kept.file)));
   }

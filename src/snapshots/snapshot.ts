@@ -13,11 +13,11 @@ import { writeInternalCommit } from "../git/read/commits.ts";
 import { treeOf } from "../git/read/refs.ts";
 import type { Scratch } from "../git/read/scratch.ts";
 import { ScratchIndex } from "../git/read/scratch_index.ts";
-import { diffTrees, mergeTrees, unquotePath } from "../git/read/trees.ts";
+import { diffTrees, mergeTrees } from "../git/read/trees.ts";
 import { readUnusualEntries, SUBMODULE_MODE } from "../git/storage/index_file.ts";
 import { exists } from "../sys/files.ts";
 import { join } from "../sys/path.ts";
-import { whatLiesAt } from "./disk.ts";
+import { inTheWayOfWrites, writesOf } from "./kept_files.ts";
 
 /** The trees of a checkout's index and of its files. */
 export interface Trees {
@@ -102,11 +102,10 @@ export async function snapshotForComparing(
   return copy;
 }
 
-/** What is on disk where going from the tree `from` to `to` would put a new file. */
+/** What is on disk where going from the tree `from` to `to` would put something new. */
 export async function inTheWayOf(path: string, from: string, to: string): Promise<string[]> {
-  const added = [...await diffTrees(path, from, to)]
-    .filter(([, { before, after }]) => before === null && !after?.startsWith(SUBMODULE_MODE));
-  return whatLiesAt(path, added.map(([file]) => unquotePath(file)));
+  const added = [...await diffTrees(path, from, to)].filter(([, { before }]) => before === null);
+  return inTheWayOfWrites(path, writesOf(new Map(added)));
 }
 
 /** The state of a checkout at `head` that has these trees. */

@@ -48,3 +48,8 @@ export async function lockFolder(path: string, reporter: Reporter): Promise<Lock
   const release = (): void => (heldFolders.delete(path), folder[Symbol.dispose]());
   return { hasWaited, release, [Symbol.dispose]: release };
 }
+
+/** Whether this gw, or one that it runs under, has locked a folder. */
+export function isHoldingFolders(): boolean {
+  return heldFolders.size > 0 || Boolean(Deno.env.get("GW_HOLDING"));
+}

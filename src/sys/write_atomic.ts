@@ -20,7 +20,7 @@ export function writeAtomic(path: string, content: string | Uint8Array, mode?: n
 
 /** Has `write` make a draft beside `path`, which then takes the place of whatever file or symlink is there. */
 export function replaceFile(path: string, write: (draft: string) => void): void {
-  const draft = join(dirname(path), `.${basename(path)}.${randomId()}.tmp`);
+  const draft = join(dirname(path), `${draftPrefix(path)}${randomId()}.tmp`);
   Deno.mkdirSync(dirname(path), { recursive: true });
   try {
     write(draft);
@@ -31,9 +31,14 @@ export function replaceFile(path: string, write: (draft: string) => void): void 
   }
 }
 
+/** A name may be as long as the file system allows already, so a draft has only its beginning. */
+function draftPrefix(path: string): string {
+  return `.${[...basename(path)].slice(0, 50).join("")}.`;
+}
+
 /** Deletes the drafts of `path` that killed writers left. No other process may be writing it. */
 export function deleteDrafts(path: string): void {
-  const prefix = `.${basename(path)}.`;
+  const prefix = draftPrefix(path);
   for (const { name } of readFolder(dirname(path))) {
     if (name.startsWith(prefix) && /^\w{10}\.tmp$/.test(name.slice(prefix.length))) {
       Deno.removeSync(join(dirname(path), name));

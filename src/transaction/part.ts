@@ -73,7 +73,7 @@ export class Part implements Transaction {
     } finally {
       if (stays && !hasFailed) part.#numbers.forEach((number) => this.#numbers.add(number));
       else await uninterrupted(() => part.takeBack(this.writer, "roll-back", (number) => part.#numbers.has(number)));
-      part.#release();
+      part.release();
     }
   }
 
@@ -87,7 +87,7 @@ export class Part implements Transaction {
     isChosen: (number: number) => boolean,
   ): Promise<boolean> {
     const { record } = from;
-    for (const recorded of record.changes.filter(({ number, kept }) => !kept && isChosen(number)).reverse()) {
+    for (const recorded of record.changes.filter(({ number, stands }) => !stands && isChosen(number)).reverse()) {
       const part = new Part(this.repo, this.writer, this);
       try {
         // Loaded late, since few runs need it.
@@ -98,22 +98,22 @@ export class Part implements Transaction {
         this.repo.reporter.warn(`A part of \`${record.commandLine}\` could not be reversed: ${message}`, hint);
         return false;
       } finally {
-        part.#release();
+        part.release();
       }
       const made = this.writer.record.changes.filter(({ number }) => part.#numbers.has(number));
       for (const { change } of made) nameWhatWasTrashed(this.repo, change);
       // A recovery is an operation of its own, whose changes stand. Those of a roll-back cancel out.
-      if (from !== this.writer) part.keepChanges();
+      if (from !== this.writer) part.letChangesStand();
       from.write({
-        reversed: [...recorded.kept ? [] : [recorded.number], ...from === this.writer ? part.#numbers : []],
+        reversed: [...recorded.stands ? [] : [recorded.number], ...from === this.writer ? part.#numbers : []],
       });
     }
     return true;
   }
 
-  keepChanges(): void {
+  letChangesStand(): void {
     const { record } = this.writer;
-    const kept = record.changes.filter(({ number, kept }) => !kept && this.#has(number));
+    const kept = record.changes.filter(({ number, stands }) => !stands && this.#has(number));
     // An undo counts even if it had nothing to record.
     if (!kept.length && (record.reverses === null || record.stands)) return;
     const line = { kept: kept.map(({ number }) => number) };
@@ -150,7 +150,8 @@ export class Part implements Transaction {
     return this.#holds.has(folder) || (this.parent !== null && this.parent.#isHeld(folder));
   }
 
-  #release(): void {
+  /** Lets go of what this part holds. */
+  release(): void {
     this.#holds.forEach((hold) => hold.release());
   }
 

@@ -5,23 +5,31 @@ import { statePath } from "../git/storage/workspace.ts";
 import { setRecordLock } from "../git/write/worktrees.ts";
 import { refresh, type Repository } from "../repository/repository.ts";
 import { isIncomplete } from "../repository/worktrees.ts";
+import { toFailure } from "../sys/errors.ts";
+import { acquire, isHoldingFolders } from "../sys/lock.ts";
 import { isWithin } from "../sys/path.ts";
 import { cmd } from "../sys/words.ts";
 import { Obstacle, type Transaction } from "./changes/change.ts";
 import { migratePendingFiles } from "./log/pending_files.ts";
-import { newRecord, type OperationRecord, recordFiles } from "./log/record.ts";
+import { historyPath, newRecord, type OperationRecord, recordFiles } from "./log/record.ts";
 import { RecordWriter } from "./log/writer.ts";
 import { leave, Part } from "./part.ts";
 
 /** Recovers each record whose process has died, newest first, and gives those records as they were found. */
 export async function recover(repo: Repository): Promise<OperationRecord[]> {
   migratePendingFiles(repo);
+  if (!recordFiles(repo.workspace, "running").length) return [];
+  using turn = Deno.openSync(historyPath(repo.workspace, "running"));
+  // Whoever comes second waits, and does not work on a repository that is half recovered. A gw that a hook of another
+  // has started must not wait, since the recovery may be waiting for that other one.
+  if (!isHoldingFolders()) await acquire(turn);
+  else if (!turn.tryLockSync(true)) return [];
   const recovered: OperationRecord[] = [];
   const blocked = new Set<string | undefined>();
   for (const file of recordFiles(repo.workspace, "running")) {
     using interrupted = RecordWriter.takeOver(repo.workspace, file);
     if (!interrupted || blocked.has(interrupted.record.id)) continue;
-    const found = { ...interrupted.record, changes: interrupted.record.changes.filter(({ kept }) => !kept) };
+    const found = { ...interrupted.record, changes: interrupted.record.changes.filter(({ stands }) => !stands) };
     const recovery = await takeBack(repo, interrupted);
     if (!recovery) {
       // Until an interrupted recovery has been settled, the record that it was about must wait.
@@ -45,12 +53,23 @@ async function takeBack(repo: Repository, interrupted: RecordWriter): Promise<Op
   const { id, commandLine, path, name, recovers, changes } = interrupted.record;
 
   using own = new RecordWriter(repo.workspace, newRecord(repo, "recovery", { recovers: id, commandLine, path, name }));
-  if (changes.every(({ kept }) => kept)) return own.record;
+  if (changes.every(({ stands }) => stands)) return own.record;
   // An interrupted recovery goes on in its own record, or each failed try would leave one more.
   const part = new Part(repo, recovers ? interrupted : own);
-  await refresh(repo);
-  await leaveWhatIsBuiltOn(part, interrupted);
-  const isDone = await part.takeBack(interrupted, "recovery", () => true);
+  let isDone = false;
+  try {
+    // All at once, as every transaction takes them, so that no two wait for each other.
+    await part.takeTurn();
+    await part.hold(...new Set(changes.filter(({ stands }) => !stands).map(({ change }) => change.path)));
+    await refresh(repo);
+    await leaveWhatIsBuiltOn(part, interrupted);
+    isDone = await part.takeBack(interrupted, "recovery", () => true);
+  } catch (error) {
+    const { message, hint } = toFailure(error);
+    repo.reporter.warn(`\`${commandLine}\` was interrupted, and could not be reversed: ${message}`, hint);
+  } finally {
+    part.release();
+  }
   own.end({ interrupted: false });
   await refresh(repo);
   return isDone ? own.record : null;
@@ -60,8 +79,8 @@ async function leaveWhatIsBuiltOn(transaction: Transaction, interrupted: RecordW
   const { repo } = transaction;
   const { record } = interrupted;
   // gw's own temporary worktree goes in any case.
-  const changes = record.changes.filter(({ kept, change }) =>
-    !kept && !isWithin(statePath(repo.workspace), change.path)
+  const changes = record.changes.filter(({ stands, change }) =>
+    !stands && !isWithin(statePath(repo.workspace), change.path)
   );
   try {
     const { lookAhead } = await import("./reversal.ts");
@@ -70,7 +89,7 @@ async function leaveWhatIsBuiltOn(transaction: Transaction, interrupted: RecordW
     // Taking the changes back will meet any other failure again, and tell of it.
     if (!(error instanceof Obstacle)) return;
     leave(repo.reporter, interrupted, error, changes);
-    const added = changes.flatMap(({ kept, change }) => kept && change.kind === "add" ? change.path : []);
+    const added = changes.flatMap(({ stands, change }) => stands && change.kind === "add" ? change.path : []);
     for (const { path, gitDir } of repo.worktrees.filter(isIncomplete)) {
       if (added.includes(path)) setRecordLock(gitDir, null);
     }

@@ -127,7 +127,7 @@ async function answerOf(compare: () => Promise<Comparison>): Promise<Answer> {
 async function ask(
   transaction: Transaction,
   record: OperationRecord,
-  { change, number, finished, kept }: RecordedChange,
+  { change, number, finished, stands }: RecordedChange,
   occasion: Occasion,
 ): Promise<Reversal & Disposable> {
   const { repo } = transaction;
@@ -137,13 +137,13 @@ async function ask(
   // A roll-back needs neither: no `git gc` has come between, and its own git has ended.
   if (occasion !== "roll-back" && !isForeign) {
     await claims.restoreObjects(isWorktreeTop(change.path) ? change.path : repo.root);
-    if (!finished && !kept) await clearDeadLocks(repo, change, kindOf(change).refs?.(change) ?? [], record);
+    if (!finished && !stands) await clearDeadLocks(repo, change, kindOf(change).refs?.(change) ?? [], record);
   }
   let locked: Locked | undefined;
   const request: Reversal & Disposable = {
     transaction,
-    finished: finished || kept,
-    stood: kept,
+    finished: finished || stands,
+    stood: stands,
     claims,
     operation: record.changes.map((one) => one.change),
     left: (path) => record.left.get(path) ?? null,

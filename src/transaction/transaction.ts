@@ -44,7 +44,7 @@ export async function transact<T>(
     return await root.allOrNothing(async (transaction) => {
       const result = await steps(transaction);
       await readAgain(repo, root.outdated);
-      transaction.keepChanges();
+      transaction.letChangesStand();
       return result;
     });
   } catch (error) {

@@ -17,7 +17,7 @@ export interface Operation {
   after: Survey;
   /** What git had merged by the time that it stopped at a conflict. An undo need not keep it. */
   halfMerged: string[];
-  /** It is a sync or a carry, or takes one back. To replace files is their purpose, so they need not name them. */
+  /** It is a sync, a carry or a restore of files, or takes one back. To replace files is their purpose, so they need not name them. */
   movesFiles: boolean;
 }
 
@@ -128,7 +128,7 @@ export class Checker {
       before,
       after,
       halfMerged: /conflict/.test(said) ? made : [],
-      movesFiles,
+      movesFiles: movesFiles || said.includes("Restored the replaced files"),
     });
     return this.operations.get(record.id);
   }

@@ -1,5 +1,6 @@
 // Questions about git's objects as such, whatever refers to them.
 
+import { gitFailure } from "../failure.ts";
 import { fields, git, tryGit } from "../run.ts";
 import { rangeInput, UNFLUSHED } from "./commits.ts";
 
@@ -60,4 +61,17 @@ export async function writeEmptyBlob(cwd: string): Promise<void> {
 /** Takes an id in SHA-1 or SHA-256, alone or at the end of a tree's entry. */
 export function isEmptyBlob(id: string): boolean {
   return /(e69de29bb2d1d6434b8b29ae775ad8c2e48c5391|473a0f4c3be8a93681a267e3b1e9a7dc\w{32})$/.test(id);
+}
+
+export async function readBlob(cwd: string, blob: string): Promise<Uint8Array> {
+  const args = ["cat-file", "blob", blob];
+  const result = await tryGit(cwd, args);
+  if (!result.ok) throw gitFailure(args, result);
+  return result.stdoutBytes;
+}
+
+/** The id that a file's bytes have as a blob, with no filter between. The path is quoted as in a diff. Null if there is no such file. */
+export async function hashUnfiltered(top: string, quoted: string): Promise<string | null> {
+  const { ok, stdout } = await tryGit(top, ["hash-object", "--no-filters", "--stdin-paths"], { input: `${quoted}\n` });
+  return ok ? stdout.trim() : null;
 }

@@ -95,7 +95,7 @@ async function create(
   // The hook may have changed the settings that a checkout goes by.
   if (hookCommands(repo, "hooks.checkout.pre").length) await refresh(repo);
   if (!await transaction.allOrNothing((part) => build(part, plan, result, prepared))) return null;
-  transaction.keepChanges();
+  transaction.letChangesStand();
   if (plan.push) result.pushed = await publish(transaction, plan);
   if (result.pushed) transaction.note(`'${plan.branch}' was pushed, and stays on the remote.`);
   if (plan.hooks.length) transaction.note(HOOKS_STAY);

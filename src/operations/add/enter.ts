@@ -37,7 +37,7 @@ export async function enter(
     using locked = await lockRepository(transaction);
     await configure(locked, plan);
   }
-  transaction.keepChanges();
+  transaction.letChangesStand();
   await runHooks(repo, "hooks.enter.post", "post_enter", result);
   return result;
 }

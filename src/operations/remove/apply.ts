@@ -157,7 +157,7 @@ async function removeOne(
   // The shell goes there.
   if (current) transaction.concerns(homeWorktree(repo) ?? { name: basename(repo.root), path: repo.root });
   Object.assign(result, { outcome: "removed", branchDeleted: deleteBranch, trash: entry.id });
-  if (plan.options.purge || remoteBranch) transaction.keepChanges();
+  if (plan.options.purge || remoteBranch) transaction.letChangesStand();
   if (plan.options.purge) {
     await purge(repo.workspace, entry.id);
     result.trash = null;

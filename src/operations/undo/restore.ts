@@ -3,10 +3,11 @@
 
 import { shortId } from "../../git/read/refs.ts";
 import { branchTip, refresh, refreshWorktrees, type Repository } from "../../repository/repository.ts";
+import { whatLiesAt } from "../../snapshots/disk.ts";
 import { type Failure, GwError, toFailure } from "../../sys/errors.ts";
-import { exists, realPath } from "../../sys/files.ts";
+import { realPath } from "../../sys/files.ts";
 import { didYouMean } from "../../sys/near_misses.ts";
-import { join, resolve } from "../../sys/path.ts";
+import { resolve } from "../../sys/path.ts";
 import { cmd, listSome } from "../../sys/words.ts";
 import { lockRepository, type Transaction } from "../../transaction/changes/change.ts";
 import { planFilesBack } from "../../transaction/changes/files.ts";
@@ -174,7 +175,7 @@ function notesOn(repo: Repository, entry: TrashEntry, inTurn: string | null): st
       `Only git's record is back; the folder ${path} was already gone. If it was moved: \`gw repair <new path>\``,
     );
   }
-  const displaced = kind === "files" ? entry.paths.filter((file) => exists(join(path, file))) : [];
+  const displaced = kind === "files" ? whatLiesAt(path, entry.paths) : [];
   if (displaced.length) {
     const wayBack = inTurn ? ` ${cmd`gw undo ${inTurn}`} brings it back.` : "";
     notes.push(`The newer ${listSome(displaced)} goes to the trash in turn, with any edit of yours.${wayBack}`);

@@ -43,8 +43,8 @@ export interface Transaction {
   allOrNothing<T>(steps: (part: Transaction) => Promise<T>): Promise<T>;
   /** Runs `steps` as such a part, and reverses their changes in any case. */
   temporarily<T>(steps: (part: Transaction) => Promise<T>): Promise<T>;
-  /** Lets the changes so far stand, whatever happens next. For just before a step that nothing can reverse. */
-  keepChanges(): void;
+  /** From now on, no roll-back or recovery reverses the changes so far. For just before a step that nothing can reverse. */
+  letChangesStand(): void;
   /**
    * Keeps every other gw away from the checkouts at `paths`, until this part has ended or been rolled back. Says
    * whether it had to wait for one.

@@ -6,7 +6,7 @@ import { statFile, whatLiesAt } from "../../snapshots/disk.ts";
 import { deleteEmptyParents, exists, isFolder, realPath } from "../../sys/files.ts";
 import { refuse } from "../../sys/guard.ts";
 import { moveFolder } from "../../sys/move_folder.ts";
-import { dirname, join } from "../../sys/path.ts";
+import { ancestors, dirname, join } from "../../sys/path.ts";
 import { listSome } from "../../sys/words.ts";
 import {
   ENTRY_LABEL,
@@ -57,13 +57,10 @@ export async function replaceFiles(
 ): Promise<void> {
   requireOwnWorktree(transaction.repo, path);
   const { written, removed = [], label = newLabel(transaction), source = null } = files;
-  // A folder that is to be written is an empty one, and replaces nothing.
-  const replaced = [
-    ...new Set([
-      ...written.filter((file) => statFile(join(path, file))),
-      ...removed.filter((file) => exists(join(path, file))),
-    ]),
-  ];
+  // A folder that is to be written is an empty one, and replaces no other folder.
+  const inTheWay = whatLiesAt(path, written).filter((file) => statFile(join(path, file)));
+  const going = new Set([...inTheWay, ...removed.filter((file) => exists(join(path, file)))]);
+  const replaced = [...going].filter((file) => ![...ancestors(dirname(file))].some((folder) => going.has(folder)));
   const change: FilesChange = {
     kind: "files",
     name,
@@ -100,7 +97,9 @@ export function planFilesBack(
   const { workspace } = transaction.repo;
   const kept = (file: string): string => trashPath(workspace, entry?.id ?? "", "files", file);
   const written = entry?.paths.filter((file) => exists(kept(file))) ?? [];
-  const folders = new Set([...written, ...removed].map((file) => dirname(join(target.path, file))));
+  // The step that displaced a file may have put a symlink where its folder was. Any other such link is the user's own.
+  const needFolder = [...entry?.incidental ? [] : written, ...removed];
+  const folders = new Set([target.path, ...needFolder.map((file) => dirname(join(target.path, file)))]);
   if (!isFolder(target.path) || [...folders].some((folder) => realPath(folder) !== folder)) {
     const message = `The folder in '${target.name}' that these files came from is gone.`;
     throw new Obstacle("not-found", message, `Copy them from ${kept("")} yourself.`);
@@ -144,7 +143,7 @@ export const filesKind: Kind<FilesChange> = {
       const wasWritten = new Set(written);
       const suspects = [
         ...removed.filter((file) => left.has(file)),
-        ...present(replaced).filter((file) => !wasWritten.has(file)),
+        ...present(replaced).filter((file) => !wasWritten.has(file) && statFile(join(path, file))),
       ];
       const edited = await editedSince(path, suspects, left);
       const hint = "Move it out of the way, then run the command again.";

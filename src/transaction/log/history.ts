@@ -33,7 +33,8 @@ export function readHistory(workspace: Workspace): History {
     const record = readRecordFile(workspace, file);
     // A record is filed only once each of its changes stands or has been reversed, so any other has lost its end.
     const isWhole = record &&
-      (abandoned.includes(file) || (record.changes.every(({ kept }) => kept) && (record.stands || record.hasEnded)));
+      (abandoned.includes(file) ||
+        (record.changes.every(({ stands }) => stands) && (record.stands || record.hasEnded)));
     return { file, record: isWhole && hasKnownChanges(record) ? record : null };
   });
   const records = read.flatMap(({ record }) => record ?? []).sort((a, b) => b.order - a.order);

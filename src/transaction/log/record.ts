@@ -80,7 +80,8 @@ export interface RecordedChange<C extends Change = Change> {
   order: number;
   change: C;
   finished: boolean;
-  kept: boolean;
+  /** It is there to stay: no roll-back or recovery reverses it, but only an undo. */
+  stands: boolean;
 }
 
 /** One operation, as its file tells it. */
@@ -164,13 +165,13 @@ export function applyLine(record: OperationRecord, line: RecordLine): void {
   if ("change" in line) {
     const known = record.changes.findLast(({ number }) => number === line.number);
     if (known) Object.assign(known, line);
-    else record.changes.push({ order: record.order, ...line, kept: false });
+    else record.changes.push({ order: record.order, ...line, stands: false });
     record.count = Math.max(record.count, line.number + 1);
   } else if ("reversed" in line) {
     record.changes = record.changes.filter(({ number }) => !line.reversed.includes(number));
   } else if ("kept" in line) {
     record.stands = true;
-    for (const one of record.changes) one.kept ||= line.kept.includes(one.number);
+    for (const one of record.changes) one.stands ||= line.kept.includes(one.number);
   } else if ("left" in line) {
     record.left.set(line.left.path, new Map([...record.left.get(line.left.path) ?? [], ...line.left.files]));
   } else if ("note" in line) record.notes.push(line.note);

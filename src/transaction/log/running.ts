@@ -34,14 +34,14 @@ export function entriesInUse(workspace: Workspace): string[] {
 
 /** The trash entries that a roll-back or a recovery would take something out of. */
 export function entriesNeeded(workspace: Workspace): string[] {
-  return namesInUse(workspace, ({ kept }) => !kept).flatMap(({ entry, source }) =>
+  return namesInUse(workspace, ({ stands }) => !stands).flatMap(({ entry, source }) =>
     [entry ?? [], source?.id ?? []].flat()
   );
 }
 
 /** The worktrees that an operation is making, moving or removing. */
 export function busyPaths(workspace: Workspace): string[] {
-  return namesInUse(workspace, ({ kept }) => !kept).flatMap(({ path, from, to }) =>
+  return namesInUse(workspace, ({ stands }) => !stands).flatMap(({ path, from, to }) =>
     [path, from?.path, to?.path].flatMap((one) => one ?? [])
   );
 }

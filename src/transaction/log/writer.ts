@@ -98,7 +98,7 @@ export class RecordWriter implements Disposable {
   end({ interrupted }: { interrupted: boolean }): void {
     const { changes, stands } = this.record;
     const file = this.#file;
-    if (!file || changes.some(({ kept }) => !kept)) return;
+    if (!file || changes.some(({ stands }) => !stands)) return;
     const filed = historyPath(this.#workspace, recordFileName(this.record));
     if (!changes.length) deleteClaims(this.#workspace, `${filed}.jsonl`);
     const hasEnded = (stands || interrupted) &&

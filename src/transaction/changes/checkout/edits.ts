@@ -20,7 +20,7 @@ import { GwError } from "../../../sys/errors.ts";
 import { refuse } from "../../../sys/guard.ts";
 import { LOCAL_JOBS, mapParallel } from "../../../sys/parallel.ts";
 import type { Reporter } from "../../../sys/reporter.ts";
-import { cmd, listSome } from "../../../sys/words.ts";
+import { cmd, listSome, shellQuote } from "../../../sys/words.ts";
 import type { Transaction } from "../change.ts";
 import type { HeldCheckout, NamedCheckout } from "./checkout.ts";
 import { displace, resetCheckout } from "./write.ts";
@@ -106,8 +106,14 @@ export async function stashStaged(
   await keepInStash(path, state, "gw: what was staged");
   reporter.warn(
     `What was staged of ${listSome(files)} in '${name}' is in \`git stash list\`.`,
-    `${cmd`git -C ${path} restore --staged --source stash^2 -- ${files[0] ?? ""}`} brings it back.`,
+    stagedHint(path, files),
   );
+}
+
+/** How to get back the staged versions of `files` from the newest stash entry. */
+export function stagedHint(path: string, files: string[]): string {
+  const command = ["git", "-C", path, "restore", "--staged", "--source", "stash^2", "--", ...files];
+  return `\`${command.map(shellQuote).join(" ")}\` brings it back.`;
 }
 
 /**

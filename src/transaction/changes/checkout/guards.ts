@@ -18,7 +18,7 @@ import { isWorktreeTop } from "../../../git/storage/git_dir.ts";
 import { SUBMODULE_MODE } from "../../../git/storage/index_file.ts";
 import type { GitStep } from "../../../git/write/checkout.ts";
 import { spellingsOnDisk, whatLiesAt } from "../../../snapshots/disk.ts";
-import { type Write, type Writes, writesOf } from "../../../snapshots/kept_files.ts";
+import { inTheWayOfWrites, type Write, type Writes, writesOf } from "../../../snapshots/kept_files.ts";
 import { predictRebase } from "../../../snapshots/predict.ts";
 import { type CheckoutState, inTheWayOf, type Trees } from "../../../snapshots/snapshot.ts";
 import { GwError } from "../../../sys/errors.ts";
@@ -31,7 +31,7 @@ import type { HeldCheckout, NamedCheckout } from "./checkout.ts";
 /** Looking at more paths than this takes longer than a trial merge. */
 const MOST_LOOKUPS = 300;
 
-/** Every path that the step may write or delete, with what git has for it now. Too many do no harm. */
+/** Every path that the step may write or delete, with what git has for it now.  It may name more than the step will write. */
 export async function findWrites(
   checkout: HeldCheckout,
   { head: current, edits }: CheckoutState,
@@ -49,7 +49,7 @@ export async function findWrites(
   for (const file of alsoWritten) {
     const recorded = writes.has(file) ? writes.get(file)?.recorded ?? null : unlisted?.get(file) ?? null;
     if (!recorded?.startsWith(SUBMODULE_MODE)) {
-      writes.set(file, { recorded, putsFile: !isWorktreeTop(join(path, file)) });
+      writes.set(file, { ...writes.get(file), recorded, putsFile: !isWorktreeTop(join(path, file)) });
     }
   }
   for (const [file, { recorded }] of edited) {
@@ -173,8 +173,7 @@ async function requireNothingInTheWay(
 ): Promise<void> {
   // A file that the user has only just stopped tracking is an uncommitted change, and comes back with the others.
   const uncommitted = new Set(changed);
-  const added = [...writes].filter(([file, { recorded, putsFile }]) => putsFile && !recorded && !uncommitted.has(file));
-  let inTheWay = whatLiesAt(path, added.map(([file]) => file));
+  let inTheWay = inTheWayOfWrites(path, new Map([...writes].filter(([file]) => !uncommitted.has(file))));
   // What this branch itself deleted, and the other side left alone, does not come back in a merge.
   if (inTheWay.length && action === "merge") {
     inTheWay = await inTheWayOf(path, head, (await tryMerge(path, head, commit)).tree);

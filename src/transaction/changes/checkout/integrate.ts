@@ -13,7 +13,7 @@ import { allFinished } from "../../../sys/parallel.ts";
 import type { Transaction } from "../change.ts";
 import { remoteCopies } from "../later_work.ts";
 import { type CheckoutChange, type HeldCheckout, type NamedCheckout, noteConcerned, touchedBy } from "./checkout.ts";
-import { findRoute, keepInStash, makeWay, stashUnlessBack } from "./edits.ts";
+import { findRoute, keepInStash, makeWay, stagedHint, stashUnlessBack } from "./edits.ts";
 import { findWrites, requireSafe } from "./guards.ts";
 import { findResult, isOwnOperation, reflogAction } from "./progress.ts";
 import { keepFiles, keepState, settleKept, writeState } from "./write.ts";
@@ -159,7 +159,10 @@ async function putEditsBack(
   if (carried.conflicts.length) await keepInStash(path, before);
   if (!carried.filesFit) return { conflicts: carried.conflicts };
   if (carried.conflicts.length) {
-    reporter.warn(`What was staged in '${name}' no longer fits, and is in \`git stash list\`.`);
+    reporter.warn(
+      `What was staged in '${name}' no longer fits, and is in \`git stash list\`.`,
+      stagedHint(path, carried.conflicts),
+    );
   }
 
   const after = await stateOf(path, { branch, head }, carried, before.edits);

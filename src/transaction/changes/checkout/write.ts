@@ -48,7 +48,7 @@ export async function putKeptBack(claims: Claims, top: string, kept: KeptFile[] 
     const now = await readOnDisk(path);
     const isFromGit = now
       ? one.fromGit === `${gitModeOf(now.mode)} ${now.digest}`
-      : one.fromGit === null && !whatLiesAt(top, [one.file]).length;
+      : one.fromGit === null && !exists(path) && !whatLiesAt(top, [one.file]).length;
     const mayWrite = isFromGit && realPath(dirname(path)) === dirname(path);
     if (now?.digest === one.digest) {
       if (!mayWrite || now.mode === one.mode || isLink(now.mode)) continue;
@@ -102,8 +102,8 @@ export async function displace(transaction: Transaction, checkout: NamedCheckout
 
 /**
  * Takes a checkout from the state `now` to `wanted`, and touches only the files that differ. A file that has changed
- * since `now` was taken makes it fail. First `keep` is told what is to be written. By default, whatever git could not
- * write again of that goes to the trash.
+ * since `now` was taken makes it fail. First `keep` is told what is to be written. By default, the files there that hold
+ * work which git does not have go to the trash.
  */
 export async function writeState(
   transaction: Transaction,
