@@ -110,7 +110,8 @@ export function planFilesBack(
   return () =>
     replaceFiles(transaction, target, {
       written,
-      removed: [...removed, ...whatLiesAt(target.path, written)],
+      // Even a folder makes way for a file that comes back.
+      removed: [...removed, ...written],
       label,
       source,
     }, async () => {
