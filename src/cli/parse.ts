@@ -1,8 +1,9 @@
 import { CommanderError, type CommandUnknownOpts } from "@commander-js/extra-typings";
 import { gitPolicy } from "../git/run.ts";
 import { findWorkspace } from "../repository/discover.ts";
-import { GwError, toFailure } from "../sys/errors.ts";
+import { GwError } from "../sys/errors.ts";
 import { didYouMean } from "../sys/near_misses.ts";
+import { shellQuote } from "../sys/words.ts";
 import { display } from "../ui/terminal.ts";
 import { allCommands, documentationOf, fullName } from "./declare.ts";
 import { adviceForWord } from "./git_words.ts";
@@ -42,17 +43,13 @@ export async function parseAndRun(args: string[]): Promise<void> {
     prepareForGit();
     gitPolicy.offline = command.opts().fetch === false || OFFLINE_COMMANDS.includes(fullName(command));
   });
-  program.hook("postAction", async (_, command) => {
-    const { dryRun, push } = command.opts();
-    const isUnrecorded = UNRECORDED_COMMANDS.includes(fullName(command)) ||
-      (fullName(command) === "gw repos tag" && push);
-    const workspace = isUnrecorded && !dryRun ? findWorkspace(invocation.cwd) : null;
-    // The command has done its work, also in a repository that this user may only read.
-    if (workspace) await (await import("../transaction/log/unrecorded.ts")).noteUnrecorded(workspace).catch(toFailure);
-  });
   try {
     await program.parseAsync(expandShortForm(program, args), { from: "user" });
+    await noteIfUnrecorded(reached, args);
   } catch (error) {
+    if (error instanceof GwError && ["partly-failed", "unreachable"].includes(error.code)) {
+      await noteIfUnrecorded(reached, args);
+    }
     // Parsing may have failed before it came to the flag.
     if (!isParsed) display.json = (args.includes("--") ? args.slice(0, args.indexOf("--")) : args).includes("--json");
     if (!(error instanceof CommanderError)) throw error;
@@ -62,6 +59,16 @@ export async function parseAndRun(args: string[]): Promise<void> {
     if (advice) throw new GwError("usage", `Unknown command '${word}'.`, advice);
     throw usageError(error, reached, args);
   }
+}
+
+async function noteIfUnrecorded(command: CommandUnknownOpts, args: string[]): Promise<void> {
+  const { dryRun, push } = command.opts();
+  const isUnrecorded = UNRECORDED_COMMANDS.includes(fullName(command)) ||
+    (fullName(command) === "gw repos tag" && push);
+  const workspace = isUnrecorded && !dryRun ? findWorkspace(invocation.cwd) : null;
+  if (!workspace) return;
+  const commandLine = ["gw", ...args.map(shellQuote)].join(" ");
+  await (await import("../transaction/log/unrecorded.ts")).noteUnrecorded(workspace, { commandLine, isIdle: false });
 }
 
 /** Says what commander found wrong in gw's own voice. */

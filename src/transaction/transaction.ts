@@ -12,10 +12,14 @@ import { allFinished } from "../sys/parallel.ts";
 import type { RepositoryPart, Transaction } from "./changes/change.ts";
 import { expireHistory } from "./log/expiry.ts";
 import { newRecord } from "./log/record.ts";
+import { noteUnrecorded } from "./log/unrecorded.ts";
 import { RecordWriter } from "./log/writer.ts";
 import { type Outdated, Part } from "./part.ts";
 import { recover } from "./recovery.ts";
 import { freeStore, knowsTrashDays } from "./trash/inventory.ts";
+
+/** These often find nothing to do, and an undo that follows one must not take an older operation back in silence. */
+const OFTEN_IDLE = ["update", "pull", "lock", "unlock", "repos update", "repos lock"];
 
 export interface TransactOptions {
   /** The record that this operation undoes or redoes. */
@@ -45,6 +49,9 @@ export async function transact<T>(
       const result = await steps(transaction);
       await readAgain(repo, root.outdated);
       transaction.letChangesStand();
+      if (!record.stands && !dryRun && OFTEN_IDLE.includes(command)) {
+        await noteUnrecorded(repo.workspace, { commandLine: record.commandLine, isIdle: true });
+      }
       return result;
     });
   } catch (error) {

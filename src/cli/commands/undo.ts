@@ -143,7 +143,9 @@ async function undoOperation(repo: Repository, named: HistoryEntry | undefined, 
 function describePassedOver(passed: PassedOver): string {
   const line = `\`${passed.commandLine}\``;
   if (!("id" in passed)) {
-    return `Passed over ${line}, which ${passed.reason === "interrupted" ? "was interrupted" : "cannot be undone"}.`;
+    const why =
+      { interrupted: "was interrupted", unrecorded: "cannot be undone", idle: "changed nothing" }[passed.reason];
+    return `Passed over ${line}, which ${why}.`;
   }
   const what = passed.reason === "repair" ? `a repair by ${line}` : `the recovery of the interrupted ${line}`;
   return `Passed over ${what}. ${cmd`gw undo ${passed.id}`} takes that back.`;

@@ -20,7 +20,7 @@ import { trashPath } from "../../transaction/trash/entries.ts";
 /** Something newer than the chosen operation, which the user may have meant. */
 export type PassedOver =
   | { reason: "repair" | "recovery"; commandLine: string; id: string }
-  | { reason: "interrupted" | "unrecorded"; commandLine: string };
+  | { reason: "interrupted" | "unrecorded" | "idle"; commandLine: string };
 
 /** An entry, with the order of its last change to the current worktree. */
 type EntryHere = HistoryEntry & { order: number };
@@ -68,7 +68,7 @@ export function lastOperation(repo: Repository): { entry?: HistoryEntry; passedO
   const current = repo.worktrees.find((worktree) => worktree.current);
   const unrecorded = readUnrecorded(repo.workspace).filter(isNewer)
     .filter(({ path }) => worktreeAround(repo.worktrees, path) === current).reverse()
-    .map(({ commandLine }): PassedOver => ({ reason: "unrecorded", commandLine }));
+    .map(({ commandLine, isIdle }): PassedOver => ({ reason: isIdle ? "idle" : "unrecorded", commandLine }));
   return { entry, passedOver: [...recorded, ...unrecorded] };
 }
 

@@ -117,3 +117,15 @@ test("--last passes over an interrupted command and its recovery, and says so", 
   assert.match(stderr, /Passed over.*gw update --merge/);
   assert.deepEqual([feat.exists(), await repo.branches()], [false, ["main"]]);
 });
+
+test("a dry run leaves an interrupted command as it is", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const [feat, other] = [await repo.add("feat"), await repo.add("other")];
+  await repo.upstreamCommit("news.txt");
+  await killAt(repo, feat, "post-merge", ["update"]);
+  const asLeft = await stateOf(repo);
+
+  for (const flags of [[], ["--all"], ["--stack"]]) await other.ok("update", "--dry-run", ...flags);
+
+  assert.deepEqual(await stateOf(repo), asLeft);
+});

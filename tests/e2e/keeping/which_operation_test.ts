@@ -131,6 +131,15 @@ for (const line of ["fetch", "config set trashDays 9"]) {
   });
 }
 
+test("--last says that it passes over an update that changed nothing", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const feat = await repo.add("feat");
+  await feat.ok("update");
+
+  assert.match((await feat.ok("undo", "--last", "-n")).stderr, /Passed over `gw update`, which changed nothing/);
+  assert.doesNotMatch((await repo.ok("undo", "--last", "-n")).stderr, /Passed over/);
+});
+
 test("after undo --as, the first command that gw gives takes the merged commits off", async ({ sandbox }) => {
   const repo = await sandbox.clone();
   const head = await repo.head();
