@@ -1,13 +1,13 @@
 // The one way in which a change is taken back. Its kind compares, and gives one of four answers. The table below says
 // what each occasion does with that answer, so no kind needs to know why it is being asked.
 
-import { gitDirOf, isWorktreeTop } from "../git/storage/git_dir.ts";
+import { isWorktreeTop } from "../git/storage/git_dir.ts";
 import { isOwnPath, refresh, type Repository } from "../repository/repository.ts";
 import { Claims } from "../snapshots/store.ts";
-import { bestEffort, exists, isFolder } from "../sys/files.ts";
-import { ancestors, dirname, isWithin } from "../sys/path.ts";
+import { ancestors, dirname } from "../sys/path.ts";
 import {
   AS_BEFORE,
+  belongsElsewhere,
   type Change,
   type Comparison,
   inOtherRepository,
@@ -163,10 +163,4 @@ async function ask(
     [Symbol.dispose]: () => locked?.release(),
   };
   return request;
-}
-
-/** Whether `path` is in a worktree of another repository, and in none of this one. */
-function belongsElsewhere({ workspace }: Repository, path: string): boolean {
-  const owners = [...ancestors(path)].flatMap((folder) => bestEffort(() => gitDirOf(folder)) ?? []).filter(isFolder);
-  return exists(path) && owners.length > 0 && ![path, ...owners].some((one) => isWithin(workspace.gitDir, one));
 }

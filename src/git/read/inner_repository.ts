@@ -48,7 +48,7 @@ export function inGitDir(gitDir: string, args: string[]): string[] {
 }
 
 /** The lines that git prints in a copy; none if it fails. A partial clone is kept from asking its remote. */
-export async function askCopy(gitDir: string, args: string[]): Promise<string[]> {
+async function askCopy(gitDir: string, args: string[]): Promise<string[]> {
   const { ok, stdout } = await tryGit("/", inGitDir(gitDir, args), { offline: true });
   return ok ? fields(stdout) : [];
 }

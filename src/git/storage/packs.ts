@@ -3,6 +3,7 @@
 import { toHex } from "../../sys/digest.ts";
 import { readFolder, unlessMissing } from "../../sys/files.ts";
 import { join } from "../../sys/path.ts";
+import { randomId } from "../../sys/random_id.ts";
 import { git } from "../run.ts";
 
 /** In an index of version 2, the object count ends a header of this size, and the sorted ids follow. */
@@ -11,10 +12,14 @@ const INDEX_START = [0xff, 0x74, 0x4f, 0x63, 0, 0, 0, 2];
 
 /** Copies `objects` into a new pack in `folder`, and gives that pack. */
 export async function writePack(cwd: string, folder: string, objects: string[]): Promise<string> {
-  const args = ["pack-objects", "--quiet", "--window=0", "--index-version=2", join(folder, "pack")];
+  // Git would leave a damaged pack of the same name as it is, so it writes under another.
+  const draft = join(folder, randomId());
+  const args = ["pack-objects", "--quiet", "--window=0", "--index-version=2", draft];
   const config = { "pack.writeReverseIndex": "false", "pack.packSizeLimit": "0" };
   const name = await git(cwd, args, { input: objects.map((id) => `${id}\n`).join(""), config, offline: true });
-  return join(folder, `pack-${name}`);
+  const pack = join(folder, `pack-${name}`);
+  for (const ending of [".pack", ".idx"]) Deno.renameSync(`${draft}-${name}${ending}`, pack + ending);
+  return pack;
 }
 
 /** Gives a pack's objects to the repository at `cwd`. */

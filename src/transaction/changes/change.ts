@@ -2,6 +2,7 @@
 // schema, the function that makes it, and a `Kind` that compares, reverses and describes it. `kinds.ts` lists them.
 // This file says what they can count on: the transaction that records them, and the reversal that asks for one back.
 
+import { gitDirOf } from "../../git/storage/git_dir.ts";
 import { takeLock, type WorkspaceLock } from "../../git/storage/workspace_lock.ts";
 import { isMisplaced } from "../../repository/moved.ts";
 import type { Repository } from "../../repository/repository.ts";
@@ -9,6 +10,8 @@ import { worktreeAround } from "../../repository/worktrees.ts";
 import type { Fingerprints } from "../../snapshots/disk.ts";
 import type { Claims } from "../../snapshots/store.ts";
 import { GwError } from "../../sys/errors.ts";
+import { bestEffort, exists, isFolder } from "../../sys/files.ts";
+import { ancestors, isWithin } from "../../sys/path.ts";
 
 /** `path` is the worktree, or for a ref or config a folder of the repository. */
 export interface Change {
@@ -163,4 +166,10 @@ export function inOtherRepository(path: string): Obstacle {
 export function requireOwnWorktree({ worktrees }: Repository, path: string): void {
   const worktree = worktreeAround(worktrees, path);
   if (worktree && isMisplaced(worktree)) throw inOtherRepository(worktree.path);
+}
+
+/** Whether `path` is in a worktree of another repository, and in none of this one. */
+export function belongsElsewhere({ workspace }: Repository, path: string): boolean {
+  const owners = [...ancestors(path)].flatMap((folder) => bestEffort(() => gitDirOf(folder)) ?? []).filter(isFolder);
+  return exists(path) && owners.length > 0 && ![path, ...owners].some((one) => isWithin(workspace.gitDir, one));
 }

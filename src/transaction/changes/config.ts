@@ -62,7 +62,7 @@ export const configKind: Kind<ConfigChange> = {
   describe: () => null,
 };
 
-export function localValues(config: GitConfig, key: string): string[] {
+function localValues(config: GitConfig, key: string): string[] {
   const wanted = key.replace(/^[^.]*|[^.]*$/g, (part) => part.toLowerCase());
   return config.local.filter(([name]) => name === wanted).map(([, value]) => value);
 }

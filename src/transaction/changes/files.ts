@@ -22,7 +22,9 @@ import { discardEntry } from "../trash/put_back.ts";
 import {
   AS_BEFORE,
   asLeft,
+  belongsElsewhere,
   halfMade,
+  inOtherRepository,
   type Kind,
   lockRepository,
   Obstacle,
@@ -96,6 +98,9 @@ export function planFilesBack(
 ): () => Promise<void> {
   const { workspace } = transaction.repo;
   const kept = (file: string): string => trashPath(workspace, entry?.id ?? "", "files", file);
+  if (entry && entry.root !== workspace.root && belongsElsewhere(transaction.repo, target.path)) {
+    throw inOtherRepository(target.path);
+  }
   const written = entry?.paths.filter((file) => exists(kept(file))) ?? [];
   // The step that displaced a file may have put a symlink where its folder was. Any other such link is the user's own.
   const needFolder = [...entry?.incidental ? [] : written, ...removed];

@@ -6,14 +6,16 @@ import { readGitConfig } from "../../git/read/config.ts";
 import { isHeldWithout, listRefNames, listRemoteCopies, remoteHasRef } from "../../git/read/history.ts";
 import { isAncestor, resolveCommit, shortId, shortRef } from "../../git/read/refs.ts";
 import type { FileStatus } from "../../git/read/status.ts";
+import { diffIndex, listTree, unquotePath } from "../../git/read/trees.ts";
 import { remotesOf } from "../../repository/remote.ts";
 import { isOwnPath, remoteTip, type Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
-import { filesBelow, fingerprints } from "../../snapshots/disk.ts";
+import { filesBelow, fingerprints, gitModeOf, isBlob, statFile } from "../../snapshots/disk.ts";
 import { inspectFiles } from "../../status/files.ts";
 import { isRebuildable } from "../../status/rebuildable.ts";
 import { toFailure } from "../../sys/errors.ts";
 import { refuse } from "../../sys/guard.ts";
+import { allFinished } from "../../sys/parallel.ts";
 import { dirname, join } from "../../sys/path.ts";
 import { cmd, listSome } from "../../sys/words.ts";
 import { Obstacle, type Transaction } from "./change.ts";
@@ -141,4 +143,18 @@ export async function editedSince(
 ): Promise<string[]> {
   const known = new Map(await fingerprints(path, files.filter((file) => left.has(file))));
   return files.filter((file) => !left.has(file) || known.get(file) !== left.get(file));
+}
+
+/** Git calls a file changed straight after its checkout if it was committed with other line ends than the attributes ask for. */
+export async function withoutUntouched(path: string, commit: string | null, files: string[]): Promise<string[]> {
+  if (!commit || !files.length) return files;
+  const [committed, differences] = await allFinished([listTree(path, commit), diffIndex(path, commit)]);
+  const staged = new Set([...differences.keys()].map(unquotePath));
+  const touched: string[] = [];
+  for (const file of files) {
+    const [mode, blob] = committed.get(file)?.split(" ") ?? [];
+    const info = blob && !staged.has(file) && statFile(join(path, file));
+    if (!info || gitModeOf(info.mode ?? 0) !== mode || !await isBlob(join(path, file), info, blob)) touched.push(file);
+  }
+  return touched;
 }

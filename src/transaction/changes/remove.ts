@@ -43,7 +43,7 @@ import {
   type Reversal,
   worktreeChanged,
 } from "./change.ts";
-import { editedSince, listUncommitted, movedSince, noteUncommitted } from "./later_work.ts";
+import { editedSince, listUncommitted, movedSince, noteUncommitted, withoutUntouched } from "./later_work.ts";
 
 const DESTINATION = v.object({
   name: v.string(),
@@ -215,7 +215,9 @@ export async function compareWorktree(
 
   const files = worktree.missing ? null : await inspectFiles(path, worktree.gitDir);
   if (files && reversal.heeds("edits")) {
-    const edited = left ? await editedSince(path, await listUncommitted(path, files), left) : [];
+    const edited = left
+      ? await withoutUntouched(path, commit, await editedSince(path, await listUncommitted(path, files), left))
+      : [];
     const inSubmodules = kind === "add" ? await unsavedInSubmodules(repo, worktree, files.submodules) : [];
     const work = [...edited, ...inSubmodules.map(describeUnsaved)];
     const hint = `Commit it or move it elsewhere; or ${cmd`gw remove --force ${name}`} moves it all to the trash.`;

@@ -23,7 +23,7 @@ export interface History {
   damaged: string[];
 }
 
-export function hasKnownChanges(record: OperationRecord): record is KnownRecord {
+function hasKnownChanges(record: OperationRecord): record is KnownRecord {
   return record.changes.every(({ change }) => isKnown(change));
 }
 

@@ -1,4 +1,5 @@
 // Files whose name, place or filter is out of the ordinary.
+import { storedIn } from "../../support/keeping.ts";
 import { assert, eventually, test } from "../../support/mod.ts";
 import { removeGuards } from "../../support/unguarded.ts";
 import { stateOf } from "../history/support.ts";
@@ -102,4 +103,34 @@ test("a command waits for a recovery that another gw has begun", async ({ sandbo
   assert.match((await recovering).expect(0).stderr, /Reversed `gw merge`/);
   (await merging).expect(0);
   assert.deepEqual([repo.exists("mine.txt"), feat.exists()], [true, false]);
+});
+
+test("a file that git calls changed straight after its checkout does not keep an undo from removing the worktree", async ({ sandbox }) => {
+  const repo = await sandbox.clone({ files: { "dos.txt": "one\r\n" } });
+  await (await repo.commit(".gitattributes", "*.txt text\n")).push();
+  const feat = await repo.add("feat");
+  await Deno.utime(feat.at("dos.txt").path, 1e9, 1e9);
+  assert.match(await feat.status(), /M dos\.txt/);
+
+  await repo.ok("undo", "--last");
+
+  assert.equal(feat.exists(), false);
+});
+
+test("a pack that has been cut short is written again when its objects are kept again", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const feat = await (await repo.add("feat")).commit("mine.txt");
+  const head = await feat.head();
+  await feat.git("branch", "copy");
+  await repo.add("copy");
+  await repo.ok("remove", "-fd", "feat");
+  const [pack] = storedIn(repo.gitDir.path, "packs").filter((file) => file.endsWith(".pack"));
+  await Deno.chmod(pack, 0o644);
+  await Deno.truncate(pack, 40);
+
+  await repo.ok("remove", "-fd", "copy");
+
+  await repo.collectGarbage();
+  await repo.ok("undo", "copy");
+  assert.equal(await repo.place("copy").head(), head);
 });

@@ -8,7 +8,7 @@ import { withProgress } from "../../../sys/reporter.ts";
 import type { Locked } from "../change.ts";
 
 /** In a worktree's record: gw made it sparse, so the worktrees that are added from it do not inherit that. */
-export const SPARSE_MARK = "gw-sparse";
+const SPARSE_MARK = "gw-sparse";
 
 /** Where git is run to add a worktree: in the current one, so that its sparse patterns carry over as with plain git. */
 export function addingFrom({ worktrees, root, workspace }: Repository): { path: string; gitDir: string } {
