@@ -15,7 +15,9 @@ import { expandShortForm, unknownCommand } from "./short_form.ts";
 /** Like any command that is given `--no-fetch`, these never let a partial clone fetch what it lacks. */
 const OFFLINE_COMMANDS = ["gw list", "gw cd", "gw find", "gw repos status"];
 
-/** These change things, or run programs that may, and leave no operation. `gw undo --last` says when it passes over one. */
+/**
+ * These change things, or run programs that may, and leave no operation. `gw undo --last` says when it passes over one.
+ */
 const UNRECORDED_COMMANDS = [
   ...[
     "gw fetch",

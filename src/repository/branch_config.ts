@@ -85,7 +85,9 @@ export function requireValidBranchName(name: string): void {
   throw new GwError("invalid-name", `'${name}' is not a valid branch name: ${fault}.`, hint);
 }
 
-/** The existing branch that keeps git from holding `name`: `test` for `test/foo`, or on some disks `Test` for `test`. */
+/**
+ * The existing branch that keeps git from holding `name`: `test` for `test/foo`, or on some disks `Test` for `test`.
+ */
 export function clashingBranch(repo: Repository, name: string, among = "refs/heads/"): string | undefined {
   const ignoresCase = repo.gitConfig.isTrue("core.ignoreCase");
   const fold = (text: string): string => (ignoresCase ? text.toLowerCase() : text).normalize();

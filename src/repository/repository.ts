@@ -1,6 +1,6 @@
-// The opened repository: its layout, worktrees, refs, git's config and gw's settings, read in one go. The other files here
-// answer questions about it, such as where a worktree belongs or which branch a word means, mostly without starting git.
-// None of them changes it, except that a fetch updates the copies of a remote's branches.
+// The opened repository: its layout, worktrees, refs, git's config and gw's settings, read in one go. The other files
+// here answer questions about it, such as where a worktree belongs or which branch a word means, mostly without
+// starting git. None of them changes it, except that a fetch updates the copies of a remote's branches.
 
 import { gwtUnderscoreError } from "../config/gwt_underscores.ts";
 import { type LoadedSettings, loadSettings, type TeamPlace } from "../config/load.ts";

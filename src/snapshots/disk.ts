@@ -1,4 +1,5 @@
-// What lies at a path, as the file system tells it. Git would answer for the exact name alone, and for tracked files alone.
+// What lies at a path, as the file system tells it. Git would answer for the exact name alone, and for tracked files
+// alone.
 
 import { readAsCheckedOut } from "../git/read/objects.ts";
 import { type Algorithm, digestOfFile } from "../sys/digest.ts";
@@ -32,7 +33,9 @@ export async function readOnDisk(path: string): Promise<OnDisk | null> {
   return info && digest ? { mode: info.mode ?? 0, digest } : null;
 }
 
-/** A file may go between the look and the reading. A disk that ignores case may also still show a name that has gone. */
+/**
+ * A file may go between the look and the reading. A disk that ignores case may also still show a name that has gone.
+ */
 function nullIfMissing(error: unknown): null {
   if (errnoOf(error) === "ENOENT") return null;
   throw error;
@@ -80,7 +83,10 @@ export function whatLiesAt(top: string, files: string[]): string[] {
   return [...new Set(files.flatMap((file) => inPlaceOfParent(file) ?? (isOccupied(join(top, file)) ? file : [])))];
 }
 
-/** Gives a function that finds the file or symlink in the place of one of a path's parents. It looks at each folder once. */
+/**
+ * Gives a function that finds the file or symlink in the place of one of a path's parents. It looks at each folder
+ * once.
+ */
 export function findInPlaceOfParents(top: string): (path: string) => string | null {
   const known = new Map<string, string | null>([[".", null]]);
   const find = (path: string): string | null => {
@@ -102,7 +108,9 @@ export function filesBelow(top: string, path: string, skips: (folder: string) =>
   );
 }
 
-/** The names under which the disk lists these paths. A disk that ignores case finds `.env` when it is asked for `.Env`. */
+/**
+ * The names under which the disk lists these paths. A disk that ignores case finds `.env` when it is asked for `.Env`.
+ */
 export function spellingsOnDisk(top: string, paths: string[]): string[] {
   const fold = (name: string): string => name.normalize().toLowerCase();
   const listings = new Map<string, Set<string>>();

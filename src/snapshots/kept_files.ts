@@ -121,7 +121,9 @@ export async function findFilesToKeep(
   return { files: found.filter((kept) => !isPlain(kept)), inLfs };
 }
 
-/** Deno spells every path in UTF-8, so gw cannot copy a file whose name is not. Git can still tell whether it has to. */
+/**
+ * Deno spells every path in UTF-8, so gw cannot copy a file whose name is not. Git can still tell whether it has to.
+ */
 async function requireNameable(top: string, writes: Writes): Promise<void> {
   for (const [file, { recorded, putsFile, quoted }] of writes) {
     if (!quoted || !(recorded || putsFile) || recorded?.startsWith("120000") || exists(join(top, file))) continue;
@@ -153,7 +155,10 @@ function filesAt(top: string, writes: Writes): Map<string, Deno.FileInfo> {
   return files;
 }
 
-/** Filters and line ends make a file differ from its blob, so git checks these out elsewhere, to show what it would write. */
+/**
+ * Filters and line ends make a file differ from its blob, so git checks these out elsewhere, to show what it would
+ * write.
+ */
 async function compareWithCheckout(top: string, files: { kept: KeptFile; recorded: string }[]): Promise<void> {
   if (!files.length) return;
   using index = new ScratchIndex(top);

@@ -129,7 +129,10 @@ export async function treesOf(path: string, { head, edits }: CheckoutState): Pro
   return { index: tree, files: tree };
 }
 
-/** Makes the change from `from` to `to` in `state`'s trees. The `conflicts` are those of the files, or else of the index. */
+/**
+ * Makes the change from `from` to `to` in `state`'s trees. The `conflicts` are those of the files, or else of the
+ * index.
+ */
 export async function applyChange(
   path: string,
   state: Trees,

@@ -42,11 +42,16 @@ function storePath(workspace: Workspace, ...parts: string[]): string {
   return statePath(workspace, "store", ...parts);
 }
 
-/** What one change or one trash entry keeps. Up to gw 0.2, its `folder` held packs of its own in the place of claims. */
+/**
+ * What one change or one trash entry keeps. Up to gw 0.2, its `folder` held packs of its own in the place of claims.
+ */
 export class Claims {
   constructor(private readonly repo: Pick<Repository, "workspace" | "gitConfig">, readonly folder: string) {}
 
-  /** Keeps all that `tips` reach and `except` do not, in the repository at `cwd`, with the LFS objects that it points to. */
+  /**
+   * Keeps all that `tips` reach and `except` do not, in the repository at `cwd`, with the LFS objects that it points
+   * to.
+   */
   async keepObjects(cwd: string, tips: string[], except: string[]): Promise<void> {
     const objects = tips.every((tip) => except.includes(tip)) ? [] : await listObjects(cwd, tips, except);
     if (!objects.length) return;

@@ -1,5 +1,6 @@
-// gw's dealings with the system, which know nothing of git: files, processes, locks and errors. Files are read and written
-// synchronously, which is quicker for the many small ones that gw needs. A missing file is an answer, and not an error.
+// gw's dealings with the system, which know nothing of git: files, processes, locks and errors. Files are read and
+// written synchronously, which is quicker for the many small ones that gw needs. A missing file is an answer, and not
+// an error.
 
 import { errnoOf, GwError } from "./errors.ts";
 import { ancestors, dirname, isWithin, join, relative } from "./path.ts";

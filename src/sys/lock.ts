@@ -25,7 +25,9 @@ export async function acquire(file: Deno.FsFile): Promise<void> {
   while (!file.tryLockSync(true)) await pause(5 + Math.random() * 20);
 }
 
-/** The folders that this process has locked. Its children learn of them, so that a hook does not wait for its own gw. */
+/**
+ * The folders that this process has locked. Its children learn of them, so that a hook does not wait for its own gw.
+ */
 export const heldFolders: Set<string> = new Set();
 
 /** Waits for the lock on a folder itself, which leaves no file behind and follows the folder when it moves. */

@@ -17,7 +17,10 @@ export interface Operation {
   after: Survey;
   /** What git had merged by the time that it stopped at a conflict. An undo need not keep it. */
   halfMerged: string[];
-  /** It is a sync, a carry or a restore of files, or takes one back. To replace files is their purpose, so they need not name them. */
+  /**
+   * It is a sync, a carry or a restore of files, or takes one back. To replace files is their purpose, so they need not
+   * name them.
+   */
   movesFiles: boolean;
 }
 

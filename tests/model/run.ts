@@ -19,7 +19,10 @@ const FILES = {
   ".gitignore": "*.env\nnode_modules/\n",
 };
 
-/** Every fifth is an umbrella, and the others go through the four layouts. Every third of those uses Git LFS, which is slow. */
+/**
+ * Every fifth is an umbrella, and the others go through the four layouts. Every third of those uses Git LFS, which is
+ * slow.
+ */
 async function makeWorld(sandbox: Sandbox, seed: number) {
   const layout = LAYOUTS[seed % 5];
   const chance = Math.imul(seed, 0x9e3779b1);

@@ -70,7 +70,10 @@ export async function readBlob(cwd: string, blob: string): Promise<Uint8Array> {
   return result.stdoutBytes;
 }
 
-/** The id that a file's bytes have as a blob, with no filter between. The path is quoted as in a diff. Null if there is no such file. */
+/**
+ * The id that a file's bytes have as a blob, with no filter between. The path is quoted as in a diff. Null if there is
+ * no such file.
+ */
 export async function hashUnfiltered(top: string, quoted: string): Promise<string | null> {
   const { ok, stdout } = await tryGit(top, ["hash-object", "--no-filters", "--stdin-paths"], { input: `${quoted}\n` });
   return ok ? stdout.trim() : null;

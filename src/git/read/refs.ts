@@ -1,5 +1,6 @@
-// Named questions to git, for any part of gw. None changes a branch, an index or a file. A fetch may update the copies of a
-// remote's branches, and a trial merge may add objects that nothing refers to. This file has the questions about refs.
+// Named questions to git, for any part of gw. None changes a branch, an index or a file. A fetch may update the copies
+// of a remote's branches, and a trial merge may add objects that nothing refers to. This file has the questions about
+// refs.
 
 import { askGit, fields, git, tryGit } from "../run.ts";
 

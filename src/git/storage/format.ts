@@ -1,6 +1,7 @@
-// All that knows git's own files and folders. Starting git costs milliseconds and reading a file microseconds, so gw reads
-// them itself where that is sound, and tests check that git agrees. This file reads the repository's format, which says
-// whether it is sound: with an extension that gw does not know, git is asked instead, and nothing is changed.
+// All that knows git's own files and folders. Starting git costs milliseconds and reading a file microseconds, so gw
+// reads them itself where that is sound, and tests check that git agrees. This file reads the repository's format,
+// which says whether it is sound: with an extension that gw does not know, git is asked instead, and nothing is
+// changed.
 
 import { readLine, readText, realPath } from "../../sys/files.ts";
 import { resolve } from "../../sys/path.ts";

@@ -4,7 +4,9 @@ import { statePath, type Workspace } from "./workspace.ts";
 
 declare const IS_HELD: unique symbol;
 
-/** Shows that the repository's lock is held. A function that needs the lock takes this, and only the lock gives it out. */
+/**
+ * Shows that the repository's lock is held. A function that needs the lock takes this, and only the lock gives it out.
+ */
 export interface WorkspaceLock extends Lock {
   readonly workspace: Workspace;
   readonly [IS_HELD]: true;

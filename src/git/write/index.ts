@@ -6,7 +6,10 @@ import { diffIndex, indexInfo } from "../read/trees.ts";
 import { git, literal, tryGit } from "../run.ts";
 import { indexPath, readIndex } from "../storage/index_file.ts";
 
-/** Makes the index agree with `tree`, in the chosen paths and those in conflict or missing. Other entries keep their marks. */
+/**
+ * Makes the index agree with `tree`, in the chosen paths and those in conflict or missing. Other entries keep their
+ * marks.
+ */
 export async function setIndex(
   cwd: string,
   tree: string,

@@ -1,5 +1,5 @@
-// Named changes that git makes, or that gw makes to git's files. They keep nothing and record nothing, so only a transaction
-// calls them, and a clone, which has nothing to lose yet. This file has the changes to refs and their logs.
+// Named changes that git makes, or that gw makes to git's files. They keep nothing and record nothing, so only a
+// transaction calls them, and a clone, which has nothing to lose yet. This file has the changes to refs and their logs.
 
 import { bestEffort, exists, unlessMissing } from "../../sys/files.ts";
 import { dirname, join } from "../../sys/path.ts";

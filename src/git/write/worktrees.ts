@@ -61,7 +61,9 @@ export async function linkWorktree(path: string, record: string): Promise<void> 
   await relinkSubmodules(path, record);
 }
 
-/** Cuts a folder off from its record, so that a shell left in it cannot commit onto a later worktree with that record. */
+/**
+ * Cuts a folder off from its record, so that a shell left in it cannot commit onto a later worktree with that record.
+ */
 export function unlinkFolder(path: string): void {
   deleteTree(join(path, ".git"));
   Deno.writeTextFileSync(join(path, ".git"), "gitdir: /removed-by-gw/see-gw-undo\n");
@@ -83,7 +85,9 @@ export function adoptRecord(commonDir: string, kept: string, id: string, path: s
   return record;
 }
 
-/** Keeps new worktrees from getting these ids until it is disposed of. Git passes over a record that is an empty folder. */
+/**
+ * Keeps new worktrees from getting these ids until it is disposed of. Git passes over a record that is an empty folder.
+ */
 export function reserveRecords(commonDir: string, ids: string[]): Disposable {
   const folders = ids.map((id) => recordPath(commonDir, id)).filter((folder) => !exists(folder));
   for (const folder of folders) Deno.mkdirSync(folder, { recursive: true });
@@ -115,7 +119,10 @@ export async function migrateRecord(record: string, head: string): Promise<void>
   });
 }
 
-/** git-crypt looks for its keys in each worktree's own git folder, so a new one gets those of the first `sources` that has them. */
+/**
+ * git-crypt looks for its keys in each worktree's own git folder, so a new one gets those of the first `sources` that
+ * has them.
+ */
 export function shareCryptKeys(sources: string[], gitDir: string): void {
   const copy = (from: string, to: string): void => {
     Deno.mkdirSync(to, { recursive: true, mode: 0o700 });

@@ -1,6 +1,7 @@
-// Adding a worktree. `plan.ts` works out the name and the place, and `choose_checkout.ts` what is checked out there, after
-// one fetch. If the branch has a worktree already, `enter.ts` goes there. Otherwise `build.ts` makes the branch and the
-// worktree and fills it, all or nothing. Pushing and the hooks come after that, and the worktree stays if they fail.
+// Adding a worktree. `plan.ts` works out the name and the place, and `choose_checkout.ts` what is checked out there,
+// after one fetch. If the branch has a worktree already, `enter.ts` goes there. Otherwise `build.ts` makes the branch
+// and the worktree and fills it, all or nothing. Pushing and the hooks come after that, and the worktree stays if they
+// fail.
 
 import { readGitConfig } from "../../git/read/config.ts";
 import { startBackgroundHooks } from "../../hooks/background.ts";

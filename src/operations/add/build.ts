@@ -79,7 +79,10 @@ async function clearTheWay(locked: Locked, plan: AddPlan): Promise<boolean> {
   return true;
 }
 
-/** An undo looks only at files that git does not ignore. Reading a few others takes less time than asking which those are. */
+/**
+ * An undo looks only at files that git does not ignore. Reading a few others takes less time than asking which those
+ * are.
+ */
 async function noteCopied(transaction: Transaction, path: string, copied: string[]): Promise<void> {
   await noteWritten(transaction, path, copied.length > 20 ? await withoutIgnored(path, copied) : copied);
 }

@@ -156,7 +156,9 @@ async function writeEdits(
   }
 }
 
-/** They are copied and the originals kept in the trash, since git's objects would not keep their modes and line ends. */
+/**
+ * They are copied and the originals kept in the trash, since git's objects would not keep their modes and line ends.
+ */
 async function moveUntracked(transaction: Transaction, { source, untracked }: Work, target: Worktree): Promise<void> {
   const steps = untracked.map((file): CopyStep => ({ file, action: "copy" }));
   await writeCopies(transaction.repo, { source: source.path, target, paths: untracked }, steps);

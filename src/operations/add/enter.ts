@@ -12,7 +12,9 @@ import { followWithSubmodules } from "../../transaction/submodules/follow.ts";
 import { configure } from "./register.ts";
 import { type AddPlan, type AddResult, resultOf } from "./types.ts";
 
-/** Goes into a worktree that exists, and moves its branch if the plan says so. Null if another gw was still making it. */
+/**
+ * Goes into a worktree that exists, and moves its branch if the plan says so. Null if another gw was still making it.
+ */
 export async function enter(
   transaction: Transaction,
   plan: AddPlan,

@@ -18,7 +18,9 @@ export function needsTending(repo: Repository): boolean {
   return names.join() !== (repo.settings.spareCheckout ? "spare" : "");
 }
 
-/** Makes the spare checkout if the setting asks for one, and else frees it. Also deletes what a killed gw was preparing. */
+/**
+ * Makes the spare checkout if the setting asks for one, and else frees it. Also deletes what a killed gw was preparing.
+ */
 export async function tendSpare(repo: Repository): Promise<void> {
   const { workspace, settings } = repo;
   Deno.mkdirSync(preparedPath(workspace), { recursive: true });

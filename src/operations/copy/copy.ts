@@ -1,6 +1,6 @@
-// Copies or links files that git does not track from one worktree to another, for `gw sync`, `gw copy-untracked` and a new
-// worktree. `requests.ts` and `select.ts` say which paths, `transfer.ts` decides about each file and writes it, and this
-// file then makes the copies work in their new place.
+// Copies or links files that git does not track from one worktree to another, for `gw sync`, `gw copy-untracked` and a
+// new worktree. `requests.ts` and `select.ts` say which paths, `transfer.ts` decides about each file and writes it, and
+// this file then makes the copies work in their new place.
 
 import type { Repository } from "../../repository/repository.ts";
 import { toFailure } from "../../sys/errors.ts";

@@ -2,7 +2,9 @@ import { bestEffort, exists } from "../../sys/files.ts";
 import { join } from "../../sys/path.ts";
 import { splitList } from "../../sys/typing_slips.ts";
 
-/** The paths or globs that a pattern was likely meant as: without quotes and spaces, split at commas, with `/` for `\`. */
+/**
+ * The paths or globs that a pattern was likely meant as: without quotes and spaces, split at commas, with `/` for `\`.
+ */
 export function respell(pattern: string): string[] {
   return splitList(pattern).map((item) => item.replaceAll("\u00a0", " ").replace(/\\(?=[\w.]|$)/g, "/"));
 }

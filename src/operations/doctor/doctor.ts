@@ -1,5 +1,5 @@
-// `gw doctor` runs a list of checks. Each gives findings, and a finding may carry its fix. With `--fix`, each fix runs as
-// an operation of its own, which `gw undo <id>` takes back and `gw undo --last` passes over.
+// `gw doctor` runs a list of checks. Each gives findings, and a finding may carry its fix. With `--fix`, each fix runs
+// as an operation of its own, which `gw undo <id>` takes back and `gw undo --last` passes over.
 
 import { readFormat } from "../../git/storage/format.ts";
 import { refresh, type Repository } from "../../repository/repository.ts";

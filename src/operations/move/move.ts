@@ -1,5 +1,6 @@
 // `gw move` renames a worktree's branch and moves its folder together. The plan checks that the name and the place are
-// free, and works out what goes by the old name: an upstream that was never pushed, and the base of the branches on top.
+// free, and works out what goes by the old name: an upstream that was never pushed, and the base of the branches on
+// top.
 
 import { operationUnderWay } from "../../git/storage/operation.ts";
 import {

@@ -1,6 +1,6 @@
-// Removing worktrees, for `gw remove`, `clean`, `prune` and `merge`. `select.ts` picks the candidates, and `plan.ts` has
-// each judged and sorts out those that may go. This file then checks each again, since the user may have typed on, and
-// moves it to the trash. Only `--purge` deletes anything.
+// Removing worktrees, for `gw remove`, `clean`, `prune` and `merge`. `select.ts` picks the candidates, and `plan.ts`
+// has each judged and sorts out those that may go. This file then checks each again, since the user may have typed on,
+// and moves it to the trash. Only `--purge` deletes anything.
 
 import { listWorktreeHeads } from "../../git/read/checkout.ts";
 import { hookCommands, runHooks } from "../../hooks/run.ts";

@@ -55,7 +55,8 @@ export interface RemovalPlan {
 }
 
 /**
- * Judges each target, and sorts them into those that may go and those that may not. `known` verdicts are not asked for again.
+ * Judges each target, and sorts them into those that may go and those that may not. `known` verdicts are not asked for
+ * again.
  * @throws if the settings could not be read, since the protections may be in them.
  */
 export async function planRemoval(

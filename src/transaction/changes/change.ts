@@ -29,24 +29,33 @@ export interface Step<C extends Change> {
   amend(change: C): void;
 }
 
-/** The right to change a repository. Each change is written down before it is made, so no command needs a roll-back of its own. */
+/**
+ * The right to change a repository. Each change is written down before it is made, so no command needs a roll-back of
+ * its own.
+ */
 export interface Transaction {
   readonly repo: Repository;
   /** Its id and its command in the history. */
   readonly id: string;
   readonly command: string;
 
-  /** Writes `change` down and runs `make`, which may give a fuller account of it. `touches` is what must be read again. */
+  /**
+   * Writes `change` down and runs `make`, which may give a fuller account of it. `touches` is what must be read again.
+   */
   change<C extends Change>(
     change: C,
     touches: RepositoryPart[],
     make: (step: Step<C>) => Promise<C | void> | void,
   ): Promise<void>;
-  /** Runs `steps` as a part with its own holds, and reverses their changes if they throw. Never call it under the lock. */
+  /**
+   * Runs `steps` as a part with its own holds, and reverses their changes if they throw. Never call it under the lock.
+   */
   allOrNothing<T>(steps: (part: Transaction) => Promise<T>): Promise<T>;
   /** Runs `steps` as such a part, and reverses their changes in any case. */
   temporarily<T>(steps: (part: Transaction) => Promise<T>): Promise<T>;
-  /** From now on, no roll-back or recovery reverses the changes so far. For just before a step that nothing can reverse. */
+  /**
+   * From now on, no roll-back or recovery reverses the changes so far. For just before a step that nothing can reverse.
+   */
   letChangesStand(): void;
   /**
    * Keeps every other gw away from the checkouts at `paths`, until this part has ended or been rolled back. Says

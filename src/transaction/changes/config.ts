@@ -71,7 +71,9 @@ function isSame(one: string[], other: string[]): boolean {
   return JSON.stringify(one) === JSON.stringify(other);
 }
 
-/** Makes plain `git push` and `git pull` keep the remote-tracking copy of `branch`, in a bare or single-branch clone. */
+/**
+ * Makes plain `git push` and `git pull` keep the remote-tracking copy of `branch`, in a bare or single-branch clone.
+ */
 export async function ensureRefspec(transaction: Transaction, remote: string, branch: string): Promise<void> {
   const { root, gitConfig } = transaction.repo;
   const [key, ref] = [`remote.${remote}.fetch`, `refs/heads/${branch}`];

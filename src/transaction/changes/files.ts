@@ -50,7 +50,10 @@ type FilesChange = v.InferOutput<typeof FILES>;
 
 type Target = { name: string; path: string };
 
-/** Records that `write` puts the files `written` into a worktree. Any that are there, and the `removed`, go to the trash first. */
+/**
+ * Records that `write` puts the files `written` into a worktree. Any that are there, and the `removed`, go to the trash
+ * first.
+ */
 export async function replaceFiles(
   transaction: Transaction,
   { name, path }: Target,
@@ -125,7 +128,10 @@ export function planFilesBack(
     });
 }
 
-/** Has every worktree ignore these paths, and gives the file that says so. An undo leaves that, since others may need it. */
+/**
+ * Has every worktree ignore these paths, and gives the file that says so. An undo leaves that, since others may need
+ * it.
+ */
 export function ignoreEverywhere({ workspace }: Repository, paths: string[]): Promise<string> {
   return withLock(workspace, () => excludePaths(workspace.gitDir, paths));
 }

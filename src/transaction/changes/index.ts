@@ -14,7 +14,10 @@ import { listSome } from "../../sys/words.ts";
 import { replaceFile } from "../../sys/write_atomic.ts";
 import { AS_BEFORE, asLeft, type Kind, Obstacle, type Transaction, worktreeChanged } from "./change.ts";
 
-/** A repair that replaces a worktree's index. The old one stays beside it under the name `saved`, or null if there was none. */
+/**
+ * A repair that replaces a worktree's index. The old one stays beside it under the name `saved`, or null if there was
+ * none.
+ */
 export const INDEX = v.object({
   kind: v.literal("index"),
   name: v.string(),

@@ -103,7 +103,9 @@ export async function movedSince(
   );
 }
 
-/** Notes all that is uncommitted in a worktree as the operation's own. If git cannot tell, it all counts as later work. */
+/**
+ * Notes all that is uncommitted in a worktree as the operation's own. If git cannot tell, it all counts as later work.
+ */
 export async function noteUncommitted(
   transaction: Transaction,
   { path, gitDir }: Pick<Worktree, "path" | "gitDir">,
@@ -145,7 +147,10 @@ export async function editedSince(
   return files.filter((file) => !left.has(file) || known.get(file) !== left.get(file));
 }
 
-/** Git calls a file changed straight after its checkout if it was committed with other line ends than the attributes ask for. */
+/**
+ * Git calls a file changed straight after its checkout if it was committed with other line ends than the attributes ask
+ * for.
+ */
 export async function withoutUntouched(path: string, commit: string | null, files: string[]): Promise<string[]> {
   if (!commit || !files.length) return files;
   const [committed, differences] = await allFinished([listTree(path, commit), diffIndex(path, commit)]);

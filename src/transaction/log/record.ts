@@ -196,8 +196,8 @@ export function readRecordFile(workspace: Workspace, file: string): OperationRec
 }
 
 /**
- * Gives a function that tells where a path is now, which was noted when the workspace was at `oldRoot`. A path has moved
- * along with the workspace, unless it is in a worktree that git's records still find in its old place.
+ * Gives a function that tells where a path is now, which was noted when the workspace was at `oldRoot`. A path has
+ * moved along with the workspace, unless it is in a worktree that git's records still find in its old place.
  */
 export function pathsSince({ root, gitDir }: Workspace, oldRoot: string): (path: string) => string {
   if (oldRoot === root) return (path) => path;

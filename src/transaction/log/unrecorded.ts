@@ -1,5 +1,6 @@
-// Some commands leave no operation: those that no undo takes back, such as `gw fetch` and `gw config set`, and those that
-// found nothing to do. The user may still mean one by `gw undo --last`, which must be able to say that it passes over it.
+// Some commands leave no operation: those that no undo takes back, such as `gw fetch` and `gw config set`, and those
+// that found nothing to do. The user may still mean one by `gw undo --last`, which must be able to say that it passes
+// over it.
 
 import * as v from "valibot";
 import { statePath, type Workspace } from "../../git/storage/workspace.ts";

@@ -1,6 +1,6 @@
-// The trash holds removed worktrees, and files that had to make way. An entry is a folder with a manifest and the things
-// themselves, moved there by a rename. The commits and staged files that a worktree needs are claimed in the store.
-// `put.ts` and `put_back.ts` move a worktree in and out, and `inventory.ts` and `sweep.ts` free the space again.
+// The trash holds removed worktrees, and files that had to make way. An entry is a folder with a manifest and the
+// things themselves, moved there by a rename. The commits and staged files that a worktree needs are claimed in the
+// store. `put.ts` and `put_back.ts` move a worktree in and out, and `inventory.ts` and `sweep.ts` free the space again.
 
 import * as v from "valibot";
 import { statePath, type Workspace } from "../../git/storage/workspace.ts";

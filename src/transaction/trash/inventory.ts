@@ -117,7 +117,9 @@ export async function purge(workspace: Workspace, id: string, mayGo = (): boolea
   if (folder) bestEffort(() => deleteTree(folder));
 }
 
-/** Deletes the stock's records. Without the trash few could still be undone, and they hold old versions of files too. */
+/**
+ * Deletes the stock's records. Without the trash few could still be undone, and they hold old versions of files too.
+ */
 export function purgeHistory({ workspace }: Repository, { records }: Stock): void {
   for (const file of records) deleteRecord(workspace, file);
   forgetUnrecorded(workspace);

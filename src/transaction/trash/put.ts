@@ -125,7 +125,9 @@ export async function putFilesInTrash(
   return entry;
 }
 
-/** Puts files that are in the way into the trash, as `putFilesInTrash` does, and tells the user how to get them back. */
+/**
+ * Puts files that are in the way into the trash, as `putFilesInTrash` does, and tells the user how to get them back.
+ */
 export async function displaceFiles(
   locked: Locked,
   worktree: { name: string; path: string },

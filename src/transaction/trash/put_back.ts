@@ -175,8 +175,9 @@ export async function discardEntry(lock: WorkspaceLock, id: string): Promise<voi
 }
 
 /**
- * The folder is in the trash, and something else has taken its place since the crash. If the removal had stopped between
- * its two renames, this moves the record after the folder, so that the entry is whole and can be restored elsewhere.
+ * The folder is in the trash, and something else has taken its place since the crash. If the removal had stopped
+ * between its two renames, this moves the record after the folder, so that the entry is whole and can be restored
+ * elsewhere.
  */
 function leaveInTrash({ workspace }: Locked, { id, name }: TrashEntry, { path, recordId }: Destination): Obstacle {
   const [record, inEntry] = [recordPath(workspace.gitDir, recordId), trashPath(workspace, id, "record")];
@@ -218,7 +219,8 @@ async function reconnect(
   record: string,
 ): Promise<void> {
   const { name, path, branch } = destination;
-  // If only the record was in the trash, the folder at its path may be another repository's, and must not be taken over.
+  // If only the record was in the trash, the folder at its path may be another repository's, and must not be taken
+  // over.
   const owner = gitDirOf(path);
   const isOurs = entry.kind === "worktree" ? isFolder(path) : owner !== null && (owner === record || !isFolder(owner));
   if (isOurs) await linkWorktree(path, record);

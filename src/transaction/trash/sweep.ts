@@ -19,7 +19,8 @@ export function needsSweep(workspace: Workspace): boolean {
 
 /**
  * Frees disk space: deletes expired entries, and from the others the ignored folders that can be rebuilt. It is slow,
- * so gw runs it in the background. The lock is held only to set a folder aside, so an undo never waits or gets half of one.
+ * so gw runs it in the background. The lock is held only to set a folder aside, so an undo never waits or gets half of
+ * one.
  */
 export async function sweepTrash(workspace: Workspace): Promise<void> {
   for (const entry of readTrash(workspace).entries.filter((entry) => awaitsSweep(workspace, entry))) {
@@ -67,7 +68,8 @@ function deleteWhatCanBe(path: string): void {
 
 /**
  * Git lists what is in a folder one by one if a `.gitignore` of its own ignores it, as in a virtual environment. This
- * finds the rebuildable folder that such a path is a part of. One that tracks a file is the project's, whatever its name.
+ * finds the rebuildable folder that such a path is a part of. One that tracks a file is the project's, whatever its
+ * name.
  */
 function findCachesAround(top: string, paths: string[]): (path: string) => string | undefined {
   const ignoresItself = (folder: string): boolean =>
@@ -77,7 +79,10 @@ function findCachesAround(top: string, paths: string[]): (path: string) => strin
   return (path) => caches.find((folder) => path.startsWith(`${folder}/`));
 }
 
-/** The rebuildable folders at or below the `ignored` path, or `around` it, each with the parts of it that may be deleted. */
+/**
+ * The rebuildable folders at or below the `ignored` path, or `around` it, each with the parts of it that may be
+ * deleted.
+ */
 function findRebuildable(top: string, ignored: string, around?: string): { name: string; parts: string[] }[] {
   const path = join(top, ignored);
   if (realPath(path) !== path) return [];

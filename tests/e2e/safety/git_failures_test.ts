@@ -1,4 +1,5 @@
-// What a server, a transport or a hook prints is not a fault of this machine, and what a hook leaves running is not gw's.
+// What a server, a transport or a hook prints is not a fault of this machine, and what a hook leaves running is not
+// gw's.
 import { shellQuote } from "../../../src/sys/words.ts";
 import { assert, condaBin, eventually, type Repo, test } from "../../support/mod.ts";
 

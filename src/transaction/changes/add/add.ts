@@ -125,7 +125,10 @@ function isEmptyWorktree(path: string): boolean {
   return !isFolder(path) || filesBelow(path, ".").every((file) => file === ".git");
 }
 
-/** Someone may have begun to work in it. If the disk is too full for that, what git can write again from `commit` makes room. */
+/**
+ * Someone may have begun to work in it. If the disk is too full for that, what git can write again from `commit` makes
+ * room.
+ */
 async function trashUnready(locked: Locked, worktree: Worktree, commit: string | null): Promise<void> {
   const label = newLabel(locked.transaction, { command: "add", incidental: true });
   const isFull = isDiskFull(probeWriting(statePath(locked.workspace)));

@@ -90,7 +90,10 @@ export class PreparedCheckout implements AsyncDisposable {
     bestEffort(() => Deno.renameSync(this.folder, preparedPath(this.repo.workspace, "spare")));
   }
 
-  /** Puts its files into a worktree that has just been registered at `commit`. False if that must be checked out as usual. */
+  /**
+   * Puts its files into a worktree that has just been registered at `commit`. False if that must be checked out as
+   * usual.
+   */
   async moveInto({ path, gitDir }: Worktree, commit: string): Promise<boolean> {
     const { repo, folder, about } = this;
     const [isReady, differences] = await allFinished([

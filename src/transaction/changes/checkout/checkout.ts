@@ -2,8 +2,8 @@
 // `commit.ts` has it commit, and `write.ts` writes a state that gw has worked out itself. Each first takes a snapshot,
 // and keeps the files that git could not write again.
 //
-// A change that ran to its end is reversed in `reverse.ts`, by merging its opposite into whatever is there now. One that
-// stopped half-way is taken back in `back_out.ts`, which asks `progress.ts` how far git had got.
+// A change that ran to its end is reversed in `reverse.ts`, by merging its opposite into whatever is there now. One
+// that stopped half-way is taken back in `back_out.ts`, which asks `progress.ts` how far git had got.
 
 import * as v from "valibot";
 import { type CheckoutStatus, readCheckout } from "../../../git/read/checkout.ts";
@@ -36,7 +36,10 @@ export const CHECKOUT = v.object({
   kind: v.literal("checkout"),
   path: text,
   before: STATE,
-  /** Files as they were before, where git would not write them so again. After the step, only those that it has replaced. */
+  /**
+   * Files as they were before, where git would not write them so again. After the step, only those that it has
+   * replaced.
+   */
   kept: v.optional(v.array(KEPT_FILE)),
   step: v.object({
     /** `reset` is gw's own move to a given state, which undo makes. */

@@ -25,7 +25,10 @@ import type { Transaction } from "../change.ts";
 import type { HeldCheckout, NamedCheckout } from "./checkout.ts";
 import { displace, resetCheckout } from "./write.ts";
 
-/** The trees to write, and the paths on the way there that hold something which git did not put there. Paths are quoted as in a diff. */
+/**
+ * The trees to write, and the paths on the way there that hold something which git did not put there. Paths are quoted
+ * as in a diff.
+ */
 export interface Route extends Trees {
   /** Files that git may have touched, and that stay as they are all the same. */
   spared: string[];
@@ -157,7 +160,9 @@ async function isTopOfStash(path: string, { files, index }: Trees): Promise<bool
   return top.files === files && top.index === index;
 }
 
-/** Keeps the edits that `before` had in the stash and says so, unless the checkout has them all. Says whether it did. */
+/**
+ * Keeps the edits that `before` had in the stash and says so, unless the checkout has them all. Says whether it did.
+ */
 export async function stashUnlessBack(
   reporter: Reporter,
   { name, path }: NamedCheckout,

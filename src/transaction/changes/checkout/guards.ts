@@ -31,7 +31,10 @@ import type { HeldCheckout, NamedCheckout } from "./checkout.ts";
 /** Looking at more paths than this takes longer than a trial merge. */
 const MOST_LOOKUPS = 300;
 
-/** Every path that the step may write or delete, with what git has for it now.  It may name more than the step will write. */
+/**
+ * Every path that the step may write or delete, with what git has for it now.  It may name more than the step will
+ * write.
+ */
 export async function findWrites(
   checkout: HeldCheckout,
   { head: current, edits }: CheckoutState,
@@ -80,9 +83,9 @@ async function writesOfCommits(
 }
 
 /**
- * Whether a merge could write over something at a path that neither side has. If one side has renamed a folder, git moves
- * the other side's new files after it, and a file that is in a folder's way gets a new name. Only a trial merge tells
- * for sure, and most merges are spared that because nothing lies at any such path.
+ * Whether a merge could write over something at a path that neither side has. If one side has renamed a folder, git
+ * moves the other side's new files after it, and a file that is in a folder's way gets a new name. Only a trial merge
+ * tells for sure, and most merges are spared that because nothing lies at any such path.
  */
 function mayWriteElsewhere(top: string, sides: TreeDiff): boolean {
   const onlyIn = (side: "before" | "after"): string[] =>
@@ -94,7 +97,8 @@ function mayWriteElsewhere(top: string, sides: TreeDiff): boolean {
   return [[ours, theirs], [theirs, ours]].some(([one = [], other = []]) => {
     const folders = new Set(one.filter(isFolder));
     if (other.some((path) => folders.has(`${path}/`))) return true;
-    // A folder that only one side has may be the old name, and any folder with a file that only the other has, the new one.
+    // A folder that only one side has may be the old name, and any folder with a file that only the other has, the new
+    // one.
     const inOldFolder = one.filter((path) => !isFolder(path)).flatMap((file) =>
       [...ancestors(dirname(file))].filter((folder) => folders.has(`${folder}/`)).map((folder) =>
         file.slice(folder.length + 1)
@@ -109,7 +113,10 @@ function mayWriteElsewhere(top: string, sides: TreeDiff): boolean {
   });
 }
 
-/** A rebase writes each of the branch's commits again, and so also files that the branch has deleted or stopped tracking since. */
+/**
+ * A rebase writes each of the branch's commits again, and so also files that the branch has deleted or stopped tracking
+ * since.
+ */
 async function filesOfReplay(
   path: string,
   head: string,
@@ -205,7 +212,9 @@ async function requireNoHiddenEdits(
   );
 }
 
-/** A rebase makes no use of what a merge commit added by hand. A resolved conflict is safe only if it comes up again. */
+/**
+ * A rebase makes no use of what a merge commit added by hand. A resolved conflict is safe only if it comes up again.
+ */
 async function requireNothingDropped(
   { name, path }: NamedCheckout,
   head: string,

@@ -137,7 +137,9 @@ async function runToEnd(
   return { result, ...await putEditsBack(transaction, checkout, change, result) };
 }
 
-/** Once the user has resolved the conflict, git brings the edits back unstaged, and drops a staged version that differs. */
+/**
+ * Once the user has resolved the conflict, git brings the edits back unstaged, and drops a staged version that differs.
+ */
 async function stashIfStagedDiffers(path: string, before: CheckoutState): Promise<void> {
   const { index, files } = await treesOf(path, before);
   if (index !== files && index !== await treeOf(path, before.head ?? "")) await keepInStash(path, before);

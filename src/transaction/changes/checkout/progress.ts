@@ -1,5 +1,5 @@
-// How far a step has got, and whether it was gw or the user who took it there. That is told by what git has left behind,
-// and not by its exit status, which a crash takes with it.
+// How far a step has got, and whether it was gw or the user who took it there. That is told by what git has left
+// behind, and not by its exit status, which a crash takes with it.
 import { type CheckoutStatus, readHeadName } from "../../../git/read/checkout.ts";
 import { listFirstParents, readRef } from "../../../git/read/history.ts";
 import { readUnderWay } from "../../../git/read/under_way.ts";
@@ -32,7 +32,9 @@ export async function findResult({ path, before, step }: Begun): Promise<string 
   return isOurs ? first.id : null;
 }
 
-/** What git is told to write in the reflog for its command's name, so that a later gw can tell the step from the user's. */
+/**
+ * What git is told to write in the reflog for its command's name, so that a later gw can tell the step from the user's.
+ */
 export function reflogAction({ action, commit }: Pick<Begun["step"], "action" | "commit">): string | null {
   if (action === "rebase") return "rebase by gw";
   return action === "merge" || action === "fast-forward" ? `merge ${commit} by gw` : null;

@@ -88,7 +88,9 @@ function nameOf({ worktrees }: Repository, path: string): string {
   return worktrees.find((one) => one.path === path)?.name ?? basename(path);
 }
 
-/** The way back is the change's opposite, merged into what is there now. So uncommitted edits that were made since stay. */
+/**
+ * The way back is the change's opposite, merged into what is there now. So uncommitted edits that were made since stay.
+ */
 async function compareFinished(
   change: CheckoutChange,
   after: CheckoutState,
@@ -164,7 +166,8 @@ async function compareBranchAlone(
 
   const ref = `refs/heads/${before.branch}`;
   const inRoot = { ...change, path: root };
-  // Once the branch has left the result, git may have collected it. The ref's own comparison tells what became of the branch.
+  // Once the branch has left the result, git may have collected it. The ref's own comparison tells what became of the
+  // branch.
   if (after.head && await readRef(root, ref) === after.head) await requireUnpushedResult(inRoot, after.head, reversal);
   const comparison = await reversal.compareAs<RefChange>({
     kind: "ref",
@@ -180,7 +183,10 @@ async function compareBranchAlone(
     : asLeft(() => requireSourceHeld(inRoot, reversal).then(comparison.reverse));
 }
 
-/** The worktree of an unfinished step has gone, perhaps only to another place. The files that the step kept must not go with the record. */
+/**
+ * The worktree of an unfinished step has gone, perhaps only to another place. The files that the step kept must not go
+ * with the record.
+ */
 function compareGone({ path, kept = [] }: CheckoutChange, name: string, { transaction, claims }: Reversal): Comparison {
   if (!kept.some(({ holdsWork }) => holdsWork)) return AS_BEFORE;
   return halfMade(() => displaceKept(transaction, { name, path }, claims, kept));

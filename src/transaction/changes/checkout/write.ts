@@ -65,7 +65,10 @@ export async function putKeptBack(claims: Claims, top: string, kept: KeptFile[] 
   return elsewhere;
 }
 
-/** Copies those of `kept` that hold work into the trash, and tells the user. Gives them all, with no work left to tell of. */
+/**
+ * Copies those of `kept` that hold work into the trash, and tells the user. Gives them all, with no work left to tell
+ * of.
+ */
 export async function displaceKept(
   transaction: Transaction,
   checkout: NamedCheckout,
@@ -82,7 +85,10 @@ export async function displaceKept(
   return kept.map((one) => ({ ...one, holdsWork: false }));
 }
 
-/** After a step, each file that it kept is back in its place, or else in the trash if it holds work. Gives those not in place. */
+/**
+ * After a step, each file that it kept is back in its place, or else in the trash if it holds work. Gives those not in
+ * place.
+ */
 export async function settleKept(
   transaction: Transaction,
   checkout: NamedCheckout,
@@ -102,8 +108,8 @@ export async function displace(transaction: Transaction, checkout: NamedCheckout
 
 /**
  * Takes a checkout from the state `now` to `wanted`, and touches only the files that differ. A file that has changed
- * since `now` was taken makes it fail. First `keep` is told what is to be written. By default, the files there that hold
- * work which git does not have go to the trash.
+ * since `now` was taken makes it fail. First `keep` is told what is to be written. By default, the files there that
+ * hold work which git does not have go to the trash.
  */
 export async function writeState(
   transaction: Transaction,
