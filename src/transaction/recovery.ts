@@ -6,6 +6,7 @@ import { setRecordLock } from "../git/write/worktrees.ts";
 import { refresh, type Repository } from "../repository/repository.ts";
 import { isIncomplete } from "../repository/worktrees.ts";
 import { toFailure } from "../sys/errors.ts";
+import { invokedAs } from "../sys/invoked_as.ts";
 import { acquire, isHoldingFolders } from "../sys/lock.ts";
 import { isWithin } from "../sys/path.ts";
 import { cmd } from "../sys/words.ts";
@@ -14,6 +15,9 @@ import { migratePendingFiles } from "./log/pending_files.ts";
 import { historyPath, newRecord, type OperationRecord, recordFiles } from "./log/record.ts";
 import { RecordWriter } from "./log/writer.ts";
 import { leave, Part } from "./part.ts";
+
+/** By record, the command line during which it could not be recovered. One command need not try, and warn, twice. */
+const failedDuring = new Map<string, readonly string[]>();
 
 /** Recovers each record whose process has died, newest first, and gives those records as they were found. */
 export async function recover(repo: Repository): Promise<OperationRecord[]> {
@@ -30,8 +34,10 @@ export async function recover(repo: Repository): Promise<OperationRecord[]> {
     using interrupted = RecordWriter.takeOver(repo.workspace, file);
     if (!interrupted || blocked.has(interrupted.record.id)) continue;
     const found = { ...interrupted.record, changes: interrupted.record.changes.filter(({ stands }) => !stands) };
-    const recovery = await takeBack(repo, interrupted);
+    const hasFailed = invokedAs.args !== undefined && failedDuring.get(found.id) === invokedAs.args;
+    const recovery = hasFailed ? null : await takeBack(repo, interrupted);
     if (!recovery) {
+      if (invokedAs.args) failedDuring.set(found.id, invokedAs.args);
       // Until an interrupted recovery has been settled, the record that it was about must wait.
       blocked.add(found.recovers);
       continue;
@@ -51,7 +57,6 @@ export async function recover(repo: Repository): Promise<OperationRecord[]> {
 /** Gives the recovery's own record. Null if it has failed, and must be tried again. */
 async function takeBack(repo: Repository, interrupted: RecordWriter): Promise<OperationRecord | null> {
   const { id, commandLine, path, name, recovers, changes } = interrupted.record;
-
   using own = new RecordWriter(repo.workspace, newRecord(repo, "recovery", { recovers: id, commandLine, path, name }));
   if (changes.every(({ stands }) => stands)) return own.record;
   // An interrupted recovery goes on in its own record, or each failed try would leave one more.
