@@ -48,8 +48,10 @@ export async function build(
   }
   result.copied = await copyFiles(repo, worktree, plan.copy);
   // Only a hook, a carry or a wok file can have left files that gw cannot name without asking git.
-  if (hasRunHook || plan.carry.length || plan.repos.length) await noteUncommitted(transaction, worktree);
-  else if (result.copied.length) await noteCopied(transaction, path, result.copied);
+  const isNoted = (hasRunHook || plan.carry.length > 0 || plan.repos.length > 0) &&
+    await noteUncommitted(transaction, worktree);
+  const written = [...result.carried, ...result.copied];
+  if (!isNoted && written.length) await noteCopied(transaction, path, written);
   await markReady(transaction, worktree);
   return true;
 }

@@ -104,16 +104,19 @@ export async function movedSince(
 }
 
 /**
- * Notes all that is uncommitted in a worktree as the operation's own. If git cannot tell, it all counts as later work.
+ * Notes all that is uncommitted in a worktree as the operation's own. Gives false if git cannot tell, and then it all
+ * counts as later work.
  */
 export async function noteUncommitted(
   transaction: Transaction,
   { path, gitDir }: Pick<Worktree, "path" | "gitDir">,
-): Promise<void> {
+): Promise<boolean> {
   try {
     transaction.leaves(path, await fingerprints(path, await listUncommitted(path, await inspectFiles(path, gitDir))));
+    return true;
   } catch (error) {
     toFailure(error);
+    return false;
   }
 }
 
