@@ -15,7 +15,7 @@ import { remoteCopies } from "../later_work.ts";
 import { type CheckoutChange, type HeldCheckout, type NamedCheckout, noteConcerned, touchedBy } from "./checkout.ts";
 import { findRoute, keepInStash, makeWay, stagedHint, stashUnlessBack } from "./edits.ts";
 import { findWrites, requireSafe } from "./guards.ts";
-import { findResult, isOwnOperation, reflogAction } from "./progress.ts";
+import { findFreshResult, findResult, isOwnOperation, reflogAction } from "./progress.ts";
 import { keepFiles, keepState, settleKept, writeState } from "./write.ts";
 
 /** How a checkout is to move. */
@@ -117,7 +117,7 @@ async function runToEnd(
     await setIndex(path, before.edits.files, (file) => intended.has(unquotePath(file)));
   }
   const ending = await runStep(checkout, { ...integration, stash: step.stash }, reflogAction(step));
-  const result = await findResult(change);
+  const result = await (ending.ok ? findFreshResult(change, checkout.gitDir) : findResult(change));
   if (!ending.ok || !result) {
     const now = await readCheckout(path);
     if (now.conflicted.length && await isOwnOperation(change, now)) {

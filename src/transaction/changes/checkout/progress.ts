@@ -5,7 +5,7 @@ import { listFirstParents, readRef } from "../../../git/read/history.ts";
 import { readUnderWay } from "../../../git/read/under_way.ts";
 import { commonDirOf } from "../../../git/storage/format.ts";
 import { gitDirOf } from "../../../git/storage/git_dir.ts";
-import { readReflog } from "../../../git/storage/reflog.ts";
+import { keepsFiles, readReflog } from "../../../git/storage/reflog.ts";
 import type { Reversal } from "../change.ts";
 import { requireHeldElsewhere, requireUnpushed } from "../later_work.ts";
 import type { CheckoutChange } from "./checkout.ts";
@@ -38,6 +38,22 @@ export async function findResult({ path, before, step }: Begun): Promise<string 
 export function reflogAction({ action, commit }: Pick<Begun["step"], "action" | "commit">): string | null {
   if (action === "rebase") return "rebase by gw";
   return action === "merge" || action === "fast-forward" ? `merge ${commit} by gw` : null;
+}
+
+/**
+ * As `findResult`, for a step that git has just reported done. The reflog's last line tells as a rule, and costs no
+ * process.
+ */
+export async function findFreshResult(change: Begun, gitDir: string): Promise<string | null> {
+  const { before, step } = change;
+  const [commonDir, mark] = [commonDirOf(gitDir), reflogAction(step)];
+  if (mark && step.action !== "rebase" && step.branch !== null && keepsFiles(commonDir)) {
+    const [previous, last] = (await readReflog(commonDir, `refs/heads/${step.branch}`)).slice(-2);
+    if (previous?.commit === before.head && last?.commit !== before.head && last?.message.startsWith(mark)) {
+      return last.commit;
+    }
+  }
+  return await findResult(change);
 }
 
 /** As `findResult`, but null if the user has done the same by hand, or finished what the step began. */
