@@ -211,9 +211,13 @@ export class Checker {
     const keys = Object.keys({ ...was, ...left, ...found, ...now.state });
     // A worktree that has been worked in since its move takes that work back with it.
     const isReworked = keys.some((key) => key.startsWith("checkout ") && !was[key] && found[key] !== left[key]);
+    // So does a branch that has been given another upstream since it was renamed.
+    const isReconfigured = keys.some((key) => key.startsWith("config ") && !was[key] && found[key] !== left[key]);
+    const conflicted = keys.filter((key) => leavesConflict && /^M \d+ /m.test(was[key] ?? ""));
+    const conflictedRefs = conflicted.map((key) => ` refs/heads/${was[key].match(/^on (.*)/)![1]}`);
     const intact = keys.filter((key) => was[key] !== left[key] && found[key] === left[key])
-      .filter((key) => !(leavesConflict && /^M \d+ /m.test(was[key] ?? "")))
-      .filter((key) => !(isReworked && !left[key]));
+      .filter((key) => !conflicted.includes(key) && !conflictedRefs.some((ref) => key.endsWith(ref)))
+      .filter((key) => left[key] || !(isReworked || (isReconfigured && key.startsWith("config "))));
     requireNone("The undo did not take this back", differences(now.state, was, intact));
     const foreign = keys.filter((key) => was[key] === left[key] && key.startsWith("ref "));
     requireNone("The undo changed what the operation had not", differences(now.state, found, foreign));
