@@ -1,4 +1,5 @@
 import { gitPolicy } from "../git/run.ts";
+import { passedOver } from "../sys/files.ts";
 import { trapInterrupts } from "../sys/interrupt.ts";
 import { shellQuote } from "../sys/words.ts";
 import { trace } from "../ui/messages.ts";
@@ -14,5 +15,6 @@ export function prepareForGit({ offline = false } = {}): void {
   if (display.verbose) {
     gitPolicy.onCall = (args, cwd, milliseconds) =>
       trace(`git ${args.map(shellQuote).join(" ")}  (${Math.round(milliseconds)} ms, in ${cwd})`);
+    passedOver.onFailure = (error) => trace(`passed over: ${error instanceof Error ? error.message : error}`);
   }
 }

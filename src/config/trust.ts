@@ -1,7 +1,9 @@
+import * as v from "valibot";
 import type { GitConfig } from "../git/read/config.ts";
 import { statePath, type Workspace } from "../git/storage/workspace.ts";
 import { withLock } from "../git/storage/workspace_lock.ts";
-import { bestEffort, deleteTree, readText } from "../sys/files.ts";
+import { deleteTree } from "../sys/files.ts";
+import { readStored } from "../sys/stored.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
 import { isHookKey, type Setting, type SettingKey, type Settings } from "./schema.ts";
 
@@ -55,8 +57,8 @@ export function needsTrust({ key, value }: Setting, circumstances: Circumstances
 
 /** The approved value of each key. Values are approved one by one, so that writing one does not approve the rest. */
 export function readApprovals(workspace: Workspace): Partial<Record<SettingKey, unknown>> {
-  const stored = bestEffort(() => JSON.parse(readText(approvalsFile(workspace)) ?? ""));
-  return (stored?.version === 1 && stored.approved) || {};
+  const schema = v.object({ version: v.literal(1), approved: v.record(v.string(), v.unknown()) });
+  return readStored(approvalsFile(workspace), schema)?.approved ?? {};
 }
 
 export function approve(workspace: Workspace, settings: Setting[]): Promise<void> {

@@ -1,6 +1,7 @@
 import * as v from "valibot";
 import { statePath, type Workspace } from "../git/storage/workspace.ts";
-import { bestEffort, readText } from "../sys/files.ts";
+import { bestEffort } from "../sys/files.ts";
+import { readStored } from "../sys/stored.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
 import { PullRequestStatus } from "./types.ts";
 
@@ -16,7 +17,7 @@ const Stored = v.object({
 
 /** The answers of the last minute, by question. A damaged file holds none. */
 export function recentAnswers(workspace: Workspace): v.InferOutput<typeof Stored>["answers"] {
-  const stored = bestEffort(() => v.parse(Stored, JSON.parse(readText(statePath(workspace, FILE)) ?? "")));
+  const stored = readStored(statePath(workspace, FILE), Stored);
   const now = Date.now();
   return Object.fromEntries(
     Object.entries(stored?.answers ?? {}).filter(([, { time }]) => time <= now && now - time < ANSWERS_LAST),

@@ -1,6 +1,7 @@
+import * as v from "valibot";
 import { statePath, type Workspace } from "../git/storage/workspace.ts";
 import { withLock, type WorkspaceLock } from "../git/storage/workspace_lock.ts";
-import { bestEffort, readText } from "../sys/files.ts";
+import { readStored } from "../sys/stored.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
 
 const FIRST_PORT = 10_000;
@@ -34,7 +35,7 @@ export function renamePort({ workspace }: WorkspaceLock, from: string, to: strin
 }
 
 function readPorts(workspace: Workspace): Map<string, number> {
-  return bestEffort(() => new Map(JSON.parse(readText(statePath(workspace, "ports.json")) ?? ""))) ?? new Map();
+  return new Map(readStored(statePath(workspace, "ports.json"), v.array(v.tuple([v.string(), v.number()]))));
 }
 
 function writePorts(workspace: Workspace, ports: Map<string, number>): void {

@@ -28,7 +28,7 @@ export class VerdictCache {
     this.#file = statePath(workspace, "verdicts.json");
     this.#shallow = readShallowCommits(workspace.gitDir).join();
     bestEffort(() => {
-      const { version, shallow, sections } = JSON.parse(readText(this.#file) ?? "");
+      const { version, shallow, sections } = JSON.parse(readText(this.#file) ?? "{}");
       if (version !== VERSION || shallow !== this.#shallow) return;
       for (const [name, basis, entries] of sections) {
         const isWhole = [name, basis, ...entries.flat()].every((text) => typeof text === "string");

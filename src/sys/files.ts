@@ -25,11 +25,15 @@ export function unlessForbidden<T>(read: () => T): T | null {
   }
 }
 
+/** Is told of each failure that `bestEffort` passes over, so that `--verbose` can show it. */
+export const passedOver: { onFailure?: (error: unknown) => void } = {};
+
 /** Runs `action`, and gives null if it fails. Only for what gw can do without, such as a cache. */
 export function bestEffort<T>(action: () => T): T | null {
   try {
-    return action();
-  } catch {
+    return unlessMissing(action);
+  } catch (error) {
+    passedOver.onFailure?.(error);
     return null;
   }
 }

@@ -37,6 +37,15 @@ test("global flags work before and after the command", async ({ sandbox }) => {
   assert.match(await outside.refused("-C", "nowhere", "list"), /There is no folder/);
 });
 
+test("--verbose shows a failure that gw can do without, and nothing for a file that is only missing", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await repo.ok("add", "one");
+  assert.doesNotMatch((await repo.ok("list", "--verbose")).stderr, /passed over/);
+
+  repo.gitDir.write("gw/verdicts.json", "{ damaged");
+  assert.match((await repo.ok("list", "--verbose")).stderr, /^passed over: .*JSON/m);
+});
+
 test("a git that is missing or too old is named", async ({ sandbox }) => {
   const repo = await sandbox.clone();
 

@@ -11,7 +11,11 @@ export const GLOBAL_OPTIONS: [flags: string, description: string, apply: (value:
   ["--json", "print the result, or the error, as one JSON value", () => display.json = true],
   ["--no-interactive", "never ask a question", () => display.interactive = false],
   ["-q, --quiet", "print only results, warnings and errors", () => display.quiet = true],
-  ["-v, --verbose", "show each git call with its time", () => display.verbose = true],
+  [
+    "-v, --verbose",
+    "show each git call with its time, and each failure that gw passes over",
+    () => display.verbose = true,
+  ],
   ["--no-color", "print no colours", () => display.color = false],
   ["--no-hooks", "run none of gw's hooks", () => invocation.hooks = false],
 ];
