@@ -3,6 +3,7 @@ import { type GitConfig, readGitConfig } from "../../git/read/config.ts";
 import { fullRefspec } from "../../git/read/fetch.ts";
 import { withLock } from "../../git/storage/workspace_lock.ts";
 import { appendConfigSection, setConfigValues } from "../../git/write/config.ts";
+import { branchEntries } from "../../repository/branch_config.ts";
 import { isFolder } from "../../sys/files.ts";
 import { AS_BEFORE, asLeft, type Kind, type Transaction } from "./change.ts";
 
@@ -40,6 +41,18 @@ export async function changeConfig(
       appendConfigSection(transaction.repo.workspace.gitDir, added)
     ) return;
     for (const { key, after } of entries) await setConfigValues(path, key, after);
+  });
+}
+
+/**
+ * Unsets all that is left of a deleted branch's config, as `git branch -d` does. The next branch of that name would
+ * otherwise inherit it.
+ */
+export function clearBranchConfig(transaction: Transaction, path: string, branch: string): Promise<void> {
+  return withLock(transaction.repo.workspace, async () => {
+    const config = await readGitConfig(path);
+    const keys = branchEntries(config, branch).map(([name]) => [`branch.${branch}.${name}`, null]);
+    await changeConfig(transaction, path, Object.fromEntries(keys), config);
   });
 }
 

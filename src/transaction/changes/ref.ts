@@ -8,6 +8,7 @@ import { isOwnPath, refreshRefs, refreshWorktrees, type Repository } from "../..
 import { GwError } from "../../sys/errors.ts";
 import { isFolder } from "../../sys/files.ts";
 import { AS_BEFORE, asLeft, type Kind, lockRepository, Obstacle, type Transaction } from "./change.ts";
+import { clearBranchConfig } from "./config.ts";
 import { movedSince, remoteCopies, requireHeldElsewhere, requireUnpushed, requireUnpushedTag } from "./later_work.ts";
 
 export const REF = v.object({
@@ -117,6 +118,7 @@ export const refKind: Kind<RefChange> = {
         await requireHeldElsewhere(path, ref, before, change.source);
       }
       await comparison.reverse();
+      if (branch && !before && reversal.stood) await clearBranchConfig(transaction, path, branch);
     });
   },
 

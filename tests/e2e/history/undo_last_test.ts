@@ -37,6 +37,21 @@ test("undo and redo are exact for add, checkout, move, sync and remove", async (
   await roundTrip(repo, [moved, repo], ["remove", "--force", "--delete-branch"]);
 });
 
+test("undoing an add leaves none of the branch's config behind, and a redo brings it all back", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await repo.add("feat");
+  await repo.git("config", "branch.feat.merge", "refs/heads/elsewhere");
+  await repo.git("config", "branch.feat.description", "Mine");
+  const config = async () =>
+    (await repo.tryGit("config", "--get-regexp", "^branch\\.feat\\.")).stdout.split("\n").sort();
+  const before = await config();
+
+  await repo.ok("undo", "--last");
+  assert.deepEqual(await config(), [""]);
+  await repo.ok("redo");
+  assert.deepEqual(await config(), before);
+});
+
 test("undo and redo are exact for update, pull and merge", async ({ sandbox }) => {
   const repo = await sandbox.clone();
   const feat = await (await (await repo.add("feat")).commit("mine.txt")).push();
