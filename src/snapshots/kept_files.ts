@@ -10,6 +10,7 @@ import { lfsFolder, lfsObjectPath, lfsPointer } from "../git/storage/lfs.ts";
 import { digestOf } from "../sys/digest.ts";
 import { GwError, toFailure } from "../sys/errors.ts";
 import { exists, lstat } from "../sys/files.ts";
+import { mapParallel } from "../sys/parallel.ts";
 import { join } from "../sys/path.ts";
 import {
   algorithmOf,
@@ -51,6 +52,9 @@ export interface KeptFile extends OnDisk {
 
 /** A larger file that differs is taken to hold work, without a look at its line ends. */
 const LARGEST_TEXT = 16 * 1024 * 1024;
+
+/** Each hash is made on another thread, and waiting for one at a time costs more than the hashing. */
+const HASHED_AT_ONCE = 8;
 
 /** The paths that going from one tree to another writes. */
 export function writesOf(diff: TreeDiff): Writes {
@@ -96,11 +100,14 @@ export async function findFilesToKeep(
   let lfs: string | undefined;
   await requireNameable(top, writes);
 
-  for (const [file, info] of filesAt(top, writes)) {
-    const [path, mode] = [`${top}/${file}`, info.mode ?? 0];
+  const onDisk = await mapParallel([...filesAt(top, writes)], HASHED_AT_ONCE, async ([file, info]) => {
     const recorded = writes.get(file)?.recorded;
     const [gitMode = "", blob = ""] = recorded?.split(" ") ?? [];
-    const isAsCommitted = blob !== "" && await isBlob(path, info, blob);
+    const isAsCommitted = blob !== "" && await isBlob(`${top}/${file}`, info, blob);
+    return { file, info, recorded, gitMode, blob, isAsCommitted };
+  });
+  for (const { file, info, recorded, gitMode, blob, isAsCommitted } of onDisk) {
+    const [path, mode] = [`${top}/${file}`, info.mode ?? 0];
     if (isAsCommitted && gitMode === gitModeOf(mode) && hasPlainMode(mode)) continue;
 
     const digest = (await readOnDisk(path))?.digest;
