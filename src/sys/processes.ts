@@ -1,4 +1,4 @@
-import { bestEffort, findProgram, readFolder } from "./files.ts";
+import { bestEffort, findProgram, readFolder, unlessForbidden } from "./files.ts";
 import { runProcess } from "./process.ts";
 
 export interface RunningProcess {
@@ -26,7 +26,7 @@ export async function listProcesses(isWanted: (cwd: string) => boolean): Promise
 function readProc(isWanted: (cwd: string) => boolean): Entry[] {
   return (bestEffort(() => readFolder("/proc")) ?? []).flatMap(({ name }) => {
     const pid = Number(name);
-    const cwd = pid ? bestEffort(() => Deno.readLinkSync(`/proc/${pid}/cwd`)) : null;
+    const cwd = pid ? bestEffort(() => unlessForbidden(() => Deno.readLinkSync(`/proc/${pid}/cwd`))) : null;
     const stat = cwd && isWanted(cwd) && readStat(pid);
     return stat ? [{ pid, cwd, ...stat }] : [];
   });

@@ -1,4 +1,4 @@
-// The commands that record what they do for undo, against another gw, such as a release that recorded nothing.
+// The commands that record what they do for undo, against another gw, such as the last release.
 import type { Lab } from "../lab.ts";
 import { type Case, type Probe, time } from "../measure.ts";
 import { adding, GIT_ADD, project, removing } from "../project.ts";
