@@ -3,13 +3,25 @@ import { dirname, join } from "../../src/sys/path.ts";
 import { assert, PROJECT, test } from "../support/mod.ts";
 import { runTranscript } from "../support/transcript.ts";
 
-for (const page of ["README.md", ..."scripting adding undo refusals".split(" ").map((name) => `docs/${name}.md`)]) {
+for (const page of ["README.md", ..."scripting adding refusals".split(" ").map((name) => `docs/${name}.md`)]) {
   test(`the examples in ${page} print what they show`, { needs: ["jq"] }, async ({ sandbox }) => {
     const repo = await sandbox.clone({ name: "home/app" });
 
     await runTranscript(repo, `${PROJECT}/${page}`);
   });
 }
+
+test("the examples in docs/undo.md print what they show", async ({ sandbox }) => {
+  const files = { "plot.ipynb": "code\n", ".gitattributes": "*.ipynb filter=strip\n" };
+  const repo = await sandbox.clone({ name: "home/app", files });
+  await repo.git("config", "filter.strip.clean", "sed /^output/d");
+  await repo.colleague.commit("plot.ipynb", "better code\n");
+  // The colleague pushes once the worktree has been added.
+  const push = `env -u GIT_DIR git -C '${repo.colleague.path}' push -q origin main`;
+  await repo.gitDir.write("hooks/post-checkout", `#!/bin/sh\n${push}\n`, 0o755);
+
+  await runTranscript(repo, `${PROJECT}/docs/undo.md`);
+});
 
 test("the day in docs/guide.md goes as it is shown", async ({ sandbox }) => {
   const repo = await sandbox.clone({ name: "home/app" });

@@ -3,7 +3,7 @@ import type { Tree } from "./repo.ts";
 
 /**
  * Runs a page's `console` blocks in one bash with gw's function, and compares each output that the page shows.
- * A step may fail only if it shows why. `~` stands for the home folder, and commit ids may differ.
+ * A step may fail only if it shows why. `~` stands for the home folder, and ids may differ.
  */
 export async function runTranscript(at: Tree, page: string, env: Record<string, string> = {}) {
   const steps = [...(await Deno.readTextFile(page)).matchAll(/^```console\n([^]*?)^```/gm)]
@@ -17,7 +17,8 @@ export async function runTranscript(at: Tree, page: string, env: Record<string, 
   });
 
   const comparable = (text: string) =>
-    text.replaceAll(at.sandbox.home, "~").replace(/\b[0-9a-f]{7}\b/g, "<id>").replace(/ +/g, " ").trimEnd();
+    text.replaceAll(at.sandbox.home, "~").replace(/\b([0-9a-f]{7}|\d{14}-\w{6})\b/g, "<id>").replace(/ +/g, " ")
+      .trimEnd();
   const results = run.stdout.split(/^---- (\d+)\n/m);
   steps.forEach(([line, ...shown], index) => {
     const [output, status] = results.slice(2 * index);
