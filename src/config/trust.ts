@@ -3,7 +3,7 @@ import type { GitConfig } from "../git/read/config.ts";
 import { statePath, type Workspace } from "../git/storage/workspace.ts";
 import { withLock } from "../git/storage/workspace_lock.ts";
 import { deleteTree } from "../sys/files.ts";
-import { readStored } from "../sys/stored.ts";
+import { readStored } from "./stored.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
 import { isHookKey, type Setting, type SettingKey, type Settings } from "./schema.ts";
 

@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { statePath, type Workspace } from "../git/storage/workspace.ts";
 import { bestEffort } from "../sys/files.ts";
-import { readStored } from "../sys/stored.ts";
+import { readStored } from "../config/stored.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
 import { PullRequestStatus } from "./types.ts";
 

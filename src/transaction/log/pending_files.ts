@@ -3,7 +3,7 @@ import * as v from "valibot";
 import { statePath, type Workspace } from "../../git/storage/workspace.ts";
 import { branchEntries } from "../../repository/branch_config.ts";
 import type { Repository } from "../../repository/repository.ts";
-import { readStored } from "../../sys/stored.ts";
+import { readStored } from "../../config/stored.ts";
 import { isIncomplete } from "../../repository/worktrees.ts";
 import { bestEffort, deleteTree, exists, readFolder } from "../../sys/files.ts";
 import { shellQuote } from "../../sys/words.ts";

@@ -5,7 +5,7 @@
 import * as v from "valibot";
 import { statePath, type Workspace } from "../../git/storage/workspace.ts";
 import { withLock } from "../../git/storage/workspace_lock.ts";
-import { readStored } from "../../sys/stored.ts";
+import { readStored } from "../../config/stored.ts";
 import { toFailure } from "../../sys/errors.ts";
 import { deleteTree } from "../../sys/files.ts";
 import { writeAtomic } from "../../sys/write_atomic.ts";

@@ -7,7 +7,7 @@ import { statePath, type Workspace } from "../../git/storage/workspace.ts";
 import type { WorkspaceLock } from "../../git/storage/workspace_lock.ts";
 import { overwriteRef } from "../../git/write/refs.ts";
 import type { Repository } from "../../repository/repository.ts";
-import { readStored } from "../../sys/stored.ts";
+import { readStored } from "../../config/stored.ts";
 import { Claims, noteReleased } from "../../snapshots/store.ts";
 import { type GwError, isDiskFull } from "../../sys/errors.ts";
 import { bestEffort, deleteTree, exists, readFolder, readText, syncToDisk } from "../../sys/files.ts";

@@ -13,7 +13,7 @@ import {
   type Unregistered,
 } from "../../../git/write/unregistered.ts";
 import type { Repository } from "../../../repository/repository.ts";
-import { readStored } from "../../../sys/stored.ts";
+import { readStored } from "../../../config/stored.ts";
 import type { Worktree } from "../../../repository/worktrees.ts";
 import { bestEffort, deleteTree, exists, lstat } from "../../../sys/files.ts";
 import { pause } from "../../../sys/interrupt.ts";
