@@ -2,14 +2,20 @@
 # Runs a program and exits as it does. If it has written worktree files below <folder>, it names the first of them in
 # the file <report>, and with `cut` leaves only the first half of that file, as a write that was cut short does.
 use strict;
+use Cwd;
 use File::Find;
 
 my ($folder, $report, $mode, @command) = @ARGV;
 
+# Another git may be writing in another checkout at the same time, so only this one is watched.
+my $top = getcwd();
+$top =~ s{/[^/]*$}{} until $top eq "" || -e "$top/.git";
+$folder = $top if index("$top/", "$folder/") == 0;
+
 sub read_files {
   my %texts;
   my $visit = sub {
-    return $File::Find::prune = 1 if m{/\.git$};
+    return $File::Find::prune = 1 if m{/\.git$} || ($folder eq $top && $_ ne $top && -e "$_/.git");
     return if -l $_ || !-f $_;
     open(my $file, "<", $_) or return;
     local $/;
