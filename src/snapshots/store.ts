@@ -6,6 +6,9 @@
 // lists any more is deleted. So freeing space needs no git, and a record that cannot be read still keeps what it has.
 
 import { findLfsPointers, hasAllObjects, listObjects } from "../git/read/objects.ts";
+import { Scratch } from "../git/read/scratch.ts";
+import { commonDirOf } from "../git/storage/format.ts";
+import { gitDirOf } from "../git/storage/git_dir.ts";
 import { lfsFolder, lfsObjectPath } from "../git/storage/lfs.ts";
 import { findInPacks, listPacks, unpack, writePack } from "../git/storage/packs.ts";
 import { statePath, type Workspace } from "../git/storage/workspace.ts";
@@ -131,7 +134,9 @@ export class Claims {
    */
   async restoreObjects(cwd: string, tips: string[] = []): Promise<void> {
     const { workspace, gitConfig } = this.repo;
-    const packs = [...listPacks(this.folder), ...this.#read("pack").map((name) => storePath(workspace, name))];
+    const shared = this.#read("pack").map((name) => storePath(workspace, name));
+    const isRestored = !shared.length || await unpackFor(cwd, shared, this.#read("tip"));
+    const packs = [...listPacks(this.folder), ...isRestored ? [] : shared];
     const failures: Failure[] = [];
     for (const pack of packs) await unpack(cwd, pack).catch((error) => failures.push(toFailure(error)));
     if (failures[0] && !await hasAllObjects(cwd, [...tips, ...this.#read("tip")])) {
@@ -186,6 +191,23 @@ function readClaims(folder: string, kinds: ClaimKind[]): string[] {
   return [...lines].flatMap((line) =>
     kinds.some((kind) => line.startsWith(kind)) ? line.slice(line.indexOf(" ") + 1) : []
   );
+}
+
+/**
+ * Gives the repository at `cwd` only what `tips` need of `packs`, and says whether that worked. A pack also holds the
+ * commits of other claims, which would come back without their parents.
+ */
+async function unpackFor(cwd: string, packs: string[], tips: string[]): Promise<boolean> {
+  if (await hasAllObjects(cwd, tips)) return true;
+  try {
+    using scratch = new Scratch(commonDirOf(gitDirOf(cwd) ?? cwd), cwd);
+    scratch.addPacks(packs);
+    await unpack(cwd, await scratch.packUnreferenced(tips));
+  } catch (error) {
+    // A pack may be damaged, or the temporary folder too small. Whole packs can still be tried.
+    toFailure(error);
+  }
+  return await hasAllObjects(cwd, tips);
 }
 
 function linkOrCopy(from: string, to: string): void {

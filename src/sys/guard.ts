@@ -1,5 +1,4 @@
 import type { GwError } from "./errors.ts";
-import { bestEffort } from "./files.ts";
 
 /**
  * Turns a command down because it would displace work. Every such refusal goes through here, and none may be what
@@ -12,5 +11,10 @@ export function refuse(error: GwError): void {
 
 /** For a plan that lists what it turns down, and goes on with the rest. */
 export function wouldRefuse(error: GwError): boolean {
-  return bestEffort(() => refuse(error)) === null;
+  try {
+    refuse(error);
+    return false;
+  } catch {
+    return true;
+  }
 }

@@ -219,7 +219,9 @@ export class Checker {
       .filter((key) => !conflicted.includes(key) && !conflictedRefs.some((ref) => key.endsWith(ref)))
       .filter((key) => left[key] || !(isReworked || (isReconfigured && key.startsWith("config "))));
     requireNone("The undo did not take this back", differences(now.state, was, intact));
-    const foreign = keys.filter((key) => was[key] === left[key] && key.startsWith("ref "));
+    const foreign = keys.filter((key) => was[key] === left[key] && key.startsWith("ref "))
+      // A worktree comes back from the trash with its branch, even if that has been deleted since.
+      .filter((key) => found[key] || now.state[key] !== was[key]);
     requireNone("The undo changed what the operation had not", differences(now.state, found, foreign));
   }
 

@@ -53,6 +53,25 @@ export class Scratch implements Disposable {
     };
   }
 
+  /** Lets git read these packs too. */
+  addPacks(packs: string[]): void {
+    const folder = join(this.#folder, "objects", "pack");
+    Deno.mkdirSync(folder, { recursive: true });
+    for (const [index, pack] of packs.entries()) {
+      for (const ending of [".pack", ".idx"]) Deno.symlinkSync(pack + ending, join(folder, `pack-${index}${ending}`));
+    }
+  }
+
+  /** Packs all that `tips` reach and no ref does. The pack, named without `.pack`, is deleted with the store. */
+  async packUnreferenced(tips: string[]): Promise<string> {
+    const options = { ...this.options, offline: true };
+    const list = ["rev-list", "--objects", "--no-object-names", "--missing=allow-any", "--stdin", "--not", "--all"];
+    const objects = await git(this.cwd, list, { ...options, input: tips.map((id) => `${id}\n`).join("") });
+    const [base, config] = [this.newFile(), { ...options.config, "pack.packSizeLimit": "0" }];
+    const args = ["pack-objects", "--quiet", "--window=0", base];
+    return `${base}-${await git(this.cwd, args, { ...options, config, input: `${objects}\n` })}`;
+  }
+
   /** The paths that differ from HEAD or are untracked. A repository inside the worktree ends in a slash. */
   async listEdits(checkout: Checkout): Promise<string[]> {
     const args = ["status", "--porcelain", "-z", "--no-renames", "--untracked-files=all", "--ignore-submodules=dirty"];

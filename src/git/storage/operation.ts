@@ -38,3 +38,9 @@ export function autostashOf(gitDir: string): string | null {
   return files.map((file) => readLine(join(gitDir, file))).find(Boolean) ??
     readReftable(gitDir, "refs/").get("MERGE_AUTOSTASH") ?? null;
 }
+
+/** The operation under way in a worktree, if it is one during which git will not rename that worktree's branch. */
+export function blocksRenaming(gitDir: string): "rebasing" | "bisecting" | null {
+  const underWay = operationUnderWay(gitDir);
+  return underWay === "rebasing" || underWay === "bisecting" ? underWay : null;
+}

@@ -2,7 +2,7 @@
 // free, and works out what goes by the old name: an upstream that was never pushed, and the base of the branches on
 // top.
 
-import { operationUnderWay } from "../../git/storage/operation.ts";
+import { blocksRenaming } from "../../git/storage/operation.ts";
 import {
   branchKeys,
   branchSetting,
@@ -97,8 +97,8 @@ function requireRenamable(repo: Repository, worktree: Worktree, newBranch: strin
     throw new GwError("already-exists", `The branch '${newBranch}' already exists.`, "Choose another name.");
   }
   requireNoClash(repo, newBranch);
-  const underWay = operationUnderWay(worktree.gitDir);
-  if (underWay === "rebasing" || underWay === "bisecting") {
+  const underWay = blocksRenaming(worktree.gitDir);
+  if (underWay) {
     const message = `The branch of '${worktree.name}' cannot be renamed while it is ${underWay}.`;
     throw new GwError("wrong-state", message, "Finish that first, or move only the folder with `--path <dir>`.");
   }

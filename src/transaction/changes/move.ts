@@ -1,6 +1,7 @@
 import * as v from "valibot";
 import { readStatus } from "../../git/read/status.ts";
 import { gitDirOf } from "../../git/storage/git_dir.ts";
+import { blocksRenaming } from "../../git/storage/operation.ts";
 import { recordPath } from "../../git/storage/worktree_record.ts";
 import { createBranch, reclaimRenamedLog, renameBranch } from "../../git/write/refs.ts";
 import { linkWorktree } from "../../git/write/worktrees.ts";
@@ -78,6 +79,12 @@ export const moveKind: Kind<MoveChange> = {
     if (!worktree || (renames && worktree.branch !== branch)) throw worktreeChanged(name);
     const protection = folderProtection(repo, worktree);
     if (protection) throw new Obstacle("protected", `'${name}' cannot move: ${protection.reason}.`, protection.hint);
+
+    const underWay = renames && blocksRenaming(worktree.gitDir);
+    if (underWay) {
+      const message = `The branch of '${name}' cannot be renamed while it is ${underWay}.`;
+      throw new Obstacle("wrong-state", message, "Finish or abort that with git.");
+    }
 
     const isNameTaken = renames && from.branch && (branchTip(repo, from.branch) || clashingBranch(repo, from.branch));
     const isFilled = path !== from.path && isOccupied(from.path);

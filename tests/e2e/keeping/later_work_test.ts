@@ -86,3 +86,13 @@ test("a background hook that writes to the old place does not block the undo of 
   assert.deepEqual([await feat.branch(), await feat.read("README.md")], ["feat", "hello\n"]);
   assert.ok(!repo.place("other").exists());
 });
+
+test("a rebase that was begun since stops the undo of a move", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await (await repo.add("feat")).commit("mine.txt");
+  await repo.ok("move", "feat", "other");
+  const other = repo.place("other");
+  await other.tryGit("rebase", "--exec", "false", "HEAD~");
+
+  assert.match((await refuses(other, "wrong-state", "undo", "--last")).message, /while it is rebasing/);
+});

@@ -58,6 +58,25 @@ test("three rebases keep a branch's content once, and each can be undone after a
   await repo.git("fsck", "--connectivity-only");
 });
 
+test("an undo takes only its own commits from a pack that it shares", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const first = await (await repo.worktree("first")).commit("mine.txt");
+  const second = await repo.add("second", "--from", "first");
+  const other = await (await first.commit("more.txt")).head();
+  await repo.ok("remove", "first", "--force", "--delete-branch");
+  await repo.ok("remove", "second", "--force", "--delete-branch");
+  await repo.git("update-ref", "-d", `refs/gw/trash/${trashEntries(repo).find(({ name }) => name === "first").id}`);
+  await repo.git("update-ref", "-d", `refs/gw/trash/${trashEntries(repo).find(({ name }) => name === "second").id}`);
+  await repo.collectGarbage();
+
+  await repo.ok("undo", "second");
+
+  assert.equal(await second.git("show", "HEAD:mine.txt"), "mine.txt");
+  assert.notEqual((await repo.tryGit("cat-file", "-e", other)).code, 0);
+  await repo.ok("undo", "first");
+  assert.equal(await first.head(), other);
+});
+
 test("a notebook's outputs are stored once, however often git rewrites the file", async ({ sandbox }) => {
   const repo = await cloneWithNotebook(sandbox);
   const feat = await (await repo.worktree("feat")).commit("a.nb", "my code\n");

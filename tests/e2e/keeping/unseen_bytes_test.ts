@@ -2,6 +2,7 @@
 import { namedEntries, trashEntries } from "../../support/keeping.ts";
 import { assert, type Repo, test, type Tree } from "../../support/mod.ts";
 import { umbrella } from "../../support/umbrella.ts";
+import { removeGuards } from "../../support/unguarded.ts";
 import { stateOf } from "../history/support.ts";
 import { cloneWithNotebook, namedEntry, OUTPUTS, runNotebook, writeUnseen } from "./support.ts";
 
@@ -71,6 +72,20 @@ test("an edited notebook keeps its outputs when the edit is set aside and put ba
 
   assert.deepEqual([await feat.read("a.nb"), await feat.status()], [`code\nmore code\n${OUTPUTS}`, " M a.nb"]);
   assert.deepEqual(trashEntries(repo), []);
+});
+
+test("a merge that git refuses leaves the outputs of a notebook that it does not bring", async ({ sandbox }) => {
+  const repo = await cloneWithNotebook(sandbox);
+  const feat = await (await repo.worktree("feat")).commit("mine.txt");
+  await repo.upstreamCommit("news.txt");
+  await (await feat.write("a.nb", `code\nmore code\n${OUTPUTS}`)).write("news.txt", "in the way\n");
+  const before = await stateOf(repo);
+  await removeGuards(sandbox);
+
+  assert.match(await feat.refused("update", "--merge"), /git merge failed/);
+
+  assert.equal(await feat.read("a.nb"), `code\nmore code\n${OUTPUTS}`);
+  assert.deepEqual(await stateOf(repo), before);
 });
 
 for (const strategy of ["--merge", "--rebase"]) {

@@ -44,8 +44,10 @@ export async function findWrites(
   const head = current ?? await emptyTreeId(path);
   const writes = await writesOfCommits(path, head, step, current !== null);
   const edited = edits ? writesOf(await diffTrees(path, edits.files, head)) : new Map<string, Write>();
-  // Setting edits aside writes each changed file, even one that differs only in what a filter strips.
-  const alsoWritten = [...step.stash ? checkout.changed : [], ...await filesOfReplay(path, head, step)];
+  // Setting edits aside writes each changed file, even one that differs only in what a filter strips. A merge that
+  // fails does the same, since git then resets the checkout and applies a stash of its own.
+  const maySetAside = step.stash || step.action === "merge";
+  const alsoWritten = [...maySetAside ? checkout.changed : [], ...await filesOfReplay(path, head, step)];
   const unlisted = alsoWritten.some((file) => !writes.has(file) && !edited.has(file))
     ? await listTree(path, head)
     : null;
