@@ -13,9 +13,10 @@ export async function listObjects(cwd: string, tips: string[], except: string[])
   return fields(await git(cwd, args, { input: rangeInput(tips, except), env: UNFLUSHED, offline: true }));
 }
 
-/** Whether the repository has `tips`, and all that they need beyond its refs. */
+/** Whether the repository has `tips`, and all that they need beyond its refs and what a partial clone can fetch. */
 export async function hasAllObjects(cwd: string, tips: string[]): Promise<boolean> {
-  const args = ["rev-list", "--objects", "--quiet", "--missing=allow-promisor", "--stdin", "--not", "--all"];
+  // Not `--missing=allow-promisor`, with which a new git passes over a tip that is missing altogether.
+  const args = ["rev-list", "--objects", "--quiet", "--exclude-promisor-objects", "--stdin", "--not", "--all"];
   return (await tryGit(cwd, args, { input: rangeInput(tips, []), offline: true })).ok;
 }
 
