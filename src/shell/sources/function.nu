@@ -12,8 +12,14 @@ def --env --wrapped GW_FUNCTION [...args] {
         let folder = ^sh -c 'mktemp -d "${TMPDIR:-/tmp}/gw.XXXXXX" 2>/dev/null || mktemp -d /tmp/gw.XXXXXX' |
             complete | get stdout | str trim --right
         let words = $args | each {|value| let span = (metadata).span; __gw_as_typed $value $span }
-        let run = [-c GW_SH_SCRIPT sh $folder $probe.exit_code ($env._gw_previous? | default '') ...$words]
-        if $input == null { ^sh ...$run } else { $input | ^sh ...$run }
+        # If the program before has only just ended, Nushell may start the next in the shell's own process group.
+        # Ctrl-C would then stop this function too, so the script asks to be started again.
+        for retries in (if $nu.is-interactive { 9 } else { 0 })..0 {
+            let previous = $env._gw_previous? | default ''
+            let run = [-c GW_SH_SCRIPT sh $folder $probe.exit_code $retries $previous ...$words]
+            if $input == null { ^sh ...$run } else { $input | ^sh ...$run }
+            if not (do { cd /; $'($folder)/retry-($retries)' | path exists }) { break }
+        }
         let to = do { cd /; ^cat $'($folder)/to' | complete | get stdout }
         # Without the slash, `cd` would drop a space at the end.
         let failed = $to != '' and (try { cd $'($to)/'; false } catch {|error| print --stderr $error.msg; true })

@@ -141,6 +141,20 @@ test(
   },
 );
 
+test("nu: the program runs once, even with no process group", { needs: [BUILDS.nu] }, async ({ sandbox }) => {
+  const user = await ShellUser.install(sandbox, "nu");
+  await sandbox.program("count", 'read -r line; echo "$line $1" >>runs');
+  const here = sandbox.folder();
+  await here.ok("install-shell", "nu", "--command", "count");
+  // Without a terminal, an interactive Nushell keeps every program in its own group.
+  const [nu, ...args] = user.command("'piped' | gw one");
+
+  (await sandbox.run([nu, "-i", ...args], { cwd: here.path })).expect(0);
+
+  assert.equal(await here.read("runs"), "piped one\n");
+  assert.deepEqual(leftovers(sandbox), []);
+});
+
 test("pwsh: && and || see the status, and a list is spread", { needs: [BUILDS.pwsh] }, async ({ sandbox }) => {
   const repo = await sandbox.clone();
   const user = await ShellUser.install(sandbox, "pwsh");

@@ -216,3 +216,20 @@ inBothFormats("a watched ref has existed only once git has made it", async ({ sa
   await repo.git("push", "-q", "origin", ":feat/x");
   assert.ok(hasExisted(gitDir, ref));
 });
+
+inBothFormats("objects are all there only while no commit, parent, tree or blob is missing", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await repo.git("switch", "-q", "--detach");
+  await (await repo.commit("first")).commit("second");
+  const ids = (await repo.git("rev-parse", "HEAD", "HEAD~", "HEAD^{tree}", "HEAD:second")).split("\n");
+  await repo.git("switch", "-q", "main");
+  const hasAll = () => call(sandbox, "read/objects.ts", "hasAllObjects", repo.path, [ids[0]]);
+
+  assert.equal(await hasAll(), true);
+  for (const id of ids) {
+    const file = repo.gitDir.at(`objects/${id.slice(0, 2)}/${id.slice(2)}`).path;
+    await Deno.rename(file, `${file}.away`);
+    assert.equal(await hasAll(), false, id);
+    await Deno.rename(`${file}.away`, file);
+  }
+});
