@@ -4,7 +4,7 @@ import { readText } from "../../src/sys/files.ts";
 import { join } from "../../src/sys/path.ts";
 import { storedIn } from "../support/keeping.ts";
 import { pointerTo } from "./large_files.ts";
-import { blobId, cachedGit, inside, storedId, type Survey } from "./survey.ts";
+import { blobId, cachedGit, inside, readStashes, storedId, type Survey } from "./survey.ts";
 
 /** What a step is meant to destroy. */
 export interface Doomed {
@@ -19,11 +19,10 @@ const outputsOf = (text: string) => text.match(/^output-\d+$/gm) ?? [];
 /** The objects that refs, stashes, HEADs and indexes reach. Throws if one is missing. `epoch` counts the gcs. */
 function reachable({ checkouts, refs }: Survey, epoch: number, { paths = [], branches = [] }: Doomed = {}) {
   return new Set([...refs].flatMap(([gitDir, named]) => {
-    const stashes = readText(join(gitDir, "logs/refs/stash"))?.match(/(?<=^\w+ )\w+/gm) ?? [];
     const roots = new Set([
       ...[...named].filter(([name]) => !branches.includes(name.replace("refs/heads/", ""))).map(([, id]) => id),
       ...checkouts.filter((one) => one.gitDir === gitDir && !paths.includes(one.path)).flatMap(({ roots }) => roots),
-      ...stashes,
+      ...readStashes(gitDir, named),
     ]);
     const args = ["--objects", "--no-object-names", "--filter=object:type=blob", "--filter-provided-objects"];
     return cachedGit(`${gitDir} ${epoch} ${[...roots].sort()}`, gitDir, "rev-list", ...args, ...roots);
@@ -45,7 +44,7 @@ function keptByGw({ refs }: Survey) {
   ];
   const indexes = [...storedIn(gitDir, "packs"), ...folders.flatMap(inside)].filter((file) => file.endsWith(".idx"));
   return [
-    ...indexes.flatMap((file) => cachedGit(file, gitDir, "verify-pack", "-v", file).map((l) => l.slice(0, 40))),
+    ...indexes.flatMap((file) => cachedGit(file, gitDir, "verify-pack", "-v", file).map((line) => line.split(" ")[0])),
     ...storedIn(gitDir, "files").map((file) => blobId(readText(file) ?? "")),
   ];
 }

@@ -1,5 +1,6 @@
 import { join } from "../../src/sys/path.ts";
 import { assert, PROJECT } from "../support/mod.ts";
+import { GITS, isInstalled } from "../support/programs.ts";
 
 /** Runs the model, which must find no fault, and must have met each of `events`. */
 async function runModel(events: string[], env: Record<string, string> = {}) {
@@ -17,4 +18,10 @@ Deno.test("random commands, edits, faults and gc lose nothing, and undo and redo
 
 Deno.test("when no guard refuses, all that is displaced comes back by the command that gw names", async () => {
   await runModel(["guards passed"], { GW_GUARDS: "off", GW_MODEL_STEPS: "200", GW_MODEL_SEED: "10" });
+});
+
+Deno.test({
+  name: "the same holds with the newest git, reftable and SHA-256",
+  ignore: !isInstalled(GITS.newest) && Deno.env.get("CI") !== "true",
+  fn: () => runModel(["exact undo", "gc"], { GW_TEST_GIT: "newest", GW_MODEL_STEPS: "200", GW_MODEL_SEED: "2000" }),
 });

@@ -2,6 +2,7 @@
 import { createHash } from "node:crypto";
 import { exists, readFolder, readLine, readText } from "../../src/sys/files.ts";
 import { basename, dirname, join } from "../../src/sys/path.ts";
+import { TEST_GIT } from "../support/programs.ts";
 import { pointerTo } from "./large_files.ts";
 import type { World } from "./world.ts";
 
@@ -47,9 +48,17 @@ export function cachedGit(key: string, cwd: string, ...args: string[]) {
   return answers.get(question)!;
 }
 
+/** The tests give the newest git reftable and SHA-256. Any other has refs as files, which are quicker to read. */
+const HAS_NEW_FORMATS = TEST_GIT === "newest";
+
+/** Asks git about the reftable in `gitDir`, whose list of tables changes with every write. */
+function askReftable(gitDir: string, ...args: string[]) {
+  return cachedGit(`${args} ${readText(join(gitDir, "reftable/tables.list"))}`, gitDir, ...args);
+}
+
 export function blobId(text: string) {
   const bytes = new TextEncoder().encode(text);
-  return createHash("sha1").update(`blob ${bytes.length}\0`).update(bytes).digest("hex");
+  return createHash(HAS_NEW_FORMATS ? "sha256" : "sha1").update(`blob ${bytes.length}\0`).update(bytes).digest("hex");
 }
 
 /** The blob that git would make of a file, after its clean filter. */
@@ -73,10 +82,28 @@ export function readFiles(top: string, below = "", found: Files = new Map()) {
 }
 
 function readRefs(gitDir: string) {
+  if (HAS_NEW_FORMATS) {
+    const lines = askReftable(gitDir, "for-each-ref", "--format=%(refname) %(objectname) %(symref)");
+    return new Map(lines.map((line) => line.split(" ")).flatMap(([name, id, target]) => target ? [] : [[name, id]]));
+  }
   const packed = readText(join(gitDir, "packed-refs"))?.matchAll(/^(\w+) (.*)/gm) ?? [];
   const refs = new Map([...packed].map(([, id, name]) => [name, id]));
   for (const [name, id] of readFiles(gitDir, "refs")) if (!id.startsWith("ref:")) refs.set(name, id.trim());
   return refs;
+}
+
+/** A ref such as HEAD, or another of a worktree's own files, as that file would read. */
+function readFromRecord(record: string, name: string) {
+  if (!HAS_NEW_FORMATS || !["HEAD", "MERGE_AUTOSTASH"].includes(name)) return readLine(join(record, name));
+  const format = "--format=%(if)%(symref)%(then)ref: %(symref)%(else)%(objectname)%(end)";
+  const [value] = askReftable(record, "for-each-ref", "--include-root-refs", format, name);
+  // Git does not list a HEAD whose branch has no commit.
+  return value ?? (name === "HEAD" ? `ref: ${askReftable(record, "symbolic-ref", name)}` : null);
+}
+
+export function readStashes(gitDir: string, refs: Map<string, string>): string[] {
+  if (!HAS_NEW_FORMATS) return readText(join(gitDir, "logs/refs/stash"))?.match(/(?<=^\w+ )\w+/gm) ?? [];
+  return refs.has("refs/stash") ? askReftable(gitDir, "rev-list", "--walk-reflogs", "refs/stash") : [];
 }
 
 /** Each entry as `<mark> <mode> <object> <stage>\t<file>`. */
@@ -90,7 +117,7 @@ function readIndex(record: string, head: string | undefined | null) {
 }
 
 function readCheckout(gitDir: string, record: string, path: string, refs: Map<string, string>): Checkout {
-  const read = (file: string) => readLine(join(record, file));
+  const read = (name: string) => readFromRecord(record, name);
   const head = read("HEAD")!;
   const ref = head.startsWith("ref: ") ? head.slice(5) : read("rebase-merge/head-name");
   const underWay = ["MERGE_HEAD", "MERGE_AUTOSTASH", "rebase-merge/orig-head", "rebase-merge/autostash"].map(read);
