@@ -84,7 +84,7 @@ async function emptyTrash({ yes, dryRun }: { yes?: true; dryRun?: true }): Promi
   else {
     if (!yes) {
       explain([
-        ...items.map(({ name, removedAt }) => `  ${name}, removed ${ago(removedAt)}`),
+        ...items.map((item) => `  ${item.name}${whichPart(item)}, removed ${ago(item.removedAt)}`),
         ...damaged.map((id) => `  ${id}, damaged`),
       ].join("\n"));
     }
@@ -101,19 +101,24 @@ async function emptyTrash({ yes, dryRun }: { yes?: true; dryRun?: true }): Promi
   respond(items, () => dryRun && items.length && printRaw(table(items)));
 }
 
+/** What of its worktree an entry holds, unless that is all of it. */
+function whichPart({ kind, files }: TrashItem): string {
+  return kind === "worktree" ? "" : ` (${listSome(files, 2) || kind})`;
+}
+
 function table(items: TrashItem[]): string {
   const columns = ["NAME", "BRANCH", "REMOVED", "BY", "SIZE", "ID"].map((title, rank) => ({
     title,
     least: 24,
     rank: [0, 4, 1, 3, 2, 5][rank] ?? 0,
   }));
-  const rows = items.map(({ name, kind, branch, removedAt, command, size, id }): Span[][] => [
-    [[name], [kind === "worktree" ? "" : ` (${kind})`, "dim"]],
-    [[branch ?? "", "dim"]],
-    [[ago(removedAt)]],
-    [[command]],
-    [[byteSize(size)]],
-    [[id, "dim"]],
+  const rows = items.map((item): Span[][] => [
+    [[item.name], [whichPart(item), "dim"]],
+    [[item.branch ?? "", "dim"]],
+    [[ago(item.removedAt)]],
+    [[item.command]],
+    [[byteSize(item.size)]],
+    [[item.id, "dim"]],
   ]);
   const width = Deno.stdout.isTerminal() ? terminalSize().columns : 10_000;
   return `${layOutTable(columns, rows, width, painter(Deno.stdout)).join("\n")}\n`;

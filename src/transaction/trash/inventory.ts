@@ -14,6 +14,8 @@ import { claimsOf, dropEntry, listEntryIds, readEntry, readTrash, type TrashEntr
 
 export interface TrashItem
   extends Pick<TrashEntry, "id" | "kind" | "name" | "path" | "branch" | "head" | "command" | "removedAt"> {
+  /** For the kind `files`, which they are. Otherwise it is empty. */
+  files: string[];
   expiresAt: string;
   /** Bytes on the disk. What it shares with other entries counts for each. */
   size: number;
@@ -42,6 +44,7 @@ export async function listTrash(repo: Repository): Promise<{ items: TrashItem[];
       head,
       command,
       removedAt,
+      files: kind === "files" ? entry.paths : [],
       expiresAt: expiryOf(repo, entry).toISOString(),
       size,
     };

@@ -42,6 +42,18 @@ for (const [line, prepare] of Object.entries(WAYS_IN)) {
   });
 }
 
+test("the trash says which files it holds of a worktree that is still there", async ({ sandbox }) => {
+  const repo = await cloneWithNotebook(sandbox);
+  const feat = await repo.worktree("feat");
+  await repo.upstreamCommit("a.nb", "new code\n");
+  await runNotebook(feat);
+  await feat.ok("update");
+
+  assert.match((await repo.ok("trash")).stdout, /^feat \(a\.nb\) /m);
+  assert.deepEqual((await repo.ok("trash", "--json")).json[0].files, ["a.nb"]);
+  assert.match((await repo.gw("trash", "empty")).stderr, /feat \(a\.nb\), removed/);
+});
+
 test("a rebase that writes the same content again leaves outputs, line ends and modes", async ({ sandbox }) => {
   const repo = await cloneWithNotebook(sandbox);
   const feat = await repo.worktree("feat");
