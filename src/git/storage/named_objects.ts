@@ -1,4 +1,4 @@
-import { bestEffort, readFolder, readText } from "../../sys/files.ts";
+import { bestEffort, isFolder, readFolder, readText } from "../../sys/files.ts";
 import { join } from "../../sys/path.ts";
 import { reflogText } from "./reflog.ts";
 import { readReftable } from "./reftable.ts";
@@ -35,7 +35,6 @@ async function allLogged(record: string): Promise<string> {
 }
 
 function textsIn(path: string): string[] {
-  const text = bestEffort(() => readText(path));
-  if (text !== null) return [text];
+  if (!isFolder(path)) return [bestEffort(() => readText(path)) ?? ""];
   return (bestEffort(() => readFolder(path)) ?? []).flatMap(({ name }) => textsIn(join(path, name)));
 }
