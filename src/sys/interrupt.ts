@@ -1,7 +1,8 @@
 import { GwError } from "./errors.ts";
 import { bestEffort } from "./files.ts";
 
-const children = new Set<number>();
+/** By pid, whether a roll-back started it. */
+const children = new Map<number, boolean>();
 let interrupted = false;
 let signalled = false;
 let shields = 0;
@@ -29,7 +30,8 @@ export function interruptSignal(): AbortSignal {
 
 /**
  * Signals every process that gw has started, and their descendants. A signal sent to gw alone reaches none of them, and
- * a shell's background jobs ignore the terminal's Ctrl-C.
+ * a shell's background jobs ignore the terminal's Ctrl-C. Only SIGKILL ends what a roll-back has started: the Ctrl-C that
+ * set it off by ending a child may reach gw itself a moment later.
  */
 function endDescendants(signal: Deno.Signal): void {
   const args = ["-A", "-o", "pid=", "-o", "ppid=", "-o", "pgid="];
@@ -39,7 +41,8 @@ function endDescendants(signal: Deno.Signal): void {
   // commands of a pipeline that gw is in share that group, but they have gw's own parent, and are spared.
   const group = table.filter(([, , leader]) => leader === Deno.pid);
   const orphans = group.filter(([, parent]) => parent !== Deno.ppid && !group.some(([pid]) => pid === parent));
-  const family = new Set([...children, ...orphans.flatMap(([pid]) => pid && pid !== Deno.pid ? [pid] : [])]);
+  const started = [...children].flatMap(([pid, isShielded]) => isShielded && signal !== "SIGKILL" ? [] : [pid]);
+  const family = new Set([...started, ...orphans.flatMap(([pid]) => pid && pid !== Deno.pid ? [pid] : [])]);
   for (const member of family) {
     for (const [pid, parent] of table) if (pid && parent === member) family.add(pid);
   }
@@ -77,7 +80,7 @@ export async function handOverInterrupts<T>(action: () => Promise<T>): Promise<T
 
 /** Waits for a child, which an interrupt ends. */
 export async function supervise<T extends Deno.CommandStatus>(pid: number, finished: Promise<T>): Promise<T> {
-  children.add(pid);
+  children.set(pid, shields > 0);
   const status = await finished.finally(() => children.delete(pid));
   // The terminal signals the whole group, and the child's death can be noticed before gw's own signal.
   if (status.signal === "SIGINT" && !handedOver && shields === 0) {
