@@ -44,6 +44,8 @@ export const gitPolicy: {
 /** Git before 2.45 may not know the first, and is stopped by having no protocol to fetch with. */
 const OFFLINE = { GIT_NO_LAZY_FETCH: "1", GIT_ALLOW_PROTOCOL: "" };
 const LOCK_PATIENCE_MS = 4000;
+/** The exit statuses for SIGINT and SIGTERM. While a roll-back runs, an interruption is not thrown. */
+const ENDED_BY_SIGNAL = [130, 143];
 
 /**
  * Runs git in `cwd`, and waits out a lock that another git holds for a moment. A non-zero exit is a result.
@@ -108,13 +110,17 @@ async function start(cwd: string, args: string[], options: GitOptions): Promise<
     ...isOffline(args, options) && OFFLINE,
     ...options.env,
   };
-  const began = performance.now();
+  const [began, beganOnClock] = [performance.now(), Date.now()];
+  const clearLocks = async (): Promise<void> =>
+    (await import("./dead_locks.ts")).clearLocksAfterSignal(cwd, beganOnClock);
   try {
     const command = subcommandOf(args);
     const run = command === "hook" ? runWithStderrInFile : runWithPipes;
     const result = await run([...config, ...args], { ...options, cwd, env, endsAtExit: true });
+    if (ENDED_BY_SIGNAL.includes(result.code)) await clearLocks();
     return { ...result, command, cwd, mustStayOffline: gitPolicy.offline === true };
   } catch (cause) {
+    if (cause instanceof GwError && cause.code === "interrupted") await clearLocks();
     if (!(cause instanceof Deno.errors.NotFound)) throw cause;
     if (!isFolder(cwd)) {
       throw new GwError("not-found", `The folder ${cwd} is gone.`, "`gw doctor` finds what is wrong.", { cause });

@@ -91,7 +91,16 @@ export async function supervise<T extends Deno.CommandStatus>(pid: number, finis
   return status;
 }
 
+export function hasChildren(): boolean {
+  return children.size > 0;
+}
+
+/** Unlike `pause`, this does not throw after Ctrl-C. */
+export function sleep(milliseconds: number): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, milliseconds));
+}
+
 export async function pause(milliseconds: number): Promise<void> {
-  await new Promise((resolve) => setTimeout(resolve, milliseconds));
+  await sleep(milliseconds);
   checkInterrupt();
 }
