@@ -108,7 +108,7 @@ async function land(
     if (now && now.head === rebased && now.branch === branch && !now.changed.length) {
       await resetKeepingEdits(transaction, now, head);
     } else if (rebased !== head) await followWithSubmodules(transaction, worktree, head);
-    const parent = parentTip(repo, branch);
+    const parent = await parentTip(repo, branch);
     if (parent) await warnOfLeftOut(repo.reporter, repo.root, { ...plan, parent }, `'${target}'`);
     return landed;
   } catch (error) {

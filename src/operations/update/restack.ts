@@ -203,7 +203,7 @@ async function holdAndCheck(
   }
   const mergeInstead = `Merge instead: ${cmd`gw update --merge --from ${onto.label}`}.`;
   if (isNeeded) await requireOwnCommits(repo, replay, mergeInstead);
-  const parent = parentTip(repo, branch);
+  const parent = await parentTip(repo, branch);
   if (parent) await warnOfLeftOut(repo.reporter, repo.root, { ...replay, parent, parentAfter }, `'${base}'`);
   return checkout;
 }

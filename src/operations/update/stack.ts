@@ -1,6 +1,7 @@
 import { readReflog } from "../../git/storage/reflog.ts";
 import { forkPoint, isAncestor, mergeBase, resolveCommit } from "../../git/read/refs.ts";
 import { readTrash } from "../../transaction/trash/entries.ts";
+import { restoreEntryObjects } from "../../transaction/trash/put_back.ts";
 import { branchSetting } from "../../repository/branch_config.ts";
 import { fetchBranches, fetchWithDefault, handleUnreachable } from "../../repository/fetch.ts";
 import { branchProtection, isLongLived } from "../../repository/protection.ts";
@@ -28,15 +29,17 @@ export function stackOf(repo: Repository, branch: string): string[] {
 }
 
 /** The last commit of the branch `name`, and its own base. For a deleted branch, both come from the trash. */
-function describeBase(
+async function describeBase(
   repo: Repository,
   name: string,
   child = name,
-): { tip: string | null; base: string | null; exists: boolean } {
+): Promise<{ tip: string | null; base: string | null; exists: boolean }> {
   const tip = tipsOf(repo, name)[0] ?? remoteTip(repo, name, baseRemote(repo, child, name));
   if (tip) return { tip, base: branchSetting(repo, name, "gwBase"), exists: true };
   const entry = readTrash(repo.workspace).entries.find(({ branch, deletedBranch }) => branch === name && deletedBranch);
   const base = entry?.mergedInto?.branch ?? entry?.deletedBranch?.find(([key]) => key === "gwbase")?.[1];
+  // After a `git gc`, only gw's store may have that commit.
+  if (entry?.tip && !await resolveCommit(repo.root, entry.tip)) await restoreEntryObjects(repo, entry);
   return { tip: entry?.tip ?? null, base: base ?? null, exists: false };
 }
 
@@ -55,7 +58,7 @@ async function hasLanded(
 
 /** Whether `branch` is done with: merged into its own base or the default branch, and not one that lives on. */
 export async function isMerged(repo: Repository, branch: string): Promise<boolean> {
-  const { tip, base } = describeBase(repo, branch);
+  const { tip, base } = await describeBase(repo, branch);
   // A branch that gw did not make, and whose upstream of the same name is gone, may be a former default branch. Its
   // name, such as `master`, must then not make it count as long-lived.
   const isOldTrunk = base === null && !remoteTip(repo, branch) && !branchProtection(repo, branch) &&
@@ -81,7 +84,7 @@ export async function findBase(repo: Repository, branch: string, head: string): 
   const parent = branchSetting(repo, branch, "gwBase") ?? repo.defaultBranch;
   let base = parent;
   for (const seen = new Set([branch]); base !== null && base !== repo.defaultBranch;) {
-    const described = describeBase(repo, base, branch);
+    const described = await describeBase(repo, base, branch);
     if (!seen.has(base) && described.exists && !await isMerged(repo, base)) break;
     const next = seen.has(base) ? null : described.base;
     seen.add(base);
@@ -89,7 +92,7 @@ export async function findBase(repo: Repository, branch: string, head: string): 
   }
   if (parent === null || parent === repo.defaultBranch) return { base, after: null };
 
-  const { tip, exists } = describeBase(repo, parent, branch);
+  const { tip, exists } = await describeBase(repo, parent, branch);
   const recorded = branchSetting(repo, branch, "gwBaseCommit");
   // Each of these may be the last commit that the branch has from its parent. The latest that it contains is taken.
   const candidates = [
@@ -159,6 +162,6 @@ export async function fetchBases(repo: Repository, members: string[]): Promise<v
 }
 
 /** The last commit of the branch that `branch` was started from, although that may have been deleted. */
-export function parentTip(repo: Repository, branch: string): string | null {
-  return describeBase(repo, branchSetting(repo, branch, "gwBase") ?? "", branch).tip;
+export async function parentTip(repo: Repository, branch: string): Promise<string | null> {
+  return (await describeBase(repo, branchSetting(repo, branch, "gwBase") ?? "", branch)).tip;
 }

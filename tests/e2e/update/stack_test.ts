@@ -46,6 +46,24 @@ for (const fate of ["kept", "pruned"]) {
   });
 }
 
+for (const command of [["update", "--stack"], ["merge", "--keep"]]) {
+  test(`gw ${command[0]} knows a parent's commits when git gc has left them only in the trash`, async ({ sandbox }) => {
+    const { repo, one, two } = await stack(sandbox);
+    await (await one.commit("one.txt", "reviewed\n")).push();
+    await repo.land("one", "squash");
+    await repo.git("pull", "-q");
+    const tip = await one.head();
+    await repo.ok("remove", "--force", "-d", "one");
+    await repo.git("update-ref", "-d", "refs/remotes/origin/one");
+    await repo.collectGarbage();
+    (await sandbox.run(["git", "cat-file", "-e", tip], { cwd: repo.path })).expect(1);
+
+    await two.ok(...command);
+
+    assert.deepEqual(await ownFiles(two, "origin/main"), ["two.txt"]);
+  });
+}
+
 test("a conflict leaves each branch of a stack untouched or complete, and says how to go on", async ({ sandbox }) => {
   const { repo, one, two, three } = await stack(sandbox);
   await repo.upstreamCommit("two.txt", "theirs\n");
