@@ -26,7 +26,7 @@ export const against: Case = {
       gw: ours[command],
       baselineTitle: other.version,
       baseline: theirs[command],
-      limit: 1.1,
+      limit: 1,
     }));
   },
 };
