@@ -168,3 +168,39 @@ test("an undo names the branch that is gone, although git has collected its comm
 
   assert.match(await repo.refused("undo", id), /'feat' is gone/);
 });
+
+/** Each detaches HEAD and still holds the branch, which stays where it is meanwhile. */
+const DETOURS = {
+  rebasing: { begin: ["rebase", "--exec", "false", "HEAD~1"], end: ["rebase", "--abort"] },
+  bisecting: { begin: ["bisect", "start", "HEAD", "HEAD~2"], end: ["bisect", "reset"] },
+};
+
+for (const [state, { begin, end }] of Object.entries(DETOURS)) {
+  test(`undo refuses while the worktree is ${state}, and works afterwards`, async ({ sandbox }) => {
+    const repo = await sandbox.clone();
+    const feat = await behind(repo);
+    const head = await feat.head();
+    await feat.ok("update", "--rebase");
+    await feat.tryGit(...begin);
+    const before = await stateOf(repo);
+
+    assert.match(await feat.refused("undo", "--last"), new RegExp(`'feat' is ${state}`));
+    assert.deepEqual(await stateOf(repo), before);
+
+    await feat.git(...end);
+    await feat.ok("undo", "--last");
+    assert.equal(await feat.head(), head);
+  });
+
+  test(`undo does not move a branch that another worktree is ${state} by now`, async ({ sandbox }) => {
+    const repo = await sandbox.clone();
+    await (await behind(repo)).ok("update", "--rebase");
+    await repo.place("feat").git("switch", "-q", "--detach");
+    await repo.git("switch", "-q", "feat");
+    await repo.tryGit(...begin);
+    const before = await stateOf(repo);
+
+    assert.match(await repo.place("feat").refused("undo", "--last"), new RegExp(`is ${state}`));
+    assert.deepEqual(await stateOf(repo), before);
+  });
+}

@@ -1,7 +1,7 @@
 import { readCheckout } from "../../../git/read/checkout.ts";
 import { readRef } from "../../../git/read/history.ts";
 import { shortId } from "../../../git/read/refs.ts";
-import { isWorktreeTop } from "../../../git/storage/git_dir.ts";
+import { gitDirOf, isWorktreeTop } from "../../../git/storage/git_dir.ts";
 import { operationUnderWay } from "../../../git/storage/operation.ts";
 import { refreshWorktrees, type Repository } from "../../../repository/repository.ts";
 import { isIncomplete } from "../../../repository/worktrees.ts";
@@ -156,7 +156,8 @@ async function compareBranchAlone(
   reversal: Reversal,
 ): Promise<Comparison> {
   const { before, published } = change;
-  const { root, worktrees } = reversal.transaction.repo;
+  const { repo } = reversal.transaction;
+  const { root, worktrees } = repo;
   // A submodule's branches went with its folder.
   const isSubmodule = !worktrees.some(({ path }) => path === change.path) &&
     worktrees.some(({ path }) => isWithin(path, change.path));
@@ -168,7 +169,15 @@ async function compareBranchAlone(
   const inRoot = { ...change, path: root };
   // Once the branch has left the result, git may have collected it. The ref's own comparison tells what became of the
   // branch.
-  if (after.head && await readRef(root, ref) === after.head) await requireUnpushedResult(inRoot, after.head, reversal);
+  if (after.head && await readRef(root, ref) === after.head) {
+    await requireUnpushedResult(inRoot, after.head, reversal);
+    // A rebase or a bisection holds its branch with a detached HEAD. The ref's comparison hands a held branch to its
+    // worktree's, and so would come back here for ever.
+    if (await holderOf(repo, root, before.branch) === change.path) {
+      const underWay = operationUnderWay(gitDirOf(change.path) ?? change.path);
+      throw underWay ? laterOperation(name, underWay) : worktreeChanged(name);
+    }
+  }
   const comparison = await reversal.compareAs<RefChange>({
     kind: "ref",
     path: root,
