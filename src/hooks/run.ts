@@ -22,6 +22,8 @@ export interface HookSubject {
   path: string;
   branch: string | null;
   base: string | null;
+  /** Further variables for a hook that runs in the terminal. */
+  env?: Record<string, string>;
 }
 
 /** All that a hook's commands are told. */
@@ -90,7 +92,7 @@ export async function runInTerminal(
   return await runCommands(key, commands, {
     note: (message) => repo.reporter.note(message),
     values: () => values,
-    run: async (args, env) => (await runProcess("sh", args, { ...options, env })).code,
+    run: async (args, env) => (await runProcess("sh", args, { ...options, env: { ...subject.env, ...env } })).code,
   });
 }
 

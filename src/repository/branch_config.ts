@@ -21,6 +21,8 @@ export interface BranchConfig {
   gwBaseRemote?: string;
   /** The commit of its base that it was last put on. */
   gwBaseCommit?: string;
+  /** The trunk of the stack that it was started in, for when its parent is gone. */
+  gwTrunk?: string;
   /** Names a file that exists until gw has seen the upstream. A file, since listing must not lock git's config. */
   gwUnpublished?: string;
   /** The pull request that it holds, as `<remote>#<number>`. */

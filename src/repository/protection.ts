@@ -75,18 +75,32 @@ export function protectionOf(repo: Repository, worktree: Worktree): string | nul
 /** Names that the common workflows give to their permanent branches. */
 const LONG_LIVED_NAMES = ["develop", "development", "staging", "production", "stable"];
 /** These are permanent if they are the team's, but may as well be one person's passing branch. */
-const SHARED_NAMES =
-  /^(main|master|trunk|dev|next|qa|uat|prod|(releases?|stable|support|maint|maintenance)[/-]v?\d.*|v?\d[\d.]*\.x)$/;
+const SHARED_NAMES = /^(main|master|trunk|dev|next|qa|uat|prod)$/;
+const RELEASE_NAMES = /^((releases?|stable|support|maint|maintenance)[/-]v?\d.*|v?\d[\d.]*\.x)$/;
 
 /**
- * Whether `branch` goes on after it is merged, so that no command takes it for finished or rewrites it. A protected
- * branch does, and so does one with a name such as `develop`. So does a branch on the remote that gw did not start, if
- * it is named like a release line or other branches start from it.
+ * Whether `branch` goes on after it is merged, so that no command takes it for finished or rewrites it. Besides the
+ * permanent ones, that is a branch of the team's from which others start.
  */
 export function isLongLived(repo: Repository, branch: string): boolean {
+  return isPermanent(repo, branch) || (isTeams(repo, branch) && hasChildren(repo, branch));
+}
+
+/** Whether a setting or its name says that `branch` is long-lived. Any other may be a colleague's feature. */
+export function isPermanent(repo: Repository, branch: string): boolean {
   if (branchProtection(repo, branch) || LONG_LIVED_NAMES.includes(branch)) return true;
+  if (RELEASE_NAMES.test(branch)) return isTeams(repo, branch) || hasChildren(repo, branch);
+  return SHARED_NAMES.test(branch) && isTeams(repo, branch);
+}
+
+/** It is on the remote, and gw did not start it. */
+function isTeams(repo: Repository, branch: string): boolean {
   if (branchSetting(repo, branch, "gwBase") || branchSetting(repo, branch, "gwRequest")) return false;
-  const isShared = remoteTip(repo, branch, branchSetting(repo, branch, "remote") ?? repo.remote) !== null;
-  return isShared && (SHARED_NAMES.test(branch) ||
-    repo.gitConfig.subsections("branch", "gwBase").some((other) => branchSetting(repo, other, "gwBase") === branch));
+  return remoteTip(repo, branch, branchSetting(repo, branch, "remote") ?? repo.remote) !== null;
+}
+
+function hasChildren(repo: Repository, branch: string): boolean {
+  return repo.gitConfig.subsections("branch", "gwBase").some((other) =>
+    branchSetting(repo, other, "gwBase") === branch
+  );
 }

@@ -85,28 +85,20 @@ export async function resolveStart(repo: Repository, named: NamedStart, fetched:
   return { commit, label: branch, branch: null };
 }
 
-/** Of the local and the remote copy of `branch`, the one that contains the other. If they diverge, the remote one. */
-export async function newestCopy(
+/** Of the local and the remote copy of `branch`, the one that contains the other. */
+async function newestCopy(
   repo: Repository,
   branch: string,
-  onDiverged?: () => void,
+  onDiverged: () => void,
 ): Promise<StartPoint | null> {
   const [ours, theirs] = [branchTip(repo, branch), remoteTip(repo, branch)];
   const local = ours ? { commit: ours, label: branch, branch } : null;
   if (!theirs) return local;
   if (ours && !await isAncestor(repo.root, ours, theirs)) {
     if (await isAncestor(repo.root, theirs, ours)) return local;
-    onDiverged?.();
+    onDiverged();
   }
   return { commit: theirs, label: `${repo.remote}/${branch}`, branch };
-}
-
-/** The default branch: the remote's copy if that was just fetched, else the newest here. Null if it has no commit. */
-export async function defaultStart(repo: Repository, fetched: boolean): Promise<StartPoint | null> {
-  const branch = repo.defaultBranch;
-  if (branch === null) return null;
-  const commit = fetched && remoteTip(repo, branch);
-  return commit ? { commit, label: `${repo.remote}/${branch}`, branch } : await newestCopy(repo, branch);
 }
 
 export function noDefaultBranch({ defaultBranch }: Repository): GwError {

@@ -13,7 +13,7 @@ interface Prediction {
 /** Replays the commits of `head` past `after` on `onto` one by one, as a rebase does, without touching any worktree. */
 export async function predictRebase(cwd: string, head: string, onto: string, after = onto): Promise<Prediction> {
   let tree = await treeOf(cwd, onto);
-  for (const { id, parents } of await listReplayed(cwd, head, after)) {
+  for (const { id, parents } of await listReplayed(cwd, head, onto, after)) {
     const soFar = await writeInternalCommit(cwd, tree, parents, "gw: rehearsal");
     const picked = await tryMerge(cwd, soFar, id, { unrelated: true });
     if (picked.conflicts.length) return picked;

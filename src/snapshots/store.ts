@@ -13,6 +13,7 @@ import { lfsFolder, lfsObjectPath } from "../git/storage/lfs.ts";
 import { findInPacks, listPacks, unpack, writePack } from "../git/storage/packs.ts";
 import { statePath, type Workspace } from "../git/storage/workspace.ts";
 import type { Repository } from "../repository/repository.ts";
+import { type TrashEntry, trashPath } from "../repository/trash_manifest.ts";
 import { type Failure, GwError, toFailure } from "../sys/errors.ts";
 import {
   bestEffort,
@@ -239,4 +240,14 @@ export async function collectStore(workspace: Workspace, listFolders: () => stri
       }
     }
   }
+}
+
+/** What a trash entry keeps in the store. */
+export function claimsOf(repo: Pick<Repository, "workspace" | "gitConfig">, id: string): Claims {
+  return new Claims(repo, trashPath(repo.workspace, id, "objects"));
+}
+
+/** Gives git back the commits and the staged files that an entry has kept. */
+export function restoreEntryObjects(repo: Repository, { id, head, tip }: TrashEntry): Promise<void> {
+  return claimsOf(repo, id).restoreObjects(repo.root, [head, tip].flatMap((commit) => commit ?? []));
 }

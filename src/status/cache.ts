@@ -3,7 +3,7 @@ import { statePath, type Workspace } from "../git/storage/workspace.ts";
 import { bestEffort, readText } from "../sys/files.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
 
-const VERSION = 3;
+const VERSION = 4;
 /** The most characters that one section, and the whole file, may take. The oldest entries and sections go first. */
 const [MAX_SECTION, MAX_FILE] = [1_000_000, 2_000_000];
 

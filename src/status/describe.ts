@@ -1,10 +1,18 @@
 // The only place that makes English of the judge's facts. It lies here because the JSON and the library show the words.
+import { shortId } from "../git/read/refs.ts";
 import type { RunningProcess } from "../sys/processes.ts";
 import { count, listSome } from "../sys/words.ts";
+import type { HowMerged } from "./base.ts";
 import type { State, Unsaved } from "./facts.ts";
 
 export function describeProcesses(processes: RunningProcess[]): string {
   return listSome(processes.map(({ name, pid }) => `${name} (process ${pid})`), 3);
+}
+
+export function describeHowMerged(howMerged: HowMerged): string {
+  if (howMerged === "merged") return "it is merged";
+  const { id, subject } = howMerged.squash;
+  return `it is gone from the remote, and seems to have landed with changes as ${shortId(id)} "${subject}"`;
 }
 
 export function describeState(state: State): string {

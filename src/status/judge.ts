@@ -10,12 +10,14 @@ import { readTracking, shortRef, type Tracking } from "../git/read/refs.ts";
 import { readLastUse } from "../git/storage/activity.ts";
 import { operationUnderWay } from "../git/storage/operation.ts";
 import { readSetupState } from "../repository/background.ts";
+import { hasNotedParent } from "../repository/base.ts";
 import { branchSetting, isMarkedUnpublished, notePublishedBranches } from "../repository/branch_config.ts";
 import { headOf, type Repository } from "../repository/repository.ts";
 import { isIncomplete, type Worktree } from "../repository/worktrees.ts";
 import { toFailure } from "../sys/errors.ts";
 import { bestEffort } from "../sys/files.ts";
 import { allFinished, LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
+import { findBases } from "./base.ts";
 import { type CommitStatus, judgeCommits } from "./commits.ts";
 import { describeState, describeUnsaved } from "./describe.ts";
 import type { Unsaved } from "./facts.ts";
@@ -43,7 +45,7 @@ export interface Verdict {
   ignored: string[];
 }
 
-type History = CommitStatus & Tracking & { fault: string | null };
+type History = CommitStatus & Tracking & { base: string | null; fault: string | null };
 
 const NO_HISTORY: History = {
   unpushed: 0,
@@ -53,6 +55,7 @@ const NO_HISTORY: History = {
   ahead: 0,
   behind: 0,
   upstreamMissing: false,
+  base: null,
   fault: null,
 };
 
@@ -113,9 +116,14 @@ async function judgeHistories(
       readTracking(repo.root, tracked),
       judgeCommits(repo, worktrees, refsToDelete),
     ]);
-    return new Map(
-      worktrees.map((one) => [one, { ...NO_HISTORY, ...tracking.get(one.branch ?? ""), ...commitStatuses.get(one) }]),
+    const bases = await findBases(
+      repo,
+      worktrees.map(({ branch }) => branch).filter((one) => hasNotedParent(repo, one)),
     );
+    return new Map(worktrees.map((one) => {
+      const base = bases.get(one.branch)?.base.name || null;
+      return [one, { ...NO_HISTORY, ...tracking.get(one.branch ?? ""), ...commitStatuses.get(one), base }];
+    }));
   } catch (error) {
     const fault = toFailure(error).message;
     if (worktrees.length === 1) return new Map(worktrees.map((one) => [one, { ...NO_HISTORY, fault }]));
@@ -146,7 +154,7 @@ async function toVerdict(repo: Repository, worktree: Worktree, history: History,
     upstream: history.upstream && shortRef(history.upstream),
     ahead: history.ahead,
     behind: history.behind,
-    base: branchSetting(repo, branch, "gwBase"),
+    base: history.base,
     current,
     main: worktree.main,
     dirty: files.dirty,

@@ -1,47 +1,55 @@
 import { isFirstParentAncestor, lackedCommitAt } from "../git/read/commits.ts";
-import { branchCreatedFrom, reflogWrittenAt, wasCommittedTo } from "../git/storage/activity.ts";
+import { authoredCommits } from "../git/read/history.ts";
+import {
+  branchCreatedFrom,
+  reflogWrittenAt,
+  startedFromOtherBranch,
+  whatWasCommitted,
+} from "../git/storage/activity.ts";
 import { readReflog, type ReflogEntry } from "../git/storage/reflog.ts";
+import { type Below, copiesOf, hasNotedParent } from "../repository/base.ts";
 import { branchSetting } from "../repository/branch_config.ts";
-import { remoteTip, type Repository, tipsOf } from "../repository/repository.ts";
+import { remoteTip, type Repository } from "../repository/repository.ts";
 import type { VerdictCache } from "./cache.ts";
+import { findLastInherited } from "./inherited.ts";
 
 /**
  * Whether `branch` has commits of its own, which its tip alone cannot tell: a branch that was just made looks like
- * one that was merged by fast-forward. In doubt it has none. `isContained` says that `targets` reach its tip.
+ * one that was merged by fast-forward. In doubt it has none. `isContained` says that a branch `below` it reaches `tip`.
  */
 export async function hasOwnCommits(
   repo: Repository,
-  branch: string,
-  tip: string,
-  isContained: boolean,
-  targets: string[],
-  cache?: VerdictCache,
+  { branch, tip, isContained }: { branch: string; tip: string; isContained: boolean },
+  below: Below,
+  cache: VerdictCache,
 ): Promise<boolean> {
-  const log = await readReflog(repo.workspace.gitDir, `refs/heads/${branch}`);
-  if (wasCommittedTo(log)) return true;
+  // The reflog is read later than the tip was, so it may tell of commits that have been made since.
+  const whole = await readReflog(repo.workspace.gitDir, `refs/heads/${branch}`);
+  const log = whole.slice(0, whole.findLastIndex(({ commit }) => commit === tip) + 1);
+  const made = whatWasCommitted(log);
+  if (made === "commits" || (made === "merges" && isContained)) return true;
 
-  const base = branchSetting(repo, branch, "gwBase");
-  const source = branchCreatedFrom(log[0]);
-  // A branch that was made from another branch starts with no commits of its own. A branch that was made from its own
-  // remote copy, a pull request or a commit id may have had some from the start.
-  const startedFromOtherBranch = source !== undefined && !source.endsWith(`/${branch}`) &&
-    !/^refs\/gw\/|^[0-9a-f]{7,}$|^FETCH_HEAD$/.test(source);
-  // A branch that is still where it started, or at the tip of its base, has nothing of its own.
-  if (log[0]?.commit === tip && (startedFromOtherBranch || branchSetting(repo, branch, "gwBaseCommit") === tip)) {
-    return false;
+  const [created] = log;
+  const isAtStart = branchSetting(repo, branch, "gwBaseCommit") === tip ||
+    (created?.commit === tip && startedFromOtherBranch(created, branch));
+  if (isAtStart || (hasNotedParent(repo, branch) && copiesOf(below[0]).includes(tip))) return false;
+  if (!isContained) {
+    if (!made && below.length === 1) return true;
+    // Updates alone can have taken it there: they merge the trunk in, or copy a parent's commits onto the trunk.
+    const inherited = await findLastInherited(repo, branch, tip, below);
+    return (await authoredCommits(repo.root, tip, [...copiesOf(...below), ...inherited ? [inherited] : []])).length > 0;
   }
-  if (base !== branch && tipsOf(repo, base).includes(tip)) return false;
-  if (!isContained) return true;
-  // The targets contain the tip, so either the branch was merged or it only ever followed them. It was merged if its
-  // tip joined them through a merge commit, or if it came from a remote with commits that they lacked then.
-  const cameFromRemote = log[0] && source !== undefined &&
-    (source.endsWith(`/${branch}`) || source.startsWith("refs/gw/"));
+  // The branch was either merged or only ever followed the others. It was merged if its tip joined them through a merge
+  // commit, or if it came from a remote with commits that they lacked then.
+  const followed = [...copiesOf(...below), ...below.flatMap(({ trashed }) => trashed?.tip ?? [])];
+  const source = branchCreatedFrom(created);
+  const cameFromRemote = source !== undefined && (source.endsWith(`/${branch}`) || source.startsWith("refs/gw/"));
   return await cachedAnswer(
     cache,
-    `${branch} ${tip} ${log[0]?.time}`,
+    `${branch} ${tip} ${created?.time}`,
     async () =>
-      (!targets.includes(tip) && !await isFirstParentAncestor(repo.root, tip, targets)) ||
-      Boolean(cameFromRemote && log[0] && await cameWithCommits(repo, branch, log[0])),
+      (!followed.includes(tip) && !await isFirstParentAncestor(repo.root, tip, followed)) ||
+      Boolean(cameFromRemote && created && await cameWithCommits(repo, branch, created)),
   );
 }
 
@@ -61,13 +69,13 @@ async function cameWithCommits(repo: Repository, branch: string, created: Reflog
 
 /** The answer can be kept, since the way in which a commit joined the targets does not change while they contain it. */
 async function cachedAnswer(
-  cache: VerdictCache | undefined,
+  cache: VerdictCache,
   key: string,
   ask: () => Promise<boolean>,
 ): Promise<boolean> {
-  const known = cache?.get("own").entries.get(key);
+  const known = cache.get("own").entries.get(key);
   if (known) return known === "true";
   const answer = await ask();
-  cache?.set("own", { basis: "", entries: cache.get("own").entries.set(key, String(answer)) });
+  cache.set("own", { basis: "", entries: cache.get("own").entries.set(key, String(answer)) });
   return answer;
 }

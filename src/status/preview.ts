@@ -4,9 +4,10 @@ import { listWithAuthors } from "../git/read/history.ts";
 import { shortId } from "../git/read/refs.ts";
 import type { Scratch } from "../git/read/scratch.ts";
 import { readStatus } from "../git/read/status.ts";
-import { type Repository, tipsOf } from "../repository/repository.ts";
+import { describeBase } from "../repository/base.ts";
+import type { Repository } from "../repository/repository.ts";
 import type { Worktree } from "../repository/worktrees.ts";
-import { findForks, newestTip } from "./compare/forks.ts";
+import { findForks, tipToCompare } from "./compare/forks.ts";
 import { prepareDiff } from "./compare/work.ts";
 
 export const PREVIEW_MODES = ["status", "diff", "log"] as const;
@@ -54,9 +55,9 @@ export async function previewBranch(
   tip: string,
   mode: PreviewMode,
 ): Promise<Preview> {
-  const { root, defaultBranch: name } = repo;
+  const { root, defaultBranch } = repo;
   if (mode !== "diff") return await readLog(root, tip);
-  const base = await newestTip(repo, { name, tips: tipsOf(repo, name) });
+  const base = await tipToCompare(repo, describeBase(repo, defaultBranch ?? ""));
   return await readPatch(
     scratch(),
     { cwd: root, range: `${base ?? tip}...${tip}` },

@@ -13,7 +13,7 @@ export interface WorktreeStatus {
   /** Commits ahead of the upstream. */
   ahead: number;
   behind: number;
-  /** The branch that gw started it from. */
+  /** The branch that it stands on: the one that gw started it from, or once that has landed, the next one below. */
   base: string | null;
   current: boolean;
   /** It is the repository's main worktree. */

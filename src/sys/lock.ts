@@ -26,7 +26,8 @@ export async function acquire(file: Deno.FsFile): Promise<void> {
 }
 
 /**
- * The folders that this process has locked. Its children learn of them, so that a hook does not wait for its own gw.
+ * The folders, and a merge's turns, that this process has locked. Its children learn of them, so that a hook does not
+ * wait for its own gw.
  */
 export const heldFolders: Set<string> = new Set();
 
@@ -36,7 +37,7 @@ export async function lockFolder(path: string, reporter: Reporter): Promise<Lock
   const hasWaited = !folder.tryLockSync(true);
   try {
     if (hasWaited) {
-      if (Deno.env.get("GW_HOLDING")?.split("\n").includes(path)) {
+      if (isHeldByCaller(path)) {
         const message = "The gw command that started this one is still working on that worktree.";
         throw new GwError("wrong-state", message, "Run this afterwards, and not from one of its hooks.");
       }
@@ -49,6 +50,11 @@ export async function lockFolder(path: string, reporter: Reporter): Promise<Lock
   heldFolders.add(path);
   const release = (): void => (heldFolders.delete(path), folder[Symbol.dispose]());
   return { hasWaited, release, [Symbol.dispose]: release };
+}
+
+/** Whether a gw that this one runs under has locked `path`, and so would never let go of it. */
+export function isHeldByCaller(path: string): boolean {
+  return Deno.env.get("GW_HOLDING")?.split("\n").includes(path) ?? false;
 }
 
 /** Whether this gw, or one that it runs under, has locked a folder. */

@@ -121,6 +121,12 @@ export class Part implements Transaction {
     if (bestEffort(() => this.writer.flush(line)) === null) this.writer.write(line);
   }
 
+  forget(path: string): void {
+    const own = this.writer.record.changes.filter(({ number, stands }) => !stands && this.#numbers.has(number));
+    const reversed = own.filter(({ change }) => change.path === path).map(({ number }) => number);
+    if (reversed.length) this.writer.write({ reversed });
+  }
+
   #has(number: number): boolean {
     return this.#numbers.has(number) || (this.parent !== null && this.parent.#has(number));
   }

@@ -19,14 +19,15 @@ export function pushRefs(_transaction: Transaction, request: PushRequest): Promi
   return sendRefs(request);
 }
 
-/** Pushes the branch of the worktree at `path`. Null on success. */
+/** Pushes the branch of the worktree at `path`, with `lease` as in `sendBranch`. Null on success. */
 export function pushBranch(
   { repo }: Transaction,
   path: string,
   remote: string,
   branch: string,
+  lease?: string,
 ): Promise<PushRefusal | null> {
-  return withProgress(repo.reporter, `Pushing to ${remote}`, () => sendBranch(path, remote, branch));
+  return withProgress(repo.reporter, `Pushing to ${remote}`, () => sendBranch(path, remote, branch, lease));
 }
 
 /**
@@ -48,6 +49,11 @@ export async function pushBranchDeletion(
 }
 
 /** Notes that `commit` was pushed to `upstream`, which git does not do in a bare or single-branch clone. */
-export function notePush(_transaction: Transaction, path: string, upstream: Upstream, commit: string): Promise<void> {
+export function notePush(
+  _transaction: Transaction,
+  path: string,
+  upstream: Pick<Upstream, "remote" | "branch">,
+  commit: string,
+): Promise<void> {
   return setRemoteTrackingBranch(path, upstream.remote, upstream.branch, commit);
 }

@@ -1,4 +1,6 @@
 import { refreshWorktrees, type Repository } from "../repository/repository.ts";
+import { trashPath } from "../repository/trash_manifest.ts";
+import { restoreEntryObjects } from "../snapshots/store.ts";
 import { GwError } from "../sys/errors.ts";
 import { exists } from "../sys/files.ts";
 import { isWithin } from "../sys/path.ts";
@@ -9,8 +11,7 @@ import { type HistoryEntry, type KnownRecord, readHistory } from "./log/history.
 import type { OperationRecord, RecordedChange } from "./log/record.ts";
 import { lookAhead, reverseChange } from "./reversal.ts";
 import { transact } from "./transaction.ts";
-import { readEntry, sweptFolders, trashPath } from "./trash/entries.ts";
-import { restoreEntryObjects } from "./trash/put_back.ts";
+import { readEntry, sweptFolders } from "./trash/entries.ts";
 
 /** What an undo or a redo has done, or would do. */
 export interface Undone {

@@ -1,8 +1,11 @@
-import { readBranchesContainingHead } from "../git/read/branch_tips.ts";
+import { type Branches, readBranchesContainingHead } from "../git/read/branch_tips.ts";
 import { readCheckout } from "../git/read/checkout.ts";
 import type { GitConfig } from "../git/read/config.ts";
-import { abandonedForkPoint, mergeBaseIfKnown, shortRef } from "../git/read/refs.ts";
+import { mergeBaseIfKnown, shortRef } from "../git/read/refs.ts";
+import { planPull } from "../operations/update/pull_plan.ts";
+import type { TrunkCommits } from "../operations/update/rewriting.ts";
 import { GwError, toFailure } from "../sys/errors.ts";
+import type { Reporter } from "../sys/reporter.ts";
 import { cmd } from "../sys/words.ts";
 import type { Transaction } from "../transaction/changes/change.ts";
 import { holdCheckout } from "../transaction/changes/checkout/checkout.ts";
@@ -40,21 +43,24 @@ export async function planFastForward(path: string, branch: string, upstreamRef:
   };
 }
 
-/** Works out how a branch at `commit` takes in `theirs`, its upstream's commit, as `git pull` would. */
-export async function planPull(
-  path: string,
-  config: GitConfig,
-  { branch, commit, from: { commit: before } }: BranchMove,
-  upstreamRef: string,
-  theirs: string | undefined,
+/** Works out how a branch takes in its upstream, as `gw pull` does. Git's settings say whether to merge or to rebase. */
+export async function planRepoPull(
+  reporter: Reporter,
+  { name, path }: Repo,
+  { branches: { tips }, config }: { branches: Branches; config: GitConfig },
+  { branch, commit, upstream: tracked, from: { commit: before } }: BranchMove,
 ): Promise<Pull> {
   const plan = { branch, commit, before, start: commit };
+  const theirs = tracked && tips.get(tracked.ref);
   if (!theirs) return { action: "no-upstream", ...plan };
   const base = theirs === commit ? theirs : await mergeBaseIfKnown(path, commit, theirs);
   if (base === commit) return { action: base === theirs ? "up-to-date" : "fast-forward", ...plan, commit: theirs };
   const rebase = rebaseSetting(config, branch);
   const action = isOff(rebase) ? "merge" : "rebase";
-  const forkPoint = action === "rebase" && await abandonedForkPoint(path, upstreamRef, theirs, commit);
+  const upstream = { ref: tracked.ref, label: `the upstream of '${name}'`, commit: theirs };
+  const subject = { path, branch, head: commit, upstream, trunk: defaultBranchCommits(tips, tracked.remote) };
+  const hint = `Merge instead, with ${cmd`git -C ${path} pull --no-rebase`}.`;
+  const { after: forkPoint } = await planPull(reporter, subject, action, hint);
   if (forkPoint) return { action, ...plan, commit: theirs, forkPoint };
   if (base === theirs) return { action: "up-to-date", ...plan };
   if (rebase === null && config.get("pull.ff") === "only") {
@@ -62,6 +68,14 @@ export async function planPull(
     throw new GwError("diverged", `'${branch}' has diverged from its upstream, and pull.ff is 'only'.`, hint);
   }
   return { action, ...plan, commit: theirs };
+}
+
+function defaultBranchCommits(tips: Branches["tips"], remote: string): TrunkCommits {
+  const prefix = `refs/remotes/${remote}/`;
+  const tip = tips.get(`${prefix}HEAD`);
+  const [ref = "HEAD"] =
+    [...tips].find(([ref, at]) => at === tip && ref.startsWith(prefix) && ref !== `${prefix}HEAD`) ?? [];
+  return { name: ref.replace(prefix, ""), published: tip ? [tip] : [], local: null };
 }
 
 /** What `git pull` would make of a plan, by the repository's settings. */

@@ -1,5 +1,4 @@
 import { readBranches } from "../git/read/branch_tips.ts";
-import { warnOfLeftOut } from "../operations/update/rewriting.ts";
 import type { Repository } from "../repository/repository.ts";
 import { upstreamOf } from "../submodules/upstream.ts";
 import { LOCAL_JOBS } from "../sys/parallel.ts";
@@ -20,7 +19,7 @@ import {
   type UmbrellaCommit,
   warnOfSetbacks,
 } from "./pointers.ts";
-import { applyPull, checkPull, planFastForward, planPull, type Pull } from "./pull.ts";
+import { applyPull, checkPull, planFastForward, planRepoPull, type Pull } from "./pull.ts";
 import { failures, inEach, type ReposOptions, type Result, successes } from "./results.ts";
 import {
   readSuperproject,
@@ -118,13 +117,11 @@ function pullAll(
     if (!plan) {
       const branches = await readBranches(path);
       move = await planBranchMove(path, { branches, config }, head, false);
-      plan = await planPull(path, config, move, upstreamRef, branches.tips.get(upstreamRef));
+      plan = await planRepoPull(reporter, repo, { branches, config }, move);
     }
-    const { action, start, commit, forkPoint } = plan;
+    const { action } = plan;
     // Git can merge two pointers only where the sub-repository has both commits.
     if (presence === "umbrella" && (action === "merge" || action === "rebase")) await fetches.finished();
-    const replay = { branch: head, head: start, onto: commit, after: forkPoint };
-    await warnOfLeftOut(reporter, path, replay, `the upstream of '${repo.name}'`);
     if (dryRun) return await checkPull(repo, config, plan, upstreamRef).then(() => plan);
     const { pull, conflict } = await transaction.allOrNothing(async (part) => {
       if (move) await applyBranchMove(part, repo, move);

@@ -49,7 +49,9 @@ async function diff(query: string | undefined, format: string[], forGit: string[
   const subject = { ...await prepareDiff(scratch, fork), cwd: current ? repo.workspace.cwd : path };
   if (display.json) {
     const files = await countChangedLines(subject, forGit);
-    return printJson({ name, path, branch, base: fork.base.name, forkedAt: fork.forkedAt, files });
+    const { name: base, remote, published } = fork.base.base;
+    const label = published && remote !== repo.remote ? `${remote}/${base}` : base || null;
+    return printJson({ name, path, branch, base: label, forkedAt: fork.forkedAt, files });
   }
   const color = display.color && !Deno.env.get("NO_COLOR") ? [] : ["--no-color"];
   invocation.exitStatus = await showDiff(subject, [...color, ...format, ...forGit]);

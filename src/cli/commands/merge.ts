@@ -1,73 +1,86 @@
-import { shortId } from "../../git/read/refs.ts";
 import { mergeBranch } from "../../operations/merge/merge.ts";
 import { type MergeOptions, planMerge } from "../../operations/merge/plan.ts";
-import { findWorktree } from "../../repository/repository.ts";
+import { findWorktree, type Repository } from "../../repository/repository.ts";
 import { GwError } from "../../sys/errors.ts";
-import { count } from "../../sys/words.ts";
-import { note, print, success } from "../../ui/messages.ts";
+import { shellQuote } from "../../sys/words.ts";
+import { note } from "../../ui/messages.ts";
 import { declare, type Parent } from "../declare.ts";
 import { leaveCurrentFolder, REMOVAL_SETTINGS, tellRemoved } from "../flows/remove.ts";
 import { respond } from "../invocation.ts";
 import { openToChange } from "../open.ts";
+import { showMergePlan, tellLanded } from "../output/merge.ts";
 import { UNDO_LAST } from "../output/undo_note.ts";
 import { sweepInBackground } from "../sweeper.ts";
 
 export function declareMerge(program: Parent): void {
   const command = declare(program, "merge", {
     group: "Finish",
-    summary: "Land this branch on its base, and remove its worktree",
-    description: "Run the merge hooks, rebase this branch onto the target, advance the target and the worktree that " +
-      "has it, then remove this worktree and branch. A failure leaves the target untouched. It never pushes.",
-    examples: [["gw merge", "land on the base, commit by commit"], [
-      "gw merge main --squash -m 'Add login'",
-      "land as one commit",
-    ]],
+    summary: "Check this branch, land it on its base, and remove its worktree",
+    description: "Rebase this branch onto the target, run the hook merge.pre on the result, and only if that passes " +
+      "advance the target. Then remove this worktree and branch. With --queue, do that for each of the named " +
+      "worktrees. A failure leaves the target untouched. It never pushes.",
+    examples: [
+      ["gw merge", "land on the base, commit by commit"],
+      ["gw merge main --squash -m 'Add login'", "land as one commit"],
+      ["gw merge --queue login search billing", "land several, and set aside any that fails"],
+      ["gw merge --queue login search billing --batch", "the same, with one check for all"],
+    ],
     completes: ["local-branches"],
   });
   command
-    .argument("[target]", "a local branch; by default the one that this started from")
+    .argument("[target...]", "a local branch, by default this one's base; with --queue, the worktrees to land")
     .addOption(command.createOption("--squash", "land the work as one commit").conflicts("ff"))
     .option("--no-ff", "make a merge commit")
     .option("-m, --message <message>", "the message of the squash or merge commit")
+    .option("--commit <message>", "first commit all changes and untracked files")
     .option("--keep", "keep the worktree and the branch")
+    .option("--queue", "land the named worktrees, each on its base, parents first")
+    .option("--batch", "with --queue: check them together, and search only if that fails")
     .option("-n, --dry-run", "show the plan and change nothing")
-    .action(async (target, { squash, ff, message, keep, dryRun }) => {
+    .action(async (words, { squash, ff, queue, ...flags }) => {
+      const { batch, commit, dryRun } = flags;
+      requireSoundUsage(words, { queue, batch, commit });
       const repo = await openToChange({ dryRun, uses: ["hooks.merge.pre", "hooks.merge.post", ...REMOVAL_SETTINGS] });
-      const worktree = findWorktree(repo);
-      const options: MergeOptions = {
-        target,
-        message,
-        keep,
-        dryRun,
-        method: squash ? "squash" : ff ? "rebase" : "merge-commit",
-      };
-      if (dryRun) {
-        const plan = await planMerge(repo, worktree, options);
-        const how = plan.method.replace("-", " ");
-        return respond(plan, () =>
-          print(
-            ...plan.hooks.map((hook) => `Would run: ${hook}`),
-            ...plan.onto === plan.before ? [] : [`Would fast-forward '${plan.target}' to ${shortId(plan.onto)} first.`],
-            `Would land ${count(plan.commits.length, "commit")} of '${plan.branch}' on '${plan.target}' by ${how}:`,
-            ...plan.commits.map(({ id, subject }) => `  ${shortId(id)} ${subject}`),
-            ...plan.keep ? [] : [`Would remove '${worktree.name}' and its branch.`],
-          ));
-      }
-      leaveCurrentFolder(repo);
-      const result = await mergeBranch(repo, worktree, options);
-      const { branch, commits, removal } = result;
-      success(
-        commits.length
-          ? `Landed ${count(commits.length, "commit")} of '${branch}' on '${result.target}'.`
-          : `'${result.target}' already has all of '${branch}'.`,
-      );
-      if (result.keep && !keep) note(`'${worktree.name}' stays, since its branch is long-lived.`);
-      if (removal) tellRemoved(repo, removal, worktree.path);
-      if (removal?.reason) note(`'${worktree.name}' stays: ${removal.reason}.`);
-      if (commits.length || removal?.trash) note(UNDO_LAST);
-      sweepInBackground(repo.workspace);
-      if (!removal?.error) return respond(result);
-      const { code, message: why, hint } = removal.error;
-      throw new GwError(code, `The merge is complete, but the worktree stays.\n${why}`, hint, { results: result });
+      const method = squash ? "squash" : ff ? "rebase" : "merge-commit";
+      if (queue) return await (await import("../flows/queue.ts")).landQueue(repo, words, { ...flags, method });
+      await merge(repo, { ...flags, method, target: words[0] });
     });
+}
+
+function requireSoundUsage(
+  words: string[],
+  { queue, batch, commit }: { queue?: true; batch?: true; commit?: string },
+): void {
+  const withQueue = `\`gw merge --queue ${words.map(shellQuote).join(" ") || "<worktree>..."}${
+    batch ? " --batch" : ""
+  }\``;
+  if (commit?.trim() === "") {
+    throw new GwError("usage", "The message of `--commit` is empty.", "Say what the commit does.");
+  }
+  if (queue && !words.length) {
+    throw new GwError("usage", "`--queue` needs the worktrees to land.", `Name them: ${withQueue}.`);
+  }
+  if (queue || (!batch && words.length < 2)) return;
+  const message = batch ? "`--batch` checks the worktrees of a queue together." : "`gw merge` takes one target.";
+  throw new GwError("usage", message, `To land several worktrees, run ${withQueue}.`);
+}
+
+async function merge(repo: Repository, options: MergeOptions): Promise<void> {
+  const worktree = findWorktree(repo);
+  if (options.dryRun) {
+    const plan = await planMerge(repo, worktree, options);
+    return respond(plan, () => showMergePlan(worktree.name, plan));
+  }
+  leaveCurrentFolder(repo);
+  const result = await mergeBranch(repo, worktree, options);
+  const { commits, removal } = result;
+  tellLanded(result);
+  if (result.keep && !options.keep) note(`'${worktree.name}' stays, since its branch is long-lived.`);
+  if (removal) tellRemoved(repo, removal, worktree.path, result.target);
+  if (removal?.reason) note(`'${worktree.name}' stays: ${removal.reason}.`);
+  if (commits.length || removal?.trash) note(UNDO_LAST);
+  sweepInBackground(repo.workspace);
+  if (!removal?.error) return respond(result);
+  const { code, message, hint } = removal.error;
+  throw new GwError(code, `The merge is complete, but the worktree stays.\n${message}`, hint, { results: result });
 }

@@ -2,13 +2,14 @@ import type { SettingKey } from "../../config/schema.ts";
 import {
   type ApplyOptions,
   applyRemoval,
+  placeToGo,
   plannedResult,
   refusal,
   type RemovalResult,
   skippedResult,
 } from "../../operations/remove/apply.ts";
 import type { RemovalPlan, Skipped } from "../../operations/remove/plan.ts";
-import { homeWorktree, type Repository } from "../../repository/repository.ts";
+import type { Repository } from "../../repository/repository.ts";
 import { toFailure } from "../../sys/errors.ts";
 import { count } from "../../sys/words.ts";
 import { note, printPath, success } from "../../ui/messages.ts";
@@ -97,15 +98,20 @@ export function leaveCurrentFolder(repo: Repository): void {
   Deno.chdir(repo.root);
 }
 
-/** Reports a removal, and takes the shell out of the worktree if it stood at `currentPath` in it. */
-export function tellRemoved(repo: Repository, result: RemovalResult, currentPath: string | undefined): void {
+/** Reports a removal, and takes the shell out of the worktree if it stood at `currentPath`. `target` is where it landed. */
+export function tellRemoved(
+  repo: Repository,
+  result: RemovalResult,
+  currentPath: string | undefined,
+  target?: string,
+): void {
   if (result.outcome !== "removed") return;
   const branch = result.branchDeleted
     ? ` and its branch${result.remoteBranchDeleted ? ", also on the remote" : ""}`
     : "";
   success(`Removed '${result.name}'${branch}.`);
   if (result.path !== currentPath) return;
-  const home = homeWorktree(repo)?.path ?? repo.root;
+  const home = placeToGo(repo, target).path;
   if (!display.json) printPath(home);
   moveShell(home);
 }

@@ -25,17 +25,22 @@ export function rowsOf(repo: Repository, { full }: TableOptions = {}): Rows {
   const folder = realPath(defaultBase(repo.workspace));
   return new Map(repo.worktrees.map((worktree) => {
     const { name, path, branch, current, main } = worktree;
-    const base = branchSetting(repo, branch, "gwBase");
     const pending = full ? "pending" : undefined;
     return [worktree, {
       ...{ name, path, branch, current },
-      parent: base === repo.defaultBranch ? null : base,
+      // The judge corrects this if that branch has been renamed or has landed.
+      parent: parentRow(repo, branchSetting(repo, branch, "gwBase")),
       isDefault: branch !== null && branch === repo.defaultBranch,
       usualPlace: main || path === join(folder, name),
       comparison: pending,
       pullRequest: pending,
     }];
   }));
+}
+
+/** The branch under which a row is indented. */
+function parentRow({ defaultBranch }: Repository, base: string | null): string | null {
+  return base === defaultBranch ? null : base;
 }
 
 /** Fills in `rows`, and calls `changed` as answers come. Gives the line that says why pull requests are missing. */
@@ -69,7 +74,7 @@ export async function fillFromGit(
   await judgeWorktrees(repo, worktrees, {
     fast,
     forDisplay: true,
-    onVerdict: ({ worktree, status }) => update(worktree, { status }),
+    onVerdict: ({ worktree, status }) => update(worktree, { status, parent: parentRow(repo, status.base) }),
   });
   if (!full) return;
   const { compareWithBase } = await import("../../status/compare/with_base.ts");

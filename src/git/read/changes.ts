@@ -1,5 +1,5 @@
 import { gitFailure } from "../failure.ts";
-import { tryGit } from "../run.ts";
+import { type GitOptions, tryGit } from "../run.ts";
 import { UNFLUSHED } from "./commits.ts";
 
 /** What a commit did: each path with its `<mode> <object>` before and after. */
@@ -12,13 +12,20 @@ const MAX_PATHS = 500;
  * Runs `git diff-tree` once for all `subjects`. After a pair `<commit> <base>`, git takes that base for the commit's
  * parent, so a subject that is a commit alone must come before any pair that starts with the same commit.
  */
-async function diffEach(cwd: string, subjects: string[], format: string[], paths: string[]): Promise<string> {
+async function diffEach(
+  cwd: string,
+  subjects: string[],
+  format: string[],
+  paths: string[],
+  options: GitOptions = {},
+): Promise<string> {
   if (!subjects.length) return "";
   // Matching many paths costs more than it saves, and a name that is not UTF-8 cannot be given back to git.
   const limit = paths.length > MAX_PATHS || paths.some((path) => path.includes("\uFFFD")) ? [] : paths;
   const result = await tryGit(cwd, [...DIFF_EACH, ...format, "--", ...limit], {
+    ...options,
     input: subjects.map((line) => `${line}\n`).join(""),
-    env: { ...UNFLUSHED, GIT_LITERAL_PATHSPECS: "1" },
+    env: { ...options.env, ...UNFLUSHED, GIT_LITERAL_PATHSPECS: "1" },
     offline: true,
   });
   if (!result.ok) throw gitFailure(DIFF_EACH, result);
@@ -47,8 +54,13 @@ function keepApart(bytes: Uint8Array): string {
  * The changes of each subject, in one call. A subject is a commit, or `<commit> <base>`; a merge has none.
  * With `paths`, changes to other files may be left out.
  */
-export async function readChanges(cwd: string, subjects: string[], paths: string[] = []): Promise<Changes[]> {
-  const parts = (await diffEach(cwd, subjects, ["--raw", "-z"], paths)).split("\0");
+export async function readChanges(
+  cwd: string,
+  subjects: string[],
+  paths: string[] = [],
+  options?: GitOptions,
+): Promise<Changes[]> {
+  const parts = (await diffEach(cwd, subjects, ["--raw", "-z"], paths, options)).split("\0");
   const all: Changes[] = [];
   for (let i = 0; i < parts.length; i++) {
     const part = parts[i] ?? "";

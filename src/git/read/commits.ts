@@ -114,7 +114,7 @@ export async function countStranded(path: string): Promise<number> {
 
 /** Whether `commit` is a first-parent ancestor of one of `tips`, as opposed to having come in through a merge. */
 export async function isFirstParentAncestor(cwd: string, commit: string, tips: string[]): Promise<boolean> {
-  const args = ["rev-list", "--stdin", "--first-parent", "--parents"];
+  const args = ["rev-list", "--ignore-missing", "--stdin", "--first-parent", "--parents"];
   return new RegExp(`^\\w+ ${commit}`, "m").test(await git(cwd, args, { input: rangeInput(tips, [commit]) }));
 }
 

@@ -64,14 +64,15 @@ export async function listFirstParents(
   });
 }
 
-/** The commits of `head` that a rebase replays when it leaves out `after`, oldest first. */
+/** The commits of `head` that a rebase onto `onto` replays when it leaves out `after`, oldest first. */
 export async function listReplayed(
   cwd: string,
   head: string,
+  onto: string,
   after: string,
 ): Promise<{ id: string; parents: string[] }[]> {
   const order = ["--reverse", "--topo-order", "--no-merges", "--cherry-pick", "--right-only", "--parents"];
-  return fields(await git(cwd, ["rev-list", ...order, `${after}...${head}`, "--"])).map((line) => {
+  return fields(await git(cwd, ["rev-list", ...order, `${onto}...${head}`, `^${after}`, "--"])).map((line) => {
     const [id = "", ...parents] = line.split(" ");
     return { id, parents };
   });
@@ -102,6 +103,21 @@ export function mergeBaseWithAny(cwd: string, head: string, others: string[]): P
   return askGit(cwd, ["merge-base", head, ...others]);
 }
 
+/** Those of `commits` that none of the others contains. */
+export async function independentCommits(cwd: string, commits: string[]): Promise<string[]> {
+  return commits.length > 1 ? fields(await git(cwd, ["merge-base", "--independent", ...commits])) : commits;
+}
+
+/** Each entry in a branch's reflog that records a rename, with the name that the branch has now. */
+export async function listRenames(cwd: string): Promise<{ branch: string; message: string }[]> {
+  const walk = ["log", "--walk-reflogs", "--no-show-signature", "--basic-regexp", "--grep-reflog=^Branch: renamed "];
+  const { stdout } = await tryGit(cwd, [...walk, "--format=%gD %gs", "--branches", "--"], { offline: true });
+  return fields(stdout).flatMap((line) => {
+    const [, branch, message] = line.match(/^(?:refs\/heads\/)?(\S+)@\{.*?\} (Branch: .*)/) ?? [];
+    return branch && message ? [{ branch, message }] : [];
+  });
+}
+
 export function commitSubject(cwd: string, commit: string): Promise<string> {
   return git(cwd, ["log", "-1", "--no-show-signature", "--format=%s", commit, "--"]);
 }
@@ -112,18 +128,36 @@ export function commitMessage(cwd: string, commit: string): Promise<string> {
 
 /** What a rebase or an amend of its files keeps of a commit, and so what its new version can be known by. */
 export interface AuthoredCommit {
+  id: string;
   /** The author's date, in seconds since 1970. */
   date: number;
+  author: string;
   subject: string;
+  body: string;
 }
 
-/** The commits that `tip` reaches and `excluded` do not, without merges. */
-export async function authoredCommits(cwd: string, tip: string, excluded: string[]): Promise<AuthoredCommit[]> {
-  const args = ["rev-list", "--no-merges", "--no-commit-header", "--format=%at%x00%s", tip, "--not", ...excluded, "--"];
-  return fields(await git(cwd, args)).map((line) => {
-    const [date, subject = ""] = line.split("\0");
-    return { date: Number(date), subject };
+/** The commits that `tip` reaches and `excluded` do not, without merges, and children before their parents. */
+export function authoredCommits(cwd: string, tip: string, excluded: string[]): Promise<AuthoredCommit[]> {
+  return readAuthored(cwd, ["--topo-order", tip, "--not", ...excluded]);
+}
+
+/** Just these commits, without merges and those that git no longer has. */
+export function describeAuthorship(cwd: string, commits: string[]): Promise<AuthoredCommit[]> {
+  return readAuthored(cwd, ["--no-walk", ...commits]);
+}
+
+async function readAuthored(cwd: string, range: string[]): Promise<AuthoredCommit[]> {
+  const format = ["--no-commit-header", "--format=%x00%H%n%at%n%an%n%s%n%b"];
+  const output = await git(cwd, ["rev-list", "--ignore-missing", "--no-merges", ...format, ...range, "--"]);
+  return output.split("\0").slice(1).map((text) => {
+    const [id = "", date, author = "", subject = "", ...body] = text.split("\n");
+    return { id, date: Number(date), author, subject, body: body.join("\n") };
   });
+}
+
+/** Whether two commits are versions of one, as a rebase or an amend of the files makes them. */
+export function isVersionOf(one: AuthoredCommit, other: AuthoredCommit): boolean {
+  return one.date === other.date && one.subject === other.subject;
 }
 
 /**

@@ -5,19 +5,50 @@ import { bestEffort } from "../../sys/files.ts";
 import { join } from "../../sys/path.ts";
 import { readReflog, type ReflogEntry } from "./reflog.ts";
 
-const MADE_A_COMMIT = /^(commit|cherry-pick|revert|am)\b(?!: fast-forward)|: Merge made by/;
+const MADE_A_COMMIT = /^(commit|cherry-pick|revert|am)\b(?!: fast-forward)/;
 const WAS_RESET = /^(reset: |branch: Reset to)/;
 
-/** Whether a branch's reflog shows a commit being made on it. Commits that a later reset threw away do not count. */
-export function wasCommittedTo(log: ReflogEntry[]): boolean {
+/** What `gw merge` has git add to its reflog message when it advances a target. */
+export const LANDING_MARK = "to land it";
+
+/**
+ * What a branch's reflog shows being made on it: commits, or only merges of other branches. What a later reset threw
+ * away does not count.
+ */
+export function whatWasCommitted(log: ReflogEntry[]): "commits" | "merges" | null {
+  let made: "merges" | null = null;
   for (let at = log.length - 1; at >= 0; at--) {
     const entry = log[at];
-    if (!entry || MADE_A_COMMIT.test(entry.message)) return true;
-    if (!WAS_RESET.test(entry.message)) continue;
+    if (!entry || MADE_A_COMMIT.test(entry.message)) return "commits";
+    if (entry.message.includes(": Merge made by")) made = "merges";
+    if (!isReset(entry)) continue;
     // Go on from the entry at which the branch last pointed to the commit that the reset went back to.
     at = log.slice(0, at).findLastIndex(({ commit }) => commit === entry.commit) + 1;
   }
-  return false;
+  return made;
+}
+
+export function isReset({ message }: ReflogEntry): boolean {
+  return WAS_RESET.test(message);
+}
+
+export function isLanding({ message }: ReflogEntry): boolean {
+  return message.startsWith("merge ") && message.includes(` ${LANDING_MARK}: `);
+}
+
+/** If this entry records a rename, the name that the branch had. */
+export function branchRenamedFrom({ message }: Pick<ReflogEntry, "message">): string | undefined {
+  return message.match(/^Branch: renamed refs\/heads\/(\S+) to /)?.[1];
+}
+
+/**
+ * Whether this entry records that `branch` was made from another branch, and so began with no commits of its own. One
+ * that was made from its own remote copy, a pull request or a commit id may have had some from the start.
+ */
+export function startedFromOtherBranch(entry: ReflogEntry | undefined, branch: string): boolean {
+  const source = branchCreatedFrom(entry);
+  return source !== undefined && !source.endsWith(`/${branch}`) &&
+    !/^refs\/gw\/|^[0-9a-f]{7,}$|^FETCH_HEAD$/.test(source);
 }
 
 /** If this entry records a branch's creation, the start point as it was given to git. */

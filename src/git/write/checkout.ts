@@ -6,7 +6,9 @@ import { expandHome, join, resolve } from "../../sys/path.ts";
 import type { ProcessResult } from "../../sys/process.ts";
 import { gitFailure, gitSays } from "../failure.ts";
 import type { CheckoutStatus } from "../read/checkout.ts";
+import { writeInternalCommit } from "../read/commits.ts";
 import type { GitConfig } from "../read/config.ts";
+import { treeOf } from "../read/refs.ts";
 import { ScratchIndex } from "../read/scratch_index.ts";
 import { git, literal, tryGit } from "../run.ts";
 
@@ -34,6 +36,14 @@ function endingOf(command: string, result: ProcessResult): Ending {
   return result.ok ? { ok: true } : { ok: false, complaint: gitSays(result), error: gitFailure([command], result) };
 }
 
+const STEP_CONFIG: Record<string, string> = {
+  "submodule.recurse": "false",
+  // The reflog tells what became of the step.
+  "core.logAllRefUpdates": "true",
+  // It would cost a process, and the user's next commit or fetch sees to it anyway.
+  "maintenance.auto": "false",
+};
+
 /**
  * Runs the step, and has git name it `reflogAction` in the reflog. Each setting that would change the outcome is
  * overridden. Strategies, signing, drivers and hooks are the user's.
@@ -47,26 +57,31 @@ export async function runStep(
   // A resolution that rerere remembers goes into the files, and is left for the user to confirm.
   const common = ["--quiet", stash ? "--autostash" : "--no-autostash", "--no-rerere-autoupdate"];
   const shape = step.keepMerges ? "--rebase-merges" : "--no-rebase-merges";
+  // Git takes one commit as the end of what it replays. One that joins both also leaves out what the branch has merged
+  // from `commit`'s history since `after`.
+  const upstream = after
+    ? await writeInternalCommit(path, await treeOf(path, commit), [commit, after], "gw: upstream")
+    : commit;
   const args = {
     "fast-forward": ["merge", ...common, "--ff-only", "--commit", "--no-squash", commit],
     merge: ["merge", ...common, "--no-ff", "--commit", "--no-squash", "--no-edit", "-m", message, commit],
     rebase: [
       ...["rebase", ...common, "--merge", shape, "--no-autosquash", "--no-fork-point", "--no-update-refs"],
-      ...["--onto", commit, after ?? commit],
+      ...["--onto", commit, upstream],
     ],
     switch: ["switch", "--quiet", "--no-guess", ...branch ? ["--", branch] : ["--detach", commit]],
   }[action];
-  const config: Record<string, string> = {
-    "submodule.recurse": "false",
-    // The reflog tells what became of the step.
-    "core.logAllRefUpdates": "true",
-    // It would cost a process, and the user's next commit or fetch sees to it anyway.
-    "maintenance.auto": "false",
-  };
+  const config = { ...STEP_CONFIG };
   if (action === "fast-forward" && current && !current.includes("=")) config[`branch.${current}.mergeOptions`] = "";
   const env: Record<string, string> = reflogAction ? { GIT_REFLOG_ACTION: reflogAction } : {};
   // A rebase or an autostash that meets a lock half-way cannot simply be started again.
   return endingOf(action, await tryGit(path, args, { once: action === "rebase" || stash, config, env }));
+}
+
+/** Goes on with a rebase whose conflict has been resolved. The commit keeps its message. */
+export async function resumeRebase(path: string): Promise<Ending> {
+  const options = { once: true, config: STEP_CONFIG, env: { GIT_EDITOR: ":" } };
+  return endingOf("rebase", await tryGit(path, ["rebase", "--continue"], options));
 }
 
 /**
@@ -107,6 +122,12 @@ export async function commitOnly(path: string, paths: string[], message: string)
   await git(path, ["commit", ...options, "-m", message, "--", ...paths.map(literal)]);
 }
 
+/** Stages all but the paths `without` and commits it, with the user's hooks and signing. */
+export async function commitAll(path: string, without: string[], message: string): Promise<void> {
+  await git(path, ["add", "--all", "--sparse", "--", ...without.map((one) => `:(exclude,literal)${one}`)]);
+  await git(path, ["commit", "--quiet", "--allow-empty", "--cleanup=whitespace", "-m", message]);
+}
+
 export interface NewCommit {
   tree: string;
   parents: string[];
@@ -116,7 +137,7 @@ export interface NewCommit {
 
 /** As `git commit-tree`, after the hooks that `git commit` or `git merge` would run. Those see `tree` as the index. */
 export async function commitWithHooks(
-  { path, gitDir }: CheckoutStatus,
+  { path, gitDir }: Pick<CheckoutStatus, "path" | "gitDir">,
   { tree, parents, message, sign }: NewCommit,
 ): Promise<string> {
   using index = new ScratchIndex(path, { copyOf: gitDir });

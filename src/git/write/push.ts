@@ -17,10 +17,19 @@ export async function sendRefs(request: PushRequest): Promise<PushOutcome> {
   return pushOutcomeOf(await networkGit(request.path, pushArguments(request), { connection: request.connection }));
 }
 
-/** Pushes one branch under its own name, and leaves submodules to the user's settings. Null on success. */
-export async function sendBranch(path: string, remote: string, branch: string): Promise<PushRefusal | null> {
+/**
+ * Pushes one branch under its own name, and leaves submodules to the user's settings. With `lease` it does so by force,
+ * if the remote still has the branch at that commit. Null on success.
+ */
+export async function sendBranch(
+  path: string,
+  remote: string,
+  branch: string,
+  lease?: string,
+): Promise<PushRefusal | null> {
   const ref = `refs/heads/${branch}`;
-  return refusalOf(await networkGit(path, ["push", "--", remote, `${ref}:${ref}`]));
+  const force = lease ? [`--force-with-lease=${ref}:${lease}`] : [];
+  return refusalOf(await networkGit(path, ["push", ...force, "--", remote, `${ref}:${ref}`]));
 }
 
 /** Deletes a branch on the remote if it is still at `commit` there, and then its copy here. Null on success. */

@@ -1,13 +1,14 @@
 import { isAncestor, namesUnder, shortId } from "../../git/read/refs.ts";
 import { sshEnvironment } from "../../git/read/ssh.ts";
+import { branchesBelow, describeBase, hasNotedParent } from "../../repository/base.ts";
+import { chooseCopy } from "../../repository/base_copy.ts";
 import { type BranchConfig, branchSetting, requireNoClash } from "../../repository/branch_config.ts";
 import { fetchBranches, fetchWithDefault, handleUnreachable } from "../../repository/fetch.ts";
-import { branchProtection } from "../../repository/protection.ts";
+import { branchProtection, isLongLived } from "../../repository/protection.ts";
 import { pushRemote, remotesOf } from "../../repository/remote.ts";
 import { branchTip, remoteTip, type Repository } from "../../repository/repository.ts";
 import {
   classifyStart,
-  defaultStart,
   type NamedStart,
   noDefaultBranch,
   remoteCopiesOf,
@@ -34,7 +35,7 @@ export async function chooseCheckout(repo: Repository, request: AddRequest, bran
 
   const home = homeRemote(repo, branch);
   const [ours, theirs] = [branchTip(repo, branch), remoteTip(repo, branch, home)];
-  if (request.reset && ours) return resetTo(repo, branch, ours, await startOf(repo, named, fetched));
+  if (request.reset && ours) return await resetTo(repo, branch, ours, await startOf(repo, named, fetched));
   if (lastSeen && !theirs && !ours) {
     repo.reporter.warn(`'${branch}' was deleted on ${repo.remote}; its last commit was ${shortId(lastSeen)}.`);
   }
@@ -80,7 +81,7 @@ export async function chooseCheckout(repo: Repository, request: AddRequest, bran
     if (!request.orphan && !isEmpty) throw noDefaultBranch(repo);
     return { action: "orphan", branch, commit: null, from: null, config: upstream, unpublished };
   }
-  const config = { ...upstream, ...baseConfig(repo, start) };
+  const config = { ...upstream, ...await baseConfig(repo, start) };
   return { action: "create", branch, commit: start.commit, from: start.label, config, unpublished };
 }
 
@@ -91,18 +92,20 @@ function homeRemote(repo: Repository, branch: string): string | null {
   return remotesOf(repo.gitConfig).find((remote) => remote === pushedTo) ?? repo.remote;
 }
 
-function baseConfig(repo: Repository, { branch, label, commit }: StartPoint): BranchConfig {
+async function baseConfig(repo: Repository, { branch, label, commit }: StartPoint): Promise<BranchConfig> {
   const remotes = remotesOf(repo.gitConfig);
   const gwBaseRemote = remotes.length > 1 ? remotes.find((one) => label === `${one}/${branch}`) : undefined;
-  return { gwBase: branch ?? undefined, gwBaseRemote, gwBaseCommit: commit };
+  const isStacked = branch !== null && hasNotedParent(repo, branch) && !isLongLived(repo, branch);
+  const trunk = isStacked ? (await branchesBelow(repo, branch)).find((one) => one.isLongLived) : undefined;
+  return { gwBase: branch ?? undefined, gwBaseRemote, gwBaseCommit: commit, gwTrunk: trunk?.name };
 }
 
-function resetTo(repo: Repository, branch: string, ours: string, start: StartPoint | null): Checkout {
+async function resetTo(repo: Repository, branch: string, ours: string, start: StartPoint | null): Promise<Checkout> {
   if (!start) throw noDefaultBranch(repo);
   const protection = branchProtection(repo, branch);
   if (protection) throw new GwError("protected", `Cannot reset '${branch}': ${protection.reason}.`, protection.hint);
   // A reset to its own remote copy leaves it on the base that it had.
-  const config = start.branch === branch ? {} : baseConfig(repo, start);
+  const config = start.branch === branch ? {} : await baseConfig(repo, start);
   return { action: "checkout", branch, commit: start.commit, from: start.label, resetFrom: ours, config };
 }
 
@@ -114,7 +117,8 @@ export function likelyCommit(repo: Repository, { from, reset }: AddRequest, bran
 }
 
 function startOf(repo: Repository, named: NamedStart | null, fetched: boolean): Promise<StartPoint | null> {
-  return named ? resolveStart(repo, named, fetched) : defaultStart(repo, fetched);
+  if (named) return resolveStart(repo, named, fetched);
+  return chooseCopy(repo, describeBase(repo, repo.defaultBranch ?? ""), { justFetched: fetched });
 }
 
 /** Says whether the remote was reached. */

@@ -1,5 +1,6 @@
 import { listRefNames } from "../../git/read/history.ts";
 import type { Repository } from "../../repository/repository.ts";
+import { trashPath } from "../../repository/trash_manifest.ts";
 import { isIncomplete } from "../../repository/worktrees.ts";
 import { GwError } from "../../sys/errors.ts";
 import { exists } from "../../sys/files.ts";
@@ -8,7 +9,7 @@ import { readHistory } from "../../transaction/log/history.ts";
 import { pendingCommand, readPendingFiles } from "../../transaction/log/pending_files.ts";
 import { isAbandoned, readRecordFile, recordFiles } from "../../transaction/log/record.ts";
 import { busyPaths } from "../../transaction/log/running.ts";
-import { damagedEntry, readTrash, TRASH_REFS, trashPath } from "../../transaction/trash/entries.ts";
+import { damagedEntry, readTrash, TRASH_REFS } from "../../transaction/trash/entries.ts";
 import { sizeOnDisk } from "../../transaction/trash/inventory.ts";
 import { isWhole } from "../../transaction/trash/put_back.ts";
 import { sparePath, tendSpare } from "../add/spare.ts";

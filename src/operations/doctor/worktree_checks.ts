@@ -4,6 +4,7 @@ import { indexPath } from "../../git/storage/index_file.ts";
 import { recordPath } from "../../git/storage/worktree_record.ts";
 import { findMovedWorktrees, hasLostLink, isMisplaced } from "../../repository/moved.ts";
 import { findWorktree, refresh, type Repository } from "../../repository/repository.ts";
+import type { TrashEntry } from "../../repository/trash_manifest.ts";
 import { isIncomplete, type Worktree } from "../../repository/worktrees.ts";
 import { GwError } from "../../sys/errors.ts";
 import { LOCAL_JOBS, mapParallel } from "../../sys/parallel.ts";
@@ -13,7 +14,7 @@ import { lockRepository, type Transaction } from "../../transaction/changes/chan
 import { rebuildIndex } from "../../transaction/changes/index.ts";
 import { relinkWorktree } from "../../transaction/changes/link.ts";
 import { busyPaths } from "../../transaction/log/running.ts";
-import { readTrash, type TrashEntry } from "../../transaction/trash/entries.ts";
+import { readTrash } from "../../transaction/trash/entries.ts";
 import { clearRecord } from "../remove/clear_record.ts";
 import { restore } from "../undo/restore.ts";
 import type { Finding } from "./check.ts";

@@ -5,7 +5,14 @@
 import { listWorktreeHeads } from "../../git/read/checkout.ts";
 import { hookCommands, runHooks } from "../../hooks/run.ts";
 import { removalProtection } from "../../repository/protection.ts";
-import { homeWorktree, refresh, refreshWorktrees, type Repository } from "../../repository/repository.ts";
+import {
+  homeWorktree,
+  readyWorktreeOf,
+  refresh,
+  refreshWorktrees,
+  type Repository,
+} from "../../repository/repository.ts";
+import type { TrashEntry } from "../../repository/trash_manifest.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { type Failure, GwError, isDiskFull, toFailure } from "../../sys/errors.ts";
 import { bestEffort, deleteTree, realPath } from "../../sys/files.ts";
@@ -16,7 +23,7 @@ import { changedMeanwhile } from "../../transaction/changes/checkout/checkout.ts
 import { trashWorktree } from "../../transaction/changes/remove.ts";
 import { pushBranchDeletion } from "../../transaction/push.ts";
 import { transact } from "../../transaction/transaction.ts";
-import { amendManifest, deletedRemoteNote, newLabel, type TrashEntry } from "../../transaction/trash/entries.ts";
+import { amendManifest, deletedRemoteNote, newLabel } from "../../transaction/trash/entries.ts";
 import { expireTrash, purge } from "../../transaction/trash/inventory.ts";
 import { planRemoval, type Removal, type RemovalPlan, type Skipped } from "./plan.ts";
 
@@ -154,8 +161,7 @@ async function removeOne(
     using locked = await lockRepository(part);
     return await takeAway(locked, plan, checked);
   });
-  // The shell goes there.
-  if (current) transaction.concerns(homeWorktree(repo) ?? { name: basename(repo.root), path: repo.root });
+  if (current) transaction.concerns(placeToGo(repo, plan.options.mergedInto?.branch));
   Object.assign(result, { outcome: "removed", branchDeleted: deleteBranch, trash: entry.id });
   if (plan.options.purge || remoteBranch) transaction.letChangesStand();
   if (plan.options.purge) {
@@ -171,6 +177,12 @@ async function removeOne(
     result.remoteBranchDeleted = true;
     transaction.note(deletedRemoteNote(remoteBranch, entry.branch));
   }
+}
+
+/** Where the shell goes when its worktree is removed: to where the work has landed, if it has. */
+export function placeToGo(repo: Repository, target: string | null = null): { name: string; path: string } {
+  return readyWorktreeOf(repo.worktrees, target) ?? homeWorktree(repo) ??
+    { name: basename(repo.root), path: repo.root };
 }
 
 /** Looks once more at what another gw may have changed while this one waited for the lock. */

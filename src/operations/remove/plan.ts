@@ -4,6 +4,7 @@ import { branchSetting } from "../../repository/branch_config.ts";
 import { branchProtection, type Refusal, removalProtection } from "../../repository/protection.ts";
 import { pushRemote } from "../../repository/remote.ts";
 import { remoteTip, type Repository } from "../../repository/repository.ts";
+import type { TrashEntry } from "../../repository/trash_manifest.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { findUnpushed } from "../../status/commits.ts";
 import { describeProcesses, describeUnsaved } from "../../status/describe.ts";
@@ -12,7 +13,6 @@ import { judgeWithProgress, type Verdict } from "../../status/judge.ts";
 import { type ErrorCode, GwError } from "../../sys/errors.ts";
 import { wouldRefuse } from "../../sys/guard.ts";
 import { cmd } from "../../sys/words.ts";
-import type { TrashEntry } from "../../transaction/trash/entries.ts";
 import { countUnconfirmed } from "./confirm_copies.ts";
 
 export interface RemovalOptions {

@@ -3,6 +3,7 @@
 
 import { statePath } from "../../git/storage/workspace.ts";
 import type { Repository } from "../../repository/repository.ts";
+import { trashPath } from "../../repository/trash_manifest.ts";
 import { worktreeAround } from "../../repository/worktrees.ts";
 import { GwError } from "../../sys/errors.ts";
 import { isWithin } from "../../sys/path.ts";
@@ -15,7 +16,6 @@ import {
 } from "../../transaction/log/history.ts";
 import { type OperationRecord, orderOfFile } from "../../transaction/log/record.ts";
 import { readUnrecorded } from "../../transaction/log/unrecorded.ts";
-import { trashPath } from "../../transaction/trash/entries.ts";
 
 /** Something newer than the chosen operation, which the user may have meant. */
 export type PassedOver =

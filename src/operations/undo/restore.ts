@@ -3,6 +3,7 @@
 
 import { shortId } from "../../git/read/refs.ts";
 import { branchTip, refresh, refreshWorktrees, type Repository } from "../../repository/repository.ts";
+import type { TrashEntry } from "../../repository/trash_manifest.ts";
 import { whatLiesAt } from "../../snapshots/disk.ts";
 import { type Failure, GwError, toFailure } from "../../sys/errors.ts";
 import { realPath } from "../../sys/files.ts";
@@ -23,7 +24,6 @@ import {
   readEntry,
   readTrash,
   sweptFolders,
-  type TrashEntry,
 } from "../../transaction/trash/entries.ts";
 import { planRestore } from "../../transaction/trash/put_back.ts";
 

@@ -1,10 +1,13 @@
-import { branchSetting } from "../../repository/branch_config.ts";
 import { branchProtection, isLongLived } from "../../repository/protection.ts";
 import type { Repository } from "../../repository/repository.ts";
+import type { StartPoint } from "../../repository/start_point.ts";
+import { findBase } from "../../status/base.ts";
 import { judgeWithProgress, type Verdict } from "../../status/judge.ts";
 import { toFailure } from "../../sys/errors.ts";
+import type { Transaction } from "../../transaction/changes/change.ts";
 import { transact } from "../../transaction/transaction.ts";
-import { bringIn, fetchSource, type UpdateOptions, type UpdateResult } from "./update.ts";
+import { fetchNamed, Trunks } from "./source.ts";
+import { bringIn, type UpdateOptions, type UpdateResult } from "./update.ts";
 
 /** Updates every worktree after one fetch. One that is dirty or would conflict is skipped, and left as it was. */
 export async function updateAll(
@@ -12,7 +15,9 @@ export async function updateAll(
   options: UpdateOptions,
   onResult: (result: UpdateResult) => void,
 ): Promise<UpdateResult[]> {
-  const source = await fetchSource(repo, options);
+  const { from, fetch = true, strategy = repo.settings.updateStrategy } = options;
+  const named = from === undefined ? null : await fetchNamed(repo, from, fetch);
+  const trunks = await Trunks.fetch(repo, repo.worktrees.map(({ branch }) => branch), fetch && !named);
   const verdicts = await judgeWithProgress(repo, repo.worktrees.filter(({ branch }) => branch !== "gw_root"));
   const results: UpdateResult[] = [];
   await transact(repo, "update", async (transaction) => {
@@ -20,25 +25,18 @@ export async function updateAll(
       const { worktree } = verdict;
       repo.reporter.progress("Updating", results.length, verdicts.length);
       const { name, path, branch } = worktree;
-      const untouched = {
-        name,
-        path,
-        branch,
-        from: source.label,
-        strategy: options.strategy ?? repo.settings.updateStrategy,
-        incoming: [],
-        conflicts: [],
+      const { trunk } = await findBase(repo, branch);
+      const label = named?.label ?? (trunk.published ? `${trunk.remote}/${trunk.name}` : trunk.name);
+      const untouched = { name, path, branch, from: label, strategy, incoming: [], conflicts: [] };
+      const reason = whyOtherLine(repo, branch, trunk.name, named) ?? obstacle(verdict, options.force ?? false);
+      const update = async (part: Transaction): Promise<UpdateResult> => {
+        const source = named ?? await trunks.sourceFor(branch ?? "", strategy === "rebase");
+        return await bringIn(part, worktree, source, options, "abort");
       };
-      const reason = whyOtherLine(repo, branch, source.branch) ?? obstacle(verdict, options.force ?? false);
       const result: UpdateResult = reason
         ? { ...untouched, outcome: "skipped", reason }
-        : await transaction.allOrNothing((part) => bringIn(part, worktree, source, options, "abort")).catch((
-          error,
-        ) => ({
-          ...untouched,
-          outcome: "failed",
-          error: toFailure(error),
-        }));
+        : await transaction.allOrNothing(update)
+          .catch((error) => ({ ...untouched, outcome: "failed", error: toFailure(error) }));
       results.push(result);
       onResult(result);
     }
@@ -48,19 +46,16 @@ export async function updateAll(
 }
 
 /**
- * Why `--all` passes over `branch`, if it belongs to another line of history than `source`. Nobody means by it that a
+ * Why `--all` passes over `branch`, if it belongs to another line of history than the source. Nobody means by it that a
  * feature be merged into main, or main into a release.
  */
-function whyOtherLine(repo: Repository, branch: string | null, source: string | null): string | null {
-  if (branch === source) return null;
-  const base = branchSetting(repo, branch, "gwBase");
-  const hasOtherBase = base !== null && base !== source && base !== repo.defaultBranch && isLongLived(repo, base);
+function whyOtherLine(repo: Repository, branch: string | null, trunk: string, named: StartPoint | null): string | null {
+  if (branch === (named ? named.branch : repo.defaultBranch)) return null;
   if (branch !== null && isLongLived(repo, branch)) {
     return branchProtection(repo, branch)?.reason ?? "its branch is long-lived";
   }
-  return hasOtherBase
-    ? `it is based on the ${branchProtection(repo, base) ? "protected" : "long-lived"} '${base}'`
-    : null;
+  if (!named || trunk === named.branch || trunk === repo.defaultBranch) return null;
+  return `it is based on the ${branchProtection(repo, trunk) ? "protected" : "long-lived"} '${trunk}'`;
 }
 
 function obstacle({ status, worktree: { missing } }: Verdict, force: boolean): string | null {

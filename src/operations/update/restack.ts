@@ -1,9 +1,6 @@
 // `gw update --stack`. A stack is a set of branches of which each was started from another, its parent. This rebases
 // them parents first, so that each child lands on its parent's new commits.
 //
-// A child must replay only its own commits, and not the old versions of its parent's. Once the parent has been rebased,
-// nothing shows where those ended. So the boundary of every branch is found before the first one moves.
-//
 // Each branch is rebased in a part of the transaction of its own. A failure rolls that branch back, skips its children
 // and leaves the others updated. A dry run makes the same checks, and then tries each rebase without a worktree.
 
@@ -11,12 +8,15 @@ import { describeCommits, writeInternalCommit } from "../../git/read/commits.ts"
 import { isAncestor, shortId } from "../../git/read/refs.ts";
 import { statePath } from "../../git/storage/workspace.ts";
 import { withLock } from "../../git/storage/workspace_lock.ts";
+import { lastTipOf, stackOf } from "../../repository/base.ts";
+import { chooseCopy } from "../../repository/base_copy.ts";
 import { branchKeys } from "../../repository/branch_config.ts";
-import { branchTip, refresh, type Repository } from "../../repository/repository.ts";
-import { newestCopy, noDefaultBranch, type StartPoint } from "../../repository/start_point.ts";
+import { branchTip, findWorktree, refresh, type Repository } from "../../repository/repository.ts";
+import { noDefaultBranch, type StartPoint } from "../../repository/start_point.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { predictRebase } from "../../snapshots/predict.ts";
 import { takeSnapshot } from "../../snapshots/snapshot.ts";
+import { describeHowMerged } from "../../status/describe.ts";
 import { GwError, toFailure } from "../../sys/errors.ts";
 import { randomId } from "../../sys/random_id.ts";
 import { cmd, listSome } from "../../sys/words.ts";
@@ -30,16 +30,25 @@ import { changeConfig } from "../../transaction/changes/config.ts";
 import { moveFreeBranch } from "../../transaction/changes/ref.ts";
 import { followWithSubmodules } from "../../transaction/submodules/follow.ts";
 import { transact } from "../../transaction/transaction.ts";
-import { noteForcedPush, type Replay, requireOwnCommits, warnOfLeftOut } from "./rewriting.ts";
-import { type Base, baseRemote, fetchBases, findBase, isMerged, parentTip, stackOf } from "./stack.ts";
+import { finishOpenRebases, openConflict } from "./open_conflict.ts";
+import { pushStack } from "./push_stack.ts";
+import {
+  longLivedRebase,
+  noteForcedPush,
+  type Replay,
+  requireOwnCommits,
+  trunkCommits,
+  warnOfLeftOut,
+} from "./rewriting.ts";
+import { copiesFor, isOtherLine } from "./source.ts";
+import { fetchForStack, type Member, readMembers } from "./stack.ts";
 import { requireNoChanges, requireUpdatable, type UpdateOptions, type UpdateResult } from "./update.ts";
 
-/** A branch of the stack, as it was before any branch moved. */
-interface Member extends Base {
-  branch: string;
-  merged: boolean;
-  /** The `after` of its parent, if that is rebased too. */
-  parentAfter?: string;
+export interface StackOptions extends UpdateOptions {
+  /** Afterwards pushes the branches that are published. */
+  push?: boolean;
+  /** Hears of a conflict in a worktree, and says whether to leave it open there. Otherwise the branch stays untouched. */
+  onConflict?: (conflict: { name: string; onto: string; files: string[] }) => Promise<boolean>;
 }
 
 /** What is to happen to one member, once its parent has been dealt with. */
@@ -74,44 +83,33 @@ class RebaseConflict extends GwError {
   }
 }
 
-/** Rebases each branch of the worktree's stack onto its base. Every branch ends up either untouched or complete. */
+/**
+ * Rebases each branch of the worktree's stack onto its base. Every branch ends up either untouched or complete, unless
+ * the caller has a conflict left open. The next run then finishes that rebase first.
+ */
 export async function updateStack(
   repo: Repository,
   worktree: Worktree,
-  options: UpdateOptions,
+  options: StackOptions,
   onResult: (result: UpdateResult) => void,
 ): Promise<UpdateResult[]> {
-  const branches = stackOf(repo, requireUpdatable(repo, worktree).branch);
-  if (options.fetch !== false) await fetchBases(repo, branches);
-  const members = await readMembers(repo, branches);
-  const progress: Progress = { results: new Map(), predicted: new Map() };
-  await transact(repo, "update", async (transaction) => {
+  const branches = await stackOf(repo, worktree.branch ?? requireUpdatable(repo, worktree).branch);
+  return await transact(repo, "update", async (transaction) => {
+    if (!options.dryRun) await finishOpenRebases(transaction, branches);
+    requireUpdatable(repo, findWorktree(repo, worktree.path));
+    if (options.fetch !== false) await fetchForStack(repo, branches);
+    const members = await readMembers(repo, branches);
+    const progress: Progress = { results: new Map(), predicted: new Map() };
     for (const member of members) {
       repo.reporter.progress("Rebasing", progress.results.size, members.length);
       const result = await updateMember(transaction, member, progress, options);
       progress.results.set(member.branch, result);
       onResult(result);
     }
+    repo.reporter.progress("Rebasing", 1, 1);
+    const results = [...progress.results.values()];
+    return options.push ? await pushStack(transaction, results, options) : results;
   }, options);
-  repo.reporter.progress("Rebasing", 1, 1);
-  return [...progress.results.values()];
-}
-
-/** Finds each branch's base, and where its own commits begin. `branches` has parents before their children. */
-async function readMembers(repo: Repository, branches: string[]): Promise<Member[]> {
-  const members: Member[] = [];
-  for (const branch of branches) {
-    const { base, after } = await findBase(repo, branch, branchTip(repo, branch) ?? "");
-    const parent = members.find((member) => member.branch === base && !member.merged);
-    members.push({
-      branch,
-      base,
-      after,
-      merged: await isMerged(repo, branch),
-      parentAfter: parent?.after ?? undefined,
-    });
-  }
-  return members;
 }
 
 /** Skips, tries or rebases one branch. A failure is in the result. */
@@ -119,33 +117,30 @@ async function updateMember(
   transaction: Transaction,
   member: Member,
   { results, predicted }: Progress,
-  options: UpdateOptions,
+  options: StackOptions,
 ): Promise<UpdateResult> {
   const { repo } = transaction;
-  const { branch, base } = member;
+  const { branch, base: { name: base }, howMerged } = member;
   const worktree = repo.worktrees.find((one) => one.branch === branch);
   const parent = results.get(base);
   let result: UpdateResult = {
     name: worktree?.name ?? branch,
     path: worktree?.path ?? null,
     branch,
-    from: base ?? "",
+    from: base,
     strategy: "rebase",
     outcome: "skipped",
     incoming: [],
     conflicts: [],
   };
-  if (member.merged) return { ...result, reason: "it is merged" };
+  if (howMerged) return { ...result, reason: describeHowMerged(howMerged) };
   if (parent?.outcome === "failed" || parent?.outcome === "skipped") {
     return { ...result, reason: `its base '${base}' was not updated` };
   }
   try {
     const rebase = await planRebase(repo, member, worktree, parent !== undefined);
     result = { ...result, from: rebase.onto.label, incoming: rebase.incoming };
-    if (!options.dryRun) {
-      const conflicts = await transaction.allOrNothing((part) => applyRebase(part, rebase, options));
-      return { ...result, outcome: rebase.isNeeded ? "updated" : "up-to-date", conflicts };
-    }
+    if (!options.dryRun) return { ...result, ...await rebaseOrAsk(transaction, rebase, options) };
     await transaction.allOrNothing((part) => checkWithoutRebasing(part, rebase, options));
     const { commit, conflicts } = await predictResult(repo, member, predicted.get(base) ?? rebase.onto.commit);
     predicted.set(branch, commit);
@@ -158,6 +153,30 @@ async function updateMember(
   }
 }
 
+/** The question about a conflict comes once the rebase has been taken back, so that no worktree is held meanwhile. */
+async function rebaseOrAsk(
+  transaction: Transaction,
+  rebase: Rebase,
+  options: StackOptions,
+): Promise<Pick<UpdateResult, "outcome" | "conflicts" | "error">> {
+  const { worktree, onto, replay } = rebase;
+  try {
+    const conflicts = await transaction.allOrNothing((part) => applyRebase(part, rebase, options));
+    return { outcome: rebase.isNeeded ? "updated" : "up-to-date", conflicts };
+  } catch (error) {
+    if (!(error instanceof RebaseConflict) || !worktree) throw error;
+    if (!await options.onConflict?.({ name: worktree.name, onto: onto.label, files: error.files })) throw error;
+    const { result, conflicts } = await transaction.allOrNothing(async (part) =>
+      integrate(part, await holdCheckout(part, worktree, replay), {
+        ...integrationFor(rebase, options),
+        onConflict: "stay",
+      })
+    );
+    if (result) return { outcome: "updated", conflicts };
+    return { outcome: "failed", conflicts, error: toFailure(openConflict(worktree, conflicts)) };
+  }
+}
+
 /** A base in the stack is taken as it is here. Of any other base, the remote's copy may be the newer one. */
 async function planRebase(
   repo: Repository,
@@ -166,10 +185,10 @@ async function planRebase(
   isBaseInStack: boolean,
 ): Promise<Rebase> {
   const { branch, base } = member;
-  const baseTip = isBaseInStack && branchTip(repo, base);
+  const baseTip = isBaseInStack && branchTip(repo, base.name);
   const onto = baseTip
-    ? { commit: baseTip, label: base ?? "", branch: base }
-    : await newestCopy({ ...repo, remote: baseRemote(repo, branch, base) }, base ?? "");
+    ? { commit: baseTip, label: base.name, branch: base.name }
+    : await chooseCopy(repo, copiesFor(branch, base));
   if (!onto) throw noDefaultBranch(repo);
   const head = branchTip(repo, branch) ?? "";
   const after = await lastCommitToDrop(repo, member, onto.commit);
@@ -179,22 +198,29 @@ async function planRebase(
 }
 
 /**
- * The last of the parent's old commits in the branch. Undefined if `onto` still has it, so that none must be dropped.
+ * The last of the parent's old commits in the branch. Undefined if none must be dropped: `onto` still has them, or only
+ * this branch does.
  */
-async function lastCommitToDrop({ root }: Repository, { after }: Member, onto: string): Promise<string | undefined> {
-  return after && !await isAncestor(root, after, onto) ? after : undefined;
+async function lastCommitToDrop(
+  { root }: Repository,
+  { inherited }: Member,
+  onto: string,
+): Promise<string | undefined> {
+  if (!inherited || inherited.isAbandoned) return undefined;
+  return await isAncestor(root, inherited.last, onto) ? undefined : inherited.last;
 }
 
 /**
  * Holds the branch's worktree if a rebase is needed and there is one, and warns of commits that would be dropped.
- * @throws if that worktree is busy or dirty, or if the rebase would copy published commits.
+ * @throws if the branch is long-lived, its worktree is busy or dirty, or the rebase would copy published commits.
  */
 async function holdAndCheck(
   transaction: Transaction,
-  { member: { branch, base, parentAfter }, worktree, onto, replay, isNeeded }: Rebase,
+  { member: { branch, below, base, trunk, parentAfter }, worktree, onto, replay, isNeeded }: Rebase,
   { force }: UpdateOptions,
 ): Promise<HeldCheckout | null> {
   const { repo } = transaction;
+  if (isNeeded && isOtherLine(repo, branch)) throw longLivedRebase(branch, onto.label);
   let checkout: HeldCheckout | null = null;
   if (isNeeded && worktree) {
     requireUpdatable(repo, worktree);
@@ -202,9 +228,9 @@ async function holdAndCheck(
     if (!force) requireNoChanges(checkout);
   }
   const mergeInstead = `Merge instead: ${cmd`gw update --merge --from ${onto.label}`}.`;
-  if (isNeeded) await requireOwnCommits(repo, replay, mergeInstead);
-  const parent = await parentTip(repo, branch);
-  if (parent) await warnOfLeftOut(repo.reporter, repo.root, { ...replay, parent, parentAfter }, `'${base}'`);
+  if (isNeeded) await requireOwnCommits(repo.root, replay, trunkCommits(repo, trunk, false), mergeInstead);
+  const parent = lastTipOf(below[0]);
+  if (parent) await warnOfLeftOut(repo.reporter, repo.root, { ...replay, parent, parentAfter }, `'${base.name}'`);
   return checkout;
 }
 
@@ -270,15 +296,13 @@ async function rebaseWithoutWorktree(
 }
 
 /** Notes the base and its commit in git's config, so that the next run knows where the branch's own commits begin. */
-async function storeBase(transaction: Transaction, { member: { branch, base }, onto }: Rebase): Promise<void> {
+async function storeBase(transaction: Transaction, { member, onto }: Rebase): Promise<void> {
   const { repo } = transaction;
-  if (base === null || base === branch) return;
-  const remote = baseRemote(repo, branch, base);
-  const values = branchKeys(branch, {
-    gwBase: base,
-    gwBaseCommit: onto.commit,
-    gwBaseRemote: remote === repo.remote ? undefined : remote,
-  });
+  const { branch, base: { name, remote }, inherited } = member;
+  if (name === branch || isOtherLine(repo, branch)) return;
+  const moved = { gwBase: name, gwBaseCommit: onto.commit, gwBaseRemote: remote === repo.remote ? undefined : remote };
+  // The commits that a parent gave up stay in the branch, and must not come to pass for its own.
+  const values = branchKeys(branch, inherited?.isAbandoned ? { gwBaseCommit: inherited.last } : moved);
   await withLock(repo.workspace, () => changeConfig(transaction, repo.root, values));
 }
 

@@ -1,11 +1,13 @@
 // What a rebase does to commits that are not simply the branch's own: it may copy published ones, or leave some out.
 
 import { commitsOutside } from "../../git/read/commits.ts";
-import { authoredCommits } from "../../git/read/history.ts";
+import { authoredCommits, isVersionOf } from "../../git/read/history.ts";
 import { isAncestor, shortId } from "../../git/read/refs.ts";
+import type { BaseBranch } from "../../repository/base.ts";
 import { remotesOf } from "../../repository/remote.ts";
 import { remoteTip, type Repository } from "../../repository/repository.ts";
 import { GwError } from "../../sys/errors.ts";
+import { allFinished } from "../../sys/parallel.ts";
 import type { Reporter } from "../../sys/reporter.ts";
 import { cmd, count, listSome } from "../../sys/words.ts";
 
@@ -19,23 +21,51 @@ export interface Replay {
   after?: string;
 }
 
-/** Whether a replay has merge commits, and how many of its commits a remote's default branch has published. */
-export async function inspectReplay(
-  repo: Repository,
-  { head, onto, after = onto }: Replay,
-): Promise<{ hasMerges: boolean; borrowed: number }> {
-  const published = remotesOf(repo.gitConfig).flatMap((remote) => remoteTip(repo, repo.defaultBranch, remote) ?? []);
-  const all = await commitsOutside(repo.root, [head], [onto, after]);
-  const own = await commitsOutside(repo.root, [head], [onto, after, ...published]);
-  return { hasMerges: [...all.values()].some(({ parents }) => parents.length > 1), borrowed: all.size - own.size };
+/** The commits that a rebase must not copy: those of the trunk `name`. */
+export interface TrunkCommits {
+  name: string;
+  published: string[];
+  local: string | null;
 }
 
-/** @throws if the replay would give published commits of the default branch new ids. */
-export async function requireOwnCommits(repo: Repository, replay: Replay, hint: string): Promise<void> {
-  const { borrowed } = await inspectReplay(repo, replay);
+/**
+ * The trunk's copies on every remote, and the default branch's. `withLocal` is for a rebase onto a feature, into which
+ * nothing of the local trunk may be copied either.
+ */
+export function trunkCommits(repo: Repository, trunk: BaseBranch, withLocal: boolean): TrunkCommits {
+  const published = remotesOf(repo.gitConfig).flatMap((remote) =>
+    [trunk.name, repo.defaultBranch].flatMap((branch) => remoteTip(repo, branch, remote) ?? [])
+  );
+  return { name: trunk.name, published, local: withLocal ? trunk.local : null };
+}
+
+/** Whether a replay has merge commits, how many of its commits are the trunk's, and how many of those are published. */
+export async function inspectReplay(
+  cwd: string,
+  { head, onto, after = onto }: Replay,
+  { published, local }: TrunkCommits,
+): Promise<{ hasMerges: boolean; borrowed: number; published: number }> {
+  const without = (tips: string[]) => commitsOutside(cwd, [head], [onto, after, ...tips]);
+  const [all, unpublished] = await allFinished([without([]), without(published)]);
+  const own = local ? await without([...published, local]) : unpublished;
+  const hasMerges = [...all.values()].some(({ parents }) => parents.length > 1);
+  return { hasMerges, borrowed: all.size - own.size, published: all.size - unpublished.size };
+}
+
+/** @throws if the replay would give commits of the trunk new ids. */
+export async function requireOwnCommits(cwd: string, replay: Replay, trunk: TrunkCommits, hint: string): Promise<void> {
+  const { borrowed, published } = await inspectReplay(cwd, replay, trunk);
   if (!borrowed) return;
-  const copies = `${count(borrowed, "published commit")} of '${repo.defaultBranch}'`;
+  const copies = `${count(borrowed, published === borrowed ? "published commit" : "commit")} of '${trunk.name}'`;
   throw new GwError("diverged", `Rebasing '${replay.branch}' would make copies of ${copies}.`, hint);
+}
+
+export function longLivedRebase(branch: string, onto: string): GwError {
+  return new GwError(
+    "protected",
+    `'${branch}' is long-lived, and this would rebase it onto ${onto}.`,
+    `\`gw pull\` takes in what was pushed to it. If you do mean that, run ${cmd`gw update --rebase --from ${onto}`}.`,
+  );
 }
 
 /** Git's own advice after the rejected push is to pull, which would undo the rebase of `branch` from `oldHead`. */
@@ -71,7 +101,7 @@ export async function warnOfLeftOut(
   // The commits up to `parentAfter` were checked when the parent was rebased.
   const dropped = await authoredCommits(path, after, parentAfter ? [onto, parentAfter] : [onto]);
   const subjects = dropped
-    .filter(({ date, subject }) => !newVersions.some((other) => other.date === date && other.subject === subject))
+    .filter((commit) => !newVersions.some((other) => isVersionOf(commit, other)))
     .map(({ subject }) => `"${subject}"`);
   if (!subjects.length) return;
   reporter.warn(

@@ -1,21 +1,15 @@
-// Bringing other commits into a branch, by merge, rebase or fast-forward. This file does it for one worktree: it
-// fetches the source, chooses the method, and lets `integrate` move the checkout. all.ts repeats that for every
-// worktree, and pull.ts takes the branch's own upstream as the source. restack.ts rebases a stack of branches, whose
-// shape stack.ts works out. rewriting.ts has the checks that come before a rebase, and fetch_all.ts is `gw fetch`.
+// Bringing other commits into a branch, by merge, rebase or fast-forward. This file does it for one worktree: source.ts
+// says what is brought in, and `integrate` moves the checkout. all.ts repeats that for every worktree, and pull.ts takes
+// the branch's own upstream as the source. restack.ts rebases a stack of branches, whose shape stack.ts works out, and
+// push_stack.ts publishes it. rewriting.ts has the checks that come before a rebase, and fetch_all.ts is `gw fetch`.
 
 import { describeCommits } from "../../git/read/commits.ts";
-import { mergeBase } from "../../git/read/refs.ts";
+import { isAncestor, mergeBase } from "../../git/read/refs.ts";
 import { isShallow } from "../../git/storage/git_dir.ts";
-import { fetchBranches, fetchWithDefault, handleUnreachable } from "../../repository/fetch.ts";
+import { withLock } from "../../git/storage/workspace_lock.ts";
+import { branchKeys } from "../../repository/branch_config.ts";
 import { requireReady } from "../../repository/match.ts";
 import { branchTip, type Repository } from "../../repository/repository.ts";
-import {
-  classifyStart,
-  defaultStart,
-  noDefaultBranch,
-  resolveStart,
-  type StartPoint,
-} from "../../repository/start_point.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { predictConflicts } from "../../snapshots/predict.ts";
 import { takeSnapshot } from "../../snapshots/snapshot.ts";
@@ -28,15 +22,17 @@ import type { Transaction } from "../../transaction/changes/change.ts";
 import { type HeldCheckout, holdCheckout, requireIdle } from "../../transaction/changes/checkout/checkout.ts";
 import { requireSafe } from "../../transaction/changes/checkout/guards.ts";
 import { conflictError, integrate, type Integration } from "../../transaction/changes/checkout/integrate.ts";
+import { changeConfig } from "../../transaction/changes/config.ts";
 import { recover } from "../../transaction/recovery.ts";
 import { followWithSubmodules } from "../../transaction/submodules/follow.ts";
 import { transact } from "../../transaction/transaction.ts";
-import { noteForcedPush } from "./rewriting.ts";
+import { longLivedRebase, noteForcedPush } from "./rewriting.ts";
+import { fetchNamed, isOtherLine, type Source, Trunks } from "./source.ts";
 
 export type Strategy = "merge" | "rebase";
 
 export interface UpdateOptions {
-  /** A branch, tag or commit to bring in instead of the default branch. */
+  /** A branch, tag or commit to bring in instead of the branch's trunk. */
   from?: string;
   /** By default, as `updateStrategy` says. */
   strategy?: Strategy;
@@ -45,6 +41,8 @@ export interface UpdateOptions {
   /** False stays off the network. */
   fetch?: boolean;
   dryRun?: boolean;
+  /** Gets a warning before a trunk is merged into another long-lived branch, and may throw. By default it is reported. */
+  onCrossing?: (warning: string) => Promise<void>;
 }
 
 /** What happened, or would happen, to one branch. */
@@ -62,10 +60,12 @@ export interface UpdateResult {
   /** Why it was skipped. */
   reason?: string;
   error?: Failure;
+  /** Only where a stack was to be pushed. */
+  pushed?: boolean;
 }
 
 /**
- * Fetches the default branch, or `from`, and merges it into the worktree's branch or rebases onto it.
+ * Fetches the branch's trunk, or `from`, and merges it into the worktree's branch or rebases onto it.
  * @throws on a detached HEAD or uncommitted changes, and on a conflict, which is left for the user to resolve.
  */
 export async function updateWorktree(
@@ -75,8 +75,20 @@ export async function updateWorktree(
 ): Promise<UpdateResult> {
   // A rebase that is under way may be one that a killed gw has left.
   if (!options.dryRun) await recover(repo);
-  requireUpdatable(repo, worktree);
-  return await updateOne(repo, "update", worktree, await fetchSource(repo, options), options);
+  const { branch, head } = requireUpdatable(repo, worktree);
+  const { from, fetch = true, strategy = repo.settings.updateStrategy } = options;
+  if (from !== undefined) {
+    return await updateOne(repo, "update", worktree, await fetchNamed(repo, from, fetch), options);
+  }
+  const trunks = await Trunks.fetch(repo, [branch], fetch);
+  const source = await trunks.sourceFor(branch, strategy === "rebase");
+  if (isOtherLine(repo, branch) && !await isAncestor(repo.root, source.commit, head)) {
+    if (strategy === "rebase") throw longLivedRebase(branch, source.label);
+    const warning = `'${branch}' is long-lived, and this merges all of ${source.label} into it.`;
+    const hint = "`gw pull` takes in only what was pushed to it. With `--from`, gw does not warn.";
+    await (options.onCrossing ? options.onCrossing(warning) : repo.reporter.warn(warning, hint));
+  }
+  return await updateOne(repo, "update", worktree, source, options);
 }
 
 /** Brings `source` into one worktree, as an operation. A conflict is left for the user, and is then thrown. */
@@ -129,30 +141,6 @@ export function requireNoChanges({ name, changed }: HeldCheckout): void {
   );
 }
 
-/** Offline, the default branch falls back to the local copy with a warning; a branch named in `from` must be fresh. */
-export async function fetchSource(repo: Repository, { from, fetch = true }: UpdateOptions): Promise<StartPoint> {
-  if (from === undefined) {
-    const failure = fetch ? await fetchWithDefault(repo, []) : null;
-    if (failure) handleUnreachable(repo, repo.remote ?? "", failure, false);
-    const start = await defaultStart(repo, fetch && !failure);
-    if (!start) throw noDefaultBranch(repo);
-    return start;
-  }
-  const named = await classifyStart(repo, from);
-  const remote = fetch && named.kind === "branch" ? named.remote ?? repo.remote : null;
-  const failure = remote && named.kind === "branch" && await fetchBranches(repo, [named.branch], { remote });
-  if (remote && failure) handleUnreachable(repo, remote, failure, true);
-  return await resolveStart(repo, named, remote !== null);
-}
-
-/**
- * What is brought in. With `after`, a rebase replays only the commits past that one, which was worked out for `head`.
- */
-export interface Source extends StartPoint {
-  after?: string;
-  head?: string;
-}
-
 /** A conflict that is left for the user is the result's `error`. Any other failure is thrown. */
 export async function bringIn(
   transaction: Transaction,
@@ -202,6 +190,7 @@ export async function bringIn(
     commit,
     message,
     after: action === "rebase" ? after : undefined,
+    keepMerges: source.keepMerges,
     stash,
     onConflict,
   };
@@ -218,6 +207,10 @@ export async function bringIn(
     if (conflicts.length && onConflict === "abort") return skipped(conflicts);
     if (dryRun) return { ...result, outcome: "would-update", conflicts };
   }
+  if (action === "rebase" && branch !== null && source.copies) {
+    const values = branchKeys(branch, { gwBaseCommit: source.copies });
+    await withLock(repo.workspace, () => changeConfig(transaction, repo.root, values));
+  }
   const done = await integrate(transaction, checkout, integration);
   const { conflicts } = done;
   if (conflicts.length && !done.result && onConflict === "abort") return skipped(conflicts);
@@ -231,5 +224,8 @@ export async function bringIn(
   }
   await followWithSubmodules(transaction, worktree, head);
   if (action === "rebase") await noteForcedPush(repo, branch, head);
+  if (action === "rebase" && source.copies) {
+    repo.reporter.note(`'${name}' now has copies of its parent's commits. \`gw update --stack\` moves both together.`);
+  }
   return { ...result, outcome: "updated" };
 }

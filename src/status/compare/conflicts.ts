@@ -8,7 +8,7 @@ import { allFinished, LOCAL_JOBS, mapParallel } from "../../sys/parallel.ts";
 import { ancestors, dirname, join } from "../../sys/path.ts";
 import { findUnpushed } from "../commits.ts";
 import { findForks } from "./forks.ts";
-import { type Edits, NO_EDITS, openScratch, readEdits, writeWorkTree } from "./work.ts";
+import { type Edits, NO_EDITS, openScratch, readEdits, startOf, writeWorkTree } from "./work.ts";
 
 /** Two worktrees whose work would conflict if both landed. */
 export interface Conflict {
@@ -44,7 +44,7 @@ export async function findConflicts(repo: Repository): Promise<Conflict[]> {
   const merges = await scratch.merge(candidates.map(({ one, other }) => [one.tip, other.tip]));
   const pairs = candidates.map((pair, index) => ({ ...pair, files: merges[index]?.conflicts ?? [] }))
     .filter(({ files }) => files.length);
-  await keepOwnConflicts(repo, scratch, pairs);
+  await keepOwnConflicts(scratch, pairs);
   return pairs.filter(({ files }) => files.length)
     .map(({ one, other, files }) => ({ worktrees: [one.worktree.name, other.worktree.name], files }));
 }
@@ -53,13 +53,18 @@ async function readWork(repo: Repository, scratch: Scratch): Promise<Work[]> {
   const readCommits = async () => {
     const forks = await findForks(repo, repo.worktrees);
     const { landings } = await findUnpushed(repo, forks.flatMap(({ head, ahead }) => head && ahead ? [head] : []), []);
-    const work = forks.flatMap(({ worktree, head, forkedAt, fault }) => {
+    const work = (await mapParallel(forks, LOCAL_JOBS, async (fork) => {
+      const { worktree, head, forkedAt, fault } = fork;
       if (fault) repo.reporter.warn(`'${worktree.name}' is left out: ${fault.message}`, fault.hint);
       if (!head || !forkedAt) return [];
       // Commits that were squashed or rebased into the default branch have landed already.
-      return [{ worktree, tip: head, forkedAt: landings.get(head) === "rewritten" ? head : forkedAt }];
-    });
-    const paths = await pathsBetween(repo, work.map(({ tip, forkedAt }) => [tip, forkedAt]));
+      return [{
+        worktree,
+        tip: head,
+        forkedAt: landings.get(head) === "rewritten" ? head : await startOf(scratch, fork),
+      }];
+    })).flat();
+    const paths = await pathsBetween(scratch, work.map(({ tip, forkedAt }) => [tip, forkedAt]));
     return work.map((one, index) => ({ ...one, paths: paths[index] ?? [] }));
   };
   const [committed, allEdits] = await allFinished([
@@ -81,8 +86,8 @@ function warnUnread(repo: Repository, { name }: Worktree, error: unknown): null 
   return null;
 }
 
-async function pathsBetween(repo: Repository, pairs: [string, string][]): Promise<string[][]> {
-  const changes = await readChanges(repo.root, pairs.map((pair) => pair.join(" ")));
+async function pathsBetween({ cwd, options }: Scratch, pairs: [string, string][]): Promise<string[][]> {
+  const changes = await readChanges(cwd, pairs.map((pair) => pair.join(" ")), [], options);
   return changes.map((changed) => [...changed.keys()]);
 }
 
@@ -116,9 +121,9 @@ async function commitEdits(repo: Repository, scratch: Scratch, all: Work[]): Pro
  * Where two worktrees forked at different commits, their merge also meets what lies between the forks. So each is
  * first merged with the other's fork, and only what then still conflicts, from both sides, is between the two.
  */
-async function keepOwnConflicts(repo: Repository, scratch: Scratch, pairs: Pair[]): Promise<void> {
+async function keepOwnConflicts(scratch: Scratch, pairs: Pair[]): Promise<void> {
   const apart = pairs.filter(({ one, other }) => one.forkedAt !== other.forkedAt);
-  const between = await pathsBetween(repo, apart.map(({ one, other }) => [one.forkedAt, other.forkedAt]));
+  const between = await pathsBetween(scratch, apart.map(({ one, other }) => [one.forkedAt, other.forkedAt]));
   const trials = apart.filter(({ one, other, files }, index) => {
     const involved = new Set([...one.paths, ...other.paths, ...files]);
     return between[index]?.some((path) => involved.has(path));

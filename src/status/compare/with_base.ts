@@ -2,11 +2,12 @@ import { countLinesBetween } from "../../git/read/diff.ts";
 import { countBetween } from "../../git/read/history.ts";
 import { treeOf } from "../../git/read/refs.ts";
 import type { Scratch } from "../../git/read/scratch.ts";
+import { refsOf } from "../../repository/base.ts";
 import type { Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { toFailure } from "../../sys/errors.ts";
 import { LOCAL_JOBS, mapParallel } from "../../sys/parallel.ts";
-import { findForks, type Fork, newestTip } from "./forks.ts";
+import { findForks, type Fork, tipToCompare } from "./forks.ts";
 import { openScratch, readEdits, startOf, writeWorkTree } from "./work.ts";
 
 /** How a worktree stands to its base. Each is null if git cannot read the worktree. */
@@ -39,9 +40,9 @@ export async function compareWithBase(
   using scratch = openScratch(repo);
   const tips = new Map<string | null, Promise<string | null>>();
   await mapParallel(await findForks(repo, worktrees), LOCAL_JOBS, async (fork) => {
-    const { worktree, base } = fork;
-    const key = base.tips.join();
-    if (!tips.has(key)) tips.set(key, newestTip(repo, base));
+    const { worktree, base: { base } } = fork;
+    const key = refsOf([base]).join();
+    if (!tips.has(key)) tips.set(key, tipToCompare(repo, base));
     const comparing = async () => await compare(scratch, fork, await tips.get(key) ?? null);
     // The judge says why a worktree is broken, and gw_root holds no work.
     const isKnown = !fork.fault && worktree.branch !== "gw_root";
@@ -72,7 +73,7 @@ async function wouldConflict(
 ): Promise<boolean> {
   const [ours = head] = await scratch.commit(tree ? [{ tree, parents: [head] }] : []);
   // Onto a base that was rewritten, only the worktree's own commits are replayed.
-  const replayed = rewritten && forkedAt ? [{ tree: await treeOf(scratch.cwd, tip), parents: [forkedAt] }] : [];
+  const replayed = rewritten && forkedAt ? [{ tree: await treeOf(scratch.cwd, tip), parents: [forkedAt, tip] }] : [];
   const [theirs = tip] = await scratch.commit(replayed);
   return (await scratch.merge([[ours, theirs]])).some(({ conflicts }) => conflicts.length > 0);
 }

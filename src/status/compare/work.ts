@@ -46,9 +46,17 @@ export async function writeWorkTree(scratch: Scratch, worktree: Worktree, { fore
   return await (await snapshotForComparing(scratch, worktree, foreign)).writeTree();
 }
 
-/** What a worktree's changes are counted from: its fork, or the empty tree if it has none. */
-export async function startOf(scratch: Scratch, { forkedAt }: Fork): Promise<string> {
-  return forkedAt ?? await emptyTreeId(scratch.cwd);
+/**
+ * What a worktree's changes are counted from: its fork, or the empty tree if it has none. If it has commits from both a
+ * parent and the trunk, that is a merge of the two in `scratch`.
+ */
+export async function startOf(scratch: Scratch, { forkedAt, alsoFrom }: Fork): Promise<string> {
+  let start = forkedAt ?? await emptyTreeId(scratch.cwd);
+  for (const other of alsoFrom) {
+    const merges = await scratch.merge([[start, other]]);
+    [start = other] = await scratch.commit(merges.map(({ tree }) => ({ tree, parents: [start, other] })));
+  }
+  return start;
 }
 
 /** The diff of all that a worktree changed since its fork. */

@@ -58,6 +58,11 @@ export interface Transaction {
    */
   letChangesStand(): void;
   /**
+   * Takes this part's changes at `path` out of the record, so that nothing reverses them. For a passing change that the
+   * user has committed on top of, once the command has dealt with that itself.
+   */
+  forget(path: string): void;
+  /**
    * Keeps every other gw away from the checkouts at `paths`, until this part has ended or been rolled back. Says
    * whether it had to wait for one.
    */

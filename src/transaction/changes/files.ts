@@ -2,21 +2,14 @@ import * as v from "valibot";
 import { withLock } from "../../git/storage/workspace_lock.ts";
 import { excludePaths } from "../../git/write/config.ts";
 import type { Repository } from "../../repository/repository.ts";
+import { type TrashEntry, trashPath } from "../../repository/trash_manifest.ts";
 import { statFile, whatLiesAt } from "../../snapshots/disk.ts";
 import { deleteEmptyParents, exists, isFolder, realPath } from "../../sys/files.ts";
 import { refuse } from "../../sys/guard.ts";
 import { moveFolder } from "../../sys/move_folder.ts";
 import { ancestors, dirname, join } from "../../sys/path.ts";
 import { listSome } from "../../sys/words.ts";
-import {
-  ENTRY_LABEL,
-  type EntryLabel,
-  goneFromTrash,
-  newLabel,
-  readEntry,
-  type TrashEntry,
-  trashPath,
-} from "../trash/entries.ts";
+import { ENTRY_LABEL, type EntryLabel, goneFromTrash, newLabel, readEntry } from "../trash/entries.ts";
 import { putFilesInTrash } from "../trash/put.ts";
 import { discardEntry } from "../trash/put_back.ts";
 import {

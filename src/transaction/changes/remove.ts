@@ -8,6 +8,7 @@ import { branchEntries } from "../../repository/branch_config.ts";
 import { tidyParents } from "../../repository/choose_place.ts";
 import { folderProtection } from "../../repository/protection.ts";
 import { branchTip, headOf, refresh } from "../../repository/repository.ts";
+import { type TrashEntry, trashPath } from "../../repository/trash_manifest.ts";
 import { type Worktree, worktreeAround } from "../../repository/worktrees.ts";
 import { describeUnsaved } from "../../status/describe.ts";
 import { inspectFiles } from "../../status/files.ts";
@@ -25,8 +26,6 @@ import {
   newLabel,
   readEntry,
   TRASH_REFS,
-  type TrashEntry,
-  trashPath,
 } from "../trash/entries.ts";
 import { putInTrash } from "../trash/put.ts";
 import { type Destination, discardEntry, displaceCaches, isWhole, planRestore, putBack } from "../trash/put_back.ts";

@@ -7,10 +7,16 @@ import { statePath, type Workspace } from "../../git/storage/workspace.ts";
 import type { WorkspaceLock } from "../../git/storage/workspace_lock.ts";
 import { overwriteRef } from "../../git/write/refs.ts";
 import type { Repository } from "../../repository/repository.ts";
-import { readStored } from "../../config/stored.ts";
-import { Claims, noteReleased } from "../../snapshots/store.ts";
+import {
+  isIncidental,
+  listEntryIds,
+  readManifest,
+  type TrashEntry,
+  trashPath,
+} from "../../repository/trash_manifest.ts";
+import { noteReleased } from "../../snapshots/store.ts";
 import { type GwError, isDiskFull } from "../../sys/errors.ts";
-import { bestEffort, deleteTree, exists, readFolder, readText, syncToDisk } from "../../sys/files.ts";
+import { bestEffort, deleteTree, exists, readText, syncToDisk } from "../../sys/files.ts";
 import { join } from "../../sys/path.ts";
 import { randomId } from "../../sys/random_id.ts";
 import type { Reporter } from "../../sys/reporter.ts";
@@ -23,67 +29,7 @@ import { entriesInUse } from "../log/running.ts";
 
 export const TRASH_REFS = "refs/gw/trash";
 
-/** The manifest of one thing in the trash. docs/reference.md describes the format. */
-export interface TrashEntry {
-  /** 1 is from gw 0.1 or 0.2. */
-  version: 1 | 2;
-  id: string;
-  /** Its place among the entries and the operations. */
-  order: number;
-  /** gw made it in passing, so a plain `gw undo` is not about it. */
-  incidental: boolean;
-  /** A worktree, only the record of one whose folder was gone, or files that a copy replaced. */
-  kind: "worktree" | "record" | "files";
-  /** Shared by all the entries of one command, which `gw undo` restores together. */
-  batch: string;
-  command: string;
-  removedAt: string;
-  /** The setting at the time. It stays at least this long, whichever settings apply later. */
-  trashDays: number;
-  name: string;
-  path: string;
-  /** The workspace's root at the time, to tell when it has moved since. */
-  root: string;
-  branch: string | null;
-  /** The branch's commit; in the middle of a rebase that is not `head`. */
-  tip: string | null;
-  head: string | null;
-  /** The name that its record had in `worktrees/`. */
-  recordId?: string;
-  /** The name of the worktree that it lay inside, or null. Version 1 does not say. */
-  inside?: string | null;
-  /** What git ignored there; for `files`, the files. */
-  paths: string[];
-  /** The branch's entries in git's config, if the branch was deleted. */
-  deletedBranch?: [name: string, value: string][];
-  deletedRemote?: { remote: string; commit: string };
-  mergedInto?: { branch: string; before: string; after: string };
-}
-
-const [text, maybe] = [v.string(), v.nullable(v.string())];
-const MANIFEST = v.object({
-  version: v.picklist([1, 2]),
-  id: text,
-  order: v.optional(v.number()),
-  incidental: v.optional(v.boolean()),
-  kind: v.picklist(["worktree", "record", "files"]),
-  batch: text,
-  command: text,
-  removedAt: v.pipe(text, v.check((time) => !Number.isNaN(Date.parse(time)))),
-  trashDays: v.number(),
-  name: text,
-  path: text,
-  root: text,
-  branch: maybe,
-  tip: maybe,
-  head: maybe,
-  recordId: v.optional(text),
-  inside: v.optional(maybe),
-  paths: v.array(text),
-  deletedBranch: v.optional(v.array(v.tuple([text, text]))),
-  deletedRemote: v.optional(v.object({ remote: text, commit: text })),
-  mergedInto: v.optional(v.object({ branch: text, before: text, after: text })),
-});
+const text = v.string();
 
 /** What an entry is called. One that goes back into the trash gets the same again, and is then the same entry. */
 export type EntryLabel =
@@ -106,15 +52,6 @@ export function newLabel(
 ): EntryLabel {
   const time = new Date().toISOString().replace(/\D/g, "").slice(0, 14);
   return { id: `${time}-${randomId().slice(0, 6)}`, batch: id, command, ...about };
-}
-
-/** Version 1 had no field for it, and gave such entries one of these commands. */
-function isIncidental({ incidental, command }: Pick<EntryLabel, "incidental" | "command">): boolean {
-  return incidental ?? ["add", "undo"].includes(command);
-}
-
-export function trashPath(workspace: Workspace, ...parts: string[]): string {
-  return statePath(workspace, "trash", ...parts);
 }
 
 type Contents = Omit<TrashEntry, keyof EntryLabel | "version" | "trashDays" | "root">;
@@ -147,21 +84,10 @@ export function amendManifest(workspace: Workspace, id: string, changes: Partial
   if (entry) writeManifest(workspace, { ...entry, ...changes, root: workspace.root });
 }
 
-/** Null if the manifest is missing, damaged or from a newer gw. */
+/** As `readManifest`, with the path following a workspace that has moved. */
 export function readEntry(workspace: Workspace, id: string): TrashEntry | null {
-  const entry = readStored(trashPath(workspace, id, "manifest.json"), MANIFEST);
-  if (entry?.id !== id) return null;
-  const { order = Date.parse(entry.removedAt) } = entry;
-  return { ...entry, order, incidental: isIncidental(entry), path: pathsSince(workspace, entry.root)(entry.path) };
-}
-
-export function listEntryIds(workspace: Workspace): string[] {
-  return readFolder(trashPath(workspace)).filter(({ isDirectory }) => isDirectory).map(({ name }) => name);
-}
-
-/** What an entry keeps in the store. */
-export function claimsOf(repo: Pick<Repository, "workspace" | "gitConfig">, id: string): Claims {
-  return new Claims(repo, trashPath(repo.workspace, id, "objects"));
+  const entry = readManifest(workspace, id);
+  return entry && { ...entry, path: pathsSince(workspace, entry.root)(entry.path) };
 }
 
 /** The trash, newest first, and the ids of entries that cannot be read. Entries still being worked on are left out. */

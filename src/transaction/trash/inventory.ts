@@ -1,7 +1,8 @@
 import type { Workspace } from "../../git/storage/workspace.ts";
 import { withLock } from "../../git/storage/workspace_lock.ts";
 import type { Repository } from "../../repository/repository.ts";
-import { collectStore, noteReleased } from "../../snapshots/store.ts";
+import { listEntryIds, type TrashEntry, trashPath } from "../../repository/trash_manifest.ts";
+import { claimsOf, collectStore, noteReleased } from "../../snapshots/store.ts";
 import { toFailure } from "../../sys/errors.ts";
 import { bestEffort, deleteTree, exists, lstat, unlessForbidden } from "../../sys/files.ts";
 import { LOCAL_JOBS, mapParallel } from "../../sys/parallel.ts";
@@ -10,7 +11,7 @@ import { deleteRecord, expireHistory, listRecordClaims } from "../log/expiry.ts"
 import { recordFiles } from "../log/record.ts";
 import { entriesNeeded } from "../log/running.ts";
 import { forgetUnrecorded } from "../log/unrecorded.ts";
-import { claimsOf, dropEntry, listEntryIds, readEntry, readTrash, type TrashEntry, trashPath } from "./entries.ts";
+import { dropEntry, readEntry, readTrash } from "./entries.ts";
 
 export interface TrashItem
   extends Pick<TrashEntry, "id" | "kind" | "name" | "path" | "branch" | "head" | "command" | "removedAt"> {

@@ -8,8 +8,10 @@ import { removeBranchConfig } from "../../git/write/config.ts";
 import { overwriteRef, updateRef } from "../../git/write/refs.ts";
 import { reserveRecords, unlinkFolder } from "../../git/write/worktrees.ts";
 import { branchTip, remoteTip, type Repository } from "../../repository/repository.ts";
+import { listEntryIds, type TrashEntry, trashPath } from "../../repository/trash_manifest.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { snapshotIndex } from "../../snapshots/snapshot.ts";
+import { claimsOf } from "../../snapshots/store.ts";
 import { bestEffort, deleteTree, exists } from "../../sys/files.ts";
 import { moveFolder } from "../../sys/move_folder.ts";
 import { allFinished } from "../../sys/parallel.ts";
@@ -17,17 +19,13 @@ import { join } from "../../sys/path.ts";
 import type { Locked } from "../changes/change.ts";
 import {
   amendManifest,
-  claimsOf,
   describeEntry,
   type EntryLabel,
-  listEntryIds,
   nameDisplaced,
   newLabel,
   readEntry,
   readTrash,
   TRASH_REFS,
-  type TrashEntry,
-  trashPath,
   writeManifest,
 } from "./entries.ts";
 

@@ -16,7 +16,9 @@ import { branchEntries, clashingBranch, requireValidBranchName } from "../../rep
 import { placeFor } from "../../repository/choose_place.ts";
 import { baseFolder, folderName, requireFreePlace } from "../../repository/placement.ts";
 import { branchTip, type Repository } from "../../repository/repository.ts";
+import { type TrashEntry, trashPath } from "../../repository/trash_manifest.ts";
 import { readWorktrees } from "../../repository/worktrees.ts";
+import { restoreEntryObjects } from "../../snapshots/store.ts";
 import { isRebuildable } from "../../status/rebuildable.ts";
 import { deleteTree, exists, isFolder, isOccupied, lstat, readFolder } from "../../sys/files.ts";
 import { moveFolder, settleMove } from "../../sys/move_folder.ts";
@@ -24,16 +26,7 @@ import { basename, isWithin, join } from "../../sys/path.ts";
 import { cmd, listSome } from "../../sys/words.ts";
 import { type Locked, Obstacle } from "../changes/change.ts";
 import { recordName } from "../changes/link.ts";
-import {
-  claimsOf,
-  damagedEntry,
-  dropEntry,
-  newLabel,
-  readEntry,
-  readTrash,
-  type TrashEntry,
-  trashPath,
-} from "./entries.ts";
+import { damagedEntry, dropEntry, newLabel, readEntry, readTrash } from "./entries.ts";
 import { putFilesInTrash, reserveRecordIds } from "./put.ts";
 
 /** Which entry goes where. */
@@ -132,11 +125,6 @@ export async function displaceCaches(locked: Locked, place: { name: string; path
 export function isWhole({ workspace }: Repository, id: string): boolean {
   const parts = readEntry(workspace, id)?.kind === "record" ? ["record"] : ["record", "files"];
   return parts.every((part) => exists(trashPath(workspace, id, part)));
-}
-
-/** Gives git back the commits and the staged files that an entry has kept. */
-export function restoreEntryObjects(repo: Repository, { id, head, tip }: TrashEntry): Promise<void> {
-  return claimsOf(repo, id).restoreObjects(repo.root, [head, tip].flatMap((commit) => commit ?? []));
 }
 
 /** Moves a worktree out of the trash to its destination. The emptied entry stays, for `discardEntry`. */

@@ -1,11 +1,12 @@
 import { statePath, type Workspace } from "../../git/storage/workspace.ts";
 import { withLock } from "../../git/storage/workspace_lock.ts";
+import { type TrashEntry, trashPath } from "../../repository/trash_manifest.ts";
+import { isRebuildable, isRepository } from "../../status/rebuildable.ts";
 import { GwError, toFailure } from "../../sys/errors.ts";
 import { bestEffort, deleteTree, exists, lstat, readFolder, readText, realPath } from "../../sys/files.ts";
 import { dirname, join } from "../../sys/path.ts";
 import { cmd } from "../../sys/words.ts";
-import { discard, readTrash, sweptFile, type TrashEntry, trashPath } from "./entries.ts";
-import { isRebuildable, isRepository } from "../../status/rebuildable.ts";
+import { discard, readTrash, sweptFile } from "./entries.ts";
 
 function awaitsSweep(workspace: Workspace, { id, kind, paths }: TrashEntry): boolean {
   return kind === "worktree" && paths.some((path) => path.includes("/")) &&

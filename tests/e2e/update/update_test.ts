@@ -99,7 +99,7 @@ test("--all --force skips a worktree whose uncommitted changes would conflict", 
   assert.deepEqual([await feat.head(), await feat.read("README.md")], [head, "draft\n"]);
 });
 
-test("--all skips protected branches, those based on one, and an unrelated history", async ({ sandbox }) => {
+test("--all skips protected branches and an unrelated history, and keeps main out of a hotfix", async ({ sandbox }) => {
   const repo = await sandbox.clone();
   await repo.add("release/1");
   await repo.add("hotfix", "release/1");
@@ -111,10 +111,13 @@ test("--all skips protected branches, those based on one, and an unrelated histo
 
   assert.deepEqual(results.map(({ name, outcome }: Record<string, string>) => `${name} ${outcome}`), [
     "app updated",
-    "hotfix skipped",
+    "hotfix up-to-date",
     "pages skipped",
     "release/1 skipped",
   ]);
+  assert.ok(!repo.place("hotfix").exists("news.txt"));
+  const named = (await repo.ok("update", "--all", "--from", "main", "--json")).json;
+  assert.equal(named[1].reason, "it is based on the protected 'release/1'");
   assert.match(await pages.refused("update", "--rebase"), /'pages': it has no history in common/);
 });
 

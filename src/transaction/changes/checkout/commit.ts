@@ -1,9 +1,10 @@
-import { listUntracked } from "../../../git/read/checkout.ts";
+import { listUnignored, listUntracked, readCheckout } from "../../../git/read/checkout.ts";
 import { resolveCommit } from "../../../git/read/refs.ts";
 import { editTree } from "../../../git/read/scratch_index.ts";
 import { diffTrees, unquotePath } from "../../../git/read/trees.ts";
-import { commitOnly, commitWithHooks, type NewCommit } from "../../../git/write/checkout.ts";
+import { commitAll, commitOnly, commitWithHooks, type NewCommit } from "../../../git/write/checkout.ts";
 import { markIntentToAdd } from "../../../git/write/index.ts";
+import { withoutOwnLinks } from "../../../repository/own_links.ts";
 import { type CheckoutState, stateOf, takeSnapshot, treesOf } from "../../../snapshots/snapshot.ts";
 import { allFinished } from "../../../sys/parallel.ts";
 import type { Transaction } from "../change.ts";
@@ -26,9 +27,7 @@ export function commitPaths(
     const others = await listUntracked(path, paths);
     const before = await takeSnapshot(checkout, { untracked: others.filter((file) => !file.endsWith("/")) });
     const { branch, head, edits } = before;
-    const step = { action: "commit" as const, commit: null, branch, message: message.split("\n")[0] };
-    const published = await remoteCopies(transaction.repo, path, branch);
-    const change: CheckoutChange = { kind: "checkout", path, before, step, published };
+    const change = await describeCommit(transaction, path, before, message);
     let id = "";
     await transaction.change(change, touchedBy(transaction.repo, change), async ({ claims }) => {
       await keepState(claims, path, before, head);
@@ -53,6 +52,38 @@ export function commitPaths(
     });
     return id;
   });
+}
+
+/** Commits all changes and untracked files, but neither gw's own links nor a repository inside the checkout. */
+export function commitEverything(outer: Transaction, place: NamedCheckout, message: string): Promise<void> {
+  return outer.allOrNothing(async (transaction) => {
+    const checkout = await holdCheckout(transaction, place);
+    const { path, gitDir, changed } = checkout;
+    const others = await listUnignored(path);
+    const untracked = withoutOwnLinks(path, gitDir, others.filter((file) => !file.endsWith("/")));
+    if (!changed.length && !untracked.length) return;
+    const before = await takeSnapshot(checkout, { untracked });
+    const change = await describeCommit(transaction, path, before, message);
+    await transaction.change(change, touchedBy(transaction.repo, change), async ({ claims }) => {
+      await keepState(claims, path, before, before.head);
+      await keepStagedVersions(transaction, checkout, before, changed);
+      await commitAll(path, [...new Set(others).difference(new Set(untracked))], message);
+      const after = await takeSnapshot(await readCheckout(path));
+      await keepState(claims, path, after, after.head);
+      return { ...change, after };
+    });
+  });
+}
+
+async function describeCommit(
+  { repo }: Transaction,
+  path: string,
+  before: CheckoutState,
+  message: string,
+): Promise<CheckoutChange> {
+  const { branch } = before;
+  const step = { action: "commit" as const, commit: null, branch, message: message.split("\n")[0] };
+  return { kind: "checkout", path, before, step, published: await remoteCopies(repo, path, branch) };
 }
 
 /** Stages these entries, each `<mode> <object>`, in a checkout. */
@@ -93,6 +124,6 @@ async function keepStagedVersions(
  * Makes a squash or merge commit that no branch has yet. It runs the hooks that git's own would, which may refuse it or
  * change its message.
  */
-export function writeCommit(checkout: HeldCheckout, commit: NewCommit): Promise<string> {
+export function writeCommit(checkout: Pick<HeldCheckout, "path" | "gitDir">, commit: NewCommit): Promise<string> {
   return commitWithHooks(checkout, commit);
 }

@@ -121,20 +121,23 @@ export function stagedHint(path: string, files: string[]): string {
 
 /**
  * Puts a held checkout's branch on `commit`, forward or back, and takes its uncommitted changes along.
- * @throws if they, or untracked files, are in the way.
+ * With `returnTo`, it goes onto that branch instead, which is at `commit`, and what is in the way goes to the trash.
+ * @throws otherwise if those changes, or untracked files, are in the way.
  */
 export async function resetKeepingEdits(
   transaction: Transaction,
   checkout: HeldCheckout,
   commit: string,
+  { returnTo }: { returnTo?: string } = {},
 ): Promise<void> {
-  const { name, path, branch, head } = checkout;
+  const { name, path, head } = checkout;
+  const branch = returnTo ?? checkout.branch;
   const now = await takeSnapshot(checkout, { comparedWith: [commit] });
   const carried = await carryEdits(path, now, commit);
   let trees: Trees = carried;
   if (carried.conflicts.length) {
     const message = `Uncommitted changes in '${name}' are in the way: ${listSome(carried.conflicts)}.`;
-    refuse(new GwError("unsaved-work", message, "Commit them, or set them aside with `git stash -u`."));
+    if (!returnTo) refuse(new GwError("unsaved-work", message, "Commit them, or set them aside with `git stash -u`."));
     const clean = (head: string | null): Promise<Trees> => treesOf(path, { branch, head, edits: null });
     const route = trees = await routeOverEdits(path, await treesOf(path, now), await clean(head), await clean(commit));
     await makeWay(transaction, checkout, now, route);

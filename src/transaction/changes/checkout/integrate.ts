@@ -2,6 +2,7 @@ import { readCheckout } from "../../../git/read/checkout.ts";
 import { treeOf } from "../../../git/read/refs.ts";
 import { editTree } from "../../../git/read/scratch_index.ts";
 import { diffTrees, unquotePath } from "../../../git/read/trees.ts";
+import { LANDING_MARK } from "../../../git/storage/activity.ts";
 import { operationUnderWay } from "../../../git/storage/operation.ts";
 import { type GitStep, runStep } from "../../../git/write/checkout.ts";
 import { setIndex } from "../../../git/write/index.ts";
@@ -22,6 +23,8 @@ import { keepFiles, keepState, settleKept, writeState } from "./write.ts";
 export interface Integration extends GitStep {
   /** The commit that `commit` was made from, if gw has made it. */
   source?: string;
+  /** It lands a branch, which the reflog is to show. */
+  lands?: boolean;
   /** What a conflict leaves: the merge or rebase under way for the user to finish, or the checkout as it was. */
   onConflict?: "stay" | "abort";
 }
@@ -116,7 +119,8 @@ async function runToEnd(
     const intended = new Set(intentToAdd);
     await setIndex(path, before.edits.files, (file) => intended.has(unquotePath(file)));
   }
-  const ending = await runStep(checkout, { ...integration, stash: step.stash }, reflogAction(step));
+  const action = integration.lands ? `${reflogAction(step)} ${LANDING_MARK}` : reflogAction(step);
+  const ending = await runStep(checkout, { ...integration, stash: step.stash }, action);
   const result = await (ending.ok ? findFreshResult(change, checkout.gitDir) : findResult(change));
   if (!ending.ok || !result) {
     const now = await readCheckout(path);

@@ -1,0 +1,108 @@
+// Runs `merge.pre` on the tree that is about to land. A check may take an hour, so no worktree is held meanwhile: other
+// gw commands go on, the hook may call gw, and someone may even work on in the worktree. Afterwards gw looks at what
+// has happened there. The hook's own commits count as checked. Any other change means that the check proves nothing.
+
+import { readCheckout } from "../../git/read/checkout.ts";
+import { isWorktreeTop } from "../../git/storage/git_dir.ts";
+import { readReflog } from "../../git/storage/reflog.ts";
+import { hookCommands, runHooks } from "../../hooks/run.ts";
+import type { Repository } from "../../repository/repository.ts";
+import type { Worktree } from "../../repository/worktrees.ts";
+import { GwError } from "../../sys/errors.ts";
+import { refuse } from "../../sys/guard.ts";
+import { listSome } from "../../sys/words.ts";
+import type { Transaction } from "../../transaction/changes/change.ts";
+import { changedMeanwhile, holdCheckout } from "../../transaction/changes/checkout/checkout.ts";
+import { integrate } from "../../transaction/changes/checkout/integrate.ts";
+import { followWithSubmodules } from "../../transaction/submodules/follow.ts";
+import { keepLaterCommits, type OnBranch, type Position } from "./later_commits.ts";
+
+/** Git writes this into the reflog for each commit that the hook makes. It starts as the entry of any commit does. */
+const BY_THE_HOOK = "commit by merge.pre";
+
+/** Says that the target or the worktree has moved since the landing was prepared, so it must begin again. */
+export class Overtaken extends GwError {
+  constructor(what: string) {
+    super("wrong-state", `'${what}' has moved meanwhile.`, "Run the command again once nothing else changes it.");
+  }
+}
+
+const MOST_TRIES = 5;
+
+/** Runs `land` again for as long as it is overtaken, up to a limit. */
+export async function untilNotOvertaken<T>({ reporter }: Repository, land: () => Promise<T>): Promise<T> {
+  for (let tries = 1;; tries++) {
+    try {
+      return await land();
+    } catch (error) {
+      if (!(error instanceof Overtaken) || tries === MOST_TRIES) throw error;
+      reporter.note(`${error.message} Starting again.`);
+    }
+  }
+}
+
+export function hasCheck(repo: Repository): boolean {
+  return hookCommands(repo, "hooks.merge.pre").length > 0;
+}
+
+export interface Check {
+  worktree: Worktree;
+  target: string;
+  /** Where the worktree is now, and where it is to be during the check: on a later commit of its branch, or detached. */
+  home: OnBranch;
+  at: Position;
+  /** The commit that its submodules go with. */
+  submodulesAt: string;
+}
+
+/**
+ * Runs the check, and if it passes calls `land` with the commit that passed. That is `at`, unless the hook has
+ * committed. The worktree is back at `home` afterwards, with any commits made meanwhile that have not landed.
+ * @throws if the check fails, or the worktree has changed under it.
+ */
+export function checkThenLand(
+  transaction: Transaction,
+  check: Check,
+  land: (passed: string) => Promise<void>,
+): Promise<string> {
+  const { worktree, home, at } = check;
+  const moves = at.branch !== home.branch || at.head !== home.head;
+  return transaction.temporarily(async (trial) => {
+    await trial.allOrNothing(async (part) => {
+      const checkout = await holdCheckout(part, worktree, home);
+      const action = at.branch === null ? "switch" : "fast-forward";
+      if (moves) await integrate(part, checkout, { action, branch: at.branch, commit: at.head });
+      await followWithSubmodules(part, worktree, check.submodulesAt);
+    });
+    let landed = at.head;
+    try {
+      const passed = await runCheck(trial.repo, check);
+      await land(passed);
+      return landed = passed;
+    } finally {
+      if (moves) await keepLaterCommits(trial, worktree, { home, left: at, landed });
+    }
+  });
+}
+
+async function runCheck(repo: Repository, { worktree, target, at }: Check): Promise<string> {
+  const { name, path, gitDir } = worktree;
+  const logged = (await readReflog(gitDir, "HEAD")).length;
+  const env = { GIT_REFLOG_ACTION: BY_THE_HOOK };
+  await runHooks(repo, "hooks.merge.pre", "pre_merge", { ...worktree, base: target, env });
+
+  if (!isWorktreeTop(path)) throw changedMeanwhile(name);
+  const { branch, head, changed } = await readCheckout(path);
+  if (changed.length) {
+    const message = `'${name}' was edited during the check, so what passed is not what would land: ${
+      listSome(changed)
+    }.`;
+    const hint = "Commit the edits, then run the command again. A hook that changes files must commit them itself.";
+    refuse(new GwError("unsaved-work", message, hint));
+  }
+  if (branch !== at.branch || head === null) throw new Overtaken(name);
+  if (head === at.head) return head;
+  const moves = (await readReflog(gitDir, "HEAD")).slice(logged);
+  if (moves.at(-1)?.commit === head && moves.every(({ message }) => message.startsWith(BY_THE_HOOK))) return head;
+  throw new Overtaken(name);
+}

@@ -1,0 +1,120 @@
+// Makes the commit that a target is to be advanced to, without touching the target.
+
+import { tryMerge } from "../../git/read/commits.ts";
+import { commitMessage } from "../../git/read/history.ts";
+import { shortId } from "../../git/read/refs.ts";
+import { findWorktree, readyWorktreeOf, refresh, type Repository } from "../../repository/repository.ts";
+import { GwError } from "../../sys/errors.ts";
+import { withProgress } from "../../sys/reporter.ts";
+import { cmd, listSome } from "../../sys/words.ts";
+import type { Transaction } from "../../transaction/changes/change.ts";
+import { type HeldCheckout, holdCheckout } from "../../transaction/changes/checkout/checkout.ts";
+import { commitEverything, writeCommit } from "../../transaction/changes/checkout/commit.ts";
+import { integrate } from "../../transaction/changes/checkout/integrate.ts";
+import { type MergeOptions, type MergePlan, planMerge, type QueuePlace } from "./plan.ts";
+
+export interface Prepared {
+  plan: MergePlan;
+  /** What the target is to be advanced to. */
+  commit: string;
+  /** Where the branch is by now. */
+  tip: string;
+}
+
+/**
+ * Plans the landing of the worktree at `path`, commits what is to be committed, and rebases if need be.
+ * @throws on a conflict.
+ */
+export async function prepareLanding(
+  transaction: Transaction,
+  path: string,
+  options: MergeOptions,
+  place: QueuePlace,
+): Promise<Prepared> {
+  const { repo } = transaction;
+  let plan = await holdAndPlan(transaction, path, options, place);
+  const worktree = findWorktree(repo, path);
+  const { uncommitted } = plan;
+  if (options.commit !== undefined && uncommitted.length) {
+    await commitEverything(transaction, worktree, options.commit);
+    plan = { ...await holdAndPlan(transaction, path, { ...options, commit: undefined }, place), uncommitted };
+  }
+  if (!plan.commits.length) return { plan, commit: plan.onto, tip: plan.head };
+  return await withProgress(repo.reporter, "Merging", async () => {
+    const checkout = await holdCheckout(transaction, worktree, plan);
+    const tip = await rebase(transaction, checkout, plan);
+    return { plan, tip, commit: await makeLandingCommit(repo, checkout, plan, tip, options.message) };
+  }).catch((error) => Promise.reject(withUntouched(error, plan)));
+}
+
+/** Plans again after any wait for the target's worktree, since the gw that held it may have moved the target. */
+async function holdAndPlan(
+  transaction: Transaction,
+  path: string,
+  options: MergeOptions,
+  place: QueuePlace,
+): Promise<MergePlan> {
+  const { repo } = transaction;
+  await transaction.takeTurn();
+  await transaction.hold(path);
+  for (;;) {
+    await refresh(repo);
+    const plan = await planMerge(repo, findWorktree(repo, path), options, place);
+    const holder = readyWorktreeOf(repo.worktrees, plan.target);
+    if (!holder || !await transaction.hold(holder.path)) return plan;
+  }
+}
+
+/** Gives the commit that the branch is at afterwards. */
+async function rebase(transaction: Transaction, checkout: HeldCheckout, plan: MergePlan): Promise<string> {
+  const { head, onto, method, rebases, after } = plan;
+  if (!rebases) return head;
+  const { conflicts, result } = await integrate(transaction, checkout, { action: "rebase", commit: onto, after });
+  // A merge commit can do without the rebase, and needs only the end results to fit.
+  if (!conflicts.length || (method !== "rebase" && !after)) return result ?? head;
+  const fits = !after && !(await tryMerge(checkout.path, onto, head)).conflicts.length;
+  const otherwise = " Only its earlier commits conflict, so `--no-ff` or `--squash` lands it as it is.";
+  throw conflictWithTarget(plan, conflicts, fits ? otherwise : "");
+}
+
+/** The commit that lands the work up to `tip` by the plan's method. */
+export async function makeLandingCommit(
+  { gitConfig }: Repository,
+  checkout: Pick<HeldCheckout, "path" | "gitDir">,
+  plan: MergePlan,
+  tip: string,
+  message: string | undefined,
+): Promise<string> {
+  const { branch, head, target, onto, method, commits } = plan;
+  if (method === "rebase" || tip === onto) return tip;
+  const { tree, conflicts } = await tryMerge(checkout.path, onto, tip);
+  if (conflicts.length) throw conflictWithTarget(plan, conflicts);
+  const commit = (parents: string[], text: string): Promise<string> =>
+    writeCommit(checkout, { tree, parents, message: message ?? text, sign: gitConfig.isTrue("commit.gpgSign") });
+  if (method === "merge-commit") return await commit([onto, tip], `Merge branch '${branch}' into ${target}`);
+  const subjects = commits.map(({ subject }) => `* ${subject}`).reverse().join("\n");
+  const text = commits.length > 1
+    ? `Squash branch '${branch}'\n\n${subjects}`
+    : await commitMessage(checkout.path, head);
+  return await commit([onto], text.trimEnd());
+}
+
+function conflictWithTarget(plan: MergePlan, files: string[], otherwise = ""): GwError {
+  const { branch, target, after, rebases, uncommitted } = plan;
+  const update = after
+    ? cmd`git rebase --onto ${target} ${shortId(after)}`
+    : cmd`gw update ${rebases ? "--rebase" : "--merge"} --from ${`refs/heads/${target}`}`;
+  const resolve = uncommitted.length ? "Commit the changes, resolve" : "Resolve";
+  return new GwError(
+    "conflict",
+    `'${branch}' conflicts with '${target}' in ${listSome(files)}.`,
+    `${resolve} that with ${update}, then run \`gw merge\` again.${otherwise}`,
+  );
+}
+
+/** Adds to a failure that the roll-back leaves both branches as they were. */
+export function withUntouched(error: unknown, { branch, target }: MergePlan): unknown {
+  if (!(error instanceof GwError) || error.code === "interrupted") return error;
+  const message = `${error.message}\n'${target}' and '${branch}' are untouched.`;
+  return new GwError(error.code, message, error.hint, { cause: error });
+}
