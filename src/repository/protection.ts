@@ -101,6 +101,6 @@ function isTeams(repo: Repository, branch: string): boolean {
 
 function hasChildren(repo: Repository, branch: string): boolean {
   return repo.gitConfig.subsections("branch", "gwBase").some((other) =>
-    branchSetting(repo, other, "gwBase") === branch
+    branchSetting(repo, other, "gwBase") === branch || branchSetting(repo, other, "gwTrunk") === branch
   );
 }

@@ -10,7 +10,7 @@ import { type Below, copiesOf, lastTipOf, notedStart } from "../repository/base.
 import type { Repository } from "../repository/repository.ts";
 
 /**
- * The last commit that `branch`, at `head`, has from its parent. Null if it has none but those in the default branch.
+ * The last commit that `branch`, at `head`, has from its parent. Null if it has none but those of a trunk further down.
  */
 export async function findLastInherited(
   repo: Repository,
@@ -19,7 +19,8 @@ export async function findLastInherited(
   below: Below,
 ): Promise<string | null> {
   const [parent] = below;
-  const [noted, floor] = [notedStart(repo, branch), copiesOf(below.at(-1) ?? parent)];
+  const noted = notedStart(repo, branch);
+  const floor = copiesOf(...below.filter((one) => one === below.at(-1) || (one !== parent && one.isLongLived)));
   if (branch === null || (below.length === 1 && (noted === null || floor.includes(noted)))) return null;
   const graph = await commitsOutside(repo.root, [head], floor);
   const log = await readReflog(repo.workspace.gitDir, `refs/heads/${parent.name}`);

@@ -67,6 +67,14 @@ export const GW_STEPS: Steps = {
     ...within(world, ["merge", ...world.pick([[], [], ["--squash"], ["--no-ff"]])!, ...world.maybe(0.3, "--keep")]),
     changes: "any",
   })],
+  "merge --queue": [2, (world) => {
+    const how = [...world.pick([[], [], ["--squash"], ["--no-ff"]])!, ...world.maybe(0.5, "--batch")];
+    const worktrees = [world.linked(), world.linked(), world.linked()];
+    return {
+      args: ["merge", "--queue", ...worktrees, ...how, ...world.maybe(0.5, "--commit", "Finish")],
+      changes: "any",
+    };
+  }],
   "move": [2, (world) => ({ args: ["move", world.linked(), world.name()] })],
   "sync": [2, (world) => {
     const path = world.linked();

@@ -9,6 +9,20 @@ for (const line of ["merge", "merge --squash"]) {
   survivesFaults(line, async (sandbox) => ({ ...await readyToMerge(sandbox), isSeveral: true }));
 }
 
+survivesFaults("merge --commit Finish", async (sandbox) => {
+  const scene = await readyToMerge(sandbox);
+  await scene.repo.configure({ hooks: { merge: { pre: "true" } } });
+  await (await scene.feat.write("one.txt", "edited\n")).write("forgotten.txt");
+  return { ...scene, isSeveral: true };
+}, "with a check");
+
+survivesFaults("merge --queue feat other --batch", async (sandbox) => {
+  const { repo } = await readyToMerge(sandbox);
+  await repo.configure({ hooks: { merge: { pre: "true" } } });
+  await (await repo.add("other", "--no-fetch")).commit("other.txt");
+  return { repo, isSeveral: true };
+}, "with a check");
+
 survivesFaults("update --stack", async (sandbox) => {
   const { repo } = await feature(sandbox);
   const child = await (await repo.add("child", "feat", "--no-fetch")).commit("child.txt");

@@ -276,3 +276,26 @@ test("update names a file from git add -N that keeps git from merging", async ({
 
   assert.match(await shop.refused("repos", "update", "api"), /git add -N.*planned\.txt/);
 });
+
+test("update neither undoes an amend nor copies the default branch's commits", async ({ sandbox }) => {
+  const { shop, api, web, colleague, upstreamCommit } = await umbrella(sandbox);
+  await (await api.commit("secret.txt")).push();
+  await api.git("rm", "-q", "secret.txt");
+  await api.git("commit", "-q", "--amend", "--allow-empty", "-m", "Clean");
+  await shop.ok("repos", "switch", "web", "--create", "--branch", "feat");
+  await (await web.commit("mine.txt")).push();
+  await upstreamCommit("web", "news.txt");
+  await web.git("pull", "-q", "--no-rebase", "--no-edit", "origin", "main");
+  await colleague("web").git("fetch", "-q");
+  await colleague("web").git("switch", "-q", "feat");
+  await (await colleague("web").commit("review.txt")).push();
+  const heads = [await api.head(), await web.head()];
+
+  assert.match(await shop.refused("repos", "update", "api"), /'main' was rebased or amended after its last push/);
+  await shop.git("config", "--global", "pull.rebase", "true");
+  for (const flags of [["-n"], []]) {
+    assert.match(await shop.refused("repos", "update", ...flags), /amended[^]*copies of 1 published commit of 'main'/);
+  }
+
+  assert.deepEqual([await api.head(), await web.head()], heads);
+});

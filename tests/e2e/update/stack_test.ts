@@ -1,4 +1,4 @@
-import { assert, type Sandbox, test, type Tree } from "../../support/mod.ts";
+import { assert, type Sandbox, Terminal, test, type Tree } from "../../support/mod.ts";
 
 /** main ← one ← two ← three, each with a commit of its own. */
 async function stack(sandbox: Sandbox) {
@@ -129,4 +129,71 @@ test("a base on another remote is followed after that remote has been renamed", 
   await feat.ok("update", "--stack");
 
   assert.deepEqual([feat.exists("two.txt"), await ownFiles(feat, "project/rel")], [true, ["mine.txt"]]);
+});
+
+for (const finish of ["gw", "git"]) {
+  test(
+    `a terminal is offered the conflict, and ${finish} finishes the rebase`,
+    { needs: ["tmux"] },
+    async ({ sandbox }) => {
+      const { repo, two, three } = await stack(sandbox);
+      await repo.upstreamCommit("two.txt", "theirs\n");
+      const terminal = await Terminal.open(sandbox, { cwd: three.path });
+      const answer = async (key: string) => {
+        await terminal.start("gw update --stack");
+        await terminal.waitFor(/'two' conflicts with one in two\.txt[^]*Leave the conflict open/);
+        await terminal.press(key);
+        return [(await terminal.ended()).code, await two.status()];
+      };
+
+      assert.deepEqual([await answer("n"), await answer("y")], [[1, ""], [1, "AA two.txt"]]);
+      assert.match(await three.refused("update", "--stack"), /stopped at a conflict in two\.txt/);
+      const heads = await repo.git("rev-parse", "two", "three");
+      await (await two.write("two.txt", "both\n")).git("add", "two.txt");
+      if (finish === "git") await two.git("-c", "core.editor=true", "rebase", "--continue");
+      await two.ok("update", "--stack");
+
+      assert.deepEqual(await ownFiles(three, "origin/main"), ["one.txt", "one.txt", "two.txt", "three.txt"]);
+      assert.equal(await three.read("two.txt"), "both\n");
+      if (finish === "git") return;
+      await two.ok("undo", "--last");
+      assert.equal(await repo.git("rev-parse", "two", "three"), heads);
+    },
+  );
+}
+
+test("--stack leaves a rebase that the user began", async ({ sandbox }) => {
+  const { one, two, three } = await stack(sandbox);
+  await one.commit("two.txt", "theirs\n");
+  await two.tryGit("rebase", "one");
+  await (await two.write("two.txt", "both\n")).git("add", "two.txt");
+
+  assert.match(await three.refused("update", "--stack"), /'two' is still rebasing/);
+});
+
+test("--push pushes the published branches of a stack, but never over a colleague's commit", async ({ sandbox }) => {
+  const { repo, one, two, three } = await stack(sandbox);
+  await one.push();
+  await two.push();
+  const remote = sandbox.folder(repo.url);
+  const push = (...flags: string[]) => three.gw("update", "--stack", "--push", "--json", ...flags);
+  await repo.upstreamCommit("news.txt");
+  (await three.gw("update", "--push")).expect(2);
+  assert.match((await push("-n")).stderr, /Would push 'one'[^]*Would push 'two'/);
+
+  assert.deepEqual((await push()).expect(0).json.map(({ pushed }: { pushed: boolean }) => pushed), [true, true, false]);
+  assert.equal(await remote.git("rev-parse", "one", "two"), await repo.git("rev-parse", "one", "two"));
+  assert.deepEqual(await remote.branches(), ["main", "one", "two"]);
+
+  const theirs = await repo.upstreamCommit("review.txt", undefined, "two");
+  await repo.upstreamCommit("more.txt");
+  assert.match((await push()).expect(1).json.error.message, /'two' was not pushed, since it has changed on origin/);
+  await repo.ok("fetch");
+  assert.match((await push()).expect(1).json.error.message, /1 commit on it that you have never had/);
+  assert.equal(await remote.git("rev-parse", "two"), theirs);
+
+  const published = await remote.git("rev-parse", "one");
+  await repo.upstreamCommit("three.txt", "theirs\n");
+  assert.match((await push()).expect(1).stderr, /Nothing was pushed/);
+  assert.equal(await remote.git("rev-parse", "one"), published);
 });

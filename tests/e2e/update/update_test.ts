@@ -194,3 +194,17 @@ test("a rebase never deletes a file that the branch stopped tracking", async ({ 
 
   assert.equal(await feat.read(".env"), "mine\n");
 });
+
+test("after a forced push, pull keeps a local merge commit", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await repo.upstreamCommit("theirs.txt", undefined, "feat");
+  const feat = await repo.add("feat");
+  await (await repo.worktree("side", "feat")).commit("side.txt");
+  await feat.git("merge", "-q", "--no-ff", "-m", "Take side", "side");
+  await repo.colleague.git("commit", "-q", "--amend", "-m", "Reworded");
+  await repo.colleague.git("push", "-qf");
+
+  await feat.ok("pull");
+
+  assert.equal(await feat.git("log", "--topo-order", "--format=%s", "main.."), "Take side\nChange side.txt\nReworded");
+});
