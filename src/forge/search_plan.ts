@@ -1,5 +1,6 @@
 import { branchCreatedFrom } from "../git/storage/activity.ts";
 import { readReflog } from "../git/storage/reflog.ts";
+import { notedParent } from "../repository/base.ts";
 import { branchSetting } from "../repository/branch_config.ts";
 import { isLongLived } from "../repository/protection.ts";
 import { pullRequestOf, pullRequestRemote } from "../repository/pull_request_refs.ts";
@@ -49,7 +50,7 @@ function publishedName(repo: Repository, local: string): string {
   const remote = branchSetting(repo, local, "remote");
   if (!upstream || remote === "." || remoteTip(repo, local) || remoteTip(repo, local, remote)) return local;
   const isBase = isLongLived(repo, upstream) || branchTip(repo, upstream) ||
-    [upstream, `${remote}/${upstream}`].includes(branchSetting(repo, local, "gwBase") ?? "");
+    [upstream, `${remote}/${upstream}`].includes(notedParent(repo, local) ?? "");
   return isBase ? local : upstream;
 }
 

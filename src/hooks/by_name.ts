@@ -1,10 +1,9 @@
 import { ALL_KEYS, type HookKey, isHookKey, settingKey } from "../config/schema.ts";
 import { HOW_TO_TRUST } from "../config/trust.ts";
-import { hasNotedParent } from "../repository/base.ts";
 import { requireReady } from "../repository/match.ts";
 import type { Repository } from "../repository/repository.ts";
 import type { Worktree } from "../repository/worktrees.ts";
-import { findBase } from "../status/base.ts";
+import { findBase, findBaseName } from "../status/base.ts";
 import { GwError } from "../sys/errors.ts";
 import { didYouMean } from "../sys/near_misses.ts";
 import { BACKGROUND_HOOK, startInBackground } from "./background.ts";
@@ -74,8 +73,9 @@ export async function runAgain(repo: Repository, key: HookKey, worktree: Worktre
   if (waiting && !repo.settings[key].length) {
     throw new GwError("untrusted", `You have not approved '${key}' in ${waiting.file}.`, `${HOW_TO_TRUST}.`);
   }
-  const hasBase = key.startsWith("hooks.merge.") || hasNotedParent(repo, worktree.branch);
-  const subject = { ...worktree, base: hasBase && (await findBase(repo, worktree.branch)).base.name || null };
+  const base = await findBaseName(repo, worktree.branch);
+  const isMerge = key.startsWith("hooks.merge.");
+  const subject = { ...worktree, base: base ?? (isMerge ? (await findBase(repo, worktree.branch)).base.name : null) };
   const failure =
     await (key === BACKGROUND_HOOK ? startInBackground(repo, subject) : runInTerminal(repo, key, EVENTS[key], subject));
   if (failure) throw new GwError("hook-failed", failure, "Fix the cause, then run the command again.");

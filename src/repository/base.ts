@@ -1,5 +1,5 @@
 // What a branch stands on. gw notes the branch that each one was started from, its parent, in git's config. Following
-// those notes gives the branches below it, down to the default branch. This is the only reader of the notes: it finds a
+// those notes gives the branches below it, down to the default branch. This file finds a
 // parent again after `git branch -m`, and in the trash. `status/base.ts` then passes over the parents that have landed.
 
 import { listRenames } from "../git/read/history.ts";
@@ -92,14 +92,22 @@ export function lastTipOf({ local, published, trashed }: BaseBranch): string | n
   return local ?? trashed?.tip ?? published;
 }
 
-/** Whether gw has noted a parent for `branch`. It has not for one that was made with plain git. */
-export function hasNotedParent(repo: Repository, branch: string | null): boolean {
-  return branchSetting(repo, branch, "gwBase") !== null;
+/**
+ * The name that its parent had when gw started `branch`. Null for one that was made with plain git. That name may be
+ * out of date, so it is no answer to what the branch stands on.
+ */
+export function notedParent(repo: Repository, branch: string | null): string | null {
+  return branchSetting(repo, branch, "gwBase");
 }
 
-/** The commit of its parent that gw last put `branch` on. */
+/** The branches that were started from a branch of this name. */
+export function notedChildren(repo: Repository, name: string): string[] {
+  return repo.gitConfig.subsections("branch", "gwBase").filter((child) => notedParent(repo, child) === name);
+}
+
+/** The commit that gw last put `branch` on: one of its parent's, or the tag or commit that it was started from. */
 export function notedStart(repo: Repository, branch: string | null): string | null {
-  return hasNotedParent(repo, branch) ? branchSetting(repo, branch, "gwBaseCommit") : null;
+  return branchSetting(repo, branch, "gwBaseCommit");
 }
 
 /** The branches of the stack that `branch` is in, parents first. A long-lived branch is a base, never a member. */

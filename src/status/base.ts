@@ -9,8 +9,8 @@ import {
   type Below,
   branchesBelow,
   copiesOf,
-  hasNotedParent,
   isDeleted,
+  notedParent,
   refsOf,
 } from "../repository/base.ts";
 import { branchSetting, isMarkedUnpublished } from "../repository/branch_config.ts";
@@ -37,6 +37,11 @@ export type HowMerged = "merged" | { squash: AuthoredCommit };
 export async function findBase(repo: Repository, branch: string | null): Promise<Base> {
   const below = await branchesBelow(repo, branch);
   return chooseBase(below, await findMergedAmong(repo, parentsIn(below)));
+}
+
+/** The name of the base, as results and hooks get it: null unless gw has started the branch from another. */
+export async function findBaseName(repo: Repository, branch: string | null): Promise<string | null> {
+  return notedParent(repo, branch) !== null && (await findBase(repo, branch)).base.name || null;
 }
 
 /** As `findBase` for each of `branches`, with one search for all their parents. */
@@ -136,7 +141,7 @@ export function isGone(repo: Repository, { name, published }: BaseBranch): boole
 
 /** A branch that gw did not make and that is gone may be one that the remote has renamed, such as `master`. */
 function isFormerDefault(repo: Repository, branch: BaseBranch): boolean {
-  return isGone(repo, branch) && !hasNotedParent(repo, branch.name) && !branchProtection(repo, branch.name);
+  return isGone(repo, branch) && notedParent(repo, branch.name) === null && !branchProtection(repo, branch.name);
 }
 
 /** What a branch has from its parent, beyond the default branch's commits. */

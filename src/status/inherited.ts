@@ -6,7 +6,7 @@ import { type AuthoredCommit, authoredCommits, isVersionOf } from "../git/read/h
 import { forkPoint, mergeBaseIfKnown } from "../git/read/refs.ts";
 import { branchCreatedFrom, isReset, whatWasCommitted } from "../git/storage/activity.ts";
 import { readReflog, type ReflogEntry } from "../git/storage/reflog.ts";
-import { type Below, copiesOf, lastTipOf, notedStart } from "../repository/base.ts";
+import { type Below, copiesOf, lastTipOf, notedParent, notedStart } from "../repository/base.ts";
 import type { Repository } from "../repository/repository.ts";
 
 /**
@@ -19,7 +19,7 @@ export async function findLastInherited(
   below: Below,
 ): Promise<string | null> {
   const [parent] = below;
-  const noted = notedStart(repo, branch);
+  const noted = notedParent(repo, branch) === null ? null : notedStart(repo, branch);
   const floor = copiesOf(...below.filter((one) => one === below.at(-1) || (one !== parent && one.isLongLived)));
   if (branch === null || (below.length === 1 && (noted === null || floor.includes(noted)))) return null;
   const graph = await commitsOutside(repo.root, [head], floor);

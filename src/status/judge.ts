@@ -10,7 +10,7 @@ import { readTracking, shortRef, type Tracking } from "../git/read/refs.ts";
 import { readLastUse } from "../git/storage/activity.ts";
 import { operationUnderWay } from "../git/storage/operation.ts";
 import { readSetupState } from "../repository/background.ts";
-import { hasNotedParent } from "../repository/base.ts";
+import { notedParent } from "../repository/base.ts";
 import { branchSetting, isMarkedUnpublished, notePublishedBranches } from "../repository/branch_config.ts";
 import { headOf, type Repository } from "../repository/repository.ts";
 import { isIncomplete, type Worktree } from "../repository/worktrees.ts";
@@ -118,7 +118,7 @@ async function judgeHistories(
     ]);
     const bases = await findBases(
       repo,
-      worktrees.map(({ branch }) => branch).filter((one) => hasNotedParent(repo, one)),
+      worktrees.map(({ branch }) => branch).filter((one) => notedParent(repo, one) !== null),
     );
     return new Map(worktrees.map((one) => {
       const base = bases.get(one.branch)?.base.name || null;

@@ -7,8 +7,7 @@ import {
   whatWasCommitted,
 } from "../git/storage/activity.ts";
 import { readReflog, type ReflogEntry } from "../git/storage/reflog.ts";
-import { type Below, copiesOf, hasNotedParent } from "../repository/base.ts";
-import { branchSetting } from "../repository/branch_config.ts";
+import { type Below, copiesOf, notedParent, notedStart } from "../repository/base.ts";
 import { remoteTip, type Repository } from "../repository/repository.ts";
 import type { VerdictCache } from "./cache.ts";
 import { findLastInherited } from "./inherited.ts";
@@ -30,9 +29,9 @@ export async function hasOwnCommits(
   if (made === "commits" || (made === "merges" && isContained)) return true;
 
   const [created] = log;
-  const isAtStart = branchSetting(repo, branch, "gwBaseCommit") === tip ||
+  const isAtStart = notedStart(repo, branch) === tip ||
     (created?.commit === tip && startedFromOtherBranch(created, branch));
-  if (isAtStart || (hasNotedParent(repo, branch) && copiesOf(below[0]).includes(tip))) return false;
+  if (isAtStart || (notedParent(repo, branch) !== null && copiesOf(below[0]).includes(tip))) return false;
   if (!isContained) {
     if (!made && below.length === 1) return true;
     // Updates alone can have taken it there: they merge the trunk in, or copy a parent's commits onto the trunk.

@@ -3,7 +3,7 @@ import { statePath } from "../git/storage/workspace.ts";
 import type { Repository } from "../repository/repository.ts";
 import type { Fingerprints } from "../snapshots/disk.ts";
 import { Claims } from "../snapshots/store.ts";
-import { toFailure } from "../sys/errors.ts";
+import { GwError, toFailure } from "../sys/errors.ts";
 import { bestEffort, isFolder } from "../sys/files.ts";
 import { uninterrupted } from "../sys/interrupt.ts";
 import { type Lock, lockFolder } from "../sys/lock.ts";
@@ -65,14 +65,23 @@ export class Part implements Transaction {
 
   async #run<T>(steps: (part: Transaction) => Promise<T>, stays: boolean): Promise<T> {
     const part = new Part(this.repo, this.writer, this);
-    let hasFailed = true;
+    const rollBack = (): Promise<boolean> =>
+      uninterrupted(() => part.takeBack(this.writer, "roll-back", (number) => part.#numbers.has(number)));
     try {
-      const result = await steps(part);
-      hasFailed = false;
-      return result;
+      const result = await steps(part).catch(async (error) => {
+        await rollBack();
+        throw error;
+      });
+      if (!stays && await rollBack()) return result;
+      part.#numbers.forEach((number) => this.#numbers.add(number));
+      if (stays) return result;
+      // What comes next counts on the passing changes being gone. The roll-back that this sets off tries them again.
+      throw new GwError(
+        "git-failed",
+        "A passing change could not be taken back.",
+        "Mend the cause above, then run the command again.",
+      );
     } finally {
-      if (stays && !hasFailed) part.#numbers.forEach((number) => this.#numbers.add(number));
-      else await uninterrupted(() => part.takeBack(this.writer, "roll-back", (number) => part.#numbers.has(number)));
       part.release();
     }
   }
@@ -96,6 +105,8 @@ export class Part implements Transaction {
       } catch (error) {
         const { message, hint } = toFailure(error);
         this.repo.reporter.warn(`A part of \`${record.commandLine}\` could not be reversed: ${message}`, hint);
+        // Another try must first take back what this one has begun.
+        if (occasion === "roll-back") part.#numbers.forEach((number) => this.#numbers.add(number));
         return false;
       } finally {
         part.release();

@@ -114,6 +114,16 @@ Deno.test("a kind of change does not know on which occasion it is reversed", () 
   assert.deepEqual(outside(filesWith(/\boccasion\b|"roll-back"/), /^transaction\/(reversal|part)\.ts$/), []);
 });
 
+Deno.test("only repository/ reads the notes on a branch's parent, and only status/ judges by what it finds", () => {
+  assert.deepEqual(outside(filesWith(/"gw(Base|BaseRemote|BaseCommit|Trunk)"/), /^repository\//), []);
+  // The first notes a new branch's trunk. The others fetch what a branch may stand on, before it can be judged.
+  assert.deepEqual(outside(filesWith(/\bbranchesBelow\(/), /^(repository|status)\//).sort(), [
+    "operations/add/choose_checkout.ts",
+    "operations/update/source.ts",
+    "operations/update/stack.ts",
+  ]);
+});
+
 Deno.test("only repository.ts puts anything into an opened repository", () => {
   assert.deepEqual(outside(filesWith(/Object\.assign\((repo|handle)\b/), /^repository\/repository\.ts$/), []);
 });

@@ -2,7 +2,7 @@
 // filled in as the judge, the comparison with its base and the forge answer. So a table can be drawn straight away, and
 // drawn again after each answer. `full.ts` prints the result for a script, and `watch.ts` keeps it current.
 
-import { branchSetting } from "../../repository/branch_config.ts";
+import { notedParent } from "../../repository/base.ts";
 import { defaultBase } from "../../repository/discover.ts";
 import type { Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
@@ -29,7 +29,7 @@ export function rowsOf(repo: Repository, { full }: TableOptions = {}): Rows {
     return [worktree, {
       ...{ name, path, branch, current },
       // The judge corrects this if that branch has been renamed or has landed.
-      parent: parentRow(repo, branchSetting(repo, branch, "gwBase")),
+      parent: parentRow(repo, notedParent(repo, branch)),
       isDefault: branch !== null && branch === repo.defaultBranch,
       usualPlace: main || path === join(folder, name),
       comparison: pending,

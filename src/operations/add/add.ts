@@ -6,11 +6,12 @@
 import { readGitConfig } from "../../git/read/config.ts";
 import { startBackgroundHooks } from "../../hooks/background.ts";
 import { hookCommands, runHooks } from "../../hooks/run.ts";
-import { branchSetting, notePublishedBranches } from "../../repository/branch_config.ts";
+import { notePublishedBranches } from "../../repository/branch_config.ts";
 import { noteSuperproject } from "../../repository/choose_place.ts";
 import { requireReady } from "../../repository/match.ts";
 import { pushRemote } from "../../repository/remote.ts";
 import { refresh, type Repository } from "../../repository/repository.ts";
+import { findBaseName } from "../../status/base.ts";
 import { GwError } from "../../sys/errors.ts";
 import { bestEffort, exists } from "../../sys/files.ts";
 import { cmd } from "../../sys/words.ts";
@@ -91,7 +92,7 @@ async function create(
   prepared?: PreparedCheckout | null,
 ): Promise<AddResult | null> {
   const { repo } = transaction;
-  const result = resultOf(plan, plan.config.gwBase ?? branchSetting(repo, plan.branch, "gwBase"));
+  const result = resultOf(plan, plan.config.gwBase ?? await findBaseName(repo, plan.branch));
   await runHooks(repo, "hooks.checkout.pre", "pre_checkout", result);
   // The hook may have changed the settings that a checkout goes by.
   if (hookCommands(repo, "hooks.checkout.pre").length) await refresh(repo);

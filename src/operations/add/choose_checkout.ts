@@ -1,6 +1,6 @@
 import { isAncestor, namesUnder, shortId } from "../../git/read/refs.ts";
 import { sshEnvironment } from "../../git/read/ssh.ts";
-import { branchesBelow, describeBase, hasNotedParent } from "../../repository/base.ts";
+import { branchesBelow, describeBase, notedParent } from "../../repository/base.ts";
 import { chooseCopy } from "../../repository/base_copy.ts";
 import { type BranchConfig, branchSetting, requireNoClash } from "../../repository/branch_config.ts";
 import { fetchBranches, fetchWithDefault, handleUnreachable } from "../../repository/fetch.ts";
@@ -95,7 +95,7 @@ function homeRemote(repo: Repository, branch: string): string | null {
 async function baseConfig(repo: Repository, { branch, label, commit }: StartPoint): Promise<BranchConfig> {
   const remotes = remotesOf(repo.gitConfig);
   const gwBaseRemote = remotes.length > 1 ? remotes.find((one) => label === `${one}/${branch}`) : undefined;
-  const isStacked = branch !== null && hasNotedParent(repo, branch) && !isLongLived(repo, branch);
+  const isStacked = branch !== null && notedParent(repo, branch) !== null && !isLongLived(repo, branch);
   const trunk = isStacked ? (await branchesBelow(repo, branch)).find((one) => one.isLongLived) : undefined;
   return { gwBase: branch ?? undefined, gwBaseRemote, gwBaseCommit: commit, gwTrunk: trunk?.name };
 }

@@ -1,8 +1,8 @@
 import { shortId } from "../../git/read/refs.ts";
 import { runHooks } from "../../hooks/run.ts";
-import { branchSetting } from "../../repository/branch_config.ts";
 import { findWorktree } from "../../repository/repository.ts";
 import { isIncomplete, type Worktree } from "../../repository/worktrees.ts";
+import { findBaseName } from "../../status/base.ts";
 import { toFailure } from "../../sys/errors.ts";
 import { lockRepository, type Transaction } from "../../transaction/changes/change.ts";
 import { holdCheckout } from "../../transaction/changes/checkout/checkout.ts";
@@ -23,7 +23,7 @@ export async function enter(
   const { repo } = transaction;
   const worktree = findWorktree(repo, plan.path);
   if (isIncomplete(worktree)) return await transaction.hold(worktree.path).then(() => null);
-  const result = resultOf(plan, branchSetting(repo, plan.branch, "gwBase"));
+  const result = resultOf(plan, await findBaseName(repo, plan.branch));
   result.entered = await onExisting?.(plan) ?? true;
   if (!result.entered) return result;
   const { resetFrom, commit } = plan;

@@ -101,7 +101,7 @@ async function combine(transaction: Transaction, queue: Queue, entries: Entry[])
     try {
       const prepare = (part: Transaction) =>
         prepareLanding(part, path, { ...options, commit: undefined }, { ...place, onto });
-      round.push({ entry, ...await transaction.temporarily(prepare) });
+      round.push({ entry, ...await transaction.allOrNothing((part) => part.temporarily(prepare)) });
     } catch (error) {
       if (round.length) toFailure(error);
       else queue.setAside(entry, error);

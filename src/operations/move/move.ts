@@ -3,6 +3,7 @@
 // top.
 
 import { blocksRenaming } from "../../git/storage/operation.ts";
+import { notedChildren } from "../../repository/base.ts";
 import {
   branchKeys,
   branchSetting,
@@ -85,9 +86,7 @@ export async function planMove(repo: Repository, worktree: Worktree, request: Mo
   const remote = branchSetting(repo, branch, "remote");
   if (isMarkedUnpublished(repo, branch)) plan.config[`branch.${newBranch}.merge`] = `refs/heads/${newBranch}`;
   else if (remote) plan.pushCommand = cmd`git push -u ${remote} ${newBranch}`;
-  for (const child of repo.gitConfig.subsections("branch", "gwBase")) {
-    if (branchSetting(repo, child, "gwBase") === branch) plan.config[`branch.${child}.gwBase`] = newBranch;
-  }
+  for (const child of notedChildren(repo, branch ?? "")) plan.config[`branch.${child}.gwBase`] = newBranch;
   return plan;
 }
 

@@ -1,4 +1,4 @@
-import { branchSetting } from "../../repository/branch_config.ts";
+import { notedParent } from "../../repository/base.ts";
 import { confirmedBranches } from "../../repository/confirm_branches.ts";
 import { remotesOf } from "../../repository/remote.ts";
 import type { Repository } from "../../repository/repository.ts";
@@ -22,7 +22,7 @@ export async function countUnconfirmed(
 
   const likely = [
     repo.defaultBranch,
-    ...worktrees.flatMap(({ branch }) => [branch, branchSetting(repo, branch, "gwBase")]),
+    ...worktrees.flatMap(({ branch }) => [branch, notedParent(repo, branch)]),
   ];
   for (const remote of remotesOf(repo.gitConfig)) {
     for (const branch of await confirmedBranches(repo, remote, likely)) {

@@ -51,7 +51,10 @@ export interface Transaction {
    * Runs `steps` as a part with its own holds, and reverses their changes if they throw. Never call it under the lock.
    */
   allOrNothing<T>(steps: (part: Transaction) => Promise<T>): Promise<T>;
-  /** Runs `steps` as such a part, and reverses their changes in any case. */
+  /**
+   * Runs `steps` as such a part, and reverses their changes in any case.
+   * @throws also if that fails, which leaves them to the roll-back of this part.
+   */
   temporarily<T>(steps: (part: Transaction) => Promise<T>): Promise<T>;
   /**
    * From now on, no roll-back or recovery reverses the changes so far. For just before a step that nothing can reverse.

@@ -5,8 +5,9 @@
 
 import type { PullRequestName } from "../../../forge/pull_request_name.ts";
 import { isOpen, type PullRequestDetails } from "../../../forge/types.ts";
-import { readReflog } from "../../../git/storage/reflog.ts";
 import { isAncestor } from "../../../git/read/refs.ts";
+import { readReflog } from "../../../git/storage/reflog.ts";
+import { notedParent } from "../../../repository/base.ts";
 import { type BranchConfig, branchSetting, clashingBranch } from "../../../repository/branch_config.ts";
 import { placeFor } from "../../../repository/choose_place.ts";
 import { isLongLived } from "../../../repository/protection.ts";
@@ -77,7 +78,7 @@ export async function planPullRequest(
   }
 
   const upstream = options.track === false ? {} : chooseUpstream(repo, branch, fetched);
-  const lacksBase = !ours || (followedPullRequest(repo, branch) && !branchSetting(repo, branch, "gwBase"));
+  const lacksBase = !ours || (followedPullRequest(repo, branch) && !notedParent(repo, branch));
   const gwBaseRemote = remotesOf(repo.gitConfig).length > 1 ? remote : undefined;
   const wanted: BranchConfig = {
     ...upstream,
