@@ -152,7 +152,8 @@ function linkInTrash({ deletedBranch = [], mergedInto }: TrashEntry): Link {
 async function findParent(repo: Repository, link: Link, name: string): Promise<BaseBranch> {
   const present = describeBase(repo, name, link.remote);
   if (isPermanent(repo, name) && !isDeleted(present)) return present;
-  // A trunk is noted only under a parent that is none itself, whatever it looks like once its local branch is gone.
+  // A feature whose local branch is gone looks like a colleague's long-lived branch. If another branch was noted as the
+  // trunk, the parent was a feature.
   present.isLongLived &&= (link.trunk ?? name) === name;
   if (present.local && !await mayBeNewer(repo, name, link)) return present;
 

@@ -2,7 +2,7 @@
 // nearest of those that has neither landed nor been deleted, and its trunk is the nearest long-lived one.
 
 import type { AuthoredCommit } from "../git/read/history.ts";
-import { isAncestor, mergeBaseIfKnown, resolveCommit } from "../git/read/refs.ts";
+import { isAncestor, mergeBaseIfKnown, resolveCommit, shortId } from "../git/read/refs.ts";
 import { readReflog } from "../git/storage/reflog.ts";
 import {
   type BaseBranch,
@@ -53,8 +53,8 @@ export async function findBases(repo: Repository, branches: (string | null)[]): 
 
 function chooseBase(below: Below, merged: Map<string, HowMerged>): Base {
   const last = below.at(-1) ?? below[0];
-  const standing = below.filter((one) => !isDeleted(one) && !merged.has(one.name));
-  return { below, base: standing[0] ?? last, trunk: standing.find(({ isLongLived }) => isLongLived) ?? last };
+  const remaining = below.filter((one) => !isDeleted(one) && !merged.has(one.name));
+  return { below, base: remaining[0] ?? last, trunk: remaining.find(({ isLongLived }) => isLongLived) ?? last };
 }
 
 /** The commits of the base, the trunk and the branches between them. What these reach is not the branch's own work. */
@@ -74,13 +74,13 @@ function parentsIn([branch, next, ...rest]: Below): Stacked[] {
 
 /** Says by name which of these branches are done with. A deleted one is left out, and so is one that lives on. */
 export async function findMergedAmong(repo: Repository, all: Stacked[]): Promise<Map<string, HowMerged>> {
-  const passing = all.filter(({ branch }) =>
+  const shortLived = all.filter(({ branch }) =>
     !isDeleted(branch) && (!isPermanent(repo, branch.name) || isFormerDefault(repo, branch))
   );
   const merged = new Map<string, HowMerged>();
-  if (!passing.length) return merged;
+  if (!shortLived.length) return merged;
   const cache = new VerdictCache(repo.workspace);
-  const distinct = new Map(passing.map((one) => [one.branch.name, one])).values();
+  const distinct = new Map(shortLived.map((one) => [one.branch.name, one])).values();
   for (const [refs, group] of Map.groupBy(distinct, ({ below }) => refsOf(below).join(" "))) {
     const [tips, targets] = [copiesOf(...group.map(({ branch }) => branch)), copiesOf(...group[0]?.below ?? [])];
     if (!targets.length) continue;
@@ -105,7 +105,7 @@ async function findHowMerged(
     if (tip === null || landingOf(tip) === "absent") return false;
     const isContained = landingOf(tip) === "contained";
     if (isFormerDefault(repo, branch) && isContained) return true;
-    // A line of the team's goes on after a merge. Only a feature is squashed or rebased.
+    // A branch that others start from may go on after it was merged. One that was squashed or rebased was a feature.
     if (isLongLived && isContained) return false;
     return await hasOwnCommits(repo, { branch: name, tip, isContained }, below, cache);
   };
@@ -134,7 +134,7 @@ async function wasPushed(
 }
 
 /** Whether the branch was published, and has since been deleted on the remote. */
-export function isGone(repo: Repository, { name, published }: BaseBranch): boolean {
+function isGone(repo: Repository, { name, published }: BaseBranch): boolean {
   return published === null && branchSetting(repo, name, "merge") === `refs/heads/${name}` &&
     remoteTip(repo, name, branchSetting(repo, name, "remote")) === null && !isMarkedUnpublished(repo, name);
 }
@@ -170,7 +170,11 @@ export async function findInherited(
   }
   const [tip, targets] = [trashed?.tip ?? last, copiesOf(...below.slice(below.indexOf(base)))];
   const landings = await findLandings(repo.root, [tip, last], targets);
-  const hasLanded = [...landings.values()].some((landing) => landing !== "absent") ||
-    (next && await findReviewedSquash(repo.root, { name, tip }, targets));
-  return { last, isAbandoned: !hasLanded };
+  if ([...landings.values()].some((landing) => landing !== "absent")) return { last, isAbandoned: false };
+  const squash = next && await findReviewedSquash(repo.root, { name, tip }, targets);
+  if (squash) {
+    const how = `${shortId(squash.id)} "${squash.subject}"`;
+    repo.reporter.note(`'${name}' seems to have landed with changes as ${how}, so '${branch}' leaves its commits out.`);
+  }
+  return { last, isAbandoned: !squash };
 }

@@ -37,7 +37,7 @@ export async function lockFolder(path: string, reporter: Reporter): Promise<Lock
   const hasWaited = !folder.tryLockSync(true);
   try {
     if (hasWaited) {
-      if (isHeldByCaller(path)) {
+      if (heldByCallers().includes(path)) {
         const message = "The gw command that started this one is still working on that worktree.";
         throw new GwError("wrong-state", message, "Run this afterwards, and not from one of its hooks.");
       }
@@ -52,9 +52,9 @@ export async function lockFolder(path: string, reporter: Reporter): Promise<Lock
   return { hasWaited, release, [Symbol.dispose]: release };
 }
 
-/** Whether a gw that this one runs under has locked `path`, and so would never let go of it. */
-export function isHeldByCaller(path: string): boolean {
-  return Deno.env.get("GW_HOLDING")?.split("\n").includes(path) ?? false;
+/** What the gw commands that this one runs under have locked, and will not let go of before it ends. */
+export function heldByCallers(): string[] {
+  return Deno.env.get("GW_HOLDING")?.split("\n") ?? [];
 }
 
 /** Whether this gw, or one that it runs under, has locked a folder. */

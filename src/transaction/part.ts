@@ -75,10 +75,10 @@ export class Part implements Transaction {
       if (!stays && await rollBack()) return result;
       part.#numbers.forEach((number) => this.#numbers.add(number));
       if (stays) return result;
-      // What comes next counts on the passing changes being gone. The roll-back that this sets off tries them again.
+      // What comes next counts on the temporary changes being gone. The roll-back that this sets off tries them again.
       throw new GwError(
         "git-failed",
-        "A passing change could not be taken back.",
+        "A temporary change could not be taken back.",
         "Mend the cause above, then run the command again.",
       );
     } finally {
@@ -133,7 +133,7 @@ export class Part implements Transaction {
   }
 
   forget(path: string): void {
-    const own = this.writer.record.changes.filter(({ number, stands }) => !stands && this.#numbers.has(number));
+    const own = this.writer.record.changes.filter(({ number, stands }) => !stands && this.#has(number));
     const reversed = own.filter(({ change }) => change.path === path).map(({ number }) => number);
     if (reversed.length) this.writer.write({ reversed });
   }
@@ -143,7 +143,7 @@ export class Part implements Transaction {
   }
 
   async hold(...paths: string[]): Promise<boolean> {
-    if (paths.length > 1) await this.takeTurn();
+    if (paths.length > 1) await this.allowSeveralHolds();
     let hasWaited = false;
     for (const gitDir of paths.toSorted().flatMap((path) => bestEffort(() => gitDirOf(path)) ?? []).filter(isFolder)) {
       if (await this.#lock(gitDir)) hasWaited = true;
@@ -151,7 +151,7 @@ export class Part implements Transaction {
     return hasWaited;
   }
 
-  async takeTurn(): Promise<void> {
+  async allowSeveralHolds(): Promise<void> {
     Deno.mkdirSync(statePath(this.repo.workspace), { recursive: true });
     await this.#lock(statePath(this.repo.workspace));
   }

@@ -64,7 +64,7 @@ async function takeBack(repo: Repository, interrupted: RecordWriter): Promise<Op
   let isDone = false;
   try {
     // All at once, as every transaction takes them, so that no two wait for each other.
-    await part.takeTurn();
+    await part.allowSeveralHolds();
     await part.hold(...new Set(changes.filter(({ stands }) => !stands).map(({ change }) => change.path)));
     await refresh(repo);
     await leaveWhatIsBuiltOn(part, interrupted);

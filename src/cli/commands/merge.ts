@@ -15,7 +15,7 @@ import { sweepInBackground } from "../sweeper.ts";
 export function declareMerge(program: Parent): void {
   const command = declare(program, "merge", {
     group: "Finish",
-    summary: "Check this branch, land it on its base, and remove its worktree",
+    summary: "Land this branch on its base, and remove its worktree",
     description: "Rebase this branch onto the target, run the hook merge.pre on the result, and only if that passes " +
       "advance the target. Then remove this worktree and branch. With --queue, do that for each of the named " +
       "worktrees. A failure leaves the target untouched. It never pushes.",

@@ -8,18 +8,18 @@
 
 import { isAncestor } from "../../git/read/refs.ts";
 import { isLongLived } from "../../repository/protection.ts";
-import { refresh } from "../../repository/repository.ts";
+import { branchTip, refresh, refreshRefs, type Repository } from "../../repository/repository.ts";
+import type { Unsaved } from "../../status/facts.ts";
 import { judgeWorktrees } from "../../status/judge.ts";
 import { GwError, toFailure } from "../../sys/errors.ts";
 import { listSome } from "../../sys/words.ts";
 import type { Transaction } from "../../transaction/changes/change.ts";
-import { commitEverything } from "../../transaction/changes/checkout/commit.ts";
 import { requireUpdatable } from "../update/update.ts";
 import { checkThenLand, hasCheck, Overtaken, untilNotOvertaken } from "./check.ts";
 import { advance, finishLanding, type Landed } from "./land.ts";
-import { planMerge } from "./plan.ts";
-import { type Prepared, prepareLanding } from "./prepare.ts";
-import type { Entry, Queue } from "./queue.ts";
+import { hasEdits } from "./plan.ts";
+import { commitFirst, type Prepared, prepareLanding } from "./prepare.ts";
+import { type Entry, outcomeOf, type Queue } from "./queue.ts";
 
 interface Candidate extends Prepared {
   entry: Entry;
@@ -32,11 +32,11 @@ interface Suspects {
 }
 
 export async function landInBatches(transaction: Transaction, queue: Queue): Promise<void> {
-  const { commit } = queue.options;
-  for (const entry of commit === undefined ? [] : queue.entries) {
-    if (queue.pending.includes(entry)) {
-      await commitFirst(transaction, queue, entry).catch((error) => queue.setAside(entry, error));
-    }
+  for (const entry of queue.entries) {
+    if (!queue.pending.includes(entry)) continue;
+    await commitFirst(transaction, entry.worktree.path, ...queue.request(entry)).catch((error) =>
+      queue.setAside(entry, error)
+    );
   }
   const unfit = new Set<Entry>();
   let suspects: Suspects | null = null;
@@ -47,11 +47,6 @@ export async function landInBatches(transaction: Transaction, queue: Queue): Pro
       suspects = null;
     } else suspects = await playRound(transaction, queue, { target: first.target, suspects, unfit });
   }
-}
-
-async function commitFirst(transaction: Transaction, queue: Queue, entry: Entry): Promise<void> {
-  const { uncommitted } = await planMerge(queue.repo, entry.worktree, ...queue.request(entry));
-  if (uncommitted.length) await commitEverything(transaction, entry.worktree, queue.options.commit ?? "");
 }
 
 /** Gives those that are suspected afterwards. `unfit` are the worktrees in which a check could not be made. */
@@ -68,13 +63,14 @@ async function playRound(
     const landings = await untilNotOvertaken(repo, async () => {
       round = await combine(transaction, queue, half ?? queue.pending.filter((entry) => entry.target === target));
       host = round.length && hasCheck(repo) ? await chooseHost(queue, round, unfit) : undefined;
+      if (host) queue.checked.add(host);
       return await transaction.allOrNothing((part) => landTogether(part, round, host));
     });
     await queue.keep(transaction, landings);
   } catch (error) {
-    const { code, message } = toFailure(error);
+    const { message } = toFailure(error);
     const entries = round.map(({ entry }) => entry);
-    if (code === "hook-failed") {
+    if (outcomeOf(error) === "check-failed") {
       if (entries.length > 1) repo.reporter.note(`${message}\nLooking for the branch that breaks it.`);
       return { entries, error };
     }
@@ -84,7 +80,7 @@ async function playRound(
     if (host) unfit.add(host);
     return null;
   }
-  // The rest are known to fail only on top of that very half.
+  // The other suspects are known to fail on top of the whole half. If a part of it has dropped out, the search starts anew.
   const isWhole = suspects && round.length === half?.length;
   return isWhole ? { ...suspects, entries: suspects.entries.slice(round.length) } : null;
 }
@@ -99,12 +95,10 @@ async function combine(transaction: Transaction, queue: Queue, entries: Entry[])
     const [options, place] = queue.request(entry);
     const onto = round.at(-1)?.commit;
     try {
-      const prepare = (part: Transaction) =>
-        prepareLanding(part, path, { ...options, commit: undefined }, { ...place, onto });
+      const prepare = (part: Transaction) => prepareLanding(part, path, options, { ...place, onto });
       round.push({ entry, ...await transaction.allOrNothing((part) => part.temporarily(prepare)) });
     } catch (error) {
-      if (round.length) toFailure(error);
-      else queue.setAside(entry, error);
+      if (!round.length || !["conflict", "diverged"].includes(toFailure(error).code)) queue.setAside(entry, error);
     }
   }
   await refresh(queue.repo);
@@ -112,7 +106,11 @@ async function combine(transaction: Transaction, queue: Queue, entries: Entry[])
 }
 
 /** The worktree for the check. It is the last of the queue in every round, so that it alone needs the packages. */
-async function chooseHost({ repo, entries }: Queue, round: Candidate[], unfit: Set<Entry>): Promise<Entry | undefined> {
+async function chooseHost(
+  { repo, entries, checked }: Queue,
+  round: Candidate[],
+  unfit: Set<Entry>,
+): Promise<Entry | undefined> {
   for (const entry of entries.toReversed()) {
     const { worktree: { path, branch }, target } = entry;
     if (round.some((one) => one.entry === entry)) return entry;
@@ -121,7 +119,8 @@ async function chooseHost({ repo, entries }: Queue, round: Candidate[], unfit: S
       continue;
     }
     const [verdict] = await judgeWorktrees(repo, [worktree]);
-    if (verdict?.unsaved.every(({ kind }) => kind === "unpushed")) return entry;
+    const isHarmless = ({ kind }: Unsaved): boolean => kind === "unpushed" || (kind === "dirty" && checked.has(entry));
+    if (verdict?.unsaved.every(isHarmless) && !hasEdits(verdict)) return entry;
   }
 }
 
@@ -138,7 +137,10 @@ async function landTogether(
   if (!first || !last) return [];
   const { plan } = first;
   if (round.some((one) => one.plan.before !== plan.before)) throw new Overtaken(plan.target);
-  const land = (commit: string): Promise<void> => advance(transaction, plan, commit, plan.head);
+  const land = async (commit: string): Promise<void> => {
+    await requireNothingWithdrawn(transaction.repo, round);
+    await advance(transaction, plan, commit, plan.head);
+  };
   if (host) await checkIn(transaction, host, round, land);
   else await land(last.commit);
   const landings: [Entry, Landed][] = [];
@@ -146,6 +148,15 @@ async function landTogether(
     landings.push([entry, await finishLanding(transaction, entry.worktree, plan, { landed: commit, head: plan.head })]);
   }
   return landings;
+}
+
+/** A commit that has been added to a branch meanwhile stays there. One that has been taken off it must not land. */
+async function requireNothingWithdrawn(repo: Repository, round: Candidate[]): Promise<void> {
+  await refreshRefs(repo);
+  for (const { plan: { branch, head } } of round) {
+    const tip = branchTip(repo, branch);
+    if (!tip || !await isAncestor(repo.root, head, tip)) throw new Overtaken(branch);
+  }
 }
 
 async function checkIn(
@@ -168,7 +179,7 @@ async function checkIn(
     await land(passed);
   }).catch((error) => {
     const { code, message, hint } = toFailure(error);
-    const isHostsFault = !hasPassed && code !== "hook-failed" && !(error instanceof Overtaken);
+    const isHostsFault = !hasPassed && outcomeOf(error) !== "check-failed" && !(error instanceof Overtaken);
     throw isHostsFault ? new UnfitHost(code, message, hint, { cause: error }) : error;
   });
 }

@@ -1,24 +1,25 @@
 // Runs `merge.pre` on the tree that is about to land. A check may take an hour, so no worktree is held meanwhile: other
 // gw commands go on, the hook may call gw, and someone may even work on in the worktree. Afterwards gw looks at what
-// has happened there. The hook's own commits count as checked. Any other change means that the check proves nothing.
+// has happened there. The hook's own commits count as checked. After anyone else's commit, or an edit to a tracked
+// file, the check proves nothing.
 
-import { readCheckout } from "../../git/read/checkout.ts";
+import { listUnignored, readCheckout } from "../../git/read/checkout.ts";
 import { isWorktreeTop } from "../../git/storage/git_dir.ts";
 import { readReflog } from "../../git/storage/reflog.ts";
+import { GitTrace } from "../../git/storage/trace.ts";
 import { hookCommands, runHooks } from "../../hooks/run.ts";
+import { withoutOwnLinks } from "../../repository/own_links.ts";
 import type { Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { GwError } from "../../sys/errors.ts";
 import { refuse } from "../../sys/guard.ts";
+import { allFinished } from "../../sys/parallel.ts";
 import { listSome } from "../../sys/words.ts";
 import type { Transaction } from "../../transaction/changes/change.ts";
 import { changedMeanwhile, holdCheckout } from "../../transaction/changes/checkout/checkout.ts";
 import { integrate } from "../../transaction/changes/checkout/integrate.ts";
 import { followWithSubmodules } from "../../transaction/submodules/follow.ts";
 import { keepLaterCommits, type OnBranch, type Position } from "./later_commits.ts";
-
-/** Git writes this into the reflog for each commit that the hook makes. It starts as the entry of any commit does. */
-const BY_THE_HOOK = "commit by merge.pre";
 
 /** Says that the target or the worktree has moved since the landing was prepared, so it must begin again. */
 export class Overtaken extends GwError {
@@ -27,13 +28,27 @@ export class Overtaken extends GwError {
   }
 }
 
+/** Says that what has passed is not what would land. */
+export class EditedDuringCheck extends GwError {
+  constructor(name: string, files: string[]) {
+    super(
+      "unsaved-work",
+      `'${name}' was edited during the check, so what passed is not what would land: ${listSome(files)}.`,
+      "Commit the edits on the branch that they belong to, then run the command again. A formatter must commit its own.",
+    );
+  }
+}
+
 const MOST_TRIES = 5;
 
 /** Runs `land` again for as long as it is overtaken, up to a limit. */
-export async function untilNotOvertaken<T>({ reporter }: Repository, land: () => Promise<T>): Promise<T> {
+export async function untilNotOvertaken<T>(
+  { reporter }: Repository,
+  land: (isRetry: boolean) => Promise<T>,
+): Promise<T> {
   for (let tries = 1;; tries++) {
     try {
-      return await land();
+      return await land(tries > 1);
     } catch (error) {
       if (!(error instanceof Overtaken) || tries === MOST_TRIES) throw error;
       reporter.note(`${error.message} Starting again.`);
@@ -74,35 +89,44 @@ export function checkThenLand(
       if (moves) await integrate(part, checkout, { action, branch: at.branch, commit: at.head });
       await followWithSubmodules(part, worktree, check.submodulesAt);
     });
+    using trace = new GitTrace();
+    const logged = (await readReflog(worktree.gitDir, "HEAD")).length;
+    const isHooksWork = async (head: string | null): Promise<boolean> => {
+      const moves = (await readReflog(worktree.gitDir, "HEAD")).slice(logged);
+      // A `git stash` is logged too, and leaves HEAD where it is.
+      const commits = moves.filter(({ commit }, index) => commit !== (moves[index - 1]?.commit ?? at.head));
+      return commits.at(-1)?.commit === head && commits.length === trace.countCommits(worktree.path);
+    };
     let landed = at.head;
     try {
-      const passed = await runCheck(trial.repo, check);
+      const passed = await runCheck(trial.repo, check, trace.env);
+      if (passed !== at.head && !await isHooksWork(passed)) throw new Overtaken(worktree.name);
       await land(passed);
       return landed = passed;
     } finally {
-      if (moves) await keepLaterCommits(trial, worktree, { home, left: at, landed });
+      if (moves) await keepLaterCommits(trial, worktree, { home, left: at, landed, isHooksWork });
     }
   });
 }
 
-async function runCheck(repo: Repository, { worktree, target, at }: Check): Promise<string> {
+/** Gives the commit that the worktree is at afterwards. */
+async function runCheck(
+  repo: Repository,
+  { worktree, target, at }: Check,
+  env: Record<string, string>,
+): Promise<string> {
   const { name, path, gitDir } = worktree;
-  const logged = (await readReflog(gitDir, "HEAD")).length;
-  const env = { GIT_REFLOG_ACTION: BY_THE_HOOK };
   await runHooks(repo, "hooks.merge.pre", "pre_merge", { ...worktree, base: target, env });
-
   if (!isWorktreeTop(path)) throw changedMeanwhile(name);
-  const { branch, head, changed } = await readCheckout(path);
-  if (changed.length) {
-    const message = `'${name}' was edited during the check, so what passed is not what would land: ${
-      listSome(changed)
-    }.`;
-    const hint = "Commit the edits, then run the command again. A hook that changes files must commit them itself.";
-    refuse(new GwError("unsaved-work", message, hint));
-  }
+  const [{ branch, head, changed }, others] = await allFinished([readCheckout(path), listUnignored(path)]);
+  if (changed.length) refuse(new EditedDuringCheck(name, changed));
   if (branch !== at.branch || head === null) throw new Overtaken(name);
-  if (head === at.head) return head;
-  const moves = (await readReflog(gitDir, "HEAD")).slice(logged);
-  if (moves.at(-1)?.commit === head && moves.every(({ message }) => message.startsWith(BY_THE_HOOK))) return head;
-  throw new Overtaken(name);
+  const untracked = withoutOwnLinks(path, gitDir, others);
+  if (untracked.length) {
+    repo.reporter.warn(
+      `The check has passed with untracked files in '${name}', which do not land: ${listSome(untracked)}.`,
+      "If the check writes them, add them to .gitignore.",
+    );
+  }
+  return head;
 }

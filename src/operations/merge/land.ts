@@ -15,6 +15,7 @@ import {
   type Repository,
 } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
+import { GwError, toGwError } from "../../sys/errors.ts";
 import { HOOKS_STAY, type Transaction } from "../../transaction/changes/change.ts";
 import { holdCheckout } from "../../transaction/changes/checkout/checkout.ts";
 import { resetKeepingEdits } from "../../transaction/changes/checkout/edits.ts";
@@ -28,7 +29,7 @@ import { warnOfLeftOut } from "../update/rewriting.ts";
 import { checkThenLand, hasCheck, Overtaken, untilNotOvertaken } from "./check.ts";
 import { keepLaterCommits, type Position } from "./later_commits.ts";
 import type { MergeOptions, MergePlan, QueuePlace } from "./plan.ts";
-import { makeLandingCommit, type Prepared, prepareLanding, withUntouched } from "./prepare.ts";
+import { commitFirst, makeLandingCommit, type Prepared, prepareLanding, withUntouched } from "./prepare.ts";
 
 export interface MergeResult extends MergePlan {
   /** The target's commit afterwards. */
@@ -50,22 +51,37 @@ export function landBranch(
   options: MergeOptions,
   place: QueuePlace = {},
 ): Promise<Landed> {
-  const { repo } = transaction;
-  return untilNotOvertaken(repo, () =>
-    transaction.allOrNothing(async (attempt) => {
-      const prepared = await attempt.allOrNothing((part) => prepareLanding(part, path, options, place));
-      const { plan, tip } = prepared;
-      const { branch, head } = plan;
-      const worktree = findWorktree(repo, path);
-      const { landed, hookTip } = await checkAndAdvance(attempt, worktree, prepared, options).catch(async (error) => {
-        await keepLaterCommits(attempt, worktree, { home: { branch, head }, left: { branch, head: tip }, landed: tip });
-        throw error instanceof Overtaken ? error : withUntouched(error, plan);
-      });
-      // The hook's commits stay on the branch, so an undo cannot take the rebase under them back.
-      if (hookTip) attempt.forget(path);
-      await attempt.allOrNothing((part) => settleBranch(part, worktree, plan, hookTip ?? tip, !hookTip));
-      return await finishLanding(attempt, worktree, plan, { landed, head: hookTip ?? head });
-    }));
+  return transaction.allOrNothing(async (whole) => {
+    const committed = await commitFirst(whole, path, options, place);
+    const tryOnce = (wasChecked: boolean): Promise<Landed> =>
+      whole.allOrNothing((attempt) => tryToLand(attempt, path, options, { ...place, wasChecked }));
+    return await untilNotOvertaken(whole.repo, tryOnce).catch((error) => {
+      const { code, message, hint } = toGwError(error);
+      if (!committed.length || code !== "conflict") throw error;
+      // The roll-back takes that commit back, and no update runs on uncommitted changes.
+      throw new GwError(code, message, `Commit the changes. ${hint}`, { cause: error });
+    });
+  });
+}
+
+async function tryToLand(
+  transaction: Transaction,
+  path: string,
+  options: MergeOptions,
+  place: QueuePlace,
+): Promise<Landed> {
+  const prepared = await transaction.allOrNothing((part) => prepareLanding(part, path, options, place));
+  const { plan, tip } = prepared;
+  const { branch, head } = plan;
+  const worktree = findWorktree(transaction.repo, path);
+  const { landed, hookTip } = await checkAndAdvance(transaction, worktree, prepared, options).catch(async (error) => {
+    await keepLaterCommits(transaction, worktree, { home: { branch, head }, left: { branch, head: tip }, landed: tip });
+    throw error instanceof Overtaken ? error : withUntouched(error, plan);
+  });
+  // The hook's commits stay on the branch, so an undo cannot take the rebase under them back.
+  if (hookTip) transaction.forget(path);
+  await transaction.allOrNothing((part) => settleBranch(part, worktree, plan, hookTip ?? tip, !hookTip));
+  return await finishLanding(transaction, worktree, plan, { landed, head: hookTip ?? head });
 }
 
 /** Gives the target's new commit, and the branch's if the hook has committed on it. */
@@ -135,7 +151,7 @@ export function advance(
   const { repo } = outer;
   return outer.allOrNothing(async (transaction) => {
     if (commit === before) return;
-    await transaction.takeTurn();
+    await transaction.allowSeveralHolds();
     await refreshWorktrees(repo);
     const holder = repo.worktrees.find((one) => one.branch === target && !one.missing);
     if (!holder) {

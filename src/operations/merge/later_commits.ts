@@ -4,18 +4,22 @@
 import { commitsOutside } from "../../git/read/commits.ts";
 import { readRef } from "../../git/read/history.ts";
 import { isAncestor, shortId } from "../../git/read/refs.ts";
+import { diffTrees, unquotePath } from "../../git/read/trees.ts";
 import { isWorktreeTop } from "../../git/storage/git_dir.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { predictConflicts } from "../../snapshots/predict.ts";
 import { takeSnapshot } from "../../snapshots/snapshot.ts";
 import { toFailure } from "../../sys/errors.ts";
+import { lstat } from "../../sys/files.ts";
 import { uninterrupted } from "../../sys/interrupt.ts";
+import { dirname, join } from "../../sys/path.ts";
 import { cmd } from "../../sys/words.ts";
-import type { Transaction } from "../../transaction/changes/change.ts";
+import { lockRepository, type Transaction } from "../../transaction/changes/change.ts";
 import { changedMeanwhile, type HeldCheckout, holdCheckout } from "../../transaction/changes/checkout/checkout.ts";
 import { resetKeepingEdits } from "../../transaction/changes/checkout/edits.ts";
 import { integrate } from "../../transaction/changes/checkout/integrate.ts";
 import { moveRef } from "../../transaction/changes/ref.ts";
+import { displaceFiles } from "../../transaction/trash/put.ts";
 
 export interface Position {
   /** Null for a detached HEAD. */
@@ -31,6 +35,8 @@ interface Move {
   left: Position;
   /** The commits up to this one need no keeping. */
   landed: string;
+  /** Whether the hook alone has taken the worktree to this commit. */
+  isHooksWork?: (head: string) => Promise<boolean>;
 }
 
 /** Does nothing where a roll-back of `transaction` will do. Goes on after Ctrl-C, and a failure is only a warning. */
@@ -67,23 +73,49 @@ async function goHome(transaction: Transaction, worktree: Worktree, move: Move):
   return true;
 }
 
-async function returnToBranch(transaction: Transaction, now: HeldCheckout, { home, landed }: Move): Promise<void> {
-  const { path } = now;
-  const { branch } = home;
-  const ref = `refs/heads/${branch}`;
-  const tip = await readRef(path, ref);
-  if (!tip || !now.head) throw changedMeanwhile(now.name);
-  const result = now.head === landed ? tip : await replay(transaction, now, landed, tip);
+async function returnToBranch(transaction: Transaction, now: HeldCheckout, move: Move): Promise<void> {
+  const { branch } = move.home;
+  const tip = await readRef(now.path, `refs/heads/${branch}`);
+  if (!tip) throw changedMeanwhile(now.name);
+  const result = await keepDetachedCommits(transaction, now, move, tip);
+  await resetKeepingEdits(transaction, await holdCheckout(transaction, now), result, { returnTo: branch });
+}
+
+/** Gives the commit that the worktree's branch, which was at `tip`, is at afterwards. */
+async function keepDetachedCommits(
+  transaction: Transaction,
+  now: HeldCheckout,
+  { home: { branch }, landed, isHooksWork }: Move,
+  tip: string,
+): Promise<string> {
+  const { name, path, head } = now;
+  if (head === null || head === landed) return tip;
+  // A formatter's commit is about all the branches that were checked, and the next check makes it again. Its files are
+  // kept all the same, since it may have swept up someone's edit.
+  if (await isHooksWork?.(head)) {
+    const files = [...await diffTrees(path, landed, head)].map(([file]) => unquotePath(file));
+    return await copyToTrash(transaction, now, files).then(() => tip);
+  }
+  const result = await replay(transaction, now, landed, tip);
+  const [holder, before] = result ? [branch, tip] : [`${branch}-${shortId(head)}`, null];
   const reason = "commit: made during a check";
-  if (result === null) {
-    const rescue = `${branch}-${shortId(now.head)}`;
-    await moveRef(transaction, { path, ref: `refs/heads/${rescue}`, before: null, after: now.head, reason });
-    transaction.repo.reporter.warn(
-      `The commits made in '${now.name}' during the check do not fit on '${branch}', and are on '${rescue}'.`,
-      `${cmd`git log ${`${shortId(landed)}..${rescue}`}`} lists them.`,
-    );
-  } else if (result !== tip) await moveRef(transaction, { path, ref, before: tip, after: result, reason });
-  await resetKeepingEdits(transaction, await holdCheckout(transaction, now), result ?? tip, { returnTo: branch });
+  await moveRef(transaction, { path, ref: `refs/heads/${holder}`, before, after: result ?? head, reason });
+  if (result) return result;
+  transaction.repo.reporter.warn(
+    `The commits made in '${name}' during the check do not fit on '${branch}', and are on '${holder}'.`,
+    `${cmd`git log ${`${shortId(landed)}..${holder}`}`} lists them.`,
+  );
+  return tip;
+}
+
+async function copyToTrash(transaction: Transaction, checkout: HeldCheckout, files: string[]): Promise<void> {
+  const present = files.filter((file) => lstat(join(checkout.path, file))?.isFile);
+  if (!present.length) return;
+  using locked = await lockRepository(transaction);
+  await displaceFiles(locked, checkout, present, (file, target) => {
+    Deno.mkdirSync(dirname(target), { recursive: true });
+    Deno.copyFileSync(join(checkout.path, file), target);
+  });
 }
 
 /** Rebases the commits after `after` onto `onto`, and gives the result. Null if they, or the edits, do not fit there. */
@@ -99,6 +131,9 @@ async function replay(
   if ([...later.values()].some(({ parents }) => parents.length > 1)) return null;
   const step = { action: "rebase" as const, commit: onto, after, stash: true };
   if ((await predictConflicts(path, await takeSnapshot(now), step)).length) return null;
-  // A guard may refuse it, as for an untracked file in the way.
-  return await integrate(transaction, now, step).then(({ result }) => result, (error) => (toFailure(error), null));
+  return await integrate(transaction, now, step).then(({ result }) => result, (error) => {
+    // An untracked file may be in the way.
+    if (toFailure(error).code === "unsaved-work") return null;
+    throw error;
+  });
 }

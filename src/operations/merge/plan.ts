@@ -10,7 +10,7 @@ import { branchTip, readyWorktreeOf, remoteTip, type Repository } from "../../re
 import { existingSpelling, knownBranches } from "../../repository/start_point.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { type Base, findBase, findInherited, foreignTips, type Inherited } from "../../status/base.ts";
-import { judgeWorktrees } from "../../status/judge.ts";
+import { judgeWorktrees, type Verdict } from "../../status/judge.ts";
 import { findLandings } from "../../status/landed/landed.ts";
 import { GwError } from "../../sys/errors.ts";
 import { refuse } from "../../sys/guard.ts";
@@ -34,8 +34,10 @@ export interface MergeOptions {
   dryRun?: boolean;
 }
 
-/** What the other branches of a queue mean for this one. */
+/** What has gone before in the same command. */
 export interface QueuePlace {
+  /** The worktree was clean, and has had a check since, which may have left untracked files. */
+  wasChecked?: boolean;
   /** Its parent lands on the same target just before it, so only its own commits follow. */
   followsParent?: boolean;
   /** The commit that the branches before it are going to take the target to. */
@@ -60,7 +62,7 @@ export interface MergePlan {
   /** Its parent's last commit. */
   parent: string | null;
   commits: { id: string; subject: string }[];
-  /** The files that are committed first. */
+  /** The files that `--commit` has yet to commit. */
   uncommitted: string[];
   hooks: string[];
   /** The worktree and the branch stay, on request or because the branch is long-lived. */
@@ -79,9 +81,10 @@ export async function planMerge(
   const found = await findBase(repo, branch);
   const target = existingSpelling(repo, options.target ?? found.base.name);
   const inherited = await findInherited(repo, branch, head, found);
-  if (options.target === undefined) requireClearBase(branch, found, inherited);
+  if (options.target === undefined) requireClearBase(branch, found);
+  if (options.target === undefined || place.followsParent) requireNothingAbandoned(branch, found, inherited);
   const before = requireTarget(repo, branch, target, options);
-  const uncommitted = await findUncommitted(repo, worktree, options);
+  const uncommitted = await findUncommitted(repo, worktree, options, place);
   for (const holder of repo.worktrees.filter((one) => one.branch === target && !one.missing)) {
     requireUpdatable(repo, holder);
   }
@@ -113,12 +116,14 @@ export async function planMerge(
   return { branch, head, target, before, onto, rebases, method, after, parent, commits, uncommitted, hooks, keep };
 }
 
-/** @throws unless it goes without saying where `branch` lands, and that all it would land is its own. */
-function requireClearBase(branch: string, { below: [parent], base }: Base, inherited: Inherited | null): void {
-  if (parent !== base && parent.local) {
-    const hint = `Say where it goes: ${cmd`gw merge ${base.name}`} or ${cmd`gw merge ${parent.name}`}.`;
-    throw new GwError("ambiguous", `'${branch}' started from '${parent.name}', which is now in '${base.name}'.`, hint);
-  }
+/** @throws if the parent has landed and is still there, since either may then be meant. */
+function requireClearBase(branch: string, { below: [parent], base }: Base): void {
+  if (parent === base || !parent.local) return;
+  const hint = `Say where it goes: ${cmd`gw merge ${base.name}`} or ${cmd`gw merge ${parent.name}`}.`;
+  throw new GwError("ambiguous", `'${branch}' started from '${parent.name}', which is now in '${base.name}'.`, hint);
+}
+
+function requireNothingAbandoned(branch: string, { below: [parent], base }: Base, inherited: Inherited | null): void {
   if (!inherited?.isAbandoned) return;
   const why = parent === base ? "which no longer has them" : "which is gone, and gw cannot tell that it has landed";
   throw new GwError(
@@ -156,18 +161,29 @@ function requireTarget(repo: Repository, branch: string, target: string, options
 }
 
 /** @throws if there is anything, unless it is to be committed. */
-async function findUncommitted(repo: Repository, worktree: Worktree, { commit }: MergeOptions): Promise<string[]> {
+async function findUncommitted(
+  repo: Repository,
+  worktree: Worktree,
+  { commit }: MergeOptions,
+  { wasChecked }: QueuePlace,
+): Promise<string[]> {
   const [verdict] = await judgeWorktrees(repo, [worktree]);
   if (!verdict?.status.dirty && !verdict?.status.broken) return [];
   const { status: { branch, broken, conflicted, unsaved: [reason] }, unsaved } = verdict;
   if (commit !== undefined && !broken && !conflicted) {
     return unsaved.flatMap((fact) => fact.kind === "dirty" ? [...fact.changed, ...fact.untracked] : []);
   }
+  if (wasChecked && !broken && !hasEdits(verdict)) return [];
   const hint = conflicted
     ? "Resolve the conflicts first, and mark that with `git add`."
     : "Commit the changes first, as `--commit <message>` does, or set them aside with `git stash -u`.";
   refuse(new GwError("unsaved-work", `Cannot merge '${branch}': ${reason}.`, hint));
   return [];
+}
+
+/** Whether a tracked file has changed. */
+export function hasEdits({ unsaved }: Verdict): boolean {
+  return unsaved.some((fact) => fact.kind === "dirty" && fact.changed.length > 0);
 }
 
 /** Work that was squashed or rebased onto the target has landed, unless it was since taken out again. */

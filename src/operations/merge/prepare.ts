@@ -21,8 +21,24 @@ export interface Prepared {
   tip: string;
 }
 
+/** Does what `--commit` asks for, unless the merge would be refused anyway. Gives the files that it has committed. */
+export async function commitFirst(
+  transaction: Transaction,
+  path: string,
+  options: MergeOptions,
+  place: QueuePlace,
+): Promise<string[]> {
+  const { commit: message } = options;
+  if (message === undefined) return [];
+  return await transaction.allOrNothing(async (part) => {
+    const { uncommitted } = await holdAndPlan(part, path, options, place);
+    if (uncommitted.length) await commitEverything(part, findWorktree(part.repo, path), message);
+    return uncommitted;
+  });
+}
+
 /**
- * Plans the landing of the worktree at `path`, commits what is to be committed, and rebases if need be.
+ * Plans the landing of the worktree at `path`, and rebases if need be.
  * @throws on a conflict.
  */
 export async function prepareLanding(
@@ -32,13 +48,8 @@ export async function prepareLanding(
   place: QueuePlace,
 ): Promise<Prepared> {
   const { repo } = transaction;
-  let plan = await holdAndPlan(transaction, path, options, place);
+  const plan = await holdAndPlan(transaction, path, { ...options, commit: undefined }, place);
   const worktree = findWorktree(repo, path);
-  const { uncommitted } = plan;
-  if (options.commit !== undefined && uncommitted.length) {
-    await commitEverything(transaction, worktree, options.commit);
-    plan = { ...await holdAndPlan(transaction, path, { ...options, commit: undefined }, place), uncommitted };
-  }
   if (!plan.commits.length) return { plan, commit: plan.onto, tip: plan.head };
   return await withProgress(repo.reporter, "Merging", async () => {
     const checkout = await holdCheckout(transaction, worktree, plan);
@@ -55,7 +66,7 @@ async function holdAndPlan(
   place: QueuePlace,
 ): Promise<MergePlan> {
   const { repo } = transaction;
-  await transaction.takeTurn();
+  await transaction.allowSeveralHolds();
   await transaction.hold(path);
   for (;;) {
     await refresh(repo);
@@ -100,15 +111,14 @@ export async function makeLandingCommit(
 }
 
 function conflictWithTarget(plan: MergePlan, files: string[], otherwise = ""): GwError {
-  const { branch, target, after, rebases, uncommitted } = plan;
+  const { branch, target, after, rebases } = plan;
   const update = after
     ? cmd`git rebase --onto ${target} ${shortId(after)}`
     : cmd`gw update ${rebases ? "--rebase" : "--merge"} --from ${`refs/heads/${target}`}`;
-  const resolve = uncommitted.length ? "Commit the changes, resolve" : "Resolve";
   return new GwError(
     "conflict",
     `'${branch}' conflicts with '${target}' in ${listSome(files)}.`,
-    `${resolve} that with ${update}, then run \`gw merge\` again.${otherwise}`,
+    `Resolve that with ${update}, then run \`gw merge\` again.${otherwise}`,
   );
 }
 

@@ -1,11 +1,13 @@
 // The branches of `gw merge --queue`, in the order in which they land, and what has become of each.
 
+import { isPermanent } from "../../repository/protection.ts";
 import { branchTip, type Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { findBases } from "../../status/base.ts";
-import { type ErrorCode, type Failure, toFailure } from "../../sys/errors.ts";
+import { type Failure, toFailure } from "../../sys/errors.ts";
 import type { Transaction } from "../../transaction/changes/change.ts";
 import type { RemovalResult } from "../remove/apply.ts";
+import { EditedDuringCheck } from "./check.ts";
 import { type Landed, runPostHooks } from "./land.ts";
 import type { MergeOptions, MergePlan, QueuePlace } from "./plan.ts";
 
@@ -39,7 +41,7 @@ export async function orderQueue(repo: Repository, worktrees: Worktree[]): Promi
   const entries = new Map<Worktree, Entry>();
   const visit = (worktree: Worktree, seen: Worktree[]): Entry => {
     const { below = [], base } = bases.get(worktree.branch) ?? {};
-    const stack = below.filter(({ local, isLongLived }) => local && !isLongLived);
+    const stack = below.filter(({ name, local }) => local && !isPermanent(repo, name));
     const [queued] = stack.flatMap(({ name }) => worktrees.filter((one) => one.branch === name && !seen.includes(one)));
     const parent = queued && (entries.get(queued) ?? visit(queued, [...seen, queued]));
     const depthOf = (branch?: string | null): number => below.findIndex(({ name }) => name === branch);
@@ -57,12 +59,15 @@ export async function orderQueue(repo: Repository, worktrees: Worktree[]): Promi
   return [...entries.values()];
 }
 
-const OUTCOMES: Partial<Record<ErrorCode, QueueResult["outcome"]>> = {
-  "conflict": "conflict",
-  "hook-failed": "check-failed",
-};
+export function outcomeOf(error: unknown): QueueResult["outcome"] {
+  const { code } = toFailure(error);
+  if (code === "hook-failed" || error instanceof EditedDuringCheck) return "check-failed";
+  return code === "conflict" ? code : "skipped";
+}
 
 export class Queue {
+  /** The worktrees that a check has run in. */
+  readonly checked = new Set<Entry>();
   readonly #results = new Map<Entry, QueueResult>();
 
   constructor(
@@ -81,10 +86,15 @@ export class Queue {
   }
 
   /** What `planMerge` needs to know of an entry. */
-  request({ target, followsParent }: Entry): [MergeOptions, QueuePlace] {
+  request(entry: Entry): [MergeOptions, QueuePlace] {
+    const { target, followsParent } = entry;
     const heads = this.pending.filter((other) => other.target === target)
       .flatMap(({ worktree }) => branchTip(this.repo, worktree.branch) ?? []);
-    return [{ ...this.options, target: followsParent ? target : undefined }, { followsParent, heads }];
+    return [{ ...this.options, target: followsParent ? target : undefined }, {
+      followsParent,
+      heads,
+      wasChecked: this.checked.has(entry),
+    }];
   }
 
   settle(entry: Entry, result: Pick<QueueResult, "outcome"> & Partial<QueueResult>): void {
@@ -107,7 +117,7 @@ export class Queue {
   setAside(entry: Entry, thrown: unknown): void {
     const error = toFailure(thrown);
     if (!this.pending.includes(entry)) return;
-    this.settle(entry, { outcome: OUTCOMES[error.code] ?? "skipped", reason: error.message.split("\n")[0], error });
+    this.settle(entry, { outcome: outcomeOf(thrown), reason: error.message.split("\n")[0], error });
     const gone = new Set([entry]);
     for (const child of this.pending) {
       if (!child.parent || !gone.has(child.parent)) continue;

@@ -4,7 +4,6 @@ import { listSome } from "../../sys/words.ts";
 import type { Transaction } from "../../transaction/changes/change.ts";
 import { transact } from "../../transaction/transaction.ts";
 import { landInBatches } from "./batch.ts";
-import { hasCheck } from "./check.ts";
 import { landBranch, noteIfBehind } from "./land.ts";
 import { type MergeOptions, planMerge } from "./plan.ts";
 import { type Entry, orderQueue, Queue, type QueueResult } from "./queue.ts";
@@ -25,8 +24,6 @@ export async function mergeQueue(
   options: QueueOptions,
   onResult: (result: QueueResult) => void,
 ): Promise<QueueResult[]> {
-  // A check that awaits approval would stop every one of them.
-  hasCheck(repo);
   const holder = `the merge of ${listSome(worktrees.map(({ name }) => `'${name}'`), 3)}`;
   const branchesOf = async (): Promise<string[]> =>
     (await orderQueue(repo, worktrees)).flatMap(({ worktree, target }) => [worktree.branch ?? target, target]);

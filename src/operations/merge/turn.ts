@@ -8,10 +8,10 @@ import { digest } from "../../status/cache.ts";
 import { GwError } from "../../sys/errors.ts";
 import { bestEffort, lstat, readText } from "../../sys/files.ts";
 import { pause } from "../../sys/interrupt.ts";
-import { heldFolders, isHeldByCaller } from "../../sys/lock.ts";
+import { heldByCallers, heldFolders } from "../../sys/lock.ts";
 import { overwrite } from "../../sys/open_file.ts";
-import { recover } from "../../transaction/recovery.ts";
 import { dirname } from "../../sys/path.ts";
+import { recover } from "../../transaction/recovery.ts";
 
 /**
  * Waits until no other merge is at work on any of the branches that `branchesOf` names. It is asked again after a wait,
@@ -30,9 +30,9 @@ export async function takeMergeTurn(
     const release = (): void => turns.forEach((turn) => turn.release());
     try {
       for (const path of wanted) turns.push(await lockTurn(repo, path, holder));
+      // The merge before may have been killed.
+      await recover(repo);
       if (turns.some(({ hasWaited }) => hasWaited)) {
-        // The merge before may have been killed.
-        await recover(repo);
         await refresh(repo);
         wanted = await filesOf();
       }
@@ -72,8 +72,9 @@ async function lockTurn({ workspace, reporter }: Repository, path: string, holde
       return { path, hasWaited, release };
     }
     file.close();
-    if (isHeldByCaller(path)) {
-      const message = "The gw merge that started this one has the turn, and is waiting for it to end.";
+    // The merge that it would wait for may be its own caller, or be waiting for that one.
+    if (heldByCallers().some((held) => dirname(held) === dirname(path))) {
+      const message = "Another merge has the turn, and a merge that runs in a merge's hook cannot wait for it.";
       throw new GwError("wrong-state", message, "Run this afterwards, and not from one of its hooks.");
     }
     const other = readText(path);

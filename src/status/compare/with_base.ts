@@ -43,7 +43,8 @@ export async function compareWithBase(
     const { worktree, base: { base } } = fork;
     const key = refsOf([base]).join();
     if (!tips.has(key)) tips.set(key, tipToCompare(repo, base));
-    const comparing = async () => await compare(scratch, fork, await tips.get(key) ?? null);
+    const isOwnBase = base.name === worktree.branch;
+    const comparing = async () => await compare(scratch, fork, isOwnBase ? fork.head : await tips.get(key) ?? null);
     // The judge says why a worktree is broken, and gw_root holds no work.
     const isKnown = !fork.fault && worktree.branch !== "gw_root";
     onAnswer(worktree, isKnown ? await comparing().catch((error) => (toFailure(error), UNKNOWN)) : UNKNOWN);

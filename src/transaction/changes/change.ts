@@ -61,7 +61,7 @@ export interface Transaction {
    */
   letChangesStand(): void;
   /**
-   * Takes this part's changes at `path` out of the record, so that nothing reverses them. For a passing change that the
+   * Takes the changes at `path` that do not stand yet out of the record, so that nothing reverses them. For a temporary change that the
    * user has committed on top of, once the command has dealt with that itself.
    */
   forget(path: string): void;
@@ -70,8 +70,8 @@ export interface Transaction {
    * whether it had to wait for one.
    */
   hold(...paths: string[]): Promise<boolean>;
-  /** Transactions that hold several checkouts take turns, so that no two wait for each other. */
-  takeTurn(): Promise<void>;
+  /** Comes before a second hold. Only one transaction at a time may have several, so that no two wait for each other. */
+  allowSeveralHolds(): Promise<void>;
   /** Notes something that an undo does not reverse, as a sentence for that time. */
   note(note: string): void;
   /** Notes a worktree in which `gw undo --last` is to find this operation, such as the one that the shell goes to. */

@@ -67,18 +67,28 @@ test("a conflict is found before any check runs", async ({ sandbox }) => {
   assert.deepEqual(await runs(), []);
 });
 
-test("a target that moves during the check is checked again", async ({ sandbox }) => {
-  const { repo, runs, paused, resume } = await checkedRepo(sandbox, "pause");
-  const feat = await task(repo, "feat");
-  const { finished } = start(feat, "merge");
+test("a target that moves during the check is checked again, and the check's leftovers never land", async ({ sandbox }) => {
+  const { repo, runs, paused, resume } = await checkedRepo(sandbox, "touch report.xml; pause");
+  const feat = await (await repo.add("feat")).write("feat.txt");
+  const { finished } = start(feat, "merge", "--commit", "Finish");
 
   await paused();
   const moved = await (await repo.commit("later.txt")).head();
   await resume();
 
-  assert.match((await finished).expect(0).stderr, /'main' has moved meanwhile/);
+  assert.match((await finished).expect(0).stderr, /'main' has moved meanwhile[^]*do not land: report\.xml/);
   assert.deepEqual(await treesOfMain(repo, moved), [(await runs())[1].tree]);
-  assert.ok(repo.exists("feat.txt") && repo.exists("later.txt"));
+  assert.deepEqual([await repo.git("diff", "--name-only", moved), feat.exists("report.xml")], ["feat.txt", true]);
+});
+
+test("git behaves in a check as it does anywhere", async ({ sandbox }) => {
+  const script =
+    'cd "$(mktemp -d)" && git init -q && git commit -qm x --allow-empty && git switch -qc y && git switch -';
+  const { repo } = await checkedRepo(sandbox, script);
+
+  await (await task(repo, "feat")).ok("merge");
+
+  assert.ok(repo.exists("feat.txt"));
 });
 
 test("a commit that someone else makes during a passing check does not land unchecked", async ({ sandbox }) => {

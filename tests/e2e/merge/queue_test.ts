@@ -76,6 +76,18 @@ for (const mode of [[], ["--batch"]]) {
     assert.equal(await repo.git("log", "--format=%s", "main..develop"), "Change side.txt");
   });
 
+  test(`${how} does not land a deleted parent's commits along with a grandparent`, async ({ sandbox }) => {
+    const repo = await sandbox.clone();
+    await task(repo, "one");
+    await task(repo, "two", "rejected.txt", "one");
+    await task(repo, "three", "three.txt", "two");
+    await repo.ok("remove", "-fd", "two");
+
+    const { json } = (await repo.gw(...queue, "one", "three", "--json")).expect(1);
+
+    assert.deepEqual([outcomes(json), repo.exists("rejected.txt")], [["one landed", "three skipped"], false]);
+  });
+
   test(`Ctrl-C in ${how} keeps what has landed, and puts the rest back`, async ({ sandbox }) => {
     const { repo, paused } = await checkedRepo(sandbox, `git cat-file -e main:good.txt && pause; ${NO_BAD}`);
     for (const name of ["good", "bad", "last"]) await task(repo, name);
@@ -189,7 +201,7 @@ test("an edit in the worktree of a batch's check is kept, and the others are che
   await two.write("two.txt", "edited\n");
   await resume();
 
-  assert.deepEqual(outcomes((await finished).json), ["one landed", "two skipped"]);
+  assert.deepEqual(outcomes((await finished).json), ["one landed", "two check-failed"]);
   assert.deepEqual([await two.branch(), await two.read("two.txt")], ["two", "edited\n"]);
   assert.deepEqual((await runs()).map(({ worktree }) => worktree), ["two", "one"]);
 });
@@ -205,4 +217,37 @@ test("a batch that is killed during its check is taken back by the next gw", asy
   await repo.ok("doctor", "--fix");
 
   assert.deepEqual(await stateOf(repo), before);
+});
+
+const UNTIDY_CHECKS = {
+  "leaves a report": `touch report.xml; ${NO_BAD}`,
+  "commits, and fails": `echo tidy >> one.txt; git commit -qam Format; ${NO_BAD}`,
+  "edits one branch's file": "test ! -f bad.txt || echo tidy >> bad.txt",
+};
+
+for (const [how, script] of Object.entries(UNTIDY_CHECKS)) {
+  test(`a batch finds the culprit with a check that ${how}`, async ({ sandbox }) => {
+    const { repo, runs } = await checkedRepo(sandbox, script);
+    for (const name of ["one", "bad", "last"]) await task(repo, name);
+
+    const { json } = await repo.gw("merge", "--queue", "one", "bad", "last", "--batch", "--json");
+
+    assert.deepEqual(outcomes(json), ["one landed", "bad check-failed", "last landed"]);
+    assert.deepEqual([...new Set((await runs()).map(({ worktree }) => worktree))], ["last"]);
+    assert.deepEqual((await repo.branches()).filter((name) => name !== "last"), ["bad", "main"]);
+  });
+}
+
+test("a commit that is withdrawn during a batch's check does not land", async ({ sandbox }) => {
+  const { repo, paused, resume } = await checkedRepo(sandbox, "pause");
+  const one = await (await task(repo, "one")).commit("secret.txt");
+  await task(repo, "two");
+  const { finished } = start(repo, "merge", "--queue", "one", "two", "--batch");
+
+  await paused();
+  await one.git("reset", "-q", "--hard", "HEAD^");
+  await resume();
+
+  (await finished).expect(0);
+  assert.deepEqual([repo.exists("one.txt"), repo.exists("secret.txt")], [true, false]);
 });

@@ -161,7 +161,7 @@ for (const how of ["fetched", "not fetched", "kept on the remote", "removed here
     const forge = repo.colleague;
     await forge.git("checkout", "-q", "main");
     await forge.git("merge", "-q", "--squash", "parent");
-    await forge.git("commit", "-qm", "Add the parent (#7)");
+    await forge.git("commit", "-qm", "Add the feature (#7)\n\n* Change parent.txt\n\n* Review");
     await forge.git("push", "-q", "origin", "main", ...how === "kept on the remote" ? [] : [":parent"]);
     if (how === "fetched" || how === "removed here") await repo.ok("fetch");
     if (how === "removed here") await repo.ok("remove", "-fd", "parent");
@@ -182,7 +182,8 @@ test("a parent whose request was closed is not taken for landed when main change
   const { repo, parent, child } = await pair(sandbox);
   await parent.push();
   await repo.upstreamCommit("parent.txt", "another way\n");
-  await repo.colleague.git("push", "-q", "origin", ":parent");
+  await repo.colleague.git("commit", "-q", "--amend", "-m", "Mend a typo of the parent (#8)");
+  await repo.colleague.git("push", "-qf", "origin", "main", ":parent");
   await repo.ok("fetch");
   const head = await child.head();
 
@@ -206,4 +207,19 @@ test("what a child has merged from the trunk is not replayed once its parent is 
     "second\n",
     "2",
   ]);
+});
+
+test("a deleted parent counts as landed if main has most of its lines, and gw names that commit", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await (await repo.add("parent")).commit("list.txt", "one\ntwo\nthree\n");
+  const child = await (await repo.add("child", "parent")).commit("child.txt");
+  await repo.ok("remove", "-fd", "parent");
+  const squash = await (await repo.commit("list.txt", "one\ntwo\nfour\n")).head();
+
+  assert.match(
+    (await child.ok("merge")).stderr,
+    new RegExp(`seems to have landed with changes as ${squash.slice(0, 7)}`),
+  );
+
+  assert.equal(await repo.git("log", "--format=%s", `${squash}..`), "Change child.txt");
 });
