@@ -3,8 +3,8 @@
 // parent again after `git branch -m`, and in the trash. `status/base.ts` then passes over the parents that have landed.
 
 import { listRenames } from "../git/read/history.ts";
-import type { Refs } from "../git/read/refs.ts";
-import { branchRenamedFrom, startedFromOtherBranch } from "../git/storage/activity.ts";
+import { mergeBaseIfKnown, type Refs } from "../git/read/refs.ts";
+import { branchCreatedFrom, branchRenamedFrom, startedFromOtherBranch } from "../git/storage/activity.ts";
 import { parseReflog, readReflog, type ReflogEntry } from "../git/storage/reflog.ts";
 import type { Workspace } from "../git/storage/workspace.ts";
 import { bestEffort, readText } from "../sys/files.ts";
@@ -155,26 +155,47 @@ async function findParent(repo: Repository, link: Link, name: string): Promise<B
   // A feature whose local branch is gone looks like a colleague's long-lived branch. If another branch was noted as the
   // trunk, the parent was a feature.
   present.isLongLived &&= (link.trunk ?? name) === name;
-  if (present.local && !await mayBeNewer(repo, name, link)) return present;
+  const age = present.local ? await compareAges(repo, name, link) : null;
+  if (age === "older") return present;
 
   const namesakes = await findNamesakes(repo, name);
   const wasAtCommit = ({ log }: Namesake): boolean => log.some(({ commit }) => commit === link.commit);
   const found = namesakes.find(wasAtCommit) ?? (isDeleted(present) ? namesakes[0] : undefined);
-  if (!found) return present;
+  if (!found) {
+    const isStranger = age === "newer" && !await containsCommit(repo, present, link.commit ?? "");
+    return isStranger ? { ...present, local: null, published: null, isLongLived: false } : present;
+  }
   if (!found.trashed) return describeBase(repo, found.name, link.remote);
   const published = present.local ? null : present.published;
   const isOwn = found.trashed.deletedBranch?.some(([key]) => key === "gwbase");
   return { ...present, local: null, published, trashed: found.trashed, isLongLived: present.isLongLived && !isOwn };
 }
 
-/** Whether the local branch `name` may have been started after the child, and so is not its parent. */
-async function mayBeNewer({ workspace }: Repository, name: string, { child, commit }: Link): Promise<boolean> {
+/**
+ * Whether the local branch `name` was started before the child, as a parent is, or after it. Reflogs count in seconds,
+ * so within one second it is older only if it was ever at the child's start.
+ */
+async function compareAges(
+  { workspace }: Repository,
+  name: string,
+  { child, commit }: Link,
+): Promise<"older" | "newer" | "unknown"> {
   const log = await readReflog(workspace.gitDir, `refs/heads/${name}`);
   const [created] = log;
-  if (!created || commit === null || !startedFromOtherBranch(created, name)) return false;
-  if (!log.some((entry) => entry.commit === commit)) return true;
+  // One that was checked out again from its remote copy is the same branch.
+  if (!created || commit === null || !startedFromOtherBranch(created, name)) return "older";
+  const wasAtCommit = log.some((entry) => entry.commit === commit);
   const [childCreated] = child === null ? [] : await readReflog(workspace.gitDir, `refs/heads/${child}`);
-  return childCreated !== undefined && childCreated.time < created.time;
+  if (!childCreated || !branchCreatedFrom(childCreated)) return wasAtCommit ? "older" : "unknown";
+  const lead = childCreated.time - created.time;
+  if (lead > 0 || (lead === 0 && wasAtCommit)) return "older";
+  // `gw add -B` can put an old branch on a newer one.
+  return wasAtCommit ? "unknown" : "newer";
+}
+
+async function containsCommit({ root }: Repository, branch: BaseBranch, commit: string): Promise<boolean> {
+  for (const tip of copiesOf(branch)) if (await mergeBaseIfKnown(root, commit, tip) === commit) return true;
+  return false;
 }
 
 /** A branch that once had a certain name, and has been renamed or deleted since. */

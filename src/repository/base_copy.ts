@@ -42,11 +42,14 @@ export async function chooseCopy(
   return chosen;
 }
 
-/** Whether `gw merge` has put one of `commits` on the branch with this reflog. A pull may have rebased it since. */
+/** Whether `gw merge` has put one of `commits` on the branch with this reflog. It may have been amended or rebased since. */
 async function holdsLanding(root: string, log: ReflogEntry[], commits: string[]): Promise<boolean> {
-  const landed = log.filter(isLanding).map(({ commit }) => commit);
+  const landed: string[] = [];
+  for (const [at, entry] of log.entries()) {
+    const amendsLanding = entry.message.startsWith("commit (amend)") && landed.at(-1) === log[at - 1]?.commit;
+    if (isLanding(entry) || amendsLanding) landed.push(entry.commit);
+  }
   if (landed.some((id) => commits.includes(id))) return true;
-  if (log.findLastIndex(({ message }) => message.startsWith("rebase")) <= log.findIndex(isLanding)) return false;
   const describe = (ids: string[]) => describeAuthorship(root, ids.slice(-MOST_COMPARED));
   const [earlier, now] = landed.length ? await allFinished([describe(landed), describe(commits)]) : [[], []];
   return now.some((commit) => earlier.some((other) => isVersionOf(commit, other)));

@@ -18,7 +18,7 @@ import { requireUpdatable } from "../update/update.ts";
 import { checkThenLand, hasCheck, Overtaken, untilNotOvertaken } from "./check.ts";
 import { advance, finishLanding, type Landed } from "./land.ts";
 import { hasEdits } from "./plan.ts";
-import { commitFirst, type Prepared, prepareLanding } from "./prepare.ts";
+import { commitFirst, type Prepared, prepareLanding, requireRoomInTarget } from "./prepare.ts";
 import { type Entry, outcomeOf, type Queue } from "./queue.ts";
 
 interface Candidate extends Prepared {
@@ -34,7 +34,7 @@ interface Suspects {
 export async function landInBatches(transaction: Transaction, queue: Queue): Promise<void> {
   for (const entry of queue.entries) {
     if (!queue.pending.includes(entry)) continue;
-    await commitFirst(transaction, entry.worktree.path, ...queue.request(entry)).catch((error) =>
+    await commitFirst(transaction, entry.worktree, ...queue.request(entry)).catch((error) =>
       queue.setAside(entry, error)
     );
   }
@@ -89,14 +89,16 @@ async function playRound(
 async function combine(transaction: Transaction, queue: Queue, entries: Entry[]): Promise<Candidate[]> {
   const round: Candidate[] = [];
   for (const entry of entries) {
-    const { worktree: { path }, parent } = entry;
+    const { worktree, parent } = entry;
     const awaitsParent = parent && queue.pending.includes(parent) && !round.some((one) => one.entry === parent);
     if (awaitsParent || !queue.pending.includes(entry)) continue;
     const [options, place] = queue.request(entry);
     const onto = round.at(-1)?.commit;
     try {
-      const prepare = (part: Transaction) => prepareLanding(part, path, options, { ...place, onto });
-      round.push({ entry, ...await transaction.allOrNothing((part) => part.temporarily(prepare)) });
+      const prepare = (part: Transaction) => prepareLanding(part, worktree, options, { ...place, onto });
+      const prepared = await transaction.allOrNothing((part) => part.temporarily(prepare));
+      await requireRoomInTarget(queue.repo, prepared);
+      round.push({ entry, ...prepared });
     } catch (error) {
       if (!round.length || !["conflict", "diverged"].includes(toFailure(error).code)) queue.setAside(entry, error);
     }

@@ -3,14 +3,14 @@
 // has happened there. The hook's own commits count as checked. After anyone else's commit, or an edit to a tracked
 // file, the check proves nothing.
 
-import { listUnignored, readCheckout } from "../../git/read/checkout.ts";
+import { readCheckout } from "../../git/read/checkout.ts";
 import { isWorktreeTop } from "../../git/storage/git_dir.ts";
 import { readReflog } from "../../git/storage/reflog.ts";
 import { GitTrace } from "../../git/storage/trace.ts";
 import { hookCommands, runHooks } from "../../hooks/run.ts";
-import { withoutOwnLinks } from "../../repository/own_links.ts";
 import type { Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
+import { inspectFiles } from "../../status/files.ts";
 import { GwError } from "../../sys/errors.ts";
 import { refuse } from "../../sys/guard.ts";
 import { allFinished } from "../../sys/parallel.ts";
@@ -68,6 +68,8 @@ export interface Check {
   at: Position;
   /** The commit that its submodules go with. */
   submodulesAt: string;
+  /** The branch stays, and so is to get the hook's commits even if they land. */
+  livesOn?: boolean;
 }
 
 /**
@@ -86,7 +88,8 @@ export function checkThenLand(
     await trial.allOrNothing(async (part) => {
       const checkout = await holdCheckout(part, worktree, home);
       const action = at.branch === null ? "switch" : "fast-forward";
-      if (moves) await integrate(part, checkout, { action, branch: at.branch, commit: at.head });
+      // With that `source`, a recovery does not take the commit for work that only this branch holds.
+      if (moves) await integrate(part, checkout, { action, branch: at.branch, commit: at.head, source: home.head });
       await followWithSubmodules(part, worktree, check.submodulesAt);
     });
     using trace = new GitTrace();
@@ -102,7 +105,8 @@ export function checkThenLand(
       const passed = await runCheck(trial.repo, check, trace.env);
       if (passed !== at.head && !await isHooksWork(passed)) throw new Overtaken(worktree.name);
       await land(passed);
-      return landed = passed;
+      if (!check.livesOn) landed = passed;
+      return passed;
     } finally {
       if (moves) await keepLaterCommits(trial, worktree, { home, left: at, landed, isHooksWork });
     }
@@ -118,10 +122,12 @@ async function runCheck(
   const { name, path, gitDir } = worktree;
   await runHooks(repo, "hooks.merge.pre", "pre_merge", { ...worktree, base: target, env });
   if (!isWorktreeTop(path)) throw changedMeanwhile(name);
-  const [{ branch, head, changed }, others] = await allFinished([readCheckout(path), listUnignored(path)]);
+  const [{ branch, head }, { changed, untracked }] = await allFinished([
+    readCheckout(path),
+    inspectFiles(path, gitDir),
+  ]);
   if (changed.length) refuse(new EditedDuringCheck(name, changed));
   if (branch !== at.branch || head === null) throw new Overtaken(name);
-  const untracked = withoutOwnLinks(path, gitDir, others);
   if (untracked.length) {
     repo.reporter.warn(
       `The check has passed with untracked files in '${name}', which do not land: ${listSome(untracked)}.`,

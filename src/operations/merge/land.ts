@@ -5,6 +5,7 @@ import { readRef } from "../../git/read/history.ts";
 import { isAncestor, treeOf } from "../../git/read/refs.ts";
 import { LANDING_MARK } from "../../git/storage/activity.ts";
 import { runHooks } from "../../hooks/run.ts";
+import { copiesOf } from "../../repository/base.ts";
 import { isLongLived } from "../../repository/protection.ts";
 import {
   branchTip,
@@ -15,6 +16,7 @@ import {
   type Repository,
 } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
+import { findBase } from "../../status/base.ts";
 import { GwError, toGwError } from "../../sys/errors.ts";
 import { HOOKS_STAY, type Transaction } from "../../transaction/changes/change.ts";
 import { holdCheckout } from "../../transaction/changes/checkout/checkout.ts";
@@ -29,7 +31,14 @@ import { warnOfLeftOut } from "../update/rewriting.ts";
 import { checkThenLand, hasCheck, Overtaken, untilNotOvertaken } from "./check.ts";
 import { keepLaterCommits, type Position } from "./later_commits.ts";
 import type { MergeOptions, MergePlan, QueuePlace } from "./plan.ts";
-import { commitFirst, makeLandingCommit, type Prepared, prepareLanding, withUntouched } from "./prepare.ts";
+import {
+  commitFirst,
+  makeLandingCommit,
+  type Prepared,
+  prepareLanding,
+  requireRoomInTarget,
+  withUntouched,
+} from "./prepare.ts";
 
 export interface MergeResult extends MergePlan {
   /** The target's commit afterwards. */
@@ -47,14 +56,14 @@ export interface Landed {
 /** @throws if a step or the check fails; the target and the branch are then as they were. */
 export function landBranch(
   transaction: Transaction,
-  path: string,
+  worktree: Worktree,
   options: MergeOptions,
   place: QueuePlace = {},
 ): Promise<Landed> {
   return transaction.allOrNothing(async (whole) => {
-    const committed = await commitFirst(whole, path, options, place);
+    const committed = await commitFirst(whole, worktree, options, place);
     const tryOnce = (wasChecked: boolean): Promise<Landed> =>
-      whole.allOrNothing((attempt) => tryToLand(attempt, path, options, { ...place, wasChecked }));
+      whole.allOrNothing((attempt) => tryToLand(attempt, worktree, options, { ...place, wasChecked }));
     return await untilNotOvertaken(whole.repo, tryOnce).catch((error) => {
       const { code, message, hint } = toGwError(error);
       if (!committed.length || code !== "conflict") throw error;
@@ -66,20 +75,19 @@ export function landBranch(
 
 async function tryToLand(
   transaction: Transaction,
-  path: string,
+  worktree: Worktree,
   options: MergeOptions,
   place: QueuePlace,
 ): Promise<Landed> {
-  const prepared = await transaction.allOrNothing((part) => prepareLanding(part, path, options, place));
+  const prepared = await transaction.allOrNothing((part) => prepareLanding(part, worktree, options, place));
   const { plan, tip } = prepared;
   const { branch, head } = plan;
-  const worktree = findWorktree(transaction.repo, path);
   const { landed, hookTip } = await checkAndAdvance(transaction, worktree, prepared, options).catch(async (error) => {
     await keepLaterCommits(transaction, worktree, { home: { branch, head }, left: { branch, head: tip }, landed: tip });
     throw error instanceof Overtaken ? error : withUntouched(error, plan);
   });
   // The hook's commits stay on the branch, so an undo cannot take the rebase under them back.
-  if (hookTip) transaction.forget(path);
+  if (hookTip) transaction.forget(worktree.path);
   await transaction.allOrNothing((part) => settleBranch(part, worktree, plan, hookTip ?? tip, !hookTip));
   return await finishLanding(transaction, worktree, plan, { landed, head: hookTip ?? head });
 }
@@ -96,9 +104,17 @@ async function checkAndAdvance(
   const { branch, target, onto, method } = plan;
   if (!hasCheck(repo)) return await advance(transaction, plan, commit, tip).then(() => ({ landed: commit }));
 
+  await requireRoomInTarget(repo, prepared);
   const at = await placeForCheck(repo, prepared);
   let landed = commit;
-  const check = { worktree, target, home: { branch, head: tip }, at, submodulesAt: plan.head };
+  const check = {
+    worktree,
+    target,
+    home: { branch, head: tip },
+    at,
+    submodulesAt: plan.head,
+    livesOn: plan.keep && at.branch !== null,
+  };
   const passed = await checkThenLand(transaction, check, async (passed) => {
     if (passed !== at.head) {
       if (!plan.commits.length || !await isAncestor(repo.root, onto, passed)) throw new Overtaken(worktree.name);
@@ -176,7 +192,8 @@ export async function finishLanding(
 ): Promise<Landed> {
   const { repo } = transaction;
   if (plan.hooks.length) transaction.note(HOOKS_STAY);
-  await warnOfLeftOut(repo.reporter, repo.root, plan, `'${plan.target}'`);
+  const trunk = plan.after ? copiesOf((await findBase(repo, plan.branch)).trunk) : [];
+  await warnOfLeftOut(repo.reporter, repo.root, { ...plan, trunk }, `'${plan.target}'`);
   await refresh(repo);
   if (plan.keep) return { worktree, result: { ...plan, landed, removal: null }, removals: null };
   // A commit that has been made since is not among those that have landed, and keeps the worktree.

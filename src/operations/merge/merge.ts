@@ -30,9 +30,8 @@ export async function mergeBranch(
 }
 
 async function landInTurn(repo: Repository, worktree: Worktree, options: MergeOptions): Promise<Landed> {
-  const { name, path } = worktree;
   const branch = worktree.branch ?? requireUpdatable(repo, worktree).branch;
   const targetOf = async () => existingSpelling(repo, options.target ?? (await findBase(repo, branch)).base.name);
-  using _ = await takeMergeTurn(repo, `the merge of '${name}'`, async () => [branch, await targetOf()]);
-  return await transact(repo, "merge", (transaction) => landBranch(transaction, path, options));
+  using _ = await takeMergeTurn(repo, `the merge of '${worktree.name}'`, async () => [branch, await targetOf()]);
+  return await transact(repo, "merge", (transaction) => landBranch(transaction, worktree, options));
 }

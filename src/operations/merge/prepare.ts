@@ -1,15 +1,21 @@
 // Makes the commit that a target is to be advanced to, without touching the target.
 
+import { readCheckout } from "../../git/read/checkout.ts";
 import { tryMerge } from "../../git/read/commits.ts";
 import { commitMessage } from "../../git/read/history.ts";
 import { shortId } from "../../git/read/refs.ts";
+import { diffTrees, unquotePath } from "../../git/read/trees.ts";
 import { findWorktree, readyWorktreeOf, refresh, type Repository } from "../../repository/repository.ts";
+import type { Worktree } from "../../repository/worktrees.ts";
+import { takeSnapshot } from "../../snapshots/snapshot.ts";
 import { GwError } from "../../sys/errors.ts";
+import { refuse } from "../../sys/guard.ts";
 import { withProgress } from "../../sys/reporter.ts";
 import { cmd, listSome } from "../../sys/words.ts";
 import type { Transaction } from "../../transaction/changes/change.ts";
-import { type HeldCheckout, holdCheckout } from "../../transaction/changes/checkout/checkout.ts";
+import { changedMeanwhile, type HeldCheckout, holdCheckout } from "../../transaction/changes/checkout/checkout.ts";
 import { commitEverything, writeCommit } from "../../transaction/changes/checkout/commit.ts";
+import { requireSafe } from "../../transaction/changes/checkout/guards.ts";
 import { integrate } from "../../transaction/changes/checkout/integrate.ts";
 import { type MergeOptions, type MergePlan, planMerge, type QueuePlace } from "./plan.ts";
 
@@ -24,32 +30,31 @@ export interface Prepared {
 /** Does what `--commit` asks for, unless the merge would be refused anyway. Gives the files that it has committed. */
 export async function commitFirst(
   transaction: Transaction,
-  path: string,
+  worktree: Worktree,
   options: MergeOptions,
   place: QueuePlace,
 ): Promise<string[]> {
   const { commit: message } = options;
   if (message === undefined) return [];
   return await transaction.allOrNothing(async (part) => {
-    const { uncommitted } = await holdAndPlan(part, path, options, place);
-    if (uncommitted.length) await commitEverything(part, findWorktree(part.repo, path), message);
+    const { uncommitted } = await holdAndPlan(part, worktree, options, place);
+    if (uncommitted.length) await commitEverything(part, worktree, message);
     return uncommitted;
   });
 }
 
 /**
- * Plans the landing of the worktree at `path`, and rebases if need be.
+ * Plans the landing of a worktree's branch, and rebases if need be.
  * @throws on a conflict.
  */
 export async function prepareLanding(
   transaction: Transaction,
-  path: string,
+  worktree: Worktree,
   options: MergeOptions,
   place: QueuePlace,
 ): Promise<Prepared> {
   const { repo } = transaction;
-  const plan = await holdAndPlan(transaction, path, { ...options, commit: undefined }, place);
-  const worktree = findWorktree(repo, path);
+  const plan = await holdAndPlan(transaction, worktree, { ...options, commit: undefined }, place);
   if (!plan.commits.length) return { plan, commit: plan.onto, tip: plan.head };
   return await withProgress(repo.reporter, "Merging", async () => {
     const checkout = await holdCheckout(transaction, worktree, plan);
@@ -61,16 +66,19 @@ export async function prepareLanding(
 /** Plans again after any wait for the target's worktree, since the gw that held it may have moved the target. */
 async function holdAndPlan(
   transaction: Transaction,
-  path: string,
+  worktree: Worktree,
   options: MergeOptions,
   place: QueuePlace,
 ): Promise<MergePlan> {
   const { repo } = transaction;
   await transaction.allowSeveralHolds();
-  await transaction.hold(path);
+  await transaction.hold(worktree.path);
   for (;;) {
     await refresh(repo);
-    const plan = await planMerge(repo, findWorktree(repo, path), options, place);
+    const now = findWorktree(repo, worktree.path);
+    // Only the branch that was asked for may land.
+    if (now.branch !== worktree.branch) throw changedMeanwhile(worktree.name);
+    const plan = await planMerge(repo, now, options, place);
     const holder = readyWorktreeOf(repo.worktrees, plan.target);
     if (!holder || !await transaction.hold(holder.path)) return plan;
   }
@@ -108,6 +116,25 @@ export async function makeLandingCommit(
     ? `Squash branch '${branch}'\n\n${subjects}`
     : await commitMessage(checkout.path, head);
   return await commit([onto], text.trimEnd());
+}
+
+/**
+ * Looks ahead, so that no check is spent on a commit that cannot land.
+ * @throws if a file or an edit in the target's worktree is in its way.
+ */
+export async function requireRoomInTarget({ worktrees }: Repository, { plan, commit }: Prepared): Promise<void> {
+  const holder = readyWorktreeOf(worktrees, plan.target);
+  if (!holder) return;
+  const checkout = { ...await readCheckout(holder.path), name: holder.name };
+  if (checkout.head !== plan.before) return;
+  await requireSafe(checkout, await takeSnapshot(checkout), { action: "fast-forward", commit });
+  const written = checkout.changed.length ? [...(await diffTrees(holder.path, plan.before, commit)).keys()] : [];
+  const edited = written.map(unquotePath).filter((file) => checkout.changed.includes(file));
+  if (!edited.length) return;
+  const message = `Uncommitted changes in '${holder.name}' are in the way: ${listSome(edited)}.`;
+  refuse(
+    new GwError("unsaved-work", message, `Commit them, or set them aside with ${cmd`git -C ${holder.path} stash`}.`),
+  );
 }
 
 function conflictWithTarget(plan: MergePlan, files: string[], otherwise = ""): GwError {

@@ -46,5 +46,5 @@ async function takeNext(transaction: Transaction, queue: Queue, entry: Entry): P
     const { commits } = await planMerge(queue.repo, worktree, ...queue.request(entry));
     return queue.settle(entry, { outcome: "would-land", commits });
   }
-  await queue.keep(transaction, [[entry, await landBranch(transaction, worktree.path, ...queue.request(entry))]]);
+  await queue.keep(transaction, [[entry, await landBranch(transaction, worktree, ...queue.request(entry))]]);
 }

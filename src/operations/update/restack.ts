@@ -8,7 +8,7 @@ import { describeCommits, writeInternalCommit } from "../../git/read/commits.ts"
 import { isAncestor, shortId } from "../../git/read/refs.ts";
 import { statePath } from "../../git/storage/workspace.ts";
 import { withLock } from "../../git/storage/workspace_lock.ts";
-import { lastTipOf, stackOf } from "../../repository/base.ts";
+import { copiesOf, lastTipOf, stackOf } from "../../repository/base.ts";
 import { chooseCopy } from "../../repository/base_copy.ts";
 import { branchKeys } from "../../repository/branch_config.ts";
 import { branchTip, findWorktree, refresh, type Repository } from "../../repository/repository.ts";
@@ -230,7 +230,14 @@ async function holdAndCheck(
   const mergeInstead = `Merge instead: ${cmd`gw update --merge --from ${onto.label}`}.`;
   if (isNeeded) await requireOwnCommits(repo.root, replay, trunkCommits(repo, trunk, false), mergeInstead);
   const parent = lastTipOf(below[0]);
-  if (parent) await warnOfLeftOut(repo.reporter, repo.root, { ...replay, parent, parentAfter }, `'${base.name}'`);
+  if (parent) {
+    await warnOfLeftOut(
+      repo.reporter,
+      repo.root,
+      { ...replay, parent, parentAfter, trunk: copiesOf(trunk) },
+      `'${base.name}'`,
+    );
+  }
   return checkout;
 }
 

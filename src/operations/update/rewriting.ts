@@ -82,6 +82,8 @@ interface Parent {
   parent?: string | null;
   /** The `after` of its own replay, if it is rebased too. */
   parentAfter?: string;
+  /** The commits of its trunk, which keeps whatever it has. */
+  trunk?: string[];
 }
 
 /**
@@ -91,7 +93,7 @@ interface Parent {
 export async function warnOfLeftOut(
   reporter: Reporter,
   path: string,
-  { branch, head, onto, after, parent, parentAfter }: Replay & Parent,
+  { branch, head, onto, after, parent, parentAfter, trunk = [] }: Replay & Parent,
   label: string,
 ): Promise<void> {
   if (after === undefined) return;
@@ -99,7 +101,7 @@ export async function warnOfLeftOut(
   // If the parent was squashed into `onto`, its commits are there under another subject. The parent still lists them.
   if (parent) newVersions.push(...await authoredCommits(path, parent, [onto]));
   // The commits up to `parentAfter` were checked when the parent was rebased.
-  const dropped = await authoredCommits(path, after, parentAfter ? [onto, parentAfter] : [onto]);
+  const dropped = await authoredCommits(path, after, [onto, parentAfter ?? onto, ...trunk]);
   const subjects = dropped
     .filter((commit) => !newVersions.some((other) => isVersionOf(commit, other)))
     .map(({ subject }) => `"${subject}"`);

@@ -1,4 +1,5 @@
 import { assert, eventually, test } from "../../support/mod.ts";
+import { allowFileUrls, umbrella } from "../../support/umbrella.ts";
 import { start, stateOf } from "../history/support.ts";
 import { checkedRepo, task, treesOfMain } from "./support.ts";
 
@@ -246,5 +247,59 @@ for (const line of ["gw merge", "gw merge --queue hotfix"]) {
 
     await release.ok("undo", "--last");
     assert.deepEqual([release.exists("fix.txt"), hotfix.exists("fix.txt")], [false, true]);
+  });
+}
+
+test("a worktree that is switched during the check lands neither branch", async ({ sandbox }) => {
+  const { repo, paused, resume } = await checkedRepo(sandbox, "pause");
+  const feat = await task(repo, "feat");
+  const tips = await repo.git("rev-parse", "main", "feat");
+  const { finished } = start(feat, "merge");
+
+  await paused();
+  await feat.git("switch", "-qc", "spike");
+  await feat.commit("spike.txt");
+  await resume();
+
+  assert.match((await finished).expect(1).stderr, /'feat' changed after it was checked/);
+  assert.deepEqual([await repo.git("rev-parse", "main", "feat"), feat.exists("spike.txt")], [tips, true]);
+});
+
+test("a check sees the submodule commits that land, and an edit in a submodule stops it", async ({ sandbox }) => {
+  const { shop, api, upstreamCommit } = await umbrella(sandbox, { parts: ["api"], wokfile: null });
+  await allowFileUrls(sandbox);
+  const feat = await task(shop, "feat");
+  await upstreamCommit("api", "new.txt");
+  await api.git("pull", "-q");
+  await shop.git("commit", "-qam", "Take the new api");
+  const before = await stateOf(shop, feat.at("api"));
+
+  await shop.configure({ hooks: { merge: { pre: "test ! -f api/new.txt" } } });
+  await feat.refused("merge");
+  await Deno.remove(shop.at(".gw").path, { recursive: true });
+  assert.deepEqual(await stateOf(shop, feat.at("api")), before);
+
+  await shop.configure({ hooks: { merge: { pre: "echo mended > api/README.md" } } });
+  assert.match(await feat.refused("merge"), /edited during the check.*api\/README\.md/);
+  await feat.at("api").git("checkout", "README.md");
+  await shop.configure({ hooks: { merge: { pre: "test -f api/new.txt" } } });
+  await feat.ok("merge");
+  assert.deepEqual([shop.exists("feat.txt"), feat.exists()], [true, false]);
+});
+
+for (const flags of METHODS) {
+  test(`a kill during the check is taken back, and a kept branch is merged (${flags[0] ?? "a rebase"})`, async ({ sandbox }) => {
+    const { repo, paused } = await checkedRepo(sandbox, `pause; ${FORMAT}`);
+    const feat = await task(repo, "feat");
+    const before = await stateOf(repo);
+    const running = start(feat, "merge", ...flags);
+    await paused();
+    await running.signal("SIGKILL");
+
+    await repo.ok("doctor", "--fix");
+    assert.deepEqual(await stateOf(repo), before);
+
+    await feat.ok("merge", "--keep", ...flags);
+    assert.deepEqual([await feat.read("feat.txt"), (await repo.listed()).feat.merged], ["feat\ntidy\n", true]);
   });
 }

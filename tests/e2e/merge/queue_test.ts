@@ -88,6 +88,21 @@ for (const mode of [[], ["--batch"]]) {
     assert.deepEqual([outcomes(json), repo.exists("rejected.txt")], [["one landed", "three skipped"], false]);
   });
 
+  test(`${how} spends no check on a branch that the target's worktree has no room for`, async ({ sandbox }) => {
+    const { repo, runs } = await checkedRepo(sandbox, "true");
+    await task(repo, "untracked");
+    await task(repo, "edited", "README.md");
+    await task(repo, "fine");
+    await (await repo.write("untracked.txt")).write("README.md", "a draft\n");
+
+    const { json } = await repo.gw(...queue, "untracked", "edited", "fine", "--json");
+
+    assert.deepEqual([outcomes(json), (await runs()).length], [
+      ["untracked skipped", "edited skipped", "fine landed"],
+      1,
+    ]);
+  });
+
   test(`Ctrl-C in ${how} keeps what has landed, and puts the rest back`, async ({ sandbox }) => {
     const { repo, paused } = await checkedRepo(sandbox, `git cat-file -e main:good.txt && pause; ${NO_BAD}`);
     for (const name of ["good", "bad", "last"]) await task(repo, name);

@@ -118,13 +118,14 @@ test("a branch from plain git stands on the long-lived branch that it tracks", a
   assert.deepEqual([await basesOf(repo, feat), await ownFiles(feat)], [[null, "develop", "develop"], "feat.txt"]);
 });
 
-for (const fate of ["deleted", "renamed without a trace", "removed by gw"]) {
+for (const fate of ["deleted", "deleted and started anew", "renamed without a trace", "removed by gw"]) {
   test(`merge stops rather than land the commits of a parent that was ${fate}`, async ({ sandbox }) => {
     const { repo, parent, child } = await pair(sandbox);
     if (fate === "removed by gw") await repo.ok("remove", "-fd", "parent");
-    else if (fate === "deleted") {
+    else if (fate.startsWith("deleted")) {
       await repo.git("worktree", "remove", parent.path).then(() => repo.git("branch", "-D", "parent"));
     } else await parent.git("branch", "-m", "better").then(() => repo.git("reflog", "expire", "--expire=now", "--all"));
+    if (fate.endsWith("anew")) await repo.add("parent");
     await repo.upstreamCommit("news.txt");
 
     assert.match(await child.refused("merge"), /has commits of 'parent', which is gone/);
@@ -222,4 +223,14 @@ test("a deleted parent counts as landed if main has most of its lines, and gw na
   );
 
   assert.equal(await repo.git("log", "--format=%s", `${squash}..`), "Change child.txt");
+});
+
+test("a child that was rebased onto the trunk lands only its own commits on its parent", async ({ sandbox }) => {
+  const { repo, parent, child } = await pair(sandbox);
+  await repo.upstreamCommit("theirs.txt");
+  await child.ok("update", "--rebase");
+
+  assert.doesNotMatch((await child.ok("merge")).stderr, /leaves out/);
+
+  assert.equal(await parent.git("log", "--format=%s", "main.."), "Change child.txt\nChange parent.txt");
 });

@@ -130,3 +130,13 @@ test("when main and the remote have diverged, gw says what it leaves out", async
   await (await repo.push()).commit("later.txt");
   assert.ok(!(await repo.add("e")).exists("later.txt"));
 });
+
+test("landed work is still taken after git has amended and rebased it", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await (await (await repo.add("feat")).commit("landed.txt")).ok("merge");
+  await repo.git("commit", "-q", "--amend", "-m", "Reworded");
+  await repo.upstreamCommit("theirs.txt");
+  await repo.git("pull", "-q", "--rebase");
+
+  assert.ok((await repo.add("next")).exists("landed.txt"));
+});
