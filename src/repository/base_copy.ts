@@ -13,7 +13,8 @@ import type { StartPoint } from "./start_point.ts";
 /**
  * The copy of `base` to build on, or null if it has none. As a rule that is the one which contains the other. If the
  * remote's copy was `justFetched`, it comes before commits that were made by hand in a long-lived branch. Work that
- * `gw merge` has landed comes before both. The reporter hears of that, and of what is left out if the two have diverged.
+ * `gw merge` has landed comes before both. The reporter hears of that, and of what is left out if the two have
+ * diverged.
  */
 export async function chooseCopy(
   { root, workspace, reporter }: Pick<Repository, "root" | "workspace" | "reporter">,
@@ -42,7 +43,10 @@ export async function chooseCopy(
   return chosen;
 }
 
-/** Whether `gw merge` has put one of `commits` on the branch with this reflog. It may have been amended or rebased since. */
+/**
+ * Whether `gw merge` has put one of `commits` on the branch with this reflog. It may have been amended or rebased
+ * since.
+ */
 async function holdsLanding(root: string, log: ReflogEntry[], commits: string[]): Promise<boolean> {
   const landed: string[] = [];
   for (const [at, entry] of log.entries()) {

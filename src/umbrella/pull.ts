@@ -43,7 +43,9 @@ export async function planFastForward(path: string, branch: string, upstreamRef:
   };
 }
 
-/** Works out how a branch takes in its upstream, as `gw pull` does. Git's settings say whether to merge or to rebase. */
+/**
+ * Works out how a branch takes in its upstream, as `gw pull` does. Git's settings say whether to merge or to rebase.
+ */
 export async function planRepoPull(
   reporter: Reporter,
   { name, path }: Repo,

@@ -98,7 +98,9 @@ export function leaveCurrentFolder(repo: Repository): void {
   Deno.chdir(repo.root);
 }
 
-/** Reports a removal, and takes the shell out of the worktree if it stood at `currentPath`. `target` is where it landed. */
+/**
+ * Reports a removal, and takes the shell out of the worktree if it stood at `currentPath`. `target` is where it landed.
+ */
 export function tellRemoved(
   repo: Repository,
   result: RemovalResult,

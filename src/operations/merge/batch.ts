@@ -80,7 +80,8 @@ async function playRound(
     if (host) unfit.add(host);
     return null;
   }
-  // The other suspects are known to fail on top of the whole half. If a part of it has dropped out, the search starts anew.
+  // The other suspects are known to fail on top of the whole half. If a part of it has dropped out, the search starts
+  // anew.
   const isWhole = suspects && round.length === half?.length;
   return isWhole ? { ...suspects, entries: suspects.entries.slice(round.length) } : null;
 }

@@ -63,7 +63,9 @@ export function hasCheck(repo: Repository): boolean {
 export interface Check {
   worktree: Worktree;
   target: string;
-  /** Where the worktree is now, and where it is to be during the check: on a later commit of its branch, or detached. */
+  /**
+   * Where the worktree is now, and where it is to be during the check: on a later commit of its branch, or detached.
+   */
   home: OnBranch;
   at: Position;
   /** The commit that its submodules go with. */

@@ -118,7 +118,9 @@ async function copyToTrash(transaction: Transaction, checkout: HeldCheckout, fil
   });
 }
 
-/** Rebases the commits after `after` onto `onto`, and gives the result. Null if they, or the edits, do not fit there. */
+/**
+ * Rebases the commits after `after` onto `onto`, and gives the result. Null if they, or the edits, do not fit there.
+ */
 async function replay(
   transaction: Transaction,
   now: HeldCheckout,

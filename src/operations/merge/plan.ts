@@ -176,7 +176,7 @@ async function findUncommitted(
   if (wasChecked && !broken && !hasEdits(verdict)) return [];
   const hint = conflicted
     ? "Resolve the conflicts first, and mark that with `git add`."
-    : "Commit the changes first, or set them aside with `git stash -u`. `--commit <message>` commits those outside submodules.";
+    : "Commit the changes, or set them aside with `git stash -u`. `--commit <message>` commits all but a submodule's.";
   refuse(new GwError("unsaved-work", `Cannot merge '${branch}': ${reason}.`, hint));
   return [];
 }

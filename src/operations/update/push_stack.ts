@@ -10,8 +10,8 @@ import { notePush, pushBranch } from "../../transaction/push.ts";
 import type { UpdateOptions, UpdateResult } from "./update.ts";
 
 /**
- * Pushes the published branches of a stack that has just been rebased, parents first, and gives `results` with what came
- * of that. Half a stack would show wrong differences on the forge, so nothing is pushed after a failure.
+ * Pushes the published branches of a stack that has just been rebased, parents first, and gives `results` with what
+ * came of that. Half a stack would show wrong differences on the forge, so nothing is pushed after a failure.
  */
 export async function pushStack(
   transaction: Transaction,

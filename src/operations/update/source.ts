@@ -18,7 +18,7 @@ export interface Source extends StartPoint {
   head?: string;
   keepMerges?: boolean;
   /** A rebase makes copies of the parent's commits up to this one. It is noted, so that gw knows them again. */
-  copies?: string;
+  lastInherited?: string;
 }
 
 /** Unlike a trunk, a branch that is named must be fresh. */
@@ -30,7 +30,9 @@ export async function fetchNamed(repo: Repository, from: string, fetch: boolean)
   return await resolveStart(repo, named, remote !== null);
 }
 
-/** Fetches `bases` in one connection to each remote, and gives those that answered. For any other there is a warning. */
+/**
+ * Fetches `bases` in one connection to each remote, and gives those that answered. For any other there is a warning.
+ */
 export async function fetchBases(repo: Repository, bases: BaseBranch[]): Promise<(string | null)[]> {
   const reached = [];
   for (const [remote, group] of Map.groupBy(bases, ({ remote }) => remote)) {
@@ -85,7 +87,7 @@ export class Trunks {
     const source = await this.#choose(copiesFor(branch, trunk));
     if (!source) throw noDefaultBranch(repo);
     if (!rebases || !inherited || await isAncestor(repo.root, inherited.last, source.commit)) return source;
-    if (base !== trunk) return { ...source, copies: inherited.last };
+    if (base !== trunk) return { ...source, lastInherited: inherited.last };
     return inherited.isAbandoned ? source : { ...source, after: inherited.last, head };
   }
 

@@ -1,7 +1,8 @@
 // Bringing other commits into a branch, by merge, rebase or fast-forward. This file does it for one worktree: source.ts
-// says what is brought in, and `integrate` moves the checkout. all.ts repeats that for every worktree, and pull.ts takes
-// the branch's own upstream as the source. restack.ts rebases a stack of branches, whose shape stack.ts works out, and
-// push_stack.ts publishes it. rewriting.ts has the checks that come before a rebase, and fetch_all.ts is `gw fetch`.
+// says what is brought in, and `integrate` moves the checkout. all.ts repeats that for every worktree, and pull.ts
+// takes the branch's own upstream as the source. restack.ts goes through a stack of branches, whose shape stack.ts
+// works out, and push_stack.ts publishes it. rewriting.ts has the checks that come before a rebase, and fetch_all.ts is
+// `gw fetch`.
 
 import { describeCommits } from "../../git/read/commits.ts";
 import { isAncestor, mergeBase } from "../../git/read/refs.ts";
@@ -41,7 +42,9 @@ export interface UpdateOptions {
   /** False stays off the network. */
   fetch?: boolean;
   dryRun?: boolean;
-  /** Gets a warning before a trunk is merged into another long-lived branch, and may throw. By default it is reported. */
+  /**
+   * Gets a warning before a trunk is merged into another long-lived branch, and may throw. By default it is reported.
+   */
   onCrossing?: (warning: string) => Promise<void>;
 }
 
@@ -207,8 +210,8 @@ export async function bringIn(
     if (conflicts.length && onConflict === "abort") return skipped(conflicts);
     if (dryRun) return { ...result, outcome: "would-update", conflicts };
   }
-  if (action === "rebase" && branch !== null && source.copies) {
-    const values = branchKeys(branch, { gwBaseCommit: source.copies });
+  if (action === "rebase" && branch !== null && source.lastInherited) {
+    const values = branchKeys(branch, { gwBaseCommit: source.lastInherited });
     await withLock(repo.workspace, () => changeConfig(transaction, repo.root, values));
   }
   const done = await integrate(transaction, checkout, integration);
@@ -224,7 +227,7 @@ export async function bringIn(
   }
   await followWithSubmodules(transaction, worktree, head);
   if (action === "rebase") await noteForcedPush(repo, branch, head);
-  if (action === "rebase" && source.copies) {
+  if (action === "rebase" && source.lastInherited) {
     repo.reporter.note(`'${name}' now has copies of its parent's commits. \`gw update --stack\` moves both together.`);
   }
   return { ...result, outcome: "updated" };

@@ -15,8 +15,8 @@ interface NamedTip {
 }
 
 /**
- * The commit of `targets` that seems to be a squash of the branch `name`, which was at `tip`. It must change most of the
- * branch's files. It must also add most of the branch's lines, or have the message of that branch's squash.
+ * The commit of `targets` that seems to be a squash of the branch `name`, which was at `tip`. It must change most of
+ * the branch's files. It must also add most of the branch's lines, or have the message of that branch's squash.
  */
 export function findReviewedSquash(cwd: string, branch: NamedTip, targets: string[]): Promise<AuthoredCommit | null> {
   // A partial clone may lack the objects to compare.

@@ -61,8 +61,8 @@ export interface Transaction {
    */
   letChangesStand(): void;
   /**
-   * Takes the changes at `path` that do not stand yet out of the record, so that nothing reverses them. For a temporary change that the
-   * user has committed on top of, once the command has dealt with that itself.
+   * Takes the changes at `path` that do not stand yet out of the record, so that nothing reverses them. For a temporary
+   * change that the user has committed on top of, once the command has dealt with that itself.
    */
   forget(path: string): void;
   /**
@@ -70,7 +70,9 @@ export interface Transaction {
    * whether it had to wait for one.
    */
   hold(...paths: string[]): Promise<boolean>;
-  /** Comes before a second hold. Only one transaction at a time may have several, so that no two wait for each other. */
+  /**
+   * Comes before a second hold. Only one transaction at a time may have several, so that no two wait for each other.
+   */
   allowSeveralHolds(): Promise<void>;
   /** Notes something that an undo does not reverse, as a sentence for that time. */
   note(note: string): void;

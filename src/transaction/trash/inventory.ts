@@ -3,7 +3,7 @@ import { withLock } from "../../git/storage/workspace_lock.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { listEntryIds, type TrashEntry, trashPath } from "../../repository/trash_manifest.ts";
 import { claimsOf, collectStore, noteReleased } from "../../snapshots/store.ts";
-import { toFailure } from "../../sys/errors.ts";
+import { GwError, toFailure } from "../../sys/errors.ts";
 import { bestEffort, deleteTree, exists, lstat, unlessForbidden } from "../../sys/files.ts";
 import { LOCAL_JOBS, mapParallel } from "../../sys/parallel.ts";
 import { runProcess } from "../../sys/process.ts";
@@ -142,5 +142,11 @@ export async function freeStore({ workspace, reporter }: Repository): Promise<vo
 
 /** In bytes. */
 export async function sizeOnDisk(path: string): Promise<number> {
-  return (parseInt((await runProcess("du", ["-sk", path], { cwd: "/" })).stdout) || 0) * 1024;
+  const { stdout } = await runProcess("du", ["-sk", path], { cwd: "/" }).catch((cause) => {
+    if (!(cause instanceof Deno.errors.NotFound)) throw cause;
+    throw new GwError("file-system", "gw needs `du` to measure the trash.", "Install it, or mend your PATH.", {
+      cause,
+    });
+  });
+  return (parseInt(stdout) || 0) * 1024;
 }
