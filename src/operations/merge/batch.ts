@@ -174,7 +174,7 @@ async function checkIn(
   const names = listSome(round.map(({ entry }) => `'${entry.worktree.name}'`), 8);
   repo.reporter.note(`Checking ${names} in '${worktree.name}'.`);
   let hasPassed = false;
-  const check = { worktree, target, home: { branch, head }, at, submodulesAt: head };
+  const check = { worktree, target, home: { branch, head }, at, originalHead: head };
   await checkThenLand(transaction, check, async (passed) => {
     // A hook that amends may have changed any of the branches, but must have left the target's own commits.
     if (!await isAncestor(repo.root, round[0]?.plan.onto ?? passed, passed)) throw new Overtaken(worktree.name);

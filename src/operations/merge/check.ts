@@ -11,10 +11,10 @@ import { hookCommands, runHooks } from "../../hooks/run.ts";
 import type { Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { inspectFiles } from "../../status/files.ts";
-import { GwError } from "../../sys/errors.ts";
+import { GwError, toFailure } from "../../sys/errors.ts";
 import { refuse } from "../../sys/guard.ts";
 import { allFinished } from "../../sys/parallel.ts";
-import { listSome } from "../../sys/words.ts";
+import { cmd, listSome } from "../../sys/words.ts";
 import type { Transaction } from "../../transaction/changes/change.ts";
 import { changedMeanwhile, holdCheckout } from "../../transaction/changes/checkout/checkout.ts";
 import { integrate } from "../../transaction/changes/checkout/integrate.ts";
@@ -68,8 +68,8 @@ export interface Check {
    */
   home: OnBranch;
   at: Position;
-  /** The commit that its submodules go with. */
-  submodulesAt: string;
+  /** Where the branch was before any rebase. Its submodules still go with that commit. */
+  originalHead: string;
   /** The branch stays, and so is to get the hook's commits even if they land. */
   livesOn?: boolean;
 }
@@ -92,7 +92,7 @@ export function checkThenLand(
       const action = at.branch === null ? "switch" : "fast-forward";
       // With that `source`, a recovery does not take the commit for work that only this branch holds.
       if (moves) await integrate(part, checkout, { action, branch: at.branch, commit: at.head, source: home.head });
-      await followWithSubmodules(part, worktree, check.submodulesAt);
+      await followWithSubmodules(part, worktree, check.originalHead);
     });
     using trace = new GitTrace();
     const logged = (await readReflog(worktree.gitDir, "HEAD")).length;
@@ -118,11 +118,17 @@ export function checkThenLand(
 /** Gives the commit that the worktree is at afterwards. */
 async function runCheck(
   repo: Repository,
-  { worktree, target, at }: Check,
+  { worktree, target, at, originalHead }: Check,
   env: Record<string, string>,
 ): Promise<string> {
   const { name, path, gitDir } = worktree;
-  await runHooks(repo, "hooks.merge.pre", "pre_merge", { ...worktree, base: target, env });
+  await runHooks(repo, "hooks.merge.pre", "pre_merge", { ...worktree, base: target, env }).catch((error) => {
+    const { code, message, hint } = toFailure(error);
+    if (code !== "hook-failed" || at.head === originalHead) throw error;
+    // The branch may well pass as it is, and it is about to be put back so.
+    const update = cmd`gw update --from ${`refs/heads/${target}`}`;
+    throw new GwError(code, message, `${update} brings in what the branch was checked with. ${hint}`, { cause: error });
+  });
   if (!isWorktreeTop(path)) throw changedMeanwhile(name);
   const [{ branch, head }, { changed, untracked }] = await allFinished([
     readCheckout(path),

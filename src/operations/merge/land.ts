@@ -112,7 +112,7 @@ async function checkAndAdvance(
     target,
     home: { branch, head: tip },
     at,
-    submodulesAt: plan.head,
+    originalHead: plan.head,
     livesOn: plan.keep && at.branch !== null,
   };
   const passed = await checkThenLand(transaction, check, async (passed) => {

@@ -20,8 +20,10 @@ for (const flags of METHODS) {
     assert.deepEqual(await runs(), [{ worktree: "drop", tree: await repo.git("rev-parse", "main^{tree}") }]);
     const before = await stateOf(repo);
 
-    assert.equal((await uses.gw("merge", "--json", ...flags)).expect(1).json.error.code, "hook-failed");
-    assert.deepEqual(await stateOf(repo), before);
+    const { error } = (await uses.gw("merge", "--json", ...flags)).expect(1).json;
+    assert.deepEqual([error.code, await stateOf(repo)], ["hook-failed", before]);
+    await uses.ok(...error.hint.match(/`gw (update [^`]+)`/)[1].split(" "));
+    await uses.refused("hook", "run", "merge.pre");
   });
 
   test(`a formatter's commit lands without a second check, and can be undone (${how})`, async ({ sandbox }) => {
