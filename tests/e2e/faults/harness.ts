@@ -12,6 +12,8 @@ export interface Scene {
   parts?: Tree[];
   /** It works on several things, and may finish some and report the others as failed. */
   isSeveral?: boolean;
+  /** Where those things move one ref: the command lines that each do just a part, and whose results count too. */
+  inPart?: string[];
   /** A file in `cwd` whose bytes the command overwrites, and git does not have. */
   displaces?: string;
   /** gw refuses the command, so it is run without guards, whatever GW_GUARDS says. */
@@ -28,17 +30,17 @@ const DATES = { GIT_AUTHOR_DATE: "1700000000 +0000", GIT_COMMITTER_DATE: "170000
 export function survivesFaults(line: string, prepare: (sandbox: Sandbox) => Promise<Scene>, detail = "") {
   test(`gw ${line} survives faults at its git calls${detail && `, ${detail}`}`, async ({ sandbox }) => {
     Object.assign(sandbox.env, DATES);
-    const { repo, cwd = repo, parts = [], isSeveral, displaces, meetsGuard } = await prepare(sandbox);
+    const { repo, cwd = repo, parts = [], isSeveral, inPart = [], displaces, meetsGuard } = await prepare(sandbox);
     const live = sandbox.folder(repo.path.slice(sandbox.path.length).split("/")[1]);
     const look = () => stateOf(live, repo, parts);
     const ids = (list: { id: string }[]) => list.map(({ id }) => id);
     const [before, earlier, earlierEntries] = [await look(), ids(readRecords(repo)), ids(trashEntries(repo))];
     (await sandbox.run(["cp", "-a", live.path, "saved"])).expect(0);
 
-    const runWith = async (env: Record<string, string>) => {
+    const runWith = async (env: Record<string, string>, words = line) => {
       await sandbox.settle();
       (await sandbox.run(["sh", "-c", RESTORE, live.path])).expect(0);
-      return await sandbox.run([...AS_JOB, ...line.split(" ")], { cwd: cwd.path, env });
+      return await sandbox.run([...AS_JOB, ...words.split(" ")], { cwd: cwd.path, env });
     };
     if (meetsGuard) {
       assert.equal((await cwd.gw(...line.split(" "), "--json")).expect(1).json.error.code, "unsaved-work");
@@ -46,6 +48,11 @@ export function survivesFaults(line: string, prepare: (sandbox: Sandbox) => Prom
     if (meetsGuard || GUARDS_OFF) await removeGuards(sandbox);
     const calls = sandbox.folder("calls");
     await sandbox.wrapGit(wrapper(calls.path, live.path));
+    const partial: typeof before[] = [];
+    for (const words of inPart) {
+      (await runWith({ AT: "nowhere" }, words)).expect(0);
+      partial.push(await look());
+    }
     const { stderr } = (await runWith({ AT: "nowhere" })).expect(0);
     assert.equal(stderr.includes(GUARD_PASSED), meetsGuard ?? false, stderr);
     const after = await look();
@@ -86,7 +93,10 @@ export function survivesFaults(line: string, prepare: (sandbox: Sandbox) => Prom
       if (run.code === 0) expect("It claimed success", differences(state, after));
       if (isBefore) return "before";
       if (!isAfter) {
-        expect("It is half done", isSeveral ? differences(state, before, after) : differences(state, before));
+        expect(
+          "It is half done",
+          isSeveral ? differences(state, before, after, ...partial) : differences(state, before),
+        );
       }
       // What stands must be on record, and be whole: that is the proof that nothing has been lost.
       const record = readRecords(repo).find(({ id, command }) => !earlier.includes(id) && command !== "recovery");

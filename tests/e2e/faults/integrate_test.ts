@@ -20,7 +20,7 @@ survivesFaults("merge --queue feat other --batch", async (sandbox) => {
   const { repo } = await readyToMerge(sandbox);
   await repo.configure({ hooks: { merge: { pre: "true" } } });
   await (await repo.add("other", "--no-fetch")).commit("other.txt");
-  return { repo, isSeveral: true };
+  return { repo, isSeveral: true, inPart: ["merge --queue feat", "merge --queue other"] };
 }, "with a check");
 
 survivesFaults("update --stack", async (sandbox) => {
