@@ -32,7 +32,7 @@ export async function landQueue(repo: Repository, names: string[], options: Queu
   respond(results, () => showQueue(results));
   offerUndoOfQueue(results);
   if (!options.dryRun) sweepInBackground(repo.workspace);
-  if (results.some(({ reason }) => reason)) invocation.exitStatus = 1;
+  if (results.some(({ reason, removal }) => reason || removal?.error)) invocation.exitStatus = 1;
 }
 
 function tell(result: QueueResult): void {

@@ -86,9 +86,11 @@ async function holdAndPlan(
 
 /** Gives the commit that the branch is at afterwards. */
 async function rebase(transaction: Transaction, checkout: HeldCheckout, plan: MergePlan): Promise<string> {
-  const { head, onto, method, rebases, after } = plan;
+  const { head, before, onto, method, rebases, after } = plan;
   if (!rebases) return head;
-  const { conflicts, result } = await integrate(transaction, checkout, { action: "rebase", commit: onto, after });
+  // In a batch no branch holds `onto`. With that `source`, a recovery does not take it for work that must be kept.
+  const step = { action: "rebase" as const, commit: onto, after, source: before };
+  const { conflicts, result } = await integrate(transaction, checkout, step);
   // A merge commit can do without the rebase, and needs only the end results to fit.
   if (!conflicts.length || (method !== "rebase" && !after)) return result ?? head;
   const fits = !after && !(await tryMerge(checkout.path, onto, head)).conflicts.length;

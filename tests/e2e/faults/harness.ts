@@ -12,7 +12,7 @@ export interface Scene {
   parts?: Tree[];
   /** It works on several things, and may finish some and report the others as failed. */
   isSeveral?: boolean;
-  /** Where those things move one ref: the command lines that each do just a part, and whose results count too. */
+  /** Command lines that each do just a part of it, for a part that is neither as before nor as after. */
   inPart?: string[];
   /** A file in `cwd` whose bytes the command overwrites, and git does not have. */
   displaces?: string;

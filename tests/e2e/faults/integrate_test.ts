@@ -13,7 +13,8 @@ survivesFaults("merge --commit Finish", async (sandbox) => {
   const scene = await readyToMerge(sandbox);
   await scene.repo.configure({ hooks: { merge: { pre: "true" } } });
   await (await scene.feat.write("one.txt", "edited\n")).write("forgotten.txt");
-  return { ...scene, isSeveral: true };
+  // A worktree that cannot be removed stays as this line leaves it: committed, and not rebased.
+  return { ...scene, isSeveral: true, inPart: ["merge --commit Finish --squash --keep"] };
 }, "with a check");
 
 survivesFaults("merge --queue feat other --batch", async (sandbox) => {

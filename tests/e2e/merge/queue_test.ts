@@ -266,3 +266,27 @@ test("a commit that is withdrawn during a batch's check does not land", async ({
   (await finished).expect(0);
   assert.deepEqual([repo.exists("one.txt"), repo.exists("secret.txt")], [true, false]);
 });
+
+test("a batch that is killed while it combines the branches leaves none on top of another", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  for (const name of ["one", "two"]) await task(repo, name);
+  await repo.commit("news.txt");
+  const before = await stateOf(repo);
+  await repo.gitDir.write("hooks/post-rewrite", "#!/bin/sh\ntest ! -f two.txt || kill -9 0\n", 0o755);
+  (await start(repo, "merge", "--queue", "one", "two", "--batch").finished).expect(137);
+
+  await repo.ok("doctor", "--fix");
+
+  assert.deepEqual(await stateOf(repo), before);
+});
+
+test("a queue fails if a worktree that has landed cannot be removed", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const feat = await task(repo, "feat");
+  await repo.configure({ hooks: { remove: { pre: "false" } } });
+
+  const { stdout } = (await repo.gw("merge", "--queue", "feat")).expect(1);
+
+  assert.match(stdout, /feat +landed +1 commit on 'main'; the worktree stays/);
+  assert.deepEqual([repo.exists("feat.txt"), feat.exists()], [true, true]);
+});
