@@ -17,6 +17,7 @@ import { branchSetting, isMarkedUnpublished } from "../repository/branch_config.
 import { branchProtection, isPermanent } from "../repository/protection.ts";
 import { remoteTip, type Repository } from "../repository/repository.ts";
 import { restoreEntryObjects } from "../snapshots/store.ts";
+import { toFailure } from "../sys/errors.ts";
 import { LOCAL_JOBS, mapParallel } from "../sys/parallel.ts";
 import { VerdictCache } from "./cache.ts";
 import { findLastInherited } from "./inherited.ts";
@@ -81,15 +82,22 @@ export async function findMergedAmong(repo: Repository, all: Stacked[]): Promise
   if (!shortLived.length) return merged;
   const cache = new VerdictCache(repo.workspace);
   const distinct = new Map(shortLived.map((one) => [one.branch.name, one])).values();
-  for (const [refs, group] of Map.groupBy(distinct, ({ below }) => refsOf(below).join(" "))) {
+  const judge = async (refs: string, group: Stacked[]): Promise<void> => {
     const [tips, targets] = [copiesOf(...group.map(({ branch }) => branch)), copiesOf(...group[0]?.below ?? [])];
-    if (!targets.length) continue;
-    const landings = await judgeTipsWithCache(repo.root, cache, refs, tips, { targets, copies: [] });
-    await mapParallel(group, LOCAL_JOBS, async (one) => {
-      const howMerged = await findHowMerged(repo, one, (tip) => landings.get(tip)?.landing ?? "absent", cache);
-      if (howMerged) merged.set(one.branch.name, howMerged);
-    });
-  }
+    if (!targets.length) return;
+    try {
+      const landings = await judgeTipsWithCache(repo.root, cache, refs, tips, { targets, copies: [] });
+      await mapParallel(group, LOCAL_JOBS, async (one) => {
+        const howMerged = await findHowMerged(repo, one, (tip) => landings.get(tip)?.landing ?? "absent", cache);
+        if (howMerged) merged.set(one.branch.name, howMerged);
+      });
+    } catch (error) {
+      if (toFailure(error).code !== "git-failed") throw error;
+      // One damaged branch fails the call for all, so ask again for each. That one counts as not merged.
+      if (group.length > 1) { for (const one of group) await judge(refs, [one]); }
+    }
+  };
+  for (const [refs, group] of Map.groupBy(distinct, ({ below }) => refsOf(below).join(" "))) await judge(refs, group);
   cache.save();
   return merged;
 }

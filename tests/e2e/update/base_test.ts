@@ -234,3 +234,20 @@ test("a child that was rebased onto the trunk lands only its own commits on its 
 
   assert.equal(await parent.git("log", "--format=%s", "main.."), "Change child.txt\nChange parent.txt");
 });
+
+test("a damaged parent stops no other worktree from being compared or updated", async ({ sandbox }) => {
+  const { repo, parent } = await pair(sandbox);
+  const lost = await parent.head();
+  await parent.commit("more.txt");
+  const other = await (await repo.add("other")).commit("other.txt");
+  await repo.upstreamCommit("news.txt");
+  await repo.git("fetch", "-q");
+  await Deno.remove(repo.gitDir.at(`objects/${lost.slice(0, 2)}/${lost.slice(2)}`).path);
+
+  const rows = (await repo.ok("list", "--full", "--json")).json;
+  assert.equal(rows.find(({ name }: { name: string }) => name === "other").baseAhead, 1);
+  assert.match((await repo.ok("conflicts")).stderr, /'child' is left out/);
+  assert.match((await repo.ok("update", "--all", "--no-fetch")).stderr, /Skipped 'child': it is broken/);
+
+  assert.ok(other.exists("news.txt"));
+});
