@@ -1,9 +1,9 @@
 // What a branch stands on. gw notes the branch that each one was started from, its parent, in git's config. Following
-// those notes gives the branches below it, down to the default branch. This file finds a
-// parent again after `git branch -m`, and in the trash. `status/base.ts` then passes over the parents that have landed.
+// those notes gives the branches below it, down to the default branch. This file finds a parent again after
+// `git branch -m`, and in the trash. `status/base.ts` then passes over the parents that have landed.
 
 import { listRenames } from "../git/read/history.ts";
-import { mergeBaseIfKnown, type Refs } from "../git/read/refs.ts";
+import { isKnownAncestor, type Refs } from "../git/read/refs.ts";
 import { branchCreatedFrom, branchRenamedFrom, startedFromOtherBranch } from "../git/storage/activity.ts";
 import { parseReflog, readReflog, type ReflogEntry } from "../git/storage/reflog.ts";
 import type { Workspace } from "../git/storage/workspace.ts";
@@ -194,7 +194,7 @@ async function compareAges(
 }
 
 async function containsCommit({ root }: Repository, branch: BaseBranch, commit: string): Promise<boolean> {
-  for (const tip of copiesOf(branch)) if (await mergeBaseIfKnown(root, commit, tip) === commit) return true;
+  for (const tip of copiesOf(branch)) if (await isKnownAncestor(root, commit, tip)) return true;
   return false;
 }
 

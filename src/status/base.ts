@@ -2,7 +2,7 @@
 // nearest of those that has neither landed nor been deleted, and its trunk is the nearest long-lived one.
 
 import type { AuthoredCommit } from "../git/read/history.ts";
-import { isAncestor, mergeBaseIfKnown, resolveCommit, shortId } from "../git/read/refs.ts";
+import { isAncestor, isKnownAncestor, resolveCommit, shortId } from "../git/read/refs.ts";
 import { readReflog } from "../git/storage/reflog.ts";
 import {
   type BaseBranch,
@@ -128,7 +128,7 @@ async function findHowMerged(
 /** Whether `gw merge` has landed and deleted the branch, and its target still has the result. */
 async function wasLandedByGw({ root }: Repository, { trashed }: BaseBranch, [target]: Below): Promise<boolean> {
   const landed = trashed?.mergedInto?.after;
-  return Boolean(landed && target.local && await mergeBaseIfKnown(root, landed, target.local) === landed);
+  return Boolean(landed && target.local && await isKnownAncestor(root, landed, target.local));
 }
 
 /** Whether the remote's copy has, or once had, all of the local one. */

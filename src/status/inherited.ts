@@ -3,7 +3,7 @@
 
 import { commitsOutside, describeCommits, reachable } from "../git/read/commits.ts";
 import { type AuthoredCommit, authoredCommits, isVersionOf } from "../git/read/history.ts";
-import { forkPoint, mergeBaseIfKnown } from "../git/read/refs.ts";
+import { forkPoint, isKnownAncestor } from "../git/read/refs.ts";
 import { branchCreatedFrom, isReset, whatWasCommitted } from "../git/storage/activity.ts";
 import { readReflog, type ReflogEntry } from "../git/storage/reflog.ts";
 import { type Below, copiesOf, lastTipOf, notedParent, notedStart } from "../repository/base.ts";
@@ -42,7 +42,7 @@ export async function findLastInherited(
   const isLagging = parent.local && branchCreatedFrom(log[0]) && !log.some(({ commit }) => commit === last);
   // The parent has been reset to an earlier commit of its own, as when a branch is split in two. The commits that it
   // gave up are then this branch's.
-  const isSplit = tip && !isLagging && await mergeBaseIfKnown(repo.root, tip, last) === tip;
+  const isSplit = tip && !isLagging && await isKnownAncestor(repo.root, tip, last);
   return isSplit ? tip : last;
 }
 

@@ -1,5 +1,5 @@
-import type { Paint, Style } from "./style.ts";
-import { printable } from "./terminal.ts";
+import { type Paint, painter, type Style } from "./style.ts";
+import { printable, terminalSize } from "./terminal.ts";
 import { cut, widthOf } from "./width.ts";
 
 /**
@@ -75,4 +75,10 @@ function drawCell(cell: Span[], width: number, cutAt: Column["cutAt"], paint: Pa
     if (fitted !== text) break;
   }
   return drawn + " ".repeat(room);
+}
+
+/** A whole table as text for stdout. It is fitted to a terminal, and never cut for a pipe. */
+export function tableForStdout(columns: Column[], rows: Span[][][]): string {
+  const width = Deno.stdout.isTerminal() ? terminalSize().columns : 10_000;
+  return `${layOutTable(columns, rows, width, painter(Deno.stdout)).join("\n")}\n`;
 }

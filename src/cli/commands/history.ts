@@ -1,12 +1,10 @@
-import { type HistoryEntry, readHistory } from "../../transaction/log/history.ts";
-import { expireTrash } from "../../transaction/trash/inventory.ts";
 import { findWorktree } from "../../repository/repository.ts";
 import { count, listSome } from "../../sys/words.ts";
+import { type HistoryEntry, readHistory } from "../../transaction/log/history.ts";
+import { expireTrash } from "../../transaction/trash/inventory.ts";
 import { ago } from "../../ui/format.ts";
 import { note, printRaw, warn } from "../../ui/messages.ts";
-import { painter } from "../../ui/style.ts";
-import { layOutTable, type Span } from "../../ui/table.ts";
-import { terminalSize } from "../../ui/terminal.ts";
+import { type Span, tableForStdout } from "../../ui/table.ts";
 import { declare, type Parent } from "../declare.ts";
 import { respond } from "../invocation.ts";
 import { open } from "../open.ts";
@@ -55,6 +53,5 @@ function table(rows: (OperationSummary & Pick<HistoryEntry, "state">)[]): string
     [[listSome(worktrees, 4), "dim"]],
     [[state, state === "done" ? "dim" : "yellow"]],
   ]);
-  const width = Deno.stdout.isTerminal() ? terminalSize().columns : 10_000;
-  return `${layOutTable(columns, cells, width, painter(Deno.stdout)).join("\n")}\n`;
+  return tableForStdout(columns, cells);
 }

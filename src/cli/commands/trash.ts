@@ -17,9 +17,7 @@ import {
 import { deleteDiscarded, sweepTrash } from "../../transaction/trash/sweep.ts";
 import { ago, byteSize } from "../../ui/format.ts";
 import { explain, note, printRaw, success, warn } from "../../ui/messages.ts";
-import { painter } from "../../ui/style.ts";
-import { layOutTable, type Span } from "../../ui/table.ts";
-import { terminalSize } from "../../ui/terminal.ts";
+import { type Span, tableForStdout } from "../../ui/table.ts";
 import { declare, type Parent } from "../declare.ts";
 import { invocation, respond } from "../invocation.ts";
 import { open } from "../open.ts";
@@ -120,6 +118,5 @@ function table(items: TrashItem[]): string {
     [[byteSize(item.size)]],
     [[item.id, "dim"]],
   ]);
-  const width = Deno.stdout.isTerminal() ? terminalSize().columns : 10_000;
-  return `${layOutTable(columns, rows, width, painter(Deno.stdout)).join("\n")}\n`;
+  return tableForStdout(columns, rows);
 }

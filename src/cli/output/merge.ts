@@ -3,9 +3,7 @@ import type { MergePlan } from "../../operations/merge/plan.ts";
 import type { QueueResult } from "../../operations/merge/queue.ts";
 import { count, listSome } from "../../sys/words.ts";
 import { print, printRaw, success } from "../../ui/messages.ts";
-import { painter } from "../../ui/style.ts";
-import { layOutTable, type Span } from "../../ui/table.ts";
-import { terminalSize } from "../../ui/terminal.ts";
+import { type Span, tableForStdout } from "../../ui/table.ts";
 
 export function showMergePlan(name: string, plan: MergePlan): void {
   const { branch, target, before, onto, method, commits, uncommitted, hooks, keep } = plan;
@@ -37,6 +35,5 @@ export function showQueue(results: QueueResult[]): void {
       const detail = reason ?? `${count(commits.length, "commit")} on '${target}'${stays}`;
       return [[[name]], [[outcome, reason ? "yellow" : "green"]], [[detail]]];
     });
-  const width = Deno.stdout.isTerminal() ? terminalSize().columns : 10_000;
-  if (rows.length) printRaw(`${layOutTable(columns, rows, width, painter(Deno.stdout)).join("\n")}\n`);
+  if (rows.length) printRaw(tableForStdout(columns, rows));
 }

@@ -131,7 +131,6 @@ export interface AuthoredCommit {
   id: string;
   /** The author's date, in seconds since 1970. */
   date: number;
-  author: string;
   subject: string;
   body: string;
 }
@@ -147,11 +146,11 @@ export function describeAuthorship(cwd: string, commits: string[]): Promise<Auth
 }
 
 async function readAuthored(cwd: string, range: string[]): Promise<AuthoredCommit[]> {
-  const format = ["--no-commit-header", "--format=%x00%H%n%at%n%an%n%s%n%b"];
+  const format = ["--no-commit-header", "--format=%x00%H%n%at%n%s%n%b"];
   const output = await git(cwd, ["rev-list", "--ignore-missing", "--no-merges", ...format, ...range, "--"]);
   return output.split("\0").slice(1).map((text) => {
-    const [id = "", date, author = "", subject = "", ...body] = text.split("\n");
-    return { id, date: Number(date), author, subject, body: body.join("\n") };
+    const [id = "", date, subject = "", ...body] = text.split("\n");
+    return { id, date: Number(date), subject, body: body.join("\n") };
   });
 }
 

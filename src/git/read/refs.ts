@@ -156,3 +156,8 @@ export async function isInFetchedRef(cwd: string, commit: string): Promise<boole
 export async function mergeBaseIfKnown(cwd: string, one: string, other: string): Promise<string | null> {
   return (await tryGit(cwd, ["merge-base", one, other])).stdout.trim() || null;
 }
+
+/** As `isAncestor`, but false if git cannot tell, as when it lacks one of the commits. */
+export async function isKnownAncestor(cwd: string, ancestor: string, descendant: string): Promise<boolean> {
+  return await mergeBaseIfKnown(cwd, ancestor, descendant) === ancestor;
+}

@@ -2,7 +2,8 @@
 // waits for its turn (turn.ts). plan.ts then decides the target and whether to rebase, and prepare.ts makes the commit
 // that the target should end at, without touching the target. check.ts runs `merge.pre` on that commit's tree. Only
 // then does land.ts fast-forward the target and remove the worktree. All of it is one transaction, so a failure leaves
-// both branches as they were. queue.ts lands several branches in one transaction, and batch.ts checks them together.
+// both branches as they were. run_queue.ts lands the branches of a queue (queue.ts) in one transaction, and batch.ts
+// checks them together.
 
 import type { Repository } from "../../repository/repository.ts";
 import { existingSpelling } from "../../repository/start_point.ts";

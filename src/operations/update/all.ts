@@ -25,12 +25,13 @@ export async function updateAll(
       const { worktree } = verdict;
       repo.reporter.progress("Updating", results.length, verdicts.length);
       const { name, path, branch } = worktree;
-      const { trunk } = await findBase(repo, branch);
+      const found = await findBase(repo, branch);
+      const { trunk } = found;
       const label = named?.label ?? (trunk.published ? `${trunk.remote}/${trunk.name}` : trunk.name);
       const untouched = { name, path, branch, from: label, strategy, incoming: [], conflicts: [] };
       const reason = whyOtherLine(repo, branch, trunk.name, named) ?? obstacle(verdict, options.force ?? false);
       const update = async (part: Transaction): Promise<UpdateResult> => {
-        const source = named ?? await trunks.sourceFor(branch ?? "", strategy === "rebase");
+        const source = named ?? await trunks.sourceFor(branch ?? "", found, strategy === "rebase");
         return await bringIn(part, worktree, source, options, "abort");
       };
       const result: UpdateResult = reason

@@ -7,7 +7,7 @@ import { fetchBranches, fetchWithDefault, handleUnreachable } from "../../reposi
 import { isLongLived, isPermanent } from "../../repository/protection.ts";
 import { branchTip, type Repository } from "../../repository/repository.ts";
 import { classifyStart, noDefaultBranch, resolveStart, type StartPoint } from "../../repository/start_point.ts";
-import { findBase, findInherited } from "../../status/base.ts";
+import { type Base, findInherited } from "../../status/base.ts";
 import { GwError } from "../../sys/errors.ts";
 import { LOCAL_JOBS, mapParallel } from "../../sys/parallel.ts";
 import { cmd } from "../../sys/words.ts";
@@ -73,10 +73,9 @@ export class Trunks {
   }
 
   /** @throws if the trunk of `branch` does not exist. */
-  async sourceFor(branch: string, rebases: boolean): Promise<Source> {
+  async sourceFor(branch: string, found: Base, rebases: boolean): Promise<Source> {
     const { repo } = this;
     const head = branchTip(repo, branch) ?? "";
-    const found = await findBase(repo, branch);
     const { below, base, trunk } = found;
     const lost = below.slice(0, below.indexOf(trunk)).find((one) => isDeleted(one) && isPermanent(repo, one.name));
     const inherited = below[0] !== trunk && (rebases || lost) ? await findInherited(repo, branch, head, found) : null;

@@ -14,6 +14,7 @@ import { branchTip, type Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { predictConflicts } from "../../snapshots/predict.ts";
 import { takeSnapshot } from "../../snapshots/snapshot.ts";
+import { findBase } from "../../status/base.ts";
 import { type Failure, GwError, toFailure } from "../../sys/errors.ts";
 import { refuse } from "../../sys/guard.ts";
 import { allFinished } from "../../sys/parallel.ts";
@@ -84,7 +85,7 @@ export async function updateWorktree(
     return await updateOne(repo, "update", worktree, await fetchNamed(repo, from, fetch), options);
   }
   const trunks = await Trunks.fetch(repo, [branch], fetch);
-  const source = await trunks.sourceFor(branch, strategy === "rebase");
+  const source = await trunks.sourceFor(branch, await findBase(repo, branch), strategy === "rebase");
   if (isOtherLine(repo, branch) && !await isAncestor(repo.root, source.commit, head)) {
     if (strategy === "rebase") throw longLivedRebase(branch, source.label);
     const warning = `'${branch}' is long-lived, and this merges all of ${source.label} into it.`;
