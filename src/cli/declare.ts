@@ -30,6 +30,7 @@ export type Candidates =
   | "refs"
   | "remotes"
   | "trash"
+  | "checkpoints"
   | "hooks"
   | "sub-repositories"
   | "settings"

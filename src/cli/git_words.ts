@@ -7,7 +7,7 @@ const COMMANDS: [words: string[], advice: string][] = [
   [["rename"], "`gw move <name> <new name>` renames a worktree with its branch."],
   [["delete", "del", "drop"], "`gw remove <name>` removes a worktree."],
   [["rebase"], "`gw update --rebase` rebases a worktree's branch onto its base."],
-  [["restore", "revert", "reflog"], "`gw undo` takes back what gw did, and `gw trash` lists what it removed."],
+  [["restore", "revert", "reflog"], "`gw undo` takes back what gw did, and `gw rewind` what another program did."],
   [["gc"], "`gw clean` removes finished worktrees, and `gw trash empty` frees their space."],
   [["fsck"], "`gw doctor` finds what is wrong."],
   [["submodule"], "`gw repos` works on the submodules."],

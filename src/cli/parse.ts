@@ -13,7 +13,7 @@ import { buildProgram } from "./program.ts";
 import { expandShortForm, unknownCommand } from "./short_form.ts";
 
 /** Like any command that is given `--no-fetch`, these never let a partial clone fetch what it lacks. */
-const OFFLINE_COMMANDS = ["gw list", "gw cd", "gw find", "gw repos status"];
+const OFFLINE_COMMANDS = ["gw list", "gw cd", "gw find", "gw repos status", "gw checkpoint"];
 
 /**
  * These change things, or run programs that may, and leave no operation. `gw undo --last` says when it passes over one.
@@ -25,6 +25,7 @@ const UNRECORDED_COMMANDS = [
     "gw trust",
     "gw exec",
     "gw hook run",
+    "gw agent install",
     "gw config set",
     "gw config unset",
     "gw config edit",

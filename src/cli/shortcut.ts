@@ -25,7 +25,7 @@ type Flags =
 type Shortcut = [
   words: number[],
   flags: (keyof typeof FLAGS)[],
-  run: (words: string[], flags: Flags) => void | Promise<void>,
+  run: (words: string[], flags: Flags) => unknown,
 ];
 
 const SHORTCUTS = new Map<string, Shortcut>([
@@ -48,6 +48,11 @@ const SHORTCUTS = new Map<string, Shortcut>([
     ["--force", "-f", "-d"],
     async (names, flags) => (await withGit(import("./commands/remove.ts"))).remove(names, flags),
   ]],
+  ["checkpoint", [
+    [0, 1],
+    [],
+    async ([name]) => (await withGit(import("./commands/checkpoint.ts"), true)).checkpoint(name, {}),
+  ]],
   ["clean", [[0], ["--dry-run"], async (_, flags) => (await withGit(import("./commands/clean.ts"))).clean(flags)]],
 ]);
 
@@ -59,6 +64,9 @@ const ALIASES = new Map([["go", "cd"], ["ls", "list"], ["rm", "remove"]]);
  */
 export async function takeShortcut([command = "", ...rest]: string[]): Promise<boolean> {
   if (command === "__complete") return await complete(rest).then(() => true);
+  if (command === "agent" && rest.join() === "event") {
+    return await (await import("./flows/agent_event.ts")).answerEvent().then(() => true);
+  }
   const [counts = [], known = [], run] = SHORTCUTS.get(ALIASES.get(command) ?? command) ?? [];
   const words = rest.filter((arg) => !/^-./.test(arg));
   const given = known.filter((flag) => rest.includes(flag));

@@ -14,6 +14,10 @@ export function asMeant(key: string, fallback: unknown, input: unknown): unknown
   if (typeof input !== "string" || Array.isArray(fallback)) return input;
   const text = input.trim();
   if (typeof fallback === "boolean") return text.replace(/^y$/i, "yes").replace(/^n$/i, "no");
+  if (key === "checkpointMegabytes") {
+    const [, amount, unit] = text.match(/^(\d+(?:\.\d+)?) *([mg])i?b?$/i) ?? [];
+    return amount ? Number(amount) * (/g/i.test(unit ?? "") ? 1024 : 1) : input;
+  }
   if (typeof fallback === "number") {
     const [, amount, unit] = text.match(/^(\d+(?:\.\d+)?) *(d|days?|w|weeks?)$/i) ?? [];
     return amount ? Number(amount) * (/^w/i.test(unit ?? "") ? 7 : 1) : input;

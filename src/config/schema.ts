@@ -15,11 +15,12 @@ const flag = v.union([
     v.transform((word) => /^(true|yes|on|1)$/i.test(word.trim())),
   ),
 ], FLAG);
-const DAYS = "a number of days, 0 or more";
-const days = v.union([
-  v.pipe(v.number(), v.minValue(0, DAYS)),
-  v.pipe(v.string(), v.regex(/^\s*\d+(\.\d+)?\s*$/, DAYS), v.transform(Number)),
-], DAYS);
+const amount = (what: string) =>
+  v.union([
+    v.pipe(v.number(), v.minValue(0, what)),
+    v.pipe(v.string(), v.regex(/^\s*\d+(\.\d+)?\s*$/, what), v.transform(Number)),
+  ], what);
+const days = amount("a number of days, 0 or more");
 const refName = (what: string) => v.pipe(v.string(what), v.check((name) => !branchNameFault(name), what));
 const template = (needed: string, ...others: string[]) =>
   v.pipe(
@@ -48,6 +49,7 @@ export interface Settings {
   deleteBranchOnRemove: boolean;
   prFormat: string;
   trashDays: number;
+  checkpointMegabytes: number;
   submodules: boolean;
   spareCheckout: boolean;
   "hooks.checkout.pre": string[];
@@ -92,6 +94,7 @@ export const DEFINITIONS: Definitions = {
     "The name of a pull request's worktree.",
   ],
   trashDays: [days, 7, "Days for which gw undo can bring a worktree back."],
+  checkpointMegabytes: [amount("a number of megabytes, 0 or more"), 1024, "The room that checkpoints may take."],
   submodules: [flag, true, "Check out the submodules of each new worktree."],
   spareCheckout: [flag, false, "Prepare the next worktree's files in the background, so that gw add is quick."],
   "hooks.checkout.pre": [list, [], "Commands run in the root before a worktree is created."],

@@ -34,6 +34,7 @@ const HARMS: Partial<Record<SettingKey, Harm>> = {
   deleteBranchOnRemove: Boolean,
   spareCheckout: Boolean,
   trashDays: () => true,
+  checkpointMegabytes: () => true,
   cleanThreshold: (days, { before, mayAutoClean }) => mayAutoClean && Number(days) < before.cleanThreshold,
   submodules: (isOn, { before }) => isOn === true && !before.submodules,
   remote: (name, { before, gitConfig }) => {

@@ -93,6 +93,11 @@ export function isIncomplete(worktree: Worktree): boolean {
   return worktree.lockReason === BEING_CREATED;
 }
 
+/** Its folder is there, and gw is not still making it. */
+export function isReady(worktree: Worktree): boolean {
+  return !worktree.missing && !isIncomplete(worktree);
+}
+
 /** The default branch as far as it can be told without settings or git. */
 function guessDefaultBranch(workspace: Workspace, worktrees: Worktree[]): string | null {
   return [remoteHeadFile(workspace.gitDir, "origin"), "main", "master", "trunk"]

@@ -1,6 +1,7 @@
 import { GwError } from "../sys/errors.ts";
-import { findProgram, readFolder, realPath } from "../sys/files.ts";
-import { basename, dirname, isAbsolute, join, resolve } from "../sys/path.ts";
+import { readFolder, realPath } from "../sys/files.ts";
+import { basename, dirname, join } from "../sys/path.ts";
+import { programPath } from "../sys/self.ts";
 import { type FileChange, readBytes, toBytes } from "./file_change.ts";
 import { blockLabels, findBlock, withBlock, withoutBlock } from "./marked_block.ts";
 import { checkFunctionName, completionScript, GENERATED, initScript, type ShellFunction } from "./script.ts";
@@ -92,13 +93,4 @@ function planBlock(path: string, label: string, lines: string[]): FileChange[] {
   const content = withBlock(text, label, toBytes(body.join("\n")));
   if (addedByHand || content === text) return [];
   return [{ path, content, byHand: `Add this to it yourself:\n${body.join("\n")}` }];
-}
-
-/** The path at which the shell should find `gw`. A link to it on the PATH is preferred, as that survives an upgrade. */
-function programPath(): string | null {
-  const onPath = findProgram("gw");
-  const started = Deno.build.standalone ? Deno.execPath() : Deno.env.get("GW_LAUNCHER") ?? "";
-  const self = basename(started) === "gw" ? resolve(Deno.cwd(), started) : null;
-  const program = self && (!onPath || realPath(onPath) !== realPath(self)) ? self : onPath;
-  return program && isAbsolute(program) ? program : null;
 }

@@ -2,7 +2,7 @@
 // SHA-256. It lies in gw's own folder, so neither `git gc` nor `git lfs prune` reaches it, and neither `git log --all`
 // nor `git push --mirror` sees it. Each user has a part that only that user can read.
 //
-// A change or a trash entry lists what it needs in a file of claims, in a folder of its own. Whatever no such file
+// A change, a trash entry or a checkpoint lists what it needs in a file of claims, in a folder of its own. Whatever no such file
 // lists any more is deleted. So freeing space needs no git, and a record that cannot be read still keeps what it has.
 
 import { findLfsPointers, hasAllObjects, listObjects } from "../git/read/objects.ts";
@@ -11,7 +11,7 @@ import { commonDirOf } from "../git/storage/format.ts";
 import { gitDirOf } from "../git/storage/git_dir.ts";
 import { lfsFolder, lfsObjectPath } from "../git/storage/lfs.ts";
 import { findInPacks, listPacks, unpack, writePack } from "../git/storage/packs.ts";
-import { statePath, type Workspace } from "../git/storage/workspace.ts";
+import type { Workspace } from "../git/storage/workspace.ts";
 import type { Repository } from "../repository/repository.ts";
 import { type TrashEntry, trashPath } from "../repository/trash_manifest.ts";
 import { type Failure, GwError, toFailure } from "../sys/errors.ts";
@@ -32,6 +32,7 @@ import { randomId } from "../sys/random_id.ts";
 import { replaceFile } from "../sys/write_atomic.ts";
 import { isLink, readOnDisk } from "./disk.ts";
 import { type KeptFile, needsBytes } from "./kept_files.ts";
+import { makeOwnFolder, storePath } from "./store_path.ts";
 
 /** `tip` is a commit or a tag that the packs are there for. The others name something in the store. */
 type ClaimKind = "tip" | "pack" | "file" | "lfs";
@@ -41,10 +42,6 @@ const CLAIM_LINE = /^(tip [0-9a-f]+|(pack|file|lfs) \d+\/(packs\/pack-|files\/)[
 
 /** The stores in which this process has given up claims, by git folder. */
 const released = new Set<string>();
-
-function storePath(workspace: Workspace, ...parts: string[]): string {
-  return statePath(workspace, "store", ...parts);
-}
 
 /**
  * What one change or one trash entry keeps. Up to gw 0.2, its `folder` held packs of its own in the place of claims.
@@ -161,9 +158,7 @@ export class Claims {
   /** Lets `add` put things into this user's part of the store, and claims them before anything can be collected. */
   async #keep(part: "packs" | "files", add: (folder: string) => string[] | Promise<string[]>): Promise<void> {
     const { workspace } = this.repo;
-    const folder = storePath(workspace, String(Deno.uid() ?? 0), part);
-    Deno.mkdirSync(storePath(workspace), { recursive: true });
-    Deno.mkdirSync(folder, { recursive: true, mode: 0o700 });
+    const folder = makeOwnFolder(workspace, part);
     using store = Deno.openSync(storePath(workspace));
     store.lockSync(false);
     try {

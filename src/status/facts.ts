@@ -1,4 +1,5 @@
 import type { GitOperation } from "../git/storage/operation.ts";
+import type { AgentState } from "../repository/agent_state.ts";
 
 /** Something that exists only in a worktree, or a reason why that cannot be ruled out. */
 export type Unsaved =
@@ -22,6 +23,7 @@ export type State =
   | {
     kind:
       | GitOperation
+      | AgentState
       | "incomplete"
       | "broken"
       | "dirty"

@@ -9,6 +9,7 @@
 import { readTracking, shortRef, type Tracking } from "../git/read/refs.ts";
 import { readLastUse } from "../git/storage/activity.ts";
 import { operationUnderWay } from "../git/storage/operation.ts";
+import { type AgentState, readAgentStates } from "../repository/agent_state.ts";
 import { readSetupState } from "../repository/background.ts";
 import { notedParent } from "../repository/base.ts";
 import { branchSetting, isMarkedUnpublished, notePublishedBranches } from "../repository/branch_config.ts";
@@ -69,10 +70,11 @@ export async function judgeWorktrees(
   options: JudgeOptions = {},
 ): Promise<Verdict[]> {
   notePublishedBranches(repo);
+  const agentIn = readAgentStates(repo.workspace);
   const histories = judgeHistories(repo, worktrees, options.refsToDelete ?? []);
   const judged = mapParallel(worktrees, LOCAL_JOBS, async (worktree) => {
     const verdictWith = async (files: FileVerdict): Promise<Verdict> =>
-      await toVerdict(repo, worktree, (await histories).get(worktree) ?? NO_HISTORY, files);
+      await toVerdict(repo, worktree, (await histories).get(worktree) ?? NO_HISTORY, files, agentIn(worktree));
     const early = options.needsFiles && await verdictWith(NOT_LOOKED_AT);
     const isDecided = early && !options.needsFiles?.(early);
     const files = options.fast || isDecided ? NOT_LOOKED_AT : await judgeFiles(repo, worktree, options);
@@ -133,7 +135,13 @@ async function judgeHistories(
   }
 }
 
-async function toVerdict(repo: Repository, worktree: Worktree, history: History, files: FileVerdict): Promise<Verdict> {
+async function toVerdict(
+  repo: Repository,
+  worktree: Worktree,
+  history: History,
+  files: FileVerdict,
+  agent: AgentState | null,
+): Promise<Verdict> {
   const { name, path, branch, current } = worktree;
   const underWay = bestEffort(() => ({ operation: operationUnderWay(worktree.gitDir) }));
   const operation = underWay?.operation ?? null;
@@ -172,6 +180,7 @@ async function toVerdict(repo: Repository, worktree: Worktree, history: History,
     incomplete: isIncomplete(worktree),
     broken,
     setup: readSetupState(worktree),
+    agent,
     lastUsed: (await readLastUse(worktree.gitDir)).toISOString(),
     states: [],
     unsaved: unsaved.map(describeUnsaved),

@@ -69,7 +69,7 @@ async function readLog(cwd: string, tip: string): Promise<Preview> {
 }
 
 /** Through a file, since a diff can be far larger than is worth reading. */
-async function readPatch(scratch: Scratch, diff: DiffSubject): Promise<Preview> {
+export async function readPatch(scratch: Scratch, diff: DiffSubject): Promise<Preview> {
   const path = scratch.newFile();
   await writePatch(diff, path);
   using file = Deno.openSync(path);

@@ -10,6 +10,7 @@ export function statesOf(status: WorktreeStatus): State[] {
   return [
     ...(["broken", "dirty", "conflicted"] as const).flatMap((kind) => flag(kind, status[kind])),
     ...operation ? [{ kind: operation }] : [],
+    ...status.agent ? [{ kind: status.agent }] : [],
     ...flag("setup-failed", status.setup === "failed"),
     ...flag("setting-up", status.setup === "running"),
     ...counted("ahead", ahead),

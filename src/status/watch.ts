@@ -1,6 +1,7 @@
 import { foldersOfRefsAndRecords, isIncidentalWrite } from "../git/storage/activity.ts";
 import { dotGitPathIn } from "../git/storage/git_dir.ts";
 import type { Workspace } from "../git/storage/workspace.ts";
+import { agentsPath } from "../repository/agent_state.ts";
 import type { Worktree } from "../repository/worktrees.ts";
 import { bestEffort, isFolder, readFolder } from "../sys/files.ts";
 import { ancestors, dirname, isWithin, join } from "../sys/path.ts";
@@ -34,7 +35,7 @@ export class RepositoryWatcher implements Disposable {
       for (const { name, isDirectory } of entries) if (isDirectory) add(join(folder, name));
     };
     this.#watch(gitDir, false);
-    foldersOfRefsAndRecords(gitDir).forEach(add);
+    [...foldersOfRefsAndRecords(gitDir), agentsPath(this.workspace)].forEach(add);
     for (const { path, ignored } of worktrees) if (ignored) add(path);
   }
 

@@ -1,4 +1,5 @@
 import type { GitOperation } from "../git/storage/operation.ts";
+import type { AgentState } from "../repository/agent_state.ts";
 import type { SetupState } from "../repository/background.ts";
 
 /** The state of a worktree. `gw list --json` prints an array of these. */
@@ -43,6 +44,8 @@ export interface WorktreeStatus {
   broken: string | null;
   /** The state of its background hook; null if none has run. */
   setup: SetupState | null;
+  /** What the coding agent in it is doing; null if there is none. */
+  agent: AgentState | null;
   /** When it was last made, committed in or checked out, in ISO 8601. */
   lastUsed: string;
   /** The words that `gw list` shows. */

@@ -21,8 +21,8 @@ export async function lockFile(path: string): Promise<Lock> {
 }
 
 /** Polls, because Ctrl-C could not end a blocking wait. */
-export async function acquire(file: Deno.FsFile): Promise<void> {
-  while (!file.tryLockSync(true)) await pause(5 + Math.random() * 20);
+export async function acquire(file: Deno.FsFile, { shared = false } = {}): Promise<void> {
+  while (!file.tryLockSync(!shared)) await pause(5 + Math.random() * 20);
 }
 
 /**

@@ -32,10 +32,11 @@ function readProc(isWanted: (cwd: string) => boolean): Entry[] {
   });
 }
 
-function readStat(pid: number): Pick<Entry, "name" | "parent"> | null {
-  const [, name, parent] = bestEffort(() => Deno.readTextFileSync(`/proc/${pid}/stat`))?.match(/\((.*)\) \S (\d+)/s) ??
-    [];
-  return name === undefined ? null : { name, parent: Number(parent) };
+function readStat(pid: number): { name: string; parent: number; started?: string; hasEnded: boolean } | null {
+  // The program's name, in parentheses, may hold anything.
+  const [, name, rest] = bestEffort(() => Deno.readTextFileSync(`/proc/${pid}/stat`))?.match(/\((.*)\) (.*)/s) ?? [];
+  const [state, parent, ...more] = rest?.split(" ") ?? [];
+  return name === undefined ? null : { name, parent: Number(parent), started: more[17], hasEnded: state === "Z" };
 }
 
 async function askLsof(): Promise<Entry[]> {
@@ -45,4 +46,17 @@ async function askLsof(): Promise<Entry[]> {
     const field = (letter: string): string => block.split("\n").find((line) => line[0] === letter)?.slice(1) ?? "";
     return { pid: Number(field("p")), parent: Number(field("R")), name: field("c"), cwd: field("n") };
   });
+}
+
+/** A living process. `identity` is its pid and the moment that it started, which no later process with that pid shares. */
+export function describeProcess(pid: number): { name: string; parent: number; identity: string } | null {
+  if (Deno.build.os === "linux") {
+    const stat = readStat(pid);
+    return stat && !stat.hasEnded ? { ...stat, identity: `${pid} ${stat.started}` } : null;
+  }
+  const args = ["-o", "ppid=", "-o", "stat=", "-o", "lstart=", "-o", "comm=", "-p", String(pid)];
+  const ps = bestEffort(() => new Deno.Command("ps", { args, cwd: "/", env: { LC_ALL: "C", TZ: "UTC" } }).outputSync());
+  const [, parent, started, program] =
+    new TextDecoder().decode(ps?.stdout).match(/(\d+) +[^Z ]\S* +(.+? \d{4}) +(.+)/) ?? [];
+  return program ? { name: program.replace(/.*\//, ""), parent: Number(parent), identity: `${pid} ${started}` } : null;
 }

@@ -44,12 +44,14 @@ function urgencyOfState({ kind }: State, { merged }: WorktreeStatus): Urgency | 
       return null;
     case "dirty":
     case "unsaved":
+    case "waiting":
       return "yellow";
     case "gone":
       return merged ? "dim" : "yellow";
     case "merged":
       return "green";
     case "new":
+    case "working":
     case "setting-up":
     case "locked":
     case "detached":

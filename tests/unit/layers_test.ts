@@ -1,7 +1,7 @@
 import { dirname, join, relative } from "../../src/sys/path.ts";
 import { assert, PROJECT } from "../support/mod.ts";
 
-const OPERATIONS = "doctor clone merge update checkout lock move add remove setup copy undo".split(" ");
+const OPERATIONS = "doctor rewind clone merge update checkout lock move add remove setup copy undo".split(" ");
 const LAYERS = [
   ..."mod.ts cli ui shell agents umbrella".split(" "),
   ...OPERATIONS.map((name) => `operations/${name}`),

@@ -1,7 +1,7 @@
 import type { Command } from "@commander-js/extra-typings";
 import { parsePullRequestName } from "../../forge/pull_request_name.ts";
 import { branchNameFault } from "../../git/branch_name.ts";
-import type { AddRequest } from "../../operations/add/types.ts";
+import type { AddRequest, AddResult } from "../../operations/add/types.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { findKeyIfRefused } from "../../repository/ssh_key.ts";
 import { knownBranches } from "../../repository/start_point.ts";
@@ -91,7 +91,7 @@ function declareVariant(program: Parent, name: string, insist: AddRequest["insis
   withCreationFlags(command)
     .argument("[name]", "the branch and the worktree's name; asked for if left out")
     .argument("[start]", "the same as --from")
-    .action((name, start, flags) => add(name, start, flags, insist));
+    .action(async (name, start, flags) => void await add(name, start, flags, insist));
 }
 
 export async function add(
@@ -99,7 +99,7 @@ export async function add(
   start: string | undefined,
   flags: AddFlags,
   insist?: AddRequest["insist"],
-): Promise<void> {
+): Promise<AddResult | null> {
   // In `gw add -B <branch> <start>`, the single argument is the start point and not the worktree's name.
   const isStart = flags.B !== undefined && start === undefined &&
     (flags.from ?? flags.base ?? flags.baseBranch) === undefined &&
@@ -128,7 +128,7 @@ export async function add(
 
   const repo = await openToCreate(flags);
   name ??= flags.branch ?? (flags.path && basename(flags.path));
-  await createAndEnter(repo, {
+  return await createAndEnter(repo, {
     ...flags,
     insist,
     reset: flags.B !== undefined,

@@ -1,3 +1,4 @@
+import { diagnoseHooks } from "../../agents/install.ts";
 import { mendGwtUnderscores } from "../../config/gwt_underscores.ts";
 import { diagnose, type Diagnosis } from "../../operations/doctor/doctor.ts";
 import { discoverWorkspace } from "../../repository/discover.ts";
@@ -47,7 +48,12 @@ async function doctor(paths: string[], fix: boolean | undefined): Promise<void> 
   const repo = await openQuietly({ tolerant: true });
   const results = await diagnose(repo, { fix, paths: paths.map((path) => realPath(resolve(invocation.cwd, path))) });
   results.push(
-    ...diagnoseShell().map((advice): Diagnosis => ({ ...advice, severity: "advice", fixable: false, fixed: false })),
+    ...[...await diagnoseHooks(repo), ...diagnoseShell()].map((advice): Diagnosis => ({
+      ...advice,
+      severity: "advice",
+      fixable: false,
+      fixed: false,
+    })),
   );
   const faults = results.filter(({ severity, fixed }) => severity === "fault" && !fixed);
   const verdict = results.some(({ fixed }) => fixed) ? "No fault remains.\n" : "Found no fault.\n";

@@ -7,6 +7,7 @@ import { declareAdd } from "./add.ts";
 import { declareAgent } from "./agent.ts";
 import { declareCd } from "./cd.ts";
 import { declareCheckout } from "./checkout.ts";
+import { declareCheckpoint } from "./checkpoint.ts";
 import { declareClean } from "./clean.ts";
 import { declareClone } from "./clone.ts";
 import { declareConfig } from "./config.ts";
@@ -29,6 +30,7 @@ import { declarePrune } from "./prune.ts";
 import { declarePull } from "./pull.ts";
 import { declareRemove } from "./remove.ts";
 import { REPOS_COMMANDS } from "./repos/mod.ts";
+import { declareRewind } from "./rewind.ts";
 import { declareRoot } from "./root.ts";
 import { SHELL_COMMANDS } from "./shell/mod.ts";
 import { declareSpare } from "./spare.ts";
@@ -62,6 +64,8 @@ export const COMMANDS: ((program: Parent) => void)[] = [
   declareExec,
   declareMerge,
   declarePrune,
+  declareCheckpoint,
+  declareRewind,
   declareHistory,
   declareRedo,
   declareTrash,

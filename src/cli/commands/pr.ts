@@ -3,6 +3,7 @@ import type { AddOptions } from "../../operations/add/add.ts";
 import { planPullRequest, type PullRequestPlan } from "../../operations/add/pull_request/plan.ts";
 import { trackPushes } from "../../operations/add/pull_request/track_pushes.ts";
 import { pushAdvice } from "../../operations/add/pull_request/upstream.ts";
+import type { AddResult } from "../../operations/add/types.ts";
 import { moveWorktree } from "../../operations/move/move.ts";
 import { readyWorktreeOf, refresh, type Repository } from "../../repository/repository.ts";
 import { GwError, toFailure } from "../../sys/errors.ts";
@@ -24,15 +25,15 @@ export function declarePr(program: Parent): void {
     .argument("<pull-request>", "its number or URL")
     .option("--name <name>", "the worktree's name, instead of the one from prFormat")
     .option("--detach", "check it out on no branch")
-    .action((word, flags) => {
+    .action(async (word, flags) => {
       const named = parsePullRequestName(word, true);
-      if (named) return checkOutPullRequest(named, flags);
+      if (named) return void await checkOutPullRequest(named, flags);
       const message = `'${word}' is neither a pull request's number nor its URL.`;
       throw new GwError("usage", message, "Give one, as in `gw pr 123`.");
     });
 }
 
-export async function checkOutPullRequest(named: PullRequestName, flags: PullRequestFlags): Promise<void> {
+export async function checkOutPullRequest(named: PullRequestName, flags: PullRequestFlags): Promise<AddResult | null> {
   const repo = await openToCreate(flags);
   const plan = await planPullRequest(repo, named, flags);
   const { number, name, details } = plan;
@@ -44,11 +45,12 @@ export async function checkOutPullRequest(named: PullRequestName, flags: PullReq
     alongside: (transaction) => trackPushes(transaction, plan),
   };
   const extra = { number, state: details?.state ?? null };
-  await createAndEnter(repo, { ...flags, name, branch: branch ?? undefined }, flags, options, extra);
-  if (flags.dryRun) return;
+  const result = await createAndEnter(repo, { ...flags, name, branch: branch ?? undefined }, flags, options, extra);
+  if (flags.dryRun) return null;
   await refresh(repo);
   const advice = pushAdvice(repo, plan, branch);
   if (advice) note(advice);
+  return result;
 }
 
 /** Renames the branch if the plan says so, and gives the name that it then has. The folder stays where it is. */

@@ -1,10 +1,13 @@
 import { discoverWorkspace } from "../../repository/discover.ts";
+import { readAllSeries } from "../../snapshots/checkpoints/series.ts";
+import { measureCheckpoints, purgeCheckpoints } from "../../snapshots/checkpoints/tidy.ts";
 import { GwError } from "../../sys/errors.ts";
 import { withProgress } from "../../sys/reporter.ts";
 import { count, listSome } from "../../sys/words.ts";
 import { recover } from "../../transaction/recovery.ts";
 import { damagedEntry } from "../../transaction/trash/entries.ts";
 import {
+  expireCheckpoints,
   expireTrash,
   freeStore,
   listTrash,
@@ -19,6 +22,7 @@ import { ago, byteSize } from "../../ui/format.ts";
 import { explain, note, printRaw, success, warn } from "../../ui/messages.ts";
 import { type Span, tableForStdout } from "../../ui/table.ts";
 import { declare, type Parent } from "../declare.ts";
+import { tidyIfDue } from "../flows/checkpoint.ts";
 import { invocation, respond } from "../invocation.ts";
 import { open } from "../open.ts";
 import { requireConsent } from "../prompts/consent.ts";
@@ -32,7 +36,7 @@ export function declareTrash(program: Parent): void {
     examples: [["gw trash", "see what is there"], ["gw trash empty", "free its space now"]],
   }).action(showTrash);
   declare(trash, "empty", {
-    summary: "Delete everything in the trash, and the history, for good",
+    summary: "Delete the trash, the history and the checkpoints for good",
     examples: [["gw trash empty --yes", "empty it without asking"]],
   })
     .option("-y, --yes", "go ahead without asking")
@@ -43,12 +47,19 @@ export function declareTrash(program: Parent): void {
     summary: "Delete what can be rebuilt; gw runs this itself",
     examples: [["gw trash sweep", "do it now"]],
   })
-    .action(() => sweepTrash(discoverWorkspace(invocation.cwd)));
+    .action(sweep);
+}
+
+async function sweep(): Promise<void> {
+  const workspace = discoverWorkspace(invocation.cwd);
+  await sweepTrash(workspace);
+  await tidyIfDue(workspace, []);
 }
 
 async function showTrash(): Promise<void> {
   const repo = await open({ tolerant: true });
   await expireTrash(repo);
+  await expireCheckpoints(repo);
   const { items, damaged } = await withProgress(repo.reporter, "Measuring", () => listTrash(repo));
   sweepInBackground(repo.workspace);
   for (const { message, hint } of damaged.map((id) => damagedEntry(repo, id))) warn(message, hint);
@@ -65,6 +76,9 @@ async function emptyTrash({ yes, dryRun }: { yes?: true; dryRun?: true }): Promi
   const repo = await open();
   // A recovery may put something into the trash, which was not there when this command was typed.
   const stock = takeStock(repo);
+  const checkpoints = new Set(
+    readAllSeries(repo.workspace).flatMap((series) => series.checkpoints.map(({ id }) => id)),
+  );
   if (!dryRun) await recover(repo);
   const ids = purgeableEntries(repo, stock);
   const listed = await withProgress(repo.reporter, "Measuring", () => listTrash(repo));
@@ -76,11 +90,15 @@ async function emptyTrash({ yes, dryRun }: { yes?: true; dryRun?: true }): Promi
   if (staying.length) {
     note(`${listSome(staying)} stays in the trash: it has only just come there, or an unfinished command needs it.`);
   }
-  const what = `${count(ids.length, "entry", "entries")} (${byteSize(items.reduce((sum, { size }) => sum + size, 0))})`;
-  if (!ids.length) note(staying.length ? "Nothing else is in the trash." : "The trash is empty.");
+  const size = byteSize(items.reduce((sum, { size }) => sum + size, 0));
+  const what = [
+    ...ids.length ? [`${count(ids.length, "entry", "entries")} (${size})`] : [],
+    ...checkpoints.size ? [`${count(checkpoints.size, "checkpoint")} (${byteSize(measureCheckpoints(repo))})`] : [],
+  ].join(" and ");
+  if (!what) note(staying.length ? "Nothing else is in the trash." : "The trash is empty.");
   else if (dryRun) note(`Would delete ${what} for good.`);
   else {
-    if (!yes) {
+    if (!yes && ids.length) {
       explain([
         ...items.map((item) => `  ${item.name}${whichPart(item)}, removed ${ago(item.removedAt)}`),
         ...damaged.map((id) => `  ${id}, damaged`),
@@ -90,11 +108,12 @@ async function emptyTrash({ yes, dryRun }: { yes?: true; dryRun?: true }): Promi
     await purgeEntries(repo, stock, ids);
   }
   if (!dryRun) {
-    if (ids.length || yes) purgeHistory(repo, stock);
+    if (what || yes) purgeHistory(repo, stock);
+    if (what || yes) await purgeCheckpoints(repo, checkpoints);
     await freeStore(repo);
     const left = deleteDiscarded(repo.workspace);
     if (left) throw new GwError(left.code, left.message, left.hint, { results: items });
-    if (ids.length) success(`Deleted ${what}.`);
+    if (what) success(`Deleted ${what}.`);
   }
   respond(items, () => dryRun && items.length && printRaw(table(items)));
 }

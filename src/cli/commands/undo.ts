@@ -8,7 +8,7 @@ import {
 } from "../../operations/undo/last.ts";
 import { lastRemoval } from "../../operations/undo/restore.ts";
 import type { Repository } from "../../repository/repository.ts";
-import { GwError } from "../../sys/errors.ts";
+import { GwError, toFailure } from "../../sys/errors.ts";
 import { cmd, listSome } from "../../sys/words.ts";
 import { type HistoryEntry, isUndoOrRedo, lastChangeOf, readHistory } from "../../transaction/log/history.ts";
 import type { OperationRecord } from "../../transaction/log/record.ts";
@@ -21,7 +21,7 @@ import { canAsk, display } from "../../ui/terminal.ts";
 import { declare, type Parent } from "../declare.ts";
 import { restoreAndTell, reverseAndTell } from "../flows/undo.ts";
 import { respond } from "../invocation.ts";
-import { open, openToChange } from "../open.ts";
+import { open, openQuietly, openToChange } from "../open.ts";
 import { summarize } from "../output/history.ts";
 import { declined } from "../prompts/consent.ts";
 
@@ -51,7 +51,7 @@ export function declareUndo(program: Parent): void {
     .option("--as <name>", "restore a worktree under this name, on a branch of this name")
     .option("--no-cd", "leave the shell where it is")
     .option("-n, --dry-run", "show the plan and change nothing")
-    .action(undoCommand);
+    .action((name, flags) => undoCommand(name, flags).catch((error) => pointToCheckpoint(error, name)));
 }
 
 export function declareRedo(program: Parent): void {
@@ -70,6 +70,20 @@ export function declareRedo(program: Parent): void {
       }
       await reverseAndTell(repo, entry, "redo", flags);
     });
+}
+
+/** Throws `error`, and if there was nothing to undo but a checkpoint has lost work, says that too. */
+async function pointToCheckpoint(error: unknown, name: string | undefined): Promise<never> {
+  if (!(error instanceof GwError) || error.code !== "not-found" || error.results) throw error;
+  const { findHelpful } = await import("../../operations/rewind/choose.ts");
+  const found = await findHelpful(await openQuietly({ tolerant: true }), name).catch((error) => void toFailure(error));
+  if (!found) throw error;
+  const { timeline, checkpoint } = found;
+  const lost = timeline.worktree
+    ? `work that has disappeared from '${timeline.name}'`
+    : `'${timeline.name}', which is gone`;
+  const hint = `A checkpoint has ${lost}. ${cmd`gw rewind ${checkpoint.id}`} brings it back.`;
+  throw new GwError(error.code, error.message, `${hint} ${error.hint}`);
 }
 
 async function undoCommand(name: string | undefined, flags: UndoFlags): Promise<void> {

@@ -64,6 +64,8 @@ export async function liveCandidates(source: Source, cwd: string, typed: string)
       return await subRepositories(cwd);
     case "trash":
       return await undoable(workspace);
+    case "checkpoints":
+      return await rewindable(workspace);
   }
 }
 
@@ -90,6 +92,17 @@ async function undoable(workspace: Workspace): Promise<Candidate[]> {
       description: `removed on ${removedAt.slice(0, 10)}`,
     })),
     ...operations.slice(0, 10).map(({ record }) => ({ word: record.id, description: record.commandLine })),
+  ];
+}
+
+/** The worktrees that have checkpoints, be they gone or not, then the newest checkpoints by id. */
+async function rewindable(workspace: Workspace): Promise<Candidate[]> {
+  const { labelOf, readAllSeries } = await import("../../snapshots/checkpoints/series.ts");
+  const all = readAllSeries(workspace).map(({ checkpoints }) => checkpoints);
+  return [
+    ...all.flatMap((checkpoints) => checkpoints.slice(-1)).map(({ name }) => ({ word: name, description: "worktree" })),
+    ...all.flat().sort((a, b) => b.time - a.time).slice(0, 10)
+      .map((one) => ({ word: one.id, description: `${one.name}: ${labelOf(one)?.split("\n")[0] ?? "checkpoint"}` })),
   ];
 }
 

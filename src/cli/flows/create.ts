@@ -3,16 +3,18 @@
 // and `pr`.
 
 import type { SettingKey } from "../../config/schema.ts";
-import { expireTrash } from "../../transaction/trash/inventory.ts";
 import { expandPlaceholders } from "../../hooks/placeholders.ts";
 import { hookEnvironment } from "../../hooks/run.ts";
 import { type AddOptions, addWorktree } from "../../operations/add/add.ts";
 import { planAdd } from "../../operations/add/plan.ts";
 import type { AddPlan, AddRequest, AddResult } from "../../operations/add/types.ts";
+import { installedHooksPath } from "../../repository/agent_state.ts";
 import type { Repository } from "../../repository/repository.ts";
-import { GwError } from "../../sys/errors.ts";
+import { GwError, toFailure } from "../../sys/errors.ts";
+import { exists } from "../../sys/files.ts";
 import { handOverInterrupts } from "../../sys/interrupt.ts";
 import { runProcess } from "../../sys/process.ts";
+import { expireTrash } from "../../transaction/trash/inventory.ts";
 import { note, print, printPath, success, warn } from "../../ui/messages.ts";
 import { confirm } from "../../ui/questions.ts";
 import { canAsk, display } from "../../ui/terminal.ts";
@@ -45,14 +47,14 @@ export function openToCreate({ remote, dryRun }: CreationFlags): Promise<Reposit
   return openToChange({ remote, dryRun, uses: CREATION_SETTINGS });
 }
 
-/** Adds a worktree, tells the user, and takes the shell there. `extra` goes into the JSON result. */
+/** Adds a worktree, tells the user, and takes the shell there. `extra` goes into the JSON result. Null if it did neither. */
 export async function createAndEnter(
   repo: Repository,
   request: AddRequest,
   flags: CreationFlags,
   options: AddOptions = {},
   extra: object = {},
-): Promise<void> {
+): Promise<AddResult | null> {
   // Commander makes a flag with a --no- form true by default, which would override the setting.
   request = { ...request, submodules: flags.submodules === false ? false : undefined };
   if (flags.repos && request.submodules === false) {
@@ -60,7 +62,8 @@ export async function createAndEnter(
   }
   if (flags.dryRun) {
     const plan = await planAdd(repo, request, options.choose);
-    return respond({ ...plan, ...extra, dryRun: true }, () => print(...describeAddPlan(plan, flags.exec)));
+    respond({ ...plan, ...extra, dryRun: true }, () => print(...describeAddPlan(plan, flags.exec)));
+    return null;
   }
   if (flags.printPath) display.quiet = true;
   const movesShell = flags.cd !== false && !flags.printPath;
@@ -74,9 +77,10 @@ export async function createAndEnter(
     return await options.onExisting?.(plan) ?? true;
   };
   const result = await addWorktree(repo, request, { ...options, onExisting });
-  if (!result.created && !result.entered) return;
+  if (!result.created && !result.entered) return null;
   const done = result.created ? describeAdded(result) : describeReset(result);
   if (done) success(done);
+  if (result.created) await equipForAgents(repo, result.path);
   if (result.created) await tidyUp(repo, result.path);
   if (movesShell) leaveFor(repo.workspace, before, result.path);
   if (request.push && result.created && !result.pushed) {
@@ -86,6 +90,16 @@ export async function createAndEnter(
   }
   respond({ ...result, ...extra }, () => printPath(result.path));
   if (flags.exec) await runInForeground(repo, flags.exec, result);
+  return result;
+}
+
+/** Gives a new worktree the hooks of `gw agent install`. It is worth having without them. */
+export async function equipForAgents(repo: Repository, path: string): Promise<void> {
+  if (!exists(installedHooksPath(repo.workspace))) return;
+  await (await import("../../agents/install.ts")).extendHooksTo(repo, path).catch((error) => {
+    const { message, hint } = toFailure(error);
+    warn(`The new worktree has no hooks for your coding agent: ${message}`, hint);
+  });
 }
 
 async function tidyUp(repo: Repository, newPath: string): Promise<void> {

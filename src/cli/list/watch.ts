@@ -72,7 +72,9 @@ class WatchedTable {
       const took = performance.now() - began;
       // However busy the files are, gw takes a rest between two looks.
       await this.#sleep(Math.min(took, LONGEST_REST_MS), () => false);
-      const patience = this.#watcher.isComplete ? RARELY_MS : Math.max(POLL_MS, 20 * took);
+      // No event tells that an agent has been killed.
+      const hasAgent = [...this.#rows.values()].some(({ status }) => status?.agent);
+      const patience = this.#watcher.isComplete && !hasAgent ? RARELY_MS : Math.max(POLL_MS, 20 * took);
       await this.#sleep(patience, () => this.#stale.size > 0);
       if (!this.#stale.size) this.#stale.add(null);
       await this.#sleep(SETTLE_MS, () => false);

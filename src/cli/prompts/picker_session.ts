@@ -6,7 +6,7 @@ import type { Worktree } from "../../repository/worktrees.ts";
 import { openScratch } from "../../status/compare/work.ts";
 import { previewBranch, previewWorktree } from "../../status/preview.ts";
 import { GwError, toFailure } from "../../sys/errors.ts";
-import { type Choice, type Entry, Picker } from "../../ui/picker.ts";
+import { type Choice, type Entry, WorktreePicker } from "../../ui/worktree_picker.ts";
 import { display } from "../../ui/terminal.ts";
 import { add } from "../commands/add.ts";
 import { checkOutPullRequest } from "../commands/pr.ts";
@@ -27,7 +27,7 @@ export async function runPicker(repo: Repository, only: Filter): Promise<Worktre
   let scratch: Scratch | undefined;
   let closed = new AbortController();
   const store = (): Scratch => (closed.signal.throwIfAborted(), scratch ??= openScratch(repo));
-  const picker = new Picker((entry, mode) =>
+  const picker = new WorktreePicker((entry, mode) =>
     entry.kind === "branch"
       ? previewBranch(repo, store, entry.tip, mode)
       : previewWorktree(repo, store, findWorktree(repo, entry.row.path), mode)
@@ -35,7 +35,7 @@ export async function runPicker(repo: Repository, only: Filter): Promise<Worktre
   let hasRemoved = false;
   for (;; closed = new AbortController()) {
     offer(picker, repo, only, closed.signal);
-    const choice = await picker.choose().finally(() => {
+    const choice = await picker.ask().finally(() => {
       closed.abort();
       scratch?.[Symbol.dispose]();
       scratch = undefined;
@@ -66,7 +66,7 @@ export async function runPicker(repo: Repository, only: Filter): Promise<Worktre
  * Shows the names at once, and fills in the rest as git and the forge answer. The user may choose before they have, and
  * their answers or failures are then ignored.
  */
-function offer(picker: Picker, repo: Repository, only: Filter, closed: AbortSignal): void {
+function offer(picker: WorktreePicker, repo: Repository, only: Filter, closed: AbortSignal): void {
   const rows = new Map([...rowsOf(repo)].filter(([worktree]) => only?.(worktree) ?? true));
   const entries: Entry[] = [...rows.values()].map((row) => ({ kind: "worktree", row }));
   const branches = only ? [] : branchesWithoutWorktree(repo);
@@ -99,7 +99,7 @@ function branchesWithoutWorktree(repo: Repository): Entry[] {
   });
 }
 
-async function create(choice: Exclude<Choice, { action: "remove" }>): Promise<void> {
+async function create(choice: Exclude<Choice, { action: "remove" }>): Promise<unknown> {
   if (choice.action === "create") return await add(choice.name, undefined, {});
   const { entry } = choice;
   if (entry.kind === "pull-request") return await checkOutPullRequest({ number: entry.pullRequest.number }, {});

@@ -5,7 +5,7 @@ import { failureCause, gitSays } from "../failure.ts";
 import { fields, git, literal, tryGit } from "../run.ts";
 import { gitDirOf } from "../storage/git_dir.ts";
 import { indexPath } from "../storage/index_file.ts";
-import { parseStatus } from "./status.ts";
+import { parseStatus, readBranchHeader } from "./status.ts";
 
 /** A checkout as it is now. Untracked files are not looked for. */
 export interface CheckoutStatus {
@@ -25,15 +25,11 @@ export async function readCheckout(path: string): Promise<CheckoutStatus> {
   const env = { GIT_OPTIONAL_LOCKS: "0", GIT_DIR: ".git", GIT_WORK_TREE: "." };
   const output = await git(path, ["status", "--porcelain=v2", "-z", ...what], { env });
   const lines = fields(output, "\0");
-  const header = (name: string): string | null =>
-    lines.find((line) => line.startsWith(`# branch.${name} `))?.match(/ (?!\((?:initial|detached)\)$)(\S+)$/)?.[1] ??
-      null;
   const { changed, conflicted } = parseStatus(output);
   return {
     path,
     gitDir: gitDirOf(path) ?? path,
-    branch: header("head"),
-    head: header("oid"),
+    ...readBranchHeader(lines),
     changed: [...conflicted, ...changed],
     conflicted,
     intentToAdd: parseStatus(lines.filter((line) => line.startsWith("1 .A ")).join("\0")).changed,

@@ -180,3 +180,26 @@ export async function isOnlyHere(cwd: string, commit: string, pushed: string[]):
 export async function hasUnpushedChangeTo(top: string, ref: string, path: string): Promise<boolean> {
   return await git(top, ["rev-list", "-1", ref, "--not", "--remotes", "--", literal(path)]) !== "";
 }
+
+/** The paths that any of these commits changes. One that git lacks is passed over. */
+export async function listPathsChangedBy(cwd: string, commits: string[]): Promise<string[]> {
+  if (!commits.length) return [];
+  const args = [
+    "log",
+    "--no-walk",
+    "--ignore-missing",
+    "--root",
+    "-m",
+    "--name-only",
+    "--no-renames",
+    "-z",
+    "--format=",
+  ];
+  return fields(await git(cwd, [...args, "--stdin"], { input: commits.join("\n"), offline: true }), "\0");
+}
+
+/** The local branches that contain `commit`, or with `anyRef` the tags and remotes' branches too. None if git lacks it. */
+export async function listRefsWith(cwd: string, commit: string, { anyRef = false } = {}): Promise<string[]> {
+  const among = ["refs/heads", ...anyRef ? ["refs/remotes", "refs/tags"] : []];
+  return fields((await tryGit(cwd, ["for-each-ref", "--format=%(refname)", "--contains", commit, ...among])).stdout);
+}

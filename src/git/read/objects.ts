@@ -13,6 +13,12 @@ export async function listObjects(cwd: string, tips: string[], except: string[])
   return fields(await git(cwd, args, { input: rangeInput(tips, except), env: UNFLUSHED, offline: true }));
 }
 
+/** The bytes that the objects of `listObjects` take on the disk. */
+export async function measureObjects(cwd: string, tips: string[], except: string[]): Promise<number> {
+  const args = ["rev-list", "--objects", "--disk-usage", "--missing=allow-any", "--stdin"];
+  return Number(await git(cwd, args, { input: rangeInput(tips, except), offline: true }));
+}
+
 /** Whether the repository has `tips`, and all that they need beyond its refs and what a partial clone can fetch. */
 export async function hasAllObjects(cwd: string, tips: string[]): Promise<boolean> {
   // Not `--missing=allow-promisor`, with which a new git passes over a tip that is missing altogether.

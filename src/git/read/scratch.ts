@@ -62,6 +62,12 @@ export class Scratch implements Disposable {
     }
   }
 
+  /** Lets git read the objects in this folder too. */
+  addFolder(objects: string): void {
+    Deno.mkdirSync(join(this.#folder, "objects", "info"), { recursive: true });
+    Deno.writeTextFileSync(join(this.#folder, "objects", "info", "alternates"), `${objects}\n`, { append: true });
+  }
+
   /** Packs all that `tips` reach and no ref does. The pack, named without `.pack`, is deleted with the store. */
   async packUnreferenced(tips: string[]): Promise<string> {
     const options = { ...this.options, offline: true };

@@ -85,3 +85,11 @@ export function parseStatus(output: string): FileStatus {
   }
   return status;
 }
+
+/** Takes the entries of `git status --porcelain=v2 --branch`. */
+export function readBranchHeader(lines: string[]): { branch: string | null; head: string | null } {
+  const header = (name: string): string | null =>
+    lines.find((line) => line.startsWith(`# branch.${name} `))?.match(/ (?!\((?:initial|detached)\)$)(\S+)$/)?.[1] ??
+      null;
+  return { branch: header("head"), head: header("oid") };
+}

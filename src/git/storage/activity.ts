@@ -28,6 +28,15 @@ export function whatWasCommitted(log: ReflogEntry[]): "commits" | "merges" | nul
   return made;
 }
 
+export function madeCommit({ message }: ReflogEntry): boolean {
+  return MADE_A_COMMIT.test(message) || / \((continue|squash|fixup)\): /.test(message);
+}
+
+/** Whether it is a step of an amend or a rebase, which replace commits by new versions. */
+export function rewroteCommits({ message }: ReflogEntry): boolean {
+  return /^[^:]* \((amend|start|pick|continue|squash|fixup|reword|edit|finish)\): /.test(message);
+}
+
 export function isReset({ message }: ReflogEntry): boolean {
   return WAS_RESET.test(message);
 }
@@ -82,7 +91,8 @@ export function foldersOfRefsAndRecords(commonDir: string): string[] {
   return ["refs", "reftable", "worktrees"].map((name) => join(commonDir, name));
 }
 
-const INCIDENTAL = /^\/gw$|\.(lock|tmp)$|\/(sharedindex\.|fsmonitor|gw-index|gw-setup\.log|objects\/|lfs\/tmp)[^]*$/;
+const INCIDENTAL =
+  /^\/gw$|\.(lock|tmp)$|\/(sharedindex\.|fsmonitor|gw-index|gw-checkpoint|gw-setup\.log|objects\/|lfs\/tmp)[^]*$/;
 
 /**
  * Whether a write to `path`, in the shared git folder, says nothing about any worktree. Git and gw write such files

@@ -13,9 +13,14 @@ export function stampOf(path: string): string | null {
   return info && `${info.ino}-${info.size}-${info.mtime?.getTime()}`;
 }
 
+/** Changes whenever a worktree's index does. */
+export function indexStamp(gitDir: string): string | null {
+  return stampOf(`${gitDir}/index`);
+}
+
 /** The path that a copy of the present index has. */
 export function indexCopyPath(gitDir: string): string {
-  return `${gitDir}/${PREFIX}${stampOf(`${gitDir}/index`)}`;
+  return `${gitDir}/${PREFIX}${indexStamp(gitDir)}`;
 }
 
 /** Gives the copy of a worktree's index, which it makes if need be. Null if that cannot be done or is not worth it. */
@@ -37,4 +42,16 @@ export function deleteIndexCopies(gitDir: string): void {
   for (const { name } of readFolder(gitDir)) {
     if (name.startsWith(PREFIX)) bestEffort(() => Deno.removeSync(`${gitDir}/${name}`));
   }
+}
+
+/** Some file systems note times only to two seconds, so a second write that soon may leave a file's times as they are. */
+const COARSEST_TIME_MS = 2000;
+
+/**
+ * What git's index notes of a file so as not to read it again. It has the time of the last change, which no program can
+ * set. Null if that is too recent to rule out a further change.
+ */
+export function settledStamp({ ino, size, mode, mtime, ctime }: Deno.FileInfo): string | null {
+  const changed = ctime?.getTime() ?? Infinity;
+  return Date.now() - changed > COARSEST_TIME_MS ? `${ino}-${size}-${mode}-${mtime?.getTime()}-${changed}` : null;
 }

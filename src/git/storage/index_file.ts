@@ -10,8 +10,8 @@ export interface IndexEntry {
   object: string;
   /** 0, or 1 to 3 for the sides of a conflict. */
   stage: number;
-  /** Marked skip-worktree or assume-unchanged, so that `git status` does not look at the file. */
-  hidden: boolean;
+  /** The mark that keeps `git status` from looking at the file, if it has one. */
+  hidden: "skip-worktree" | "assume-unchanged" | null;
 }
 
 export const SUBMODULE_MODE = "160000";
@@ -20,7 +20,8 @@ export async function readIndex(cwd: string, env?: Record<string, string>): Prom
   return fields(await git(cwd, ["ls-files", "--stage", "-v", "-z"], { env }), "\0").map((line) => {
     const tab = line.indexOf("\t");
     const [tag = "", mode = "", object = "", stage] = line.slice(0, tab).split(" ");
-    return { path: line.slice(tab + 1), mode, object, stage: Number(stage), hidden: /[a-zS]/.test(tag) };
+    const hidden = /s/i.test(tag) ? "skip-worktree" : /[a-z]/.test(tag) ? "assume-unchanged" : null;
+    return { path: line.slice(tab + 1), mode, object, stage: Number(stage), hidden };
   });
 }
 

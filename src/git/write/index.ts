@@ -1,6 +1,7 @@
 // Changes to a worktree's index, and to the stash. None touches a file.
 
-import { deleteTree } from "../../sys/files.ts";
+import { deleteTree, exists } from "../../sys/files.ts";
+import type { IndexState } from "../read/index_states.ts";
 import { isEmptyBlob } from "../read/objects.ts";
 import { diffIndex, indexInfo } from "../read/trees.ts";
 import { git, literal, tryGit } from "../run.ts";
@@ -77,5 +78,24 @@ export async function recheckFiles(cwd: string, files: string[]): Promise<void> 
   if (!entries.length) return;
   const input = entries.map(({ mode, object, path }) => `${mode} ${object}\t${path}\0`).join("");
   await git(cwd, ["update-index", "-z", "--index-info"], { input });
+  await refreshIndex(cwd);
+}
+
+/** Gives each path its entries and its mark. A path with no entries and no mark leaves the index. */
+export async function setIndexStates(cwd: string, states: [path: string, IndexState][], anyId: string): Promise<void> {
+  const input = states.flatMap(([path, { entries }]) =>
+    // Mode 0 takes out every stage of a path.
+    [`0 ${"0".repeat(anyId.length)}`, ...entries].map((entry) => `${entry}\t${path}\0`)
+  ).join("");
+  if (!input) return;
+  await git(cwd, ["update-index", "-z", "--index-info"], { input });
+  const marked = (wanted: IndexState["mark"]): string[] =>
+    states.filter(([, { mark }]) => mark === wanted).map(([path]) => path);
+  await markAssumedUnchanged(cwd, marked("assume-unchanged"));
+  const skipped = marked("skip-worktree");
+  if (skipped.length) {
+    await git(cwd, ["update-index", "--skip-worktree", "-z", "--stdin"], { input: skipped.join("\0") });
+  }
+  await markIntentToAdd(cwd, marked("intent-to-add").filter((path) => exists(`${cwd}/${path}`)), { force: true });
   await refreshIndex(cwd);
 }

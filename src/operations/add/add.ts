@@ -31,6 +31,8 @@ export interface AddOptions {
   choose?: Choose;
   /** Further changes that belong to the same operation, made before the worktree is created or entered. */
   alongside?: (transaction: Transaction) => Promise<void>;
+  /** Further changes to a new worktree, made before its hooks run. If they fail, it goes again. */
+  afterwards?: (transaction: Transaction, path: string) => Promise<void>;
   /** Its name in the history. */
   command?: string;
 }
@@ -60,7 +62,7 @@ export async function addWorktree(repo: Repository, request: AddRequest, options
         await options.alongside?.(transaction);
         return plan.action === "enter"
           ? (await import("./enter.ts")).enter(transaction, plan, options.onExisting)
-          : create(transaction, plan, prepared.checkout);
+          : create(transaction, plan, prepared.checkout, options.afterwards);
       },
     );
     if (result && !result.created && request.repos?.length) {
@@ -90,6 +92,7 @@ async function create(
   transaction: Transaction,
   plan: AddPlan,
   prepared?: PreparedCheckout | null,
+  afterwards?: AddOptions["afterwards"],
 ): Promise<AddResult | null> {
   const { repo } = transaction;
   const result = resultOf(plan, plan.config.gwBase ?? await findBaseName(repo, plan.branch));
@@ -97,6 +100,7 @@ async function create(
   // The hook may have changed the settings that a checkout goes by.
   if (hookCommands(repo, "hooks.checkout.pre").length) await refresh(repo);
   if (!await transaction.allOrNothing((part) => build(part, plan, result, prepared))) return null;
+  await afterwards?.(transaction, plan.path);
   transaction.letChangesStand();
   if (plan.push) result.pushed = await publish(transaction, plan);
   if (result.pushed) transaction.note(`'${plan.branch}' was pushed, and stays on the remote.`);

@@ -7,7 +7,7 @@ import { toFailure } from "../../sys/errors.ts";
 import { withProgress } from "../../sys/reporter.ts";
 import { transact } from "../../transaction/transaction.ts";
 import type { Check, Finding } from "./check.ts";
-import { damagedTrash, diskUse, interruptedCommands } from "./history_checks.ts";
+import { damagedTrash, diskUse, failingCheckpoints, interruptedCommands } from "./history_checks.ts";
 import { importableSetUp, mistypedProtections } from "./settings_checks.ts";
 import {
   danglingLinks,
@@ -35,6 +35,7 @@ const CHECKS: Check[] = [
   missingHookPrograms,
   missingTools,
   damagedTrash,
+  failingCheckpoints,
   diskUse,
 ];
 

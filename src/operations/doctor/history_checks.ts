@@ -1,10 +1,12 @@
 import { listRefNames } from "../../git/read/history.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { trashPath } from "../../repository/trash_manifest.ts";
-import { isIncomplete } from "../../repository/worktrees.ts";
+import { isIncomplete, isReady } from "../../repository/worktrees.ts";
+import { readFailures } from "../../snapshots/checkpoints/failures.ts";
+import { readAllSeries, seriesPath } from "../../snapshots/checkpoints/series.ts";
 import { GwError } from "../../sys/errors.ts";
-import { exists } from "../../sys/files.ts";
-import { cmd } from "../../sys/words.ts";
+import { bestEffort, exists } from "../../sys/files.ts";
+import { cmd, count } from "../../sys/words.ts";
 import { readHistory } from "../../transaction/log/history.ts";
 import { pendingCommand, readPendingFiles } from "../../transaction/log/pending_files.ts";
 import { isAbandoned, readRecordFile, recordFiles } from "../../transaction/log/record.ts";
@@ -64,6 +66,30 @@ export async function damagedTrash(repo: Repository): Promise<Finding[]> {
       hint: `If you need none of them, run ${cmd`git update-ref -d ${ref}`}.`,
     })),
   ].map(({ message, hint }) => ({ severity: "advice", message, hint }));
+}
+
+/** An agent's hook is silent, so this is where its failures show. */
+export function failingCheckpoints({ workspace, worktrees }: Repository): Finding[] {
+  const failing = worktrees.filter(isReady).flatMap((worktree): Finding[] => {
+    const failures = readFailures(worktree);
+    if (!failures) return [];
+    const { since, message, hint } = failures;
+    const when = `${since.slice(0, 16).replace("T", " ")} UTC`;
+    return [{
+      severity: "fault",
+      message: `${count(failures.count, "checkpoint")} of '${worktree.name}' failed since ${when}: ${message}`,
+      hint: `${hint} ${cmd`gw checkpoint ${worktree.name}`} shows whether they work again.`,
+    }];
+  });
+  const damaged = bestEffort(() => readAllSeries(workspace))?.filter(({ isDamaged }) => isDamaged) ?? [];
+  return [
+    ...failing,
+    ...damaged.map(({ id }): Finding => ({
+      severity: "advice",
+      message: `Some checkpoints in ${seriesPath(workspace, id)} are damaged, or were made by a newer gw.`,
+      hint: "No checkpoint is deleted until that file has expired, or you delete it.",
+    })),
+  ];
 }
 
 /** What takes room in gw's own folder, beyond the trash. */

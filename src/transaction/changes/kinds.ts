@@ -13,6 +13,7 @@ import { MOVE, moveKind } from "./move.ts";
 import { REF, refKind } from "./ref.ts";
 import { REMOTE_HEAD, remoteHeadKind } from "./remote_head.ts";
 import { REMOVE, removeKind, RESTORE, restoreKind } from "./remove.ts";
+import { RESET, resetKind } from "./reset.ts";
 import { TEXT, textKind } from "./text.ts";
 
 const CHANGE = v.variant("kind", [
@@ -29,6 +30,7 @@ const CHANGE = v.variant("kind", [
   LOCK,
   LINK,
   INDEX,
+  RESET,
 ]);
 
 export type KnownChange = v.InferOutput<typeof CHANGE>;
@@ -47,6 +49,7 @@ const KINDS: { [Name in KnownChange["kind"]]: Kind<Extract<KnownChange, { kind: 
   "lock": lockKind,
   "link": linkKind,
   "index": indexKind,
+  "reset": resetKind,
 };
 
 export function isKnown(change: Change): change is KnownChange {

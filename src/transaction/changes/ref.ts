@@ -19,6 +19,8 @@ export const REF = v.object({
   after: v.nullable(v.string()),
   /** The work that it brings in, where that is not the commit that it goes to. */
   source: v.optional(v.string()),
+  /** For a new branch whose commits no other has: a commit that stays, so that only those beyond it must be kept. */
+  beyond: v.optional(v.string()),
   /** The reflog's message. */
   reason: v.string(),
   /** Where the branch's remote copies were, to tell later whether the result has been pushed. */
@@ -38,9 +40,9 @@ type RefMove = Omit<RefChange, "kind" | "published">;
 export async function moveRef(transaction: Transaction, move: RefMove): Promise<void> {
   const { path, ref, before, after } = move;
   const published = await remoteCopies(transaction.repo, path, branchOf(ref));
-  // gw deletes only a branch that it has made, at a commit which was there before, so nothing needs to be kept of one.
+  // gw deletes only a branch that it has made, as a rule at a commit that another ref has, so nothing needs to be kept.
   // A tag is an object of its own, which goes with its ref.
-  const remains = after ?? (ref.startsWith("refs/tags/") ? `${before}^{}` : null);
+  const remains = after ?? (ref.startsWith("refs/tags/") ? `${before}^{}` : move.beyond);
   await transaction.change<RefChange>({ kind: "ref", ...move, published }, ["refs"], async ({ claims }) => {
     if (before && remains) await claims.keepObjects(path, [before], [remains]);
     await updateRef(path, move);
@@ -112,7 +114,7 @@ export const refKind: Kind<RefChange> = {
         step: { action: "reset", commit: after, branch },
         published: change.published,
       })
-      : asLeft(() => moveRef(transaction, { path, ref, before: after, after: before, reason }));
+      : asLeft(() => moveRef(transaction, { path, ref, before: after, after: before, reason, beyond: change.beyond }));
     return comparison.answer === "as before" ? comparison : asLeft(async () => {
       if (change.source && reversal.heeds("deleted source")) {
         await requireHeldElsewhere(path, ref, before, change.source);

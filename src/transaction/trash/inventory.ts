@@ -2,6 +2,7 @@ import type { Workspace } from "../../git/storage/workspace.ts";
 import { withLock } from "../../git/storage/workspace_lock.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { listEntryIds, type TrashEntry, trashPath } from "../../repository/trash_manifest.ts";
+import { listHeadClaims } from "../../snapshots/checkpoints/places.ts";
 import { claimsOf, collectStore, noteReleased } from "../../snapshots/store.ts";
 import { GwError, toFailure } from "../../sys/errors.ts";
 import { bestEffort, deleteTree, exists, lstat, unlessForbidden } from "../../sys/files.ts";
@@ -80,6 +81,18 @@ export async function expireTrash(repo: Repository): Promise<void> {
   await freeStore(repo);
 }
 
+/** Lets checkpoints expire with the trash, and keeps them within their cap. Those in `sparing` have just been taken. */
+export async function expireCheckpoints(repo: Repository, sparing: string[] = []): Promise<void> {
+  const { tidyCheckpoints } = await import("../../snapshots/checkpoints/tidy.ts");
+  await tidyCheckpoints(repo, { days: knowsTrashDays(repo) ? repo.settings.trashDays : null, sparing }).catch(
+    (error) => {
+      const { message, hint } = toFailure(error);
+      repo.reporter.warn(`Could not let old checkpoints expire: ${message}`, hint);
+    },
+  );
+  await freeStore(repo);
+}
+
 /** What the trash and the history hold at one moment. Emptying them deletes that, and nothing that has come since. */
 export interface Stock {
   /** Each entry's order by its id. A damaged entry has none. */
@@ -131,13 +144,14 @@ export function purgeHistory({ workspace }: Repository, { records }: Stock): voi
   noteReleased(workspace);
 }
 
-/** Deletes from the store what no record and no entry claims any more. The next try gets what this one cannot. */
+/** Deletes from the store what no record, entry or checkpoint claims any more. The next try gets what this one cannot. */
 export async function freeStore({ workspace, reporter }: Repository): Promise<void> {
   const ofEntries = (): string[] => listEntryIds(workspace).map((id) => trashPath(workspace, id, "objects"));
-  await collectStore(workspace, () => [...listRecordClaims(workspace), ...ofEntries()]).catch((error) => {
-    const { message, hint } = toFailure(error);
-    reporter.warn(`Could not free the space of what gw no longer keeps: ${message}`, hint);
-  });
+  await collectStore(workspace, () => [...listRecordClaims(workspace), ...ofEntries(), ...listHeadClaims(workspace)])
+    .catch((error) => {
+      const { message, hint } = toFailure(error);
+      reporter.warn(`Could not free the space of what gw no longer keeps: ${message}`, hint);
+    });
 }
 
 /** In bytes. */

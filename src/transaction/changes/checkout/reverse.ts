@@ -135,7 +135,11 @@ function joinMarks(...states: CheckoutState[]): Marks {
 }
 
 /** @throws unless the checkout can go back to the branch that it has left. */
-async function requireFreeBranch(repo: Repository, path: string, { branch, head }: CheckoutState): Promise<void> {
+export async function requireFreeBranch(
+  repo: Repository,
+  path: string,
+  { branch, head }: Pick<CheckoutState, "branch" | "head">,
+): Promise<void> {
   if (branch === null) return;
   const tip = await readRef(path, `refs/heads/${branch}`);
   if (tip !== head) throw await movedSince(path, branch, head, tip);

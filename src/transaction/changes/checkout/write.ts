@@ -143,7 +143,12 @@ export async function writeState(
   await writeHead(path, now, wanted);
 }
 
-async function writeHead(path: string, now: CheckoutState, { branch, head }: CheckoutState): Promise<void> {
+/** Moves HEAD or its branch, and nothing else. A branch that is not checked out must be at `head` already. */
+export async function writeHead(
+  path: string,
+  now: Pick<CheckoutState, "branch" | "head">,
+  { branch, head }: Pick<CheckoutState, "branch" | "head">,
+): Promise<void> {
   if (branch === now.branch && head === now.head) return;
   // Git's own words, by which a later reader of the reflog tells a jump from a commit.
   const reason = branch === now.branch

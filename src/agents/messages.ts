@@ -1,6 +1,7 @@
-// Reads what a coding agent's hooks send. Claude Code passes one JSON object on standard input to its hooks
-// WorktreeCreate and WorktreeRemove. This file checks the fields that gw needs and ignores the others. The commands `gw
-// agent create` and `gw agent remove` then do the work.
+// gw's dealings with coding agents. Claude Code and Codex run a hook's command with one JSON object on its standard
+// input. This file checks the fields that gw needs and ignores the others. `events.ts` says what each event means,
+// `hooks_file.ts` and `install.ts` put the hooks into an agent's settings, and `ownership.ts` tells the worktrees that
+// an agent has made from those that it was only given.
 
 import * as v from "valibot";
 import { GwError } from "../sys/errors.ts";
@@ -11,17 +12,38 @@ import { cmd } from "../sys/words.ts";
 const MOST_CHARACTERS = 4096;
 
 const text = v.pipe(v.string(), v.nonEmpty(), v.excludes("\0"), v.maxLength(MOST_CHARACTERS));
-const cwd = v.nullish(text);
+const common = { cwd: v.nullish(text), session_id: v.nullish(text) };
+/** Agents differ in these, so one that is of another type counts as missing. */
+const optional = v.fallback(v.optional(v.string()), undefined);
+
+const CREATE = v.object({ name: text, ...common });
+const REMOVE = v.object({ worktree_path: text, ...common });
+const EVENT = v.object({
+  ...common,
+  hook_event_name: text,
+  agent_id: optional,
+  source: optional,
+  notification_type: optional,
+  tool_name: optional,
+  tool_input: v.fallback(v.optional(v.object({ command: optional })), undefined),
+});
+
+export type EventMessage = v.InferOutput<typeof EVENT>;
 
 /** @throws unless `input` is a JSON object with a `name`. */
-export function parseCreateMessage(input: string): { name: string; cwd?: string | null } {
-  return parseMessage(input, v.object({ name: text, cwd }), cmd`echo ${'{"name": "my-task"}'} | gw agent create`);
+export function parseCreateMessage(input: string): v.InferOutput<typeof CREATE> {
+  return parseMessage(input, CREATE, cmd`echo ${'{"name": "my-task"}'} | gw agent create`);
 }
 
 /** @throws unless `input` is a JSON object with a `worktree_path`. */
-export function parseRemoveMessage(input: string): { worktree_path: string; cwd?: string | null } {
+export function parseRemoveMessage(input: string): v.InferOutput<typeof REMOVE> {
   const example = cmd`echo ${'{"worktree_path": "/path/to/my-task"}'} | gw agent remove`;
-  return parseMessage(input, v.object({ worktree_path: text, cwd }), example);
+  return parseMessage(input, REMOVE, example);
+}
+
+/** @throws unless `input` is a JSON object with a `hook_event_name`. */
+export function parseEventMessage(input: string): EventMessage {
+  return parseMessage(input, EVENT, cmd`echo ${'{"hook_event_name": "Stop"}'} | gw agent event`);
 }
 
 function parseMessage<Message>(input: string, schema: v.GenericSchema<unknown, Message>, example: string): Message {

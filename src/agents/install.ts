@@ -1,0 +1,122 @@
+// Which files must have gw's hooks, for them to reach every worktree. Claude Code reads the main worktree's local
+// settings from a linked worktree, but a bare repository has no main worktree. Codex reads a project's hooks only in a
+// worktree that has a `.codex` folder. In those cases each worktree gets a file of its own, and so does each that gw
+// adds later.
+
+import * as v from "valibot";
+import { readStored } from "../config/stored.ts";
+import { listUntracked, withoutIgnored } from "../git/read/checkout.ts";
+import { hasMainWorktree, type Workspace } from "../git/storage/workspace.ts";
+import { agentsPath, installedHooksPath } from "../repository/agent_state.ts";
+import type { Repository } from "../repository/repository.ts";
+import { isReady } from "../repository/worktrees.ts";
+import { bestEffort, deleteTree, exists, findProgram } from "../sys/files.ts";
+import { homeFolder, join } from "../sys/path.ts";
+import { programPath } from "../sys/self.ts";
+import { listSome, shellQuote } from "../sys/words.ts";
+import { writeAtomic } from "../sys/write_atomic.ts";
+import { ignoreEverywhere } from "../transaction/changes/files.ts";
+import { type Agent, AGENTS, type HooksEdit, planHooksEdit, programsInHooks, readAgentSettings } from "./hooks_file.ts";
+
+export const AGENT_NAMES: Record<Agent, string> = { claude: "Claude Code", codex: "Codex" };
+const PROJECT_FILES: Record<Agent, string> = { claude: ".claude/settings.local.json", codex: ".codex/hooks.json" };
+
+export function userFileOf(agent: Agent): string {
+  return agent === "claude"
+    ? join(Deno.env.get("CLAUDE_CONFIG_DIR") || join(homeFolder(), ".claude"), "settings.json")
+    : join(Deno.env.get("CODEX_HOME") || join(homeFolder(), ".codex"), "hooks.json");
+}
+
+export function needsFileInEach(workspace: Workspace, agent: Agent): boolean {
+  return agent === "codex" || !hasMainWorktree(workspace);
+}
+
+/** How a hook starts gw: by its name if that works, since the name outlasts an upgrade. */
+export function hookProgram(): string {
+  return findProgram("gw") ? "gw" : shellQuote(programPath() ?? "gw");
+}
+
+/** The project's files for an agent's hooks. A file that a branch tracks counts only at the root, which Codex reads. */
+async function projectFiles(
+  { workspace, root, worktrees }: Repository,
+  agent: Agent,
+  only?: string,
+): Promise<string[]> {
+  const name = PROJECT_FILES[agent];
+  const tops = workspace.layout === "bare" || only ? [] : [root];
+  for (const { path } of needsFileInEach(workspace, agent) ? worktrees.filter(isReady) : []) {
+    if (path === root || (only && path !== only)) continue;
+    const isTracked = exists(join(path, name)) && !(await listUntracked(path, [name])).length;
+    if (!isTracked || agent === "claude" || workspace.layout === "bare") tops.push(path);
+  }
+  return tops.map((top) => join(top, name));
+}
+
+/** All files are checked before any is written. Without a `program`, the hooks are taken out. */
+export async function planProjectHooks(repo: Repository, agent: Agent, program: string | null): Promise<HooksEdit[]> {
+  return (await projectFiles(repo, agent)).map((file) => planHooksEdit(file, agent, program));
+}
+
+const INSTALLED = v.object({ version: v.literal(1), agents: v.array(v.picklist(AGENTS)) });
+
+function readInstalled(workspace: Workspace): Agent[] {
+  return readStored(installedHooksPath(workspace), INSTALLED)?.agents ?? [];
+}
+
+/** Notes that the project has an agent's hooks, or no longer has, and keeps their file out of `git status`. */
+export async function noteInstalled(repo: Repository, agent: Agent, isInstalled: boolean): Promise<void> {
+  const { workspace, worktrees } = repo;
+  const agents = AGENTS.filter((one) => one === agent ? isInstalled : readInstalled(workspace).includes(one));
+  if (agents.length) writeAtomic(installedHooksPath(workspace), `${JSON.stringify({ version: 1, agents })}\n`);
+  else deleteTree(installedHooksPath(workspace));
+  if (!isInstalled) return;
+  // `gw list --watch` can only watch a folder that exists.
+  Deno.mkdirSync(agentsPath(workspace), { recursive: true });
+  const name = PROJECT_FILES[agent];
+  const verdicts = await Promise.all(worktrees.filter(isReady).map(({ path }) => withoutIgnored(path, [name])));
+  if (verdicts.flat().length) await ignoreEverywhere(repo, [name]);
+}
+
+/** Gives a new worktree the hooks that the project has, where it would not get them otherwise. */
+export async function extendHooksTo(repo: Repository, path: string): Promise<void> {
+  for (const agent of readInstalled(repo.workspace)) {
+    for (const file of await projectFiles(repo, agent, path)) planHooksEdit(file, agent, hookProgram()).write?.();
+  }
+}
+
+/** Why an agent's hooks would not run, although they were installed. */
+export async function diagnoseHooks(repo: Repository): Promise<{ message: string; hint: string }[]> {
+  const findings: { message: string; hint: string }[] = [];
+  for (const agent of AGENTS) {
+    const install = `gw agent install${agent === "claude" ? "" : ` ${agent}`}`;
+    const files = readInstalled(repo.workspace).includes(agent) ? await projectFiles(repo, agent) : [];
+    const ofUser = programsInHooks(userFileOf(agent));
+    const lacking = ofUser.length ? [] : files.filter((file) => !programsInHooks(file).length);
+    if (lacking.length) {
+      const message = `${AGENT_NAMES[agent]} takes no checkpoints where gw's hooks are missing: ${listSome(lacking)}.`;
+      findings.push({ message, hint: `\`${install}\` writes them.` });
+    }
+    for (const program of new Set([...ofUser, ...files.flatMap(programsInHooks)])) {
+      if (program === "gw" ? findProgram("gw") : exists(program.replace(/^'(.*)'$/s, "$1").replaceAll(`'\\''`, "'"))) {
+        continue;
+      }
+      const message = `${
+        AGENT_NAMES[agent]
+      }'s hooks run ${program}, which is not to be found, so they take no checkpoints.`;
+      findings.push({ message, hint: `\`${install}${ofUser.includes(program) ? " --user" : ""}\` mends them.` });
+    }
+  }
+  return findings;
+}
+
+/** Whether Claude Code's setting `worktree.baseRef` says that a new worktree starts at the local HEAD. */
+export function startsAtHead({ root }: Workspace, projectFolder: string): boolean {
+  const files = [
+    ...[projectFolder, root].map((folder) => join(folder, PROJECT_FILES.claude)),
+    join(projectFolder, ".claude/settings.json"),
+    userFileOf("claude"),
+  ];
+  const schema = v.object({ worktree: v.object({ baseRef: v.string() }) });
+  const settings = files.map((file) => bestEffort(() => readAgentSettings(file))?.settings);
+  return settings.find((one) => v.is(schema, one))?.worktree.baseRef === "head";
+}

@@ -1,0 +1,50 @@
+// `gw agent event`, which an agent runs before and after each of its shell commands. So it loads little, and whatever
+// goes wrong, it prints nothing and succeeds: an agent shows a hook's output to its model, and lets a hook's failure
+// block the command.
+
+import { agentName, findAgentProcess, meaningOf, worktreesNamedIn } from "../../agents/events.ts";
+import { parseEventMessage } from "../../agents/messages.ts";
+import { gitPolicy } from "../../git/run.ts";
+import { forgetAgent, noteAgentState } from "../../repository/agent_state.ts";
+import { findWorkspace } from "../../repository/discover.ts";
+import { isReady, readWorktreesLazily } from "../../repository/worktrees.ts";
+import { takeCheckpoint } from "../../snapshots/checkpoints/take.ts";
+import { needsTidying } from "../../snapshots/checkpoints/usage.ts";
+import { bestEffort, passedOver } from "../../sys/files.ts";
+import { resolve } from "../../sys/path.ts";
+import { invocation } from "../invocation.ts";
+import { readInput } from "../read_input.ts";
+
+export function answerEvent(): Promise<void> {
+  return answer().catch((error) => passedOver.onFailure?.(error));
+}
+
+async function answer(): Promise<void> {
+  gitPolicy.offline = true;
+  const message = parseEventMessage(await readInput());
+  const { state, checkpoint } = meaningOf(message);
+  const workspace = findWorkspace(resolve(invocation.cwd, message.cwd ?? "."));
+  if (!workspace) return;
+  // The agent may have deleted the folder that it runs its hooks in.
+  Deno.chdir(workspace.root);
+  const worktrees = await readWorktreesLazily(workspace);
+  const current = worktrees.find((one) => one.current);
+  const agent = agentName(message);
+  if (state === "gone") forgetAgent(workspace, agent);
+  else if (state && current) {
+    bestEffort(() => noteAgentState(workspace, agent, current, state, () => findAgentProcess(message)));
+  }
+
+  if (checkpoint) {
+    const others = worktreesNamedIn(checkpoint.mentions ?? "", workspace.cwd, worktrees);
+    const due = worktrees.filter((one) => (one === current || others.includes(one)) && isReady(one));
+    // A failure has been noted for `gw doctor`.
+    for (const one of due) {
+      await takeCheckpoint(workspace, one, checkpoint).catch((error) => passedOver.onFailure?.(error));
+    }
+    if (needsTidying(workspace)) (await import("../sweeper.ts")).sweepInBackground(workspace);
+  }
+  if (message.hook_event_name === "SessionEnd" && message.session_id) {
+    await (await import("../../agents/ownership.ts")).removeUnusedBySubagents(workspace, worktrees, message.session_id);
+  }
+}

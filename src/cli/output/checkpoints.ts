@@ -1,0 +1,83 @@
+import { shortId } from "../../git/read/refs.ts";
+import type { Rewound } from "../../operations/rewind/rewind.ts";
+import type { Listed } from "../../operations/rewind/survey.ts";
+import { labelOf, type Loss } from "../../snapshots/checkpoints/series.ts";
+import { cmd, count, listSome } from "../../sys/words.ts";
+import { ago } from "../../ui/format.ts";
+import type { Column, Span } from "../../ui/table.ts";
+
+/** More files than this are counted, and not named. `--json` has them all. */
+const MOST_NAMED = 20;
+
+export const CHECKPOINT_COLUMNS: Column[] = [
+  { title: "ID", least: 10, rank: 0 },
+  { title: "WHEN", least: 9, rank: 2 },
+  { title: "WORKTREE", least: 12, rank: 3 },
+  { title: "LABEL", least: 20, rank: 0, cutAt: "end" },
+  { title: "THEN LOST", least: 16, rank: 1, cutAt: "end" },
+];
+
+export function checkpointCells({ timeline, checkpoint, lost, stillLost }: Listed): Span[][] {
+  return [
+    [[checkpoint.id]],
+    [[ago(new Date(checkpoint.time).toISOString()), "dim"]],
+    [[timeline.name], [timeline.worktree ? "" : timeline.inTrash ? " (in the trash)" : " (gone)", "dim"]],
+    [[oneLine(labelOf(checkpoint) ?? "")]],
+    stillLost ? [[describeLoss(stillLost), "red"]] : lost ? [[`${describeLoss(lost)} (back)`, "dim"]] : [],
+  ];
+}
+
+function oneLine(text: string): string {
+  return text.trim().replace(/\s*\n\s*/g, "; ");
+}
+
+function pathsOf(loss: Loss | null): string[] {
+  return [...new Set(loss?.files.map(({ path }) => path))];
+}
+
+export function describeLoss(loss: Loss): string {
+  return listSome([...loss.commits ? ["commits"] : [], ...pathsOf(loss)], 3);
+}
+
+/** One entry of `gw rewind --list --json`. */
+export function checkpointJson({ timeline, checkpoint, lost, stillLost }: Listed): object {
+  const { id, time, branch, head } = checkpoint;
+  return {
+    ...{ id, time: new Date(time).toISOString(), worktree: timeline.name, label: labelOf(checkpoint) },
+    ...{ path: timeline.path, branch, head, gone: !timeline.worktree },
+    lost: lost && { files: pathsOf(lost), commits: lost.commits, madeGood: !stillLost },
+  };
+}
+
+/** What a rewind has done or would do: a first line, and one for each kind of change. Null if there is no change. */
+export function describeRewound(result: Rewound, dryRun: boolean): string[] | null {
+  const { id, time, label, worktree, branch, head, from, newBranch, rebuilt } = result;
+  const files = (words: string, paths: string[]): string[] =>
+    paths.length ? [`${words}: ${listSome(paths, MOST_NAMED)}`] : [];
+  const at = shortId(head ?? "");
+  const lines = [
+    ...!from ? [] : from.branch === branch ? [`commits: '${branch ?? "HEAD"}' goes forward to ${at}`] : [
+      `HEAD: from ${from.branch ? `'${from.branch}'` : shortId(from.head ?? "")} to ${
+        branch ? `'${branch}'` : `${at}, detached`
+      }`,
+    ],
+    ...newBranch ? [`commits: on the new branch '${newBranch}', since '${branch ?? "HEAD"}' has moved on`] : [],
+    ...files("back", result.restored),
+    ...files("replaced, and kept in the trash", result.replaced),
+    ...files("removed, and still in git", result.removed),
+    ...files("staged version replaced, and kept", result.replacedInIndex),
+  ];
+  if (!lines.length && result.restaged.length) lines.push(`index: ${count(result.restaged.length, "path")}`);
+  if (!lines.length && !rebuilt) return null;
+  const verb = rebuilt ? (dryRun ? "Would build" : "Built") : dryRun ? "Would rewind" : "Rewound";
+  const which = `${id} (${ago(time)}${label ? `: ${oneLine(label).replace(/(?<=^.{60}).+/s, "…")}` : ""})`;
+  return [
+    `${verb} '${worktree}' ${rebuilt ? "from" : "to"} ${which}${lines.length ? ":" : "."}`,
+    ...lines.map((line) => `  ${line}`),
+  ];
+}
+
+export function describeWayBack({ trash, replaced }: Rewound): string {
+  const files = trash && replaced.length ? ` ${cmd`gw undo ${trash}`} brings back only the replaced files.` : "";
+  return `\`gw undo --last\` takes that back.${files}`;
+}
