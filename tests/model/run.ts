@@ -6,6 +6,7 @@ import { LAYOUTS, Sandbox } from "../support/mod.ts";
 import { isInstalled } from "../support/programs.ts";
 import { allowFileUrls, umbrella } from "../support/umbrella.ts";
 import { GUARDS_OFF, restartWithoutGuards } from "../support/unguarded.ts";
+import { useEnvironment } from "./environment.ts";
 import { Round } from "./round.ts";
 import { World } from "./world.ts";
 
@@ -53,11 +54,6 @@ const host = Deno.env.toObject();
 const tally: Record<string, number> = {};
 const print = (stream: typeof Deno.stdout, text: string) => stream.writeSync(new TextEncoder().encode(`${text}\n`));
 let failures = 0;
-
-function useEnvironment(env: Record<string, string>) {
-  for (const name in Deno.env.toObject()) Deno.env.delete(name);
-  for (const name in env) Deno.env.set(name, env[name]);
-}
 
 for (let seed = firstSeed, left = steps; left > 0; seed++, left -= ROUND_STEPS) {
   const sandbox = await Sandbox.create();

@@ -17,7 +17,7 @@ export async function runTranscript(at: Tree, page: string, env: Record<string, 
   });
 
   const comparable = (text: string) =>
-    text.replaceAll(at.sandbox.home, "~").replace(/\b([0-9a-f]{7}|\d{14}-\w{6})\b/g, "<id>").replace(/ +/g, " ")
+    text.replaceAll(at.sandbox.home, "~").replace(/\b([0-9a-f]{7,8}|\d{14}-\w{6})\b/g, "<id>").replace(/ +/g, " ")
       .trimEnd();
   const results = run.stdout.split(/^---- (\d+)\n/m);
   steps.forEach(([line, ...shown], index) => {

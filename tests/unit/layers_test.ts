@@ -108,6 +108,8 @@ Deno.test("nothing that keeps or reverses reads a file's time", () => {
     outside(readers, /^git\/storage\//).filter((file) => /^(transaction|snapshots|operations)\//.test(file)),
     [],
   );
+  // As git's index does, a checkpoint skips reading a file whose inode has not changed since it was last read.
+  assert.deepEqual(outside(filesWith(/\bsettledStamp\(/), /^git\/storage\//), ["snapshots/checkpoints/contents.ts"]);
 });
 
 Deno.test("a kind of change does not know on which occasion it is reversed", () => {

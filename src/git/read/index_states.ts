@@ -1,4 +1,7 @@
+import { fields, git } from "../run.ts";
 import { readIndex } from "../storage/index_file.ts";
+import { isEmptyBlob } from "./objects.ts";
+import { emptyTreeId } from "./trees.ts";
 
 export const INDEX_MARKS = ["intent-to-add", "assume-unchanged", "skip-worktree"] as const;
 
@@ -11,14 +14,19 @@ export interface IndexState {
 
 export const NOT_IN_INDEX: IndexState = { entries: [] };
 
-/** Only `git status` tells which files are `intentToAdd`. */
-export async function readIndexStates(top: string, intentToAdd: string[]): Promise<Map<string, IndexState>> {
+export async function readIndexStates(top: string): Promise<Map<string, IndexState>> {
   const states = new Map<string, IndexState>();
-  for (const { path, mode, object, stage, hidden } of await readIndex(top)) {
+  const index = await readIndex(top);
+  for (const { path, mode, object, stage, hidden } of index) {
     const entries = [...states.get(path)?.entries ?? [], `${mode} ${object} ${stage}`];
     states.set(path, { entries, mark: hidden ?? undefined });
   }
-  for (const path of intentToAdd) states.set(path, { entries: [], mark: "intent-to-add" });
+  // A file that is only meant to be added looks like an empty one, except to a diff that is told to leave it out.
+  const empty = index.filter(({ object, stage }) => stage === 0 && isEmptyBlob(object));
+  if (!empty.length) return states;
+  const args = ["diff-index", "--cached", "--ita-invisible-in-index", "--name-only", "-z", await emptyTreeId(top)];
+  const added = new Set(fields(await git(top, args), "\0"));
+  for (const { path } of empty) if (!added.has(path)) states.set(path, { entries: [], mark: "intent-to-add" });
   return states;
 }
 

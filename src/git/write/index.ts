@@ -1,10 +1,12 @@
 // Changes to a worktree's index, and to the stash. None touches a file.
 
-import { deleteTree, exists } from "../../sys/files.ts";
+import { deleteTree, lstat, makeTemporaryFolder } from "../../sys/files.ts";
+import { writeAtomic } from "../../sys/write_atomic.ts";
 import type { IndexState } from "../read/index_states.ts";
 import { isEmptyBlob } from "../read/objects.ts";
 import { diffIndex, indexInfo } from "../read/trees.ts";
-import { git, literal, tryGit } from "../run.ts";
+import { git, type GitOptions, literal, tryGit } from "../run.ts";
+import { gitDirOf } from "../storage/git_dir.ts";
 import { indexPath, readIndex } from "../storage/index_file.ts";
 
 /**
@@ -33,9 +35,13 @@ export async function markAssumedUnchanged(cwd: string, files: string[]): Promis
 }
 
 /** As `git add -N`. With `force` it takes ignored files too. */
-export async function markIntentToAdd(cwd: string, files: string[], { force = false } = {}): Promise<void> {
+export async function markIntentToAdd(
+  cwd: string,
+  files: string[],
+  { force, env }: { force?: boolean } & Pick<GitOptions, "env"> = {},
+): Promise<void> {
   const args = ["add", "--intent-to-add", ...force ? ["--force"] : [], "--pathspec-from-file=-", "--pathspec-file-nul"];
-  if (files.length) await git(cwd, args, { input: files.map(literal).join("\0") });
+  if (files.length) await git(cwd, args, { input: files.map(literal).join("\0"), env });
 }
 
 /**
@@ -96,6 +102,23 @@ export async function setIndexStates(cwd: string, states: [path: string, IndexSt
   if (skipped.length) {
     await git(cwd, ["update-index", "--skip-worktree", "-z", "--stdin"], { input: skipped.join("\0") });
   }
-  await markIntentToAdd(cwd, marked("intent-to-add").filter((path) => exists(`${cwd}/${path}`)), { force: true });
+  const isThere = (path: string): boolean => lstat(`${cwd}/${path}`)?.isDirectory === false;
+  await markIntentToAdd(cwd, marked("intent-to-add").filter(isThere), { force: true });
+  await markMissingIntentToAdd(cwd, marked("intent-to-add").filter((path) => !isThere(path)));
   await refreshIndex(cwd);
+}
+
+/** Git marks only a file that exists, so it is shown a folder with empty files of these names. */
+async function markMissingIntentToAdd(cwd: string, files: string[]): Promise<void> {
+  if (!files.length) return;
+  const folder = makeTemporaryFolder();
+  try {
+    for (const file of files) writeAtomic(`${folder}/${file}`, "");
+    await markIntentToAdd(folder, files, {
+      force: true,
+      env: { GIT_DIR: gitDirOf(cwd) ?? cwd, GIT_WORK_TREE: folder },
+    });
+  } finally {
+    deleteTree(folder);
+  }
 }

@@ -2,6 +2,7 @@
 // present, so the trees of those two commits tell the rest.
 
 import { type IndexState, isSameInIndex, NOT_IN_INDEX, readIndexStates } from "../../git/read/index_states.ts";
+import { isEmptyBlob } from "../../git/read/objects.ts";
 import { resolveCommit, shortId } from "../../git/read/refs.ts";
 import { listTree } from "../../git/read/trees.ts";
 import { SUBMODULE_MODE } from "../../git/storage/index_file.ts";
@@ -80,8 +81,7 @@ export class Planner {
 
   static async read(repo: Repository, worktree: Worktree, series: string): Promise<Planner> {
     const now = await readPresent(repo.workspace, worktree, series);
-    const intentToAdd = [...now.paths].filter(([, { mark }]) => mark === "intent-to-add").map(([path]) => path);
-    return new Planner(repo, worktree, now, await readIndexStates(worktree.path, intentToAdd));
+    return new Planner(repo, worktree, now, await readIndexStates(worktree.path));
   }
 
   /** With `only`, HEAD stays where it is. */
@@ -106,7 +106,7 @@ export class Planner {
       const mark = this.index.get(path)?.mark;
       const isOutsideSparse = mark === "skip-worktree" && !stateNow && !state;
       if (isKnown || (movesHead && !stateNow?.staged)) {
-        wanted.set(path, indexFor(state, next.get(path), isOutsideSparse ? mark : undefined));
+        wanted.set(path, indexFor(state, next.get(path), isOutsideSparse ? mark : markOf(state, then.has(path))));
       }
       if (isOutsideSparse || state?.leftOut) continue;
 
@@ -180,10 +180,15 @@ export class Planner {
 function indexFor(
   state: PathState | undefined,
   committed: string | undefined,
-  sparseMark: IndexState["mark"],
+  mark: IndexState["mark"],
 ): IndexState {
   const entries = state?.staged ?? (committed ? [`${committed} 0`] : []);
-  const mark = state?.mark ?? sparseMark;
   const fits = mark === "intent-to-add" ? !entries.length : entries.length === 1;
   return { entries, mark: fits ? mark : undefined };
+}
+
+/** Once a file that was only meant to be added is deleted, `git status` tells of it as of a committed one. */
+function markOf(state: PathState | undefined, isCommitted: boolean): IndexState["mark"] {
+  const wasMeant = !isCommitted && !state?.staged && !state?.file && isEmptyBlob(state?.committed ?? "");
+  return state?.mark ?? (wasMeant ? "intent-to-add" : undefined);
 }

@@ -70,6 +70,7 @@ async function keepOnly(repo: Repository, all: Series[], chosen: Candidate[]): P
   const { workspace } = repo;
   const kept = new Set(chosen.map(({ checkpoint }) => checkpoint));
   for (const series of all) {
+    if (!series.isDamaged && series.checkpoints.length && series.checkpoints.every((one) => kept.has(one))) continue;
     for (const ending of ["cache", "lock"]) deleteTree(checkpointsPath(workspace, `${series.id}.${ending}`));
     rewriteSeries(workspace, series, kept);
   }

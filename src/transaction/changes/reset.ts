@@ -83,7 +83,7 @@ export const resetKind: Kind<ResetChange> = {
     const { name, path, before, after } = change;
     if (!isWorktreeTop(path)) throw worktreeChanged(name);
     await transaction.hold(path);
-    const { branch, head, gitDir, intentToAdd } = await readCheckout(path);
+    const { branch, head, gitDir } = await readCheckout(path);
     const isAt = (state: typeof before): boolean => state.branch === branch && state.head === head;
     if (!isAt(before)) {
       if (branch !== after.branch) throw worktreeChanged(name);
@@ -94,9 +94,9 @@ export const resetKind: Kind<ResetChange> = {
       else if (head && reversal.heeds("push")) await requireUnpushed(change, branch, head);
     }
 
-    const states = await readIndexStates(path, intentToAdd);
+    const states = await readIndexStates(path);
     const toReverse = change.index.filter(({ file, before }) => !isSameInIndex(states.get(file), before));
-    // The marks are set after the entries, and a file that is gone cannot be marked, so only the entries tell.
+    // The marks are set after the entries, and hold no work, so only the entries tell.
     const later = toReverse.filter(({ file, after }) =>
       (states.get(file)?.entries ?? []).join() !== after.entries.join()
     );

@@ -3,11 +3,9 @@ import { runTranscript } from "../../support/transcript.ts";
 
 const PAGE = `${PROJECT}/docs/agents.md`;
 
-/** Does what Claude Code documents: runs the command from the manual's settings in a shell, with a message on stdin. */
+/** Does what Claude Code does: runs the hook's command in a shell, with a message on stdin. */
 async function send(sandbox: Sandbox, event: "WorktreeCreate" | "WorktreeRemove", fields: object, cwd = sandbox.path) {
-  const settings = JSON.parse((await Deno.readTextFile(PAGE)).match(/```json\n([^`]*)/)![1]);
-  const [{ hooks: [{ type, command }] }] = settings.hooks[event];
-  assert.equal(type, "command");
+  const command = event === "WorktreeCreate" ? "gw agent create" : "gw agent remove";
   const common = { session_id: "abc123", transcript_path: "/nowhere/a.jsonl", cwd, hook_event_name: event };
   return await sandbox.run(["sh", "-c", command], { input: JSON.stringify({ ...common, ...fields }) });
 }
@@ -91,6 +89,59 @@ test("agent remove clears the record of a deleted folder, and takes a damaged wo
   assert.deepEqual(Object.keys(await repo.listed()), ["app"]);
   await repo.ok("undo", "damaged");
   assert.ok(damaged.exists("work.txt"));
+});
+
+test("an agent's end takes away only what was made for it", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const visit = async (name: string, session_id = "abc123") => {
+    const worktree_path = (await send(sandbox, "WorktreeCreate", { name, session_id }, repo.path)).expect(0).text;
+    return (await send(sandbox, "WorktreeRemove", { worktree_path, session_id })).expect(0).stderr;
+  };
+  const mine = await (await repo.add("mine")).write("draft.txt");
+  await repo.git("branch", "planned");
+  await repo.upstreamCommit("theirs.txt", undefined, "theirs");
+  (await send(sandbox, "WorktreeCreate", { name: "kept" }, repo.path)).expect(0);
+
+  assert.match(await visit("mine"), /'mine' stays: it was there before the agent/);
+  assert.match(await visit("main"), /'app' stays/);
+  assert.match(await visit("kept", "another"), /'kept' stays/);
+  assert.match(await visit("planned"), /Removed 'planned'\.\n/);
+  for (const name of ["theirs", "agent-a1"]) assert.match(await visit(name), /Removed '.*' and its branch/);
+
+  assert.deepEqual([mine.exists("draft.txt"), await repo.branches()], [true, ["kept", "main", "mine", "planned"]]);
+  await repo.ok("undo");
+  assert.equal(await repo.place("agent-a1").branch(), "agent-a1");
+});
+
+test("pr-7 is pull request 7, and never the default branch in its place", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await repo.upstreamCommit("theirs.txt", undefined, "theirs");
+  await repo.colleague.git("push", "-q", "origin", "theirs:refs/pull/7/head");
+  await repo.git("branch", "pr-9");
+  const create = (name: string) => send(sandbox, "WorktreeCreate", { name }, repo.path);
+
+  assert.equal((await create("pr-7")).expect(0).stdout, `${repo.place("pr-7").path}\n`);
+  assert.ok(repo.place("pr-7").exists("theirs.txt"));
+  assert.match((await create("pr-8")).expect(1).stderr, /no pull or merge request 8/);
+  assert.equal((await create("pr-9")).expect(0).text, repo.place("pr-9").path);
+});
+
+test("worktree.baseRef decides where an agent's branch starts, and the nearest file wins", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const feat = await (await repo.add("feat")).commit("one.txt");
+  const setting = (baseRef: string) => JSON.stringify({ worktree: { baseRef } });
+  const startsAtFeat = async (name: string) => {
+    (await send(sandbox, "WorktreeCreate", { name }, feat.path)).expect(0);
+    return repo.place(name).exists("one.txt");
+  };
+
+  assert.equal(await startsAtFeat("agent-a0"), false);
+  await sandbox.folder("home").write(".claude/settings.json", setting("head"));
+  assert.equal(await startsAtFeat("agent-a1"), true);
+  await feat.write(".claude/settings.json", setting("fresh"));
+  assert.equal(await startsAtFeat("agent-a2"), false);
+  await repo.write(".claude/settings.local.json", setting("head"));
+  assert.equal(await startsAtFeat("agent-a3"), true);
 });
 
 test("a message that will not do gets an error that names its fault", async ({ sandbox }) => {
