@@ -4,6 +4,7 @@ import { exists } from "../../src/sys/files.ts";
 import { join, resolve } from "../../src/sys/path.ts";
 import { inScratchFolder, main, print } from "../script.ts";
 import { against } from "./cases/against.ts";
+import { checkpoint, manyCheckpoints } from "./cases/checkpoints.ts";
 import { conflicts } from "./cases/conflicts.ts";
 import { add, addSpare, cd, clean, list, remove } from "./cases/peer.ts";
 import { repos } from "./cases/repos.ts";
@@ -29,6 +30,8 @@ const CASES: Record<string, Case> = {
   "many-worktrees": manyWorktrees,
   "many-files": manyFiles,
   "many-files-spare": manyFilesSpare,
+  checkpoint,
+  "many-checkpoints": manyCheckpoints,
   against,
 };
 

@@ -3,7 +3,7 @@ import { join } from "../../src/sys/path.ts";
 import { compile } from "../build.ts";
 import { bundle } from "../bundle.ts";
 import { writeLauncher } from "../launcher.ts";
-import { print, run } from "../script.ts";
+import { print, PROJECT, run } from "../script.ts";
 import { type Lab, write } from "./lab.ts";
 
 export const PEER = { name: "agent-worktree", version: "0.13.6" };
@@ -32,4 +32,17 @@ export async function installPeer(lab: Lab): Promise<void> {
   const name = `@nekocode/${PEER.name}-${platform}@${PEER.version}`;
   const tarball = (await run(["npm", "pack", "--loglevel=error", name], { cwd })).trim();
   await run(["tar", "-xzf", tarball, "--strip-components=2", "package/bin/wt"], { cwd });
+}
+
+/** A Deno program that does nothing, built as gw is. Gives its path. */
+export async function buildEmptyProgram(lab: Lab): Promise<string> {
+  const [entry, program] = [join(lab.folder, "empty/source/empty.js"), join(lab.folder, "empty/empty")];
+  write(entry, "Deno.exit(0);\n");
+  await compile(entry, program).catch(() => writeLauncher(entry, program));
+  return program;
+}
+
+/** Gives the path of conda-forge's `jj`. */
+export async function installJujutsu(): Promise<string> {
+  return `${(await run([join(PROJECT, "scripts/conda_bin.sh"), "jujutsu=0.40.0"])).trim()}/jj`;
 }

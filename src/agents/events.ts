@@ -1,6 +1,6 @@
 import type { AgentState } from "../repository/agent_state.ts";
 import { type Worktree, worktreeAround } from "../repository/worktrees.ts";
-import { basename, expandHome, resolve } from "../sys/path.ts";
+import { basename, expandHome, isWithin, resolve } from "../sys/path.ts";
 import { describeProcess } from "../sys/processes.ts";
 import type { EventMessage } from "./messages.ts";
 
@@ -68,14 +68,25 @@ export function findAgentProcess({ session_id }: EventMessage): string | null {
   return (parent && isShell ? describeProcess(parent.parent) : parent)?.identity ?? null;
 }
 
-/** The worktrees that a shell command names, by a path or by their name, as in `git worktree remove ../feat`. */
+/**
+ * The worktrees that a shell command may touch besides its own, as in `git worktree remove ../feat`. It is a guess from the
+ * words, and a wrong one costs only a look at that worktree.
+ */
 export function worktreesNamedIn(command: string, cwd: string, worktrees: Worktree[]): Worktree[] {
+  const goesThroughAll = /\bgw exec\b/.test(command) ||
+    (/\bworktree (list|remove)\b/.test(command) && /[$`|]/.test(command));
+  if (goesThroughAll) return worktrees;
   const words = new Set(command.slice(0, 10_000).match(/(?<=').*?(?=')|(?<=").*?(?=")|[^\s'";&|()<>=]+/g));
-  const places = [...words].filter((word) => /^(\/|~\/|\.\.)/.test(word)).map((word) => resolve(cwd, expandHome(word)));
-  const removes = /\b(rm|remove|mv)\b/.test(command);
+  const places = [...words].filter((word) => /^(\/|~\/|\.\.)/.test(word))
+    // Of a glob or a path with a variable, the folder before that counts.
+    .map((word) => resolve(cwd, expandHome(word.replace(/[^/]*[*?[{$].*/s, ""))));
   const named = new Set(places.map((place) => worktreeAround(worktrees, place)));
-  return worktrees.filter((one) =>
-    named.has(one) || (removes && (words.has(one.name) || words.has(basename(one.path)) ||
-      places.some((place) => one.path.startsWith(`${place}/`) && place !== "/")))
-  );
+  const isNamedOrBelow = ({ name, path }: Worktree): boolean =>
+    words.has(name) || words.has(basename(path)) || places.some((place) => place !== "/" && isWithin(place, path));
+  return worktrees.filter((one) => named.has(one) || (/\b(rm|remove|mv)\b/.test(command) && isNamedOrBelow(one)));
+}
+
+/** Whether a command that has just run may have deleted ignored files, among which are the hooks' own settings. */
+export function mayHaveCleaned({ hook_event_name: event, tool_input }: EventMessage): boolean {
+  return event.startsWith("PostToolUse") && /\bgit\b.*\bclean\b/s.test(tool_input?.command ?? "");
 }

@@ -1,6 +1,7 @@
 // gw's hooks in an agent's settings file. Both agents keep them as `hooks.<event>[].hooks[]`, beside the user's own.
 
 import * as v from "valibot";
+import { withJsonValue } from "../config/edit_text.ts";
 import { parseSyntax } from "../config/settings_file.ts";
 import { GwError } from "../sys/errors.ts";
 import { bestEffort, deleteTree, lstat } from "../sys/files.ts";
@@ -62,6 +63,8 @@ export interface HooksEdit {
   write: (() => void) | null;
   /** The user has a hook of their own that makes worktrees, so gw's is left out. */
   hasOtherCreator: boolean;
+  /** The file switches all hooks off. */
+  isDisabled: boolean;
 }
 
 /**
@@ -75,23 +78,26 @@ export function planHooksEdit(path: string, agent: Agent, program: string | null
   const wanted = program === null ? {} : wantedHooks(agent, program);
   for (const event of hasOtherCreator ? EXCLUSIVE : []) delete wanted[event];
 
-  const events = [...new Set([...Object.keys(present), ...Object.keys(wanted)])].flatMap((event) => {
+  const original = file?.text.trim() ? file.text : "{}\n";
+  let text = original;
+  const remaining = new Set(Object.keys(present));
+  for (const event of new Set([...remaining, ...Object.keys(wanted)])) {
     const [groups = [], own = []] = [present[event], wanted[event]];
     // Codex remembers by its place that the user has approved a hook, so those that are right do not move.
-    const isRight = JSON.stringify(groups.filter((group) => group.hooks?.some(isOwn))) === JSON.stringify(own);
-    const next = isRight ? groups : [...withoutOwn(groups), ...own];
-    return next.length || !groups.length ? [[event, next] as const] : [];
-  });
-  const hooks = Object.fromEntries(events);
-  if (JSON.stringify(hooks) === JSON.stringify(present)) return { path, write: null, hasOtherCreator };
-  const indent = file?.text.match(/^[ \t]+(?=")/m)?.[0] ?? "  ";
-  const text = `${JSON.stringify({ ...settings, hooks: events.length ? hooks : undefined }, null, indent)}\n`;
+    if (JSON.stringify(groups.filter((group) => group.hooks?.some(isOwn))) === JSON.stringify(own)) continue;
+    const next = [...withoutOwn(groups), ...own];
+    if (next.length) remaining.add(event);
+    else remaining.delete(event);
+    text = withJsonValue(text, remaining.size ? ["hooks", event] : ["hooks"], next.length ? next : undefined);
+  }
+  const isDisabled = program !== null && settings.disableAllHooks === true;
+  if (text === original) return { path, write: null, hasOtherCreator, isDisabled };
   const write = (): void => {
-    if (text !== "{}\n" || lstat(path)?.isSymlink) return writeTextFile(path, text, file);
+    if (!/^\s*\{\s*\}\s*$/.test(text) || lstat(path)?.isSymlink) return writeTextFile(path, text, file);
     deleteTree(path);
     bestEffort(() => Deno.removeSync(dirname(path)));
   };
-  return { path, write, hasOtherCreator };
+  return { path, write, hasOtherCreator, isDisabled };
 }
 
 /** The programs that gw's checkpoint hooks in a file run, as words for the shell. */

@@ -43,7 +43,7 @@ async function projectFiles(
   only?: string,
 ): Promise<string[]> {
   const name = PROJECT_FILES[agent];
-  const tops = workspace.layout === "bare" || only ? [] : [root];
+  const tops = workspace.layout === "bare" || (only && only !== root) ? [] : [root];
   for (const { path } of needsFileInEach(workspace, agent) ? worktrees.filter(isReady) : []) {
     if (path === root || (only && path !== only)) continue;
     const isTracked = exists(join(path, name)) && !(await listUntracked(path, [name])).length;
@@ -77,7 +77,7 @@ export async function noteInstalled(repo: Repository, agent: Agent, isInstalled:
   if (verdicts.flat().length) await ignoreEverywhere(repo, [name]);
 }
 
-/** Gives a new worktree the hooks that the project has, where it would not get them otherwise. */
+/** Gives a worktree that is new, or has lost its file to `git clean`, the hooks that the project has. */
 export async function extendHooksTo(repo: Repository, path: string): Promise<void> {
   for (const agent of readInstalled(repo.workspace)) {
     for (const file of await projectFiles(repo, agent, path)) planHooksEdit(file, agent, hookProgram()).write?.();

@@ -1,7 +1,7 @@
 // Changes one setting in the text of a settings file. jsonc-parser's own edits delete neighbouring comments and
 // reformat the lines around them, so this file uses the parser only for offsets, and cuts and inserts the text itself.
 
-import { createScanner, type Node, parseTree } from "jsonc-parser";
+import { applyEdits, createScanner, modify, type Node, parseTree } from "jsonc-parser";
 import { faultAt, placeAt, shorten } from "../sys/text_place.ts";
 import { LIMITS, REPEATED_TOO_OFTEN } from "./limits.ts";
 import { settingKey } from "./schema.ts";
@@ -22,6 +22,13 @@ export function withSetting(text: string, key: string, value: unknown, path: str
   if (value === undefined) return text;
   const present = valueOf(properties[0]);
   return present ? replace(text, present, value) : insert(text, tree, key.split("."), value);
+}
+
+/** For another program's plain JSON, which has no comments to lose. Undefined takes the value at `path` out. */
+export function withJsonValue(text: string, path: string[], value: unknown): string {
+  const indent = indentOf(text);
+  const formattingOptions = { insertSpaces: indent[0] === " ", tabSize: indent.length, eol: "\n" };
+  return applyEdits(text, modify(text, path, value, { formattingOptions }));
 }
 
 const nameOf = (property: Node): string => String(property.children?.[0]?.value);

@@ -52,8 +52,10 @@ export class Picker<Item> {
     return this.#query.text.trim();
   }
 
-  show(items: Item[]): void {
+  /** The cursor stays on its item, or moves `down` from there. */
+  show(items: Item[], down = 0): void {
     this.#selection.replace(items);
+    this.#selection.move(down);
     this.refresh();
   }
 

@@ -54,7 +54,10 @@ export async function checkpoint(query: string | undefined, { message, all, watc
   if (named) {
     const taken = await takeCheckpoint(workspace, named, { label });
     tellLeftOut(taken);
-    if (!taken.created) note("Nothing has changed since this checkpoint.");
+    const keepsLabel = label !== undefined && taken.label !== label;
+    if (!taken.created) {
+      note(`Nothing has changed since this checkpoint${keepsLabel ? `, which stays '${taken.label}'` : ""}.`);
+    }
     await tidyIfDue(workspace, [taken]);
     return respond(taken, () => print(taken.id));
   }

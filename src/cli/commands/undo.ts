@@ -82,7 +82,9 @@ async function pointToCheckpoint(error: unknown, name: string | undefined): Prom
   const lost = timeline.worktree
     ? `work that has disappeared from '${timeline.name}'`
     : `'${timeline.name}', which is gone`;
-  const hint = `A checkpoint has ${lost}. ${cmd`gw rewind ${checkpoint.id}`} brings it back.`;
+  const hint = `A checkpoint has ${lost}. ${cmd`gw rewind ${
+    timeline.worktree ? timeline.name : checkpoint.id
+  }`} brings it back.`;
   throw new GwError(error.code, error.message, `${hint} ${error.hint}`);
 }
 

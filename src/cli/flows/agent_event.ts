@@ -2,15 +2,15 @@
 // goes wrong, it prints nothing and succeeds: an agent shows a hook's output to its model, and lets a hook's failure
 // block the command.
 
-import { agentName, findAgentProcess, meaningOf, worktreesNamedIn } from "../../agents/events.ts";
+import { agentName, findAgentProcess, mayHaveCleaned, meaningOf, worktreesNamedIn } from "../../agents/events.ts";
 import { parseEventMessage } from "../../agents/messages.ts";
 import { gitPolicy } from "../../git/run.ts";
-import { forgetAgent, noteAgentState } from "../../repository/agent_state.ts";
+import { forgetAgent, installedHooksPath, noteAgentState } from "../../repository/agent_state.ts";
 import { findWorkspace } from "../../repository/discover.ts";
 import { isReady, readWorktreesLazily } from "../../repository/worktrees.ts";
 import { takeCheckpoint } from "../../snapshots/checkpoints/take.ts";
 import { needsTidying } from "../../snapshots/checkpoints/usage.ts";
-import { bestEffort, passedOver } from "../../sys/files.ts";
+import { bestEffort, exists, passedOver } from "../../sys/files.ts";
 import { resolve } from "../../sys/path.ts";
 import { invocation } from "../invocation.ts";
 import { readInput } from "../read_input.ts";
@@ -43,6 +43,13 @@ async function answer(): Promise<void> {
       await takeCheckpoint(workspace, one, checkpoint).catch((error) => passedOver.onFailure?.(error));
     }
     if (needsTidying(workspace)) (await import("../sweeper.ts")).sweepInBackground(workspace);
+  }
+  if (current && mayHaveCleaned(message) && exists(installedHooksPath(workspace))) {
+    const [{ openRepository }, { extendHooksTo }] = await Promise.all([
+      import("../../repository/repository.ts"),
+      import("../../agents/install.ts"),
+    ]);
+    await extendHooksTo(await openRepository(workspace.root, { tolerant: true }), current.path);
   }
   if (message.hook_event_name === "SessionEnd" && message.session_id) {
     await (await import("../../agents/ownership.ts")).removeUnusedBySubagents(workspace, worktrees, message.session_id);

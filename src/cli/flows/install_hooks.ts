@@ -35,6 +35,9 @@ export async function installHooks(agent: Agent, { user, remove }: { user?: true
     for (const { path } of edits.filter(({ hasOtherCreator }) => hasOtherCreator)) {
       warn(`${withTilde(path)} has a hook of yours that makes or removes worktrees, so gw leaves that job to it.`);
     }
+    for (const { path } of edits.filter(({ isDisabled }) => isDisabled)) {
+      warn(`${withTilde(path)} sets disableAllHooks, so no checkpoint is taken.`, "Take that line out.");
+    }
     if (changed?.length) tellNextSteps(agent, repo);
   }
   respond({ agent, installed: !remove, files, changed });

@@ -1,10 +1,11 @@
 import { shortId } from "../../git/read/refs.ts";
+import type { Listed } from "../../operations/rewind/losses.ts";
 import type { Rewound } from "../../operations/rewind/rewind.ts";
-import type { Listed } from "../../operations/rewind/survey.ts";
-import { labelOf, type Loss } from "../../snapshots/checkpoints/series.ts";
+import { labelOf, type Loss, pathsLost } from "../../snapshots/checkpoints/series.ts";
 import { cmd, count, listSome } from "../../sys/words.ts";
 import { ago } from "../../ui/format.ts";
 import type { Column, Span } from "../../ui/table.ts";
+import { printable } from "../../ui/terminal.ts";
 
 /** More files than this are counted, and not named. `--json` has them all. */
 const MOST_NAMED = 20;
@@ -31,12 +32,8 @@ function oneLine(text: string): string {
   return text.trim().replace(/\s*\n\s*/g, "; ");
 }
 
-function pathsOf(loss: Loss | null): string[] {
-  return [...new Set(loss?.files.map(({ path }) => path))];
-}
-
 export function describeLoss(loss: Loss): string {
-  return listSome([...loss.commits ? ["commits"] : [], ...pathsOf(loss)], 3);
+  return listSome([...loss.commits ? ["commits"] : [], ...pathsLost(loss)], 3);
 }
 
 /** One entry of `gw rewind --list --json`. */
@@ -45,24 +42,21 @@ export function checkpointJson({ timeline, checkpoint, lost, stillLost }: Listed
   return {
     ...{ id, time: new Date(time).toISOString(), worktree: timeline.name, label: labelOf(checkpoint) },
     ...{ path: timeline.path, branch, head, gone: !timeline.worktree },
-    lost: lost && { files: pathsOf(lost), commits: lost.commits, madeGood: !stillLost },
+    lost: lost && { files: pathsLost(lost), commits: lost.commits, madeGood: !stillLost },
   };
 }
 
 /** What a rewind has done or would do: a first line, and one for each kind of change. Null if there is no change. */
 export function describeRewound(result: Rewound, dryRun: boolean): string[] | null {
-  const { id, time, label, worktree, branch, head, from, newBranch, rebuilt } = result;
+  const { id, time, label, worktree, branch, newBranch, rebuilt } = result;
   const files = (words: string, paths: string[]): string[] =>
-    paths.length ? [`${words}: ${listSome(paths, MOST_NAMED)}`] : [];
-  const at = shortId(head ?? "");
+    paths.length ? [`${words}: ${listSome(paths.map(printable), MOST_NAMED)}`] : [];
+  const reverted = new Set(result.reverted);
   const lines = [
-    ...!from ? [] : from.branch === branch ? [`commits: '${branch ?? "HEAD"}' goes forward to ${at}`] : [
-      `HEAD: from ${from.branch ? `'${from.branch}'` : shortId(from.head ?? "")} to ${
-        branch ? `'${branch}'` : `${at}, detached`
-      }`,
-    ],
+    ...describeMove(result),
     ...newBranch ? [`commits: on the new branch '${newBranch}', since '${branch ?? "HEAD"}' has moved on`] : [],
-    ...files("back", result.restored),
+    ...files("back", result.restored.filter((path) => !reverted.has(path))),
+    ...files("back, over what has been committed since", result.restored.filter((path) => reverted.has(path))),
     ...files("replaced, and kept in the trash", result.replaced),
     ...files("removed, and still in git", result.removed),
     ...files("staged version replaced, and kept", result.replacedInIndex),
@@ -75,6 +69,13 @@ export function describeRewound(result: Rewound, dryRun: boolean): string[] | nu
     `${verb} '${worktree}' ${rebuilt ? "from" : "to"} ${which}${lines.length ? ":" : "."}`,
     ...lines.map((line) => `  ${line}`),
   ];
+}
+
+function describeMove({ from, branch, head }: Rewound): string[] {
+  if (!from) return [];
+  if (from.branch === branch) return [`commits: '${branch ?? "HEAD"}' goes forward to ${shortId(head ?? "")}`];
+  const nameOf = (at: typeof from): string => at.branch ? `'${at.branch}'` : `${shortId(at.head ?? "")} (detached)`;
+  return [`HEAD: from ${nameOf(from)} to ${nameOf({ branch, head })}`];
 }
 
 export function describeWayBack({ trash, replaced }: Rewound): string {

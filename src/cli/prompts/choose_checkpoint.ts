@@ -1,5 +1,5 @@
+import type { Listed } from "../../operations/rewind/losses.ts";
 import { previewRewind } from "../../operations/rewind/preview.ts";
-import type { Listed } from "../../operations/rewind/survey.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { Picker } from "../../ui/picker.ts";
 import { describePreview } from "../../ui/preview.ts";
@@ -37,6 +37,6 @@ export async function pickCheckpoint(repo: Repository, listed: Listed[], only?: 
       return preview.patch?.length ? describePreview(preview) : [[["  No file differs.", "dim"]]];
     },
   });
-  picker.show(listed);
+  picker.show(listed, Math.max(0, listed.findIndex(({ stillLost }) => stillLost)));
   return answered(await picker.choose() ? picker.current ?? null : null);
 }

@@ -2,13 +2,15 @@
 // seldom the right one. The right one is the newest after which work disappeared that has not come back.
 
 import { findWorktree, type Repository } from "../../repository/repository.ts";
+import { contentsOf, holdsWork, type Loss, pathsLost } from "../../snapshots/checkpoints/series.ts";
 import { GwError } from "../../sys/errors.ts";
-import { realPath } from "../../sys/files.ts";
+import { exists, realPath } from "../../sys/files.ts";
 import { didYouMean } from "../../sys/near_misses.ts";
 import { resolve } from "../../sys/path.ts";
 import { cmd, listSome } from "../../sys/words.ts";
-import { changesAnything, isAmong, Planner } from "./plan.ts";
-import { judgeTimeline, type Moment, momentsOf, readTimelines, type Timeline } from "./survey.ts";
+import { judgeTimeline, listCheckpoints } from "./losses.ts";
+import { changesAnything, isAmong, Planner, type Scope } from "./plan.ts";
+import { type Moment, momentsOf, readTimelines, type Timeline } from "./timelines.ts";
 
 const LIST = "`gw rewind --list` shows the checkpoints.";
 export const HOW_TO_TAKE =
@@ -29,7 +31,12 @@ export function findTimelines(repo: Repository, all: Timeline[], query: string):
   } catch (error) {
     if (!(error instanceof GwError) || error.code !== "not-found" || (query === "." && !gone.length)) throw error;
     if (gone.length) return gone;
-    const near = didYouMean(query, all.map(({ name }) => name));
+    const isPath = all.some(({ series }) =>
+      series.checkpoints.some(({ changes }) => changes.some(([path]) => path === query))
+    );
+    const near = isPath || exists(path)
+      ? `A path goes after two dashes: ${cmd`gw rewind -- ${query}`}. `
+      : didYouMean(query, all.map(({ name }) => name));
     throw new GwError("not-found", `No checkpoint or worktree is called '${query}'.`, near + LIST);
   }
 }
@@ -46,28 +53,39 @@ export function findCheckpoint(repo: Repository, all: Timeline[], word: string):
   throw new GwError("ambiguous", `'${word}' could mean any of ${ids}.`, "Give the whole id.");
 }
 
-/** The newest checkpoint of a timeline that was followed by a loss, among the paths `only`, that is not made good. */
-export async function findOpenLoss(repo: Repository, timeline: Timeline, only?: string[]): Promise<Moment | null> {
-  const judge = await judgeTimeline(repo, timeline);
-  for (const moment of momentsOf(timeline)) {
-    const { stillLost } = await judge(moment.checkpoint);
-    if (stillLost && (!only || stillLost.files.some(({ path }) => isAmong(path, only)))) return moment;
-  }
-  return null;
+/** A checkpoint that gw has chosen. */
+export interface Chosen extends Moment {
+  /** What disappeared after it and is still missing. Null if it was chosen only because it differs. */
+  stillLost: Loss | null;
 }
 
-/** The newest loss of a worktree that something other than gw has deleted. */
-export async function findLostWorktree(repo: Repository, all: Timeline[]): Promise<Moment | null> {
-  for (const timeline of all.filter(({ worktree, inTrash, newest }) => !worktree && !inTrash && !newest.isRebuilt)) {
-    const moment = await findOpenLoss(repo, timeline);
-    if (moment) return moment;
+/**
+ * The checkpoints of a timeline that were followed by a loss, among the paths `only`, that is not made good. They are the
+ * newest first, but a loss of nothing but committed files comes last.
+ */
+export async function findOpenLosses(repo: Repository, timeline: Timeline, only?: string[]): Promise<Chosen[]> {
+  const open = (await listCheckpoints(repo, [timeline]))
+    .filter(({ stillLost }) => stillLost && (!only || pathsLost(stillLost).some((path) => isAmong(path, only))));
+  return open.sort((a, b) => Number(holdsWork(b.stillLost)) - Number(holdsWork(a.stillLost)));
+}
+
+/** The last checkpoint of the newest worktree that something other than gw has deleted with work in it. */
+async function findLostWorktree(repo: Repository, all: Timeline[]): Promise<Chosen | null> {
+  for (const timeline of all.filter(({ worktree }) => !worktree)) {
+    const { newest: checkpoint, series } = timeline;
+    const { stillLost } = await (await judgeTimeline(repo, timeline))(checkpoint);
+    // Nearly every worktree has a copy of `.env`, also one that was finished with.
+    const { paths } = contentsOf(series, checkpoint);
+    if (stillLost?.commits || stillLost?.files.some(({ path }) => !paths.get(path)?.ignored)) {
+      return { timeline, checkpoint, stillLost };
+    }
   }
   return null;
 }
 
 /**
- * The checkpoint for a rewind that names no id. Without a `query` it is about the current worktree, or else about one
- * that has been deleted since that last changed.
+ * The checkpoint for a rewind that names no id. Without a `query` it is about the current worktree, or if nothing is lost
+ * there, about one that has been deleted.
  * @throws if no checkpoint would change anything.
  */
 export async function chooseCheckpoint(
@@ -75,40 +93,47 @@ export async function chooseCheckpoint(
   all: Timeline[],
   query: string | undefined,
   { only, asNew }: { only?: string[]; asNew?: boolean },
-): Promise<Moment> {
+): Promise<Chosen> {
   const timeline = query === undefined
     ? all.find(({ worktree }) => worktree?.current)
     : findTimelines(repo, all, query)[0];
-  const loss = timeline && await findOpenLoss(repo, timeline, only);
-  if (loss) return loss;
-  const differing = timeline && await findDiffering(repo, timeline, only);
-  const gone = query === undefined && !only ? await findLostWorktree(repo, all) : null;
-  if (gone && gone.timeline.newest.seen >= (differing?.checkpoint.time ?? 0)) return gone;
-  if (differing) return differing;
-  if (timeline && asNew) return { timeline, checkpoint: timeline.newest };
-  if (timeline) {
-    const what = only ? `${listSome(only)} in '${timeline.name}'` : `'${timeline.name}'`;
-    throw new GwError("not-found", `No checkpoint has anything that ${what} lacks.`, LIST);
-  }
-  const name = query ?? repo.worktrees.find(({ current }) => current)?.name;
-  const others = listSome([...new Set(all.map((one) => one.name))]);
-  const message = name && all.length
-    ? `'${name}' has no checkpoint.`
-    : all.length
-    ? "This is no worktree."
-    : "There is no checkpoint.";
-  const hint = all[0]
-    ? `There are checkpoints of ${others}. Name one, as in ${cmd`gw rewind ${all[0].name}`}.`
-    : HOW_TO_TAKE;
-  throw new GwError("not-found", message, hint);
+  const findGone = async () => query === undefined && !only ? await findLostWorktree(repo, all) : null;
+  if (!timeline) return await findGone() ?? Promise.reject(noCheckpoint(repo, all, query));
+  const { worktree, series, newest, name } = timeline;
+  const last = { timeline, checkpoint: newest, stillLost: null };
+  if (!worktree) return last;
+
+  const planner = await Planner.read(repo, worktree, series.id);
+  const firstThatHelps = async (choices: Chosen[]): Promise<Chosen | undefined> => {
+    for (const choice of choices) if (changesAnything(await planner.plan(choice, scopeOf(choice, only)))) return choice;
+  };
+  const chosen = await firstThatHelps(await findOpenLosses(repo, timeline, only)) ?? await findGone() ??
+    await firstThatHelps(momentsOf(timeline).map((moment) => ({ ...moment, stillLost: null })));
+  if (chosen || asNew) return chosen ?? last;
+  const leftOut = [
+    ...new Set(
+      series.checkpoints.flatMap(({ changes }) => changes).filter(([path, state]) =>
+        state?.leftOut && (!only || isAmong(path, only))
+      ).map(([path]) => path),
+    ),
+  ];
+  const message = only
+    ? `No checkpoint of '${name}' has another version of ${listSome(only)}.`
+    : `No checkpoint has anything that '${name}' lacks.`;
+  throw new GwError("not-found", message + (leftOut.length ? ` They leave out ${listSome(leftOut)}.` : ""), LIST);
 }
 
-async function findDiffering(repo: Repository, timeline: Timeline, only?: string[]): Promise<Moment | null> {
-  const { worktree, series, newest } = timeline;
-  if (!worktree) return { timeline, checkpoint: newest };
-  const planner = await Planner.read(repo, worktree, series.id);
-  for (const moment of momentsOf(timeline)) if (changesAnything(await planner.plan(moment, only))) return moment;
-  return null;
+/** A rewind that is to mend a loss spares what has been committed since. Naming the paths or the id asks for all. */
+export function scopeOf({ stillLost }: Chosen, only: string[] | undefined): Scope {
+  return only ? { only } : { mends: stillLost ? pathsLost(stillLost) : undefined };
+}
+
+function noCheckpoint(repo: Repository, all: Timeline[], query: string | undefined): GwError {
+  if (!all[0]) return new GwError("not-found", "There is no checkpoint.", HOW_TO_TAKE);
+  const name = query ?? repo.worktrees.find(({ current }) => current)?.name;
+  const others = listSome([...new Set(all.map((one) => one.name))]);
+  const hint = `There are checkpoints of ${others}. Name one, as in ${cmd`gw rewind ${all[0].name}`}.`;
+  return new GwError("not-found", name ? `'${name}' has no checkpoint.` : "This folder is not in a worktree.", hint);
 }
 
 /** A checkpoint with lost work of the worktree `name`, or else of the current one or of one that is gone. */
@@ -117,7 +142,7 @@ export async function findHelpful(repo: Repository, name: string | undefined): P
   const timeline = all.find((one) =>
     name === undefined ? one.worktree?.current : [one.name, one.newest.branch].includes(name)
   );
-  const loss = timeline && await findOpenLoss(repo, timeline);
-  if (loss || name === undefined) return loss ?? await findLostWorktree(repo, all);
-  return timeline && !timeline.worktree ? { timeline, checkpoint: timeline.newest } : null;
+  if (timeline && !timeline.worktree) return { timeline, checkpoint: timeline.newest };
+  const [loss] = timeline ? await findOpenLosses(repo, timeline) : [];
+  return loss ?? (name === undefined ? await findLostWorktree(repo, all) : null);
 }

@@ -3,22 +3,21 @@
 
 import { type IndexState, isSameInIndex, NOT_IN_INDEX, readIndexStates } from "../../git/read/index_states.ts";
 import { isEmptyBlob } from "../../git/read/objects.ts";
-import { resolveCommit, shortId } from "../../git/read/refs.ts";
 import { listTree } from "../../git/read/trees.ts";
 import { SUBMODULE_MODE } from "../../git/storage/index_file.ts";
+import { operationUnderWay } from "../../git/storage/operation.ts";
 import type { Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
-import { claimsOfHead } from "../../snapshots/checkpoints/commits.ts";
+import { restoreHead } from "../../snapshots/checkpoints/commits.ts";
 import { type Contents, objectOf, type PathState } from "../../snapshots/checkpoints/contents.ts";
 import { contentsOf } from "../../snapshots/checkpoints/series.ts";
 import { readPresent } from "../../snapshots/checkpoints/take.ts";
 import { findInPlaceOfParents, gitModeOf, isBlob, isLink, statFile } from "../../snapshots/disk.ts";
-import { toFailure } from "../../sys/errors.ts";
 import { isOccupied } from "../../sys/files.ts";
 import { ancestors, dirname } from "../../sys/path.ts";
 import type { Reset } from "../../transaction/changes/reset.ts";
 import { chooseDestination, type Destination } from "./destination.ts";
-import type { Moment } from "./survey.ts";
+import type { Moment } from "./timelines.ts";
 
 export interface FileToWrite {
   path: string;
@@ -37,11 +36,26 @@ export interface RewindPlan {
   /** Committed files that the checkpoint had deleted, or that go with the commit which HEAD leaves. */
   remove: string[];
   index: Reset["index"];
+  /** Files that differ from the checkpoint because of later commits, and are left alone, or are written all the same. */
+  spared: string[];
+  reverted: string[];
+  /** The merge, rebase or the like that has begun since. Of the checkpoint, only what was uncommitted then comes back. */
+  underWay: string | null;
   /** The checkpoint's HEAD, unless neither git nor gw has that commit any more. */
   head: string | null;
 }
 
+/** How much of a checkpoint comes back. By default, all. */
+export interface Scope {
+  /** Only these files and folders, as paths from the worktree's top. HEAD then stays where it is. */
+  only?: string[];
+  /** The paths whose work was lost. Any other that later commits have changed is left alone. */
+  mends?: string[];
+}
+
 type Tree = ReadonlyMap<string, string>;
+/** The trees of the checkpoint's HEAD, of the present one, and of the one that the rewind ends at. */
+type Trees = Record<"kept" | "present" | "next", Tree>;
 
 export function changesAnything({ now, to, write, remove, index }: RewindPlan): boolean {
   return write.length + remove.length + index.length > 0 || to.newBranch !== null || to.head !== now.head ||
@@ -51,18 +65,6 @@ export function changesAnything({ now, to, write, remove, index }: RewindPlan): 
 /** Whether `path` is one of `only`, or lies in one. They are paths from the worktree's top, which is "". */
 export function isAmong(path: string, only: string[]): boolean {
   return only.some((one) => one === "" || path === one || path.startsWith(`${one}/`));
-}
-
-/** Gives git a checkpoint's commits back. Null if that cannot be done. */
-export async function restoreHead(repo: Repository, head: string | null): Promise<string | null> {
-  if (!head) return null;
-  await claimsOfHead(repo, head).restoreObjects(repo.root).catch(toFailure);
-  return await resolveCommit(repo.root, head);
-}
-
-export function warnOfMissingHead({ reporter }: Repository, head: string): void {
-  const hint = "Only the files that were not committed come back.";
-  reporter.warn(`The checkpoint's commit ${shortId(head)} is gone: git has collected it, and gw has no copy.`, hint);
 }
 
 /** Plans rewinds of one worktree as it was read. Choosing a checkpoint may try hundreds, so git is asked each thing once. */
@@ -84,8 +86,7 @@ export class Planner {
     return new Planner(repo, worktree, now, await readIndexStates(worktree.path));
   }
 
-  /** With `only`, HEAD stays where it is. */
-  async plan({ timeline, checkpoint }: Moment, only?: string[]): Promise<RewindPlan> {
+  async plan({ timeline, checkpoint }: Moment, { only, mends }: Scope = {}): Promise<RewindPlan> {
     const { repo, worktree, now } = this;
     const { branch, paths } = contentsOf(timeline.series, checkpoint);
     const head = await this.#once(`head ${checkpoint.head}`, () => restoreHead(repo, checkpoint.head));
@@ -93,37 +94,76 @@ export class Planner {
       `to ${branch} ${head} ${!only}`,
       () => chooseDestination(repo, worktree, now, { branch, head: only ? null : head }),
     );
-    const [then, present, next] = [await this.treeOf(head), await this.treeOf(now.head), await this.treeOf(to.head)];
-    const plan: RewindPlan = { now, to, head, write: [], remove: [], index: [] };
-    const wanted = new Map<string, IndexState>();
-    const movesHead = to.head !== now.head;
-    for (
-      const path of new Set([...paths.keys(), ...then.keys(), ...movesHead ? [...present.keys(), ...next.keys()] : []])
-    ) {
-      if ((only && !isAmong(path, only)) || path.includes("\uFFFD")) continue;
-      const [state, stateNow] = [paths.get(path), now.paths.get(path)];
-      const isKnown = state ? !state.leftOut : then.has(path);
-      const mark = this.index.get(path)?.mark;
-      const isOutsideSparse = mark === "skip-worktree" && !stateNow && !state;
-      if (isKnown || (movesHead && !stateNow?.staged)) {
-        wanted.set(path, indexFor(state, next.get(path), isOutsideSparse ? mark : markOf(state, then.has(path))));
-      }
-      if (isOutsideSparse || state?.leftOut) continue;
+    const trees = {
+      kept: await this.treeOf(head),
+      present: await this.treeOf(now.head),
+      next: await this.treeOf(to.head),
+    };
+    // Putting committed files back would quietly take the other side's changes out of a merge.
+    const operation = operationUnderWay(worktree.gitDir);
+    const isOwnOperation = operation === checkpoint.operation && head === now.head;
+    const underWay = only || isOwnOperation || operation === "bisecting" ? null : operation;
+    const plan: RewindPlan = { now, to, head, underWay, write: [], remove: [], index: [], spared: [], reverted: [] };
 
-      // A path that the checkpoint lacks follows HEAD, unless it holds work.
-      const isAsCommitted = this.#isAsCommitted(path, present);
-      const entry = state ? state.file : then.get(path) ?? (!stateNow || isAsCommitted ? next.get(path) : null);
-      if (entry?.startsWith(SUBMODULE_MODE)) continue;
-      if (entry) {
-        const file = { path, entry, isKept: state !== undefined };
-        const isThere = (!state && !stateNow && present.get(path) === entry) || await this.#liesThere(file);
-        if (!isThere) plan.write.push({ ...file, displaces: this.#workInTheWay(path, present) });
-      } else if (isAsCommitted && this.#statFile(path) && (state ? then : present).get(path) === present.get(path)) {
-        plan.remove.push(path);
+    const movesHead = to.head !== now.head;
+    const hasMovedOn = !movesHead && head !== now.head && !to.newBranch;
+    const lost = mends && new Set(mends);
+    const wanted = new Map<string, IndexState>();
+    const committed = underWay ? [] : [trees.kept, ...movesHead ? [trees.present, trees.next] : []];
+    for (const path of new Set([paths, ...committed].flatMap((some) => [...some.keys()]))) {
+      // Deno cannot reach a file whose name is not UTF-8.
+      if ((only && !isAmong(path, only)) || path.includes("\uFFFD")) continue;
+      const file = await this.#planFile(path, paths.get(path), trees);
+      const isCommittedSince = hasMovedOn && trees.kept.get(path) !== trees.present.get(path);
+      if (isCommittedSince && lost && !lost.has(path)) {
+        if (file) plan.spared.push(path);
+        continue;
       }
+      if (file === "remove") plan.remove.push(path);
+      else if (file) plan.write.push(file);
+      if (file && isCommittedSince) plan.reverted.push(path);
+      const entry = this.#planEntry(path, paths.get(path), trees, movesHead);
+      if (entry) wanted.set(path, entry);
     }
     plan.index = this.#changesOfIndex(wanted);
     return plan;
+  }
+
+  /** `state` is the checkpoint's. Null if the file stays as it is. */
+  async #planFile(
+    path: string,
+    state: PathState | undefined,
+    { kept, present, next }: Trees,
+  ): Promise<FileToWrite | "remove" | null> {
+    if (state?.leftOut || this.#isOutsideSparse(path, state)) return null;
+    const isListedNow = this.now.paths.has(path);
+    const isAsCommitted = this.#isAsCommitted(path, present);
+    // A path that the checkpoint lacks follows HEAD, unless it holds work.
+    const entry = state ? state.file : kept.get(path) ?? (!isListedNow || isAsCommitted ? next.get(path) : null);
+    if (!entry) {
+      const isChangedSince = state && kept.get(path) !== present.get(path);
+      return isAsCommitted && !isChangedSince && this.#statFile(path) ? "remove" : null;
+    }
+    if (entry.startsWith(SUBMODULE_MODE) || (!state && !isListedNow && present.get(path) === entry)) return null;
+    const file = { path, entry, isKept: state !== undefined };
+    return await this.#liesThere(file) ? null : { ...file, displaces: this.#workInTheWay(path, present) };
+  }
+
+  /**
+   * What was staged is staged again. Any other path is as in the commit that HEAD ends at, so that the next commit does
+   * not quietly take back those made since. Null if the entry stays as it is.
+   */
+  #planEntry(path: string, state: PathState | undefined, { kept, next }: Trees, movesHead: boolean): IndexState | null {
+    const isKnown = state ? !state.leftOut : kept.has(path);
+    if (!isKnown && (!movesHead || this.now.paths.get(path)?.staged)) return null;
+    const entries = state?.staged ?? (next.has(path) ? [`${next.get(path)} 0`] : []);
+    const mark = this.#isOutsideSparse(path, state) ? "skip-worktree" : markOf(state, kept.has(path));
+    const fits = mark === "intent-to-add" ? !entries.length : entries.length === 1;
+    return { entries, mark: fits ? mark : undefined };
+  }
+
+  #isOutsideSparse(path: string, state: PathState | undefined): boolean {
+    return !state && this.index.get(path)?.mark === "skip-worktree" && !this.now.paths.has(path);
   }
 
   treeOf(commit: string | null): Promise<Tree> {
@@ -171,20 +211,6 @@ export class Planner {
     return [...wanted].filter(([file, after]) => !isSameInIndex(this.index.get(file), after))
       .map(([file, after]) => ({ file, before: this.index.get(file) ?? NOT_IN_INDEX, after }));
   }
-}
-
-/**
- * What was staged is staged again. Any other path is as in the commit that HEAD ends at, so that the next commit does
- * not quietly take back those made since the checkpoint.
- */
-function indexFor(
-  state: PathState | undefined,
-  committed: string | undefined,
-  mark: IndexState["mark"],
-): IndexState {
-  const entries = state?.staged ?? (committed ? [`${committed} 0`] : []);
-  const fits = mark === "intent-to-add" ? !entries.length : entries.length === 1;
-  return { entries, mark: fits ? mark : undefined };
 }
 
 /** Once a file that was only meant to be added is deleted, `git status` tells of it as of a committed one. */

@@ -1,5 +1,5 @@
-import { ScratchIndex } from "../../git/read/scratch_index.ts";
 import { Scratch } from "../../git/read/scratch.ts";
+import { ScratchIndex } from "../../git/read/scratch_index.ts";
 import { hashFiles } from "../../git/storage/object_folder.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { LARGEST_FILE, objectOf } from "../../snapshots/checkpoints/contents.ts";
@@ -8,12 +8,12 @@ import { blobFolder } from "../../snapshots/checkpoints/tidy.ts";
 import { gitModeOf, statFile } from "../../snapshots/disk.ts";
 import { type Preview, readPatch } from "../../status/preview.ts";
 import { Planner } from "./plan.ts";
-import type { Moment } from "./survey.ts";
+import type { Moment } from "./timelines.ts";
 
 /** The difference that a rewind would make to the files. For a worktree that is gone, the files that were uncommitted. */
 export async function previewRewind(repo: Repository, moment: Moment, only?: string[]): Promise<Preview> {
   const { timeline: { worktree, series, path: top }, checkpoint } = moment;
-  const plan = worktree && await (await Planner.read(repo, worktree, series.id)).plan(moment, only);
+  const plan = worktree && await (await Planner.read(repo, worktree, series.id)).plan(moment, { only });
   const write = plan?.write ??
     [...contentsOf(series, checkpoint).paths].flatMap(([path, { file }]) => file ? { path, entry: file } : []);
   using scratch = new Scratch(repo.workspace.gitDir, repo.root);

@@ -3,9 +3,9 @@
 
 import { clashingBranch, requireNoClash } from "../../repository/branch_config.ts";
 import { branchTip, findWorktree, remoteTip, type Repository } from "../../repository/repository.ts";
+import { restoreHead } from "../../snapshots/checkpoints/commits.ts";
 import { writeSeriesName } from "../../snapshots/checkpoints/latest.ts";
-import { appendToSeries, contentsOf } from "../../snapshots/checkpoints/series.ts";
-import { shareCheckpoints } from "../../snapshots/checkpoints/take.ts";
+import { contentsOf } from "../../snapshots/checkpoints/series.ts";
 import { GwError } from "../../sys/errors.ts";
 import { isOccupied } from "../../sys/files.ts";
 import { cmd } from "../../sys/words.ts";
@@ -13,9 +13,16 @@ import { addWorktree } from "../add/add.ts";
 import { planAdd } from "../add/plan.ts";
 import type { AddRequest, Checkout } from "../add/types.ts";
 import { freeBranchName } from "./destination.ts";
-import { restoreHead } from "./plan.ts";
-import { describeMoment, noteRewound, type RewindOptions, rewindWorktree, type Rewound } from "./rewind.ts";
-import { lossWithWorktree, type Moment } from "./survey.ts";
+import { lossWithWorktree } from "./losses.ts";
+import {
+  describeMoment,
+  markRewound,
+  noteRewound,
+  type RewindOptions,
+  rewindWorktree,
+  type Rewound,
+} from "./rewind.ts";
+import type { Moment } from "./timelines.ts";
 
 /** @throws if the place or the name `as` is taken. */
 export async function rewindIntoNew(
@@ -49,10 +56,7 @@ export async function rewindIntoNew(
   });
   if (!result) throw new GwError("already-exists", `'${request.name}' has just been made.`, "Run the command again.");
 
-  if (!timeline.worktree && !only) {
-    using _ = await shareCheckpoints(repo.workspace);
-    appendToSeries(repo.workspace, series.id, [{ amends: newest.id, isRebuilt: true }]);
-  }
+  if (!timeline.worktree && !only) await markRewound(repo, moment);
   if (as === undefined && !timeline.inTrash) writeSeriesName(findWorktree(repo, result.path).gitDir, series.id);
   await noteRewound(repo, result, as === undefined ? loss : null);
   // In a new worktree, only copied files were there to replace.

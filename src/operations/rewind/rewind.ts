@@ -1,25 +1,25 @@
-// `gw rewind` gives a worktree back what a checkpoint has, and loses nothing on the way. `survey.ts` reads the
-// checkpoints, `choose.ts` picks one, `destination.ts` says where HEAD goes, and `plan.ts` which files and entries of
-// the index differ. `apply.ts` writes those, in the worktree itself or in a new one from `rebuild.ts`.
+// `gw rewind` gives a worktree back what a checkpoint has, and loses nothing on the way. `timelines.ts` reads the
+// checkpoints, `losses.ts` tells after which of them work is missing, and `choose.ts` picks one. `destination.ts` says
+// where HEAD goes, and `plan.ts` which files and entries of the index differ. `apply.ts` writes those, in the worktree
+// itself or in a new one from `rebuild.ts`.
 
+import { shortId } from "../../git/read/refs.ts";
 import { operationUnderWay } from "../../git/storage/operation.ts";
 import { findWorktree, refresh, type Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { leftOutOf } from "../../snapshots/checkpoints/contents.ts";
 import { findLoss } from "../../snapshots/checkpoints/loss.ts";
-import { contentsOf, labelOf, type Loss } from "../../snapshots/checkpoints/series.ts";
-import { takeCheckpoint, type Taken } from "../../snapshots/checkpoints/take.ts";
+import { appendToSeries, contentsOf, labelOf, type Loss } from "../../snapshots/checkpoints/series.ts";
+import { shareCheckpoints, takeCheckpoint, type Taken } from "../../snapshots/checkpoints/take.ts";
 import { GwError, toFailure } from "../../sys/errors.ts";
 import { listSome } from "../../sys/words.ts";
 import type { Transaction } from "../../transaction/changes/change.ts";
 import { transact } from "../../transaction/transaction.ts";
 import { applyRewind } from "./apply.ts";
-import { changesAnything, isAmong, Planner, type RewindPlan, warnOfMissingHead } from "./plan.ts";
-import type { Moment } from "./survey.ts";
+import { changesAnything, isAmong, Planner, type RewindPlan, type Scope } from "./plan.ts";
+import type { Moment } from "./timelines.ts";
 
-export interface RewindOptions {
-  /** Only these files and folders, as paths from the worktree's top. */
-  only?: string[];
+export interface RewindOptions extends Scope {
   dryRun?: boolean;
 }
 
@@ -40,10 +40,15 @@ export interface Rewound extends Omit<Taken, "created"> {
   /** The paths whose entries in the index have changed, and those of them that had a version staged. */
   restaged: string[];
   replacedInIndex: string[];
+  /** The files that later commits have changed, and that stay so, or are as in the checkpoint again. */
+  spared: string[];
+  reverted: string[];
   /** The id of the trash entry with the work that was replaced. */
   trash: string | null;
   /** The merge, rebase or the like that was under way at the checkpoint, and is not now. */
   interrupted: string | null;
+  /** One that is under way now and was not then, so that only what was uncommitted has come back. */
+  underWay: string | null;
 }
 
 /** The facts of a rewind that changes nothing. */
@@ -52,16 +57,12 @@ export function describeMoment({ timeline, checkpoint }: Moment, only?: string[]
   const leftOut = leftOutOf(contentsOf(timeline.series, checkpoint).paths).filter(({ path }) =>
     !only || isAmong(path, only)
   );
+  const { name: worktree, path } = timeline;
   return {
-    ...{
-      id,
-      time: new Date(time).toISOString(),
-      worktree: timeline.name,
-      path: timeline.path,
-      label: labelOf(checkpoint),
-    },
-    ...{ branch, head, from: null, rebuilt: false, newBranch: null, restored: [], replaced: [], removed: [] },
-    ...{ restaged: [], replacedInIndex: [], trash: null, leftOut, interrupted: only ? null : checkpoint.operation },
+    ...{ id, time: new Date(time).toISOString(), worktree, path, label: labelOf(checkpoint), branch, head },
+    ...{ from: null, rebuilt: false, newBranch: null, restored: [], replaced: [], removed: [], restaged: [] },
+    ...{ replacedInIndex: [], spared: [], reverted: [], trash: null, leftOut },
+    ...{ interrupted: only ? null : checkpoint.operation, underWay: null },
   };
 }
 
@@ -70,7 +71,7 @@ export async function rewindWorktree(
   transaction: Transaction,
   path: string,
   moment: Moment,
-  { only, dryRun }: RewindOptions,
+  { only, mends, dryRun }: RewindOptions,
 ): Promise<{ result: Rewound; loss: Loss | null; hasChanged: boolean }> {
   const { repo } = transaction;
   const { timeline: { series, newest }, checkpoint } = moment;
@@ -78,8 +79,13 @@ export async function rewindWorktree(
   await refresh(repo, path);
   const worktree = findWorktree(repo, path);
   const planner = await Planner.read(repo, worktree, series.id);
-  const plan = await planner.plan(moment, only);
-  if (checkpoint.head && !plan.head) warnOfMissingHead(repo, checkpoint.head);
+  const plan = await planner.plan(moment, { only, mends });
+  if (checkpoint.head && !plan.head) {
+    const message = `The checkpoint's commit ${
+      shortId(checkpoint.head)
+    } is gone: git has collected it, and gw has no copy.`;
+    repo.reporter.warn(message, "Only the files that were not committed come back.");
+  }
   const known = [...contentsOf(series, checkpoint).paths.keys(), ...(await planner.treeOf(plan.head)).keys()];
   const unknown = only?.filter((one) => !known.some((path) => isAmong(path, [one]))) ?? [];
   if (unknown.length) {
@@ -96,13 +102,14 @@ export async function rewindWorktree(
   return { result, loss, hasChanged };
 }
 
-function summarize({ name, path }: Worktree, { now, to, write, remove, index }: RewindPlan): Partial<Rewound> {
+function summarize({ name, path }: Worktree, plan: RewindPlan): Partial<Rewound> {
+  const { now, to, write, remove, index, spared, reverted, underWay } = plan;
   const replaced = [...new Set(write.flatMap(({ displaces }) => displaces ?? []))].sort();
   const restored = write.filter((file) => file.displaces !== file.path).map((file) => file.path).sort();
   return {
     ...{ worktree: name, path, ...to },
     from: to.head === now.head && to.branch === now.branch ? null : { branch: now.branch, head: now.head },
-    ...{ restored, replaced, removed: remove },
+    ...{ restored, replaced, removed: remove, spared, reverted, underWay },
     restaged: index.map(({ file }) => file),
     replacedInIndex: index.map(({ file }) => file).filter((file) => now.paths.get(file)?.staged?.length === 1),
   };
@@ -117,6 +124,12 @@ export async function noteRewound(repo: Repository, { id, path }: Rewound, loss:
   });
 }
 
+/** Notes that a checkpoint's loss is made good. */
+export async function markRewound({ workspace }: Repository, { timeline, checkpoint }: Moment): Promise<void> {
+  using _ = await shareCheckpoints(workspace);
+  appendToSeries(workspace, timeline.series.id, [{ amends: checkpoint.id, isRewound: true }]);
+}
+
 /** Rewinds the checkpoint's own worktree, which exists. */
 export async function rewindInPlace(repo: Repository, moment: Moment, options: RewindOptions): Promise<Rewound> {
   const { result, loss, hasChanged } = await transact(
@@ -126,5 +139,6 @@ export async function rewindInPlace(repo: Repository, moment: Moment, options: R
     { dryRun: options.dryRun },
   );
   if (hasChanged) await noteRewound(repo, result, loss);
+  if (hasChanged && !options.only) await markRewound(repo, moment);
   return result;
 }

@@ -4,6 +4,7 @@
 import { measureObjects } from "../../git/read/objects.ts";
 import { resolveCommit } from "../../git/read/refs.ts";
 import { remoteTip, type Repository } from "../../repository/repository.ts";
+import { toFailure } from "../../sys/errors.ts";
 import { exists } from "../../sys/files.ts";
 import { Claims } from "../store.ts";
 import { checkpointsPath } from "./places.ts";
@@ -30,4 +31,11 @@ export async function keepCommits(repo: Repository, head: string): Promise<numbe
     return bytes;
   }
   return 0;
+}
+
+/** Gives git a checkpoint's commits back. Null if that cannot be done. */
+export async function restoreHead(repo: Repository, head: string | null): Promise<string | null> {
+  if (!head) return null;
+  await claimsOfHead(repo, head).restoreObjects(repo.root).catch(toFailure);
+  return await resolveCommit(repo.root, head);
 }

@@ -17,7 +17,7 @@ export async function confirmLoss(
   before: Contents,
   after: Contents,
   suspects: Loss["files"],
-): Promise<Loss> {
+): Promise<Pick<Loss, "files" | "commits">> {
   const moves = movesSince(await readReflog(gitDir, "HEAD"), before.head);
   const commits = moves.filter(madeCommit).map(({ commit }) => commit);
   const committed = new Set(suspects.length ? await listPathsChangedBy(top, commits) : []);

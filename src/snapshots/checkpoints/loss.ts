@@ -6,7 +6,7 @@ import { isEmptyBlob } from "../../git/read/objects.ts";
 import { SUBMODULE_MODE } from "../../git/storage/index_file.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { blobsOf, type Contents, isSameState, objectOf, type Paths, type PathState } from "./contents.ts";
-import type { Loss } from "./series.ts";
+import { type Loss, unlessEmpty } from "./series.ts";
 
 /** What tools leave beside the sources, and delete again. */
 const BY_PRODUCT =
@@ -27,16 +27,25 @@ export function workIn(path: string, state: PathState): { file?: string; staged?
 
 /** `after` is what the worktree holds now. Null if nothing is lost. */
 export async function findLoss(worktree: Worktree, before: Contents, after: Contents): Promise<Loss | null> {
-  const suspects = findVanished(before.paths, after.paths);
-  if (!suspects.length && (before.head === after.head || !before.head)) return null;
-  const loss = await (await import("./confirm_loss.ts")).confirmLoss(worktree, before, after, suspects);
-  return loss.files.length || loss.commits ? loss : null;
+  const changed = [...after.paths].filter(([path, state]) => !isSameState(before.paths.get(path), state));
+  const moved = new Set(changed.flatMap(([, state]) => blobsOf(state)).filter((blob) => !isEmptyBlob(blob)));
+  const deleted = changed.filter(([path, state]) =>
+    isMissing(state) && !isMissing(before.paths.get(path)) && !moved.has(state.committed ?? "")
+  ).map(([path]) => path);
+  const suspects = findVanished(before.paths, after.paths, moved);
+  const needsGit = suspects.length > 0 || (before.head !== null && before.head !== after.head);
+  const confirmed = needsGit &&
+    await (await import("./confirm_loss.ts")).confirmLoss(worktree, before, after, suspects);
+  return unlessEmpty({ files: [], commits: false, ...confirmed, deleted });
 }
 
-/** The work that is not among the uncommitted things any more, and was not edited further. */
-function findVanished(before: Paths, after: Paths): Loss["files"] {
-  const changed = [...after].filter(([path, state]) => !isSameState(before.get(path), state));
-  const moved = new Set(changed.flatMap(([, state]) => blobsOf(state)).filter((blob) => !isEmptyBlob(blob)));
+/** Whether a committed file is missing, and the index still has it. */
+export function isMissing(state: PathState | undefined): boolean {
+  return state?.committed !== undefined && !state.file && !state.staged && !state.leftOut;
+}
+
+/** The work that is not uncommitted any more, was not edited further, and is not among the blobs `moved` elsewhere. */
+function findVanished(before: Paths, after: Paths, moved: Set<string>): Loss["files"] {
   return [...before].flatMap(([path, state]) => {
     const next = after.get(path);
     if (next?.leftOut || isSameState(state, next)) return [];

@@ -22,10 +22,13 @@ export const PATH_STATE: v.GenericSchema<PathState> = v.object({
 });
 
 const LOSS = v.object({
-  /** `isBack` once a later checkpoint has that content again. */
+  /** Work that git does not have. `isBack` once a later checkpoint has that content again. */
   files: v.array(v.object({ path: text, blob: text, isBack: v.optional(v.boolean()) })),
+  /** Committed files that were deleted without git being told. Git still has them, so they count for less. */
+  deleted: v.array(text),
   /** The checkpoint's HEAD was on no branch any more. */
   commits: v.boolean(),
+  commitsAreBack: v.optional(v.boolean()),
 });
 
 const AMENDABLE = {
@@ -37,8 +40,8 @@ const AMENDABLE = {
   command: maybe,
   /** The work that disappeared after it. */
   loss: v.nullable(LOSS),
-  /** Its worktree was gone, and it has been put into a new one. */
-  isRebuilt: v.boolean(),
+  /** A rewind has brought all of it back, whatever has become of that since. */
+  isRewound: v.boolean(),
 };
 
 export const HEADER = v.object({
@@ -100,22 +103,46 @@ export function readSeries(workspace: Workspace, id: string): Series {
       checkpoints.set(value.id, value);
     } else isDamaged = true;
   }
-  noteWhatIsBack([...checkpoints.values()]);
-  return { id, checkpoints: [...checkpoints.values()], isDamaged };
+  const series = { id, checkpoints: [...checkpoints.values()], isDamaged };
+  noteWhatIsBack(series);
+  return series;
 }
 
-function noteWhatIsBack(checkpoints: Checkpoint[]): void {
+/** A loss is held against all of the next checkpoint, and against what each later one changes. */
+function noteWhatIsBack(series: Series): void {
   const missing = new Map<string, Loss["files"]>();
-  for (const { changes, loss } of checkpoints) {
-    for (const [path, state] of missing.size ? changes : []) {
-      for (const blob of state ? blobsOf(state) : []) {
-        missing.get(`${blob} ${path}`)?.forEach((one) => one.isBack = true);
-      }
+  const dropped = new Map<string | null, Loss>();
+  let newlyLost: string[] = [];
+  for (const [{ changes, loss, head }, paths] of replay(series)) {
+    for (const path of missing.size ? [...newlyLost, ...changes.map(([path]) => path)] : []) {
+      const blobs = blobsOf(paths.get(path) ?? { file: null });
+      for (const lost of missing.get(path) ?? []) if (blobs.includes(lost.blob)) lost.isBack = true;
     }
-    for (const one of loss?.files ?? []) {
-      missing.set(`${one.blob} ${one.path}`, [...missing.get(`${one.blob} ${one.path}`) ?? [], one]);
-    }
+    Object.assign(dropped.get(head) ?? {}, { commitsAreBack: true });
+    for (const lost of loss?.files ?? []) missing.set(lost.path, [...missing.get(lost.path) ?? [], lost]);
+    if (loss?.commits) dropped.set(head, loss);
+    newlyLost = loss?.files.map(({ path }) => path) ?? [];
   }
+}
+
+/** The part of a checkpoint's loss that, as far as the later checkpoints tell, has not come back. */
+export function openLossOf({ loss, isRewound }: Header): Loss | null {
+  if (!loss || isRewound) return null;
+  const files = loss.files.filter(({ isBack }) => !isBack);
+  return unlessEmpty({ files, deleted: loss.deleted, commits: loss.commits && !loss.commitsAreBack });
+}
+
+export function unlessEmpty(loss: Loss): Loss | null {
+  return holdsWork(loss) || loss.deleted.length ? loss : null;
+}
+
+/** Whether something is lost that git does not have. */
+export function holdsWork(loss: Loss | null): boolean {
+  return loss !== null && (loss.commits || loss.files.length > 0);
+}
+
+export function pathsLost({ files, deleted }: Loss): string[] {
+  return [...new Set([...files.map(({ path }) => path), ...deleted])];
 }
 
 /** Goes through a series from its oldest checkpoint. The paths are one map, which changes with each step. */

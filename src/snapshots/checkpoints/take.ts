@@ -121,7 +121,7 @@ async function take(workspace: Workspace, worktree: Worktree, options: TakeOptio
   const loss = afterRewind ? afterRewind.loss : newest && await findLoss(worktree, newest, contents);
   const header: Header = {
     ...{ id: newId(), time: now, name, place, branch, head, operation: operationUnderWay(gitDir) },
-    ...{ seen: now, label, command, loss: null, isRebuilt: false },
+    ...{ seen: now, label, command, loss: null, isRewound: false },
   };
   appendToSeries(workspace, series, [
     ...newest ? [{ amends: newest.id, seen: now, loss }] : [],

@@ -13,7 +13,16 @@ import { noteReleased } from "../store.ts";
 import { claimsOfHead } from "./commits.ts";
 import { blobsOf } from "./contents.ts";
 import { checkpointsPath, listHeadClaims } from "./places.ts";
-import { type Checkpoint, contentsOf, readAllSeries, replay, rewriteSeries, type Series } from "./series.ts";
+import {
+  type Checkpoint,
+  contentsOf,
+  holdsWork,
+  openLossOf,
+  readAllSeries,
+  replay,
+  rewriteSeries,
+  type Series,
+} from "./series.ts";
 import { capOf, needsTidying, writeUsage } from "./usage.ts";
 
 const [MINUTE, HOUR, DAY] = [60_000, 3_600_000, 86_400_000];
@@ -91,8 +100,8 @@ function isNewest({ series, checkpoint }: Candidate): boolean {
   return checkpoint === series.checkpoints.at(-1);
 }
 
-function precedesLoss({ checkpoint: { loss } }: Candidate): boolean {
-  return loss !== null && (loss.commits || loss.files.some(({ isBack }) => !isBack));
+function precedesLoss({ checkpoint }: Candidate): boolean {
+  return holdsWork(openLossOf(checkpoint));
 }
 
 /** The newest checkpoint, those with a label and those before a loss are never thinned out. */

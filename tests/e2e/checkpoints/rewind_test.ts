@@ -124,7 +124,7 @@ test("a bare rewind passes over later checkpoints, and loses none of the later w
     (await feat.ok("rewind", "--list")).stdout,
     new RegExp(`^${id} +just now +feat +README.md, notes.txt$`, "m"),
   );
-  assert.ok((await feat.refused("undo")).includes(`\`gw rewind ${id}\` brings it back`));
+  assert.ok((await feat.refused("undo")).includes("`gw rewind feat` brings it back"));
 
   const { stderr } = await feat.ok("rewind");
 
@@ -143,7 +143,7 @@ test("of two losses the newer comes back first, and with none the newest checkpo
     await take(await sh(feat, step).then(() => feat));
   }
 
-  assert.match((await feat.ok("rewind")).stderr, /back: second\nWork also disappeared after/);
+  assert.match((await feat.ok("rewind")).stderr, /back: second\nAlso lost, after another checkpoint: first\./);
   assert.match((await feat.ok("rewind")).stderr, /back: first\n`gw undo/);
   assert.match(await feat.refused("rewind"), /No checkpoint has anything that 'feat' lacks/);
 
@@ -395,3 +395,64 @@ test(
     assert.equal(await feat.read("notes.txt"), "first idea\n");
   },
 );
+
+test("a bare rewind spares what has been committed since, and an id takes that back too", async ({ sandbox }) => {
+  const { feat } = await project(sandbox);
+  await sh(feat, "echo draft >notes.txt; echo first >src/old.ts");
+  const id = await take(feat);
+  await sh(feat, "rm notes.txt; echo final | tee src/old.ts >src/app.ts; git commit -am Done");
+
+  const { stderr } = await feat.ok("rewind");
+
+  assert.match(stderr, /committed since stays in src\/old.ts, src\/app.ts/);
+  assert.equal(await feat.status(), "?? notes.txt");
+  assert.match(
+    (await feat.ok("rewind", id)).stderr,
+    /back, over what has been committed since: src\/app.ts, src\/old.ts/,
+  );
+  assert.deepEqual([await feat.read("src/app.ts"), await feat.git("diff", "--cached")], ["app\n", ""]);
+});
+
+test("a rewind during a merge that has begun since leaves the merge alone", async ({ sandbox }) => {
+  const { repo, feat } = await project(sandbox);
+  await (await repo.commit("one.txt", "theirs\n")).commit("src/app.ts", "theirs\n");
+  await take(await feat.write("README.md", "mine\n"));
+  await sh(feat, "git checkout .; git merge main || :");
+
+  assert.match((await feat.ok("rewind")).stderr, /is still merging, so only what was uncommitted/);
+
+  assert.equal(await feat.status(), " M README.md\nAA one.txt\nM  src/app.ts");
+});
+
+test("a loss that is made good stays so, whatever becomes of the work", async ({ sandbox }) => {
+  const { repo, feat } = await project(sandbox);
+  await take(await feat.write("notes.txt"));
+  await sh(
+    feat,
+    "git reset --hard HEAD~1; git clean -f; gw rewind; echo other >notes.txt; git add .; git commit --amend -m All",
+  );
+
+  await feat.commit("long.txt", "1\n2\n3\n4\n5\n6\n");
+  for (
+    const step of ["echo mine >>long.txt", "git stash", "sed -i s/1/one/ long.txt; git commit -am One; git stash pop"]
+  ) {
+    await sh(feat, `${step}; gw checkpoint`);
+  }
+
+  assert.deepEqual((await listed(repo)).flatMap(({ lost }) => lost?.madeGood ?? []), [true, true]);
+});
+
+test("deleted committed files are a loss that counts for less, and a deleted worktree for more than an edit", async ({ sandbox }) => {
+  const { repo, feat } = await project(sandbox);
+  for (const step of ["echo a >notes.txt", "rm notes.txt", "rm -r src", "echo 1 >later", "echo 2 >later"]) {
+    await sh(repo, `${step}; gw checkpoint`);
+  }
+  for (const step of ["echo t >scratch", "rm scratch", "echo w >work"]) await sh(feat, `${step}; gw checkpoint`);
+  await Deno.remove(feat.path, { recursive: true });
+  const rewound = async () => (await repo.ok("rewind", "--json")).json.restored;
+
+  assert.deepEqual(await rewound(), ["notes.txt", "src/app.ts", "src/old.ts"]);
+  await sh(repo, "rm -r src; gw checkpoint; echo 3 >new; gw checkpoint; echo 4 >new");
+  assert.deepEqual(await rewound(), ["src/app.ts", "src/old.ts"]);
+  assert.deepEqual([await rewound(), await repo.read("new")], [["work"], "4\n"]);
+});

@@ -80,7 +80,7 @@ test("in a bare workspace gw's new worktrees get the hooks, and doctor finds one
   assert.deepEqual([await added.read(LOCAL), await added.status()], [await repo.read(LOCAL), ""]);
   await repo.worktree("plain");
   assert.match(
-    (await repo.ok("doctor")).stdout,
+    (await repo.gw("doctor")).stdout,
     /hooks are missing: \S*plain\/.claude\S*\n +`gw agent install` writes/,
   );
 
@@ -165,4 +165,29 @@ test("the state of an agent that was killed clears by itself", async ({ sandbox 
   await finished;
 
   assert.equal((await repo.listed()).feat.agent, null);
+});
+
+test("a glob or a loop over worktrees gets each a checkpoint", async ({ sandbox }) => {
+  const { repo, feat } = await project(sandbox);
+  const commands = [
+    "rm -rf ../app.worktrees/f*",
+    'for w in $(git worktree list); do git worktree remove -f "$w"; done',
+  ];
+  for (const command of commands) {
+    await send(await feat.write("notes.txt", command).then(() => repo), "PreToolUse", bash(command));
+  }
+
+  assert.deepEqual((await listed(repo, "feat")).map(({ label }) => label), commands.toReversed());
+});
+
+test("install leaves the rest of a file as it is written, and warns if that switches hooks off", async ({ sandbox }) => {
+  const { repo } = await project(sandbox);
+  const rest = '{\n  "allow": ["a", "b"],\n  "n": 12345678901234567890,\n  "disableAllHooks": true';
+  await repo.write(LOCAL, `${rest}\n}\n`);
+
+  assert.match((await repo.ok("agent", "install")).stderr, /sets disableAllHooks/);
+
+  assert.ok((await repo.read(LOCAL)).startsWith(`${rest},\n  "hooks": {\n    "WorktreeCreate": [`));
+  await repo.ok("agent", "install", "--remove");
+  assert.equal(await repo.read(LOCAL), `${rest}\n}\n`);
 });

@@ -98,3 +98,14 @@ test("a gw that is missing does not disturb the agent", { needs }, async ({ sand
   assert.deepEqual([run.code, repo.exists("ran")], [0, true]);
   assert.doesNotMatch(run.requests + run.stdout + run.stderr, /Broken-gw/);
 });
+
+test("the hooks outlive a git clean that deletes their file", { needs }, async ({ sandbox }) => {
+  const { repo } = await project(sandbox);
+  await repo.ok("agent", "install");
+
+  (await runAgent(sandbox, "claude", { cwd: repo.path, steps: ["git clean -fdx"] })).expect(0);
+  (await runAgent(sandbox, "claude", { cwd: repo.path, steps: ["echo draft >notes", "git clean -fd"] })).expect(0);
+
+  await repo.ok("rewind");
+  assert.equal(await repo.read("notes"), "draft\n");
+});
