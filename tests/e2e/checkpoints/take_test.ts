@@ -97,7 +97,7 @@ test("--all takes each worktree, and one that is broken does not stop the others
 
   const run = (await feat.gw("checkpoint", "--all", "-m", "all")).expect(1);
 
-  assert.match(run.stdout, /^\w{8}  app\n\w{8}  feat\n$/);
+  assert.match(run.stdout, /^\w{8} +app\n\w{8} +feat\n$/);
   assert.match(run.stderr, /'broken': /);
   assert.deepEqual((await listed(repo)).map(({ worktree, label }) => [worktree, label]), [["feat", "all"], [
     "app",
@@ -136,7 +136,7 @@ test("--watch takes one whenever files have settled, in new worktrees too", asyn
   await Deno.remove(feat.path, { recursive: true });
   isOver = true;
 
-  assert.match((await watch.signal("SIGINT")).expect(130).stdout, /^\w{8}  feat$/m);
+  assert.match((await watch.signal("SIGINT")).expect(130).stdout, /^\w{8} +feat$/m);
   await repo.ok("rewind", "feat");
   assert.equal(await feat.read(".env"), "SECRET=2\n");
 });
