@@ -8,7 +8,7 @@ import { gitPolicy } from "../../git/run.ts";
 import { forgetAgent, installedHooksPath, noteAgentState } from "../../repository/agent_state.ts";
 import { findWorkspace } from "../../repository/discover.ts";
 import { isReady, readWorktreesLazily } from "../../repository/worktrees.ts";
-import { takeCheckpoint } from "../../snapshots/checkpoints/take.ts";
+import { getHeadStart, takeCheckpoint } from "../../snapshots/checkpoints/take.ts";
 import { needsTidying } from "../../snapshots/checkpoints/usage.ts";
 import { bestEffort, exists, passedOver } from "../../sys/files.ts";
 import { resolve } from "../../sys/path.ts";
@@ -23,7 +23,9 @@ async function answer(): Promise<void> {
   gitPolicy.offline = true;
   const message = parseEventMessage(await readInput());
   const { state, checkpoint } = meaningOf(message);
-  const workspace = findWorkspace(resolve(invocation.cwd, message.cwd ?? "."));
+  const cwd = resolve(invocation.cwd, message.cwd ?? ".");
+  const headStart = checkpoint && getHeadStart(cwd);
+  const workspace = findWorkspace(cwd);
   if (!workspace) return;
   // The agent may have deleted the folder that it runs its hooks in.
   Deno.chdir(workspace.root);
@@ -40,7 +42,9 @@ async function answer(): Promise<void> {
     const due = worktrees.filter((one) => (one === current || others.includes(one)) && isReady(one));
     // A failure has been noted for `gw doctor`.
     for (const one of due) {
-      await takeCheckpoint(workspace, one, checkpoint).catch((error) => passedOver.onFailure?.(error));
+      await takeCheckpoint(workspace, one, { command: checkpoint.command, headStart }).catch((error) =>
+        passedOver.onFailure?.(error)
+      );
     }
     if (needsTidying(workspace)) (await import("../sweeper.ts")).sweepInBackground(workspace);
   }

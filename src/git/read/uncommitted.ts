@@ -1,6 +1,7 @@
 // All that a checkout has beyond its HEAD, with the ids that HEAD and the index have for each path. Nothing here
 // takes a lock or writes the index.
 
+import { dirname } from "../../sys/path.ts";
 import { fields, git, type GitOptions } from "../run.ts";
 import { type IndexEntry, readUnusualEntries } from "../storage/index_file.ts";
 import { parseStatus, readBranchHeader } from "./status.ts";
@@ -24,12 +25,21 @@ export interface Uncommitted {
   ignored: string[];
 }
 
-/** Naming .git keeps git from climbing to an enclosing repository when this one is broken. */
-const READ_ONLY: GitOptions = { env: { GIT_OPTIONAL_LOCKS: "0", GIT_DIR: ".git", GIT_WORK_TREE: "." }, offline: true };
+/**
+ * The ceiling keeps git from climbing to an enclosing repository when this one is broken. Naming the git folder would do
+ * that too, but also switch off git's check of its owner, which nothing else has made before an agent's hook.
+ */
+function readOnly(top: string): GitOptions {
+  return { env: { GIT_OPTIONAL_LOCKS: "0", GIT_CEILING_DIRECTORIES: dirname(top) }, offline: true };
+}
 
 export async function readUncommitted(top: string): Promise<Uncommitted> {
   const what = ["--branch", "--no-ahead-behind", "--no-renames", "--untracked-files=normal", "--ignored=matching"];
-  const output = await git(top, ["status", "--porcelain=v2", "-z", "--ignore-submodules=dirty", ...what], READ_ONLY);
+  const output = await git(
+    top,
+    ["status", "--porcelain=v2", "-z", "--ignore-submodules=dirty", ...what],
+    readOnly(top),
+  );
   const lines = fields(output, "\0");
   const { untracked, ignored } = parseStatus(output);
   return { ...readBranchHeader(lines), changed: lines.flatMap(parseChanged), untracked, ignored };
@@ -58,7 +68,7 @@ export async function listUnseenEntries(top: string, gitDir: string): Promise<In
   const unfiltered = ["!filter", "-filter", "filter=lfs"].map((state) => `:(exclude,attr:${state})`);
   const [unusual, filtered] = await Promise.all([
     readUnusualEntries(top, gitDir),
-    git(top, ["ls-files", "--stage", "-z", "--", ...unfiltered], READ_ONLY),
+    git(top, ["ls-files", "--stage", "-z", "--", ...unfiltered], readOnly(top)),
   ]);
   return [
     ...fields(filtered, "\0").map((line) => {

@@ -3,7 +3,7 @@
 // files that have changed since the last time are read.
 
 import type { IndexState } from "../../git/read/index_states.ts";
-import { listUnseenEntries, readUncommitted } from "../../git/read/uncommitted.ts";
+import { listUnseenEntries, readUncommitted, type Uncommitted } from "../../git/read/uncommitted.ts";
 import { gitDirOf } from "../../git/storage/git_dir.ts";
 import { indexStamp, settledStamp } from "../../git/storage/index_copy.ts";
 import { type IndexEntry, SUBMODULE_MODE } from "../../git/storage/index_file.ts";
@@ -49,6 +49,8 @@ export interface Memory {
 export interface Reading {
   /** Is brought up to date. */
   memory: Memory;
+  /** Git's answer, if it has been asked already. */
+  status?: Promise<Uncommitted>;
   /** Gives the blob of each file, and may store it. */
   hash(files: string[]): Promise<string[]>;
   /** How many bytes all the files may have, if this many are new. */
@@ -63,7 +65,7 @@ const ATTEMPTS = 3;
 /** Reads a checkout, and changes nothing in it. */
 export async function readContents(checkout: Checkout, reading: Reading): Promise<Contents> {
   for (let attempt = 1;; attempt++) {
-    const contents = await listPaths(checkout, reading.memory);
+    const contents = await listPaths(checkout, reading.memory, attempt === 1 ? reading.status : undefined);
     try {
       await readFiles(checkout.path, contents.paths, reading);
       return contents;
@@ -74,8 +76,12 @@ export async function readContents(checkout: Checkout, reading: Reading): Promis
 }
 
 /** The contents without the files' bytes. */
-async function listPaths({ path: top, gitDir }: Checkout, memory: Memory): Promise<Contents> {
-  const [status, unseen] = await Promise.all([readUncommitted(top), rememberUnseen({ path: top, gitDir }, memory)]);
+async function listPaths(
+  { path: top, gitDir }: Checkout,
+  memory: Memory,
+  asked = readUncommitted(top),
+): Promise<Contents> {
+  const [status, unseen] = await Promise.all([asked, rememberUnseen({ path: top, gitDir }, memory)]);
   const paths: Paths = new Map();
   const note = (path: string, facts: Partial<PathState>): void =>
     void paths.set(path, { file: null, ...paths.get(path), ...facts });

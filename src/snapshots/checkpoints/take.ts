@@ -6,14 +6,17 @@
 // writes the checkpoint down, `commits.ts` claims its commits, and `loss.ts` tells whether work has disappeared since
 // the checkpoint before. `tidy.ts` keeps them all within their cap. No ref, index or file of git's is touched.
 
+import { readUncommitted, type Uncommitted } from "../../git/read/uncommitted.ts";
+import { dotGitPathIn } from "../../git/storage/git_dir.ts";
 import { hashFiles, ObjectFolder } from "../../git/storage/object_folder.ts";
 import { operationUnderWay } from "../../git/storage/operation.ts";
 import type { Workspace } from "../../git/storage/workspace.ts";
 import type { Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { toFailure } from "../../sys/errors.ts";
+import { bestEffort, exists } from "../../sys/files.ts";
 import { acquire, lockFile } from "../../sys/lock.ts";
-import { relative } from "../../sys/path.ts";
+import { ancestors, relative } from "../../sys/path.ts";
 import { makeOwnFolder } from "../store_path.ts";
 import { blobsOf, type Contents, LARGEST_FILE, leftOutOf, objectOf, readContents } from "./contents.ts";
 import { clearFailures, noteFailure } from "./failures.ts";
@@ -31,7 +34,25 @@ import {
 } from "./series.ts";
 import { capOf, noteGrowth } from "./usage.ts";
 
+/** A `git status` that was started ahead of its checkpoint. */
+export interface HeadStart {
+  top: string;
+  time: number;
+  status: Promise<Uncommitted>;
+}
+
+/** Has git look at the checkout around `folder` while gw is still finding its way, which saves a tenth of a hook's time. */
+export function getHeadStart(folder: string): HeadStart | undefined {
+  const top = [...ancestors(folder)].find((at) => bestEffort(() => exists(dotGitPathIn(at))));
+  if (!top) return undefined;
+  const [time, status] = [Date.now(), readUncommitted(top)];
+  // If nothing comes to need the answer, its failure does not matter.
+  status.catch(() => {});
+  return { top, time, status };
+}
+
 export interface TakeOptions {
+  headStart?: HeadStart;
   /** The user's own words. */
   label?: string;
   /** What an agent is about to run. */
@@ -90,8 +111,12 @@ async function take(workspace: Workspace, worktree: Worktree, options: TakeOptio
     );
   const { newest, memory } = readLatest(workspace, series);
   let added = 0;
+  const { headStart, label = null, command = null, afterRewind } = options;
+  // An answer that is older than another process's checkpoint would put the two in the wrong order.
+  const isFresh = headStart?.top === path && headStart.time > (newest?.seen ?? 0);
   const contents = await readContents(worktree, {
     memory,
+    status: isFresh ? headStart.status : undefined,
     hash: (files) => blobs.addFiles(files),
     // Half, so that the checkpoint before a loss and the newest one always fit together.
     budget: async (bytes) => (added = bytes) < FEW_BYTES ? Infinity : capOf(await repository()) / 2,
@@ -100,7 +125,6 @@ async function take(workspace: Workspace, worktree: Worktree, options: TakeOptio
   added += await keepStaged(blobs, path, changesBetween(newest?.paths ?? new Map(), paths));
   const changes = changesBetween(newest?.paths ?? new Map(), paths);
   const [now, place] = [Date.now(), relative(workspace.root, path)];
-  const { label = null, command = null, afterRewind } = options;
   const result = (header: Header, created: boolean): Taken => ({
     ...{ id: header.id, time: new Date(header.time).toISOString(), worktree: name, path, label: labelOf(header) },
     ...{ created, leftOut: leftOutOf(paths) },

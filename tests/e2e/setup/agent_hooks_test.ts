@@ -191,3 +191,15 @@ test("install leaves the rest of a file as it is written, and warns if that swit
   await repo.ok("agent", "install", "--remove");
   assert.equal(await repo.read(LOCAL), `${rest}\n}\n`);
 });
+
+if (Deno.uid() === 0) {
+  test("the hook runs nothing from the config of another user's repository", async ({ sandbox }) => {
+    const { repo } = await project(sandbox);
+    await repo.git("config", "core.fsmonitor", `touch '${sandbox.path}/ran'; false`);
+    await sh(repo, "chown -R 65534 .");
+
+    await send(repo, "PreToolUse", bash("ls"));
+
+    assert.equal(sandbox.folder().exists("ran"), false);
+  });
+}
