@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Builds gw and walks through add, cd, list, clean, update, merge and undo, through the real shell function. All of it,
-# the build included, happens in a temporary folder that is deleted at the end.
+# Builds gw and walks through add, cd, list, clean, rewind, update, merge and undo, through the real shell function. All
+# of it, the build included, happens in a temporary folder that is deleted at the end.
 set -eu
 project=$(CDPATH='' cd -- "$(dirname -- "$0")/.." && pwd)
 scratch=$(mktemp -d "${TMPDIR:-/tmp}/gw-demo.XXXXXX")
@@ -58,6 +58,12 @@ type_in "gw clean --yes"
 explain "Even a forced removal can be taken back."
 type_in "gw remove --force spike"
 type_in "gw undo"
+type_in "cat notes.txt"
+
+explain "So can what gw did not do. A coding agent takes this checkpoint itself, after gw agent install."
+type_in "gw checkpoint"
+type_in "git clean -fd"
+type_in "gw rewind"
 type_in "cat notes.txt"
 
 explain "Five worktrees, each with a commit, and news on main."

@@ -48,6 +48,9 @@ const TYPED = [
   "gw remove spike",
   "gw remove spike --force",
   "gw undo",
+  "gw checkpoint",
+  "git clean -fd",
+  "gw rewind",
 ];
 
 await main(() =>
@@ -65,7 +68,7 @@ await main(() =>
     const tmux = (...args: string[]) => isolated("tmux", "-u", "-f", "/dev/null", "-S", join(home, ".tmux"), ...args);
 
     await isolated("bash", "-c", SET_THE_SCENE);
-    await tmux("new-session", "-d", "-x", `${COLUMNS}`, "-y", "50", "bash", "-i");
+    await tmux("new-session", "-d", "-x", `${COLUMNS}`, "-y", "60", "bash", "-i");
     try {
       await tmux("wait-for", "prompt-0");
       for (const [index, line] of TYPED.entries()) {

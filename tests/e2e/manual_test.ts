@@ -3,7 +3,12 @@ import { dirname, join } from "../../src/sys/path.ts";
 import { assert, PROJECT, test } from "../support/mod.ts";
 import { runTranscript } from "../support/transcript.ts";
 
-for (const page of ["README.md", ..."scripting adding refusals".split(" ").map((name) => `docs/${name}.md`)]) {
+for (
+  const page of [
+    "README.md",
+    ..."scripting adding refusals checkpoints".split(" ").map((name) => `docs/${name}.md`),
+  ]
+) {
   test(`the examples in ${page} print what they show`, { needs: ["jq"] }, async ({ sandbox }) => {
     const repo = await sandbox.clone({ name: "home/app" });
 

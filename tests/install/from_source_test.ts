@@ -52,6 +52,7 @@ test("the demo moves the shell, gets its notes back, and leaves nothing behind",
 
   assert.match(run.expect(0).stdout, /^~\/shop\.worktrees\/feature\/search \$ gw cd main\n/m);
   assert.match(run.stdout, /^~\/shop\.worktrees\/spike \$ cat notes\.txt\na good idea\n/m);
+  assert.match(run.stdout, /\$ git clean -fd\nRemoving notes\.txt\n.*\$ gw rewind\n.*\$ cat notes\.txt\na good idea\n/);
   assert.deepEqual(await user.files(), []);
 });
 
