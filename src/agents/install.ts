@@ -10,16 +10,19 @@ import { hasMainWorktree, type Workspace } from "../git/storage/workspace.ts";
 import { agentsPath, installedHooksPath } from "../repository/agent_state.ts";
 import type { Repository } from "../repository/repository.ts";
 import { isReady } from "../repository/worktrees.ts";
-import { bestEffort, deleteTree, exists, findProgram } from "../sys/files.ts";
+import { deleteTree, exists, findProgram } from "../sys/files.ts";
 import { homeFolder, join } from "../sys/path.ts";
 import { programPath } from "../sys/self.ts";
-import { listSome, shellQuote } from "../sys/words.ts";
+import { shellQuote } from "../sys/words.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
 import { ignoreEverywhere } from "../transaction/changes/files.ts";
-import { type Agent, AGENTS, type HooksEdit, planHooksEdit, programsInHooks, readAgentSettings } from "./hooks_file.ts";
+import { type Agent, AGENTS, type HooksEdit, planHooksEdit } from "./hooks_file.ts";
 
 export const AGENT_NAMES: Record<Agent, string> = { claude: "Claude Code", codex: "Codex" };
-const PROJECT_FILES: Record<Agent, string> = { claude: ".claude/settings.local.json", codex: ".codex/hooks.json" };
+export const PROJECT_FILES: Record<Agent, string> = {
+  claude: ".claude/settings.local.json",
+  codex: ".codex/hooks.json",
+};
 
 export function userFileOf(agent: Agent): string {
   return agent === "claude"
@@ -36,8 +39,11 @@ export function hookProgram(): string {
   return findProgram("gw") ? "gw" : shellQuote(programPath() ?? "gw");
 }
 
-/** The project's files for an agent's hooks. A file that a branch tracks counts only at the root, which Codex reads. */
-async function projectFiles(
+/**
+ * The project's files for an agent's hooks, or `only` that of one worktree. A linked worktree that tracks Codex's file needs
+ * no edit: Codex only wants the folder there, and reads the file at the root.
+ */
+export async function projectFiles(
   { workspace, root, worktrees }: Repository,
   agent: Agent,
   only?: string,
@@ -59,7 +65,7 @@ export async function planProjectHooks(repo: Repository, agent: Agent, program: 
 
 const INSTALLED = v.object({ version: v.literal(1), agents: v.array(v.picklist(AGENTS)) });
 
-function readInstalled(workspace: Workspace): Agent[] {
+export function readInstalled(workspace: Workspace): Agent[] {
   return readStored(installedHooksPath(workspace), INSTALLED)?.agents ?? [];
 }
 
@@ -82,41 +88,4 @@ export async function extendHooksTo(repo: Repository, path: string): Promise<voi
   for (const agent of readInstalled(repo.workspace)) {
     for (const file of await projectFiles(repo, agent, path)) planHooksEdit(file, agent, hookProgram()).write?.();
   }
-}
-
-/** Why an agent's hooks would not run, although they were installed. */
-export async function diagnoseHooks(repo: Repository): Promise<{ message: string; hint: string }[]> {
-  const findings: { message: string; hint: string }[] = [];
-  for (const agent of AGENTS) {
-    const install = `gw agent install${agent === "claude" ? "" : ` ${agent}`}`;
-    const files = readInstalled(repo.workspace).includes(agent) ? await projectFiles(repo, agent) : [];
-    const ofUser = programsInHooks(userFileOf(agent));
-    const lacking = ofUser.length ? [] : files.filter((file) => !programsInHooks(file).length);
-    if (lacking.length) {
-      const message = `${AGENT_NAMES[agent]} takes no checkpoints where gw's hooks are missing: ${listSome(lacking)}.`;
-      findings.push({ message, hint: `\`${install}\` writes them.` });
-    }
-    for (const program of new Set([...ofUser, ...files.flatMap(programsInHooks)])) {
-      if (program === "gw" ? findProgram("gw") : exists(program.replace(/^'(.*)'$/s, "$1").replaceAll(`'\\''`, "'"))) {
-        continue;
-      }
-      const message = `${
-        AGENT_NAMES[agent]
-      }'s hooks run ${program}, which is not to be found, so they take no checkpoints.`;
-      findings.push({ message, hint: `\`${install}${ofUser.includes(program) ? " --user" : ""}\` mends them.` });
-    }
-  }
-  return findings;
-}
-
-/** Whether Claude Code's setting `worktree.baseRef` says that a new worktree starts at the local HEAD. */
-export function startsAtHead({ root }: Workspace, projectFolder: string): boolean {
-  const files = [
-    ...[projectFolder, root].map((folder) => join(folder, PROJECT_FILES.claude)),
-    join(projectFolder, ".claude/settings.json"),
-    userFileOf("claude"),
-  ];
-  const schema = v.object({ worktree: v.object({ baseRef: v.string() }) });
-  const settings = files.map((file) => bestEffort(() => readAgentSettings(file))?.settings);
-  return settings.find((one) => v.is(schema, one))?.worktree.baseRef === "head";
 }

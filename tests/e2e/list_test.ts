@@ -49,7 +49,15 @@ test("list --json has the fields that scripts rely on", async ({ sandbox }) => {
       operation: null,
     },
     ...{ new: false, unpublished: false, gone: false, merged: false, locked: false, lockReason: null, detached: false },
-    ...{ prunable: false, incomplete: false, broken: null, setup: null, states: ["behind 1"], unsaved: [] },
+    ...{
+      prunable: false,
+      incomplete: false,
+      broken: null,
+      setup: null,
+      agent: null,
+      states: ["behind 1"],
+      unsaved: [],
+    },
   });
 });
 

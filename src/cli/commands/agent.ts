@@ -1,5 +1,5 @@
+import { startsAtHead } from "../../agents/base_ref.ts";
 import { AGENTS } from "../../agents/hooks_file.ts";
-import { startsAtHead } from "../../agents/install.ts";
 import { parseCreateMessage, parseRemoveMessage } from "../../agents/messages.ts";
 import { hasUnusedBranch, isLent, isSubagentName, noteHandedOver } from "../../agents/ownership.ts";
 import { parsePullRequestName } from "../../forge/pull_request_name.ts";
@@ -82,8 +82,9 @@ async function addPullRequest(name: string): Promise<AddResult | null> {
   if (!request) return null;
   return await checkOutPullRequest(request, { cd: false }).catch(async (error) => {
     const { code } = toFailure(error);
-    const isBranch = ["not-found", "unreachable"].includes(code) && knownBranches(await openQuietly()).includes(name);
-    if (isBranch) return null;
+    const repo = await openQuietly();
+    const isBranch = repo.remote === null || knownBranches(repo).includes(name);
+    if (isBranch && ["not-found", "unreachable"].includes(code)) return null;
     throw error;
   });
 }

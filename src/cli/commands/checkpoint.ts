@@ -1,7 +1,7 @@
 import { discoverWorkspace } from "../../repository/discover.ts";
 import { requireReady, requireWorktree } from "../../repository/match.ts";
 import { isReady, readWorktreesLazily } from "../../repository/worktrees.ts";
-import { getHeadStart, takeCheckpoint, type Taken } from "../../snapshots/checkpoints/take.ts";
+import { startStatusEarly, takeCheckpoint, type Taken } from "../../snapshots/checkpoints/take.ts";
 import { type Failure, GwError, toFailure } from "../../sys/errors.ts";
 import { note, print } from "../../ui/messages.ts";
 import { display } from "../../ui/terminal.ts";
@@ -46,14 +46,14 @@ export async function checkpoint(query: string | undefined, { message, all, watc
       "`gw rewind --list --json` lists what it took.",
     );
   }
-  const headStart = query === undefined && !all && !watch ? getHeadStart(invocation.cwd) : undefined;
+  const early = query === undefined && !all && !watch ? startStatusEarly(invocation.cwd) : undefined;
   const workspace = discoverWorkspace(invocation.cwd);
   const worktrees = await readWorktreesLazily(workspace);
   const named = all ? null : requireReady(requireWorktree(worktrees, query ?? ".", workspace.cwd));
   if (watch) return await (await import("../flows/watch_checkpoints.ts")).watchAndKeep(workspace, named);
   const label = message?.trim() || undefined;
   if (named) {
-    const taken = await takeCheckpoint(workspace, named, { label, headStart });
+    const taken = await takeCheckpoint(workspace, named, { label, early });
     tellLeftOut(taken);
     const keepsLabel = label !== undefined && taken.label !== label;
     if (!taken.created) {

@@ -1,4 +1,4 @@
-import { diagnoseHooks } from "../../agents/install.ts";
+import { diagnoseHooks } from "../../agents/diagnose.ts";
 import { mendGwtUnderscores } from "../../config/gwt_underscores.ts";
 import { diagnose, type Diagnosis } from "../../operations/doctor/doctor.ts";
 import { discoverWorkspace } from "../../repository/discover.ts";

@@ -1,5 +1,5 @@
 import { findTimelines, HOW_TO_TAKE } from "../../operations/rewind/choose.ts";
-import { listCheckpoints } from "../../operations/rewind/losses.ts";
+import { listCheckpoints } from "../../operations/rewind/still_lost.ts";
 import { readTimelines } from "../../operations/rewind/timelines.ts";
 import { GwError } from "../../sys/errors.ts";
 import { cmd } from "../../sys/words.ts";

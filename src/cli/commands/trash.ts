@@ -21,6 +21,7 @@ import { deleteDiscarded, sweepTrash } from "../../transaction/trash/sweep.ts";
 import { ago, byteSize } from "../../ui/format.ts";
 import { explain, note, printRaw, success, warn } from "../../ui/messages.ts";
 import { type Span, tableForStdout } from "../../ui/table.ts";
+import { canAsk } from "../../ui/terminal.ts";
 import { declare, type Parent } from "../declare.ts";
 import { tidyIfDue } from "../flows/checkpoint.ts";
 import { invocation, respond } from "../invocation.ts";
@@ -95,8 +96,10 @@ async function emptyTrash({ yes, dryRun }: { yes?: true; dryRun?: true }): Promi
     ...ids.length ? [`${count(ids.length, "entry", "entries")} (${size})`] : [],
     ...checkpoints.size ? [`${count(checkpoints.size, "checkpoint")} (${byteSize(measureCheckpoints(repo))})`] : [],
   ].join(" and ");
+  let isAgreed = false;
   if (!what) note(staying.length ? "Nothing else is in the trash." : "The trash is empty.");
   else if (dryRun) note(`Would delete ${what} for good.`);
+  else if (!ids.length && !yes && !canAsk()) note(`The trash is empty. With \`--yes\`, this also deletes ${what}.`);
   else {
     if (!yes && ids.length) {
       explain([
@@ -106,14 +109,15 @@ async function emptyTrash({ yes, dryRun }: { yes?: true; dryRun?: true }): Promi
     }
     await requireConsent(`Delete ${what} for good?`, { yes });
     await purgeEntries(repo, stock, ids);
+    isAgreed = true;
   }
   if (!dryRun) {
-    if (what || yes) purgeHistory(repo, stock);
-    if (what || yes) await purgeCheckpoints(repo, checkpoints);
+    if (ids.length || yes) purgeHistory(repo, stock);
+    if (isAgreed || yes) await purgeCheckpoints(repo, checkpoints);
     await freeStore(repo);
     const left = deleteDiscarded(repo.workspace);
     if (left) throw new GwError(left.code, left.message, left.hint, { results: items });
-    if (what) success(`Deleted ${what}.`);
+    if (isAgreed) success(`Deleted ${what}.`);
   }
   respond(items, () => dryRun && items.length && printRaw(table(items)));
 }

@@ -8,7 +8,7 @@ import { gitPolicy } from "../../git/run.ts";
 import { forgetAgent, installedHooksPath, noteAgentState } from "../../repository/agent_state.ts";
 import { findWorkspace } from "../../repository/discover.ts";
 import { isReady, readWorktreesLazily } from "../../repository/worktrees.ts";
-import { getHeadStart, takeCheckpoint } from "../../snapshots/checkpoints/take.ts";
+import { startStatusEarly, takeCheckpoint } from "../../snapshots/checkpoints/take.ts";
 import { needsTidying } from "../../snapshots/checkpoints/usage.ts";
 import { bestEffort, exists, passedOver } from "../../sys/files.ts";
 import { resolve } from "../../sys/path.ts";
@@ -24,7 +24,7 @@ async function answer(): Promise<void> {
   const message = parseEventMessage(await readInput());
   const { state, checkpoint } = meaningOf(message);
   const cwd = resolve(invocation.cwd, message.cwd ?? ".");
-  const headStart = checkpoint && getHeadStart(cwd);
+  const early = checkpoint && startStatusEarly(cwd);
   const workspace = findWorkspace(cwd);
   if (!workspace) return;
   // The agent may have deleted the folder that it runs its hooks in.
@@ -40,13 +40,13 @@ async function answer(): Promise<void> {
   if (checkpoint) {
     const others = worktreesNamedIn(checkpoint.mentions ?? "", workspace.cwd, worktrees);
     const due = worktrees.filter((one) => (one === current || others.includes(one)) && isReady(one));
-    // A failure has been noted for `gw doctor`.
+    let hasKept = false;
     for (const one of due) {
-      await takeCheckpoint(workspace, one, { command: checkpoint.command, headStart }).catch((error) =>
-        passedOver.onFailure?.(error)
-      );
+      const taking = takeCheckpoint(workspace, one, { command: checkpoint.command, early });
+      // A failure has been noted for `gw doctor`.
+      await taking.then(() => hasKept = true, (error) => passedOver.onFailure?.(error));
     }
-    if (needsTidying(workspace)) (await import("../sweeper.ts")).sweepInBackground(workspace);
+    if (hasKept && needsTidying(workspace)) (await import("../sweeper.ts")).sweepInBackground(workspace);
   }
   if (current && mayHaveCleaned(message) && exists(installedHooksPath(workspace))) {
     const [{ openRepository }, { extendHooksTo }] = await Promise.all([

@@ -6,7 +6,7 @@ import {
   findTimelines,
   scopeOf,
 } from "../../operations/rewind/choose.ts";
-import { listCheckpoints } from "../../operations/rewind/losses.ts";
+import { listCheckpoints } from "../../operations/rewind/still_lost.ts";
 import { rewindIntoNew } from "../../operations/rewind/rebuild.ts";
 import { rewindInPlace, type Rewound } from "../../operations/rewind/rewind.ts";
 import { type Moment, readTimelines, type Timeline } from "../../operations/rewind/timelines.ts";

@@ -1,7 +1,8 @@
 import { shortId } from "../../git/read/refs.ts";
-import type { Listed } from "../../operations/rewind/losses.ts";
 import type { Rewound } from "../../operations/rewind/rewind.ts";
-import { labelOf, type Loss, pathsLost } from "../../snapshots/checkpoints/series.ts";
+import type { Listed } from "../../operations/rewind/still_lost.ts";
+import { type Loss, pathsLost } from "../../snapshots/checkpoints/loss_record.ts";
+import { labelOf } from "../../snapshots/checkpoints/series.ts";
 import { cmd, count, listSome } from "../../sys/words.ts";
 import { ago } from "../../ui/format.ts";
 import type { Column, Span } from "../../ui/table.ts";
@@ -59,7 +60,7 @@ export function describeRewound(result: Rewound, dryRun: boolean): string[] | nu
     ...files("back, over what has been committed since", result.restored.filter((path) => reverted.has(path))),
     ...files("replaced, and kept in the trash", result.replaced),
     ...files("removed, and still in git", result.removed),
-    ...files("staged version replaced, and kept", result.replacedInIndex),
+    ...files(`staged version replaced, and kept${result.before ? ` in ${result.before}` : ""}`, result.replacedInIndex),
   ];
   if (!lines.length && result.restaged.length) lines.push(`index: ${count(result.restaged.length, "path")}`);
   if (!lines.length && !rebuilt) return null;

@@ -1,4 +1,4 @@
-import type { Listed } from "../../operations/rewind/losses.ts";
+import type { Listed } from "../../operations/rewind/still_lost.ts";
 import { previewRewind } from "../../operations/rewind/preview.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { Picker } from "../../ui/picker.ts";

@@ -181,21 +181,16 @@ export async function hasUnpushedChangeTo(top: string, ref: string, path: string
   return await git(top, ["rev-list", "-1", ref, "--not", "--remotes", "--", literal(path)]) !== "";
 }
 
-/** The paths that any of these commits changes. One that git lacks is passed over. */
-export async function listPathsChangedBy(cwd: string, commits: string[]): Promise<string[]> {
-  if (!commits.length) return [];
-  const args = [
-    "log",
-    "--no-walk",
-    "--ignore-missing",
-    "--root",
-    "-m",
-    "--name-only",
-    "--no-renames",
-    "-z",
-    "--format=",
-  ];
-  return fields(await git(cwd, [...args, "--stdin"], { input: commits.join("\n"), offline: true }), "\0");
+/** By path, the blobs that these commits have put there. A commit that git lacks is passed over. */
+export async function listBlobsCommittedBy(cwd: string, commits: string[]): Promise<Map<string, string[]>> {
+  const found = new Map<string, string[]>();
+  if (!commits.length) return found;
+  const args = ["log", "--no-walk", "--ignore-missing", "--root", "-m", "--raw", "--no-abbrev", "--no-renames", "-z"];
+  const output = await git(cwd, [...args, "--format=", "--stdin"], { input: commits.join("\n"), offline: true });
+  for (const [, blob = "", path = ""] of output.matchAll(/:\d+ \d+ \w+ (\w+) \w+\0([^\0]+)\0/g)) {
+    found.set(path, [...found.get(path) ?? [], blob]);
+  }
+  return found;
 }
 
 /** The local branches that contain `commit`, or with `anyRef` the tags and remotes' branches too. None if git lacks it. */

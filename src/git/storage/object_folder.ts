@@ -12,6 +12,12 @@ const LARGEST_PACKED = 1024 * 1024;
 /** Blobs are read into memory in batches of about this size. */
 const BATCH_BYTES = 64 * 1024 * 1024;
 
+export interface DraftPack {
+  /** Without its ending. Null if there was nothing to pack. */
+  pack: string | null;
+  blobs: ReadonlySet<string>;
+}
+
 export class ObjectFolder {
   readonly #options: GitOptions;
 
@@ -75,27 +81,47 @@ export class ObjectFolder {
   }
 
   /**
-   * Deletes all but the `wanted` blobs, and puts those into one pack. Their file names tell git which to store as
-   * differences from each other. Nothing else may use the folder meanwhile.
+   * Writes a pack of the `wanted` blobs for `adoptPack`, but for the large ones. Their file names tell git which to store as
+   * differences from each other. This can take long, and others may add blobs meanwhile.
    */
-  async repack(wanted: ReadonlyMap<string, string>): Promise<void> {
-    const isLarge = (id: string): boolean =>
-      (lstat(`${this.path}/${id.slice(0, 2)}/${id.slice(2)}`)?.size ?? 0) > LARGEST_PACKED;
-    const present = [...(await this.measure(wanted.keys())).keys()];
-    const staying = new Set(present.filter(isLarge));
-    const lines = present.filter((id) => !staying.has(id)).map((id) => `${id} ${wanted.get(id)?.replace(/\s/g, "_")}`);
-    const draft = lines.length ? await this.#pack(lines, "new") : null;
-    const pack = draft?.replace(/.*-/s, `${this.packFolder}/pack-`);
-    Deno.mkdirSync(this.packFolder, { recursive: true });
-    for (const ending of draft ? [".pack", ".idx"] : []) Deno.renameSync(draft + ending, pack + ending);
+  async draftPack(wanted: ReadonlyMap<string, string>): Promise<DraftPack> {
+    const present = (await this.measure(wanted.keys())).keys();
+    const blobs = new Set(present.filter((id) => (this.#looseSize(id) ?? 0) <= LARGEST_PACKED));
+    const lines = [...blobs].map((id) => `${id} ${wanted.get(id)?.replace(/\s/g, "_")}`);
+    return { blobs, pack: lines.length ? await this.#pack(lines, "new") : null };
+  }
 
-    for (const { name: folder, isDirectory } of readFolder(this.path)) {
-      const names = isDirectory ? readFolder(join(this.path, folder)).map(({ name }) => name) : [];
-      const going = names.filter((name) =>
-        !staying.has(folder + name) && join(this.path, folder, name.replace(/\.\w+$/, "")) !== pack
-      );
-      for (const name of going.length === names.length ? [""] : going) deleteTree(join(this.path, folder, name));
+  /** Lets the draft take the place of all packs, and of the loose blobs that it has. Nothing else may use the folder. */
+  async adoptPack(draft: DraftPack, wanted: ReadonlySet<string>): Promise<void> {
+    // A blob that has become wanted since the draft may lie only in an old pack.
+    const late = [...wanted].filter((id) => !draft.blobs.has(id) && this.#looseSize(id) === null);
+    const rest = late.length ? [...(await this.measure(late)).keys()] : [];
+    Deno.mkdirSync(this.packFolder, { recursive: true });
+    const staying = [draft.pack, rest.length ? await this.#pack(rest, "late") : null].flatMap((pack) =>
+      pack === null ? [] : [".pack", ".idx"].map((ending) => {
+        const name = pack.replace(/.*-/s, "pack-") + ending;
+        Deno.renameSync(pack + ending, join(this.packFolder, name));
+        return name;
+      })
+    );
+    for (const { name } of readFolder(this.packFolder)) {
+      if (!staying.includes(name)) deleteTree(join(this.packFolder, name));
     }
+    this.deleteLoose((id) => !wanted.has(id) || draft.blobs.has(id));
+  }
+
+  /** Deletes the chosen blobs that are in no pack, and what a killed git has left. Nothing else may use the folder. */
+  deleteLoose(isChosen: (id: string) => boolean): void {
+    for (const { name: folder, isDirectory } of readFolder(this.path).filter(({ name }) => name !== "pack")) {
+      const names = isDirectory ? readFolder(join(this.path, folder)).map(({ name }) => name) : [];
+      const going = names.filter((name) => isChosen(folder + name));
+      if (going.length === names.length) deleteTree(join(this.path, folder));
+      else for (const name of going) deleteTree(join(this.path, folder, name));
+    }
+  }
+
+  #looseSize(id: string): number | null {
+    return lstat(`${this.path}/${id.slice(0, 2)}/${id.slice(2)}`)?.size ?? null;
   }
 
   /** Gives the new pack without its ending. It lies outside the folder of packs, where git does not use it. */

@@ -3,6 +3,7 @@ import type { Repository } from "../../repository/repository.ts";
 import { trashPath } from "../../repository/trash_manifest.ts";
 import { isIncomplete, isReady } from "../../repository/worktrees.ts";
 import { readFailures } from "../../snapshots/checkpoints/failures.ts";
+import { checkpointsPath } from "../../snapshots/checkpoints/folder.ts";
 import { readAllSeries, seriesPath } from "../../snapshots/checkpoints/series.ts";
 import { GwError } from "../../sys/errors.ts";
 import { bestEffort, exists } from "../../sys/files.ts";
@@ -70,24 +71,27 @@ export async function damagedTrash(repo: Repository): Promise<Finding[]> {
 
 /** An agent's hook is silent, so this is where its failures show. */
 export function failingCheckpoints({ workspace, worktrees }: Repository): Finding[] {
-  const failing = worktrees.filter(isReady).flatMap((worktree): Finding[] => {
-    const failures = readFailures(worktree);
+  const report = (folder: string, what: (amount: number) => string, check: string): Finding[] => {
+    const failures = readFailures(folder);
     if (!failures) return [];
-    const { since, message, hint } = failures;
-    const when = `${since.slice(0, 16).replace("T", " ")} UTC`;
-    return [{
-      severity: "fault",
-      message: `${count(failures.count, "checkpoint")} of '${worktree.name}' failed since ${when}: ${message}`,
-      hint: `${hint} ${cmd`gw checkpoint ${worktree.name}`} shows whether they work again.`,
-    }];
-  });
-  const damaged = bestEffort(() => readAllSeries(workspace))?.filter(({ isDamaged }) => isDamaged) ?? [];
+    const when = `${failures.since.slice(0, 16).replace("T", " ")} UTC`;
+    const message = `${what(failures.count)} failed since ${when}: ${failures.message}`;
+    return [{ severity: "fault", message, hint: `${failures.hint} ${check}` }];
+  };
+  const damaged = bestEffort(() => readAllSeries(workspace))?.filter(({ unreadable }) => unreadable.length) ?? [];
   return [
-    ...failing,
+    ...worktrees.filter(isReady).flatMap(({ name, gitDir }) =>
+      report(
+        gitDir,
+        (amount) => `${count(amount, "checkpoint")} of '${name}'`,
+        `${cmd`gw checkpoint ${name}`} tries again.`,
+      )
+    ),
+    ...report(checkpointsPath(workspace), () => "Freeing the room of old checkpoints has", "`gw trash` tries again."),
     ...damaged.map(({ id }): Finding => ({
       severity: "advice",
       message: `Some checkpoints in ${seriesPath(workspace, id)} are damaged, or were made by a newer gw.`,
-      hint: "No checkpoint is deleted until that file has expired, or you delete it.",
+      hint: "They do not expire. `gw trash empty` deletes them with all the others.",
     })),
   ];
 }

@@ -3,7 +3,7 @@ import { SUBMODULE_MODE } from "../../git/storage/index_file.ts";
 import { branchTip, type Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { objectOf } from "../../snapshots/checkpoints/contents.ts";
-import { blobFolder } from "../../snapshots/checkpoints/tidy.ts";
+import { blobFolder } from "../../snapshots/checkpoints/folder.ts";
 import { findInPlaceOfParents, isLink } from "../../snapshots/disk.ts";
 import { GwError } from "../../sys/errors.ts";
 import { bestEffort } from "../../sys/files.ts";
@@ -25,10 +25,10 @@ export async function applyRewind(
   const { repo } = transaction;
   const { name, path } = worktree;
   const { now, to, write, remove, index } = plan;
-  const blobs = blobFolder(repo);
+  const blobs = blobFolder(repo.workspace);
   const staged = index.flatMap(({ after }) => after.entries).filter((entry) => !entry.startsWith(SUBMODULE_MODE));
   const kept = await blobs.measure([...staged, ...write.map(({ entry }) => entry)].map(objectOf));
-  const gone = write.filter(({ isKept, entry }) => isKept && !kept.has(objectOf(entry))).map((file) => file.path);
+  const gone = write.filter(({ isRaw, entry }) => isRaw && !kept.has(objectOf(entry))).map((file) => file.path);
   if (gone.length) {
     const message = `The copy that gw kept of ${listSome(gone)} is damaged or gone, so nothing was changed.`;
     throw new GwError("damaged", message, "Name the other files after `--`, or choose another checkpoint.");
@@ -78,10 +78,10 @@ async function putFiles(
   return label.id;
 }
 
-/** Nothing lies where they go. */
+/** Whatever was in the way of these files must have been moved to the trash already. */
 async function writeFiles(repo: Repository, top: string, files: FileToWrite[]): Promise<void> {
-  const byBlob = Map.groupBy(files.filter(({ isKept }) => isKept), ({ entry }) => objectOf(entry));
-  for await (const [blob, bytes] of blobFolder(repo).read(byBlob.keys())) {
+  const byBlob = Map.groupBy(files.filter(({ isRaw }) => isRaw), ({ entry }) => objectOf(entry));
+  for await (const [blob, bytes] of blobFolder(repo.workspace).read(byBlob.keys())) {
     for (const { path, entry } of byBlob.get(blob) ?? []) {
       const [target, mode] = [join(top, path), parseInt(entry, 8)];
       Deno.mkdirSync(dirname(target), { recursive: true });
@@ -93,7 +93,7 @@ async function writeFiles(repo: Repository, top: string, files: FileToWrite[]): 
       }
     }
   }
-  const committed = files.filter(({ isKept }) => !isKept);
+  const committed = files.filter(({ isRaw }) => !isRaw);
   if (!committed.length) return;
   using index = new ScratchIndex(top);
   await index.setEntries(

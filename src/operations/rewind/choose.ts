@@ -2,14 +2,15 @@
 // seldom the right one. The right one is the newest after which work disappeared that has not come back.
 
 import { findWorktree, type Repository } from "../../repository/repository.ts";
-import { contentsOf, holdsWork, type Loss, pathsLost } from "../../snapshots/checkpoints/series.ts";
+import { holdsWork, type Loss, pathsLost } from "../../snapshots/checkpoints/loss_record.ts";
+import { contentsOf } from "../../snapshots/checkpoints/series.ts";
 import { GwError } from "../../sys/errors.ts";
 import { exists, realPath } from "../../sys/files.ts";
 import { didYouMean } from "../../sys/near_misses.ts";
 import { resolve } from "../../sys/path.ts";
 import { cmd, listSome } from "../../sys/words.ts";
-import { judgeTimeline, listCheckpoints } from "./losses.ts";
 import { changesAnything, isAmong, Planner, type Scope } from "./plan.ts";
+import { judgeTimeline, listCheckpoints } from "./still_lost.ts";
 import { type Moment, momentsOf, readTimelines, type Timeline } from "./timelines.ts";
 
 const LIST = "`gw rewind --list` shows the checkpoints.";
@@ -107,8 +108,11 @@ export async function chooseCheckpoint(
   const firstThatHelps = async (choices: Chosen[]): Promise<Chosen | undefined> => {
     for (const choice of choices) if (changesAnything(await planner.plan(choice, scopeOf(choice, only)))) return choice;
   };
+  const moments = momentsOf(timeline);
   const chosen = await firstThatHelps(await findOpenLosses(repo, timeline, only)) ?? await findGone() ??
-    await firstThatHelps(momentsOf(timeline).map((moment) => ({ ...moment, stillLost: null })));
+    await firstThatHelps(
+      (only ? moments : withoutRewoundOver(moments)).map((moment) => ({ ...moment, stillLost: null })),
+    );
   if (chosen || asNew) return chosen ?? last;
   const leftOut = [
     ...new Set(
@@ -123,9 +127,26 @@ export async function chooseCheckpoint(
   throw new GwError("not-found", message + (leftOut.length ? ` They leave out ${listSome(leftOut)}.` : ""), LIST);
 }
 
+/**
+ * Leaves out the checkpoints that a rewind has gone back over, so that a second rewind does not undo the first. If that
+ * one mended a loss, all that is older lacks the mended work too. `moments` are the newest first.
+ */
+function withoutRewoundOver(moments: Moment[]): Moment[] {
+  const remaining: Moment[] = [];
+  let skipsTo: string | null = null;
+  for (const moment of moments) {
+    const { id, rewoundTo, loss } = moment.checkpoint;
+    if (skipsTo === id && loss) break;
+    if (skipsTo !== null && skipsTo !== id) continue;
+    remaining.push(moment);
+    skipsTo = rewoundTo;
+  }
+  return remaining;
+}
+
 /** A rewind that is to mend a loss spares what has been committed since. Naming the paths or the id asks for all. */
 export function scopeOf({ stillLost }: Chosen, only: string[] | undefined): Scope {
-  return only ? { only } : { mends: stillLost ? pathsLost(stillLost) : undefined };
+  return only ? { only } : { lostPaths: stillLost ? pathsLost(stillLost) : undefined };
 }
 
 function noCheckpoint(repo: Repository, all: Timeline[], query: string | undefined): GwError {

@@ -1,13 +1,13 @@
 // Where HEAD goes in a rewind. It never leaves a commit behind: a branch only moves forward, and the commits that no
 // branch can take back get a new one.
 
-import { listRefsWith } from "../../git/read/history.ts";
 import { isKnownAncestor } from "../../git/read/refs.ts";
 import { operationUnderWay } from "../../git/storage/operation.ts";
 import { clashingBranch } from "../../repository/branch_config.ts";
 import { branchTip, type Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import type { Contents } from "../../snapshots/checkpoints/contents.ts";
+import { isOnNoBranch } from "../../snapshots/checkpoints/loss_or_commit.ts";
 
 export type Position = Pick<Contents, "branch" | "head">;
 
@@ -38,12 +38,12 @@ export async function chooseDestination(
       (repo.worktrees.some((one) => one.branch === branch && one.path !== worktree.path) ||
         (!tip && clashingBranch(repo, branch)));
     const wouldStrand = now.branch === null && !await canAdvance(now.head) &&
-      !(await listRefsWith(repo.root, now.head ?? "", { anyRef: true })).length;
+      await isOnNoBranch(repo.root, now);
     return isTaken || wouldStrand ? now : { branch, head: await canAdvance(tip) ? head : tip };
   };
   const to = await choose();
   const isHeld = await reaches(to.head) ||
-    (await listRefsWith(repo.root, head, { anyRef: branch === null })).length > 0;
+    !await isOnNoBranch(repo.root, { head, branch });
   return { branch: to.branch, head: to.head, newBranch: isHeld ? null : freeBranchName(repo, branch ?? worktree.name) };
 }
 

@@ -11,20 +11,19 @@ import type { Worktree } from "../../repository/worktrees.ts";
 import { restoreHead } from "../../snapshots/checkpoints/commits.ts";
 import { type Contents, objectOf, type PathState } from "../../snapshots/checkpoints/contents.ts";
 import { contentsOf } from "../../snapshots/checkpoints/series.ts";
-import { readPresent } from "../../snapshots/checkpoints/take.ts";
 import { findInPlaceOfParents, gitModeOf, isBlob, isLink, statFile } from "../../snapshots/disk.ts";
 import { isOccupied } from "../../sys/files.ts";
 import { ancestors, dirname } from "../../sys/path.ts";
 import type { Reset } from "../../transaction/changes/reset.ts";
 import { chooseDestination, type Destination } from "./destination.ts";
-import type { Moment } from "./timelines.ts";
+import { type Moment, readPresent } from "./timelines.ts";
 
 export interface FileToWrite {
   path: string;
   /** `<mode> <blob>`. */
   entry: string;
   /** The checkpoint has its very bytes and mode. Otherwise it was as committed, and git writes it. */
-  isKept: boolean;
+  isRaw: boolean;
   /** What lies in its way and is not as committed: a file, a folder in its place, or a file in a parent's place. */
   displaces?: string;
 }
@@ -36,8 +35,9 @@ export interface RewindPlan {
   /** Committed files that the checkpoint had deleted, or that go with the commit which HEAD leaves. */
   remove: string[];
   index: Reset["index"];
-  /** Files that differ from the checkpoint because of later commits, and are left alone, or are written all the same. */
+  /** Files that later commits have changed, and that are left alone. */
   spared: string[];
+  /** Files that later commits have changed, and that are written all the same. */
   reverted: string[];
   /** The merge, rebase or the like that has begun since. Of the checkpoint, only what was uncommitted then comes back. */
   underWay: string | null;
@@ -50,12 +50,12 @@ export interface Scope {
   /** Only these files and folders, as paths from the worktree's top. HEAD then stays where it is. */
   only?: string[];
   /** The paths whose work was lost. Any other that later commits have changed is left alone. */
-  mends?: string[];
+  lostPaths?: string[];
 }
 
 type Tree = ReadonlyMap<string, string>;
 /** The trees of the checkpoint's HEAD, of the present one, and of the one that the rewind ends at. */
-type Trees = Record<"kept" | "present" | "next", Tree>;
+type Trees = Record<"old" | "present" | "next", Tree>;
 
 export function changesAnything({ now, to, write, remove, index }: RewindPlan): boolean {
   return write.length + remove.length + index.length > 0 || to.newBranch !== null || to.head !== now.head ||
@@ -86,7 +86,7 @@ export class Planner {
     return new Planner(repo, worktree, now, await readIndexStates(worktree.path));
   }
 
-  async plan({ timeline, checkpoint }: Moment, { only, mends }: Scope = {}): Promise<RewindPlan> {
+  async plan({ timeline, checkpoint }: Moment, { only, lostPaths }: Scope = {}): Promise<RewindPlan> {
     const { repo, worktree, now } = this;
     const { branch, paths } = contentsOf(timeline.series, checkpoint);
     const head = await this.#once(`head ${checkpoint.head}`, () => restoreHead(repo, checkpoint.head));
@@ -95,7 +95,7 @@ export class Planner {
       () => chooseDestination(repo, worktree, now, { branch, head: only ? null : head }),
     );
     const trees = {
-      kept: await this.treeOf(head),
+      old: await this.treeOf(head),
       present: await this.treeOf(now.head),
       next: await this.treeOf(to.head),
     };
@@ -107,14 +107,14 @@ export class Planner {
 
     const movesHead = to.head !== now.head;
     const hasMovedOn = !movesHead && head !== now.head && !to.newBranch;
-    const lost = mends && new Set(mends);
+    const lost = lostPaths && new Set(lostPaths);
     const wanted = new Map<string, IndexState>();
-    const committed = underWay ? [] : [trees.kept, ...movesHead ? [trees.present, trees.next] : []];
+    const committed = underWay ? [] : [trees.old, ...movesHead ? [trees.present, trees.next] : []];
     for (const path of new Set([paths, ...committed].flatMap((some) => [...some.keys()]))) {
       // Deno cannot reach a file whose name is not UTF-8.
       if ((only && !isAmong(path, only)) || path.includes("\uFFFD")) continue;
       const file = await this.#planFile(path, paths.get(path), trees);
-      const isCommittedSince = hasMovedOn && trees.kept.get(path) !== trees.present.get(path);
+      const isCommittedSince = hasMovedOn && trees.old.get(path) !== trees.present.get(path);
       if (isCommittedSince && lost && !lost.has(path)) {
         if (file) plan.spared.push(path);
         continue;
@@ -129,35 +129,39 @@ export class Planner {
     return plan;
   }
 
-  /** `state` is the checkpoint's. Null if the file stays as it is. */
+  /**
+   * Null if the file stays as it is. What the checkpoint has at the path decides:
+   * - a file, kept or committed: that is written, unless it is there already;
+   * - a deletion: the file goes, if it is still the committed version that was deleted;
+   * - nothing: the file follows HEAD to its new commit, unless it holds work.
+   */
   async #planFile(
     path: string,
     state: PathState | undefined,
-    { kept, present, next }: Trees,
+    { old, present, next }: Trees,
   ): Promise<FileToWrite | "remove" | null> {
     if (state?.leftOut || this.#isOutsideSparse(path, state)) return null;
     const isListedNow = this.now.paths.has(path);
     const isAsCommitted = this.#isAsCommitted(path, present);
-    // A path that the checkpoint lacks follows HEAD, unless it holds work.
-    const entry = state ? state.file : kept.get(path) ?? (!isListedNow || isAsCommitted ? next.get(path) : null);
+    const entry = state ? state.file : old.get(path) ?? (!isListedNow || isAsCommitted ? next.get(path) : null);
     if (!entry) {
-      const isChangedSince = state && kept.get(path) !== present.get(path);
+      const isChangedSince = state && old.get(path) !== present.get(path);
       return isAsCommitted && !isChangedSince && this.#statFile(path) ? "remove" : null;
     }
     if (entry.startsWith(SUBMODULE_MODE) || (!state && !isListedNow && present.get(path) === entry)) return null;
-    const file = { path, entry, isKept: state !== undefined };
-    return await this.#liesThere(file) ? null : { ...file, displaces: this.#workInTheWay(path, present) };
+    const file = { path, entry, isRaw: state !== undefined };
+    return await this.#hasAlready(file) ? null : { ...file, displaces: this.#workInTheWay(path, present) };
   }
 
   /**
    * What was staged is staged again. Any other path is as in the commit that HEAD ends at, so that the next commit does
    * not quietly take back those made since. Null if the entry stays as it is.
    */
-  #planEntry(path: string, state: PathState | undefined, { kept, next }: Trees, movesHead: boolean): IndexState | null {
-    const isKnown = state ? !state.leftOut : kept.has(path);
+  #planEntry(path: string, state: PathState | undefined, { old, next }: Trees, movesHead: boolean): IndexState | null {
+    const isKnown = state ? !state.leftOut : old.has(path);
     if (!isKnown && (!movesHead || this.now.paths.get(path)?.staged)) return null;
     const entries = state?.staged ?? (next.has(path) ? [`${next.get(path)} 0`] : []);
-    const mark = this.#isOutsideSparse(path, state) ? "skip-worktree" : markOf(state, kept.has(path));
+    const mark = this.#isOutsideSparse(path, state) ? "skip-worktree" : markOf(state, old.has(path));
     const fits = mark === "intent-to-add" ? !entries.length : entries.length === 1;
     return { entries, mark: fits ? mark : undefined };
   }
@@ -189,10 +193,10 @@ export class Planner {
     return found && this.#isAsCommitted(found, tree) ? undefined : found;
   }
 
-  async #liesThere({ path, entry, isKept }: FileToWrite): Promise<boolean> {
+  async #hasAlready({ path, entry, isRaw }: FileToWrite): Promise<boolean> {
     const info = this.#statFile(path);
     const mode = info?.mode ?? 0;
-    if (!info || !entry.startsWith(`${isKept && !isLink(mode) ? mode.toString(8) : gitModeOf(mode)} `)) return false;
+    if (!info || !entry.startsWith(`${isRaw && !isLink(mode) ? mode.toString(8) : gitModeOf(mode)} `)) return false;
     const known = this.now.paths.get(path);
     if (known) return objectOf(known.file ?? "") === objectOf(entry);
     return await isBlob(`${this.worktree.path}/${path}`, info, objectOf(entry));
@@ -215,6 +219,6 @@ export class Planner {
 
 /** Once a file that was only meant to be added is deleted, `git status` tells of it as of a committed one. */
 function markOf(state: PathState | undefined, isCommitted: boolean): IndexState["mark"] {
-  const wasMeant = !isCommitted && !state?.staged && !state?.file && isEmptyBlob(state?.committed ?? "");
-  return state?.mark ?? (wasMeant ? "intent-to-add" : undefined);
+  const isIntentToAdd = !isCommitted && !state?.staged && !state?.file && isEmptyBlob(state?.committed ?? "");
+  return state?.mark ?? (isIntentToAdd ? "intent-to-add" : undefined);
 }

@@ -3,8 +3,8 @@ import { ScratchIndex } from "../../git/read/scratch_index.ts";
 import { hashFiles } from "../../git/storage/object_folder.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { LARGEST_FILE, objectOf } from "../../snapshots/checkpoints/contents.ts";
+import { blobFolder } from "../../snapshots/checkpoints/folder.ts";
 import { contentsOf } from "../../snapshots/checkpoints/series.ts";
-import { blobFolder } from "../../snapshots/checkpoints/tidy.ts";
 import { gitModeOf, statFile } from "../../snapshots/disk.ts";
 import { type Preview, readPatch } from "../../status/preview.ts";
 import { Planner } from "./plan.ts";
@@ -17,7 +17,7 @@ export async function previewRewind(repo: Repository, moment: Moment, only?: str
   const write = plan?.write ??
     [...contentsOf(series, checkpoint).paths].flatMap(([path, { file }]) => file ? { path, entry: file } : []);
   using scratch = new Scratch(repo.workspace.gitDir, repo.root);
-  scratch.addFolder(blobFolder(repo).path);
+  scratch.addFolder(blobFolder(repo.workspace).path);
 
   const present = [...plan ? write.map(({ path }) => path) : [], ...plan?.remove ?? []].flatMap((path) => {
     const info = statFile(`${top}/${path}`);

@@ -4,8 +4,8 @@
 import { clashingBranch, requireNoClash } from "../../repository/branch_config.ts";
 import { branchTip, findWorktree, remoteTip, type Repository } from "../../repository/repository.ts";
 import { restoreHead } from "../../snapshots/checkpoints/commits.ts";
-import { writeSeriesName } from "../../snapshots/checkpoints/latest.ts";
 import { contentsOf } from "../../snapshots/checkpoints/series.ts";
+import { writeSeriesName } from "../../snapshots/checkpoints/series_name.ts";
 import { GwError } from "../../sys/errors.ts";
 import { isOccupied } from "../../sys/files.ts";
 import { cmd } from "../../sys/words.ts";
@@ -13,15 +13,15 @@ import { addWorktree } from "../add/add.ts";
 import { planAdd } from "../add/plan.ts";
 import type { AddRequest, Checkout } from "../add/types.ts";
 import { freeBranchName } from "./destination.ts";
-import { lossWithWorktree } from "./losses.ts";
 import {
+  amendCheckpoint,
   describeMoment,
-  markRewound,
   noteRewound,
   type RewindOptions,
   rewindWorktree,
   type Rewound,
 } from "./rewind.ts";
+import { lossWithWorktree } from "./still_lost.ts";
 import type { Moment } from "./timelines.ts";
 
 /** @throws if the place or the name `as` is taken. */
@@ -51,14 +51,18 @@ export async function rewindIntoNew(
     command: "rewind",
     choose,
     async afterwards(transaction, path) {
-      ({ result } = await rewindWorktree(transaction, path, onBranch(findWorktree(repo, path).branch), { only }));
+      ({ result } = await rewindWorktree(transaction, path, onBranch(findWorktree(repo, path).branch), {
+        only,
+        isNew: true,
+      }));
     },
   });
   if (!result) throw new GwError("already-exists", `'${request.name}' has just been made.`, "Run the command again.");
 
-  if (!timeline.worktree && !only) await markRewound(repo, moment);
+  if (!timeline.worktree) await amendCheckpoint(repo, { timeline, checkpoint: newest }, { loss });
+  if (!timeline.worktree && !only) await amendCheckpoint(repo, moment, { isRewound: true });
   if (as === undefined && !timeline.inTrash) writeSeriesName(findWorktree(repo, result.path).gitDir, series.id);
-  await noteRewound(repo, result, as === undefined ? loss : null);
+  await noteRewound(repo, result);
   // In a new worktree, only copied files were there to replace.
   const restored = [...result.restored, ...result.replaced].sort();
   return { ...result, rebuilt: true, from: null, restored, replaced: [] };

@@ -1,5 +1,5 @@
 // `gw rewind` gives a worktree back what a checkpoint has, and loses nothing on the way. `timelines.ts` reads the
-// checkpoints, `losses.ts` tells after which of them work is missing, and `choose.ts` picks one. `destination.ts` says
+// checkpoints, `still_lost.ts` tells after which of them work is missing, and `choose.ts` picks one. `destination.ts` says
 // where HEAD goes, and `plan.ts` which files and entries of the index differ. `apply.ts` writes those, in the worktree
 // itself or in a new one from `rebuild.ts`.
 
@@ -8,10 +8,11 @@ import { operationUnderWay } from "../../git/storage/operation.ts";
 import { findWorktree, refresh, type Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { leftOutOf } from "../../snapshots/checkpoints/contents.ts";
-import { findLoss } from "../../snapshots/checkpoints/loss.ts";
-import { appendToSeries, contentsOf, labelOf, type Loss } from "../../snapshots/checkpoints/series.ts";
-import { shareCheckpoints, takeCheckpoint, type Taken } from "../../snapshots/checkpoints/take.ts";
+import { checkpointsPath, lockCheckpoints } from "../../snapshots/checkpoints/folder.ts";
+import { type Amendment, appendToSeries, contentsOf, labelOf } from "../../snapshots/checkpoints/series.ts";
+import { takeCheckpoint, type Taken, type TakeOptions } from "../../snapshots/checkpoints/take.ts";
 import { GwError, toFailure } from "../../sys/errors.ts";
+import { lockFile } from "../../sys/lock.ts";
 import { listSome } from "../../sys/words.ts";
 import type { Transaction } from "../../transaction/changes/change.ts";
 import { transact } from "../../transaction/transaction.ts";
@@ -33,16 +34,22 @@ export interface Rewound extends Omit<Taken, "created"> {
   rebuilt: boolean;
   /** The branch that holds the checkpoint's commits, if the old one has moved on. */
   newBranch: string | null;
-  /** Files that were missing or as committed, files with other work in them, and committed files that have gone. */
+  /** Files that have come back where there was none, or only the committed version. */
   restored: string[];
+  /** Files with other work in them, which has gone to the trash. */
   replaced: string[];
+  /** Committed files that have gone. */
   removed: string[];
-  /** The paths whose entries in the index have changed, and those of them that had a version staged. */
+  /** The paths whose entries in the index have changed. */
   restaged: string[];
+  /** Those of them that had another version staged. */
   replacedInIndex: string[];
-  /** The files that later commits have changed, and that stay so, or are as in the checkpoint again. */
+  /** Files that later commits have changed, and that stay so. */
   spared: string[];
+  /** Files that later commits have changed, and that are as in the checkpoint again. */
   reverted: string[];
+  /** The id of the checkpoint that has the worktree as it was just before. */
+  before: string | null;
   /** The id of the trash entry with the work that was replaced. */
   trash: string | null;
   /** The merge, rebase or the like that was under way at the checkpoint, and is not now. */
@@ -61,25 +68,26 @@ export function describeMoment({ timeline, checkpoint }: Moment, only?: string[]
   return {
     ...{ id, time: new Date(time).toISOString(), worktree, path, label: labelOf(checkpoint), branch, head },
     ...{ from: null, rebuilt: false, newBranch: null, restored: [], replaced: [], removed: [], restaged: [] },
-    ...{ replacedInIndex: [], spared: [], reverted: [], trash: null, leftOut },
+    ...{ replacedInIndex: [], spared: [], reverted: [], before: null, trash: null, leftOut },
     ...{ interrupted: only ? null : checkpoint.operation, underWay: null },
   };
 }
 
-/** Rewinds the worktree at `path`, as a part of `transaction`. Gives also what had disappeared from it till then. */
+/** Rewinds the worktree at `path`, as a part of `transaction`. One that is not `isNew` gets a checkpoint first. */
 export async function rewindWorktree(
   transaction: Transaction,
   path: string,
   moment: Moment,
-  { only, mends, dryRun }: RewindOptions,
-): Promise<{ result: Rewound; loss: Loss | null; hasChanged: boolean }> {
+  { only, lostPaths, dryRun, isNew }: RewindOptions & { isNew?: boolean },
+): Promise<{ result: Rewound; hasChanged: boolean }> {
   const { repo } = transaction;
-  const { timeline: { series, newest }, checkpoint } = moment;
+  const { timeline: { series }, checkpoint } = moment;
   await transaction.hold(path);
+  using _ = await lockCheckpoints(repo.workspace, "use");
   await refresh(repo, path);
   const worktree = findWorktree(repo, path);
   const planner = await Planner.read(repo, worktree, series.id);
-  const plan = await planner.plan(moment, { only, mends });
+  const plan = await planner.plan(moment, { only, lostPaths });
   if (checkpoint.head && !plan.head) {
     const message = `The checkpoint's commit ${
       shortId(checkpoint.head)
@@ -96,10 +104,11 @@ export async function rewindWorktree(
   const result = { ...describeMoment(moment, only), ...summarize(worktree, plan) };
   if (result.interrupted === operationUnderWay(worktree.gitDir)) result.interrupted = null;
   const hasChanged = changesAnything(plan) && !dryRun;
-  if (!hasChanged) return { result, loss: null, hasChanged };
-  const loss = await findLoss(worktree, contentsOf(series, newest), plan.now);
+  if (!hasChanged) return { result, hasChanged };
+  // An undo gets the present state back only until something is committed. A checkpoint does so afterwards too.
+  if (!isNew) result.before = await tryCheckpoint(repo, path, { command: `gw rewind ${checkpoint.id}` });
   result.trash = await applyRewind(transaction, worktree, plan);
-  return { result, loss, hasChanged };
+  return { result, hasChanged };
 }
 
 function summarize({ name, path }: Worktree, plan: RewindPlan): Partial<Rewound> {
@@ -115,30 +124,41 @@ function summarize({ name, path }: Worktree, plan: RewindPlan): Partial<Rewound>
   };
 }
 
-/** Notes how a rewind has left a worktree, so that what it brought back counts as back, and what it replaced not as lost. */
-export async function noteRewound(repo: Repository, { id, path }: Rewound, loss: Loss | null): Promise<void> {
-  const options = { command: `after gw rewind ${id}`, afterRewind: { loss } };
-  await takeCheckpoint(repo.workspace, findWorktree(repo, path), options).catch((error) => {
+/** Gives its id. A rewind is worth having without it, so a failure is a warning. */
+async function tryCheckpoint(repo: Repository, path: string, options: TakeOptions): Promise<string | null> {
+  try {
+    return (await takeCheckpoint(repo.workspace, findWorktree(repo, path), options)).id;
+  } catch (error) {
     const { message, hint } = toFailure(error);
-    repo.reporter.warn(`Could not take a checkpoint after the rewind: ${message}`, hint);
-  });
+    repo.reporter.warn(`Could not take a checkpoint around the rewind: ${message}`, hint);
+    return null;
+  }
 }
 
-/** Notes that a checkpoint's loss is made good. */
-export async function markRewound({ workspace }: Repository, { timeline, checkpoint }: Moment): Promise<void> {
-  using _ = await shareCheckpoints(workspace);
-  appendToSeries(workspace, timeline.series.id, [{ amends: checkpoint.id, isRewound: true }]);
+/** Notes how a rewind has left a worktree, so that what it brought back counts as back, and what it replaced not as lost. */
+export async function noteRewound(repo: Repository, { id, path }: Rewound): Promise<void> {
+  await tryCheckpoint(repo, path, { command: `after gw rewind ${id}`, rewoundTo: id });
+}
+
+export async function amendCheckpoint(
+  { workspace }: Repository,
+  { timeline, checkpoint }: Moment,
+  facts: Amendment,
+): Promise<void> {
+  using _ = await lockCheckpoints(workspace, "use");
+  using _own = await lockFile(checkpointsPath(workspace, `${timeline.series.id}.lock`));
+  appendToSeries(workspace, timeline.series.id, [{ amends: checkpoint.id, ...facts }]);
 }
 
 /** Rewinds the checkpoint's own worktree, which exists. */
 export async function rewindInPlace(repo: Repository, moment: Moment, options: RewindOptions): Promise<Rewound> {
-  const { result, loss, hasChanged } = await transact(
+  const { result, hasChanged } = await transact(
     repo,
     "rewind",
     (transaction) => rewindWorktree(transaction, moment.timeline.path, moment, options),
     { dryRun: options.dryRun },
   );
-  if (hasChanged) await noteRewound(repo, result, loss);
-  if (hasChanged && !options.only) await markRewound(repo, moment);
+  if (hasChanged) await noteRewound(repo, result);
+  if (hasChanged && !options.only && !result.underWay) await amendCheckpoint(repo, moment, { isRewound: true });
   return result;
 }

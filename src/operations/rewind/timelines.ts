@@ -1,7 +1,11 @@
 // The checkpoints that there are, each with the worktree that it belongs to.
 
+import { hashFiles } from "../../git/storage/object_folder.ts";
+import type { Workspace } from "../../git/storage/workspace.ts";
 import type { Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
+import { type Contents, readContents } from "../../snapshots/checkpoints/contents.ts";
+import { readLatest } from "../../snapshots/checkpoints/latest.ts";
 import { findSeriesName, seriesInTrash } from "../../snapshots/checkpoints/owner.ts";
 import { type Checkpoint, readAllSeries, type Series } from "../../snapshots/checkpoints/series.ts";
 import { resolve } from "../../sys/path.ts";
@@ -44,4 +48,13 @@ export async function readTimelines(repo: Repository): Promise<Timeline[]> {
 /** A timeline's checkpoints, the newest first. */
 export function momentsOf(timeline: Timeline): Moment[] {
   return timeline.series.checkpoints.toReversed().map((checkpoint) => ({ timeline, checkpoint }));
+}
+
+/** The checkout as it is now, to compare checkpoints with. Nothing is stored. */
+export async function readPresent(workspace: Workspace, worktree: Worktree, series: string): Promise<Contents> {
+  return await readContents(worktree, {
+    memory: readLatest(workspace, series).memory,
+    hash: (files) => hashFiles(worktree.path, files),
+    budget: () => Promise.resolve(Infinity),
+  });
 }

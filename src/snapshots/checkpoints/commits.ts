@@ -5,9 +5,8 @@ import { measureObjects } from "../../git/read/objects.ts";
 import { resolveCommit } from "../../git/read/refs.ts";
 import { remoteTip, type Repository } from "../../repository/repository.ts";
 import { toFailure } from "../../sys/errors.ts";
-import { exists } from "../../sys/files.ts";
 import { Claims } from "../store.ts";
-import { checkpointsPath } from "./places.ts";
+import { checkpointsPath } from "./folder.ts";
 import { capOf } from "./usage.ts";
 
 /** Without a remote the whole history is the user's own, so these are tried in turn until the commits are few enough. */
@@ -22,7 +21,7 @@ export function claimsOfHead(repo: Repository, head: string): Claims {
 export async function keepCommits(repo: Repository, head: string): Promise<number> {
   const claims = claimsOfHead(repo, head);
   const published = remoteTip(repo, repo.defaultBranch);
-  if (head === published || exists(claims.folder)) return 0;
+  if (head === published || claims.paths().length) return 0;
   for (const depth of DEPTHS) {
     const except = [published, await resolveCommit(repo.root, `${head}~${depth}`)].filter((one) => one !== null);
     const bytes = await measureObjects(repo.root, [head], except);

@@ -39,21 +39,21 @@ export interface Contents {
 }
 
 /** What one reading leaves for the next, to spare it work. */
-export interface Memory {
+export interface ReadCache {
   /** By path, the stamp that a file had when it was read, and its blob. */
   files: Map<string, [stamp: string, blob: string]>;
   /** By git folder, the entries that `git status` passes over, for as long as the index has this stamp. */
-  unseen: Map<string, [stamp: string | null, entries: IndexEntry[]]>;
+  passedOver: Map<string, [stamp: string | null, entries: IndexEntry[]]>;
 }
 
-export interface Reading {
-  /** Is brought up to date. */
-  memory: Memory;
+export interface ReadOptions {
+  /** What the last reading has left. This one updates it. */
+  memory: ReadCache;
   /** Git's answer, if it has been asked already. */
   status?: Promise<Uncommitted>;
   /** Gives the blob of each file, and may store it. */
   hash(files: string[]): Promise<string[]>;
-  /** How many bytes all the files may have, if this many are new. */
+  /** The most bytes that the files may have together. It is told how many have not been read before. */
   budget(newBytes: number): Promise<number>;
 }
 
@@ -63,11 +63,11 @@ type Checkout = { path: string; gitDir: string };
 const ATTEMPTS = 3;
 
 /** Reads a checkout, and changes nothing in it. */
-export async function readContents(checkout: Checkout, reading: Reading): Promise<Contents> {
+export async function readContents(checkout: Checkout, options: ReadOptions): Promise<Contents> {
   for (let attempt = 1;; attempt++) {
-    const contents = await listPaths(checkout, reading.memory, attempt === 1 ? reading.status : undefined);
+    const contents = await listPaths(checkout, options.memory, attempt === 1 ? options.status : undefined);
     try {
-      await readFiles(checkout.path, contents.paths, reading);
+      await readFiles(checkout.path, contents.paths, options);
       return contents;
     } catch (error) {
       if (toFailure(error).code !== "git-failed" || attempt === ATTEMPTS) throw error;
@@ -78,24 +78,24 @@ export async function readContents(checkout: Checkout, reading: Reading): Promis
 /** The contents without the files' bytes. */
 async function listPaths(
   { path: top, gitDir }: Checkout,
-  memory: Memory,
+  memory: ReadCache,
   asked = readUncommitted(top),
 ): Promise<Contents> {
-  const [status, unseen] = await Promise.all([asked, rememberUnseen({ path: top, gitDir }, memory)]);
+  const [status, passedOver] = await Promise.all([asked, listPassedOver({ path: top, gitDir }, memory)]);
   const paths: Paths = new Map();
   const note = (path: string, facts: Partial<PathState>): void =>
     void paths.set(path, { file: null, ...paths.get(path), ...facts });
-  for (const { path, mode, object, hidden } of unseen) {
+  for (const { path, mode, object, hidden } of passedOver) {
     if (mode !== SUBMODULE_MODE && hidden) note(path, { committed: object, mark: hidden });
     else if (mode !== SUBMODULE_MODE && exists(`${top}/${path}`)) note(path, { committed: object });
   }
-  const submodules = new Set(unseen.filter(({ mode }) => mode === SUBMODULE_MODE).map(({ path }) => path));
+  const submodules = new Set(passedOver.filter(({ mode }) => mode === SUBMODULE_MODE).map(({ path }) => path));
   for (const { path, committed, staged, intentToAdd } of status.changed) {
     if (staged || !submodules.has(path)) note(path, { committed, staged, ...intentToAdd && { mark: "intent-to-add" } });
   }
   // Git does not mention a folder that stands where the index has a file.
   const inPlaceOfFiles = status.changed.map(({ path }) => path)
-    .filter((path) => !submodules.has(path) && describe(top, path)?.isDirectory).map((path) => `${path}/`);
+    .filter((path) => !submodules.has(path) && lookAt(top, path)?.isDirectory).map((path) => `${path}/`);
   for (const [path, facts] of listUntrackedFiles(top, [...status.untracked, ...inPlaceOfFiles], status.ignored)) {
     note(path, facts);
   }
@@ -108,7 +108,7 @@ async function listPaths(
 }
 
 /** Of a submodule, only the files count. Its index and its commits are its own repository's. */
-async function listInSubmodule(path: string, memory: Memory): Promise<[string, Partial<PathState>][]> {
+async function listInSubmodule(path: string, memory: ReadCache): Promise<[string, Partial<PathState>][]> {
   const gitDir = gitDirOf(path);
   if (!gitDir) return [];
   try {
@@ -120,18 +120,18 @@ async function listInSubmodule(path: string, memory: Memory): Promise<[string, P
   }
 }
 
-async function rememberUnseen({ path, gitDir }: Checkout, { unseen }: Memory): Promise<IndexEntry[]> {
-  const [stamp, known] = [indexStamp(gitDir), unseen.get(gitDir)];
+async function listPassedOver({ path, gitDir }: Checkout, { passedOver }: ReadCache): Promise<IndexEntry[]> {
+  const [stamp, known] = [indexStamp(gitDir), passedOver.get(gitDir)];
   if (known?.[0] === stamp) return known[1];
   // What a sparse checkout leaves out is marked too, and may be most of the index.
   const entries = (await listUnseenEntries(path, gitDir)).filter((entry) =>
     entry.hidden !== "skip-worktree" || exists(`${path}/${entry.path}`)
   );
-  unseen.set(gitDir, [stamp, entries]);
+  passedOver.set(gitDir, [stamp, entries]);
   return entries;
 }
 
-function describe(top: string, path: string): Deno.FileInfo | null {
+function lookAt(top: string, path: string): Deno.FileInfo | null {
   return bestEffort(() => lstat(`${top}/${path}`));
 }
 
@@ -144,11 +144,11 @@ interface FoundFile {
 }
 
 /** Fills in what lies at each path, or why that is left out. */
-async function readFiles(top: string, paths: Paths, { memory, hash, budget }: Reading): Promise<void> {
+async function readFiles(top: string, paths: Paths, { memory, hash, budget }: ReadOptions): Promise<void> {
   let found: FoundFile[] = [];
   for (const [path, state] of paths) {
     if (state.leftOut) continue;
-    const info = describe(top, path);
+    const info = lookAt(top, path);
     // Deno spells every path in UTF-8, and cannot reach a file whose name is not.
     if (!info && path.includes("\uFFFD")) state.leftOut = "unreadable";
     if (!info?.isFile && !info?.isSymlink) continue;
@@ -181,7 +181,7 @@ function isReadable(path: string): boolean {
 }
 
 /** Git would follow a symlink, so it is given a file that holds the link's target. */
-async function hashWithLinks(top: string, files: FoundFile[], hash: Reading["hash"]): Promise<string[]> {
+async function hashWithLinks(top: string, files: FoundFile[], hash: ReadOptions["hash"]): Promise<string[]> {
   const folder = files.some(({ info }) => info.isSymlink) ? makeTemporaryFolder() : null;
   try {
     return await hash(files.map(({ path, info }, index) => {

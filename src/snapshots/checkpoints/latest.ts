@@ -3,11 +3,11 @@
 
 import * as v from "valibot";
 import { readStored } from "../../config/stored.ts";
+import { stampOf } from "../../git/storage/index_copy.ts";
 import type { Workspace } from "../../git/storage/workspace.ts";
-import { bestEffort, lstat, readLine } from "../../sys/files.ts";
-import { writeAtomic } from "../../sys/write_atomic.ts";
-import type { Contents, Memory } from "./contents.ts";
-import { checkpointsPath } from "./places.ts";
+import { bestEffort } from "../../sys/files.ts";
+import type { Contents, ReadCache } from "./contents.ts";
+import { checkpointsPath } from "./folder.ts";
 import { contentsOf, HEADER, type Header, PATH_STATE, readSeries, seriesPath } from "./series.ts";
 
 const text = v.string();
@@ -20,18 +20,18 @@ const ENTRY = v.object({
 });
 const CACHE = v.object({
   version: v.literal(1),
-  /** The size of the series' file, which changes with each line. */
-  size: v.number(),
+  /** Of the series' file. It changes with each line, and if anything else writes there. */
+  stamp: text,
   header: HEADER,
   paths: v.array(v.tuple([text, PATH_STATE])),
   files: v.array(v.tuple([text, v.tuple([text, text])])),
-  unseen: v.array(v.tuple([text, v.tuple([v.nullable(text), v.array(ENTRY)])])),
+  passedOver: v.array(v.tuple([text, v.tuple([v.nullable(text), v.array(ENTRY)])])),
 });
 
 export interface Latest {
   /** Null if the series has no checkpoint yet. */
   newest: Header & Contents | null;
-  memory: Memory;
+  memory: ReadCache;
 }
 
 function cachePath(workspace: Workspace, series: string): string {
@@ -40,36 +40,32 @@ function cachePath(workspace: Workspace, series: string): string {
 
 export function readLatest(workspace: Workspace, id: string): Latest {
   const cache = readStored(cachePath(workspace, id), CACHE);
-  if (cache && cache.size === lstat(seriesPath(workspace, id))?.size) {
-    const memory = { files: new Map(cache.files), unseen: new Map(cache.unseen) };
+  if (cache && cache.stamp === stampOf(seriesPath(workspace, id))) {
+    const memory = { files: new Map(cache.files), passedOver: new Map(cache.passedOver) };
     return { newest: { ...cache.header, paths: new Map(cache.paths) }, memory };
   }
   const series = readSeries(workspace, id);
   const last = series.checkpoints.at(-1);
   const newest = last ? { ...v.parse(HEADER, last), ...contentsOf(series, last) } : null;
-  return { newest, memory: { files: new Map(), unseen: new Map() } };
+  return { newest, memory: { files: new Map(), passedOver: new Map() } };
 }
 
 /** Emptying a file first would make some file systems wait for the disk, so the cache is overwritten in place. */
-export function writeLatest(workspace: Workspace, id: string, newest: Header & Contents, memory: Memory): void {
+export function writeLatest(workspace: Workspace, id: string, newest: Header & Contents, memory: ReadCache): void {
   const { paths, ...header } = newest;
-  const size = lstat(seriesPath(workspace, id))?.size;
-  const cache = { version: 1, size, header, paths: [...paths], files: [...memory.files], unseen: [...memory.unseen] };
+  const stamp = stampOf(seriesPath(workspace, id));
+  const cache = {
+    version: 1,
+    stamp,
+    header,
+    paths: [...paths],
+    files: [...memory.files],
+    passedOver: [...memory.passedOver],
+  };
   bestEffort(() => {
     const bytes = new TextEncoder().encode(JSON.stringify(cache));
     using file = Deno.openSync(cachePath(workspace, id), { create: true, write: true, mode: 0o600 });
     for (let at = 0; at < bytes.length;) at += file.writeSync(bytes.subarray(at));
     file.truncateSync(bytes.length);
   });
-}
-
-/** The file in a worktree's git folder that names its series. */
-const NAME_FILE = "gw-checkpoints";
-
-export function readSeriesName(gitDir: string): string | null {
-  return bestEffort(() => readLine(`${gitDir}/${NAME_FILE}`))?.match(/^[\w-]+$/)?.[0] ?? null;
-}
-
-export function writeSeriesName(gitDir: string, series: string): void {
-  writeAtomic(`${gitDir}/${NAME_FILE}`, `${series}\n`);
 }

@@ -8,7 +8,7 @@ import { listEntryIds, readManifest, trashPath } from "../../repository/trash_ma
 import type { Worktree } from "../../repository/worktrees.ts";
 import { digestOf } from "../../sys/digest.ts";
 import { relative } from "../../sys/path.ts";
-import { readSeriesName } from "./latest.ts";
+import { readSeriesName } from "./series_name.ts";
 
 /** The series that a worktree has, or would get with its first checkpoint. */
 export async function findSeriesName(workspace: Workspace, { path, gitDir }: Worktree): Promise<string> {

@@ -7,8 +7,9 @@ import { INDEX_MARKS } from "../../git/read/index_states.ts";
 import type { Workspace } from "../../git/storage/workspace.ts";
 import { bestEffort, deleteTree, readFolder, readText, syncToDisk } from "../../sys/files.ts";
 import { writeAtomic } from "../../sys/write_atomic.ts";
-import { checkpointsPath } from "./places.ts";
 import { blobsOf, type Contents, isSameState, LEFT_OUT_REASONS, type Paths, type PathState } from "./contents.ts";
+import { checkpointsPath } from "./folder.ts";
+import { LOSS, type Loss } from "./loss_record.ts";
 
 const [text, maybe] = [v.string(), v.nullable(v.string())];
 
@@ -19,16 +20,6 @@ export const PATH_STATE: v.GenericSchema<PathState> = v.object({
   mark: v.optional(v.picklist(INDEX_MARKS)),
   ignored: v.optional(v.literal(true)),
   leftOut: v.optional(v.picklist(LEFT_OUT_REASONS)),
-});
-
-const LOSS = v.object({
-  /** Work that git does not have. `isBack` once a later checkpoint has that content again. */
-  files: v.array(v.object({ path: text, blob: text, isBack: v.optional(v.boolean()) })),
-  /** Committed files that were deleted without git being told. Git still has them, so they count for less. */
-  deleted: v.array(text),
-  /** The checkpoint's HEAD was on no branch any more. */
-  commits: v.boolean(),
-  commitsAreBack: v.optional(v.boolean()),
 });
 
 const AMENDABLE = {
@@ -54,6 +45,8 @@ export const HEADER = v.object({
   head: maybe,
   /** The merge, rebase or the like that was under way. */
   operation: maybe,
+  /** If it shows how a rewind left the worktree, the checkpoint that the rewind went back to. */
+  rewoundTo: maybe,
   ...AMENDABLE,
 });
 
@@ -66,7 +59,6 @@ const CHECKPOINT_LINE = v.object({
 });
 const AMENDMENT = v.object({ amends: text, ...v.partial(v.object(AMENDABLE)).entries });
 
-export type Loss = v.InferOutput<typeof LOSS>;
 export type Header = v.InferOutput<typeof HEADER>;
 export type Changes = [path: string, state: PathState | null][];
 export type Amendment = Partial<Pick<Header, keyof typeof AMENDABLE>>;
@@ -76,8 +68,8 @@ export interface Series {
   id: string;
   /** The oldest first. */
   checkpoints: Checkpoint[];
-  /** It has a line that is damaged or from a newer gw. Nothing is then deleted from it, or for it. */
-  isDamaged: boolean;
+  /** The lines that are damaged or from a newer gw. They stay, with every object that they mention. */
+  unreadable: string[];
 }
 
 export function seriesPath(workspace: Workspace, id: string): string {
@@ -91,7 +83,8 @@ export function readAllSeries(workspace: Workspace): Series[] {
 
 export function readSeries(workspace: Workspace, id: string): Series {
   const checkpoints = new Map<string, Checkpoint>();
-  let isDamaged = false;
+  const unreadable: string[] = [];
+  let last: string | null = null;
   for (const line of readText(seriesPath(workspace, id))?.split("\n") ?? []) {
     // A line that a crash has cut short is no JSON, and nothing builds on it.
     const value = line && bestEffort((): unknown => JSON.parse(line));
@@ -99,16 +92,16 @@ export function readSeries(workspace: Workspace, id: string): Series {
     if (v.is(AMENDMENT, value)) {
       const { amends, ...facts } = value;
       Object.assign(checkpoints.get(amends) ?? {}, facts);
-    } else if (v.is(CHECKPOINT_LINE, value) && (value.after === null || checkpoints.has(value.after))) {
-      checkpoints.set(value.id, value);
-    } else isDamaged = true;
+    } else if (v.is(CHECKPOINT_LINE, value) && (value.after === null || value.after === last)) {
+      checkpoints.set(last = value.id, value);
+    } else unreadable.push(line);
   }
-  const series = { id, checkpoints: [...checkpoints.values()], isDamaged };
+  const series = { id, checkpoints: [...checkpoints.values()], unreadable };
   noteWhatIsBack(series);
   return series;
 }
 
-/** A loss is held against all of the next checkpoint, and against what each later one changes. */
+/** Marks the lost work that a later checkpoint has again. Beyond the very next one, only its changes can bring that. */
 function noteWhatIsBack(series: Series): void {
   const missing = new Map<string, Loss["files"]>();
   const dropped = new Map<string | null, Loss>();
@@ -123,26 +116,6 @@ function noteWhatIsBack(series: Series): void {
     if (loss?.commits) dropped.set(head, loss);
     newlyLost = loss?.files.map(({ path }) => path) ?? [];
   }
-}
-
-/** The part of a checkpoint's loss that, as far as the later checkpoints tell, has not come back. */
-export function openLossOf({ loss, isRewound }: Header): Loss | null {
-  if (!loss || isRewound) return null;
-  const files = loss.files.filter(({ isBack }) => !isBack);
-  return unlessEmpty({ files, deleted: loss.deleted, commits: loss.commits && !loss.commitsAreBack });
-}
-
-export function unlessEmpty(loss: Loss): Loss | null {
-  return holdsWork(loss) || loss.deleted.length ? loss : null;
-}
-
-/** Whether something is lost that git does not have. */
-export function holdsWork(loss: Loss | null): boolean {
-  return loss !== null && (loss.commits || loss.files.length > 0);
-}
-
-export function pathsLost({ files, deleted }: Loss): string[] {
-  return [...new Set([...files.map(({ path }) => path), ...deleted])];
 }
 
 /** Goes through a series from its oldest checkpoint. The paths are one map, which changes with each step. */
@@ -190,12 +163,25 @@ export function rewriteSeries(workspace: Workspace, series: Series, kept: Set<Ch
     before = new Map(paths);
   }
   const file = seriesPath(workspace, series.id);
-  if (!lines.length) return deleteTree(file);
-  writeAtomic(file, asLines(lines), 0o600);
+  if (!lines.length && !series.unreadable.length) return deleteTree(file);
+  writeAtomic(file, ["", ...series.unreadable].join("\n") + asLines(lines), 0o600);
   syncToDisk(file);
 }
 
 /** The words that tell a checkpoint from the others. */
 export function labelOf({ label, command }: Header): string | null {
   return label ?? command;
+}
+
+/** The commits and the blobs that these series need, each blob with a path that it has had. */
+export function objectsIn(all: Series[]): Map<string, string> {
+  const found = new Map<string, string>();
+  for (const { checkpoints, unreadable } of all) {
+    for (const id of unreadable.join().match(/[0-9a-f]{40,64}/g) ?? []) found.set(id, "");
+    for (const { head, changes } of checkpoints) {
+      if (head) found.set(head, "");
+      for (const [path, state] of changes) for (const blob of state ? blobsOf(state) : []) found.set(blob, path);
+    }
+  }
+  return found;
 }

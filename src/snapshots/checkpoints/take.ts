@@ -3,46 +3,39 @@
 // is needed, such as the settings, is loaded only on the occasions that need it.
 //
 // `contents.ts` reads a checkout, and its files go into a folder of blobs in the user's part of the store. `series.ts`
-// writes the checkpoint down, `commits.ts` claims its commits, and `loss.ts` tells whether work has disappeared since
+// writes the checkpoint down, `commits.ts` claims its commits, and `find_loss.ts` tells whether work has disappeared since
 // the checkpoint before. `tidy.ts` keeps them all within their cap. No ref, index or file of git's is touched.
 
 import { readUncommitted, type Uncommitted } from "../../git/read/uncommitted.ts";
 import { dotGitPathIn } from "../../git/storage/git_dir.ts";
-import { hashFiles, ObjectFolder } from "../../git/storage/object_folder.ts";
+import type { ObjectFolder } from "../../git/storage/object_folder.ts";
 import { operationUnderWay } from "../../git/storage/operation.ts";
 import type { Workspace } from "../../git/storage/workspace.ts";
 import type { Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { toFailure } from "../../sys/errors.ts";
 import { bestEffort, exists } from "../../sys/files.ts";
-import { acquire, lockFile } from "../../sys/lock.ts";
+import { lockFile } from "../../sys/lock.ts";
 import { ancestors, relative } from "../../sys/path.ts";
 import { makeOwnFolder } from "../store_path.ts";
-import { blobsOf, type Contents, LARGEST_FILE, leftOutOf, objectOf, readContents } from "./contents.ts";
+import { blobsOf, LARGEST_FILE, leftOutOf, objectOf, readContents } from "./contents.ts";
 import { clearFailures, noteFailure } from "./failures.ts";
-import { readLatest, readSeriesName, writeLatest, writeSeriesName } from "./latest.ts";
-import { findLoss } from "./loss.ts";
-import { checkpointsPath } from "./places.ts";
-import {
-  type Amendment,
-  appendToSeries,
-  type Changes,
-  changesBetween,
-  type Header,
-  labelOf,
-  type Loss,
-} from "./series.ts";
+import { findLoss } from "./find_loss.ts";
+import { blobFolder, checkpointsPath, lockCheckpoints } from "./folder.ts";
+import { readLatest, writeLatest } from "./latest.ts";
+import { type Amendment, appendToSeries, type Changes, changesBetween, type Header, labelOf } from "./series.ts";
+import { readSeriesName, writeSeriesName } from "./series_name.ts";
 import { capOf, noteGrowth } from "./usage.ts";
 
 /** A `git status` that was started ahead of its checkpoint. */
-export interface HeadStart {
+export interface EarlyStatus {
   top: string;
   time: number;
   status: Promise<Uncommitted>;
 }
 
 /** Has git look at the checkout around `folder` while gw is still finding its way, which saves a tenth of a hook's time. */
-export function getHeadStart(folder: string): HeadStart | undefined {
+export function startStatusEarly(folder: string): EarlyStatus | undefined {
   const top = [...ancestors(folder)].find((at) => bestEffort(() => exists(dotGitPathIn(at))));
   if (!top) return undefined;
   const [time, status] = [Date.now(), readUncommitted(top)];
@@ -52,16 +45,13 @@ export function getHeadStart(folder: string): HeadStart | undefined {
 }
 
 export interface TakeOptions {
-  headStart?: HeadStart;
+  early?: EarlyStatus;
   /** The user's own words. */
   label?: string;
   /** What an agent is about to run. */
   command?: string;
-  /**
-   * For the checkpoint after a rewind, which is stored in any case. What the rewind has replaced is not lost, so the
-   * caller says what had disappeared before it.
-   */
-  afterRewind?: { loss: Loss | null };
+  /** Set after a rewind to that checkpoint. One is then stored in any case, and what the rewind replaced is no loss. */
+  rewoundTo?: string;
 }
 
 export interface Taken {
@@ -77,8 +67,13 @@ export interface Taken {
 
 /** Adding fewer bytes than this is not worth reading the settings for. */
 const FEW_BYTES = 256 * 1024;
+const MANY_BYTES = 64 * 1024 * 1024;
+const UNFINISHED = {
+  message: "It had very much to keep, and has not come to an end.",
+  hint: "Have git ignore the folders that need no keeping.",
+};
 /** A worktree that does not change is noted as seen only this often. */
-const SEEN_MS = 3_600_000;
+const SEEN_MS = 600_000;
 
 /** Takes a checkpoint, unless nothing has changed since the last. A failure is noted for `gw doctor`, and thrown. */
 export async function takeCheckpoint(
@@ -88,18 +83,19 @@ export async function takeCheckpoint(
 ): Promise<Taken> {
   try {
     const taken = await take(workspace, worktree, options);
-    clearFailures(worktree);
+    clearFailures(worktree.gitDir);
     return taken;
   } catch (error) {
-    noteFailure(worktree, toFailure(error));
+    noteFailure(worktree.gitDir, toFailure(error));
     throw error;
   }
 }
 
 async function take(workspace: Workspace, worktree: Worktree, options: TakeOptions): Promise<Taken> {
   const { name, path, gitDir } = worktree;
-  const blobs = new ObjectFolder(path, makeOwnFolder(workspace, "checkpoints", "objects"));
-  using _all = await shareCheckpoints(workspace);
+  makeOwnFolder(workspace, "checkpoints", "objects");
+  const blobs = blobFolder(workspace, path);
+  using _all = await lockCheckpoints(workspace, "use");
   let series = readSeriesName(gitDir);
   if (!series) writeSeriesName(gitDir, series = await (await import("./owner.ts")).findSeriesName(workspace, worktree));
   using _own = await lockFile(checkpointsPath(workspace, `${series}.lock`));
@@ -111,15 +107,19 @@ async function take(workspace: Workspace, worktree: Worktree, options: TakeOptio
     );
   const { newest, memory } = readLatest(workspace, series);
   let added = 0;
-  const { headStart, label = null, command = null, afterRewind } = options;
+  const { early, label = null, command = null, rewoundTo = null } = options;
   // An answer that is older than another process's checkpoint would put the two in the wrong order.
-  const isFresh = headStart?.top === path && headStart.time > (newest?.seen ?? 0);
+  const isFresh = early?.top === path && early.time > (newest?.seen ?? 0);
   const contents = await readContents(worktree, {
     memory,
-    status: isFresh ? headStart.status : undefined,
+    status: isFresh ? early.status : undefined,
     hash: (files) => blobs.addFiles(files),
-    // Half, so that the checkpoint before a loss and the newest one always fit together.
-    budget: async (bytes) => (added = bytes) < FEW_BYTES ? Infinity : capOf(await repository()) / 2,
+    async budget(bytes) {
+      // An agent may kill a hook that takes long, and no `catch` sees that. Success clears the note.
+      if (bytes > MANY_BYTES) noteFailure(gitDir, UNFINISHED);
+      // Half, so that one checkpoint never pushes out all the others.
+      return (added = bytes) < FEW_BYTES ? Infinity : capOf(await repository()) / 2;
+    },
   });
   const { branch, head, paths } = contents;
   added += await keepStaged(blobs, path, changesBetween(newest?.paths ?? new Map(), paths));
@@ -131,7 +131,7 @@ async function take(workspace: Workspace, worktree: Worktree, options: TakeOptio
   });
 
   const isSame = newest?.head === head && newest.branch === branch && newest.place === place && !changes.length;
-  if (isSame && !afterRewind) {
+  if (isSame && !rewoundTo) {
     const news: Amendment = { seen: now, label: newest.label ?? label, command: command ?? newest.command };
     const isNews = news.label !== newest.label || news.command !== newest.command || now - newest.seen > SEEN_MS;
     if (isNews) appendToSeries(workspace, series, [{ amends: newest.id, ...news }]);
@@ -142,13 +142,13 @@ async function take(workspace: Workspace, worktree: Worktree, options: TakeOptio
   if (head && head !== newest?.head) {
     added += await (await import("./commits.ts")).keepCommits(await repository(), head);
   }
-  const loss = afterRewind ? afterRewind.loss : newest && await findLoss(worktree, newest, contents);
+  const loss = newest && !rewoundTo ? { loss: await findLoss(worktree, newest, contents) } : {};
   const header: Header = {
     ...{ id: newId(), time: now, name, place, branch, head, operation: operationUnderWay(gitDir) },
-    ...{ seen: now, label, command, loss: null, isRewound: false },
+    ...{ rewoundTo, seen: now, label, command, loss: null, isRewound: false },
   };
   appendToSeries(workspace, series, [
-    ...newest ? [{ amends: newest.id, seen: now, loss }] : [],
+    ...newest ? [{ amends: newest.id, seen: now, ...loss }] : [],
     { version: 1 as const, ...header, after: newest?.id ?? null, changes },
   ]);
   writeLatest(workspace, series, { ...header, paths }, memory);
@@ -156,16 +156,9 @@ async function take(workspace: Workspace, worktree: Worktree, options: TakeOptio
   return result(header, true);
 }
 
-/** Eight digits, which are short enough to type and cannot be taken for a flag. */
+/** Eight hex digits, which are short enough to type and cannot be taken for a flag. */
 function newId(): string {
   return Math.floor(Math.random() * 2 ** 32).toString(16).padStart(8, "0");
-}
-
-/** Keeps `tidy.ts` from deleting anything, until it is disposed of. Any number of processes can do so at once. */
-export async function shareCheckpoints(workspace: Workspace): Promise<Disposable> {
-  const folder = Deno.openSync(checkpointsPath(workspace));
-  await acquire(folder, { shared: true });
-  return folder;
 }
 
 /**
@@ -187,13 +180,4 @@ async function keepStaged(blobs: ObjectFolder, top: string, changes: Changes): P
   }
   if (fitting.length) await blobs.addFromRepository(fitting.map(({ id }) => id));
   return fitting.reduce((sum, { size }) => sum + size, 0);
-}
-
-/** The checkout as it is now, to compare checkpoints with. Nothing is stored. */
-export async function readPresent(workspace: Workspace, worktree: Worktree, series: string): Promise<Contents> {
-  return await readContents(worktree, {
-    memory: readLatest(workspace, series).memory,
-    hash: (files) => hashFiles(worktree.path, files),
-    budget: () => Promise.resolve(Infinity),
-  });
 }

@@ -1,170 +1,106 @@
 // Keeps checkpoints from filling the disk. They expire with the trash, thin out with age, and the least valuable go once
-// the cap is reached. Their files have a folder of their own and their commits have claims of their own, so nothing
-// that undo or the trash needs can go with them.
+// the cap is reached; `retention.ts` says which. Their files have a folder of their own and their commits have claims of
+// their own, so nothing that undo or the trash needs can go with them. An agent's hook waits while anything is deleted, so
+// choosing and packing are done outside that lock.
 
-import { ObjectFolder } from "../../git/storage/object_folder.ts";
-import type { Workspace } from "../../git/storage/workspace.ts";
 import type { Repository } from "../../repository/repository.ts";
+import { toFailure, toGwError } from "../../sys/errors.ts";
 import { deleteTree, exists, lstat } from "../../sys/files.ts";
-import { acquire } from "../../sys/lock.ts";
+import { lockFile } from "../../sys/lock.ts";
 import { basename, join } from "../../sys/path.ts";
 import { filesBelow } from "../disk.ts";
 import { noteReleased } from "../store.ts";
 import { claimsOfHead } from "./commits.ts";
-import { blobsOf } from "./contents.ts";
-import { checkpointsPath, listHeadClaims } from "./places.ts";
-import {
-  type Checkpoint,
-  contentsOf,
-  holdsWork,
-  openLossOf,
-  readAllSeries,
-  replay,
-  rewriteSeries,
-  type Series,
-} from "./series.ts";
+import { clearFailures, noteFailure, readFailures } from "./failures.ts";
+import { blobFolder, checkpointsPath, listHeadClaims, lockCheckpoints } from "./folder.ts";
+import { findExcess, findOutdated } from "./retention.ts";
+import { type Checkpoint, objectsIn, readAllSeries, rewriteSeries } from "./series.ts";
 import { capOf, needsTidying, writeUsage } from "./usage.ts";
 
-const [MINUTE, HOUR, DAY] = [60_000, 3_600_000, 86_400_000];
-/** From each age on, one checkpoint of a worktree stays for each span of time. */
-const THINNING: [age: number, span: number][] = [[DAY, HOUR], [HOUR, 10 * MINUTE]];
 /** Packing waits for at least this many new bytes. */
 const LEAST_GROWTH = 4 * 1024 * 1024;
+/** The file whose lock lets one process at a time tidy. */
+const TURN = "tidy.lock";
 
 export interface TidyOptions {
   /** Null lets nothing expire, for when the true setting is not known. */
   days: number | null;
-  /** The ids of checkpoints that have just been taken, which stay whatever the settings say. */
+  /** The ids of checkpoints that have just been taken, which do not expire even if `days` is 0. */
   sparing?: string[];
 }
 
-/** The caller then frees the store of the commits that this has let go of. */
-export async function tidyCheckpoints(repo: Repository, { days, sparing = [] }: TidyOptions): Promise<void> {
+/** Does nothing while another process is at it. The caller then frees the store of the commits that have gone. */
+export async function tidyCheckpoints(repo: Repository, options: TidyOptions): Promise<void> {
   const { workspace } = repo;
   if (!exists(checkpointsPath(workspace))) return;
-  using _ = await lockCheckpoints(workspace);
-  const all = readAllSeries(workspace);
-  const now = Date.now();
-  const isExpired = ({ id, seen }: Checkpoint): boolean =>
-    days !== null && now - seen >= days * DAY && !sparing.includes(id);
-  const ranked = rank(all.flatMap((series) => thin(series, now).filter(({ checkpoint }) => !isExpired(checkpoint))));
-  const cap = capOf(repo);
-
-  // What a line that cannot be read needs is not known, so all stays until that series has expired too.
-  const mayDelete = !all.some(({ isDamaged, checkpoints }) => isDamaged && !checkpoints.every(isExpired));
-  const total = all.reduce((sum, { checkpoints }) => sum + checkpoints.length, 0);
-  if (mayDelete && (ranked.length < total || needsTidying(workspace))) await keepOnly(repo, all, ranked);
-  let size = measureCheckpoints(repo);
-  if (mayDelete && size > cap) {
-    // A little more goes than must, so that the next checkpoint does not set this off again.
-    await keepOnly(repo, all, await fit(repo, ranked, 0.9 * cap, sparing));
-    size = measureCheckpoints(repo);
+  using turn = Deno.openSync(checkpointsPath(workspace, TURN), { create: true, write: true });
+  if (!turn.tryLockSync(true)) return;
+  const wasDue = needsTidying(workspace) || readFailures(checkpointsPath(workspace)) !== null;
+  const cap = Math.min(capOf(repo), Number.MAX_VALUE);
+  // Noted first, so that a failure is not tried again by every hook.
+  if (wasDue) writeUsage(workspace, { tidiedAt: Date.now(), cap, room: LEAST_GROWTH });
+  try {
+    let hasChanged = await drop(repo, findOutdated(readAllSeries(workspace), options.days, options.sparing ?? []));
+    // On a full disk this fails, and the cap may still free something.
+    const failure = wasDue || hasChanged ? await repack(repo).then(() => null, toGwError) : null;
+    if (measureCheckpoints(repo) > cap) {
+      // A little more goes than must, so that the next checkpoint does not set this off again.
+      if (await drop(repo, await findExcess(repo, readAllSeries(workspace), 0.9 * cap))) await repack(repo);
+      hasChanged = true;
+    }
+    if (failure) throw failure;
+    if (!wasDue && !hasChanged) return;
+    const size = measureCheckpoints(repo);
+    const room = Math.min(Math.max(LEAST_GROWTH, size / 4), size > cap ? cap / 10 : cap - size);
+    writeUsage(workspace, { tidiedAt: Date.now(), cap, room });
+    clearFailures(checkpointsPath(workspace));
+  } catch (error) {
+    noteFailure(checkpointsPath(workspace), toFailure(error));
+    throw error;
   }
-  const room = Math.min(Math.max(LEAST_GROWTH, size / 4), Math.max(0, cap - size));
-  writeUsage(workspace, { tidiedAt: now, cap: Math.min(cap, Number.MAX_VALUE), room });
 }
 
-async function lockCheckpoints(workspace: Workspace): Promise<Disposable> {
-  const folder = Deno.openSync(checkpointsPath(workspace));
-  await acquire(folder);
-  return folder;
+/** Deletes these checkpoints, and the lines that cannot be read, for good. The caller then frees the store. */
+export async function purgeCheckpoints(repo: Repository, ids: ReadonlySet<string>): Promise<void> {
+  if (!exists(checkpointsPath(repo.workspace))) return;
+  using _ = await lockFile(checkpointsPath(repo.workspace, TURN));
+  await rewrite(repo, ({ id }) => ids.has(id), { keepsUnreadable: false });
+  await repack(repo);
 }
 
-export function blobFolder({ root, workspace }: Repository): ObjectFolder {
-  return new ObjectFolder(root, checkpointsPath(workspace, "objects"));
+/** Deletes those of `going` whose worktree has not been seen again since they were chosen. Says whether there were any. */
+async function drop(repo: Repository, going: Checkpoint[]): Promise<boolean> {
+  const lastSeen = new Map(going.map(({ id, seen }) => [id, seen]));
+  if (going.length) await rewrite(repo, ({ id, seen }) => lastSeen.get(id) === seen, { keepsUnreadable: true });
+  return going.length > 0;
 }
 
 /** The lines go first and what they needed after, so that a crash in between leaves every line whole. */
-async function keepOnly(repo: Repository, all: Series[], chosen: Candidate[]): Promise<void> {
-  const { workspace } = repo;
-  const kept = new Set(chosen.map(({ checkpoint }) => checkpoint));
-  for (const series of all) {
-    if (!series.isDamaged && series.checkpoints.length && series.checkpoints.every((one) => kept.has(one))) continue;
+async function rewrite(
+  { workspace }: Repository,
+  mustGo: (checkpoint: Checkpoint) => boolean,
+  { keepsUnreadable }: { keepsUnreadable: boolean },
+): Promise<void> {
+  using _ = await lockCheckpoints(workspace, "delete");
+  for (const series of readAllSeries(workspace)) {
+    if (keepsUnreadable && !series.checkpoints.some(mustGo)) continue;
     for (const ending of ["cache", "lock"]) deleteTree(checkpointsPath(workspace, `${series.id}.${ending}`));
-    rewriteSeries(workspace, series, kept);
+    const staying = new Set(series.checkpoints.filter((one) => !mustGo(one)));
+    rewriteSeries(workspace, keepsUnreadable ? series : { ...series, unreadable: [] }, staying);
   }
-  const heads = new Set(chosen.map(({ checkpoint }) => checkpoint.head));
-  for (const folder of listHeadClaims(workspace).filter((folder) => !heads.has(basename(folder)))) {
+  const needed = objectsIn(readAllSeries(workspace));
+  for (const folder of listHeadClaims(workspace).filter((folder) => !needed.has(basename(folder)))) {
     deleteTree(folder);
     noteReleased(workspace);
   }
-  await blobFolder(repo).repack(blobsIn(all, kept));
+  blobFolder(workspace).deleteLoose((id) => !needed.has(id));
 }
 
-interface Candidate {
-  series: Series;
-  checkpoint: Checkpoint;
-}
-
-function isNewest({ series, checkpoint }: Candidate): boolean {
-  return checkpoint === series.checkpoints.at(-1);
-}
-
-function precedesLoss({ checkpoint }: Candidate): boolean {
-  return holdsWork(openLossOf(checkpoint));
-}
-
-/** The newest checkpoint, those with a label and those before a loss are never thinned out. */
-function thin(series: Series, now: number): Candidate[] {
-  const spans = new Set<string>();
-  return series.checkpoints.toReversed().map((checkpoint) => ({ series, checkpoint })).filter((candidate) => {
-    const { label, seen } = candidate.checkpoint;
-    const [, span] = THINNING.find(([age]) => now - seen >= age) ?? [];
-    if (!span || isNewest(candidate) || precedesLoss(candidate) || label !== null) return true;
-    const key = `${span} ${Math.floor(seen / span)}`;
-    return !spans.has(key) && spans.add(key);
-  });
-}
-
-/** The most valuable first. The newest of a worktree may be followed by a loss that no checkpoint has seen yet. */
-function rank(candidates: Candidate[]): Candidate[] {
-  const byAge = candidates.toSorted((a, b) => b.checkpoint.time - a.checkpoint.time);
-  const losses = byAge.filter(precedesLoss);
-  const labelled = byAge.filter(({ checkpoint }) => checkpoint.label !== null);
-  return [...new Set([...losses.slice(0, 1), ...byAge.filter(isNewest), ...losses, ...labelled, ...byAge])];
-}
-
-/** Those of `ranked` that fit into `room` bytes, counting once what they share. */
-async function fit(
-  repo: Repository,
-  ranked: Candidate[],
-  room: number,
-  sparing: string[],
-): Promise<Candidate[]> {
-  const all = [...new Set(ranked.map(({ series }) => series))];
-  const sizes = await blobFolder(repo).measure(
-    blobsIn(all, new Set(ranked.map(({ checkpoint }) => checkpoint))).keys(),
-  );
-  const counted = new Set<string>();
-  return ranked.filter(({ series, checkpoint }) => {
-    const needs = new Set([
-      ...[...contentsOf(series, checkpoint).paths.values()].flatMap(blobsOf),
-      ...checkpoint.head ? claimsOfHead(repo, checkpoint.head).paths() : [],
-    ]).difference(counted);
-    const size = [...needs].reduce(
-      (sum, one) => sum + (sizes.get(one)?.onDisk ?? (one.startsWith("/") && lstat(one)?.size || 0)),
-      JSON.stringify(checkpoint).length,
-    );
-    if (size > room && !sparing.includes(checkpoint.id)) return false;
-    room -= size;
-    needs.forEach((one) => counted.add(one));
-    return true;
-  });
-}
-
-/** The blobs of the `kept` checkpoints, each with a path that it has had. */
-function blobsIn(all: Series[], kept: Set<Checkpoint>): Map<string, string> {
-  const found = new Map<string, string>();
-  for (const series of all) {
-    const touched = new Set<string>();
-    for (const [checkpoint, paths] of replay(series)) {
-      for (const [path] of checkpoint.changes) touched.add(path);
-      if (!kept.has(checkpoint)) continue;
-      for (const path of touched) blobsOf(paths.get(path) ?? { file: null }).forEach((blob) => found.set(blob, path));
-      touched.clear();
-    }
-  }
-  return found;
+async function repack({ workspace }: Repository): Promise<void> {
+  const blobs = blobFolder(workspace);
+  const draft = await blobs.draftPack(objectsIn(readAllSeries(workspace)));
+  using _ = await lockCheckpoints(workspace, "delete");
+  await blobs.adoptPack(draft, new Set(objectsIn(readAllSeries(workspace)).keys()));
 }
 
 /** The bytes that this user's checkpoints take, with their commits. */
@@ -173,14 +109,4 @@ export function measureCheckpoints(repo: Repository): number {
   const claimed = listHeadClaims(repo.workspace).flatMap((claims) => claimsOfHead(repo, basename(claims)).paths());
   const files = new Set([...filesBelow(folder, ".").map((file) => join(folder, file)), ...claimed]);
   return [...files].reduce((sum, file) => sum + (lstat(file)?.size ?? 0), 0);
-}
-
-/** Deletes the checkpoints with these ids for good. The caller then frees the store. */
-export async function purgeCheckpoints(repo: Repository, ids: ReadonlySet<string>): Promise<void> {
-  const { workspace } = repo;
-  if (!exists(checkpointsPath(workspace))) return;
-  using _ = await lockCheckpoints(workspace);
-  const all = readAllSeries(workspace);
-  const candidates = all.flatMap((series) => series.checkpoints.map((checkpoint) => ({ series, checkpoint })));
-  await keepOnly(repo, all, candidates.filter(({ checkpoint }) => !ids.has(checkpoint.id)));
 }

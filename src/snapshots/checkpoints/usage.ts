@@ -6,7 +6,7 @@ import { readStored } from "../../config/stored.ts";
 import type { Workspace } from "../../git/storage/workspace.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { bestEffort, exists } from "../../sys/files.ts";
-import { checkpointsPath } from "./places.ts";
+import { checkpointsPath } from "./folder.ts";
 
 const USAGE = v.object({ version: v.literal(1), tidiedAt: v.number(), cap: v.number(), room: v.number() });
 type Usage = v.InferOutput<typeof USAGE>;

@@ -2,7 +2,7 @@ import type { Workspace } from "../../git/storage/workspace.ts";
 import { withLock } from "../../git/storage/workspace_lock.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { listEntryIds, type TrashEntry, trashPath } from "../../repository/trash_manifest.ts";
-import { listHeadClaims } from "../../snapshots/checkpoints/places.ts";
+import { listAllHeadClaims } from "../../snapshots/checkpoints/folder.ts";
 import { claimsOf, collectStore, noteReleased } from "../../snapshots/store.ts";
 import { GwError, toFailure } from "../../sys/errors.ts";
 import { bestEffort, deleteTree, exists, lstat, unlessForbidden } from "../../sys/files.ts";
@@ -147,7 +147,7 @@ export function purgeHistory({ workspace }: Repository, { records }: Stock): voi
 /** Deletes from the store what no record, entry or checkpoint claims any more. The next try gets what this one cannot. */
 export async function freeStore({ workspace, reporter }: Repository): Promise<void> {
   const ofEntries = (): string[] => listEntryIds(workspace).map((id) => trashPath(workspace, id, "objects"));
-  await collectStore(workspace, () => [...listRecordClaims(workspace), ...ofEntries(), ...listHeadClaims(workspace)])
+  await collectStore(workspace, () => [...listRecordClaims(workspace), ...ofEntries(), ...listAllHeadClaims(workspace)])
     .catch((error) => {
       const { message, hint } = toFailure(error);
       reporter.warn(`Could not free the space of what gw no longer keeps: ${message}`, hint);

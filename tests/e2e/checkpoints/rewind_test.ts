@@ -456,3 +456,36 @@ test("deleted committed files are a loss that counts for less, and a deleted wor
   assert.deepEqual(await rewound(), ["src/app.ts", "src/old.ts"]);
   assert.deepEqual([await rewound(), await repo.read("new")], [["work"], "4\n"]);
 });
+
+test("a second bare rewind does not undo the first, and goes further back only if nothing was lost", async ({ sandbox }) => {
+  const { repo, feat } = await project(sandbox);
+  await sh(feat, "gw checkpoint; echo mine >README.md; gw checkpoint; git reset --hard; gw checkpoint; gw rewind");
+  assert.match(await feat.refused("rewind"), /No checkpoint has anything/);
+
+  await sh(repo, "for n in 1 2; do echo $n >a; gw checkpoint; done; echo 3 >a");
+  for (const text of ["2\n", "1\n"]) {
+    assert.match((await repo.ok("rewind")).stderr, /No work is known to have disappeared/);
+    assert.equal(await repo.read("a"), text);
+  }
+});
+
+test("a staged version that a rewind replaces can be had after a commit too", async ({ sandbox }) => {
+  const { feat } = await project(sandbox);
+  const id = await take(await feat.write("a", "1\n"));
+  await sh(feat, "echo 2 >a; git add a; echo 3 >a");
+
+  const [, kept] = (await feat.ok("rewind", id)).stderr.match(/staged version replaced, and kept in (\w+): a/)!;
+
+  await (await feat.commit("later.txt")).ok("rewind", kept, "--", "a");
+  assert.deepEqual([await feat.git("show", ":a"), await feat.read("a")], ["2", "3\n"]);
+});
+
+test("what a commit of only the staged part leaves can still be lost", async ({ sandbox }) => {
+  const { feat } = await project(sandbox);
+  await sh(
+    feat,
+    "echo staged >>README.md; git add .; echo rest >>README.md; gw checkpoint; git commit -m Part; git reset --hard",
+  );
+
+  assert.deepEqual((await listed(feat))[0].lost.files, ["README.md"]);
+});

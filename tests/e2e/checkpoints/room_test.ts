@@ -1,6 +1,6 @@
 // What keeps checkpoints from filling the disk.
 import { storedIn, withClockOff } from "../../support/keeping.ts";
-import { assert, test, type Tree } from "../../support/mod.ts";
+import { assert, eventually, test, type Tree } from "../../support/mod.ts";
 import { kilobytes, listed, project, sh, storeOf, take, writeNoise } from "./support.ts";
 
 const [MINUTE, DAY] = [60, 86_400];
@@ -94,7 +94,7 @@ test("they thin out with age, and expire with the trash", { needs: ["faketime"] 
   assert.deepEqual(await idsAt(8 * DAY), [current]);
   await gwAt(feat, 14 * DAY, "trash");
   assert.deepEqual(await listed(feat), []);
-  assert.deepEqual([await sh(storeOf(repo), "find . -type f"), storedIn(repo.gitDir.path, "packs")], [
+  assert.deepEqual([await sh(storeOf(repo), "find . -type f ! -name tidy.lock"), storedIn(repo.gitDir.path, "packs")], [
     "./usage.json",
     [],
   ]);
@@ -105,11 +105,14 @@ test("gw trash empty deletes them too, but only after asking", async ({ sandbox 
   await take(await feat.write("notes.txt"));
 
   assert.match((await repo.ok("trash", "empty", "-n")).stderr, /Would delete 1 checkpoint \(\d+ KB\) for good/);
-  assert.match(await repo.refused("trash", "empty"), /--yes/);
+  assert.match(
+    (await repo.ok("trash", "empty")).stderr,
+    /The trash is empty. With `--yes`, this also deletes 1 checkpoint/,
+  );
   assert.equal((await listed(repo)).length, 1);
   await repo.ok("trash", "empty", "--yes");
 
-  assert.deepEqual([await sh(storeOf(repo), "find . -type f"), storedIn(repo.gitDir.path, "packs")], [
+  assert.deepEqual([await sh(storeOf(repo), "find . -type f ! -name tidy.lock"), storedIn(repo.gitDir.path, "packs")], [
     "./usage.json",
     [],
   ]);
@@ -119,16 +122,66 @@ test("gw trash empty deletes them too, but only after asking", async ({ sandbox 
   assert.ok(feat.exists("notes.txt"));
 });
 
-test("a line from a newer gw is reported, and nothing is deleted while it may be needed", async ({ sandbox }) => {
+test("a line from a newer gw is reported and kept with its files, and the others work on", async ({ sandbox }) => {
   const { repo, feat } = await project(sandbox);
   await take(await feat.write("notes.txt"));
-  await sh(storeOf(repo), `printf '\\n{"version":2}' >>"$(ls ./*.jsonl)"; rm usage.json`);
+  const blob = await feat.git("hash-object", "notes.txt");
+  await sh(storeOf(repo), `sed -i 's/"version":1/"version":2/' ./*.jsonl`);
+  await repo.configure({ trashDays: 0 });
 
-  assert.equal((await listed(repo)).length, 1);
+  const id = await take(await feat.write("notes.txt", "newer\n"));
+  await feat.write("notes.txt", "spoilt\n");
+  await feat.ok("rewind", id);
+  assert.deepEqual([await feat.read("notes.txt"), await listed(repo)], ["newer\n", []]);
 
-  assert.match(await sh(storeOf(repo), "cat ./*.jsonl"), /"version":2/);
+  assert.equal(
+    await sh(feat, `GIT_OBJECT_DIRECTORY='${storeOf(repo).path}/objects' git cat-file blob ${blob}`),
+    "notes.txt",
+  );
   assert.match(
     (await repo.ok("doctor")).stdout,
     /advice: Some checkpoints in .* are damaged, or were made by a newer gw/,
   );
+  await repo.ok("trash", "empty", "--yes");
+  assert.doesNotMatch((await repo.ok("doctor")).stdout, /checkpoints/);
+});
+
+test("at the cap a deleted worktree keeps its last checkpoint, and those in use keep theirs", async ({ sandbox }) => {
+  const { repo, feat } = await project(sandbox);
+  await repo.configure({ checkpointMegabytes: 2 });
+  const trees = [feat, await repo.worktree("two"), await repo.worktree("three")];
+  const ids = [];
+  for (const tree of trees) {
+    await writeNoise(tree, "data", 800);
+    ids.push(await take(tree));
+    if (tree === feat) await repo.git("worktree", "remove", "--force", feat.path);
+  }
+
+  assert.deepEqual((await listed(repo)).map(({ id }) => id), ids.toReversed());
+});
+
+test("a checkpoint does not wait while others are packed, and a failure to pack reaches doctor", async ({ sandbox }) => {
+  const { repo, feat } = await project(sandbox);
+  const top = sandbox.folder();
+  const first = await take(await feat.write("a", "old\n"));
+  await take(await feat.write("a", "new\n"));
+  const onPacking = (script: string) => sandbox.wrapGit(`case "$*" in *--delta-base-offset*) ${script};; esac`);
+  await Deno.remove(storeOf(repo).at("usage.json").path);
+  await onPacking(`touch '${top.path}/packing'; while [ ! -e '${top.path}/go' ]; do sleep 0.05; done`);
+
+  const tidying = repo.ok("trash");
+  await eventually(() => top.exists("packing"), "the packing");
+  const late = await take(await feat.write("b"));
+  await top.write("go");
+  await tidying;
+
+  await sh(feat, `git clean -f; gw rewind ${late}; gw rewind ${first}`);
+  assert.deepEqual([await feat.read("a"), await feat.read("b")], ["old\n", "b\n"]);
+  await Deno.remove(storeOf(repo).at("usage.json").path);
+  await onPacking("echo 'fatal: No space left on device' >&2; exit 128");
+  assert.match((await feat.ok("checkpoint")).stderr, /Could not let old checkpoints expire/);
+  assert.doesNotMatch((await feat.ok("checkpoint")).stderr, /Could not/);
+  assert.match((await repo.gw("doctor")).expect(1).stdout, /fault: Freeing the room of old checkpoints has failed/);
+  await sandbox.unwrapGit();
+  await sh(repo, "gw trash; gw doctor");
 });

@@ -6,7 +6,7 @@ import { isEmptyBlob } from "../../git/read/objects.ts";
 import { SUBMODULE_MODE } from "../../git/storage/index_file.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { blobsOf, type Contents, isSameState, objectOf, type Paths, type PathState } from "./contents.ts";
-import { type Loss, unlessEmpty } from "./series.ts";
+import { type Loss, unlessEmpty } from "./loss_record.ts";
 
 /** What tools leave beside the sources, and delete again. */
 const BY_PRODUCT =
@@ -35,7 +35,7 @@ export async function findLoss(worktree: Worktree, before: Contents, after: Cont
   const suspects = findVanished(before.paths, after.paths, moved);
   const needsGit = suspects.length > 0 || (before.head !== null && before.head !== after.head);
   const confirmed = needsGit &&
-    await (await import("./confirm_loss.ts")).confirmLoss(worktree, before, after, suspects);
+    await (await import("./loss_or_commit.ts")).confirmLoss(worktree, before, after, suspects);
   return unlessEmpty({ files: [], commits: false, ...confirmed, deleted });
 }
 

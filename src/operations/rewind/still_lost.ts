@@ -1,19 +1,18 @@
 // What disappeared after each checkpoint, and which of that is still missing from the worktree as it is now.
 
-import { listRefsWith } from "../../git/read/history.ts";
 import { readBlob } from "../../git/read/objects.ts";
 import type { Repository } from "../../repository/repository.ts";
-import { liesAt } from "../../snapshots/checkpoints/confirm_loss.ts";
 import { blobsOf, type Contents, LARGEST_FILE } from "../../snapshots/checkpoints/contents.ts";
-import { findLoss, isMissing, workIn } from "../../snapshots/checkpoints/loss.ts";
-import { type Checkpoint, contentsOf, type Loss, openLossOf, unlessEmpty } from "../../snapshots/checkpoints/series.ts";
-import { readPresent } from "../../snapshots/checkpoints/take.ts";
-import { blobFolder } from "../../snapshots/checkpoints/tidy.ts";
+import { findLoss, isMissing, workIn } from "../../snapshots/checkpoints/find_loss.ts";
+import { blobFolder } from "../../snapshots/checkpoints/folder.ts";
+import { isOnDisk, isOnNoBranch } from "../../snapshots/checkpoints/loss_or_commit.ts";
+import { type Loss, openLossOf, unlessEmpty } from "../../snapshots/checkpoints/loss_record.ts";
+import { type Checkpoint, contentsOf } from "../../snapshots/checkpoints/series.ts";
 import { statFile } from "../../snapshots/disk.ts";
 import { toFailure } from "../../sys/errors.ts";
 import { bestEffort } from "../../sys/files.ts";
 import { LOCAL_JOBS, mapParallel } from "../../sys/parallel.ts";
-import { type Moment, momentsOf, type Timeline } from "./timelines.ts";
+import { type Moment, momentsOf, readPresent, type Timeline } from "./timelines.ts";
 
 /** What disappeared after a checkpoint, and the part of it that has not come back. */
 export interface Losses {
@@ -42,7 +41,7 @@ export async function judgeTimeline(
     if (!open) return { lost, stillLost: null };
     const files = now ? await withoutReturned(repo, { timeline, checkpoint }, now, open.files) : open.files;
     const deleted = open.deleted.filter((path) => isMissing(now?.paths.get(path)));
-    const commits = open.commits && checkpoint.head !== now?.head && await isOnNoBranch(repo, checkpoint);
+    const commits = open.commits && checkpoint.head !== now?.head && await isOnNoBranch(repo.root, checkpoint);
     return { lost, stillLost: unlessEmpty({ files, deleted, commits }) };
   };
 }
@@ -57,7 +56,7 @@ async function withoutReturned(
   const missing = new Set<Loss["files"][number]>();
   for (const file of files) {
     const isListed = blobsOf(now.paths.get(file.path) ?? { file: null }).includes(file.blob);
-    if (!isListed && !await liesAt(top, file)) missing.add(file);
+    if (!isListed && !await isOnDisk(top, file)) missing.add(file);
   }
   const changed = [...missing].filter(({ path }) => {
     const info = statFile(`${top}/${path}`);
@@ -67,7 +66,7 @@ async function withoutReturned(
   const { paths } = contentsOf(series, checkpoint);
   const linesOf = (bytes: Uint8Array | null): Set<string> =>
     new Set(new TextDecoder("latin1").decode(bytes ?? undefined).split(/\r?\n/));
-  for await (const [blob, bytes] of blobFolder(repo).read(new Set(changed.map(({ blob }) => blob)))) {
+  for await (const [blob, bytes] of blobFolder(repo.workspace).read(new Set(changed.map(({ blob }) => blob)))) {
     for (const file of changed.filter((one) => one.blob === blob)) {
       const committed = paths.get(file.path)?.committed;
       const base = committed ? await readBlob(repo.root, committed).catch((error) => (toFailure(error), null)) : null;
@@ -80,19 +79,12 @@ async function withoutReturned(
   return [...missing];
 }
 
-async function isOnNoBranch(
-  { root }: Repository,
-  { head, branch }: Pick<Contents, "head" | "branch">,
-): Promise<boolean> {
-  return head !== null && !(await listRefsWith(root, head, { anyRef: branch === null })).length;
-}
-
 /** The work that has gone with a whole worktree. */
 export async function lossWithWorktree(repo: Repository, contents: Contents): Promise<Loss | null> {
   const files = [...contents.paths].flatMap(([path, state]) =>
     Object.values(workIn(path, state)).flatMap((blob) => blob ? { path, blob } : [])
   );
-  return unlessEmpty({ files, deleted: [], commits: await isOnNoBranch(repo, contents) });
+  return unlessEmpty({ files, deleted: [], commits: await isOnNoBranch(repo.root, contents) });
 }
 
 export type Listed = Moment & Losses;
