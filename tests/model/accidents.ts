@@ -1,6 +1,7 @@
 // Plays GW_MODEL_STEPS random edits and accidents from the seed GW_MODEL_SEED, with a checkpoint before each, and prints
 // a tally. After an accident it rewinds, to the last checkpoint or to any earlier one, and holds the result against its
 // own reading of the disk and the index. Each seed is a round in a new repository.
+import { isEmptyBlob } from "../../src/git/read/objects.ts";
 import { readFolder } from "../../src/sys/files.ts";
 import { join } from "../../src/sys/path.ts";
 import { shellQuote } from "../../src/sys/words.ts";
@@ -17,7 +18,7 @@ const FILES = {
   "d/e/c": "c\n",
   "n.nb": "code\n",
   ".gitattributes": NOTEBOOKS,
-  ".gitignore": "*.env\n",
+  ".gitignore": "*.env\n!*.env/\n",
 };
 /** Few, so that they often meet, also as a file and a folder of one name. */
 const PATHS = ["a", "d/b", "d/e/c", "d/e", "n.nb", "x", "x/y", "new/z", "s.env", "d/t.env", "é $'*"];
@@ -76,6 +77,10 @@ async function look(tree: Tree) {
     .split("\n");
   const entries = index.split("\0").filter(Boolean).map((line) => line.split("\t").reverse() as [string, string]);
   const stagedPaths = staged.split("\0").filter((word) => word && word[0] !== ":");
+  // What is only meant to be added takes its mode from the file, whenever it is marked.
+  for (const entry of entries) {
+    if (isEmptyBlob(entry[1].split(" ")[1]) && !stagedPaths.includes(entry[0])) entry[1] = "empty";
+  }
   return { head, files: new Map(readFiles(tree.path)), index: new Map(entries), staged: new Set(stagedPaths) };
 }
 
