@@ -78,9 +78,7 @@ async function look(tree: Tree) {
   const entries = index.split("\0").filter(Boolean).map((line) => line.split("\t").reverse() as [string, string]);
   const stagedPaths = staged.split("\0").filter((word) => word && word[0] !== ":");
   // What is only meant to be added takes its mode from the file, whenever it is marked.
-  for (const entry of entries) {
-    if (isEmptyBlob(entry[1].split(" ")[1]) && !stagedPaths.includes(entry[0])) entry[1] = "empty";
-  }
+  for (const entry of entries) if (isEmptyBlob(entry[1].split(" ")[1])) entry[1] = "empty";
   return { head, files: new Map(readFiles(tree.path)), index: new Map(entries), staged: new Set(stagedPaths) };
 }
 
