@@ -125,7 +125,11 @@ export class Planner {
       const entry = this.#planEntry(path, paths.get(path), trees, movesHead);
       if (entry) wanted.set(path, entry);
     }
-    plan.index = this.#changesOfIndex(wanted);
+    // A later commit may have a file where the checkpoint has a folder, or the other way round. The checkpoint wins.
+    const has = (path: string): boolean => paths.has(path) ? paths.get(path)?.file !== null : trees.old.has(path);
+    const blocksFile = findClashes(movesHead ? [...paths.keys(), ...trees.old.keys()].filter(has) : []);
+    plan.write = plan.write.filter(({ path }) => has(path) || !blocksFile(path));
+    plan.index = this.#changesOfIndex(wanted, (path) => paths.get(path)?.staged !== undefined);
     return plan;
   }
 
@@ -202,16 +206,17 @@ export class Planner {
     return await isBlob(`${this.worktree.path}/${path}`, info, objectOf(entry));
   }
 
-  /** An entry also goes if a wanted one needs its name for a folder, or the other way round. */
-  #changesOfIndex(wanted: Map<string, IndexState>): Reset["index"] {
-    const added = new Set(
-      [...wanted].filter(([path, { entries }]) => entries.length && !this.index.has(path)).map(([path]) => path),
+  /** An entry also goes if it clashes with one that `wasStaged`, or with one that is new to the index. */
+  #changesOfIndex(wanted: Map<string, IndexState>, wasStaged: (path: string) => boolean): Reset["index"] {
+    const added = (): string[] =>
+      [...wanted].filter(([path, { entries, mark }]) => (entries.length || mark) && !this.index.has(path)).map((
+        [path],
+      ) => path);
+    const blocksStaged = findClashes(
+      [...wanted].filter(([path, { entries }]) => entries.length && wasStaged(path)).map(([path]) => path),
     );
-    const foldersOf = (path: string): string[] => [...ancestors(dirname(path))];
-    const needed = new Set([...added].flatMap(foldersOf));
-    for (const path of added.size ? this.index.keys() : []) {
-      if (needed.has(path) || foldersOf(path).some((folder) => added.has(folder))) wanted.set(path, NOT_IN_INDEX);
-    }
+    for (const path of added().filter(blocksStaged)) wanted.set(path, NOT_IN_INDEX);
+    for (const path of this.index.keys().filter(findClashes(added()))) wanted.set(path, NOT_IN_INDEX);
     return [...wanted].filter(([file, after]) => !isSameInIndex(this.index.get(file), after))
       .map(([file, after]) => ({ file, before: this.index.get(file) ?? NOT_IN_INDEX, after }));
   }
@@ -221,4 +226,11 @@ export class Planner {
 function markOf(state: PathState | undefined, isCommitted: boolean): IndexState["mark"] {
   const isIntentToAdd = !isCommitted && !state?.staged && !state?.file && isEmptyBlob(state?.committed ?? "");
   return state?.mark ?? (isIntentToAdd ? "intent-to-add" : undefined);
+}
+
+/** Gives a function that tells whether a path needs the name of one of `files` for a folder, or the other way round. */
+function findClashes(files: string[]): (path: string) => boolean {
+  const foldersOf = (path: string): string[] => [...ancestors(dirname(path))];
+  const [names, folders] = [new Set(files), new Set(files.flatMap(foldersOf))];
+  return (path) => names.size > 0 && (folders.has(path) || foldersOf(path).some((folder) => names.has(folder)));
 }

@@ -489,3 +489,18 @@ test("what a commit of only the staged part leaves can still be lost", async ({ 
 
   assert.deepEqual((await listed(feat))[0].lost.files, ["README.md"]);
 });
+
+test("the checkpoint's folder wins over a file of that name in the commit that HEAD returns to", async ({ sandbox }) => {
+  const { feat } = await project(sandbox);
+  await sh(feat, "echo staged >src/new.ts; git add .");
+  const id = await take(feat);
+  await sh(feat, "rm -r src; echo file >src; git add .; git commit -m Flat; git checkout --detach main; rm -r src");
+
+  await feat.ok("rewind", id);
+
+  assert.deepEqual([await feat.branch(), await feat.read("src/app.ts"), await feat.git("ls-files", "src")], [
+    "feat",
+    "app\n",
+    "src/new.ts",
+  ]);
+});
