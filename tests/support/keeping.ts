@@ -39,7 +39,9 @@ export function namedEntries(said: string) {
 }
 
 /** The manifests in the trash. */
-export function trashEntries(repo: Repo): { id: string; kind: string; name: string; command: string }[] {
+export function trashEntries(
+  repo: Repo,
+): { id: string; kind: string; name: string; command: string; paths: string[] }[] {
   return readFolder(repo.gitDir.at("gw/trash").path).flatMap(({ name }) => {
     const text = readText(repo.gitDir.at(`gw/trash/${name}/manifest.json`).path);
     return text ? JSON.parse(text) : [];

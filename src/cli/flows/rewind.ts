@@ -6,12 +6,12 @@ import {
   findTimelines,
   scopeOf,
 } from "../../operations/rewind/choose.ts";
-import { listCheckpoints } from "../../operations/rewind/still_lost.ts";
 import { rewindIntoNew } from "../../operations/rewind/rebuild.ts";
 import { rewindInPlace, type Rewound } from "../../operations/rewind/rewind.ts";
+import { listCheckpoints } from "../../operations/rewind/still_lost.ts";
 import { type Moment, readTimelines, type Timeline } from "../../operations/rewind/timelines.ts";
 import type { Repository } from "../../repository/repository.ts";
-import { GwError } from "../../sys/errors.ts";
+import { GwError, toFailure } from "../../sys/errors.ts";
 import { realPath } from "../../sys/files.ts";
 import { basename, dirname, isAbsolute, isWithin, join, relative, resolve } from "../../sys/path.ts";
 import { cmd, listSome } from "../../sys/words.ts";
@@ -60,7 +60,8 @@ export async function rewindAndTell(name: string | undefined, paths: string[], f
     if (!dryRun) success(lines.join("\n"));
     else if (!display.json) print(...lines);
     tellWhatIsMissing(result, timeline);
-    if (!only && as === undefined) await tellOfOtherLoss(repo, result, dryRun);
+    // The rewind is done, so a failure to look further must not make it seem otherwise.
+    if (!only && as === undefined) await tellOfOtherLoss(repo, result, dryRun).catch(toFailure);
     if (!dryRun) note(describeWayBack(result));
   }
   if (result.rebuilt && !dryRun) {

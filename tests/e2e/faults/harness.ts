@@ -16,6 +16,8 @@ export interface Scene {
   inPart?: string[];
   /** A file in `cwd` whose bytes the command overwrites, and git does not have. */
   displaces?: string;
+  /** Files that the command moves to the trash although git has them, so that their entry needs no name. */
+  asCommitted?: string[];
   /** gw refuses the command, so it is run without guards, whatever GW_GUARDS says. */
   meetsGuard?: boolean;
 }
@@ -30,7 +32,8 @@ const DATES = { GIT_AUTHOR_DATE: "1700000000 +0000", GIT_COMMITTER_DATE: "170000
 export function survivesFaults(line: string, prepare: (sandbox: Sandbox) => Promise<Scene>, detail = "") {
   test(`gw ${line} survives faults at its git calls${detail && `, ${detail}`}`, async ({ sandbox }) => {
     Object.assign(sandbox.env, DATES);
-    const { repo, cwd = repo, parts = [], isSeveral, inPart = [], displaces, meetsGuard } = await prepare(sandbox);
+    const { repo, cwd = repo, parts = [], isSeveral, inPart = [], displaces, asCommitted = [], meetsGuard } =
+      await prepare(sandbox);
     const live = sandbox.folder(repo.path.slice(sandbox.path.length).split("/")[1]);
     const look = () => stateOf(live, repo, parts);
     const ids = (list: { id: string }[]) => list.map(({ id }) => id);
@@ -84,7 +87,11 @@ export function survivesFaults(line: string, prepare: (sandbox: Sandbox) => Prom
         said += doctor.stderr;
         expect("The doctor failed", doctor.code ? [doctor.stdout] : []);
       }
-      const displaced = /^sync|--carry/.test(line) ? [] : trashEntries(repo).filter(({ kind }) => kind === "files");
+      const displaced = /^sync|--carry/.test(line)
+        ? []
+        : trashEntries(repo).filter(({ kind, paths }) =>
+          kind === "files" && !paths.every((path) => asCommitted.includes(path))
+        );
       const known = [...excused, ...namedEntries(said)];
       expect("It did not name what it put in the trash", ids(displaced).filter((id) => !known.includes(id)));
       const state = await look();

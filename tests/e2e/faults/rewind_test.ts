@@ -15,11 +15,11 @@ survivesFaults("rewind", async (sandbox) => {
     feat,
     "git reset --hard HEAD~1; git clean -fdx; echo staged later >README.md; git add .; echo later >README.md",
   );
-  return { repo, cwd: feat, displaces: "README.md" };
+  return { repo, cwd: feat, displaces: "README.md", asCommitted: ["src/app.ts", "src/old.ts"] };
 });
 
 survivesFaults("rewind feat", async (sandbox) => {
   const { repo, feat } = await afterCheckpoint(sandbox);
   await sh(repo, `git worktree remove --force '${feat.path}'; git branch -D feat`);
-  return { repo };
+  return { repo, asCommitted: ["README.md", "src/app.ts", "src/old.ts"] };
 });
