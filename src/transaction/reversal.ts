@@ -137,7 +137,9 @@ async function ask(
   // A roll-back needs neither: no `git gc` has come between, and its own git has ended.
   if (occasion !== "roll-back" && !isForeign) {
     await claims.restoreObjects(isWorktreeTop(change.path) ? change.path : repo.root);
-    if (!finished && !stands) await clearDeadLocks(repo, change, kindOf(change).refs?.(change) ?? [], record);
+    // A new worktree is filled after its change is recorded, and the git that does so locks the branch.
+    const mayHaveLocks = !stands && (!finished || change.kind === "add");
+    if (mayHaveLocks) await clearDeadLocks(repo, change, kindOf(change).refs?.(change) ?? [], record);
   }
   let locked: Locked | undefined;
   const request: Reversal & Disposable = {

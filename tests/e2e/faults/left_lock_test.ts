@@ -64,3 +64,17 @@ test("Ctrl-C spares an older lock, one with content, and any while a git works i
     await finished;
   }
 });
+
+test("the lock on a new branch does not stop the recovery of an add that was killed while it checked out", async ({ sandbox }) => {
+  await sandbox.keepRefsAsFiles();
+  const repo = await sandbox.clone({ files: { "src/a.txt": "a\n" } });
+  const lock = repo.gitDir.at("refs/heads/feat.lock").path;
+  await sandbox.wrapGit(`case "$*" in *"reset --hard "*) : > "${lock}"; kill -KILL $PPID $$ ;; esac`);
+  (await repo.gw("add", "feat", "--sparse", "src")).expect(137);
+  await sandbox.unwrapGit();
+  await sandbox.settle();
+
+  await repo.ok("doctor", "--fix");
+
+  assert.deepEqual(await repo.branches(), ["main"]);
+});
