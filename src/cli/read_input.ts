@@ -1,4 +1,4 @@
-import { GwError } from "../sys/errors.ts";
+import { errnoOf, GwError } from "../sys/errors.ts";
 import { interruption, interruptSignal } from "../sys/interrupt.ts";
 
 /** The largest real input is a background job, which holds commands from a settings file of 1 MB at most. */
@@ -15,10 +15,7 @@ export async function readInput(): Promise<string> {
   const sink = new WritableStream<Uint8Array>({
     write(bytes) {
       size += bytes.length;
-      if (size > MOST_MEGABYTES * 1024 * 1024) {
-        const hint = "Send one JSON object and close the input. Check what is piped into gw.";
-        throw new GwError("usage", `Standard input is larger than ${MOST_MEGABYTES} MB.`, hint);
-      }
+      requireSmallInput(size);
       text += decoder.decode(bytes, { stream: true });
     },
   });
@@ -28,4 +25,33 @@ export async function readInput(): Promise<string> {
     Deno.stdin.readable.pipeTo(sink).then(resolve, reject);
   });
   return text;
+}
+
+/** As `readInput`, and a millisecond quicker. It blocks, so it is for a run that does not trap Ctrl-C. */
+export function readInputAtOnce(): string {
+  const [decoder, buffer] = [new TextDecoder(), new Uint8Array(65_536)];
+  let [text, size] = ["", 0];
+  for (let read; !Deno.stdin.isTerminal() && (read = readWhenReady(buffer));) {
+    requireSmallInput(size += read);
+    text += decoder.decode(buffer.subarray(0, read), { stream: true });
+  }
+  return text;
+}
+
+/** The caller may have made its pipe non-blocking, and not have written yet. */
+function readWhenReady(buffer: Uint8Array): number | null {
+  for (;;) {
+    try {
+      return Deno.stdin.readSync(buffer);
+    } catch (error) {
+      if (!(error instanceof Deno.errors.WouldBlock) && errnoOf(error) !== "EAGAIN") throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+    }
+  }
+}
+
+function requireSmallInput(bytes: number): void {
+  if (bytes <= MOST_MEGABYTES * 1024 * 1024) return;
+  const hint = "Send one JSON object and close the input. Check what is piped into gw.";
+  throw new GwError("usage", `Standard input is larger than ${MOST_MEGABYTES} MB.`, hint);
 }

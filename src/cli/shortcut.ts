@@ -1,6 +1,7 @@
 import { changeDirectory } from "./commands/cd.ts";
 import { showRoot } from "./commands/root.ts";
 import { complete } from "./completion/complete.ts";
+import { invocation } from "./invocation.ts";
 
 /** The flags that a shortcut knows, each with what the command graph would make of it. */
 const FLAGS = {
@@ -51,7 +52,10 @@ const SHORTCUTS = new Map<string, Shortcut>([
   ["checkpoint", [
     [0, 1],
     [],
-    async ([name]) => (await withGit(import("./commands/checkpoint.ts"), true)).checkpoint(name, {}),
+    async ([name]) => {
+      const early = name ? undefined : (await import("../git/read/early_status.ts")).startStatusEarly(invocation.cwd);
+      await (await withGit(import("./commands/checkpoint.ts"), true)).checkpoint(name, {}, early);
+    },
   ]],
   ["clean", [[0], ["--dry-run"], async (_, flags) => (await withGit(import("./commands/clean.ts"))).clean(flags)]],
 ]);
@@ -65,7 +69,7 @@ const ALIASES = new Map([["go", "cd"], ["ls", "list"], ["rm", "remove"]]);
 export async function takeShortcut([command = "", ...rest]: string[]): Promise<boolean> {
   if (command === "__complete") return await complete(rest).then(() => true);
   if (command === "agent" && rest.join() === "event") {
-    return await (await import("./flows/agent_event.ts")).answerEvent().then(() => true);
+    return await (await import("./flows/agent_hook.ts")).answerHook().then(() => true);
   }
   const [counts = [], known = [], run] = SHORTCUTS.get(ALIASES.get(command) ?? command) ?? [];
   const words = rest.filter((arg) => !/^-./.test(arg));

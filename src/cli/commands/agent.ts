@@ -16,7 +16,7 @@ import { ancestors, resolve } from "../../sys/path.ts";
 import { cmd } from "../../sys/words.ts";
 import { note, warn } from "../../ui/messages.ts";
 import { declare, type Parent } from "../declare.ts";
-import { answerEvent } from "../flows/agent_event.ts";
+import { answerHook } from "../flows/agent_hook.ts";
 import { installHooks } from "../flows/install_hooks.ts";
 import { carryOut, REMOVAL_SETTINGS } from "../flows/remove.ts";
 import { changeFolder, invocation, respond } from "../invocation.ts";
@@ -66,7 +66,7 @@ export function declareAgent(program: Parent): void {
       'Read {"hook_event_name": …, "cwd": …} on stdin, and do what that event calls for. It prints nothing, ' +
       "and always exits with 0.",
     examples: [["gw agent event", "the command for all other hooks"]],
-  }).action(answerEvent);
+  }).action(answerHook);
 }
 
 async function create(): Promise<void> {

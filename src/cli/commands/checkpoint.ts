@@ -1,7 +1,8 @@
+import type { EarlyStatus } from "../../git/read/early_status.ts";
 import { discoverWorkspace } from "../../repository/discover.ts";
 import { requireReady, requireWorktree } from "../../repository/match.ts";
 import { isReady, readWorktreesLazily } from "../../repository/worktrees.ts";
-import { startStatusEarly, takeCheckpoint, type Taken } from "../../snapshots/checkpoints/take.ts";
+import { takeCheckpoint, type Taken } from "../../snapshots/checkpoints/take.ts";
 import { type Failure, GwError, toFailure } from "../../sys/errors.ts";
 import { note, print } from "../../ui/messages.ts";
 import { display } from "../../ui/terminal.ts";
@@ -32,10 +33,14 @@ export function declareCheckpoint(program: Parent): void {
     .option("-m, --message <label>", "a label to find it by")
     .option("-a, --all", "take one of every worktree")
     .option("--watch", "stay, and take one whenever files have settled")
-    .action(checkpoint);
+    .action((query, flags) => checkpoint(query, flags));
 }
 
-export async function checkpoint(query: string | undefined, { message, all, watch }: CheckpointFlags): Promise<void> {
+export async function checkpoint(
+  query: string | undefined,
+  { message, all, watch }: CheckpointFlags,
+  early?: EarlyStatus,
+): Promise<void> {
   if (all && query !== undefined) {
     throw new GwError("usage", "`--all` takes no worktree's name.", "Give one or the other.");
   }
@@ -46,7 +51,6 @@ export async function checkpoint(query: string | undefined, { message, all, watc
       "`gw rewind --list --json` lists what it took.",
     );
   }
-  const early = query === undefined && !all && !watch ? startStatusEarly(invocation.cwd) : undefined;
   const workspace = discoverWorkspace(invocation.cwd);
   const worktrees = await readWorktreesLazily(workspace);
   const named = all ? null : requireReady(requireWorktree(worktrees, query ?? ".", workspace.cwd));

@@ -1,31 +1,22 @@
-// `gw agent event`, which an agent runs before and after each of its shell commands. So it loads little, and whatever
-// goes wrong, it prints nothing and succeeds: an agent shows a hook's output to its model, and lets a hook's failure
-// block the command.
-
 import { agentName, findAgentProcess, mayHaveCleaned, meaningOf, worktreesNamedIn } from "../../agents/events.ts";
 import { parseEventMessage } from "../../agents/messages.ts";
+import type { EarlyStatus } from "../../git/read/early_status.ts";
 import { gitPolicy } from "../../git/run.ts";
 import { forgetAgent, installedHooksPath, noteAgentState } from "../../repository/agent_state.ts";
 import { findWorkspace } from "../../repository/discover.ts";
 import { isReady, readWorktreesLazily } from "../../repository/worktrees.ts";
-import { startStatusEarly, takeCheckpoint } from "../../snapshots/checkpoints/take.ts";
+import { takeCheckpoint } from "../../snapshots/checkpoints/take.ts";
 import { needsTidying } from "../../snapshots/checkpoints/usage.ts";
 import { bestEffort, exists, passedOver } from "../../sys/files.ts";
 import { resolve } from "../../sys/path.ts";
 import { invocation } from "../invocation.ts";
-import { readInput } from "../read_input.ts";
 
-export function answerEvent(): Promise<void> {
-  return answer().catch((error) => passedOver.onFailure?.(error));
-}
-
-async function answer(): Promise<void> {
+/** Notes the agent's state, takes the checkpoints that the message calls for, and tidies up after a session. */
+export async function answerEvent(input: string, early?: EarlyStatus): Promise<void> {
   gitPolicy.offline = true;
-  const message = parseEventMessage(await readInput());
+  const message = parseEventMessage(input);
   const { state, checkpoint } = meaningOf(message);
-  const cwd = resolve(invocation.cwd, message.cwd ?? ".");
-  const early = checkpoint && startStatusEarly(cwd);
-  const workspace = findWorkspace(cwd);
+  const workspace = findWorkspace(resolve(invocation.cwd, message.cwd ?? "."));
   if (!workspace) return;
   // The agent may have deleted the folder that it runs its hooks in.
   Deno.chdir(workspace.root);

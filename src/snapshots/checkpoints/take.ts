@@ -6,17 +6,15 @@
 // writes the checkpoint down, `commits.ts` claims its commits, and `find_loss.ts` tells whether work has disappeared since
 // the checkpoint before. `tidy.ts` keeps them all within their cap. No ref, index or file of git's is touched.
 
-import { readUncommitted, type Uncommitted } from "../../git/read/uncommitted.ts";
-import { dotGitPathIn } from "../../git/storage/git_dir.ts";
+import type { EarlyStatus } from "../../git/read/early_status.ts";
 import type { ObjectFolder } from "../../git/storage/object_folder.ts";
 import { operationUnderWay } from "../../git/storage/operation.ts";
 import type { Workspace } from "../../git/storage/workspace.ts";
 import type { Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { toFailure } from "../../sys/errors.ts";
-import { bestEffort, exists } from "../../sys/files.ts";
 import { lockFile } from "../../sys/lock.ts";
-import { ancestors, relative } from "../../sys/path.ts";
+import { relative } from "../../sys/path.ts";
 import { makeOwnFolder } from "../store_path.ts";
 import { blobsOf, LARGEST_FILE, leftOutOf, objectOf, readContents } from "./contents.ts";
 import { clearFailures, noteFailure } from "./failures.ts";
@@ -26,23 +24,6 @@ import { readLatest, writeLatest } from "./latest.ts";
 import { type Amendment, appendToSeries, type Changes, changesBetween, type Header, labelOf } from "./series.ts";
 import { readSeriesName, writeSeriesName } from "./series_name.ts";
 import { capOf, noteGrowth } from "./usage.ts";
-
-/** A `git status` that was started ahead of its checkpoint. */
-export interface EarlyStatus {
-  top: string;
-  time: number;
-  status: Promise<Uncommitted>;
-}
-
-/** Has git look at the checkout around `folder` while gw is still finding its way, which saves a tenth of a hook's time. */
-export function startStatusEarly(folder: string): EarlyStatus | undefined {
-  const top = [...ancestors(folder)].find((at) => bestEffort(() => exists(dotGitPathIn(at))));
-  if (!top) return undefined;
-  const [time, status] = [Date.now(), readUncommitted(top)];
-  // If nothing comes to need the answer, its failure does not matter.
-  status.catch(() => {});
-  return { top, time, status };
-}
 
 export interface TakeOptions {
   early?: EarlyStatus;

@@ -203,3 +203,13 @@ if (Deno.uid() === 0) {
     assert.equal(sandbox.folder().exists("ran"), false);
   });
 }
+
+test("the hook waits for a message that comes late through a pipe that does not block", async ({ sandbox }) => {
+  const { feat } = await project(sandbox);
+  const script = `use Fcntl; $^F = 9; pipe(R, W); fcntl(R, F_SETFL, O_NONBLOCK);
+    if (!fork) { close W; open STDIN, "<&R"; exec "gw", "agent", "event" } sleep 1; print W $ARGV[0]; close W; wait`;
+
+  (await sandbox.run(["perl", "-e", script, event(feat, "Stop")])).expect(0);
+
+  assert.equal((await listed(feat)).length, 1);
+});
