@@ -17,11 +17,15 @@ export async function yieldToWorktree(args: string[]): Promise<string[]> {
   const line = NEWER_COMMANDS.get(word);
   if (!line || more.length) return args;
   const folders = args.flatMap((arg, at) => isFolder(at) ? arg : arg.match(/^-C(.+)/s)?.[1] ?? []);
-  const workspace = findWorkspace(resolve(invocation.cwd, ...folders));
-  const worktrees = workspace ? await readWorktreesLazily(workspace) : [];
-  if (!worktrees.some((one) => (one.name === word || one.branch === word) && !one.missing)) return args;
+  if (!await hasWorktreeNamed(word, resolve(invocation.cwd, ...folders))) return args;
   if (!args.includes("-q") && !args.includes("--quiet")) {
     note(`'${word}' is a worktree here. \`${line}\` runs the command.`);
   }
   return args.flatMap((arg, at) => arg === word && !isFolder(at) ? ["find", word] : arg);
+}
+
+export async function hasWorktreeNamed(word: string, cwd: string): Promise<boolean> {
+  const workspace = findWorkspace(cwd);
+  const worktrees = workspace ? await readWorktreesLazily(workspace) : [];
+  return worktrees.some((one) => (one.name === word || one.branch === word) && !one.missing);
 }

@@ -8,6 +8,7 @@ import { display } from "../ui/terminal.ts";
 import { allCommands, documentationOf, fullName } from "./declare.ts";
 import { adviceForWord } from "./git_words.ts";
 import { invocation } from "./invocation.ts";
+import { yieldToWorktree } from "./newer_commands.ts";
 import { prepareForGit } from "./prepare_for_git.ts";
 import { buildProgram } from "./program.ts";
 import { expandShortForm, unknownCommand } from "./short_form.ts";
@@ -35,6 +36,7 @@ const UNRECORDED_COMMANDS = [
 
 /** Parses a command line with the command graph, and runs the command. */
 export async function parseAndRun(args: string[]): Promise<void> {
+  args = await yieldToWorktree(args);
   let isParsed = false;
   const program = buildProgram();
   let reached: CommandUnknownOpts = program;

@@ -4,14 +4,12 @@ import { printJson, showError, trace } from "../ui/messages.ts";
 import { clearProgress } from "../ui/progress.ts";
 import { display } from "../ui/terminal.ts";
 import { invocation } from "./invocation.ts";
-import { yieldToWorktree } from "./newer_commands.ts";
 import { takeShortcut } from "./shortcut.ts";
 
 /** Runs one command line and gives its exit status. Never throws. */
 export async function run(args: string[]): Promise<number> {
   invocation.args = invokedAs.args = args;
   try {
-    args = await yieldToWorktree(args);
     if (!await takeShortcut(args)) await (await import("./parse.ts")).parseAndRun(args);
     return invocation.exitStatus;
   } catch (thrown) {

@@ -49,14 +49,7 @@ const SHORTCUTS = new Map<string, Shortcut>([
     ["--force", "-f", "-d"],
     async (names, flags) => (await withGit(import("./commands/remove.ts"))).remove(names, flags),
   ]],
-  ["checkpoint", [
-    [0, 1],
-    [],
-    async ([name]) => {
-      const early = name ? undefined : (await import("../git/read/early_status.ts")).startStatusEarly(invocation.cwd);
-      await (await withGit(import("./commands/checkpoint.ts"), true)).checkpoint(name, {}, early);
-    },
-  ]],
+  ["checkpoint", [[0], [], takeCheckpointHere]],
   ["clean", [[0], ["--dry-run"], async (_, flags) => (await withGit(import("./commands/clean.ts"))).clean(flags)]],
 ]);
 
@@ -77,6 +70,14 @@ export async function takeShortcut([command = "", ...rest]: string[]): Promise<b
   if (!run || !counts.includes(words.length) || words.length + given.length !== rest.length) return false;
   await run(words, Object.assign({}, ...given.map((flag) => FLAGS[flag])));
   return true;
+}
+
+async function takeCheckpointHere(): Promise<void> {
+  const early = (await import("../git/read/early_status.ts")).startStatusEarly(invocation.cwd);
+  if (await (await import("./newer_commands.ts")).hasWorktreeNamed("checkpoint", invocation.cwd)) {
+    return await (await import("./parse.ts")).parseAndRun(["checkpoint"]);
+  }
+  await (await withGit(import("./commands/checkpoint.ts"), true)).checkpoint(undefined, {}, early);
 }
 
 async function withGit<T>(command: Promise<T>, offline = false): Promise<T> {

@@ -58,6 +58,7 @@ test("a shortcut answers as the command graph does", async ({ sandbox }) => {
   const repo = await sandbox.clone();
   await (await repo.worktree("feat/auth")).write("draft.txt");
   await repo.worktree("done");
+  await repo.ok("checkpoint");
   const lines = ["cd aut", "go nope", "root", "add done", "add a..b", "list", "ls --fast", "remove", "rm feat/auth"];
 
   for (
@@ -67,6 +68,7 @@ test("a shortcut answers as the command graph does", async ({ sandbox }) => {
       "add done --no-fetch --no-cd",
       "update --rebase --no-fetch",
       "rm app -f -d",
+      "checkpoint",
     ].map((line) => line.split(" "))
   ) {
     const outcome = async (...flags: string[]) => {
