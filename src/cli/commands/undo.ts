@@ -75,17 +75,18 @@ export function declareRedo(program: Parent): void {
 /** Throws `error`, and if there was nothing to undo but a checkpoint has lost work, says that too. */
 async function pointToCheckpoint(error: unknown, name: string | undefined): Promise<never> {
   if (!(error instanceof GwError) || error.code !== "not-found" || error.results) throw error;
+  const hint = await describeHelpful(await openQuietly({ tolerant: true }), name);
+  throw hint ? new GwError(error.code, error.message, `${hint} ${error.hint}`) : error;
+}
+
+/** Null if no checkpoint would help, or if that cannot be told. */
+async function describeHelpful(repo: Repository, name: string | undefined): Promise<string | null> {
   const { findHelpful } = await import("../../operations/rewind/choose.ts");
-  const found = await findHelpful(await openQuietly({ tolerant: true }), name).catch((error) => void toFailure(error));
-  if (!found) throw error;
-  const { timeline, checkpoint } = found;
-  const lost = timeline.worktree
-    ? `work that has disappeared from '${timeline.name}'`
-    : `'${timeline.name}', which is gone`;
-  const hint = `A checkpoint has ${lost}. ${cmd`gw rewind ${
-    timeline.worktree ? timeline.name : checkpoint.id
-  }`} brings it back.`;
-  throw new GwError(error.code, error.message, `${hint} ${error.hint}`);
+  const found = await findHelpful(repo, name).catch((error) => void toFailure(error));
+  if (!found) return null;
+  const { timeline: { name: owner, worktree }, checkpoint } = found;
+  const lost = worktree ? `work that has disappeared from '${owner}'` : `'${owner}', which is gone`;
+  return `A checkpoint has ${lost}. ${cmd`gw rewind ${worktree ? owner : checkpoint.id}`} brings it back.`;
 }
 
 async function undoCommand(name: string | undefined, flags: UndoFlags): Promise<void> {
@@ -99,6 +100,9 @@ async function undoCommand(name: string | undefined, flags: UndoFlags): Promise<
   const meant = newer.length && canAsk() && !display.json && !display.quiet ? lastOperation(repo).entry : undefined;
   if (meant && newer.some(({ record }) => record.id === meant.record.id)) {
     const { commandLine, time } = meant.record;
+    // After an agent's accident, that is what the user is after, and not the add that made the worktree.
+    const helpful = await describeHelpful(repo, undefined);
+    if (helpful) explain(helpful);
     explain(`The newest operation here is \`${commandLine}\`, ${ago(time)}.`);
     if (flags.dryRun || await confirm("Undo that?", false)) return await undoOperation(repo, meant, flags);
     const removal = lastRemoval(readTrash(repo.workspace).entries);

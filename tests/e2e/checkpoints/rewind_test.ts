@@ -504,3 +504,21 @@ test("the checkpoint's folder wins over a file of that name in the commit that H
     "src/new.ts",
   ]);
 });
+
+test(
+  "on a terminal, gw undo names the checkpoint before it offers to undo the add",
+  { needs: ["tmux"] },
+  async ({ sandbox }) => {
+    const feat = await (await sandbox.clone()).add("feat");
+    await sh(feat, "echo idea >notes; gw checkpoint; git clean -f");
+    const terminal = await Terminal.open(sandbox, { cwd: feat.path, columns: 120, rows: 24 });
+
+    await terminal.start("gw undo");
+
+    await terminal.waitFor(
+      /`gw rewind feat` brings it back\.\nThe newest operation here is `gw add feat`[^]*Undo that\?/,
+    );
+    await terminal.press("Escape");
+    await terminal.ended();
+  },
+);
