@@ -74,10 +74,13 @@ export async function takeShortcut([command = "", ...rest]: string[]): Promise<b
 
 async function takeCheckpointHere(): Promise<void> {
   const early = (await import("../git/read/early_status.ts")).startStatusEarly(invocation.cwd);
-  if (await (await import("./newer_commands.ts")).hasWorktreeNamed("checkpoint", invocation.cwd)) {
-    return await (await import("./parse.ts")).parseAndRun(["checkpoint"]);
-  }
-  await (await withGit(import("./commands/checkpoint.ts"), true)).checkpoint(undefined, {}, early);
+  const [{ checkpoint }, { hasWorktreeNamed }] = await withGit(
+    Promise.all([import("./commands/checkpoint.ts"), import("./newer_commands.ts")]),
+    true,
+  );
+  if (await hasWorktreeNamed("checkpoint", invocation.cwd)) {
+    await (await import("./parse.ts")).parseAndRun(["checkpoint"]);
+  } else await checkpoint(undefined, {}, early);
 }
 
 async function withGit<T>(command: Promise<T>, offline = false): Promise<T> {

@@ -1,9 +1,6 @@
 import { fields, git } from "../run.ts";
-import { readIndex } from "../storage/index_file.ts";
-import { isEmptyBlob } from "./objects.ts";
+import { INDEX_MARKS, isEmptyBlob, readIndex } from "../storage/index_file.ts";
 import { emptyTreeId } from "./trees.ts";
-
-export const INDEX_MARKS = ["intent-to-add", "assume-unchanged", "skip-worktree"] as const;
 
 /** All that the index says of one path. */
 export interface IndexState {

@@ -65,11 +65,6 @@ export async function writeEmptyBlob(cwd: string): Promise<void> {
   await git(cwd, ["hash-object", "-w", "--stdin"], { input: "" });
 }
 
-/** Takes an id in SHA-1 or SHA-256, alone or at the end of a tree's entry. */
-export function isEmptyBlob(id: string): boolean {
-  return /(e69de29bb2d1d6434b8b29ae775ad8c2e48c5391|473a0f4c3be8a93681a267e3b1e9a7dc\w{32})$/.test(id);
-}
-
 export async function readBlob(cwd: string, blob: string): Promise<Uint8Array> {
   const args = ["cat-file", "blob", blob];
   const result = await tryGit(cwd, args);

@@ -3,11 +3,10 @@
 import { deleteTree, lstat, makeTemporaryFolder } from "../../sys/files.ts";
 import { writeAtomic } from "../../sys/write_atomic.ts";
 import type { IndexState } from "../read/index_states.ts";
-import { isEmptyBlob } from "../read/objects.ts";
 import { diffIndex, indexInfo } from "../read/trees.ts";
 import { git, type GitOptions, literal, tryGit } from "../run.ts";
 import { gitDirOf } from "../storage/git_dir.ts";
-import { indexPath, readIndex } from "../storage/index_file.ts";
+import { indexPath, isEmptyBlob, readIndex } from "../storage/index_file.ts";
 
 /**
  * Makes the index agree with `tree`, in the chosen paths and those in conflict or missing. Other entries keep their

@@ -2,9 +2,8 @@
 // present, so the trees of those two commits tell the rest.
 
 import { type IndexState, isSameInIndex, NOT_IN_INDEX, readIndexStates } from "../../git/read/index_states.ts";
-import { isEmptyBlob } from "../../git/read/objects.ts";
 import { listTree } from "../../git/read/trees.ts";
-import { SUBMODULE_MODE } from "../../git/storage/index_file.ts";
+import { isEmptyBlob, SUBMODULE_MODE } from "../../git/storage/index_file.ts";
 import { operationUnderWay } from "../../git/storage/operation.ts";
 import type { Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";

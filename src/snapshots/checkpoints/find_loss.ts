@@ -2,8 +2,7 @@
 // file, a staged version, or a commit. Editing, committing or renaming it is no loss. Deleting it, emptying it, or
 // putting the committed version in its place is one, even if that was meant.
 
-import { isEmptyBlob } from "../../git/read/objects.ts";
-import { SUBMODULE_MODE } from "../../git/storage/index_file.ts";
+import { isEmptyBlob, SUBMODULE_MODE } from "../../git/storage/index_file.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { blobsOf, type Contents, isSameState, objectOf, type Paths, type PathState } from "./contents.ts";
 import { type Loss, unlessEmpty } from "./loss_record.ts";

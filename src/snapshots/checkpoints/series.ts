@@ -3,7 +3,7 @@
 // checkpoint later, such as that work disappeared after it, is a further line that amends it.
 
 import * as v from "valibot";
-import { INDEX_MARKS } from "../../git/read/index_states.ts";
+import { INDEX_MARKS } from "../../git/storage/index_file.ts";
 import type { Workspace } from "../../git/storage/workspace.ts";
 import { bestEffort, deleteTree, readFolder, readText, syncToDisk } from "../../sys/files.ts";
 import { writeAtomic } from "../../sys/write_atomic.ts";

@@ -3,11 +3,11 @@
 
 import * as v from "valibot";
 import { readCheckout } from "../../git/read/checkout.ts";
-import { emptyTreeId, listTree } from "../../git/read/trees.ts";
-import { INDEX_MARKS, isSameInIndex, NOT_IN_INDEX, readIndexStates } from "../../git/read/index_states.ts";
+import { isSameInIndex, NOT_IN_INDEX, readIndexStates } from "../../git/read/index_states.ts";
 import { shortId } from "../../git/read/refs.ts";
+import { emptyTreeId, listTree } from "../../git/read/trees.ts";
 import { isWorktreeTop } from "../../git/storage/git_dir.ts";
-import { SUBMODULE_MODE } from "../../git/storage/index_file.ts";
+import { INDEX_MARKS, SUBMODULE_MODE } from "../../git/storage/index_file.ts";
 import { operationUnderWay } from "../../git/storage/operation.ts";
 import { recheckFiles, setIndexStates } from "../../git/write/index.ts";
 import { refuse } from "../../sys/guard.ts";

@@ -2,10 +2,10 @@
 // goes to the trash. What only the index had, and edits that were set aside and no longer fit, go to the user's stash.
 
 import { readCheckout, readStashMessage, readTopOfStash } from "../../../git/read/checkout.ts";
-import { isEmptyBlob } from "../../../git/read/objects.ts";
 import { treeOf } from "../../../git/read/refs.ts";
 import { editTree } from "../../../git/read/scratch_index.ts";
 import { diffTrees, mergeTrees, type TreeEntry, unquotePath } from "../../../git/read/trees.ts";
+import { isEmptyBlob } from "../../../git/storage/index_file.ts";
 import { dropTopOfStash, storeInStash } from "../../../git/write/index.ts";
 import { isCutShort } from "../../../snapshots/disk.ts";
 import {
