@@ -382,7 +382,7 @@ test(
     await take(await feat.write("notes.txt", "first idea\n"), "-m", "early");
     await take(await feat.write("notes.txt", "second idea\n"), "-m", "late");
     await feat.write("notes.txt", "rubbish\n");
-    assert.equal((await refuses(feat, "needs-answer", "rewind", "-i")).code, "needs-answer");
+    await refuses(feat, "needs-answer", "rewind", "-i");
     const terminal = await Terminal.open(sandbox, { cwd: feat.path, columns: 80, rows: 24 });
 
     await terminal.start("gw rewind -i");
