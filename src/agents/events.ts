@@ -6,7 +6,9 @@ import type { EventMessage } from "./messages.ts";
 
 export interface Meaning {
   state?: AgentState | "gone";
-  /** Set if a checkpoint is due. `command` is about to run, and `mentions` is a command that may touch other worktrees. */
+  /**
+   * Set if a checkpoint is due. `command` is about to run, and `mentions` is a command that may touch other worktrees.
+   */
   checkpoint?: { command?: string; mentions?: string };
 }
 
@@ -69,8 +71,8 @@ export function findAgentProcess({ session_id }: EventMessage): string | null {
 }
 
 /**
- * The worktrees that a shell command may touch besides its own, as in `git worktree remove ../feat`. It is a guess from the
- * words, and a wrong one costs only a look at that worktree.
+ * The worktrees that a shell command may touch besides its own, as in `git worktree remove ../feat`. It is a guess from
+ * the words, and a wrong one costs only a look at that worktree.
  */
 export function worktreesNamedIn(command: string, cwd: string, worktrees: Worktree[]): Worktree[] {
   const goesThroughAll = /\bgw exec\b/.test(command) ||

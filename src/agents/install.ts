@@ -40,8 +40,8 @@ export function hookProgram(): string {
 }
 
 /**
- * The project's files for an agent's hooks, or `only` that of one worktree. A linked worktree that tracks Codex's file needs
- * no edit: Codex only wants the folder there, and reads the file at the root.
+ * The project's files for an agent's hooks, or `only` that of one worktree. A linked worktree that tracks Codex's file
+ * needs no edit: Codex only wants the folder there, and reads the file at the root.
  */
 export async function projectFiles(
   { workspace, root, worktrees }: Repository,

@@ -2,8 +2,9 @@
 // SHA-256. It lies in gw's own folder, so neither `git gc` nor `git lfs prune` reaches it, and neither `git log --all`
 // nor `git push --mirror` sees it. Each user has a part that only that user can read.
 //
-// A change, a trash entry or a checkpoint lists what it needs in a file of claims, in a folder of its own. Whatever no such file
-// lists any more is deleted. So freeing space needs no git, and a record that cannot be read still keeps what it has.
+// A change, a trash entry or a checkpoint lists what it needs in a file of claims, in a folder of its own. Whatever no
+// such file lists any more is deleted. So freeing space needs no git, and a record that cannot be read still keeps what
+// it has.
 
 import { findLfsPointers, hasAllObjects, listObjects } from "../git/read/objects.ts";
 import { Scratch } from "../git/read/scratch.ts";

@@ -48,7 +48,9 @@ async function askLsof(): Promise<Entry[]> {
   });
 }
 
-/** A living process. `identity` is its pid and the moment that it started, which no later process with that pid shares. */
+/**
+ * A living process. `identity` is its pid and the moment that it started, which no later process with that pid shares.
+ */
 export function describeProcess(pid: number): { name: string; parent: number; identity: string } | null {
   if (Deno.build.os === "linux") {
     const stat = readStat(pid);

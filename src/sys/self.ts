@@ -20,7 +20,9 @@ export function selfCommand(): [string, ...string[]] {
   return [Deno.execPath(), "run", "-A", ...config, `${source}/main.ts`];
 }
 
-/** Starts gw in a session of its own, with none of this one's open files, so that no terminal or `$(…)` waits for it. */
+/**
+ * Starts gw in a session of its own, with none of this one's open files, so that no terminal or `$(…)` waits for it.
+ */
 export function spawnSelf(
   args: string[],
   options: Pick<Deno.CommandOptions, "cwd" | "env" | "stdin" | "stdout">,
@@ -37,7 +39,10 @@ export function spawnSelf(
   }).spawn();
 }
 
-/** The path at which another program should find `gw`. A link to it on the PATH is preferred, as that survives an upgrade. */
+/**
+ * The path at which another program should find `gw`. A link to it on the PATH is preferred, as that survives an
+ * upgrade.
+ */
 export function programPath(): string | null {
   const onPath = findProgram("gw");
   const started = Deno.build.standalone ? Deno.execPath() : Deno.env.get("GW_LAUNCHER") ?? "";

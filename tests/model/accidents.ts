@@ -1,6 +1,6 @@
-// Plays GW_MODEL_STEPS random edits and accidents from the seed GW_MODEL_SEED, with a checkpoint before each, and prints
-// a tally. After an accident it rewinds, to the last checkpoint or to any earlier one, and holds the result against its
-// own reading of the disk and the index. Each seed is a round in a new repository.
+// Plays GW_MODEL_STEPS random edits and accidents from the seed GW_MODEL_SEED, with a checkpoint before each, and
+// prints a tally. After an accident it rewinds, to the last checkpoint or to any earlier one, and holds the result
+// against its own reading of the disk and the index. Each seed is a round in a new repository.
 import { isEmptyBlob } from "../../src/git/storage/index_file.ts";
 import { readFolder } from "../../src/sys/files.ts";
 import { join } from "../../src/sys/path.ts";

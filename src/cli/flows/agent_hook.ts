@@ -1,5 +1,6 @@
-// The entry of `gw agent event`, which an agent runs before and after each of its shell commands. Whatever goes wrong, it
-// prints nothing and succeeds: an agent shows a hook's output to its model, and lets a hook's failure block the command.
+// The entry of `gw agent event`, which an agent runs before and after each of its shell commands. Whatever goes wrong,
+// it prints nothing and succeeds: an agent shows a hook's output to its model, and lets a hook's failure block the
+// command.
 
 import { startStatusEarly } from "../../git/read/early_status.ts";
 import { passedOver } from "../../sys/files.ts";

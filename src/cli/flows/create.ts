@@ -47,7 +47,10 @@ export function openToCreate({ remote, dryRun }: CreationFlags): Promise<Reposit
   return openToChange({ remote, dryRun, uses: CREATION_SETTINGS });
 }
 
-/** Adds a worktree, tells the user, and takes the shell there. `extra` goes into the JSON result. Null if it did neither. */
+/**
+ * Adds a worktree, tells the user, and takes the shell there. `extra` goes into the JSON result. Null if it did
+ * neither.
+ */
 export async function createAndEnter(
   repo: Repository,
   request: AddRequest,

@@ -193,7 +193,9 @@ export async function listBlobsCommittedBy(cwd: string, commits: string[]): Prom
   return found;
 }
 
-/** The local branches that contain `commit`, or with `anyRef` the tags and remotes' branches too. None if git lacks it. */
+/**
+ * The local branches that contain `commit`, or with `anyRef` the tags and remotes' branches too. None if git lacks it.
+ */
 export async function listRefsWith(cwd: string, commit: string, { anyRef = false } = {}): Promise<string[]> {
   const among = ["refs/heads", ...anyRef ? ["refs/remotes", "refs/tags"] : []];
   return fields((await tryGit(cwd, ["for-each-ref", "--format=%(refname)", "--contains", commit, ...among])).stdout);

@@ -26,8 +26,8 @@ export interface Uncommitted {
 }
 
 /**
- * The ceiling keeps git from climbing to an enclosing repository when this one is broken. Naming the git folder would do
- * that too, but also switch off git's check of its owner, which nothing else has made before an agent's hook.
+ * The ceiling keeps git from climbing to an enclosing repository when this one is broken. Naming the git folder would
+ * do that too, but also switch off git's check of its owner, which nothing else has made before an agent's hook.
  */
 function readOnly(top: string): GitOptions {
   return { env: { GIT_OPTIONAL_LOCKS: "0", GIT_CEILING_DIRECTORIES: dirname(top) }, offline: true };

@@ -44,7 +44,9 @@ export function deleteIndexCopies(gitDir: string): void {
   }
 }
 
-/** Some file systems note times only to two seconds, so a second write that soon may leave a file's times as they are. */
+/**
+ * Some file systems note times only to two seconds, so a second write that soon may leave a file's times as they are.
+ */
 const COARSEST_TIME_MS = 2000;
 
 /**

@@ -81,8 +81,8 @@ export class ObjectFolder {
   }
 
   /**
-   * Writes a pack of the `wanted` blobs for `adoptPack`, but for the large ones. Their file names tell git which to store as
-   * differences from each other. This can take long, and others may add blobs meanwhile.
+   * Writes a pack of the `wanted` blobs for `adoptPack`, but for the large ones. Their file names tell git which to
+   * store as differences from each other. This can take long, and others may add blobs meanwhile.
    */
   async draftPack(wanted: ReadonlyMap<string, string>): Promise<DraftPack> {
     const present = (await this.measure(wanted.keys())).keys();
@@ -91,7 +91,9 @@ export class ObjectFolder {
     return { blobs, pack: lines.length ? await this.#pack(lines, "new") : null };
   }
 
-  /** Lets the draft take the place of all packs, and of the loose blobs that it has. Nothing else may use the folder. */
+  /**
+   * Lets the draft take the place of all packs, and of the loose blobs that it has. Nothing else may use the folder.
+   */
   async adoptPack(draft: DraftPack, wanted: ReadonlySet<string>): Promise<void> {
     // A blob that has become wanted since the draft may lie only in an old pack.
     const late = [...wanted].filter((id) => !draft.blobs.has(id) && this.#looseSize(id) === null);

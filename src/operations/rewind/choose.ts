@@ -61,8 +61,8 @@ export interface Chosen extends Moment {
 }
 
 /**
- * The checkpoints of a timeline that were followed by a loss, among the paths `only`, that is not made good. They are the
- * newest first, but a loss of nothing but committed files comes last.
+ * The checkpoints of a timeline that were followed by a loss, among the paths `only`, that is not made good. They are
+ * the newest first, but a loss of nothing but committed files comes last.
  */
 export async function findOpenLosses(repo: Repository, timeline: Timeline, only?: string[]): Promise<Chosen[]> {
   const open = (await listCheckpoints(repo, [timeline]))
@@ -85,8 +85,8 @@ async function findLostWorktree(repo: Repository, all: Timeline[]): Promise<Chos
 }
 
 /**
- * The checkpoint for a rewind that names no id. Without a `query` it is about the current worktree, or if nothing is lost
- * there, about one that has been deleted.
+ * The checkpoint for a rewind that names no id. Without a `query` it is about the current worktree, or if nothing is
+ * lost there, about one that has been deleted.
  * @throws if no checkpoint would change anything.
  */
 export async function chooseCheckpoint(

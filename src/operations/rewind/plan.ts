@@ -38,7 +38,9 @@ export interface RewindPlan {
   spared: string[];
   /** Files that later commits have changed, and that are written all the same. */
   reverted: string[];
-  /** The merge, rebase or the like that has begun since. Of the checkpoint, only what was uncommitted then comes back. */
+  /**
+   * The merge, rebase or the like that has begun since. Of the checkpoint, only what was uncommitted then comes back.
+   */
   underWay: string | null;
   /** The checkpoint's HEAD, unless neither git nor gw has that commit any more. */
   head: string | null;
@@ -66,7 +68,10 @@ export function isAmong(path: string, only: string[]): boolean {
   return only.some((one) => one === "" || path === one || path.startsWith(`${one}/`));
 }
 
-/** Plans rewinds of one worktree as it was read. Choosing a checkpoint may try hundreds, so git is asked each thing once. */
+/**
+ * Plans rewinds of one worktree as it was read. Choosing a checkpoint may try hundreds, so git is asked each thing
+ * once.
+ */
 export class Planner {
   readonly #answers = new Map<string, Promise<unknown>>();
   readonly #inPlaceOfParent: (path: string) => string | null;

@@ -10,7 +10,9 @@ import { type Preview, readPatch } from "../../status/preview.ts";
 import { Planner } from "./plan.ts";
 import type { Moment } from "./timelines.ts";
 
-/** The difference that a rewind would make to the files. For a worktree that is gone, the files that were uncommitted. */
+/**
+ * The difference that a rewind would make to the files. For a worktree that is gone, the files that were uncommitted.
+ */
 export async function previewRewind(repo: Repository, moment: Moment, only?: string[]): Promise<Preview> {
   const { timeline: { worktree, series, path: top }, checkpoint } = moment;
   const plan = worktree && await (await Planner.read(repo, worktree, series.id)).plan(moment, { only });

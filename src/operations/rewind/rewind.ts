@@ -1,7 +1,7 @@
 // `gw rewind` gives a worktree back what a checkpoint has, and loses nothing on the way. `timelines.ts` reads the
-// checkpoints, `still_lost.ts` tells after which of them work is missing, and `choose.ts` picks one. `destination.ts` says
-// where HEAD goes, and `plan.ts` which files and entries of the index differ. `apply.ts` writes those, in the worktree
-// itself or in a new one from `rebuild.ts`.
+// checkpoints, `still_lost.ts` tells after which of them work is missing, and `choose.ts` picks one. `destination.ts`
+// says where HEAD goes, and `plan.ts` which files and entries of the index differ. `apply.ts` writes those, in the
+// worktree itself or in a new one from `rebuild.ts`.
 
 import { shortId } from "../../git/read/refs.ts";
 import { operationUnderWay } from "../../git/storage/operation.ts";
@@ -135,7 +135,10 @@ async function tryCheckpoint(repo: Repository, path: string, options: TakeOption
   }
 }
 
-/** Notes how a rewind has left a worktree, so that what it brought back counts as back, and what it replaced not as lost. */
+/**
+ * Notes how a rewind has left a worktree, so that what it brought back counts as back, and what it replaced not as
+ * lost.
+ */
 export async function noteRewound(repo: Repository, { id, path }: Rewound): Promise<void> {
   await tryCheckpoint(repo, path, { command: `after gw rewind ${id}`, rewoundTo: id });
 }

@@ -46,7 +46,10 @@ export async function judgeTimeline(
   };
 }
 
-/** Work is back if the worktree has that very content, or all its new lines, as after `git stash pop` onto a newer commit. */
+/**
+ * Work is back if the worktree has that very content, or all its new lines, as after `git stash pop` onto a newer
+ * commit.
+ */
 async function withoutReturned(
   repo: Repository,
   { timeline: { series, path: top }, checkpoint }: Moment,

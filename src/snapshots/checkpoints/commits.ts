@@ -9,7 +9,9 @@ import { Claims } from "../store.ts";
 import { checkpointsPath } from "./folder.ts";
 import { capOf } from "./usage.ts";
 
-/** Without a remote the whole history is the user's own, so these are tried in turn until the commits are few enough. */
+/**
+ * Without a remote the whole history is the user's own, so these are tried in turn until the commits are few enough.
+ */
 const DEPTHS = [200, 10, 1];
 const MOST_BYTES = 100 * 1024 * 1024;
 

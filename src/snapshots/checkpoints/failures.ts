@@ -1,6 +1,6 @@
 // An agent's hook must stay silent, so a checkpoint that fails there leaves a note for `gw doctor`. The note lies in
-// the worktree's git folder, since the store may be the very thing that cannot be written. A failure to tidy is noted in
-// the checkpoints' own folder.
+// the worktree's git folder, since the store may be the very thing that cannot be written. A failure to tidy is noted
+// in the checkpoints' own folder.
 
 import * as v from "valibot";
 import { readStored } from "../../config/stored.ts";

@@ -3,8 +3,8 @@
 // is needed, such as the settings, is loaded only on the occasions that need it.
 //
 // `contents.ts` reads a checkout, and its files go into a folder of blobs in the user's part of the store. `series.ts`
-// writes the checkpoint down, `commits.ts` claims its commits, and `find_loss.ts` tells whether work has disappeared since
-// the checkpoint before. `tidy.ts` keeps them all within their cap. No ref, index or file of git's is touched.
+// writes the checkpoint down, `commits.ts` claims its commits, and `find_loss.ts` tells whether work has disappeared
+// since the checkpoint before. `tidy.ts` keeps them all within their cap. No ref, index or file of git's is touched.
 
 import type { EarlyStatus } from "../../git/read/early_status.ts";
 import type { ObjectFolder } from "../../git/storage/object_folder.ts";

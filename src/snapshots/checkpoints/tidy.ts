@@ -1,7 +1,7 @@
-// Keeps checkpoints from filling the disk. They expire with the trash, thin out with age, and the least valuable go once
-// the cap is reached; `retention.ts` says which. Their files have a folder of their own and their commits have claims of
-// their own, so nothing that undo or the trash needs can go with them. An agent's hook waits while anything is deleted, so
-// choosing and packing are done outside that lock.
+// Keeps checkpoints from filling the disk. They expire with the trash, thin out with age, and the least valuable go
+// once the cap is reached; `retention.ts` says which. Their files have a folder of their own and their commits have
+// claims of their own, so nothing that undo or the trash needs can go with them. An agent's hook waits while anything
+// is deleted, so choosing and packing are done outside that lock.
 
 import type { Repository } from "../../repository/repository.ts";
 import { toFailure, toGwError } from "../../sys/errors.ts";
@@ -68,7 +68,9 @@ export async function purgeCheckpoints(repo: Repository, ids: ReadonlySet<string
   await repack(repo);
 }
 
-/** Deletes those of `going` whose worktree has not been seen again since they were chosen. Says whether there were any. */
+/**
+ * Deletes those of `going` whose worktree has not been seen again since they were chosen. Says whether there were any.
+ */
 async function drop(repo: Repository, going: Checkpoint[]): Promise<boolean> {
   const lastSeen = new Map(going.map(({ id, seen }) => [id, seen]));
   if (going.length) await rewrite(repo, ({ id, seen }) => lastSeen.get(id) === seen, { keepsUnreadable: true });

@@ -19,7 +19,9 @@ export const REF = v.object({
   after: v.nullable(v.string()),
   /** The work that it brings in, where that is not the commit that it goes to. */
   source: v.optional(v.string()),
-  /** Set for a new branch with commits that no other ref has. Deleting it keeps those that this commit does not reach. */
+  /**
+   * Set for a new branch with commits that no other ref has. Deleting it keeps those that this commit does not reach.
+   */
   beyond: v.optional(v.string()),
   /** The reflog's message. */
   reason: v.string(),

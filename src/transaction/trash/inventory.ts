@@ -144,7 +144,9 @@ export function purgeHistory({ workspace }: Repository, { records }: Stock): voi
   noteReleased(workspace);
 }
 
-/** Deletes from the store what no record, entry or checkpoint claims any more. The next try gets what this one cannot. */
+/**
+ * Deletes from the store what no record, entry or checkpoint claims any more. The next try gets what this one cannot.
+ */
 export async function freeStore({ workspace, reporter }: Repository): Promise<void> {
   const ofEntries = (): string[] => listEntryIds(workspace).map((id) => trashPath(workspace, id, "objects"));
   await collectStore(workspace, () => [...listRecordClaims(workspace), ...ofEntries(), ...listAllHeadClaims(workspace)])
