@@ -10,8 +10,9 @@ import { hasMainWorktree, type Workspace } from "../git/storage/workspace.ts";
 import { agentsPath, installedHooksPath } from "../repository/agent_state.ts";
 import type { Repository } from "../repository/repository.ts";
 import { isReady } from "../repository/worktrees.ts";
-import { deleteTree, exists, findProgram } from "../sys/files.ts";
-import { homeFolder, join } from "../sys/path.ts";
+import { GwError } from "../sys/errors.ts";
+import { deleteTree, exists, findProgram, lstat } from "../sys/files.ts";
+import { dirname, homeFolder, join } from "../sys/path.ts";
 import { programPath } from "../sys/self.ts";
 import { shellQuote } from "../sys/words.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
@@ -86,6 +87,13 @@ export async function noteInstalled(repo: Repository, agent: Agent, isInstalled:
 /** Gives a worktree that is new, or has lost its file to `git clean`, the hooks that the project has. */
 export async function extendHooksTo(repo: Repository, path: string): Promise<void> {
   for (const agent of readInstalled(repo.workspace)) {
-    for (const file of await projectFiles(repo, agent, path)) planHooksEdit(file, agent, hookProgram()).write?.();
+    for (const file of await projectFiles(repo, agent, path)) {
+      const { write } = planHooksEdit(file, agent, hookProgram());
+      // A branch decides where such a link leads, and it may be a stranger's.
+      if (write && [file, dirname(file)].some((one) => lstat(one)?.isSymlink)) {
+        throw new GwError("protected", `${file} is behind a symlink.`, "If you trust it, run `gw agent install`.");
+      }
+      write?.();
+    }
   }
 }

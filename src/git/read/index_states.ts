@@ -1,5 +1,5 @@
 import { fields, git } from "../run.ts";
-import { INDEX_MARKS, isEmptyBlob, readIndex } from "../storage/index_file.ts";
+import { type INDEX_MARKS, isEmptyBlob, readIndex } from "../storage/index_file.ts";
 import { emptyTreeId } from "./trees.ts";
 
 /** All that the index says of one path. */

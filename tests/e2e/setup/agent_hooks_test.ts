@@ -213,3 +213,17 @@ test("the hook waits for a message that comes late through a pipe that does not 
 
   assert.equal((await listed(feat)).length, 1);
 });
+
+test("a new worktree's hooks are not written through a link that its branch has", async ({ sandbox }) => {
+  const { repo } = await project(sandbox, { layout: "workspace" });
+  const outside = await sandbox.folder("outside").write("other");
+  await sh(
+    repo.colleague,
+    `ln -s '${outside.path}' .claude; git add .; git commit -m Link; git push origin HEAD:theirs`,
+  );
+  await repo.ok("agent", "install");
+
+  assert.match((await repo.ok("add", "theirs")).stderr, /has no hooks for your coding agent: .* is behind a symlink/);
+
+  assert.equal(outside.exists("settings.local.json"), false);
+});
