@@ -22,7 +22,7 @@ import { cmd } from "../sys/words.ts";
 import { discoverWorkspace } from "./discover.ts";
 import { requireWorktree } from "./match.ts";
 import { chooseRemote, detectDefaultBranch, remotesOf } from "./remote.ts";
-import { isIncomplete, readWorktrees, sortWorktrees, type Worktree } from "./worktrees.ts";
+import { isIncomplete, isReady, readWorktrees, sortWorktrees, type Worktree } from "./worktrees.ts";
 
 export interface OpenOptions {
   /** The remote to use instead of the configured or detected one. */
@@ -189,7 +189,7 @@ export async function refreshWorktrees(repo: Repository, only?: string): Promise
 }
 
 export function readyWorktreeOf(worktrees: Worktree[], branch: string | null): Worktree | undefined {
-  return worktrees.find((one) => branch !== null && one.branch === branch && !one.missing && !isIncomplete(one));
+  return worktrees.find((one) => branch !== null && one.branch === branch && isReady(one));
 }
 
 /** The default branch's worktree, else the main one. */

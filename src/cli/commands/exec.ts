@@ -1,4 +1,4 @@
-import { isIncomplete } from "../../repository/worktrees.ts";
+import { isReady } from "../../repository/worktrees.ts";
 import { listWorktrees } from "../../status/list.ts";
 import { hasFilters } from "../../status/states.ts";
 import { note } from "../../ui/messages.ts";
@@ -29,7 +29,7 @@ export function declareExec(program: Parent): void {
       const chosen = repo.worktrees.filter(({ path, branch }) =>
         branch !== "gw_root" && passing.some((one) => one.path === path)
       );
-      const ready = chosen.filter((worktree) => !worktree.missing && !isIncomplete(worktree));
+      const ready = chosen.filter(isReady);
       for (const { name } of chosen.filter((worktree) => !ready.includes(worktree))) {
         note(`Skipping '${name}': its folder is gone or not ready.`);
       }

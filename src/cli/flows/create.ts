@@ -83,8 +83,10 @@ export async function createAndEnter(
   if (!result.created && !result.entered) return null;
   const done = result.created ? describeAdded(result) : describeReset(result);
   if (done) success(done);
-  if (result.created) await equipForAgents(repo, result.path);
-  if (result.created) await tidyUp(repo, result.path);
+  if (result.created) {
+    await equipForAgents(repo, result.path);
+    await tidyUp(repo, result.path);
+  }
   if (movesShell) leaveFor(repo.workspace, before, result.path);
   if (request.push && result.created && !result.pushed) {
     if (!display.json) printPath(result.path);

@@ -71,7 +71,7 @@ export class ScratchIndex implements Disposable {
 
   /** The sides of the conflicts in it. */
   async conflicts(): Promise<IndexEntry[]> {
-    return (await readIndex(this.cwd, this.options.env)).filter(({ stage }) => stage > 0);
+    return (await readIndex(this.cwd, { env: this.options.env })).filter(({ stage }) => stage > 0);
   }
 
   writeTree(): Promise<string> {

@@ -3,7 +3,7 @@
 
 import { dirname } from "../../sys/path.ts";
 import { fields, git, type GitOptions } from "../run.ts";
-import { type IndexEntry, readUnusualEntries } from "../storage/index_file.ts";
+import { type IndexEntry, readIndex, readUnusualEntries } from "../storage/index_file.ts";
 import { parseStatus, readBranchHeader } from "./status.ts";
 
 /** A path whose file or index entry is not as in HEAD. */
@@ -68,13 +68,7 @@ export async function listUnseenEntries(top: string, gitDir: string): Promise<In
   const unfiltered = ["!filter", "-filter", "filter=lfs"].map((state) => `:(exclude,attr:${state})`);
   const [unusual, filtered] = await Promise.all([
     readUnusualEntries(top, gitDir),
-    git(top, ["ls-files", "--stage", "-z", "--", ...unfiltered], readOnly(top)),
+    readIndex(top, readOnly(top), unfiltered),
   ]);
-  return [
-    ...fields(filtered, "\0").map((line) => {
-      const [mode = "", object = "", stage] = line.slice(0, line.indexOf("\t")).split(" ");
-      return { path: line.slice(line.indexOf("\t") + 1), mode, object, stage: Number(stage), hidden: null };
-    }),
-    ...unusual,
-  ];
+  return [...filtered, ...unusual];
 }

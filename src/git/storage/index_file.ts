@@ -1,6 +1,6 @@
 import { lstat, unlessMissing } from "../../sys/files.ts";
 import { join } from "../../sys/path.ts";
-import { fields, git } from "../run.ts";
+import { fields, git, type GitOptions } from "../run.ts";
 import { commonDirOf, readFormat } from "./format.ts";
 
 /** An entry of the index. */
@@ -26,8 +26,8 @@ export function isEmptyBlob(id: string): boolean {
   return /(e69de29bb2d1d6434b8b29ae775ad8c2e48c5391|473a0f4c3be8a93681a267e3b1e9a7dc\w{32})$/.test(id);
 }
 
-export async function readIndex(cwd: string, env?: Record<string, string>): Promise<IndexEntry[]> {
-  return fields(await git(cwd, ["ls-files", "--stage", "-v", "-z"], { env }), "\0").map((line) => {
+export async function readIndex(cwd: string, options?: GitOptions, pathspecs: string[] = []): Promise<IndexEntry[]> {
+  return fields(await git(cwd, ["ls-files", "--stage", "-v", "-z", "--", ...pathspecs], options), "\0").map((line) => {
     const tab = line.indexOf("\t");
     const [tag = "", mode = "", object = "", stage] = line.slice(0, tab).split(" ");
     const hidden = /s/i.test(tag) ? "skip-worktree" : /[a-z]/.test(tag) ? "assume-unchanged" : null;

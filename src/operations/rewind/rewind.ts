@@ -8,11 +8,10 @@ import { operationUnderWay } from "../../git/storage/operation.ts";
 import { findWorktree, refresh, type Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { leftOutOf } from "../../snapshots/checkpoints/contents.ts";
-import { checkpointsPath, lockCheckpoints } from "../../snapshots/checkpoints/folder.ts";
+import { lockCheckpoints, lockSeries } from "../../snapshots/checkpoints/folder.ts";
 import { type Amendment, appendToSeries, contentsOf, labelOf } from "../../snapshots/checkpoints/series.ts";
 import { takeCheckpoint, type Taken, type TakeOptions } from "../../snapshots/checkpoints/take.ts";
 import { GwError, toFailure } from "../../sys/errors.ts";
-import { lockFile } from "../../sys/lock.ts";
 import { listSome } from "../../sys/words.ts";
 import type { Transaction } from "../../transaction/changes/change.ts";
 import { transact } from "../../transaction/transaction.ts";
@@ -149,7 +148,7 @@ export async function amendCheckpoint(
   facts: Amendment,
 ): Promise<void> {
   using _ = await lockCheckpoints(workspace, "use");
-  using _own = await lockFile(checkpointsPath(workspace, `${timeline.series.id}.lock`));
+  using _own = await lockSeries(workspace, timeline.series.id);
   appendToSeries(workspace, timeline.series.id, [{ amends: checkpoint.id, ...facts }]);
 }
 

@@ -1,9 +1,9 @@
-// Where a user's checkpoints lie, and the lock that keeps them from being deleted while they are in use.
+// Where a user's checkpoints lie, and the locks that keep them whole while they are in use.
 
 import { ObjectFolder } from "../../git/storage/object_folder.ts";
 import type { Workspace } from "../../git/storage/workspace.ts";
 import { readFolder, unlessForbidden } from "../../sys/files.ts";
-import { acquire } from "../../sys/lock.ts";
+import { acquire, type Lock, lockFile } from "../../sys/lock.ts";
 import { ownStorePath, storePath } from "../store_path.ts";
 
 export function checkpointsPath(workspace: Workspace, ...parts: string[]): string {
@@ -20,6 +20,11 @@ export async function lockCheckpoints(workspace: Workspace, purpose: "use" | "de
   const folder = Deno.openSync(checkpointsPath(workspace));
   await acquire(folder, { shared: purpose === "use" });
   return folder;
+}
+
+/** One process at a time adds to a series. */
+export function lockSeries(workspace: Workspace, id: string): Promise<Lock> {
+  return lockFile(checkpointsPath(workspace, `${id}.lock`));
 }
 
 /** The folders of claims of one user's checkpoints. Each is named after the commit that it keeps. */

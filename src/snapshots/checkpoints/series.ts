@@ -53,8 +53,9 @@ export const HEADER = v.object({
 const CHECKPOINT_LINE = v.object({
   version: v.literal(1),
   ...HEADER.entries,
-  /** The checkpoint that `changes` build on. Null stands for a path that is as in HEAD again. */
+  /** The checkpoint that `changes` build on. */
   after: maybe,
+  /** Null stands for a path that is as in HEAD again. */
   changes: v.array(v.tuple([text, v.nullable(PATH_STATE)])),
 });
 const AMENDMENT = v.object({ amends: text, ...v.partial(v.object(AMENDABLE)).entries });

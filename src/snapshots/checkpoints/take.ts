@@ -13,13 +13,12 @@ import type { Workspace } from "../../git/storage/workspace.ts";
 import type { Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { toFailure } from "../../sys/errors.ts";
-import { lockFile } from "../../sys/lock.ts";
 import { relative } from "../../sys/path.ts";
 import { makeOwnFolder } from "../store_path.ts";
 import { blobsOf, LARGEST_FILE, leftOutOf, objectOf, readContents } from "./contents.ts";
 import { clearFailures, noteFailure } from "./failures.ts";
 import { findLoss } from "./find_loss.ts";
-import { blobFolder, checkpointsPath, lockCheckpoints } from "./folder.ts";
+import { blobFolder, lockCheckpoints, lockSeries } from "./folder.ts";
 import { readLatest, writeLatest } from "./latest.ts";
 import { type Amendment, appendToSeries, type Changes, changesBetween, type Header, labelOf } from "./series.ts";
 import { readSeriesName, writeSeriesName } from "./series_name.ts";
@@ -79,7 +78,7 @@ async function take(workspace: Workspace, worktree: Worktree, options: TakeOptio
   using _all = await lockCheckpoints(workspace, "use");
   let series = readSeriesName(gitDir);
   if (!series) writeSeriesName(gitDir, series = await (await import("./owner.ts")).findSeriesName(workspace, worktree));
-  using _own = await lockFile(checkpointsPath(workspace, `${series}.lock`));
+  using _own = await lockSeries(workspace, series);
 
   let opening: Promise<Repository> | undefined;
   const repository = (): Promise<Repository> =>

@@ -2,7 +2,7 @@ import { gitDirOf, isDotGitName, isRecord } from "../../git/storage/git_dir.ts";
 import { unlessForbidden, unlessMissing } from "../../sys/files.ts";
 
 /** A folder with more untracked files than this is most likely a dependency or a build's output that nobody ignored. */
-export const MOST_FILES = 10_000;
+const MOST_FILES = 10_000;
 
 type Found = [path: string, facts: { ignored?: true; leftOut?: "many-files" | "repository" | "unreadable" }][];
 
