@@ -5,7 +5,7 @@ import { note } from "../ui/messages.ts";
 import { invocation } from "./invocation.ts";
 
 /** Commands whose names, in an earlier release, went to a worktree. Each has a line that always reaches the command. */
-const NEWER_COMMANDS = new Map([["checkpoint", "gw checkpoint ."], ["rewind", "gw rewind ."]]);
+const NEWER_COMMANDS = new Map(["checkpoint", "rewind", "env", "setup"].map((name) => [name, `gw ${name} .`]));
 
 /** The flags that `gw <name>` takes too. */
 const GLOBAL_FLAG = /^(-q|-v|-C.*|--(json|no-interactive|quiet|verbose|no-color|no-hooks))$/s;

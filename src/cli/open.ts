@@ -1,4 +1,4 @@
-import { isHookKey, type SettingKey } from "../config/schema.ts";
+import { isHookKey, itemsIn, type SettingKey } from "../config/schema.ts";
 import { approve, HOW_TO_TRUST, type TrackedSetting } from "../config/trust.ts";
 import { type OpenOptions, openRepository, type Repository } from "../repository/repository.ts";
 import { listSome } from "../sys/words.ts";
@@ -20,17 +20,21 @@ export async function open(options: OpenOptions = {}): Promise<Repository> {
   return repo;
 }
 
-/**
- * Opens the repository for a command that changes it: reverses what a killed gw left behind, and deals with those
- * of the settings that it `uses` which await approval.
- */
-export async function openToChange(
-  options: OpenOptions & { dryRun?: boolean; uses?: SettingKey[] } = {},
-): Promise<Repository> {
+type UseOptions = OpenOptions & { dryRun?: boolean; uses?: SettingKey[] };
+
+/** Opens the repository for a command that changes it, and reverses what a killed gw left behind. */
+export async function openToChange(options: UseOptions = {}): Promise<Repository> {
+  const repo = await openToUse(options);
+  if (!options.dryRun) await (await import("../transaction/recovery.ts")).recover(repo);
+  return repo;
+}
+
+/** Opens the repository, and deals with those of the settings that the command `uses` which await approval. */
+export async function openToUse(options: UseOptions): Promise<Repository> {
   let repo = await open(options);
-  const waiting = repo.awaitingTrust.filter(({ key }) =>
-    options.uses?.includes(key) && (invocation.hooks || !isHookKey(key))
-  );
+  const uses = options.uses?.filter((key) => invocation.hooks || !isHookKey(key)) ?? [];
+  if (uses.some((key) => isHookKey(key) && repo.settings[key].length)) uses.push("env");
+  const waiting = repo.awaitingTrust.filter(({ key }) => uses.includes(key));
   if (waiting.length && canAsk() && !options.dryRun) {
     explain(describeWaiting(repo.awaitingTrust));
     if (await confirm("Trust these settings in this repository?", false)) {
@@ -42,7 +46,6 @@ export async function openToChange(
     const message = `Skipping ${keys} from ${waiting[0]?.file}, which you have not approved.`;
     warn(message, `${HOW_TO_TRUST}.`);
   }
-  if (!options.dryRun) await (await import("../transaction/recovery.ts")).recover(repo);
   return repo;
 }
 
@@ -50,9 +53,7 @@ export async function openToChange(
 export function describeWaiting(settings: TrackedSetting[]): string {
   return [...new Set(settings.map(({ file }) => file))].map((file) => {
     const lines = settings.filter((setting) => setting.file === file)
-      .flatMap(({ key, value }) =>
-        (Array.isArray(value) && value.length ? value : [value]).map((item) => `  ${key}: ${JSON.stringify(item)}`)
-      );
+      .flatMap(({ key, value }) => itemsIn(value).map((item) => `  ${key}: ${JSON.stringify(item)}`));
     return [`These settings in ${file} came in a commit or from \`gw init --import\`:`, ...lines].join("\n");
   }).join("\n");
 }

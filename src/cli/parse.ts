@@ -67,9 +67,9 @@ export async function parseAndRun(args: string[]): Promise<void> {
 }
 
 async function noteIfUnrecorded(command: CommandUnknownOpts, args: string[]): Promise<void> {
-  const { dryRun, push } = command.opts();
+  const { dryRun, push, caches } = command.opts();
   const isUnrecorded = UNRECORDED_COMMANDS.includes(fullName(command)) ||
-    (fullName(command) === "gw repos tag" && push);
+    (fullName(command) === "gw repos tag" && push) || (fullName(command) === "gw clean" && caches);
   const workspace = isUnrecorded && !dryRun ? findWorkspace(invocation.cwd) : null;
   if (!workspace) return;
   const commandLine = ["gw", ...args.map(shellQuote)].join(" ");

@@ -27,24 +27,33 @@ export type SettingChanges = Partial<Record<SettingKey, Settings[SettingKey] | u
 export function requireSettingKey(spelling: string): SettingKey {
   const key = settingKey(spelling);
   if (key) return key;
-  const hint = `${didYouMean(spelling, SETTING_KEYS)}\`gw config\` lists them all.`;
+  const hint = /^env\./i.test(spelling)
+    ? "The variables are set together: `gw config set env 'PORT={port}' 'DB={slug}'`."
+    : `${didYouMean(spelling, SETTING_KEYS)}\`gw config\` lists them all.`;
   throw new GwError("not-found", `There is no setting called '${spelling}'.`, hint);
 }
 
 /**
  * The value that words from the command line mean. A list is several words, words with commas, or one JSON array.
+ * Variables are words like `NAME=value`, or one JSON object.
  * @throws if it does not fit the setting.
  */
 export function parseSettingValue(key: SettingKey, words: string[]): Settings[SettingKey] {
   const json = words.length === 1 ? bestEffort(() => JSON.parse(words[0] ?? "")) : null;
-  const isList = Array.isArray(DEFINITIONS[key][1]);
-  const items = isHookKey(key) ? words : words.flatMap(splitList);
-  const checked = checkSetting(
-    key,
-    isList ? (Array.isArray(json) ? json : items) : words.length === 1 ? words[0] : words,
-  );
+  const checked = checkSetting(key, valueInWords(key, words, json));
   if ("value" in checked) return checked.value;
   throw new GwError("invalid-config", `'${key}' ${checked.fault}.`, "`gw config` shows each setting's present value.");
+}
+
+function valueInWords(key: SettingKey, words: string[], json: unknown): unknown {
+  if (Array.isArray(DEFINITIONS[key][1])) {
+    return Array.isArray(json) ? json : isHookKey(key) ? words : words.flatMap(splitList);
+  }
+  if (key === "env" && json) return json;
+  if (key === "env" && words.every((word) => word.includes("="))) {
+    return Object.fromEntries(words.map((word) => word.split(/=(.*)/s)));
+  }
+  return words.length === 1 ? words[0] : words;
 }
 
 /** Changes the workspace's own file, and approves the new values, since the user wrote them. Gives the file's path. */

@@ -11,7 +11,7 @@ import { basename, dirname, relative } from "../sys/path.ts";
 import { decodeTextFile } from "../sys/text_file.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
 import { parseGwtrc } from "./other_tools.ts";
-import { type Setting, settingsIn } from "./schema.ts";
+import { itemsIn, type Setting, settingsIn } from "./schema.ts";
 import { parseSettings } from "./settings_file.ts";
 
 interface Place {
@@ -75,7 +75,7 @@ export function markImported(workspace: Workspace, file: string, settings: Setti
  * not become the author of the others.
  */
 function itemsOf(file: string, { key, value }: Setting): string[] {
-  return (Array.isArray(value) && value.length ? value : [value]).map((item) =>
+  return itemsIn(value).map((item) =>
     // The attribute `ident` writes the blob's id into a checked-out file.
     JSON.stringify([file, key, item]).replace(/\$Id: \w+ \$/g, () => "$Id$")
   );

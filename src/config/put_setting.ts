@@ -2,7 +2,7 @@ import { nearMisses } from "../sys/near_misses.ts";
 import { faultAt, type TextPlace, warningAt } from "../sys/text_place.ts";
 import { globFault } from "./as_meant.ts";
 import { LIMITS, REPEATED_TOO_OFTEN, sizeFault } from "./limits.ts";
-import { checkSetting, isHookKey, type Layer, plainKey, type SettingKey, type Settings } from "./schema.ts";
+import { checkSetting, isHookKey, itemsIn, type Layer, plainKey, type SettingKey, type Settings } from "./schema.ts";
 
 /** How often each key has been set in a layer that is being read. */
 const timesSet = new WeakMap<Layer, Partial<Record<SettingKey, number>>>();
@@ -64,17 +64,26 @@ export function putStrayProtection(layer: Layer, spelling: string, input: unknow
 
 /** The patterns of a setting that nothing can ever match, and the commands that the shell cannot split into words. */
 export function ineffectiveItems(key: SettingKey, value: Settings[SettingKey]): { fault: string; hint: string }[] {
-  return (Array.isArray(value) ? value : []).flatMap((item) => {
-    const reason = key === "protectedBranches" && globFault(item);
-    if (reason) {
-      const fault = `'${item}' in protectedBranches protects nothing: no branch can be called that, since ${reason}`;
-      return [{ fault, hint: "Write a branch name, or a glob such as release/*." }];
-    }
-    if (isHookKey(key) && /^[^"']*\u00a0/.test(item)) {
-      return [{ fault: `'${item}' in ${key} has a no-break space`, hint: "Type it again as an ordinary space." }];
-    }
-    if (key !== "copyExclude" || !/^~\/|(^|\/)\.\.(\/|$)|^\^|^\w:[\\/]/.test(item)) return [];
-    const hint = "Write a path or a glob from the top of the worktree, such as certs/*.key.";
-    return [{ fault: `'${item}' in copyExclude can match no file in a worktree`, hint }];
-  });
+  return (typeof value === "object" ? itemsIn(value) : []).filter((item) => typeof item === "string").flatMap(
+    (item) => {
+      const beyond = (isHookKey(key) || key === "env") && item.match(/\{port ?(\+ ?\d\d+|- ?\d+)\}/)?.[0];
+      if (beyond) {
+        return [{
+          fault: `${beyond} in ${key} is not filled in`,
+          hint: "A worktree has the ports {port} to {port+9}.",
+        }];
+      }
+      const reason = key === "protectedBranches" && globFault(item);
+      if (reason) {
+        const fault = `'${item}' in protectedBranches protects nothing: no branch can be called that, since ${reason}`;
+        return [{ fault, hint: "Write a branch name, or a glob such as release/*." }];
+      }
+      if (isHookKey(key) && /^[^"']*\u00a0/.test(item)) {
+        return [{ fault: `'${item}' in ${key} has a no-break space`, hint: "Type it again as an ordinary space." }];
+      }
+      if (key !== "copyExclude" || !/^~\/|(^|\/)\.\.(\/|$)|^\^|^\w:[\\/]/.test(item)) return [];
+      const hint = "Write a path or a glob from the top of the worktree, such as certs/*.key.";
+      return [{ fault: `'${item}' in copyExclude can match no file in a worktree`, hint }];
+    },
+  );
 }

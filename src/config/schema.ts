@@ -31,6 +31,19 @@ const template = (needed: string, ...others: string[]) =>
       `a text with no placeholder but ${[needed, ...others].join(", ")}`,
     ),
   );
+const VARIABLES = 'an object such as {"PORT": "{port}"}';
+const variables = v.pipe(
+  v.custom<Record<string, unknown>>((input) => !Array.isArray(input), VARIABLES),
+  v.record(
+    v.pipe(
+      v.string(),
+      v.regex(/^[A-Za-z_]\w*$/, "an object whose names have only letters, digits and underscores, and no digit first"),
+      v.regex(/^(?!GW_)/, "an object with no name that starts with GW_, as gw's own do"),
+    ),
+    v.pipe(v.union([v.string(), v.number(), v.boolean()], "an object whose values are texts"), v.transform(String)),
+    VARIABLES,
+  ),
+);
 
 /** Every setting, by the dotted key that `gw config` uses. */
 export interface Settings {
@@ -52,10 +65,12 @@ export interface Settings {
   checkpointMegabytes: number;
   submodules: boolean;
   spareCheckout: boolean;
+  env: Record<string, string>;
   "hooks.checkout.pre": string[];
   "hooks.checkout.post": string[];
   "hooks.checkout.background": string[];
   "hooks.enter.post": string[];
+  "hooks.update.post": string[];
   "hooks.remove.pre": string[];
   "hooks.remove.post": string[];
   "hooks.merge.pre": string[];
@@ -97,10 +112,12 @@ export const DEFINITIONS: Definitions = {
   checkpointMegabytes: [amount("a number of megabytes, 0 or more"), 1024, "The room that checkpoints may take."],
   submodules: [flag, true, "Check out the submodules of each new worktree."],
   spareCheckout: [flag, false, "Prepare the next worktree's files in the background, so that gw add is quick."],
+  env: [variables, {}, "Variables for hooks, gw add -x, gw exec and gw env. A value may hold placeholders."],
   "hooks.checkout.pre": [list, [], "Commands run in the root before a worktree is created."],
   "hooks.checkout.post": [list, [], "Commands run in a new worktree."],
   "hooks.checkout.background": [list, [], "Commands run in a new worktree while you already work in it."],
   "hooks.enter.post": [list, [], "Commands run when gw add finds the worktree already there."],
+  "hooks.update.post": [list, [], "Commands run in a worktree whose files gw update, pull or merge has changed."],
   "hooks.remove.pre": [list, [], "Commands run in a worktree before it is removed."],
   "hooks.remove.post": [list, [], "Commands run in the root after a worktree has been removed."],
   "hooks.merge.pre": [list, [], "Commands run in a worktree before gw merge lands it."],
@@ -161,13 +178,19 @@ export function settingsIn(values: Partial<Record<SettingKey, Settings[SettingKe
   });
 }
 
+/** The parts of a value that are judged one by one: a list's items, `NAME=value` for variables, or else the whole. */
+export function itemsIn(value: unknown): unknown[] {
+  if (typeof value !== "object" || value === null || !Object.keys(value).length) return [value];
+  return Array.isArray(value) ? value : Object.entries(value).map(([name, text]) => `${name}=${text}`);
+}
+
 /** The value as it was meant, or the sentence that says what is wrong with it. */
 export function checkSetting(key: SettingKey, input: unknown): { value: Settings[SettingKey] } | { fault: string } {
   // No path or command can hold one.
-  if ([input].flat().some((item) => typeof item === "string" && item.includes("\0"))) {
+  if (itemsIn(input).some((item) => typeof item === "string" && item.includes("\0"))) {
     return { fault: "must not have a NUL character in it" };
   }
-  const tooLarge = sizeFault(input, isHookKey(key));
+  const tooLarge = sizeFault(itemsIn(input), isHookKey(key));
   if (tooLarge) return { fault: tooLarge };
   const result = v.safeParse(DEFINITIONS[key][0], asMeant(key, DEFINITIONS[key][1], input));
   if (result.success) return { value: result.output };

@@ -26,13 +26,15 @@ export interface Circumstances {
 
 type Harm = (value: Settings[SettingKey], circumstances: Circumstances) => boolean;
 
-/** The keys besides hooks that can delete, publish, connect or write elsewhere, and when they do. */
+/** The keys besides hooks that can run code, delete, publish, connect or write elsewhere, and when they do. */
 const HARMS: Partial<Record<SettingKey, Harm>> = {
   worktreePath: Boolean,
   autoClean: Boolean,
   autoPush: Boolean,
   deleteBranchOnRemove: Boolean,
   spareCheckout: Boolean,
+  // A variable such as NODE_OPTIONS runs code. An empty object would take the user's own variables away.
+  env: (variables, { before }) => Object.keys({ ...before.env, ...variables as object }).length > 0,
   trashDays: () => true,
   checkpointMegabytes: () => true,
   cleanThreshold: (days, { before, mayAutoClean }) => mayAutoClean && Number(days) < before.cleanThreshold,

@@ -17,7 +17,7 @@ const TRIES = 5;
 
 /** The gits that run in any of `folders`, but for those that this gw has started itself. */
 export async function findGitsIn(folders: string[]): Promise<RunningProcess[]> {
-  const processes = await listProcesses((cwd) => folders.some((folder) => isWithin(folder, cwd)));
+  const processes = await listProcesses((cwd) => folders.some((folder) => isWithin(folder, cwd)), "folder");
   return processes.filter(({ name }) => name.startsWith("git"));
 }
 

@@ -1,11 +1,14 @@
 import { gitDirOf } from "../git/storage/git_dir.ts";
+import { withoutOthersTools } from "../repository/activated.ts";
 import { readSetupState, SETUP_VARIABLE, stopBackgroundHooks } from "../repository/background.ts";
 import type { Repository } from "../repository/repository.ts";
+import type { Worktree } from "../repository/worktrees.ts";
 import { GwError, toFailure } from "../sys/errors.ts";
 import { bestEffort } from "../sys/files.ts";
 import { spawnSelf } from "../sys/self.ts";
 import { cmd } from "../sys/words.ts";
-import { hookCommands, type HookSubject, type HookValues, hookValues } from "./run.ts";
+import { type HookSubject, type HookValues, hookValues } from "./environment.ts";
+import { hookCommands } from "./run.ts";
 
 export const BACKGROUND_HOOK = "hooks.checkout.background";
 /** What the runner answers once the state is "running". */
@@ -36,13 +39,10 @@ export async function startInBackground(repo: Repository, subject: HookSubject):
   const gitDir = commands.length ? gitDirOf(subject.path) : null;
   if (!gitDir) return;
   const { name, path } = subject;
-  if (readSetupState({ gitDir }) === "running") {
-    const hint = `${cmd`gw hook wait ${name}`} waits for it, and ${cmd`gw hook stop ${name}`} ends it.`;
-    throw new GwError("wrong-state", `'${name}' is still being set up.`, hint);
-  }
+  requireNotRunning({ name, gitDir });
   await stopBackgroundHooks({ gitDir });
   const job: BackgroundJob = { gitDir, commands, values: await hookValues(repo, "background", subject) };
-  const env = { [SETUP_VARIABLE]: crypto.randomUUID() };
+  const env = { ...await withoutOthersTools(repo, path), [SETUP_VARIABLE]: crypto.randomUUID() };
   const runner = spawnSelf(["hook", "runner", "--json"], { cwd: path, env, stdin: "piped", stdout: "piped" });
   const writer = runner.stdin.getWriter();
   await writer.write(new TextEncoder().encode(JSON.stringify(job))).then(() => writer.close()).catch(() => {});
@@ -56,4 +56,11 @@ export async function startInBackground(repo: Repository, subject: HookSubject):
     throw new GwError("hook-failed", `The hook ${BACKGROUND_HOOK} did not start. ${why}`, hint);
   }
   repo.reporter.note(`Setting up in the background. ${cmd`gw hook log --follow ${name}`} shows the output.`);
+}
+
+/** @throws while the worktree's background hook runs. */
+export function requireNotRunning({ name, gitDir }: Pick<Worktree, "name" | "gitDir">): void {
+  if (readSetupState({ gitDir }) !== "running") return;
+  const hint = `${cmd`gw hook wait ${name}`} waits for it, and ${cmd`gw hook stop ${name}`} ends it.`;
+  throw new GwError("wrong-state", `'${name}' is still being set up.`, hint);
 }

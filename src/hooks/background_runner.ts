@@ -1,14 +1,17 @@
 import * as v from "valibot";
-import { processesOf, SETUP_VARIABLE, setupFile, type SetupRecord } from "../repository/background.ts";
+import { commonDirOf } from "../git/storage/format.ts";
+import { processesOf, runFile, SETUP_VARIABLE, setupFile, type SetupRecord } from "../repository/background.ts";
 import { discoverWorkspace } from "../repository/discover.ts";
 import { readWorktreeAt } from "../repository/worktrees.ts";
 import { GwError, toGwError } from "../sys/errors.ts";
-import { bestEffort } from "../sys/files.ts";
+import { bestEffort, deleteTree } from "../sys/files.ts";
 import { checkInterrupt, pause, supervise } from "../sys/interrupt.ts";
 import { overwrite } from "../sys/open_file.ts";
+import { dirname } from "../sys/path.ts";
 import { BACKGROUND_HOOK, type BackgroundJob } from "./background.ts";
+import type { HookValues } from "./environment.ts";
 import { createLog, type Log } from "./log.ts";
-import { type HookValues, runCommands } from "./run.ts";
+import { runCommands } from "./run.ts";
 
 const JOB: v.GenericSchema<BackgroundJob> = v.object({
   gitDir: v.string(),
@@ -21,6 +24,8 @@ const JOB: v.GenericSchema<BackgroundJob> = v.object({
     root: v.string(),
     event: v.string(),
     port: v.number(),
+    slug: v.string(),
+    templates: v.record(v.string(), v.string()),
   }),
 });
 
@@ -35,8 +40,15 @@ export async function runBackgroundJob(input: string, onStarted: () => void): Pr
     throw new GwError("usage", "Only gw itself runs this command.", "Run `gw hook run checkout.background`.");
   }
   using file = await lockRecord(setupFile(job, "json"));
-  const record: SetupRecord = { version: 1, id, inode: file.statSync().ino, succeeded: null, survivors: [] };
-  const save = (): void => overwrite(file, new TextEncoder().encode(JSON.stringify(record)));
+  const copyPath = runFile({ gitDir: commonDirOf(job.gitDir) }, id);
+  Deno.mkdirSync(dirname(copyPath), { recursive: true });
+  using copy = Deno.openSync(copyPath, { create: true, write: true });
+  const record: SetupRecord = { version: 1, id, inode: null, succeeded: null, survivors: [], name: job.values.name };
+  const save = (): void => {
+    for (const one of [file, copy]) {
+      overwrite(one, new TextEncoder().encode(JSON.stringify({ ...record, inode: one.statSync().ino })));
+    }
+  };
   save();
   const log = createLog(job);
   onStarted();
@@ -54,6 +66,7 @@ export async function runBackgroundJob(input: string, onStarted: () => void): Pr
   file.unlockSync();
   // A server that a command left running would die of a closed pipe.
   await Promise.all(outputs);
+  if (!processesOf(record).length) bestEffort(() => deleteTree(copyPath));
 }
 
 /**
@@ -83,7 +96,7 @@ async function runLogged(
   outputs: Promise<void>[],
 ): Promise<number> {
   checkInterrupt();
-  const child = new Deno.Command("sh", { args, env, stdin: "null", stdout: "null", stderr: "piped" }).spawn();
+  const child = new Deno.Command("/bin/sh", { args, env, stdin: "null", stdout: "null", stderr: "piped" }).spawn();
   const output = child.stderr.pipeTo(new WritableStream({ write: log.write }));
   outputs.push(output);
   const { code } = await supervise(child.pid, child.status);

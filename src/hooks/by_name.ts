@@ -1,11 +1,14 @@
 import { ALL_KEYS, type HookKey, isHookKey, settingKey } from "../config/schema.ts";
 import { HOW_TO_TRUST } from "../config/trust.ts";
+import { writeEmptyTree } from "../git/read/commits.ts";
 import { requireReady } from "../repository/match.ts";
+import { noteSetUp, SETUP_HOOKS } from "../repository/readiness.ts";
 import type { Repository } from "../repository/repository.ts";
 import type { Worktree } from "../repository/worktrees.ts";
 import { findBase, findBaseName } from "../status/base.ts";
 import { GwError } from "../sys/errors.ts";
 import { didYouMean } from "../sys/near_misses.ts";
+import { OLD_HEAD_VARIABLE } from "./after_update.ts";
 import { BACKGROUND_HOOK, startInBackground } from "./background.ts";
 import { hookCommands, hookName, runInTerminal } from "./run.ts";
 
@@ -30,6 +33,7 @@ const EVENTS: Record<HookKey, string> = {
   "hooks.checkout.post": "post_get",
   "hooks.checkout.background": "background",
   "hooks.enter.post": "post_enter",
+  "hooks.update.post": "post_update",
   "hooks.remove.pre": "pre_remove",
   "hooks.remove.post": "post_remove",
   "hooks.merge.pre": "pre_merge",
@@ -69,15 +73,27 @@ export function findHook(name: string): HookKey {
  */
 export async function runAgain(repo: Repository, key: HookKey, worktree: Worktree): Promise<string[]> {
   requireReady(worktree);
+  requireApproved(repo, key);
+  const base = await findBaseName(repo, worktree.branch);
+  const isMerge = key.startsWith("hooks.merge.");
+  const subject = {
+    ...worktree,
+    base: base ?? (isMerge ? (await findBase(repo, worktree.branch)).base.name : null),
+    // Against the empty tree every file has changed, so a hook that asks does all of its work.
+    env: key === "hooks.update.post" ? { [OLD_HEAD_VARIABLE]: await writeEmptyTree(repo.root) } : undefined,
+  };
+  const failure =
+    await (key === BACKGROUND_HOOK ? startInBackground(repo, subject) : runInTerminal(repo, key, EVENTS[key], subject));
+  if (failure) throw new GwError("hook-failed", failure, "Fix the cause, then run the command again.");
+  const commands = hookCommands(repo, key);
+  if (commands.length && SETUP_HOOKS.includes(key)) noteSetUp(worktree);
+  return commands;
+}
+
+/** @throws if the hook has no commands but those that await approval. */
+export function requireApproved(repo: Repository, key: HookKey): void {
   const waiting = repo.hooks && repo.awaitingTrust.find((setting) => setting.key === key);
   if (waiting && !repo.settings[key].length) {
     throw new GwError("untrusted", `You have not approved '${key}' in ${waiting.file}.`, `${HOW_TO_TRUST}.`);
   }
-  const base = await findBaseName(repo, worktree.branch);
-  const isMerge = key.startsWith("hooks.merge.");
-  const subject = { ...worktree, base: base ?? (isMerge ? (await findBase(repo, worktree.branch)).base.name : null) };
-  const failure =
-    await (key === BACKGROUND_HOOK ? startInBackground(repo, subject) : runInTerminal(repo, key, EVENTS[key], subject));
-  if (failure) throw new GwError("hook-failed", failure, "Fix the cause, then run the command again.");
-  return hookCommands(repo, key);
 }

@@ -13,9 +13,11 @@ export const PLACEHOLDERS: Record<string, string> = {
   worktree: "GW_NAME",
   base: "GW_BASE",
   port: "GW_PORT",
+  slug: "GW_SLUG",
 };
 
-const PLACEHOLDER = new RegExp(`\\{(${Object.keys(PLACEHOLDERS).join("|")})\\}`, "y");
+/** Gives the placeholder's name, or the number in `{port+1}`. */
+const PLACEHOLDER = new RegExp(`\\{(?:(${Object.keys(PLACEHOLDERS).join("|")})|port ?\\+ ?(\\d))\\}`, "y");
 const HERE_DOCUMENT = /<<(-?)[ \t]*((?:'[^']*'|"[^"]*"|[^\s;&|<>()'"])+)/y;
 /** The end of `bash -lc ` or `eval `: the quoted word that follows is itself a script. */
 const BEFORE_SCRIPT = /(?:(?:^|[\s;&|(/])(?:(?:ba|da|z|k)?sh(?:[ \t]+-[\w-]+)*[ \t]+-[a-z]*c|eval))[ \t]+$/;
@@ -37,6 +39,15 @@ type Context = "words" | "(" | "`" | "'" | '"' | "((" | "<<";
  */
 export function expandPlaceholders(script: string, env: Record<string, string>): string {
   return expand(script, env, "words").replaceAll(DOLLAR, "$");
+}
+
+/** Replaces each placeholder by its value, in a text that no shell reads. */
+export function fillPlaceholders(text: string, env: Record<string, string>): string {
+  return text.replace(
+    new RegExp(`(?<!\\$)${PLACEHOLDER.source}`, "g"),
+    (_, name = "", offset?: string) =>
+      offset ? String(Number(env.GW_PORT) + Number(offset)) : env[PLACEHOLDERS[name] ?? ""] ?? "",
+  );
 }
 
 function expand(script: string, env: Record<string, string>, outermost: Context): string {
@@ -72,7 +83,7 @@ function expand(script: string, env: Record<string, string>, outermost: Context)
       BEFORE_SCRIPT.test(script.slice(Math.max(0, at - LOOK_BACK), at)) &&
       matchHere(QUOTED_SCRIPT)?.[0];
     if (placeholder) {
-      result += reference(PLACEHOLDERS[placeholder[1] ?? ""] ?? "", context);
+      result += reference(placeholder, context);
       at += placeholder[0].length;
     } else if (nested) {
       result += expandNested(nested, env);
@@ -100,10 +111,12 @@ function expand(script: string, env: Record<string, string>, outermost: Context)
   return result;
 }
 
-function reference(variable: string, context: Context | undefined): string {
-  if (context === "((" || context === "<<") return `${DOLLAR}{${variable}}`;
+function reference([, name = "", offset]: RegExpExecArray, context: Context | undefined): string {
+  const variable = PLACEHOLDERS[name];
+  const sum = offset && `${DOLLAR}((${PLACEHOLDERS.port} + ${offset}))`;
+  if (context === "((" || context === "<<") return sum || `${DOLLAR}{${variable}}`;
   // This form is one word both inside and outside double quotes, even where they are hard to tell apart.
-  const word = `${DOLLAR}{${variable}+"${DOLLAR}${variable}"}`;
+  const word = sum || `${DOLLAR}{${variable}+"${DOLLAR}${variable}"}`;
   return context === "'" ? `'${word}'` : word;
 }
 
@@ -122,8 +135,7 @@ function expandNested(quoted: string, env: Record<string, string>): string {
 
 /** Nothing is expanded in a quoted here-document, so values go in as they are, unless that would end it early. */
 function withLiteralValues(body: string, env: Record<string, string>, end: string): string {
-  const everywhere = new RegExp(`(?<!\\$)${PLACEHOLDER.source}`, "g");
-  const filled = body.replace(everywhere, (_, name: string) => env[PLACEHOLDERS[name] ?? ""] ?? "");
+  const filled = fillPlaceholders(body, env);
   return filled.split("\n").map((line) => line.replace(/^\t+/, "") === end && filled !== body ? `${line} ` : line).join(
     "\n",
   );

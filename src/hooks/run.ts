@@ -1,7 +1,7 @@
 // Runs the user's hooks. Each command of a hook runs in an `sh` of its own, in order, until one fails. A failed `pre`
 // hook stops the operation, and a failed `post` hook is a warning. Facts about the worktree reach a command as
-// environment variables, and `placeholders.ts` turns `{branch}` and the like into references to those, so that the
-// shell never parses a value.
+// environment variables (`environment.ts`), and `placeholders.ts` turns `{branch}` and the like into references to
+// those, so that the shell never parses a value.
 //
 // The background hook runs the same way, but in a gw process of its own that outlives the command (`background.ts`,
 // `background_runner.ts`), and its output goes to a log.
@@ -9,29 +9,13 @@
 import type { HookKey } from "../config/schema.ts";
 import { HOW_TO_TRUST } from "../config/trust.ts";
 import { gitPolicy } from "../git/run.ts";
-import { portOf } from "../repository/ports.ts";
+import { withoutOthersTools } from "../repository/activated.ts";
 import { readyWorktreeOf, type Repository } from "../repository/repository.ts";
 import { GwError } from "../sys/errors.ts";
 import { runProcess } from "../sys/process.ts";
 import { cmd } from "../sys/words.ts";
+import { type HookSubject, type HookValues, hookValues, hookVariables } from "./environment.ts";
 import { expandPlaceholders } from "./placeholders.ts";
-
-/** The worktree that a hook is about. */
-export interface HookSubject {
-  name: string;
-  path: string;
-  branch: string | null;
-  base: string | null;
-  /** Further variables for a hook that runs in the terminal. */
-  env?: Record<string, string>;
-}
-
-/** All that a hook's commands are told. */
-export interface HookValues extends HookSubject {
-  root: string;
-  event: string;
-  port: number;
-}
 
 /** Where the commands of a hook run and write: in the terminal, or in the background. */
 export interface HookShell {
@@ -88,11 +72,13 @@ export async function runInTerminal(
   const commands = hookCommands(repo, key);
   if (!commands.length) return null;
   const values = await hookValues(repo, event, subject);
-  const options = { cwd: folderFor(repo, key, subject), inheritInput: gitPolicy.mayPrompt, inheritOutput: true };
+  const cwd = folderFor(repo, key, subject);
+  const changes = { ...await withoutOthersTools(repo, cwd, subject.path), ...subject.env };
+  const options = { cwd, inheritInput: gitPolicy.mayPrompt, inheritOutput: true };
   return await runCommands(key, commands, {
     note: (message) => repo.reporter.note(message),
     values: () => values,
-    run: async (args, env) => (await runProcess("sh", args, { ...options, env: { ...subject.env, ...env } })).code,
+    run: async (args, env) => (await runProcess("/bin/sh", args, { ...options, env: { ...changes, ...env } })).code,
   });
 }
 
@@ -101,7 +87,7 @@ export async function runCommands(key: HookKey, commands: string[], shell: HookS
   for (const command of commands) {
     shell.note(`Running ${key}: ${command}`);
     const values = shell.values();
-    const env = variablesFor(values);
+    const env = hookVariables(values);
     const script = `exec >&2; ${expandPlaceholders(command, env)}`;
     const { path, branch, root, event } = values;
     const code = await shell.run(["-c", script, "gw-hook", path, branch ?? "", root, event], env);
@@ -113,32 +99,4 @@ export async function runCommands(key: HookKey, commands: string[], shell: HookS
 function folderFor(repo: Repository, key: HookKey, subject: HookSubject): string {
   if (key === "hooks.merge.post") return readyWorktreeOf(repo.worktrees, subject.base)?.path ?? repo.root;
   return RUN_IN_ROOT.includes(key) ? repo.root : subject.path;
-}
-
-export async function hookValues(repo: Repository, event: string, subject: HookSubject): Promise<HookValues> {
-  const { name, path, branch, base } = subject;
-  return { name, path, branch, base, root: repo.root, event, port: await portOf(repo.workspace, name) };
-}
-
-/** The variables of a hook, for a command that is not one. */
-export async function hookEnvironment(
-  repo: Repository,
-  event: string,
-  subject: HookSubject,
-): Promise<Record<string, string>> {
-  return variablesFor(await hookValues(repo, event, subject));
-}
-
-/** gw's own variables, and the same values under the names that gwt and git-workon use. */
-function variablesFor({ name, path, branch, base, root, event, port }: HookValues): Record<string, string> {
-  const values: [string, ...names: string[]][] = [
-    [path, "GW_PATH", "GWT_HOOK_PATH", "WORKON_WORKTREE_PATH"],
-    [branch ?? "", "GW_BRANCH", "GWT_HOOK_BRANCH", "WORKON_BRANCH_NAME"],
-    [root, "GW_ROOT", "GWT_HOOK_WORKSPACE_ROOT"],
-    [event, "GW_EVENT", "GWT_HOOK_EVENT"],
-    [name, "GW_NAME"],
-    [base ?? "", "GW_BASE", "WORKON_BASE_BRANCH"],
-    [String(port), "GW_PORT"],
-  ];
-  return Object.fromEntries(values.flatMap(([value, ...names]) => names.map((name) => [name, value])));
 }

@@ -1,7 +1,10 @@
-import { bestEffort } from "../sys/files.ts";
+import { commonDirOf } from "../git/storage/format.ts";
+import { statePath } from "../git/storage/workspace.ts";
+import { bestEffort, deleteTree, readFolder } from "../sys/files.ts";
 import { pause } from "../sys/interrupt.ts";
 import { readWhole } from "../sys/open_file.ts";
-import { findFamily, type ProcessEntry } from "../sys/process_family.ts";
+import { endProcesses, findFamily, type ProcessEntry } from "../sys/process_family.ts";
+import type { Repository } from "./repository.ts";
 import type { Worktree } from "./worktrees.ts";
 
 export type SetupState = "running" | "failed" | "done";
@@ -17,13 +20,13 @@ export interface SetupRecord {
   succeeded: boolean | null;
   /** The identities of the processes that outlived the commands, since a server may overwrite its environment. */
   survivors: string[];
+  /** The worktree's name when the run began. */
+  name?: string;
 }
 
 type Place = Pick<Worktree, "gitDir">;
 
 export const SETUP_VARIABLE = "GW_SETUP_ID";
-/** How long a process has between SIGTERM and SIGKILL, and again before gw gives up on it. */
-const GRACE_MILLISECONDS = 3000;
 
 /** The files lie in the worktree's own git folder, so they follow it through a move, the trash and an undo. */
 export function setupFile({ gitDir }: Place, extension: "json" | "log"): string {
@@ -65,19 +68,29 @@ export function withoutBackgroundProcesses<T extends { pid: number }>(worktree: 
 export async function stopBackgroundHooks(worktree: Place): Promise<number> {
   const record = readOwnRecord(worktree);
   if (!record) return 0;
-  const signalAll = (processes: ProcessEntry[], signal: Deno.Signal): void =>
-    processes.forEach(({ pid }) => bestEffort(() => Deno.kill(pid, signal)));
+  return await stopRun({ gitDir: commonDirOf(worktree.gitDir) }, record);
+}
+
+export async function stopRun(repository: Place, record: SetupRecord): Promise<number> {
   const found = processesOf(record);
-  signalAll(found, "SIGTERM");
-  // What starts from now on may be the clean-up of a process that is ending, so it has the same time.
-  const start = performance.now();
-  for (let alive = found; alive.length && performance.now() - start < 2 * GRACE_MILLISECONDS;) {
-    await pause(20);
-    // A child whose parent has just ended may be known only from the round before.
-    alive = processesOf({ ...record, survivors: alive.map(({ identity }) => identity) });
-    if (performance.now() - start > GRACE_MILLISECONDS) signalAll(alive, "SIGKILL");
-  }
+  // A child whose parent has just ended may be known only from the round before.
+  await endProcesses(found, (alive) => processesOf({ ...record, survivors: alive.map(({ identity }) => identity) }));
+  bestEffort(() => deleteTree(runFile(repository, record.id)));
   return found.length;
+}
+
+/** A second copy of a run's record, for as long as it has processes. The first goes when git removes the worktree. */
+export function runFile(repository: Place, id = ""): string {
+  return statePath(repository, "background", id);
+}
+
+/** The runs whose worktree is gone. */
+export function findOrphanedRuns({ workspace, worktrees }: Repository): SetupRecord[] {
+  // The folder of a locked worktree may be on a disk that is away.
+  const present = worktrees.filter(({ missing, lockReason }) => !missing || lockReason !== null);
+  const living = present.map((worktree) => readOwnRecord(worktree)?.id);
+  return readFolder(runFile(workspace)).filter(({ name }) => !living.includes(name))
+    .flatMap(({ name }) => readRecordAt(runFile(workspace, name)) ?? []);
 }
 
 /** The living processes of a run, but for this gw and those that it runs under. */
@@ -95,20 +108,25 @@ function stateOf(file: Deno.FsFile): SetupState {
 }
 
 function readOwnRecord(worktree: Place): SetupRecord | null {
-  using file = openRecord(worktree);
+  return readRecordAt(setupFile(worktree, "json"));
+}
+
+function readRecordAt(path: string): SetupRecord | null {
+  using file = bestEffort(() => Deno.openSync(path));
   const record = file && parseRecord(file);
   return record && record.inode === file.statSync().ino ? record : null;
 }
 
 function parseRecord(file: Deno.FsFile): SetupRecord | null {
   const stored: Record<string, unknown> = bestEffort(() => JSON.parse(new TextDecoder().decode(readWhole(file)))) ?? {};
-  const { version, id, inode, succeeded, survivors } = stored;
-  if (version !== 1 || typeof id !== "string" || !Array.isArray(survivors)) return null;
+  const { version, id, inode, succeeded, survivors, name } = stored;
+  if (version !== 1 || typeof id !== "string" || !/^[\w-]+$/.test(id) || !Array.isArray(survivors)) return null;
   return {
     version,
     id,
     inode: Number(inode),
     succeeded: typeof succeeded === "boolean" ? succeeded : null,
     survivors: survivors.map(String),
+    name: typeof name === "string" ? name : undefined,
   };
 }

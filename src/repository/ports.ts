@@ -1,43 +1,213 @@
-import * as v from "valibot";
-import { statePath, type Workspace } from "../git/storage/workspace.ts";
+// Each worktree has a block of ten ports and a slug, which no other worktree of this user's has. The repository
+// remembers them, so they survive a move of the repository, a removal and its undo. A file in the home folder reserves
+// them against the user's other repositories. A worktree loses its block only if that file gives it to another, which
+// happens in a copy of a repository, and to a worktree that was gone when the range ran full.
+
+import { isGitDir } from "../git/storage/git_dir.ts";
+import { dotGitKind } from "../git/storage/names.ts";
+import type { Workspace } from "../git/storage/workspace.ts";
 import { withLock, type WorkspaceLock } from "../git/storage/workspace_lock.ts";
-import { readStored } from "../config/stored.ts";
-import { writeAtomic } from "../sys/write_atomic.ts";
+import { GwError, toFailure } from "../sys/errors.ts";
+import { bestEffort, passedOver } from "../sys/files.ts";
+import { isListening } from "../sys/listening.ts";
+import { basename } from "../sys/path.ts";
+import {
+  type Allotment,
+  allotmentsFile,
+  lockReservations,
+  readAllotments,
+  readReservations,
+  type Reservation,
+  writeAllotments,
+} from "./port_files.ts";
+import type { Repository } from "./repository.ts";
+import type { Worktree } from "./worktrees.ts";
 
+export const BLOCK_SIZE = 10;
 const FIRST_PORT = 10_000;
-const PORT_COUNT = 10_000;
-/** Names outlive their worktrees, so that an undo finds its port free. Beyond this many, the oldest give way. */
-const NAMES_KEPT = 5_000;
+const BLOCK_COUNT = 1_000;
+/** Browsers and Node's `fetch` refuse to connect to it. */
+const BARRED_PORT = 10_080;
 
-/** The port of the worktree `name`: always the same, and unlike that of any other in the repository. */
-export function portOf(workspace: Workspace, name: string): Promise<number> {
-  return withLock(workspace, () => {
-    const ports = readPorts(workspace);
-    const known = ports.get(name);
-    if (known) return known;
-    const taken = new Set(ports.values());
-    // Starting from a hash keeps different repositories apart too, as a rule.
-    let offset = [...`${workspace.root}/${name}`].reduce(
-      (hash, letter) => (hash * 31 + letter.charCodeAt(0)) % PORT_COUNT,
-      0,
-    );
-    while (taken.has(FIRST_PORT + offset)) offset = (offset + 1) % PORT_COUNT;
-    writePorts(workspace, ports.set(name, FIRST_PORT + offset));
-    return FIRST_PORT + offset;
+export interface Block {
+  /** The first of its ports. */
+  port: number;
+  slug: string;
+}
+
+type Place = Pick<Worktree, "name" | "path">;
+
+/**
+ * The block of a worktree, which need not exist yet. It is handed out the first time.
+ * @throws if every block is in use.
+ */
+export async function blockOf(repo: Repository, place: Place): Promise<Block> {
+  const { workspace } = repo;
+  const known = findAllotment(readAllotments(workspace), repo.worktrees, place);
+  if (known?.slug && known.path === place.path && isReserved(workspace, known, readReservations())) {
+    return { port: known.port, slug: known.slug };
+  }
+
+  return await withLock(workspace, async (lock) => {
+    // An agent's sandbox may forbid writing to the home folder. The block is then reserved at a later call.
+    using user = await lockReservations().catch((error) => void passedOver.onFailure?.(toFailure(error).message));
+    const { block, allotments, reservations } = allot(repo, place, readAllotments(workspace), readReservations());
+    writeAllotments(lock, allotments);
+    bestEffort(() => user?.write(reservations));
+    return block;
   });
 }
 
-/** Lets a renamed worktree keep its port. */
-export function renamePort({ workspace }: WorkspaceLock, from: string, to: string): void {
-  const ports = readPorts(workspace);
-  const port = ports.get(from);
-  if (port && ports.delete(from)) writePorts(workspace, ports.set(to, port));
+/** Gives a function that tells what a worktree has been handed, if anything, and hands nothing out. */
+export function readBlocks({ workspace, worktrees }: Repository): (place: Place) => Allotment | undefined {
+  const allotments = readAllotments(workspace);
+  return (place) => findAllotment(allotments, worktrees, place);
 }
 
-function readPorts(workspace: Workspace): Map<string, number> {
-  return new Map(readStored(statePath(workspace, "ports.json"), v.array(v.tuple([v.string(), v.number()]))));
+/** The ports of a block on which a program listens. */
+export function listeningPorts(block: Allotment | undefined): number[] {
+  return block ? (block.isSingle ? [block.port] : portsFrom(block.port)).filter(isListening) : [];
 }
 
-function writePorts(workspace: Workspace, ports: Map<string, number>): void {
-  writeAtomic(statePath(workspace, "ports.json"), JSON.stringify([...ports].slice(-NAMES_KEPT)));
+/** Warns if `{port+1}` and the like may be another worktree's, because both have ports from before there were blocks. */
+export function warnOfCloseNeighbour(repo: Repository, place: Place): void {
+  const blockAt = readBlocks(repo);
+  const own = blockAt(place);
+  const neighbour = own?.isSingle &&
+    repo.worktrees.find((one) => one.path !== place.path && overlap(blockAt(one)?.port ?? 0, own.port));
+  if (!neighbour) return;
+  repo.reporter.warn(
+    `An older gw gave '${place.name}' and '${neighbour.name}' ports that are fewer than ten apart, so they may collide.`,
+    `Delete the entry of '${place.name}' from ${allotmentsFile(repo.workspace)}, and it gets a block of its own.`,
+  );
+}
+
+/** Lets a worktree that has moved keep its block. */
+export function moveBlock(lock: WorkspaceLock, worktrees: Worktree[], from: Place, { name, path }: Place): void {
+  const allotments = readAllotments(lock.workspace);
+  const moved = findAllotment(allotments, worktrees, from);
+  if (!moved) return;
+  const others = allotments.filter((one) => one !== moved && one.path !== path && (one.path || one.name !== name));
+  writeAllotments(lock, [...others, { ...moved, name, path }]);
+}
+
+/**
+ * A worktree is known by its path, and failing that by its name, as after the repository has moved. Names are not
+ * unique, since Codex calls each of its worktrees after the repository. So only one worktree may claim a name.
+ */
+function findAllotment(allotments: Allotment[], worktrees: Worktree[], { name, path }: Place): Allotment | undefined {
+  const atPath = allotments.findLast((one) => one.path === path);
+  if (atPath) return atPath;
+  const namesakes = worktrees.filter((one) => one.name === name);
+  const claimant = namesakes.find(({ main }) => main) ?? namesakes[0];
+  if (claimant && claimant.path !== path) return undefined;
+  return allotments.findLast((one) => one.name === name && !worktrees.some((other) => other.path === one.path));
+}
+
+/** Works out the block for `place`, and what the two files hold afterwards. */
+function allot(
+  repo: Repository,
+  place: Place,
+  allotments: Allotment[],
+  reserved: Reservation[],
+): { block: Block; allotments: Allotment[]; reservations: Reservation[] } {
+  const { workspace, worktrees } = repo;
+  const repository = workspace.gitDir;
+  // The single ports of the other worktrees are reserved now, since those may not ask for a long time.
+  for (const worktree of worktrees) {
+    const single = findAllotment(allotments, worktrees, worktree);
+    if (!single || single.slug) continue;
+    const slug = chooseSlug(workspace, worktree, allotments, reserved.filter((one) => one.repository !== repository));
+    Object.assign(single, { slug, path: worktree.path });
+    reserved.push({ port: single.port, slug, repository });
+  }
+  const known = findAllotment(allotments, worktrees, place);
+  const own = allotments.filter((one) => one !== known);
+  // A repository that has moved takes its reservations along, and one that was deleted gives them up to a new clone.
+  const isReplaced = (one: Reservation): boolean =>
+    one.repository === repository
+      ? !own.some(({ slug }) => slug === one.slug)
+      : one.slug === known?.slug && !isGitDir(one.repository);
+  const others = reserved.filter((one) => !isReplaced(one));
+  const keepsPort = known && (known.isSingle || isReserved(workspace, known, reserved) ||
+    ![...others, ...own.filter(hasWorktree)].some(({ port }) => overlap(port, known.port)));
+  const port = keepsPort ? known.port : choosePort(workspace, place, own, others);
+  const keepsSlug = known?.slug && !others.some(({ slug }) => slug === known.slug);
+  const slug = keepsSlug && known.slug || chooseSlug(workspace, place, own, others);
+  if (known && !keepsPort) {
+    repo.reporter.note(`The ports of '${place.name}' now start at ${port}, since another worktree has ${known.port}.`);
+  }
+  const isDisplaced = (one: { port: number }): boolean => !keepsPort && overlap(one.port, port);
+  return {
+    block: { port, slug },
+    allotments: [
+      ...own.filter((one) => !isDisplaced(one) || !one.isSingle),
+      { name: place.name, path: place.path, port, slug, isSingle: Boolean(keepsPort && known.isSingle) },
+    ],
+    reservations: [...others.filter((one) => !isDisplaced(one)), { port, slug, repository }],
+  };
+}
+
+/** A block that has never been handed out, or else the oldest whose worktree is gone. Nothing listens in it. */
+function choosePort(workspace: Workspace, { name }: Place, own: Allotment[], reserved: Reservation[]): number {
+  // Starting from a hash keeps repositories apart as a rule, even where the home folder is not shared.
+  const start = hashOf(`${workspace.root}/${name}`);
+  const all = Array.from({ length: BLOCK_COUNT }, (_, at) => FIRST_PORT + (start + at) % BLOCK_COUNT * BLOCK_SIZE);
+  const firstFree = (candidates: number[], holders: { port: number }[]): number | undefined => {
+    const taken = new Set(holders.flatMap(({ port }) => portsFrom(port))).add(BARRED_PORT);
+    return candidates.find((first) =>
+      !portsFrom(first).some((port) => taken.has(port)) && !portsFrom(first).some(isListening)
+    );
+  };
+  const unused = firstFree(all, [...own, ...reserved]);
+  if (unused) return unused;
+  const byAge = reserved.map(({ port }) => port).filter((port) => port % BLOCK_SIZE === 0);
+  const reused = firstFree([...byAge, ...all], [...own.filter(hasWorktree), ...stillInUse(reserved)]);
+  if (reused) return reused;
+  const message = `There are no ports left for '${name}': all ${BLOCK_COUNT} blocks from ${FIRST_PORT} on are in use.`;
+  throw new GwError("wrong-state", message, "Remove a worktree, in this repository or another.");
+}
+
+function stillInUse(reserved: Reservation[]): Reservation[] {
+  return [...Map.groupBy(reserved, ({ repository }) => repository)].flatMap(([gitDir, blocks]) => {
+    const slugs = new Set(readAllotments({ gitDir }).filter(hasWorktree).map(({ slug }) => slug));
+    return blocks.filter(({ slug }) => slugs.has(slug));
+  });
+}
+
+function hasWorktree({ path }: Allotment): boolean {
+  return path !== undefined && dotGitKind(path) !== null;
+}
+
+/**
+ * Such as `shop_feat_login_3k9x`. Lower-case letters, digits and single underscores suit Compose and the common
+ * databases without quotes, and 40 characters leave room for an ending within PostgreSQL's 63.
+ */
+function chooseSlug({ root }: Workspace, { name, path }: Place, ...holders: { slug?: string }[][]): string {
+  const words = (text: string, length: number): string[] =>
+    text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase().slice(0, length).match(/[a-z\d]+/g) ?? [];
+  const parts = [...words(basename(root).replace(/\.git$/, ""), 12), ...path === root ? [] : words(name, 19)];
+  const stem = [.../^(\d|pg$|$)/.test(parts[0] ?? "") ? ["gw"] : [], ...parts].join("_");
+  for (let tries = 0;; tries++) {
+    const slug = `${stem}_${hashOf(`${tries} ${path}`).toString(36).padStart(4, "0").slice(-4)}`;
+    if (!holders.flat().some((one) => one.slug === slug)) return slug;
+  }
+}
+
+function isReserved({ gitDir }: Workspace, { port, slug }: Allotment, reserved: Reservation[]): boolean {
+  return reserved.some((one) => one.repository === gitDir && one.port === port && one.slug === slug);
+}
+
+function portsFrom(first: number): number[] {
+  return Array.from({ length: BLOCK_SIZE }, (_, at) => first + at);
+}
+
+/** Whether the blocks that start at these two ports have one in common. */
+function overlap(one: number, other: number): boolean {
+  return Math.abs(one - other) < BLOCK_SIZE;
+}
+
+/** FNV-1a. */
+function hashOf(text: string): number {
+  return new TextEncoder().encode(text).reduce((hash, byte) => Math.imul(hash ^ byte, 0x01000193) >>> 0, 0x811c9dc5);
 }

@@ -215,7 +215,7 @@ export function remoteTip(repo: Repository, branch: string | null, remote = repo
 }
 
 /** The commit that a worktree has checked out; null on a branch without commits. */
-export function headOf(repo: Repository, worktree: Worktree): string | null {
+export function headOf(repo: Repository, worktree: Pick<Worktree, "branch" | "detachedAt">): string | null {
   return worktree.detachedAt ?? branchTip(repo, worktree.branch);
 }
 

@@ -1,6 +1,6 @@
 import { GwError } from "../sys/errors.ts";
 import { exists } from "../sys/files.ts";
-import { basename, homeFolder, isAbsolute, join } from "../sys/path.ts";
+import { basename, folderFrom, homeFolder, join } from "../sys/path.ts";
 
 export const SHELLS = ["bash", "zsh", "fish", "nu", "pwsh"] as const;
 export type Shell = typeof SHELLS[number];
@@ -30,12 +30,6 @@ export function requireShell(named: string | undefined, command: string): Shell 
 /** How the user gets what has just been installed. */
 export function howToLoad(shell: Shell): string {
   return `Open a new terminal, or run \`${shell === "pwsh" ? ". $PROFILE" : `exec ${shell}`}\`.`;
-}
-
-/** The folder that an environment variable names, else `fallback` in the home folder. */
-function folderFrom(variable: string, fallback: string): string {
-  const folder = Deno.env.get(variable);
-  return folder && isAbsolute(folder) ? folder : join(homeFolder(), fallback);
 }
 
 export function zshFolder(): string {

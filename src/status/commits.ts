@@ -14,14 +14,17 @@ export interface CommitStatus {
   new: boolean;
 }
 
-/** Judges the commits of all `worktrees` together. `lostRefs` are about to be deleted, so they keep no commit safe. */
-export async function judgeCommits(
+/**
+ * Judges the commits of all `worktrees` together. A branch without a worktree will do too. `lostRefs` are about to be
+ * deleted, so they keep no commit safe.
+ */
+export async function judgeCommits<T extends Pick<Worktree, "branch" | "detachedAt">>(
   repo: Repository,
-  worktrees: Worktree[],
+  worktrees: T[],
   lostRefs: string[],
-): Promise<Map<Worktree, CommitStatus>> {
+): Promise<Map<T, CommitStatus>> {
   const cache = new VerdictCache(repo.workspace);
-  const headsOf = (some: Worktree[]): string[] => some.flatMap((worktree) => headOf(repo, worktree) ?? []);
+  const headsOf = (some: T[]): string[] => some.flatMap((worktree) => headOf(repo, worktree) ?? []);
   const subjects = await mapParallel(worktrees, LOCAL_JOBS, async (worktree) => ({
     worktree,
     below: await branchesBelow(repo, worktree.branch),
@@ -45,7 +48,7 @@ export async function judgeCommits(
   const statuses = await mapParallel(
     subjects,
     LOCAL_JOBS,
-    async ({ worktree, below }): Promise<[Worktree, CommitStatus]> => {
+    async ({ worktree, below }): Promise<[T, CommitStatus]> => {
       const { branch, detachedAt } = worktree;
       const head = headOf(repo, worktree) ?? "";
       const { landing = "absent", unpushed = 0 } = inDefault.get(head) ?? {};

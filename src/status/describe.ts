@@ -1,11 +1,13 @@
 // The only place that makes English of the judge's facts. It lies here because the JSON and the library show the words.
 import { shortId } from "../git/read/refs.ts";
+import type { Readiness } from "../repository/readiness.ts";
 import type { RunningProcess } from "../sys/processes.ts";
-import { count, listSome } from "../sys/words.ts";
+import { cmd, count, listSome } from "../sys/words.ts";
 import type { HowMerged } from "./base.ts";
 import type { State, Unsaved } from "./facts.ts";
+import type { Dependent } from "./dependents.ts";
 
-export function describeProcesses(processes: RunningProcess[]): string {
+export function describeProcesses(processes: Pick<RunningProcess, "name" | "pid">[]): string {
   return listSome(processes.map(({ name, pid }) => `${name} (process ${pid})`), 3);
 }
 
@@ -15,9 +17,50 @@ export function describeHowMerged(howMerged: HowMerged): string {
   return `it is gone from the remote, and seems to have landed with changes as ${shortId(id)} "${subject}"`;
 }
 
+/** As the subject of a sentence. It may stand for an `amount` of packages. */
+export function describeDependent({ kind, file }: Dependent, amount: number): string {
+  if (kind === "hook") return `The git hook ${file}`;
+  if (kind === "hooks-path") return "Git's core.hooksPath";
+  return kind === "submodule"
+    ? `The submodule's core.worktree in ${file}`
+    : `The installed package ${file}${amount > 1 ? `, like ${amount - 1} more,` : ""}`;
+}
+
+/** What stops working when a dependent leads nowhere, and what to do. */
+export function describeBreakage({ kind, file }: Dependent): { effect: string; remedy: string } {
+  switch (kind) {
+    case "hook":
+      return {
+        effect: "git skips that hook, or it fails",
+        remedy: "Install the hook again from a worktree that stays.",
+      };
+    case "hooks-path":
+      return {
+        effect: "git runs no hooks",
+        remedy: "Set it to another folder, or run `git config --unset core.hooksPath`.",
+      };
+    case "submodule":
+      return {
+        effect: "git fails in that submodule",
+        remedy: `Run ${cmd`git config --file ${file} --unset core.worktree`}.`,
+      };
+    case "package":
+      return { effect: "that package is not found", remedy: "Install the packages there again." };
+  }
+}
+
+/** Why a worktree is not set up, and what to do. */
+export function describeLack(name: string, lack: NonNullable<Readiness["lacks"]>): { message: string; hint: string } {
+  const why = lack.kind === "deleted"
+    ? `gw has deleted ${listSome(lack.folders)} to free space`
+    : "it has not had its files and hooks";
+  return { message: `'${name}' is not set up: ${why}.`, hint: `${cmd`gw setup ${name}`} makes it ready.` };
+}
+
 export function describeState(state: State): string {
   if (state.kind === "setting-up") return "setting up";
   if (state.kind === "setup-failed") return "setup failed";
+  if (state.kind === "needs-setup") return "needs setup";
   return "count" in state ? `${state.kind} ${state.count}` : state.kind;
 }
 

@@ -31,6 +31,7 @@ export type State =
       | "unsaved"
       | "setting-up"
       | "setup-failed"
+      | "needs-setup"
       | "new"
       | "unpublished"
       | "gone"

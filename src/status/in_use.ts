@@ -1,18 +1,30 @@
 import { withoutBackgroundProcesses } from "../repository/background.ts";
-import type { Worktree } from "../repository/worktrees.ts";
+import type { Repository } from "../repository/repository.ts";
+import { type Worktree, worktreeAround } from "../repository/worktrees.ts";
 import { isWithin } from "../sys/path.ts";
 import { listProcesses, type RunningProcess } from "../sys/processes.ts";
 
 /**
- * The processes whose current folder is in each of `worktrees`, as far as the system tells. Processes that a background
- * hook started are left out, because a removal ends them. So is git, which editors and other gw commands run in every
- * worktree for a moment.
+ * The processes that stand in each of `worktrees`, run from it or have a file open there, as far as the system tells.
+ * Git is left out, which editors and other gw commands run in every worktree for a moment.
  */
-export async function findProcessesIn(worktrees: Worktree[]): Promise<Map<Worktree, RunningProcess[]>> {
+export async function findUsers(repo: Repository, worktrees: Worktree[]): Promise<Map<Worktree, RunningProcess[]>> {
   const present = worktrees.filter(({ missing }) => !missing);
-  const all = present.length ? await listProcesses((cwd) => present.some(({ path }) => isWithin(path, cwd))) : [];
+  // The main worktree may hold the git folder and other worktrees, which are no part of it.
+  const isWanted = (path: string): boolean =>
+    present.some((one) => isWithin(one.path, path) && !(one.main && isWithin(one.gitDir, path)));
+  const all = present.length ? await listProcesses(isWanted, "files") : [];
   return new Map(present.map((worktree) => {
-    const inside = all.filter(({ name, cwd }) => name !== "git" && isWithin(worktree.path, cwd));
-    return [worktree, withoutBackgroundProcesses(worktree, inside)];
+    const isInside = (path: string): boolean => worktreeAround(repo.worktrees, path)?.path === worktree.path;
+    return [worktree, all.filter(({ name, paths }) => name !== "git" && paths.some(isInside))];
   }));
+}
+
+/** As `findUsers`, without the processes that a background hook started, because a removal ends those. */
+export async function findProcessesIn(
+  repo: Repository,
+  worktrees: Worktree[],
+): Promise<Map<Worktree, RunningProcess[]>> {
+  const users = [...await findUsers(repo, worktrees)];
+  return new Map(users.map(([worktree, processes]) => [worktree, withoutBackgroundProcesses(worktree, processes)]));
 }

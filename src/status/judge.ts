@@ -9,10 +9,11 @@
 import { readTracking, shortRef, type Tracking } from "../git/read/refs.ts";
 import { readLastUse } from "../git/storage/activity.ts";
 import { operationUnderWay } from "../git/storage/operation.ts";
-import { type AgentState, readAgentStates } from "../repository/agent_state.ts";
-import { readSetupState } from "../repository/background.ts";
+import { readAgentStates } from "../repository/agent_state.ts";
 import { notedParent } from "../repository/base.ts";
 import { branchSetting, isMarkedUnpublished, notePublishedBranches } from "../repository/branch_config.ts";
+import { readBlocks } from "../repository/ports.ts";
+import { type Readiness, readReadiness } from "../repository/readiness.ts";
 import { headOf, type Repository } from "../repository/repository.ts";
 import { isIncomplete, type Worktree } from "../repository/worktrees.ts";
 import { toFailure } from "../sys/errors.ts";
@@ -71,10 +72,15 @@ export async function judgeWorktrees(
 ): Promise<Verdict[]> {
   notePublishedBranches(repo);
   const agentIn = readAgentStates(repo.workspace);
+  const [readinessOf, blockAt] = [readReadiness(repo), readBlocks(repo)];
   const histories = judgeHistories(repo, worktrees, options.refsToDelete ?? []);
   const judged = mapParallel(worktrees, LOCAL_JOBS, async (worktree) => {
     const verdictWith = async (files: FileVerdict): Promise<Verdict> =>
-      await toVerdict(repo, worktree, (await histories).get(worktree) ?? NO_HISTORY, files, agentIn(worktree));
+      await toVerdict(repo, worktree, (await histories).get(worktree) ?? NO_HISTORY, files, {
+        agent: agentIn(worktree),
+        port: blockAt(worktree)?.port ?? null,
+        ...readinessOf(worktree),
+      });
     const early = options.needsFiles && await verdictWith(NOT_LOOKED_AT);
     const isDecided = early && !options.needsFiles?.(early);
     const files = options.fast || isDecided ? NOT_LOOKED_AT : await judgeFiles(repo, worktree, options);
@@ -140,7 +146,7 @@ async function toVerdict(
   worktree: Worktree,
   history: History,
   files: FileVerdict,
-  agent: AgentState | null,
+  { agent, port, setup, lacks }: Pick<WorktreeStatus, "agent" | "port"> & Readiness,
 ): Promise<Verdict> {
   const { name, path, branch, current } = worktree;
   const underWay = bestEffort(() => ({ operation: operationUnderWay(worktree.gitDir) }));
@@ -179,7 +185,9 @@ async function toVerdict(
     prunable: worktree.missing && worktree.lockReason === null,
     incomplete: isIncomplete(worktree),
     broken,
-    setup: readSetupState(worktree),
+    setup,
+    needsSetup: lacks !== null,
+    port,
     agent,
     lastUsed: (await readLastUse(worktree.gitDir)).toISOString(),
     states: [],

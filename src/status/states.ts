@@ -13,6 +13,7 @@ export function statesOf(status: WorktreeStatus): State[] {
     ...status.agent ? [{ kind: status.agent }] : [],
     ...flag("setup-failed", status.setup === "failed"),
     ...flag("setting-up", status.setup === "running"),
+    ...flag("needs-setup", status.needsSetup),
     ...counted("ahead", ahead),
     ...counted("behind", status.behind),
     ...counted("unpushed", ahead ? 0 : unpushed),
@@ -49,6 +50,6 @@ export function passesFilters(status: WorktreeStatus, filters: Filters): boolean
   return chosen(filters).every((test) => test(status));
 }
 
-export function daysSinceUse({ lastUsed }: WorktreeStatus): number {
+export function daysSinceUse({ lastUsed }: Pick<WorktreeStatus, "lastUsed">): number {
   return Math.max(0, Date.now() - Date.parse(lastUsed)) / 86_400_000;
 }

@@ -42,8 +42,12 @@ export interface WorktreeStatus {
   incomplete: boolean;
   /** Why it could not be checked. */
   broken: string | null;
-  /** The state of its background hook; null if none has run. */
+  /** The state of its background hook; null if none has run, or its result has been deleted. */
   setup: SetupState | null;
+  /** It never had its files and hooks, or gw has deleted what they installed. */
+  needsSetup: boolean;
+  /** The first of its ten ports; null until they are handed out. */
+  port: number | null;
   /** What the coding agent in it is doing; null if there is none. */
   agent: AgentState | null;
   /** When it was last made, committed in or checked out, in ISO 8601. */

@@ -25,3 +25,9 @@ export function homeFolder(): string {
 export function expandHome(path: string): string {
   return path === "~" || path.startsWith("~/") ? join(homeFolder(), path.slice(1)) : path;
 }
+
+/** The folder that an environment variable names, else `fallback` in the home folder. */
+export function folderFrom(variable: string, fallback: string): string {
+  const folder = Deno.env.get(variable);
+  return folder && isAbsolute(folder) ? folder : join(homeFolder(), fallback);
+}

@@ -1,10 +1,12 @@
 import { checkInterrupt, supervise } from "./interrupt.ts";
 import { heldFolders } from "./lock.ts";
 
+/** Variables to set in an environment. Null takes one out. */
+export type EnvironmentChanges = Record<string, string | null>;
+
 export interface ProcessOptions {
   cwd: string;
-  /** Added to the environment. */
-  env?: Record<string, string>;
+  env?: EnvironmentChanges;
   /** Text for its standard input. */
   input?: string;
   /** A file for its standard input. */
@@ -39,10 +41,14 @@ const NOT_INHERITED =
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
 /** The environment for a child process. */
-export function childEnvironment(): Record<string, string> {
+export function childEnvironment(changes: EnvironmentChanges = {}): Record<string, string> {
   const environment = Deno.env.toObject();
   for (const name in environment) if (name[0] === "G" && NOT_INHERITED.test(name)) delete environment[name];
   if (heldFolders.size) environment.GW_HOLDING = [environment.GW_HOLDING ?? [], ...heldFolders].flat().join("\n");
+  for (const [name, value] of Object.entries(changes)) {
+    if (value === null) delete environment[name];
+    else environment[name] = value;
+  }
   return environment;
 }
 
@@ -57,7 +63,7 @@ export async function runProcess(program: string, args: string[], options: Proce
     args,
     cwd: options.cwd,
     clearEnv: true,
-    env: { ...childEnvironment(), ...options.env },
+    env: childEnvironment(options.env),
     signal: options.signal,
     stdin: (options.input ?? options.inputFile) !== undefined ? "piped" : options.inheritInput ? "inherit" : "null",
     stdout: output,

@@ -1,35 +1,64 @@
-import { bestEffort, findProgram, readFolder, unlessForbidden } from "./files.ts";
+import { bestEffort, findProgram, lstat, readFolder, unlessForbidden } from "./files.ts";
+import { resolve } from "./path.ts";
 import { runProcess } from "./process.ts";
 
 export interface RunningProcess {
   pid: number;
   /** The program's name. */
   name: string;
-  cwd: string;
+  /** Those of the paths that it uses which were asked about. */
+  paths: string[];
   /** This gw runs under it, as under the user's shell. */
   isCaller: boolean;
 }
 
 type Entry = Omit<RunningProcess, "isCaller"> & { parent: number };
 
-/** The other processes whose folder this user may know and `isWanted`. None where the system does not tell. */
-export async function listProcesses(isWanted: (cwd: string) => boolean): Promise<RunningProcess[]> {
-  const table = Deno.build.os === "linux" ? null : await askLsof();
-  const found = table ? table.filter(({ cwd }) => isWanted(cwd)) : readProc(isWanted);
+/** `folder` is a process's current one. `files` adds its program, its script and all that it has open. */
+type Use = "folder" | "files";
+
+/** The other processes that use a path which `isWanted`, as far as the system tells this user. */
+export async function listProcesses(isWanted: (path: string) => boolean, use: Use): Promise<RunningProcess[]> {
+  const table = Deno.build.os === "linux" ? null : await askLsof(use);
+  const found = table
+    ? table.map((one) => ({ ...one, paths: one.paths.filter(isWanted) })).filter(({ paths }) => paths.length)
+    : readProc(isWanted, use);
   const parentOf = (pid: number) => (table ? table.find((one) => one.pid === pid) : readStat(pid))?.parent;
   const callers = new Set([Deno.pid]);
   for (const pid of found.length ? callers : []) callers.add(parentOf(pid) ?? pid);
   return found.filter(({ pid, parent }) => pid !== Deno.pid && parent !== Deno.pid)
-    .map(({ pid, name, cwd }) => ({ pid, name, cwd, isCaller: callers.has(pid) }));
+    .map(({ pid, name, paths }) => ({ pid, name, paths, isCaller: callers.has(pid) }));
 }
 
-function readProc(isWanted: (cwd: string) => boolean): Entry[] {
+function readProc(isWanted: (path: string) => boolean, use: Use): Entry[] {
   return (bestEffort(() => readFolder("/proc")) ?? []).flatMap(({ name }) => {
     const pid = Number(name);
-    const cwd = pid ? bestEffort(() => unlessForbidden(() => Deno.readLinkSync(`/proc/${pid}/cwd`))) : null;
-    const stat = cwd && isWanted(cwd) && readStat(pid);
-    return stat ? [{ pid, cwd, ...stat }] : [];
+    const cwd = pid ? readLink(pid, "cwd") : null;
+    const paths = cwd ? [cwd, ...use === "files" ? filesOf(pid, cwd, isWanted) : []].filter(isWanted) : [];
+    const stat = paths.length > 0 && readStat(pid);
+    return stat ? [{ pid, paths, ...stat }] : [];
   });
+}
+
+function readLink(pid: number, name: string): string | null {
+  const path = bestEffort(() => unlessForbidden(() => Deno.readLinkSync(`/proc/${pid}/${name}`)));
+  return path && path.replace(/ \(deleted\)$/, "");
+}
+
+function filesOf(pid: number, cwd: string, isWanted: (path: string) => boolean): string[] {
+  const open = bestEffort(() => readFolder(`/proc/${pid}/fd`))?.map(({ name }) => `fd/${name}`) ?? [];
+  // An interpreter closes its script once it has read it, and a virtual environment's Python is a link to another.
+  const [program = "", ...args] = bestEffort(() => Deno.readTextFileSync(`/proc/${pid}/cmdline`))?.split("\0") ?? [];
+  const script = args.find((word) => word[0] !== "-" && word !== "run") ?? "";
+  const named = [program, script].filter((word) => word.includes("/")).map((word) => resolve(cwd, word))
+    .filter((path) => isWanted(path) && bestEffort(() => lstat(path))?.isDirectory === false);
+  return [...["exe", ...open].flatMap((name) => readLink(pid, name) ?? []), ...named];
+}
+
+/** Whether the process reads what this one prints, as `jq` does after a pipe. Only Linux tells. */
+export function readsOwnOutput(pid: number): boolean {
+  const input = readLink(pid, "fd/0");
+  return Boolean(input?.startsWith("pipe:")) && ["fd/1", "fd/2"].some((name) => readLink(Deno.pid, name) === input);
 }
 
 function readStat(pid: number): { name: string; parent: number; started?: string; hasEnded: boolean } | null {
@@ -39,12 +68,16 @@ function readStat(pid: number): { name: string; parent: number; started?: string
   return name === undefined ? null : { name, parent: Number(parent), started: more[17], hasEnded: state === "Z" };
 }
 
-async function askLsof(): Promise<Entry[]> {
+async function askLsof(use: Use): Promise<Entry[]> {
   if (!findProgram("lsof")) return [];
-  const { stdout } = await runProcess("lsof", ["-w", "-d", "cwd", "-F", "pRcn"], { cwd: "/" });
+  // Without `-n` and `-P`, lsof would look up a name for each connection.
+  const args = ["-w", ...use === "folder" ? ["-d", "cwd"] : ["-n", "-P"], "-F", "pRcn"];
+  const { stdout } = await runProcess("lsof", args, { cwd: "/" });
   return stdout.split(/^(?=p\d+$)/m).filter(Boolean).map((block) => {
-    const field = (letter: string): string => block.split("\n").find((line) => line[0] === letter)?.slice(1) ?? "";
-    return { pid: Number(field("p")), parent: Number(field("R")), name: field("c"), cwd: field("n") };
+    const lines = block.split("\n");
+    const fields = (letter: string): string[] =>
+      lines.filter((line) => line[0] === letter).map((line) => line.slice(1));
+    return { pid: Number(fields("p")), parent: Number(fields("R")), name: fields("c")[0] ?? "", paths: fields("n") };
   });
 }
 

@@ -1,13 +1,12 @@
 import { isFolder } from "./files.ts";
 import { mapParallel } from "./parallel.ts";
-import { runProcess } from "./process.ts";
+import { type EnvironmentChanges, runProcess } from "./process.ts";
 
 /** A folder to run a command in. */
 export interface Place {
   name: string;
   path: string;
-  /** Added to the command's environment. */
-  env?: Record<string, string>;
+  env?: EnvironmentChanges;
 }
 
 /** How a command ended in one place. */

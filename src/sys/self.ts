@@ -1,7 +1,7 @@
 import manifest from "../../deno.json" with { type: "json" };
 import { findProgram, realPath } from "./files.ts";
 import { basename, isAbsolute, resolve } from "./path.ts";
-import { childEnvironment } from "./process.ts";
+import { childEnvironment, type EnvironmentChanges } from "./process.ts";
 
 export const VERSION: string = manifest.version;
 
@@ -25,7 +25,7 @@ export function selfCommand(): [string, ...string[]] {
  */
 export function spawnSelf(
   args: string[],
-  options: Pick<Deno.CommandOptions, "cwd" | "env" | "stdin" | "stdout">,
+  options: Pick<Deno.CommandOptions, "cwd" | "stdin" | "stdout"> & { env?: EnvironmentChanges },
 ): Deno.ChildProcess {
   return new Deno.Command("/bin/sh", {
     args: ["-c", 'exec "$@" 3>&- 4>&- 5>&- 6>&- 7>&- 8>&- 9>&-', "gw", ...selfCommand(), ...args],
@@ -34,7 +34,7 @@ export function spawnSelf(
     stderr: "null",
     ...options,
     clearEnv: true,
-    env: { ...childEnvironment(), ...options.env },
+    env: childEnvironment(options.env),
     detached: true,
   }).spawn();
 }

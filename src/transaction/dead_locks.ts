@@ -26,7 +26,7 @@ export async function clearDeadLocks(
 
   const folders = [path, repo.root, commonDir, ...repo.worktrees.map((one) => one.path)];
   const gits = await findGitsIn(folders);
-  const here = gits.find(({ cwd }) => cwd === path);
+  const here = gits.find(({ paths }) => paths.includes(path));
   if (here) {
     const message = `git is still at work in ${path} (process ${here.pid}).`;
     throw new GwError("git-locked", message, "Run the command again once it has ended.");

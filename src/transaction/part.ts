@@ -38,6 +38,10 @@ export class Part implements Transaction {
     return this.writer.record.command;
   }
 
+  get changes(): Change[] {
+    return this.writer.record.changes.map(({ change }) => change);
+  }
+
   async change<C extends Change>(
     change: C,
     touches: RepositoryPart[],

@@ -1,10 +1,11 @@
+import { SETUP_HOOKS } from "../repository/readiness.ts";
 import { refreshWorktrees, type Repository } from "../repository/repository.ts";
 import { trashPath } from "../repository/trash_manifest.ts";
 import { restoreEntryObjects } from "../snapshots/store.ts";
 import { GwError } from "../sys/errors.ts";
 import { exists } from "../sys/files.ts";
 import { isWithin } from "../sys/path.ts";
-import { listSome } from "../sys/words.ts";
+import { cmd, listSome } from "../sys/words.ts";
 import { Obstacle, type Transaction } from "./changes/change.ts";
 import type { KnownChange } from "./changes/kinds.ts";
 import { type HistoryEntry, type KnownRecord, readHistory } from "./log/history.ts";
@@ -52,7 +53,7 @@ export async function reverseOperation(
   );
   const notes = [
     ...command === "undo" ? original.notes : record.notes,
-    ...entries.flatMap(({ id, name }) => sweptNote(name, sweptFolders(workspace, id))),
+    ...entries.flatMap(({ id, name }) => sweptNote(repo, name, sweptFolders(workspace, id))),
     ...renamed.map(({ name, now }) => `'${name}' is back already, as '${now}', and stays so.`),
   ];
   const steps = async (transaction: Transaction): Promise<KnownChange[]> => {
@@ -105,9 +106,9 @@ function restoredElsewhere(
   });
 }
 
-export function sweptNote(name: string, folders: string[]): string[] {
-  const them = folders.length > 1 ? "them" : "that";
-  return folders.length
-    ? [`To free space, ${listSome(folders, 10)} had been deleted from '${name}'; rebuild ${them}.`]
-    : [];
+export function sweptNote({ settings }: Repository, name: string, folders: string[]): string[] {
+  if (!folders.length) return [];
+  const hasSetUp = [...SETUP_HOOKS, "autoCopyFiles" as const].some((key) => settings[key].length);
+  const remedy = `rebuild ${folders.length > 1 ? "them" : "that"}${hasSetUp ? ` with ${cmd`gw setup ${name}`}` : ""}`;
+  return [`To free space, ${listSome(folders, 10)} had been deleted from '${name}'; ${remedy}.`];
 }

@@ -3,9 +3,10 @@ import { shortId } from "../git/read/refs.ts";
 import type { BaseComparison } from "../status/compare/with_base.ts";
 import { describeState } from "../status/describe.ts";
 import type { State } from "../status/facts.ts";
+import type { Size } from "../status/sizes.ts";
 import { statesOf } from "../status/states.ts";
 import type { WorktreeStatus } from "../status/worktree_status.ts";
-import { age, withTilde } from "./format.ts";
+import { age, byteSize, withTilde } from "./format.ts";
 import type { Style } from "./style.ts";
 import type { Span } from "./table.ts";
 
@@ -20,9 +21,15 @@ export interface Row extends Pick<WorktreeStatus, "name" | "path" | "branch" | "
   status?: WorktreeStatus;
   comparison?: BaseComparison | "pending";
   pullRequest?: PullRequestStatus | "pending";
+  /** Those of its ports on which a program listens. */
+  listening?: number[];
+  disk?: Size;
 }
 
-export type Cells = Record<"name" | "state" | "sync" | "base" | "lines" | "pullRequest" | "age" | "path", Span[]>;
+export type Cells = Record<
+  "name" | "state" | "sync" | "base" | "lines" | "pullRequest" | "port" | "size" | "rebuildable" | "age" | "path",
+  Span[]
+>;
 
 /** A colour says what a fact asks of the user: mend it, finish it, land or remove it, or nothing. */
 const BY_URGENCY = ["red", "yellow", "green", "dim"] as const satisfies Style[];
@@ -53,6 +60,7 @@ function urgencyOfState({ kind }: State, { merged }: WorktreeStatus): Urgency | 
     case "new":
     case "working":
     case "setting-up":
+    case "needs-setup":
     case "locked":
     case "detached":
       return "dim";
@@ -75,7 +83,7 @@ const PULL_REQUEST_WORDS = {
 
 /** The cells of a row, by column. The branch follows the name only where the two differ. */
 export function cellsOf(row: Row, indent = ""): Cells {
-  const { name, branch, path, current, status, comparison, pullRequest } = row;
+  const { name, branch, path, current, status, comparison, pullRequest, listening = [], disk } = row;
   const checkedOut = branch ?? shortId(status?.head ?? "");
   const compared = comparison === "pending" ? undefined : comparison;
   const isQuiet = status && BY_URGENCY[urgencyOf(row)] === "dim";
@@ -93,6 +101,9 @@ export function cellsOf(row: Row, indent = ""): Cells {
       : spaced([counted("↑", compared?.baseAhead), counted("↓", compared?.baseBehind)]),
     lines: spaced([counted("+", compared?.added), counted("-", compared?.deleted)]),
     pullRequest: pullRequest === "pending" ? PENDING : pullRequest ? pullRequestCell(pullRequest) : [],
+    port: listening.map((port, index) => [index ? `, ${port}` : `${port}`, "cyan", index > 0]),
+    size: [[disk ? byteSize(disk.size) : ""]],
+    rebuildable: [[disk?.rebuildable ? byteSize(disk.rebuildable) : "", "dim"]],
     age: [[status ? age(status.lastUsed) : "", "dim"]],
     path: [[withTilde(path), "dim"]],
   };

@@ -15,6 +15,9 @@ function columnsFor(width: number, isFull: boolean): Record<keyof Cells, Column>
     base: { title: "BASE", least: 12, rank: 3 },
     lines: { title: "LINES", least: 16, rank: 4 },
     pullRequest: { title: "PR", least: 13, rank: 1, cutAt: "end" },
+    port: { title: "PORT", least: 5, rank: 1, cutAt: "end" },
+    size: { title: "SIZE", least: 7, rank: 0 },
+    rebuildable: { title: "REBUILDABLE", least: 11, rank: 1 },
     age: { title: "AGE", least: 4, rank: 5 },
     path: { title: "PATH", least: 20, rank: 6, cutAt: "start", yields: true },
   };

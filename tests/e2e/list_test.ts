@@ -54,6 +54,8 @@ test("list --json has the fields that scripts rely on", async ({ sandbox }) => {
       incomplete: false,
       broken: null,
       setup: null,
+      needsSetup: false,
+      port: null,
       agent: null,
       states: ["behind 1"],
       unsaved: [],

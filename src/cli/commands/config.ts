@@ -8,7 +8,7 @@ import {
 import { type LoadedSettings, loadUserSettings } from "../../config/load.ts";
 import { settingsFileIn, userSettingsFile } from "../../config/locations.ts";
 import { ineffectiveItems } from "../../config/put_setting.ts";
-import { ALL_KEYS, isHookKey, SETTING_KEYS, type SettingKey } from "../../config/schema.ts";
+import { ALL_KEYS, isHookKey, itemsIn, SETTING_KEYS, type SettingKey } from "../../config/schema.ts";
 import { readSettingsFile } from "../../config/settings_file.ts";
 import { HOW_TO_TRUST } from "../../config/trust.ts";
 import { readGitConfig } from "../../git/read/config.ts";
@@ -51,7 +51,7 @@ export function declareConfig(program: Parent): void {
     .action(async (spelling, flags) => {
       const key = requireSettingKey(spelling);
       const value = (await load(forUser(flags))).settings[key];
-      respond(value, () => print(...[value ?? []].flat().map(String)));
+      respond(value, () => print(...itemsIn(value).filter((item) => typeof item !== "object").map(String)));
     });
   declare(config, "set", {
     summary: "Change one setting",

@@ -1,20 +1,22 @@
+import { environmentFor } from "../../hooks/environment.ts";
 import { isReady } from "../../repository/worktrees.ts";
 import { listWorktrees } from "../../status/list.ts";
 import { hasFilters } from "../../status/states.ts";
+import type { Place } from "../../sys/run_everywhere.ts";
 import { note } from "../../ui/messages.ts";
 import { declare, type Parent } from "../declare.ts";
 import { withFilters } from "../flags/filters.ts";
 import { positiveInteger } from "../flags/option_values.ts";
 import { runAndShow } from "../flows/run_everywhere.ts";
-import { open } from "../open.ts";
+import { openToUse } from "../open.ts";
 
 export function declareExec(program: Parent): void {
   withFilters(declare(program, "exec", {
     group: "Keep current",
     summary: "Run a command in every worktree",
     description: "Run a command in every worktree that passes the filters, and keep each one's output together " +
-      "under its name. One argument with shell syntax is run by `sh`. GW_NAME, GW_BRANCH, GW_PATH and GW_ROOT " +
-      "say where it runs. The root of a gw-tools workspace is left out.",
+      "under its name. One argument with shell syntax is run by `sh`. It gets the variables that `gw env` " +
+      "prints for that worktree. The root of a gw-tools workspace is left out.",
     examples: [
       ["gw exec -- git status --short", "see all changes"],
       ["gw exec --dirty -j 2 -- 'npm ci && npm test'", "test what is being worked on"],
@@ -24,7 +26,7 @@ export function declareExec(program: Parent): void {
     .option("-j, --jobs <n>", "how many run at once; by default one for each core", positiveInteger)
     .passThroughOptions()
     .action(async (command, flags) => {
-      const repo = await open();
+      const repo = await openToUse({ uses: ["env"] });
       const passing = hasFilters(flags) ? await listWorktrees(repo, flags) : repo.worktrees;
       const chosen = repo.worktrees.filter(({ path, branch }) =>
         branch !== "gw_root" && passing.some((one) => one.path === path)
@@ -34,11 +36,8 @@ export function declareExec(program: Parent): void {
         note(`Skipping '${name}': its folder is gone or not ready.`);
       }
       if (!ready.length) note("No worktree matches.");
-      const places = ready.map(({ name, path, branch }) => ({
-        name,
-        path,
-        env: { GW_NAME: name, GW_PATH: path, GW_BRANCH: branch ?? "", GW_ROOT: repo.root },
-      }));
+      const places: Place[] = [];
+      for (const worktree of ready) places.push({ ...worktree, env: await environmentFor(repo, worktree) });
       await runAndShow(places, command, flags.jobs ?? Math.max(2, navigator.hardwareConcurrency));
     });
 }

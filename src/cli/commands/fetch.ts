@@ -24,7 +24,7 @@ export function declareFetch(program: Parent): void {
 }
 
 export async function fetch({ rebase }: { rebase?: true }): Promise<void> {
-  const repo = await (rebase ? openToChange() : open());
+  const repo = await (rebase ? openToChange({ uses: ["hooks.update.post"] }) : open());
   await fetchAll(repo);
   const news = (await listWorktrees(repo, { fast: true })).filter((status) => NEWS.some((kind) => status[kind]));
   const describe = (status: WorktreeStatus): string =>

@@ -1,11 +1,14 @@
-import { STARTED } from "../../hooks/background.ts";
+import { BACKGROUND_HOOK, STARTED } from "../../hooks/background.ts";
 import { findHook, type HookCommand, listHooks, runAgain } from "../../hooks/by_name.ts";
 import { readLog } from "../../hooks/log.ts";
 import { hookName } from "../../hooks/run.ts";
 import { readSetupState, stopBackgroundHooks, waitForSetup, wasKilled } from "../../repository/background.ts";
-import { findWorktree } from "../../repository/repository.ts";
+import { readReadiness } from "../../repository/readiness.ts";
+import { findWorktree, type Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
+import { describeLack } from "../../status/describe.ts";
 import { GwError } from "../../sys/errors.ts";
+import { exists } from "../../sys/files.ts";
 import { cmd } from "../../sys/words.ts";
 import { withTilde } from "../../ui/format.ts";
 import { note, print, printRaw, success } from "../../ui/messages.ts";
@@ -45,7 +48,7 @@ export function declareHook(program: Parent): void {
     .option("-f, --follow", "go on until the set-up has ended")
     .action((query, { follow }) => showLog(query, follow ?? false));
   declare(hook, "wait", {
-    summary: "Wait for the background set-up, and exit 1 if it failed",
+    summary: "Wait for the background set-up, and exit 1 unless it is ready",
     examples: [["gw hook wait", "wait until this worktree is ready"]],
     completes: ["worktrees"],
   })
@@ -87,52 +90,61 @@ async function runHook(name: string, query: string | undefined): Promise<void> {
   const worktree = findWorktree(repo, query);
   const commands = await runAgain(repo, key, worktree);
   if (!commands.length) note(`The hook ${hookName(key)} has no command to run.`);
-  respond({ ...describe(worktree), hook: hookName(key), commands });
+  respond({ ...describe(repo, worktree), hook: hookName(key), commands });
 }
 
 async function showLog(query: string | undefined, follow: boolean): Promise<void> {
-  const worktree = await openWorktree(query);
+  const { repo, worktree } = await openWorktree(query);
   let log = "";
   for await (const piece of readLog(worktree, follow)) display.json ? log += piece : printRaw(piece);
   const state = readSetupState(worktree);
-  if (!state) noteNeverRan(worktree);
+  if (!state) noteNeverRan(repo, worktree);
   else if (state === "failed" && wasKilled(worktree)) note("The set-up was killed before it could finish.");
-  respond({ ...describe(worktree), log });
+  respond({ ...describe(repo, worktree), log });
 }
 
 async function wait(query: string | undefined): Promise<void> {
-  const worktree = await openWorktree(query);
+  const { repo, worktree } = await openWorktree(query);
   const { name, path, branch } = worktree;
   if (readSetupState(worktree) === "running") note(`Waiting for the set-up of '${name}'.`);
-  const setup = await waitForSetup(worktree);
+  const ended = await waitForSetup(worktree);
+  // The worktree may have gone to the trash meanwhile.
+  const lacks = exists(worktree.gitDir) && readReadiness(repo)(worktree).lacks;
+  const setup = lacks ? null : ended;
   const result = { name, path, branch, setup };
+  if (lacks) {
+    const { message, hint } = describeLack(name, lacks);
+    throw new GwError("wrong-state", message, hint, { results: result });
+  }
   if (setup === "failed") {
     const again = cmd`gw hook run checkout.background ${name}`;
     const hint = `${cmd`gw hook log ${name}`} shows why, and ${again} runs it again.`;
     throw new GwError("hook-failed", `The set-up of '${name}' failed.`, hint, { results: result });
   }
   if (setup) success(`'${name}' is set up.`);
-  else noteNeverRan(worktree);
+  else noteNeverRan(repo, worktree);
   respond(result);
 }
 
 async function stop(query: string | undefined): Promise<void> {
-  const worktree = await openWorktree(query);
+  const { repo, worktree } = await openWorktree(query);
   const stopped = await stopBackgroundHooks(worktree) > 0;
   if (stopped) success(`Ended the background commands of '${worktree.name}'.`);
   else note(`No background command is running in '${worktree.name}'.`);
-  respond({ ...describe(worktree), stopped });
+  respond({ ...describe(repo, worktree), stopped });
 }
 
-async function openWorktree(query: string | undefined): Promise<Worktree> {
-  return findWorktree(await open({ tolerant: true }), query);
+async function openWorktree(query: string | undefined): Promise<{ repo: Repository; worktree: Worktree }> {
+  const repo = await open({ tolerant: true });
+  return { repo, worktree: findWorktree(repo, query) };
 }
 
-function describe(worktree: Worktree): object {
+function describe(repo: Repository, worktree: Worktree): object {
   const { name, path, branch } = worktree;
-  return { name, path, branch, setup: readSetupState(worktree) };
+  return { name, path, branch, setup: readReadiness(repo)(worktree).setup };
 }
 
-function noteNeverRan({ name }: Worktree): void {
-  note(`No background set-up has run in '${name}'.`);
+function noteNeverRan({ settings }: Repository, { name }: Worktree): void {
+  const remedy = settings[BACKGROUND_HOOK].length ? ` ${cmd`gw setup ${name}`} starts it.` : "";
+  note(`No background set-up has run in '${name}'.${remedy}`);
 }

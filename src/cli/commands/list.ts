@@ -10,6 +10,7 @@ import { painter } from "../../ui/style.ts";
 import { display, isCapable, printable, terminalSize } from "../../ui/terminal.ts";
 import type { Row } from "../../ui/worktree_cells.ts";
 import { worktreeLines, worktreeTable } from "../../ui/worktree_table.ts";
+import { wrap } from "../../ui/wrap.ts";
 import { declare, type Parent } from "../declare.ts";
 import { withFilters } from "../flags/filters.ts";
 import { changeFolder, respond } from "../invocation.ts";
@@ -27,13 +28,15 @@ export function declareList(program: Parent): void {
     examples: [
       ["gw list", "see what is open"],
       ["gw list --full --watch", "keep an eye on sizes, conflicts and pull requests"],
+      ["gw list --size", "see where the disk space has gone"],
       ["gw list --merged --clean --json", "finished work, for a script"],
     ],
     completes: ["files"],
   }))
     .alias("ls")
     .argument("[path]", "a folder of another repository")
-    .option("--full", "compare each with its base, and show its pull request")
+    .option("--full", "compare each with its base, and show its pull request and the ports that it serves")
+    .option("--size", "measure each, and how much of it can be rebuilt")
     .option("--watch", "keep the table current until you press q")
     .option("--fast", "skip everything that needs a look at the files")
     .option("--porcelain", "print git's own format")
@@ -44,14 +47,16 @@ export function declareList(program: Parent): void {
 }
 
 export async function list(options: TableOptions & { porcelain?: true; watch?: true }): Promise<void> {
-  const { full, watch, porcelain } = options;
+  const { full, size, watch, porcelain } = options;
   const drawsTable = !display.json && !porcelain && isCapable(Deno.stdout);
   if (options.fast && (options.dirty || options.clean || full)) {
     throw new GwError("usage", "`--dirty`, `--clean` and `--full` need a look at the files.", "Leave out `--fast`.");
   }
-  if (full && porcelain) {
-    throw new GwError("usage", "Git's own format has no place for `--full`.", "Use `gw list --full --json`.");
+  if ((full || size) && porcelain) {
+    const flag = full ? "--full" : "--size";
+    throw new GwError("usage", `Git's own format has no place for \`${flag}\`.`, `Use \`gw list ${flag} --json\`.`);
   }
+  if (size && watch) throw new GwError("usage", "`--size` is too slow to keep current.", "Leave out `--watch`.");
   if (watch && !drawsTable) {
     throw new GwError("usage", "`--watch` needs a terminal to draw the table on.", "Leave out `--watch`.");
   }
@@ -61,7 +66,7 @@ export async function list(options: TableOptions & { porcelain?: true; watch?: t
   if (watch) return await (await import("../list/watch.ts")).watchTable(repo, options);
   if (porcelain && !display.json) return await printPorcelain(repo, options);
   if (drawsTable) return await showTable(repo, options);
-  if (full) return await (await import("../list/full.ts")).printFullList(repo, options);
+  if (full || size) return await (await import("../list/full.ts")).printFullList(repo, options);
   const statuses = await listWorktrees(repo, options);
   respond(statuses, () => print(...worktreeLines(statuses)));
 }
@@ -78,11 +83,14 @@ async function showTable(repo: Repository, options: TableOptions): Promise<void>
   };
   const problem = await fill();
   const shown = passingRows(rows, options);
+  const summary = options.size && await (await import("../list/sizes.ts")).fillSizes(repo, shown);
   if (shown.length) printRaw(`${render(shown).join("\n")}\n`);
   else note(whyEmpty(options));
+  if (summary) print(...wrap(summary, terminalSize().columns));
   if (shown.some(({ status }) => status?.prunable)) {
     note("A prunable worktree's folder is gone: `gw repair` finds a moved one, and `gw prune` clears the record.");
   }
+  if (shown.some(({ status }) => status?.needsSetup)) note("`gw setup <name>` makes a worktree ready that needs it.");
   if (problem) warn(problem);
 }
 

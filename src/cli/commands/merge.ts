@@ -40,7 +40,10 @@ export function declareMerge(program: Parent): void {
     .action(async (words, { squash, ff, queue, ...flags }) => {
       const { batch, commit, dryRun } = flags;
       requireSoundUsage(words, { queue, batch, commit });
-      const repo = await openToChange({ dryRun, uses: ["hooks.merge.pre", "hooks.merge.post", ...REMOVAL_SETTINGS] });
+      const repo = await openToChange({
+        dryRun,
+        uses: ["hooks.merge.pre", "hooks.merge.post", "hooks.update.post", ...REMOVAL_SETTINGS],
+      });
       const method = squash ? "squash" : ff ? "rebase" : "merge-commit";
       if (queue) return await (await import("../flows/queue.ts")).landQueue(repo, words, { ...flags, method });
       await merge(repo, { ...flags, method, target: words[0] });

@@ -15,6 +15,7 @@ import { declareConflicts } from "./conflicts.ts";
 import { declareCopyUntracked } from "./copy_untracked.ts";
 import { declareDiff } from "./diff.ts";
 import { declareDoctor } from "./doctor.ts";
+import { declareEnv } from "./env.ts";
 import { declareExec } from "./exec.ts";
 import { declareFetch } from "./fetch.ts";
 import { declareFind } from "./find.ts";
@@ -32,6 +33,7 @@ import { declareRemove } from "./remove.ts";
 import { REPOS_COMMANDS } from "./repos/mod.ts";
 import { declareRewind } from "./rewind.ts";
 import { declareRoot } from "./root.ts";
+import { declareSetup } from "./setup.ts";
 import { SHELL_COMMANDS } from "./shell/mod.ts";
 import { declareSpare } from "./spare.ts";
 import { declareSync } from "./sync.ts";
@@ -76,6 +78,8 @@ export const COMMANDS: ((program: Parent) => void)[] = [
   declareSpare,
   declareTrust,
   declareHook,
+  declareSetup,
+  declareEnv,
   declareAgent,
   ...SHELL_COMMANDS,
   ...REPOS_COMMANDS,

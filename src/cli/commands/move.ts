@@ -1,6 +1,8 @@
 import { moveWorktree, planMove } from "../../operations/move/move.ts";
 import { findWorktree } from "../../repository/repository.ts";
+import { planRedirections } from "../../status/dependents.ts";
 import { GwError } from "../../sys/errors.ts";
+import { reportRedirections } from "../../transaction/changes/repoint.ts";
 import { note, print, printPath, success } from "../../ui/messages.ts";
 import { declare, type Parent } from "../declare.ts";
 import { leaveCurrentFolder } from "../flows/remove.ts";
@@ -39,6 +41,9 @@ export function declareMove(program: Parent): void {
       const change = `'${from.name}' to ${to.path}${renamed}.`;
       if (!dryRun) success(`Moved ${change}`);
       if (!dryRun) note(UNDO_LAST);
+      if (dryRun && to.path !== from.path) {
+        reportRedirections(repo.reporter, from.name, planRedirections(repo, from.path, to.path), "planned");
+      }
       if (pushCommand) {
         note(`The branch keeps its upstream, which has the old name. To publish the new one: ${pushCommand}`);
       }

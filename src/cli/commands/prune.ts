@@ -21,10 +21,15 @@ export function declarePrune(program: Parent): void {
   }))
     .argument("[names...]", "worktrees to remove with their branches")
     .option("--merged", "also remove those merged into their base or the default branch")
+    .option("--branches", "with --merged: also delete merged and empty branches that have no worktree")
     .option("--gone", "also remove those whose upstream is gone")
     .option("--clean", "also remove what gw clean would; their branches stay")
     .option("--keep-branch", "delete no branch")
     .action(async (names, flags) => {
+      if (flags.branches && (!flags.merged || flags.keepBranch)) {
+        const hint = flags.keepBranch ? "Leave out `--keep-branch`." : "Add `--merged`.";
+        throw new GwError("usage", "`--branches` deletes the merged branches that have no worktree.", hint);
+      }
       const repo = await openToChange({ dryRun: flags.dryRun, uses: REMOVAL_SETTINGS });
       const named = names.map((name) => findWorktree(repo, name));
       const [olderThan, selects] = [ageLimit(repo, flags), flags.gone || flags.merged];
@@ -34,7 +39,7 @@ export function declarePrune(program: Parent): void {
       }
       const plan = await planPrune(repo, { ...flags, named, olderThan });
       await reviewAndRemove(repo, plan, flags, ({ worktree }) => named.includes(worktree));
-      if (selects && repo.remote && !plan.removals.length) {
+      if (selects && repo.remote && !plan.removals.length && !plan.branches?.length) {
         note("That is as of the last fetch; `gw fetch` looks again.");
       }
     });

@@ -13,7 +13,7 @@ export function declarePull(program: Parent): void {
     description: "Fetch this branch's upstream and rebase onto it. A branch with merges that are not pushed yet, as " +
       "after `gw update`, is merged instead, unless you give --rebase.",
     examples: [["gw pull", "take in what others pushed to this branch"], ["gw pull --merge", "merge it instead"]],
-  })).action(async (flags) => pull(await openToChange({ dryRun: flags.dryRun }), flags));
+  })).action(async (flags) => pull(await openToChange({ dryRun: flags.dryRun, uses: ["hooks.update.post"] }), flags));
 }
 
 export async function pull(repo: Repository, flags: UpdateFlags): Promise<void> {

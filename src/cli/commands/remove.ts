@@ -13,7 +13,7 @@ import { openToChange } from "../open.ts";
 import { requireConsent } from "../prompts/consent.ts";
 
 type RemoveFlags = Partial<
-  Record<"force" | "deleteBranch" | "keepBranch" | "remote" | "yes" | "purge" | "dryRun", true>
+  Record<"force" | "deleteBranch" | "keepBranch" | "remote" | "yes" | "purge" | "stop" | "dryRun", true>
 >;
 
 export function declareRemove(program: Parent): void {
@@ -53,12 +53,13 @@ function withRemoveFlags(command: Command): Command<[], RemoveFlags> {
     .option("--keep-branch", "keep the branch, whatever deleteBranchOnRemove says")
     .option("-r, --remote", "delete the branch, and on the remote as well")
     .option("-y, --yes", "delete on the remote without asking")
+    .option("--stop", "end the processes that use it, but for shells and editors")
     .option("--purge", "skip the trash; this cannot be undone")
     .option("-n, --dry-run", "show the plan and change nothing");
 }
 
 export async function remove(names: string[], flags: RemoveFlags): Promise<void> {
-  const { force, purge, dryRun } = flags;
+  const { force, purge, stop, dryRun } = flags;
   if (flags.keepBranch && flags.remote) {
     throw new GwError(
       "usage",
@@ -90,6 +91,7 @@ export async function remove(names: string[], flags: RemoveFlags): Promise<void>
   const plan = await planRemoval(repo, "remove", [...found].map((worktree) => ({ worktree, deleteBranch })), {
     force,
     purge,
+    stop,
     deleteRemote: flags.remote,
   });
   const onRemote = plan.removals.flatMap(({ worktree, remoteBranch }) =>

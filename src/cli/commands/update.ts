@@ -46,7 +46,7 @@ export async function update(
   if (flags.push && !flags.stack) {
     throw new GwError("usage", "`--push` pushes the branches of a stack.", "Add `--stack`, or use `git push`.");
   }
-  const repo = await openToChange({ remote: flags.remote, dryRun: flags.dryRun });
+  const repo = await openToChange({ remote: flags.remote, dryRun: flags.dryRun, uses: ["hooks.update.post"] });
   const questions = canAsk() && !flags.dryRun ? { onCrossing: confirmCrossing, onConflict: offerConflict } : {};
   const options = { ...updateOptions(flags), ...questions, push: flags.push };
   const tell = (result: UpdateResult): void => tellUpdate(result, flags.dryRun);

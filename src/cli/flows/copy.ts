@@ -1,5 +1,6 @@
 import { copyAsOperation } from "../../operations/copy/copy.ts";
 import { type CopyRequest, type CopyStep, planCopy } from "../../operations/copy/transfer.ts";
+import { warnOfErasedSetUp } from "../../operations/copy/warnings.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { GwError } from "../../sys/errors.ts";
 import { count } from "../../sys/words.ts";
@@ -25,6 +26,7 @@ export async function copyAndTell(
   dryRun: boolean | undefined,
 ): Promise<void> {
   const steps = await planCopy(repo, request);
+  warnOfErasedSetUp(repo, request, steps);
   if (!dryRun) await copyAsOperation(repo, command, request, steps);
 
   const having = (...actions: CopyStep["action"][]): number =>

@@ -3,11 +3,12 @@
 // and `pr`.
 
 import type { SettingKey } from "../../config/schema.ts";
+import { hookValues, hookVariables } from "../../hooks/environment.ts";
 import { expandPlaceholders } from "../../hooks/placeholders.ts";
-import { hookEnvironment } from "../../hooks/run.ts";
 import { type AddOptions, addWorktree } from "../../operations/add/add.ts";
 import { planAdd } from "../../operations/add/plan.ts";
 import type { AddPlan, AddRequest, AddResult } from "../../operations/add/types.ts";
+import { withoutOthersTools } from "../../repository/activated.ts";
 import { installedHooksPath } from "../../repository/agent_state.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { GwError, toFailure } from "../../sys/errors.ts";
@@ -43,8 +44,8 @@ const CREATION_SETTINGS: SettingKey[] = [
   "spareCheckout",
 ];
 
-export function openToCreate({ remote, dryRun }: CreationFlags): Promise<Repository> {
-  return openToChange({ remote, dryRun, uses: CREATION_SETTINGS });
+export function openToCreate({ remote, dryRun, exec }: CreationFlags): Promise<Repository> {
+  return openToChange({ remote, dryRun, uses: exec ? [...CREATION_SETTINGS, "env"] : CREATION_SETTINGS });
 }
 
 /**
@@ -120,13 +121,14 @@ async function tidyUp(repo: Repository, newPath: string): Promise<void> {
 }
 
 async function runInForeground(repo: Repository, command: string, result: AddResult): Promise<void> {
-  const env = await hookEnvironment(repo, "exec", result);
-  const script = (display.json ? "exec >&2; " : "") + expandPlaceholders(command, env);
+  const variables = hookVariables(await hookValues(repo, "exec", result));
+  const env = { ...await withoutOthersTools(repo, result.path), ...variables };
+  const script = (display.json ? "exec >&2; " : "") + expandPlaceholders(command, variables);
   // The command runs under an sh, which gets Ctrl-C too. That sh must keep going if the command handles the signal, and
   // must skip the rest of the script if the signal ends the command.
   const args = ["-c", `trap '[ $? -ne 130 ] || exit 130' INT; ${script}`];
   const { code } = await handOverInterrupts(() =>
-    runProcess("sh", args, { cwd: result.path, env, inheritInput: true, inheritOutput: true })
+    runProcess("/bin/sh", args, { cwd: result.path, env, inheritInput: true, inheritOutput: true })
   );
   invocation.exitStatus = code;
 }

@@ -2,6 +2,7 @@ import type { SettingKey } from "../../config/schema.ts";
 import {
   type ApplyOptions,
   applyRemoval,
+  branchResult,
   placeToGo,
   plannedResult,
   refusal,
@@ -10,8 +11,10 @@ import {
 } from "../../operations/remove/apply.ts";
 import type { RemovalPlan, Skipped } from "../../operations/remove/plan.ts";
 import type { Repository } from "../../repository/repository.ts";
+import { planRedirections } from "../../status/dependents.ts";
 import { toFailure } from "../../sys/errors.ts";
 import { count } from "../../sys/words.ts";
+import { reportRedirections } from "../../transaction/changes/repoint.ts";
 import { note, printPath, success } from "../../ui/messages.ts";
 import { chooseMany } from "../../ui/questions.ts";
 import { canAsk, display } from "../../ui/terminal.ts";
@@ -19,7 +22,7 @@ import type { SweepFlags } from "../flags/remove.ts";
 import { moveShell } from "../move_shell.ts";
 import { conclude } from "../output/conclude.ts";
 import { describeRemoval, showRemovalPlan } from "../output/remove.ts";
-import { undoNote } from "../output/undo_note.ts";
+import { UNDO_LAST, undoNote } from "../output/undo_note.ts";
 import { answered, requireConsent, requireTerminal } from "../prompts/consent.ts";
 import { sweepInBackground } from "../sweeper.ts";
 
@@ -41,14 +44,23 @@ export async function reviewAndRemove(
     }));
     plan.removals = answered(await chooseMany("Which worktrees should go?", choices));
   }
+  if (flags.interactive && plan.branches?.length) {
+    requireTerminal("Leave out `--interactive`, and add `--yes`.");
+    const choices = plan.branches.map((one) => ({ value: one, label: one.branch, hint: one.why }));
+    plan.branches = answered(await chooseMany("Which branches should go?", choices));
+  }
   if (!flags.dryRun) {
+    const { removals, branches = [] } = plan;
     // Clearing a record into the trash takes nothing from the disk, so it needs no question.
-    const asks = plan.removals.some(({ worktree, deleteBranch }) =>
-      !worktree.missing || deleteBranch || plan.options.purge
-    );
+    const asks = branches.length > 0 ||
+      removals.some(({ worktree, deleteBranch }) => !worktree.missing || deleteBranch || plan.options.purge);
     if (!display.quiet || (asks && !flags.yes && canAsk())) showRemovalPlan(plan, "About to remove", Deno.stderr);
     if (asks) {
-      await requireConsent(`Remove ${count(plan.removals.length, "worktree")}?`, flags);
+      const amounts = [
+        ...removals.length ? [count(removals.length, "worktree")] : [],
+        ...branches.length ? [count(branches.length, "branch", "branches")] : [],
+      ];
+      await requireConsent(`Remove ${amounts.join(" and ")}?`, flags);
     }
   }
   await carryOut(repo, plan, { dryRun: flags.dryRun, isRefusal });
@@ -70,7 +82,12 @@ export async function carryOut(
   if (dryRun && !display.json && (plan.removals.length || !plan.skipped.some(isRefusal))) {
     showRemovalPlan({ ...plan, skipped: plan.skipped.filter((one) => !isRefusal(one)) }, "Would remove", Deno.stdout);
   }
-  const results = dryRun ? plan.removals.map(plannedResult) : await removeAndTell(repo, plan, justPlanned);
+  for (const { worktree: { name, path } } of dryRun ? plan.removals : []) {
+    reportRedirections(repo.reporter, name, planRedirections(repo, path), "planned");
+  }
+  const results = dryRun
+    ? [...plan.removals.map(plannedResult), ...plan.branches?.map((one) => branchResult(one, "would-remove")) ?? []]
+    : await removeAndTell(repo, plan, justPlanned);
   const skipped = plan.skipped.map((one) => ({
     ...skippedResult(one),
     error: isRefusal(one) ? toFailure(refusal(one)) : undefined,
@@ -88,7 +105,9 @@ async function removeAndTell(repo: Repository, plan: RemovalPlan, justPlanned?: 
     justPlanned,
     onResult: (result) => tellRemoved(repo, result, current?.path),
   });
-  if (results.some(({ trash }) => trash)) note(undoNote(repo, results.length));
+  // A plain undo knows only the trash, and a branch alone does not go there.
+  if (results.some(({ path, outcome }) => !path && outcome === "removed")) note(UNDO_LAST);
+  else if (results.some(({ trash }) => trash)) note(undoNote(repo, results.length));
   sweepInBackground(repo.workspace);
   return results;
 }
@@ -108,6 +127,7 @@ export function tellRemoved(
   target?: string,
 ): void {
   if (result.outcome !== "removed") return;
+  if (!result.path) return success(`Deleted the branch '${result.name}'.`);
   const branch = result.branchDeleted
     ? ` and its branch${result.remoteBranchDeleted ? ", also on the remote" : ""}`
     : "";

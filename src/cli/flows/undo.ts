@@ -77,7 +77,7 @@ export async function restoreAndTell(
   for (const { kind, name, path, toRebuild, notes } of restored) {
     const what = kind === "files" ? `the replaced files in '${name}'` : `'${name}'`;
     if (!dryRun) success(`Restored ${what}.`);
-    [...sweptNote(name, toRebuild), ...notes].forEach((text) => note(text));
+    [...sweptNote(repo, name, toRebuild), ...notes].forEach((text) => note(text));
     if (!display.json) dryRun ? print(`Would restore ${what} at ${path}.`) : printPath(path);
   }
   const [only, ...more] = restored.filter(({ kind }) => kind === "worktree");

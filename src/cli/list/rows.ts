@@ -4,6 +4,7 @@
 
 import { notedParent } from "../../repository/base.ts";
 import { defaultBase } from "../../repository/discover.ts";
+import { listeningPorts, readBlocks } from "../../repository/ports.ts";
 import type { Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { judgeWorktrees } from "../../status/judge.ts";
@@ -16,6 +17,7 @@ import type { Row } from "../../ui/worktree_cells.ts";
 
 export interface TableOptions extends ListOptions {
   full?: boolean;
+  size?: boolean;
 }
 
 export type Rows = Map<Worktree, Row>;
@@ -77,6 +79,8 @@ export async function fillFromGit(
     onVerdict: ({ worktree, status }) => update(worktree, { status, parent: parentRow(repo, status.base) }),
   });
   if (!full) return;
+  const blockAt = readBlocks(repo);
+  for (const worktree of worktrees) update(worktree, { listening: listeningPorts(blockAt(worktree)) });
   const { compareWithBase } = await import("../../status/compare/with_base.ts");
   await compareWithBase(repo, worktrees, (worktree, comparison) => update(worktree, { comparison }));
 }

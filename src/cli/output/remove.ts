@@ -30,10 +30,21 @@ function branchNote({ deleteBranch, remoteBranch }: Removal): string[] {
 /** Shows a plan on `stream`, whatever `--quiet` says: as a table on a terminal, and as whole lines in a pipe. */
 export function showRemovalPlan(plan: RemovalPlan, verb: string, stream: Stream): void {
   clearProgress();
-  const lines = isCapable(stream)
+  const [first = "", ...rest] = isCapable(stream)
     ? drawRemovalPlan(plan, verb, stream)
     : describeRemovalPlan(plan, verb).map(printable);
+  const branches = describeBranches(plan, verb).map(printable);
+  const lines = plan.removals.length || !branches.length ? [first, ...rest, ...branches] : [...branches, ...rest];
   write(stream, `${lines.join("\n")}\n`);
+}
+
+function describeBranches({ branches = [] }: RemovalPlan, verb: string): string[] {
+  if (!branches.length) return [];
+  const width = Math.min(32, Math.max(...branches.map(({ branch }) => widthOf(branch))));
+  return [
+    `${verb} ${count(branches.length, "branch", "branches")} without a worktree:`,
+    ...branches.map(({ branch, why }) => `  ${pad(branch, width)}  ${why}`),
+  ];
 }
 
 function describeRemovalPlan(plan: RemovalPlan, verb: string): string[] {

@@ -27,3 +27,12 @@ export function hasRecordNamed(commonDir: string, name: string): boolean {
 export function commonDirAround(record: string, name: string): string | null {
   return record.endsWith(`/worktrees/${name}`) ? dirname(dirname(record)) : null;
 }
+
+/** Where git looks for hooks unless `core.hooksPath` is set. */
+export function defaultHooksFolder(commonDir: string): string {
+  return join(commonDir, "hooks");
+}
+
+export function configFileOf(gitDir: string): string {
+  return join(gitDir, "config");
+}

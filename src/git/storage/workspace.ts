@@ -16,7 +16,7 @@ export interface Workspace {
 }
 
 /** A path in the folder where gw keeps its own state. */
-export function statePath(workspace: Workspace, ...parts: string[]): string {
+export function statePath(workspace: Pick<Workspace, "gitDir">, ...parts: string[]): string {
   return join(workspace.gitDir, "gw", ...parts);
 }
 

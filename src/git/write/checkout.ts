@@ -3,7 +3,7 @@
 import { GwError } from "../../sys/errors.ts";
 import { deleteTree, exists } from "../../sys/files.ts";
 import { expandHome, join, resolve } from "../../sys/path.ts";
-import type { ProcessResult } from "../../sys/process.ts";
+import type { EnvironmentChanges, ProcessResult } from "../../sys/process.ts";
 import { gitFailure, gitSays } from "../failure.ts";
 import type { CheckoutStatus } from "../read/checkout.ts";
 import { writeInternalCommit } from "../read/commits.ts";
@@ -11,6 +11,7 @@ import type { GitConfig } from "../read/config.ts";
 import { treeOf } from "../read/refs.ts";
 import { ScratchIndex } from "../read/scratch_index.ts";
 import { git, literal, tryGit } from "../run.ts";
+import { defaultHooksFolder } from "../storage/names.ts";
 
 /** A merge, a rebase or a switch. */
 export interface GitStep {
@@ -168,12 +169,12 @@ export async function commitWithHooks(
 export async function runPostCheckoutHook(
   path: string,
   commit: string,
-  { caller, commonDir, config }: { caller: string; commonDir: string; config: GitConfig },
+  { caller, commonDir, config, env }: { caller: string; commonDir: string; config: GitConfig; env: EnvironmentChanges },
 ): Promise<{ ok: boolean; output: string } | null> {
-  const hooksPath = resolve(caller, expandHome(config.get("core.hooksPath") ?? join(commonDir, "hooks")));
+  const hooksPath = resolve(caller, expandHome(config.get("core.hooksPath") ?? defaultHooksFolder(commonDir)));
   if (!exists(join(hooksPath, "post-checkout")) && !config.subsections("hook", "event").length) return null;
   const args = ["hook", "run", "--ignore-missing", "post-checkout", "--", "0".repeat(commit.length), commit, "1"];
-  const result = await tryGit(path, args, { config: { "core.hooksPath": hooksPath }, once: true });
+  const result = await tryGit(path, args, { config: { "core.hooksPath": hooksPath }, env, once: true });
   return { ok: result.ok, output: result.ok ? result.stderr.trimEnd() : gitSays(result) };
 }
 

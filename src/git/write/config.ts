@@ -62,3 +62,8 @@ export function appendConfigSection(commonDir: string, entries: [key: string, va
     return deleteTree(draft), false;
   }
 }
+
+/** Sets a key in one config file. Unlike the others, this works where git cannot open the repository. */
+export async function setConfigInFile(file: string, key: string, value: string): Promise<void> {
+  await git("/", ["config", "--file", file, "--replace-all", "--", key, value]);
+}

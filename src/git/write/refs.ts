@@ -1,7 +1,7 @@
 // Named changes that git makes, or that gw makes to git's files. They keep nothing and record nothing, so only a
 // transaction calls them, and a clone, which has nothing to lose yet. This file has the changes to refs and their logs.
 
-import { bestEffort, exists, unlessMissing } from "../../sys/files.ts";
+import { bestEffort, exists } from "../../sys/files.ts";
 import { dirname, join } from "../../sys/path.ts";
 import { writeAtomic } from "../../sys/write_atomic.ts";
 import { gitFailure } from "../failure.ts";
@@ -74,10 +74,8 @@ export async function writeTag(cwd: string, { name, message, sign }: NewTag, com
   await git(cwd, ["tag", ...kind, "--", name, commit]);
 }
 
-/** Replaces the reflog of `ref`, which exists, by what `saveReflog` wrote to `file`, if anything. Safe to repeat. */
-export async function restoreReflog(commonDir: string, ref: string, file: string): Promise<void> {
-  const log = unlessMissing(() => Deno.readFileSync(file));
-  if (!log) return;
+/** Replaces the reflog of `ref`, which exists, by a `log` in the form that `saveReflog` writes. Safe to repeat. */
+export async function restoreReflog(commonDir: string, ref: string, log: Uint8Array | string): Promise<void> {
   if (keepsFiles(commonDir)) {
     writeAtomic(`${commonDir}/logs/${ref}`, log);
     return shareWithGroup(commonDir, `${commonDir}/logs/${ref}`);
@@ -87,7 +85,7 @@ export async function restoreReflog(commonDir: string, ref: string, file: string
   const canWrite = (await tryGit(commonDir, ["reflog", "-h"])).stdout.includes("reflog write");
   await git(commonDir, ["reflog", "expire", "--expire=all", ref]);
   try {
-    for (const line of fields(new TextDecoder().decode(log))) {
+    for (const line of fields(typeof log === "string" ? log : new TextDecoder().decode(log))) {
       const [, before = "", commit, name = "", email = "", time, zone, message = ""] = line.match(REFLOG_LINE) ?? [];
       if (!commit || !/[^0]/.test(commit)) continue;
       const env = { GIT_COMMITTER_NAME: name, GIT_COMMITTER_EMAIL: email, GIT_COMMITTER_DATE: `@${time} ${zone}` };

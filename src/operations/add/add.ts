@@ -4,15 +4,18 @@
 // fail.
 
 import { readGitConfig } from "../../git/read/config.ts";
+import { gitDirOf } from "../../git/storage/git_dir.ts";
 import { startBackgroundHooks } from "../../hooks/background.ts";
+import { warnOfSharedProject } from "../../hooks/compose.ts";
 import { hookCommands, runHooks } from "../../hooks/run.ts";
 import { notePublishedBranches } from "../../repository/branch_config.ts";
 import { noteSuperproject } from "../../repository/choose_place.ts";
 import { requireReady } from "../../repository/match.ts";
+import { blockOf } from "../../repository/ports.ts";
 import { pushRemote } from "../../repository/remote.ts";
 import { refresh, type Repository } from "../../repository/repository.ts";
 import { findBaseName } from "../../status/base.ts";
-import { GwError } from "../../sys/errors.ts";
+import { GwError, toFailure } from "../../sys/errors.ts";
 import { bestEffort, exists } from "../../sys/files.ts";
 import { cmd } from "../../sys/words.ts";
 import { PreparedCheckout } from "../../transaction/changes/add/prepared.ts";
@@ -21,6 +24,7 @@ import { noteUncommitted } from "../../transaction/changes/later_work.ts";
 import { pushBranch } from "../../transaction/push.ts";
 import { recover } from "../../transaction/recovery.ts";
 import { transact } from "../../transaction/transaction.ts";
+import { watchSetUp } from "../setup/watch_hooks.ts";
 import { build } from "./build.ts";
 import { type Choose, planAdd, withRequestedRemote } from "./plan.ts";
 import { type AddPlan, type AddRequest, type AddResult, resultOf } from "./types.ts";
@@ -102,16 +106,27 @@ async function create(
   if (!await transaction.allOrNothing((part) => build(part, plan, result, prepared))) return null;
   await afterwards?.(transaction, plan.path);
   transaction.letChangesStand();
+  // The worktree is of use without ports, and a hook that needs them fails in its turn.
+  await blockOf(repo, result).catch((error) => {
+    const { message, hint } = toFailure(error);
+    repo.reporter.warn(message, hint);
+  });
   if (plan.push) result.pushed = await publish(transaction, plan);
   if (result.pushed) transaction.note(`'${plan.branch}' was pushed, and stays on the remote.`);
   if (plan.hooks.length) transaction.note(HOOKS_STAY);
   const event = plan.action === "create" || plan.action === "orphan" ? "post_new" : "post_get";
-  await runHooks(repo, "hooks.checkout.post", event, result);
-  await runHooks(repo, `gwt.${event}`, event, result);
-  // What the hooks have written is a part of the new worktree, and must not keep an undo from removing it.
-  const hasRunHooks = hookCommands(repo, "hooks.checkout.post").length + hookCommands(repo, `gwt.${event}`).length > 0;
-  const worktree = hasRunHooks && repo.worktrees.find(({ path }) => path === plan.path);
-  if (worktree) await noteUncommitted(transaction, worktree);
+  const hasHooks = hookCommands(repo, "hooks.checkout.post").length + hookCommands(repo, `gwt.${event}`).length > 0;
+  const gitDir = hasHooks && gitDirOf(plan.path);
+  if (gitDir) {
+    const worktree = { path: plan.path, gitDir };
+    await watchSetUp(worktree, result.copied, async () => {
+      await runHooks(repo, "hooks.checkout.post", event, result);
+      await runHooks(repo, `gwt.${event}`, event, result);
+    });
+    // What the hooks have written is a part of the new worktree, and must not keep an undo from removing it.
+    await noteUncommitted(transaction, worktree);
+  }
+  await warnOfSharedProject(repo, plan.path);
   await startBackgroundHooks(repo, result);
   return result;
 }

@@ -1,5 +1,6 @@
 import { withoutIgnored } from "../../git/read/checkout.ts";
 import { resolveCommit } from "../../git/read/refs.ts";
+import { noteSetUp } from "../../repository/readiness.ts";
 import { refresh, refreshWorktrees } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { exists, isOccupied } from "../../sys/files.ts";
@@ -39,19 +40,21 @@ export async function build(
     commit && fill(commit),
     configure(locked, plan).finally(locked.release).then(() => refresh(repo)),
   ]);
-  const hasRunHook = commit !== null && await runGitHook(repo, worktree, commit);
   if (plan.submodules && exists(join(path, ".gitmodules"))) {
     result.submodules = await (await import("../setup/submodules.ts")).addSubmodules(transaction, worktree, plan);
   }
+  result.copied = await copyFiles(repo, worktree, plan.copy, plan.carry);
+  // The hook may need the copies, and must not get at the user's uncommitted work.
+  const hasRunHook = commit !== null && await runGitHook(repo, worktree, commit);
   if (plan.carry.length && commit) {
     result.carried = await (await import("./carry.ts")).carryWork(transaction, worktree, commit);
   }
-  result.copied = await copyFiles(repo, worktree, plan.copy);
   // Only a hook, a carry or a wok file can have left files that gw cannot name without asking git.
   const isNoted = (hasRunHook || plan.carry.length > 0 || plan.repos.length > 0) &&
     await noteUncommitted(transaction, worktree);
   const written = [...result.carried, ...result.copied];
   if (!isNoted && written.length) await noteCopied(transaction, path, written);
+  noteSetUp(worktree);
   await markReady(transaction, worktree);
   return true;
 }

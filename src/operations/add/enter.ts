@@ -1,8 +1,10 @@
 import { shortId } from "../../git/read/refs.ts";
 import { runHooks } from "../../hooks/run.ts";
+import { readReadiness } from "../../repository/readiness.ts";
 import { findWorktree } from "../../repository/repository.ts";
 import { isIncomplete, type Worktree } from "../../repository/worktrees.ts";
 import { findBaseName } from "../../status/base.ts";
+import { describeLack } from "../../status/describe.ts";
 import { toFailure } from "../../sys/errors.ts";
 import { lockRepository, type Transaction } from "../../transaction/changes/change.ts";
 import { holdCheckout } from "../../transaction/changes/checkout/checkout.ts";
@@ -40,6 +42,8 @@ export async function enter(
     await configure(locked, plan);
   }
   transaction.letChangesStand();
+  const { lacks } = readReadiness(repo)(worktree);
+  if (lacks) repo.reporter.note(Object.values(describeLack(worktree.name, lacks)).join(" "));
   await runHooks(repo, "hooks.enter.post", "post_enter", result);
   return result;
 }

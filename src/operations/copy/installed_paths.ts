@@ -3,12 +3,11 @@
 import { bestEffort, exists, lstat, readFolder, readText } from "../../sys/files.ts";
 import { ancestors, dirname, isWithin, join } from "../../sys/path.ts";
 import type { Reporter } from "../../sys/reporter.ts";
+import { EDITABLE, isVirtualEnv } from "../../sys/virtual_env.ts";
 import { cmd } from "../../sys/words.ts";
 import { writeAtomic } from "../../sys/write_atomic.ts";
 
 const MAX_SCRIPT_BYTES = 256 * 1024;
-/** The files through which Python finds a project that was installed with `pip install -e`. */
-const EDITABLE = /(\.pth|\.egg-link|(^|\/)__editable__[^/]*\.py|\/direct_url\.json)$/;
 const INSTALL = "`uv sync`, `python -m venv` or `npm ci`";
 /** The file that marks a folder whose path is written in too many places to adjust, and what makes it anew. */
 const FIXED_IN_PLACE: [mark: string, remedy: string][] = [
@@ -85,7 +84,7 @@ function mentionsOf(path: string): RegExp {
 /** Whether the target's `file` is the source's, as `rewriteInstalledPaths` has adjusted it. */
 export function hasRewrittenPaths(source: string, target: string, file: string): boolean {
   const isInstalled = /(^|\/)node_modules\//.test(file) ||
-    [...ancestors(dirname(file))].some((folder) => exists(join(source, folder, "pyvenv.cfg")));
+    [...ancestors(dirname(file))].some((folder) => isVirtualEnv(join(source, folder)));
   const read = (path: string): string | null => {
     const info = lstat(path);
     if (info?.isSymlink) return Deno.readLinkSync(path);
@@ -94,14 +93,4 @@ export function hasRewrittenPaths(source: string, target: string, file: string):
   const original = isInstalled ? read(join(source, file)) : null;
   const adjusted = original?.replace(mentionsOf(source), () => target);
   return Boolean(original) && adjusted !== original && adjusted === read(join(target, file));
-}
-
-/** Whether `folder` is a virtual environment that imports code from `source`. */
-export function hasEditableInstall(folder: string, source: string): boolean {
-  if (!exists(join(folder, "pyvenv.cfg"))) return false;
-  return readFolder(join(folder, "lib")).map(({ name }) => join(folder, "lib", name, "site-packages")).some((
-    packages,
-  ) =>
-    readFolder(packages).some(({ name }) => EDITABLE.test(name) && readText(join(packages, name))?.includes(source))
-  );
 }

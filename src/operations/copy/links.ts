@@ -1,12 +1,13 @@
 import { withoutIgnored } from "../../git/read/checkout.ts";
 import { gitDirOf } from "../../git/storage/git_dir.ts";
 import { recordOwnLinks } from "../../repository/own_links.ts";
+import { packageLinks } from "../../repository/packages.ts";
 import type { Repository } from "../../repository/repository.ts";
-import { bestEffort, isFolder, readFolder, realPath } from "../../sys/files.ts";
-import { basename, isWithin, join, relative } from "../../sys/path.ts";
+import { isFolder, realPath } from "../../sys/files.ts";
+import { basename, dirname, isWithin, join, relative } from "../../sys/path.ts";
+import { editableInstalls } from "../../sys/virtual_env.ts";
 import { cmd, listSome } from "../../sys/words.ts";
 import { ignoreEverywhere } from "../../transaction/changes/files.ts";
-import { hasEditableInstall } from "./installed_paths.ts";
 
 /** Keeps new `links` from counting as untracked files of `target`. */
 export async function ignoreLinks(repo: Repository, source: string, target: string, links: string[]): Promise<void> {
@@ -44,7 +45,7 @@ export function warnOfSharedCode({ reporter }: Repository, source: string, targe
       }) come from ${source}, not from this worktree.`,
       `${remedy} To have it copied, move it from autoLinkFiles to autoCopyFiles.`,
     );
-  } else if (hasEditableInstall(folder, source)) {
+  } else if (editableInstalls(folder).some((one) => isWithin(source, one.source))) {
     reporter.warn(
       `The linked virtual environment ${link} imports the project from ${source}, not from this worktree.`,
       `${remedy} To have it copied and adjusted, move it from autoLinkFiles to autoCopyFiles.`,
@@ -53,11 +54,10 @@ export function warnOfSharedCode({ reporter }: Repository, source: string, targe
 }
 
 /** The entries of a node_modules folder that are links to the project's own folders. */
-function workspacePackages(source: string, modules: string, scope = ""): string[] {
-  return (bestEffort(() => readFolder(join(modules, scope))) ?? []).flatMap(({ name, isSymlink }) => {
-    if (!isSymlink) return !scope && name[0] === "@" ? workspacePackages(source, modules, name) : [];
-    const real = realPath(join(modules, scope, name));
-    const isOwn = isWithin(source, real) && !relative(source, real).split("/").includes("node_modules");
-    return isOwn ? [join(scope, name)] : [];
-  });
+function workspacePackages(source: string, modules: string): string[] {
+  return packageLinks(modules).filter((link) => {
+    const real = realPath(link);
+    return basename(dirname(link)) !== ".bin" && isWithin(source, real) &&
+      !relative(source, real).split("/").includes("node_modules");
+  }).map((link) => relative(modules, link));
 }

@@ -19,6 +19,8 @@ export interface CopyRequest {
   replace?: boolean;
   /** Files that may be replaced although git tracks them in the target. */
   outright?: string[];
+  /** The target's tracked files have only just been written, so they are newer than anything that is copied. */
+  isFresh?: boolean;
 }
 
 export interface CopyStep {
@@ -106,15 +108,21 @@ function isSame(a: string, b: string): boolean {
   return Deno.readFileSync(a).every((byte, index) => byte === other[index]);
 }
 
-/** Writes the files of a plan. Whatever they replace must be out of the way. */
-export async function writeCopies(repo: Repository, { source, target }: CopyRequest, steps: CopyStep[]): Promise<void> {
+/** Writes the files of a plan, and gives the folders that it has made. Whatever they replace must be out of the way. */
+export async function writeCopies(
+  repo: Repository,
+  { source, target }: CopyRequest,
+  steps: CopyStep[],
+): Promise<string[]> {
   const made = new Set(["."]);
+  const created: string[] = [];
   const makeFolder = (folder: string): void => {
     if (made.has(folder)) return;
     makeFolder(dirname(folder));
     const path = join(target.path, folder);
     if (!exists(path)) {
       Deno.mkdirSync(path, { mode: 0o700 });
+      created.push(folder);
       Deno.chmodSync(path, (Deno.statSync(join(source, folder)).mode ?? 0o755) & 0o7777 | 0o700);
     } else if (!lstat(path)?.isDirectory) {
       // The plan saw no symlink here, but may itself have made one since.
@@ -144,4 +152,5 @@ export async function writeCopies(repo: Repository, { source, target }: CopyRequ
     );
   }
   repo.reporter.progress("Copying", 1, 1);
+  return created;
 }

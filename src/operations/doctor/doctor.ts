@@ -8,6 +8,8 @@ import { withProgress } from "../../sys/reporter.ts";
 import { transact } from "../../transaction/transaction.ts";
 import type { Check, Finding } from "./check.ts";
 import { damagedTrash, diskUse, failingCheckpoints, interruptedCommands } from "./history_checks.ts";
+import { brokenDependents } from "./dependent_checks.ts";
+import { orphanedBackgroundHooks, orphanedHookProcesses } from "./process_checks.ts";
 import { importableSetUp, mistypedProtections } from "./settings_checks.ts";
 import {
   danglingLinks,
@@ -17,6 +19,8 @@ import {
   remoteSetUp,
   repositoryFormat,
   settingsFaults,
+  sharedComposeProjects,
+  worktreesNotSetUp,
 } from "./setup_checks.ts";
 import { misplacedWorktrees, unreadableWorktrees } from "./worktree_checks.ts";
 
@@ -25,6 +29,9 @@ const CHECKS: Check[] = [
   repositoryFormat,
   interruptedCommands,
   misplacedWorktrees,
+  orphanedBackgroundHooks,
+  orphanedHookProcesses,
+  brokenDependents,
   unreadableWorktrees,
   remoteSetUp,
   settingsFaults,
@@ -33,6 +40,8 @@ const CHECKS: Check[] = [
   missingDefaultBranch,
   danglingLinks,
   missingHookPrograms,
+  worktreesNotSetUp,
+  sharedComposeProjects,
   missingTools,
   damagedTrash,
   failingCheckpoints,

@@ -5,6 +5,7 @@ import { isIncomplete, isReady } from "../../repository/worktrees.ts";
 import { readFailures } from "../../snapshots/checkpoints/failures.ts";
 import { checkpointsPath } from "../../snapshots/checkpoints/folder.ts";
 import { readAllSeries, seriesPath } from "../../snapshots/checkpoints/series.ts";
+import { sizeOnDisk } from "../../sys/disk_usage.ts";
 import { GwError } from "../../sys/errors.ts";
 import { bestEffort, exists } from "../../sys/files.ts";
 import { cmd, count } from "../../sys/words.ts";
@@ -13,7 +14,6 @@ import { pendingCommand, readPendingFiles } from "../../transaction/log/pending_
 import { isAbandoned, readRecordFile, recordFiles } from "../../transaction/log/record.ts";
 import { busyPaths } from "../../transaction/log/running.ts";
 import { damagedEntry, readTrash, TRASH_REFS } from "../../transaction/trash/entries.ts";
-import { sizeOnDisk } from "../../transaction/trash/inventory.ts";
 import { isWhole } from "../../transaction/trash/put_back.ts";
 import { sparePath, tendSpare } from "../add/spare.ts";
 import type { Finding } from "./check.ts";

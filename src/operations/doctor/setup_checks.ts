@@ -6,11 +6,14 @@ import { unreachable } from "../../git/read/network.ts";
 import { namesUnder, targetOfSymbolicRef } from "../../git/read/refs.ts";
 import { unsupportedFeatures } from "../../git/storage/unsupported.ts";
 import { withLock } from "../../git/storage/workspace_lock.ts";
+import { findSharedProjects } from "../../hooks/compose.ts";
 import { fetchBranches, learnDefaultBranch } from "../../repository/fetch.ts";
 import { isMisplaced } from "../../repository/moved.ts";
 import { pullRequestRemote } from "../../repository/pull_request_refs.ts";
+import { readReadiness } from "../../repository/readiness.ts";
 import { remotesOf } from "../../repository/remote.ts";
 import { homeWorktree, readyWorktreeOf, type Repository, tipsOf } from "../../repository/repository.ts";
+import { describeLack } from "../../status/describe.ts";
 import { bestEffort, exists, findProgram, readText, realPath } from "../../sys/files.ts";
 import { expandHome, isAbsolute, join, resolve } from "../../sys/path.ts";
 import { runProcess } from "../../sys/process.ts";
@@ -168,4 +171,16 @@ export async function missingTools(repo: Repository): Promise<Finding[]> {
     });
   }
   return findings;
+}
+
+export function worktreesNotSetUp(repo: Repository): Finding[] {
+  const readinessOf = readReadiness(repo);
+  return repo.worktrees.flatMap((worktree) => {
+    const { lacks } = readinessOf(worktree);
+    return lacks ? { severity: "advice" as const, ...describeLack(worktree.name, lacks) } : [];
+  });
+}
+
+export async function sharedComposeProjects(repo: Repository): Promise<Finding[]> {
+  return (await findSharedProjects(repo)).map((warning) => ({ severity: "advice", ...warning }));
 }

@@ -5,11 +5,11 @@
 // both branches as they were. run_queue.ts lands the branches of a queue (queue.ts) in one transaction, and batch.ts
 // checks them together.
 
+import { transactUpdate } from "../../hooks/after_update.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { existingSpelling } from "../../repository/start_point.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { findBase } from "../../status/base.ts";
-import { transact } from "../../transaction/transaction.ts";
 import { requireUpdatable } from "../update/update.ts";
 import { landBranch, type Landed, type MergeResult, noteIfBehind, runPostHooks } from "./land.ts";
 import type { MergeOptions } from "./plan.ts";
@@ -34,5 +34,5 @@ async function landInTurn(repo: Repository, worktree: Worktree, options: MergeOp
   const branch = worktree.branch ?? requireUpdatable(repo, worktree).branch;
   const targetOf = async () => existingSpelling(repo, options.target ?? (await findBase(repo, branch)).base.name);
   using _ = await takeMergeTurn(repo, `the merge of '${worktree.name}'`, async () => [branch, await targetOf()]);
-  return await transact(repo, "merge", (transaction) => landBranch(transaction, worktree, options));
+  return await transactUpdate(repo, "merge", (transaction) => landBranch(transaction, worktree, options));
 }

@@ -1,8 +1,8 @@
+import { transactUpdate } from "../../hooks/after_update.ts";
 import type { Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { listSome } from "../../sys/words.ts";
 import type { Transaction } from "../../transaction/changes/change.ts";
-import { transact } from "../../transaction/transaction.ts";
 import { landInBatches } from "./batch.ts";
 import { landBranch, noteIfBehind } from "./land.ts";
 import { type MergeOptions, planMerge } from "./plan.ts";
@@ -29,7 +29,7 @@ export async function mergeQueue(
     (await orderQueue(repo, worktrees)).flatMap(({ worktree, target }) => [worktree.branch ?? target, target]);
   using _ = options.dryRun ? null : await takeMergeTurn(repo, holder, branchesOf);
   const queue = new Queue(repo, await orderQueue(repo, worktrees), options, onResult);
-  await transact(repo, "merge", async (transaction) => {
+  await transactUpdate(repo, "merge", async (transaction) => {
     if (options.batch && !options.dryRun) return await landInBatches(transaction, queue);
     for (let entry; (entry = queue.pending[0]);) {
       await takeNext(transaction, queue, entry).catch(queue.setAside.bind(queue, entry));

@@ -14,6 +14,8 @@ import {
 } from "../../repository/repository.ts";
 import type { TrashEntry } from "../../repository/trash_manifest.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
+import { describeProcesses } from "../../status/describe.ts";
+import { findProcessesIn } from "../../status/in_use.ts";
 import { type Failure, GwError, isDiskFull, toFailure } from "../../sys/errors.ts";
 import { bestEffort, deleteTree, realPath } from "../../sys/files.ts";
 import { basename } from "../../sys/path.ts";
@@ -25,7 +27,9 @@ import { pushBranchDeletion } from "../../transaction/push.ts";
 import { transact } from "../../transaction/transaction.ts";
 import { amendManifest, deletedRemoteNote, newLabel } from "../../transaction/trash/entries.ts";
 import { expireTrash, purge } from "../../transaction/trash/inventory.ts";
+import { deleteFinishedBranch, type FinishedBranch } from "./branches.ts";
 import { planRemoval, type Removal, type RemovalPlan, type Skipped } from "./plan.ts";
+import { stopProcesses } from "./stop.ts";
 
 /** What happened, or would happen, to one worktree. */
 export interface RemovalResult {
@@ -37,6 +41,8 @@ export interface RemovalResult {
   remoteBranchDeleted: boolean;
   /** The id of its trash entry. */
   trash: string | null;
+  /** With `stop`, the processes that were ended. */
+  stopped?: { pid: number; name: string }[];
   /** Why it was skipped. */
   reason?: string;
   /** Set when it was refused or failed, or when its remote branch could not be deleted. */
@@ -55,6 +61,12 @@ export function plannedResult(
     remoteBranchDeleted: remoteBranch !== null,
     trash: null,
   };
+}
+
+/** A branch that has no worktree has an empty path. */
+export function branchResult({ branch }: FinishedBranch, outcome: RemovalResult["outcome"]): RemovalResult {
+  const branchDeleted = outcome !== "failed";
+  return { name: branch, path: "", branch, outcome, branchDeleted, remoteBranchDeleted: false, trash: null };
 }
 
 export function skippedResult(skipped: Skipped): RemovalResult {
@@ -133,7 +145,13 @@ export async function removeAll(
     onResult?.(result);
   }
   repo.reporter.progress("Removing", 1, 1);
-
+  for (const finished of plan.branches ?? []) {
+    const result = await transaction.allOrNothing((part) => deleteFinishedBranch(part, finished))
+      .then(() => branchResult(finished, "removed"))
+      .catch((error) => ({ ...branchResult(finished, "failed"), error: toFailure(error) }));
+    results.push(result);
+    onResult?.(result);
+  }
   return results;
 }
 
@@ -148,6 +166,11 @@ async function removeOne(
   if (!missing && hookCommands(repo, "hooks.remove.pre").length) {
     await runHooks(repo, "hooks.remove.pre", "pre_remove", removal.status);
     removal = await checkAgain(repo, plan, removal);
+  }
+  if (!missing && plan.options.stop) {
+    result.stopped = await stopUsers(repo, removal.worktree);
+    // A process may save its state as it ends.
+    if (result.stopped.length) removal = await checkAgain(repo, plan, removal);
   }
   if (
     !missing &&
@@ -177,6 +200,15 @@ async function removeOne(
     result.remoteBranchDeleted = true;
     transaction.note(deletedRemoteNote(remoteBranch, entry.branch));
   }
+}
+
+async function stopUsers(repo: Repository, worktree: Worktree): Promise<{ pid: number; name: string }[]> {
+  const find = async () => (await findProcessesIn(repo, [worktree])).get(worktree) ?? [];
+  const { stopped, survivors } = await stopProcesses(find);
+  if (survivors.length) {
+    repo.reporter.warn(`Could not end ${describeProcesses(survivors)} in '${worktree.name}'.`, "End it yourself.");
+  }
+  return stopped.map(({ pid, name }) => ({ pid, name }));
 }
 
 /** Where the shell goes when its worktree is removed: to where the work has landed, if it has. */

@@ -12,14 +12,19 @@ import { findProcessesIn } from "../../status/in_use.ts";
 import { judgeWithProgress, type Verdict } from "../../status/judge.ts";
 import { type ErrorCode, GwError } from "../../sys/errors.ts";
 import { wouldRefuse } from "../../sys/guard.ts";
+import type { RunningProcess } from "../../sys/processes.ts";
 import { cmd } from "../../sys/words.ts";
+import type { FinishedBranch } from "./branches.ts";
 import { countUnconfirmed } from "./confirm_copies.ts";
+import { sortProcesses } from "./stop.ts";
 
 export interface RemovalOptions {
   /** Removes unsaved work too. It still goes to the trash. */
   force?: boolean;
   /** Skips the trash. */
   purge?: boolean;
+  /** Ends the processes that use the worktree, but for shells and editors. */
+  stop?: boolean;
   /** Also deletes, on the remote, each branch that is deleted here. */
   deleteRemote?: boolean;
   /** The worktree's commits, up to `head`, were just landed on this branch. */
@@ -52,6 +57,8 @@ export interface RemovalPlan {
   options: RemovalOptions;
   removals: Removal[];
   skipped: Skipped[];
+  /** Finished branches that have no worktree, which go too. */
+  branches?: FinishedBranch[];
 }
 
 /**
@@ -82,7 +89,7 @@ export async function planRemoval(
     !decided.some(({ worktree }) => worktree === one)
   );
   // Before the judge starts processes of its own there.
-  const processes = await findProcessesIn(unjudged);
+  const processes = await findProcessesIn(repo, unjudged);
   const verdicts = [
     ...decided,
     ...await judgeWithProgress(repo, unjudged, { refsToDelete, exhaustive: options.purge }),
@@ -107,14 +114,30 @@ export async function planRemoval(
       plan.skipped.push({ worktree, code: "unsaved-work", reason, hint, verdict: removal });
       continue;
     }
-    const running = processes.get(worktree)?.filter(({ isCaller }) => !isCaller) ?? [];
-    if (running.length) {
-      removal.notes.push(`'${worktree.name}' is in use by ${describeProcesses(running)}, which gw leaves running.`);
-    }
+    removal.notes.push(...notesOnUse(command, worktree, processes.get(worktree) ?? [], options));
     plan.removals.push(removal);
   }
   if (plan.removals.some(({ worktree }) => !worktree.missing)) hookCommands(repo, "hooks.remove.pre");
   return plan;
+}
+
+function notesOnUse(
+  command: string,
+  { name }: Worktree,
+  processes: RunningProcess[],
+  { stop }: RemovalOptions,
+): string[] {
+  const { doomed, spared } = sortProcesses(processes);
+  const left = stop ? spared : [...doomed, ...spared];
+  const why = stop
+    ? ": it ends no shell, editor or terminal"
+    : doomed.length && command === "remove"
+    ? " without `--stop`"
+    : "";
+  return [
+    ...stop && doomed.length ? [`\`--stop\` ends ${describeProcesses(doomed)} in '${name}'.`] : [],
+    ...left.length ? [`'${name}' is in use by ${describeProcesses(left)}, which gw leaves running${why}.`] : [],
+  ];
 }
 
 /** Turns what each verdict calls unsaved into what this very removal would lose. */

@@ -8,6 +8,7 @@ import { judgeWithProgress, type Verdict } from "../../status/judge.ts";
 import { daysSinceUse } from "../../status/states.ts";
 import type { RunningProcess } from "../../sys/processes.ts";
 import { cmd, count } from "../../sys/words.ts";
+import { findFinishedBranches } from "./branches.ts";
 import { planRemoval, type RemovalOptions, type RemovalPlan, type RemovalTarget, type Skipped } from "./plan.ts";
 
 export interface CleanOptions extends RemovalOptions {
@@ -25,6 +26,8 @@ export interface PruneOptions extends CleanOptions {
   /** Adds what `planClean` would take. */
   clean?: boolean;
   keepBranch?: boolean;
+  /** Adds the merged and the empty branches that have no worktree. */
+  branches?: boolean;
 }
 
 type Choice = RemovalTarget | Skipped | null;
@@ -46,7 +49,7 @@ export async function planPrune(repo: Repository, options: PruneOptions = {}): P
   const selects = options.gone || options.merged || options.clean;
   const toJudge = selects ? repo.worktrees.filter((worktree) => !named.includes(worktree)) : [];
   const moved = findMovedWorktrees(repo);
-  return await planChoices(repo, "prune", options, toJudge, (worktree, verdict, spared) => {
+  const plan = await planChoices(repo, "prune", options, toJudge, (worktree, verdict, spared) => {
     const newPath = moved.get(worktree);
     if (newPath) return skip(worktree, `it has moved to ${newPath}; ${cmd`gw repair ${newPath}`} reconnects it`);
     if (hasLostLink(worktree)) return skip(worktree, "it has lost its .git file; `gw repair` reconnects it");
@@ -59,6 +62,7 @@ export async function planPrune(repo: Repository, options: PruneOptions = {}): P
     if (isFinished || options.clean) return spared ?? { worktree, deleteBranch };
     return isSelected ? skip(worktree, "its branch is long-lived") : null;
   });
+  return options.branches ? { ...plan, branches: await findFinishedBranches(repo, options.olderThan) } : plan;
 }
 
 function skip(worktree: Worktree, reason: string, hint = ""): Skipped {
@@ -86,7 +90,7 @@ async function planChoices(
   choose: Choose,
 ): Promise<RemovalPlan> {
   const removable = toJudge.filter((worktree) => !protectionOf(repo, worktree));
-  const processes = await findProcessesIn(removable);
+  const processes = await findProcessesIn(repo, removable);
   const choiceFor = (worktree: Worktree, verdict?: Verdict): Choice => {
     const reason = verdict && reasonToSpare(verdict, processes.get(worktree) ?? [], options);
     return choose(worktree, verdict, reason ? skip(worktree, reason) : null);

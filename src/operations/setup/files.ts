@@ -1,4 +1,4 @@
-// What a new worktree gets beyond its tracked files. This file chooses the ignored files that are copied or linked from
+// What a new worktree gets beyond its tracked files. `setup.ts` gives that to one that gw did not make. This file chooses the ignored files that are copied or linked from
 // an existing worktree, such as `.env`, and hands them to operations/copy/. submodules.ts fills the submodules, and
 // start_branches.ts puts an umbrella's parts on their branches. A file or a submodule that fails is a warning, since
 // the worktree is useful without it.
@@ -8,11 +8,11 @@ import type { Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { bestEffort, exists, isFolder, readFolder } from "../../sys/files.ts";
 import { allFinished } from "../../sys/parallel.ts";
-import { join } from "../../sys/path.ts";
+import { ancestors, join } from "../../sys/path.ts";
 import { cmd, listSome, shellQuote } from "../../sys/words.ts";
 import { INCLUDE_FILE } from "../copy/included.ts";
 import { configuredFiles, copySource, selectLocal } from "../copy/requests.ts";
-import { type CopyRequest, planCopy, writeCopies } from "../copy/transfer.ts";
+import { type CopyStep, planCopy } from "../copy/transfer.ts";
 
 /** Files and folders that a new worktree gets from `source`. */
 export interface FilesToCopy {
@@ -45,11 +45,23 @@ export async function planFiles(
   return { source, ...configured, paths, ...envFiles.length ? { envFiles } : {} };
 }
 
-/** Gives the files that were copied or linked. */
-export async function copyFiles(repo: Repository, target: Worktree, copy: FilesToCopy | null): Promise<string[]> {
-  const copied = copy?.paths.length || copy?.links?.length ? await transfer(repo, { ...copy, target }) : [];
+/** Fills a worktree that is being made, and gives the files that were copied or linked. The `carried` ones come later. */
+export async function copyFiles(
+  repo: Repository,
+  target: Worktree,
+  copy: FilesToCopy | null,
+  carried: string[],
+): Promise<string[]> {
+  let copied: string[] = [];
+  if (copy?.paths.length || copy?.links?.length) {
+    const request = { ...copy, target, isFresh: !repo.settings.spareCheckout };
+    const isCarried = new Set(carried.flatMap((file) => [...ancestors(file)]));
+    const steps = (await planCopy(repo, request)).filter(({ file }) => !isCarried.has(file));
+    await (await import("../copy/copy.ts")).copyInto(repo, request, steps);
+    copied = reportCopies(repo, steps);
+  }
   const isMissing = (path: string): boolean => !exists(join(target.path, path));
-  const left = copy?.envFiles?.filter(isMissing) ?? [];
+  const left = copy?.envFiles?.filter((file) => isMissing(file) && !carried.includes(file)) ?? [];
   if (left.length) {
     repo.reporter.note(
       `Did not copy ${listSome(left)}. \`gw config set autoCopyFiles ${left.map(shellQuote).join(" ")}\` copies ` +
@@ -68,14 +80,12 @@ export async function copyFiles(repo: Repository, target: Worktree, copy: FilesT
   return copied;
 }
 
-async function transfer(repo: Repository, request: CopyRequest): Promise<string[]> {
-  const steps = await planCopy(repo, request);
-  await writeCopies(repo, request, steps);
+/** Tells of the steps that came to nothing, and gives the files of the others. */
+export function reportCopies(repo: Repository, steps: CopyStep[]): string[] {
   for (const { file, action, reason } of steps) {
     if (action === "failed") repo.reporter.warn(`Could not copy ${file}: ${reason}`);
     if (action === "skip") repo.reporter.note(`Did not copy ${file}: ${reason}.`);
   }
-  await (await import("../copy/copy.ts")).settleCopies(repo, request, steps);
   return steps.filter(({ action }) => action === "copy" || action === "link").map(({ file }) => file);
 }
 

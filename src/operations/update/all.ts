@@ -1,3 +1,4 @@
+import { transactUpdate } from "../../hooks/after_update.ts";
 import { branchProtection, isLongLived } from "../../repository/protection.ts";
 import type { Repository } from "../../repository/repository.ts";
 import type { StartPoint } from "../../repository/start_point.ts";
@@ -5,7 +6,6 @@ import { findBase } from "../../status/base.ts";
 import { judgeWithProgress, type Verdict } from "../../status/judge.ts";
 import { toFailure } from "../../sys/errors.ts";
 import type { Transaction } from "../../transaction/changes/change.ts";
-import { transact } from "../../transaction/transaction.ts";
 import { fetchNamed, Trunks } from "./source.ts";
 import { bringIn, type UpdateOptions, type UpdateResult } from "./update.ts";
 
@@ -20,7 +20,7 @@ export async function updateAll(
   const trunks = await Trunks.fetch(repo, repo.worktrees.map(({ branch }) => branch), fetch && !named);
   const verdicts = await judgeWithProgress(repo, repo.worktrees.filter(({ branch }) => branch !== "gw_root"));
   const results: UpdateResult[] = [];
-  await transact(repo, "update", async (transaction) => {
+  await transactUpdate(repo, "update", async (transaction) => {
     for (const verdict of verdicts) {
       const { worktree } = verdict;
       repo.reporter.progress("Updating", results.length, verdicts.length);

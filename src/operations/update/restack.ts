@@ -4,6 +4,7 @@
 // Each branch is rebased in a part of the transaction of its own. A failure rolls that branch back, skips its children
 // and leaves the others updated. A dry run makes the same checks, and then tries each rebase without a worktree.
 
+import { transactUpdate } from "../../hooks/after_update.ts";
 import { stackOf } from "../../repository/base.ts";
 import { findWorktree, type Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
@@ -12,7 +13,6 @@ import { toFailure } from "../../sys/errors.ts";
 import type { Transaction } from "../../transaction/changes/change.ts";
 import { holdCheckout } from "../../transaction/changes/checkout/checkout.ts";
 import { integrate } from "../../transaction/changes/checkout/integrate.ts";
-import { transact } from "../../transaction/transaction.ts";
 import { finishOpenRebases, openConflict } from "./open_conflict.ts";
 import { pushStack } from "./push_stack.ts";
 import {
@@ -54,7 +54,7 @@ export async function updateStack(
   onResult: (result: UpdateResult) => void,
 ): Promise<UpdateResult[]> {
   const branches = await stackOf(repo, worktree.branch ?? requireUpdatable(repo, worktree).branch);
-  return await transact(repo, "update", async (transaction) => {
+  return await transactUpdate(repo, "update", async (transaction) => {
     if (!options.dryRun) await finishOpenRebases(transaction, branches);
     requireUpdatable(repo, findWorktree(repo, worktree.path));
     if (options.fetch !== false) await fetchForStack(repo, branches);

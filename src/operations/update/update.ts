@@ -8,6 +8,7 @@ import { describeCommits } from "../../git/read/commits.ts";
 import { isAncestor, mergeBase } from "../../git/read/refs.ts";
 import { isShallow } from "../../git/storage/git_dir.ts";
 import { withLock } from "../../git/storage/workspace_lock.ts";
+import { transactUpdate } from "../../hooks/after_update.ts";
 import { branchKeys } from "../../repository/branch_config.ts";
 import { requireReady } from "../../repository/match.ts";
 import { branchTip, type Repository } from "../../repository/repository.ts";
@@ -27,7 +28,6 @@ import { conflictError, integrate, type Integration } from "../../transaction/ch
 import { changeConfig } from "../../transaction/changes/config.ts";
 import { recover } from "../../transaction/recovery.ts";
 import { followWithSubmodules } from "../../transaction/submodules/follow.ts";
-import { transact } from "../../transaction/transaction.ts";
 import { longLivedRebase, noteForcedPush } from "./rewriting.ts";
 import { fetchNamed, isOtherLine, type Source, Trunks } from "./source.ts";
 
@@ -104,7 +104,7 @@ export async function updateOne(
   options: UpdateOptions,
 ): Promise<UpdateResult> {
   const update = () =>
-    transact(repo, command, (transaction) => bringIn(transaction, worktree, source, options, "stay"), options);
+    transactUpdate(repo, command, (transaction) => bringIn(transaction, worktree, source, options, "stay"), options);
   const result = await withProgress(repo.reporter, "Updating", update);
   if (result.error) throw new GwError(result.error.code, result.error.message, result.error.hint);
   return result;

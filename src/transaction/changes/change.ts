@@ -38,6 +38,8 @@ export interface Transaction {
   /** Its id and its command in the history. */
   readonly id: string;
   readonly command: string;
+  /** What the whole operation has changed so far and not taken back, oldest first. */
+  readonly changes: readonly Change[];
 
   /**
    * Writes `change` down and runs `make`, which may give a fuller account of it. `touches` is what must be read again.

@@ -13,6 +13,7 @@ import { MOVE, moveKind } from "./move.ts";
 import { REF, refKind } from "./ref.ts";
 import { REMOTE_HEAD, remoteHeadKind } from "./remote_head.ts";
 import { REMOVE, removeKind, RESTORE, restoreKind } from "./remove.ts";
+import { REPOINT, repointKind } from "./repoint.ts";
 import { RESET, resetKind } from "./reset.ts";
 import { TEXT, textKind } from "./text.ts";
 
@@ -31,6 +32,7 @@ const CHANGE = v.variant("kind", [
   LINK,
   INDEX,
   RESET,
+  REPOINT,
 ]);
 
 export type KnownChange = v.InferOutput<typeof CHANGE>;
@@ -50,6 +52,7 @@ const KINDS: { [Name in KnownChange["kind"]]: Kind<Extract<KnownChange, { kind: 
   "link": linkKind,
   "index": indexKind,
   "reset": resetKind,
+  "repoint": repointKind,
 };
 
 export function isKnown(change: Change): change is KnownChange {

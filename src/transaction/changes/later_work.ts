@@ -12,11 +12,11 @@ import { isOwnPath, remoteTip, type Repository } from "../../repository/reposito
 import type { Worktree } from "../../repository/worktrees.ts";
 import { filesBelow, fingerprints, gitModeOf, isBlob, statFile } from "../../snapshots/disk.ts";
 import { inspectFiles } from "../../status/files.ts";
-import { isRebuildable } from "../../status/rebuildable.ts";
+import { isRebuildable, outsideCaches } from "../../status/rebuildable.ts";
 import { toFailure } from "../../sys/errors.ts";
 import { refuse } from "../../sys/guard.ts";
 import { allFinished } from "../../sys/parallel.ts";
-import { dirname, join } from "../../sys/path.ts";
+import { join } from "../../sys/path.ts";
 import { cmd, listSome } from "../../sys/words.ts";
 import { Obstacle, type Transaction } from "./change.ts";
 
@@ -122,12 +122,7 @@ export async function noteUncommitted(
 
 /** As `noteUncommitted`, for just these files. What can be rebuilt is not worth reading. */
 export async function noteWritten(transaction: Transaction, path: string, files: string[]): Promise<void> {
-  const verdicts = new Map<string, boolean>([[".", false]]);
-  const isInCache = (folder: string): boolean => {
-    if (!verdicts.has(folder)) verdicts.set(folder, isInCache(dirname(folder)) || isRebuildable(join(path, folder)));
-    return verdicts.get(folder) ?? false;
-  };
-  transaction.leaves(path, await fingerprints(path, files.filter((file) => !isInCache(dirname(file)))));
+  transaction.leaves(path, await fingerprints(path, outsideCaches(path, files)));
 }
 
 /** The files that git shows as changed or untracked, with those in an untracked folder one by one. */

@@ -7,7 +7,7 @@ import { createBranch, reclaimRenamedLog, renameBranch } from "../../git/write/r
 import { linkWorktree } from "../../git/write/worktrees.ts";
 import { clashingBranch } from "../../repository/branch_config.ts";
 import { tidyParents } from "../../repository/choose_place.ts";
-import { renamePort } from "../../repository/ports.ts";
+import { moveBlock } from "../../repository/ports.ts";
 import { folderProtection } from "../../repository/protection.ts";
 import { branchTip, refresh, refreshRefs, refreshWorktrees } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
@@ -19,6 +19,7 @@ import { redirectFiles } from "../trash/put.ts";
 import { displaceCaches, holdsOnlyCaches } from "../trash/put_back.ts";
 import { asLeft, branchRefs, halfMade, type Kind, type Locked, Obstacle, worktreeChanged } from "./change.ts";
 import { recordName } from "./link.ts";
+import { redirectDependents } from "./repoint.ts";
 
 const PLACE = v.object({ name: v.string(), path: v.string(), branch: v.nullable(v.string()) });
 
@@ -36,7 +37,7 @@ type MoveChange = v.InferOutput<typeof MOVE>;
 type WorktreePlace = MoveChange["from"];
 
 /** Moves a worktree's folder and renames its branch, with all that goes by their names. */
-export function moveFolderAndBranch(
+export async function moveFolderAndBranch(
   locked: Locked,
   { gitDir, name, path, branch }: Worktree,
   to: WorktreePlace,
@@ -46,7 +47,8 @@ export function moveFolderAndBranch(
   const change: MoveChange = { kind: "move", ...to, from, recordId: basename(gitDir), commit: branchTip(repo, branch) };
   transaction.concerns(from);
   transaction.concerns(to);
-  return transaction.change(change, ["refs", "gitConfig", "worktrees"], () => finishMove(locked, gitDir, from, to));
+  await transaction.change(change, ["refs", "gitConfig", "worktrees"], () => finishMove(locked, gitDir, from, to));
+  if (to.path !== from.path) await redirectDependents(transaction, from, to.path);
 }
 
 /** Each step looks whether it is still to do, so this also takes back a move that stopped anywhere. */
@@ -61,7 +63,7 @@ async function finishMove(locked: Locked, record: string, from: WorktreePlace, t
   if (from.branch && to.branch && from.branch !== to.branch && !branchTip(repo, to.branch)) {
     await renameBranch(to.path, from.branch, to.branch);
   }
-  renamePort(locked, from.name, to.name);
+  moveBlock(locked, repo.worktrees, from, to);
   redirectFiles(locked, from.path, to);
   tidyParents(repo, from.path);
 }

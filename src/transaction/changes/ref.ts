@@ -1,8 +1,10 @@
 import * as v from "valibot";
 import { readRef, readTag } from "../../git/read/history.ts";
+import { describeObjects } from "../../git/read/objects.ts";
 import { currentBranch, resolveCommit, shortId, shortRef } from "../../git/read/refs.ts";
 import { isWorktreeTop } from "../../git/storage/git_dir.ts";
-import { type NewTag, updateRef, writeTag } from "../../git/write/refs.ts";
+import { parseReflog, reflogText } from "../../git/storage/reflog.ts";
+import { type NewTag, restoreReflog, updateRef, writeTag } from "../../git/write/refs.ts";
 import { clashingBranch } from "../../repository/branch_config.ts";
 import { isOwnPath, refreshRefs, refreshWorktrees, type Repository } from "../../repository/repository.ts";
 import { GwError } from "../../sys/errors.ts";
@@ -23,6 +25,10 @@ export const REF = v.object({
    * Set for a new branch with commits that no other ref has. Deleting it keeps those that this commit does not reach.
    */
   beyond: v.optional(v.string()),
+  /** Set for a branch that gw did not make. Deleting it keeps its reflog, and all the commits in that. */
+  keepsLog: v.optional(v.boolean()),
+  /** That reflog: as it was if the branch is deleted, and as it is to be if the branch comes back. */
+  log: v.optional(v.string()),
   /** The reflog's message. */
   reason: v.string(),
   /** Where the branch's remote copies were, to tell later whether the result has been pushed. */
@@ -42,12 +48,19 @@ type RefMove = Omit<RefChange, "kind" | "published">;
 export async function moveRef(transaction: Transaction, move: RefMove): Promise<void> {
   const { path, ref, before, after } = move;
   const published = await remoteCopies(transaction.repo, path, branchOf(ref));
-  // gw deletes only a branch that it has made, as a rule at a commit that another ref has, so nothing needs to be kept.
+  const { gitDir } = transaction.repo.workspace;
+  // A branch that gw has made is as a rule at a commit that another ref has, so deleting it need keep nothing.
   // A tag is an object of its own, which goes with its ref.
   const remains = after ?? (ref.startsWith("refs/tags/") ? `${before}^{}` : move.beyond);
-  await transaction.change<RefChange>({ kind: "ref", ...move, published }, ["refs"], async ({ claims }) => {
-    if (before && remains) await claims.keepObjects(path, [before], [remains]);
+  const log = move.keepsLog && !after ? await reflogText(gitDir, ref) : move.log;
+  await transaction.change<RefChange>({ kind: "ref", ...move, log, published }, ["refs"], async ({ claims }) => {
+    if (before && (remains || move.keepsLog)) {
+      const logged = log ? await describeObjects(path, parseReflog(log).map(({ commit }) => commit)) : [];
+      const commits = logged.flatMap(({ id, type }) => type === "commit" ? id : []);
+      await claims.keepObjects(path, [...new Set([before, ...commits])], remains ? [remains] : []);
+    }
     await updateRef(path, move);
+    if (log && !before) await restoreReflog(gitDir, ref, log);
   });
 }
 
@@ -84,7 +97,7 @@ export const refKind: Kind<RefChange> = {
   async compare(change, reversal) {
     const { transaction, finished } = reversal;
     const { repo } = transaction;
-    const { path, ref, before } = change;
+    const { path, ref, before, beyond, keepsLog, log } = change;
     const now = isFolder(path) ? await readRef(path, ref) : before;
     const after = change.after ?? (finished || before !== null ? null : await tagAtHead(path, ref));
     if (now === before || (now !== after && !finished)) return AS_BEFORE;
@@ -116,7 +129,7 @@ export const refKind: Kind<RefChange> = {
         step: { action: "reset", commit: after, branch },
         published: change.published,
       })
-      : asLeft(() => moveRef(transaction, { path, ref, before: after, after: before, reason, beyond: change.beyond }));
+      : asLeft(() => moveRef(transaction, { path, ref, before: after, after: before, reason, beyond, keepsLog, log }));
     return comparison.answer === "as before" ? comparison : asLeft(async () => {
       if (change.source && reversal.heeds("deleted source")) {
         await requireHeldElsewhere(path, ref, before, change.source);

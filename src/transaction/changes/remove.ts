@@ -43,6 +43,7 @@ import {
   worktreeChanged,
 } from "./change.ts";
 import { editedSince, listUncommitted, movedSince, noteUncommitted, withoutUntouched } from "./later_work.ts";
+import { redirectDependents } from "./repoint.ts";
 
 const DESTINATION = v.object({
   name: v.string(),
@@ -97,6 +98,7 @@ export async function trashWorktree(
     mergedInto: options.mergedInto,
   });
   await stopBackgroundHooks(worktree);
+  await redirectDependents(transaction, worktree);
   transaction.concerns(worktree);
   await transaction.change<RemoveChange>(
     { kind: "remove", name, path, branch, entry: entry.id, recordId },

@@ -4,10 +4,10 @@ import type { Repository } from "../../repository/repository.ts";
 import { listEntryIds, type TrashEntry, trashPath } from "../../repository/trash_manifest.ts";
 import { listAllHeadClaims } from "../../snapshots/checkpoints/folder.ts";
 import { claimsOf, collectStore, noteReleased } from "../../snapshots/store.ts";
-import { GwError, toFailure } from "../../sys/errors.ts";
+import { sizeOnDisk } from "../../sys/disk_usage.ts";
+import { toFailure } from "../../sys/errors.ts";
 import { bestEffort, deleteTree, exists, lstat, unlessForbidden } from "../../sys/files.ts";
 import { LOCAL_JOBS, mapParallel } from "../../sys/parallel.ts";
-import { runProcess } from "../../sys/process.ts";
 import { deleteRecord, expireHistory, listRecordClaims } from "../log/expiry.ts";
 import { recordFiles } from "../log/record.ts";
 import { entriesNeeded } from "../log/running.ts";
@@ -154,15 +154,4 @@ export async function freeStore({ workspace, reporter }: Repository): Promise<vo
       const { message, hint } = toFailure(error);
       reporter.warn(`Could not free the space of what gw no longer keeps: ${message}`, hint);
     });
-}
-
-/** In bytes. */
-export async function sizeOnDisk(path: string): Promise<number> {
-  const { stdout } = await runProcess("du", ["-sk", path], { cwd: "/" }).catch((cause) => {
-    if (!(cause instanceof Deno.errors.NotFound)) throw cause;
-    throw new GwError("file-system", "gw needs `du` to measure the trash.", "Install it, or mend your PATH.", {
-      cause,
-    });
-  });
-  return (parseInt(stdout) || 0) * 1024;
 }

@@ -15,18 +15,19 @@ import { adoptRecord, linkWorktree, migrateRecord, putRecordOnBranch } from "../
 import { branchEntries, clashingBranch, requireValidBranchName } from "../../repository/branch_config.ts";
 import { placeFor } from "../../repository/choose_place.ts";
 import { baseFolder, folderName, requireFreePlace } from "../../repository/placement.ts";
+import { noteDeletedFolders } from "../../repository/readiness.ts";
 import { branchTip, type Repository } from "../../repository/repository.ts";
 import { type TrashEntry, trashPath } from "../../repository/trash_manifest.ts";
 import { readWorktrees } from "../../repository/worktrees.ts";
 import { restoreEntryObjects } from "../../snapshots/store.ts";
 import { isRebuildable } from "../../status/rebuildable.ts";
-import { deleteTree, exists, isFolder, isOccupied, lstat, readFolder } from "../../sys/files.ts";
+import { deleteTree, exists, isFolder, isOccupied, lstat, readFolder, unlessMissing } from "../../sys/files.ts";
 import { moveFolder, settleMove } from "../../sys/move_folder.ts";
 import { basename, isWithin, join } from "../../sys/path.ts";
 import { cmd, listSome } from "../../sys/words.ts";
 import { type Locked, Obstacle } from "../changes/change.ts";
 import { recordName } from "../changes/link.ts";
-import { damagedEntry, dropEntry, newLabel, readEntry, readTrash } from "./entries.ts";
+import { damagedEntry, dropEntry, newLabel, readEntry, readTrash, sweptFolders } from "./entries.ts";
 import { putFilesInTrash, reserveRecordIds } from "./put.ts";
 
 /** Which entry goes where. */
@@ -150,7 +151,10 @@ export async function putBack(locked: Locked, destination: Destination): Promise
   const isSameBranch = branch !== null && await restoreBranch(repo, entry, branch);
   if (exists(files)) await moveFolder(files, path);
   const gitDir = exists(record) ? await restoreRecord(locked, entry, destination) : await findRecord(workspace, path);
-  if (gitDir) await reconnect(workspace, entry, destination, gitDir);
+  if (gitDir) {
+    await reconnect(workspace, entry, destination, gitDir);
+    noteDeletedFolders({ gitDir }, sweptFolders(workspace, entry.id));
+  }
   // Under another name it is another branch, which must not push onto the first one's upstream.
   if (isSameBranch) await restoreBranchConfig(repo, branch, entry.deletedBranch ?? []);
   await writeEmptyBlob(repo.root);
@@ -180,7 +184,8 @@ async function restoreBranch({ root, workspace }: Repository, entry: TrashEntry,
   const current = await resolveCommit(root, `refs/heads/${branch}`);
   if (tip && current === null) {
     await createBranch(root, branch, tip);
-    await restoreReflog(workspace.gitDir, `refs/heads/${branch}`, trashPath(workspace, id, "branch-log"));
+    const log = unlessMissing(() => Deno.readFileSync(trashPath(workspace, id, "branch-log")));
+    if (log) await restoreReflog(workspace.gitDir, `refs/heads/${branch}`, log);
   }
   return branch === entry.branch && (current ?? tip) === tip;
 }

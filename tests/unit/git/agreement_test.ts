@@ -159,7 +159,7 @@ inBothFormats("a reflog is read as git shows it, and comes back whole after its 
     await repo.git("branch", "-qD", "x");
     await repo.git("branch", "x");
     await sandbox.wrapGit(wrapper);
-    await call(sandbox, "write/refs.ts", "restoreReflog", common, ref, file);
+    await call(sandbox, "write/refs.ts", "restoreReflog", common, ref, await Deno.readTextFile(file));
     const after = await show(ref, "%H %gd %gn %ge %gs");
     // Moving a ref to where it is leaves no entry, so the first one is lost there.
     assert.ok(wrapper ? before.startsWith(after) && after.includes("Zoë") : after === before, after);

@@ -1,5 +1,6 @@
 import { checkOutHead, runPostCheckoutHook } from "../../../git/write/checkout.ts";
 import { setSparseFolders } from "../../../git/write/worktrees.ts";
+import { withoutOthersTools } from "../../../repository/activated.ts";
 import type { Repository } from "../../../repository/repository.ts";
 import type { Worktree } from "../../../repository/worktrees.ts";
 import { exists } from "../../../sys/files.ts";
@@ -34,6 +35,7 @@ export async function runGitHook(repo: Repository, { path }: Worktree, commit: s
     caller,
     commonDir: repo.workspace.gitDir,
     config: repo.gitConfig,
+    env: await withoutOthersTools(repo, path),
   });
   if (ran && !ran.ok) repo.reporter.warn(`git's post-checkout hook failed: ${ran.output}`);
   else if (ran?.output) repo.reporter.note(ran.output);
