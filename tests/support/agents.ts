@@ -1,5 +1,5 @@
-import { deleteTree, exists } from "../../src/sys/files.ts";
 import { join } from "../../src/sys/path.ts";
+import { npmPackage } from "./programs.ts";
 import { Run, type Sandbox } from "./sandbox.ts";
 import type { Job, Step } from "./stand_in_model.ts";
 
@@ -60,31 +60,6 @@ const CLIENTS = {
   },
 };
 
-/** The path of the pinned client, which is installed on first use. */
-async function install(agent: Agent) {
-  const { spec, program } = CLIENTS[agent];
-  const cache = join(Deno.env.get("XDG_CACHE_HOME") || join(Deno.env.get("HOME")!, ".cache"), "gw-agent");
-  const name = `${agent}-${spec.split("@").at(-1)}`;
-  const path = join(cache, name, program);
-  if (exists(path)) return path;
-
-  await Deno.mkdir(cache, { recursive: true });
-  using lock = await Deno.open(join(cache, `${name}.lock`), { create: true, write: true });
-  await lock.lock(true);
-  // Another test file may have held the lock.
-  if (exists(path)) return path;
-
-  const download = join(cache, `${name}.partial`);
-  deleteTree(download);
-  await Deno.mkdir(download);
-  const script = 'archive=$(npm pack --loglevel=error --no-update-notifier "$0") && tar xzf "$archive"';
-  const { success, stderr } = await new Deno.Command("sh", { args: ["-c", script, spec], cwd: download }).output();
-  if (!success) throw new Error(`not installed: ${spec}\n${new TextDecoder().decode(stderr)}`);
-  await Deno.rename(join(download, "package"), join(cache, name));
-  deleteTree(download);
-  return path;
-}
-
 /**
  * Runs one turn of the real client, in a network that has only loopback. A stand-in plays the model: it asks for the
  * steps, one after the other, and then says "Done.". `requests` is all that the client sent it, one JSON body a line.
@@ -92,7 +67,7 @@ async function install(agent: Agent) {
 export async function runAgent(sandbox: Sandbox, agent: Agent, { cwd, flags = [], env, steps }: AgentOptions) {
   const client = CLIENTS[agent];
   const log = await Deno.makeTempFile({ dir: sandbox.path, prefix: "requests-" });
-  const command = [await install(agent), ...client.args, ...flags];
+  const command = [join(await npmPackage(client.spec), client.program), ...client.args, ...flags];
   const job: Job = { command, cwd, port: PORT, prompt: PROMPT, steps, log };
   const { code, stdout, stderr } = await sandbox.run([
     "unshare",

@@ -1,4 +1,4 @@
-import { bestEffort, findProgram } from "../../src/sys/files.ts";
+import { bestEffort, deleteTree, exists, findProgram } from "../../src/sys/files.ts";
 import { dirname, join, resolve } from "../../src/sys/path.ts";
 
 /** The oldest git that gw supports, and the newest. */
@@ -23,6 +23,29 @@ export function condaBin(spec: string) {
     folders.set(spec, success ? new TextDecoder().decode(stdout).trim() : null);
   }
   return folders.get(spec) ?? null;
+}
+
+/** The folder of npm's `package@version`, without its dependencies, unpacked on first use. */
+export async function npmPackage(spec: string) {
+  const cache = join(Deno.env.get("XDG_CACHE_HOME") || join(Deno.env.get("HOME")!, ".cache"), "gw-npm");
+  const path = join(cache, spec.replaceAll("/", "+"));
+  if (exists(path)) return path;
+
+  await Deno.mkdir(cache, { recursive: true });
+  using lock = await Deno.open(`${path}.lock`, { create: true, write: true });
+  await lock.lock(true);
+  // Another test file may have held the lock.
+  if (exists(path)) return path;
+
+  const download = `${path}.partial`;
+  deleteTree(download);
+  await Deno.mkdir(download);
+  const script = 'archive=$(npm pack --loglevel=error --no-update-notifier "$0") && tar xzf "$archive"';
+  const { success, stderr } = await new Deno.Command("sh", { args: ["-c", script, spec], cwd: download }).output();
+  if (!success) throw new Error(`not installed: ${spec}\n${new TextDecoder().decode(stderr)}`);
+  await Deno.rename(join(download, "package"), path);
+  deleteTree(download);
+  return path;
 }
 
 /** A folder for the PATH that holds the chosen git alone, since its own also has a curl, a perl and more. */
