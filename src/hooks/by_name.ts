@@ -86,7 +86,9 @@ export async function runAgain(repo: Repository, key: HookKey, worktree: Worktre
     await (key === BACKGROUND_HOOK ? startInBackground(repo, subject) : runInTerminal(repo, key, EVENTS[key], subject));
   if (failure) throw new GwError("hook-failed", failure, "Fix the cause, then run the command again.");
   const commands = hookCommands(repo, key);
-  if (commands.length && SETUP_HOOKS.includes(key)) noteSetUp(worktree);
+  // The background hook keeps a state of its own, and does not make up for one that comes before it.
+  const [first] = SETUP_HOOKS.filter((one) => hookCommands(repo, one).length);
+  if (key === first) noteSetUp(worktree, true);
   return commands;
 }
 

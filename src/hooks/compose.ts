@@ -1,6 +1,7 @@
 // Docker Compose names a project after its folder unless it is told otherwise. So `feat/login` and `fix/login` share
 // one, and `docker compose down` in either stops both. gw only warns, since a new name would orphan a running stack.
 
+import { uniqueName } from "../repository/match.ts";
 import { readAllotments, readReservations } from "../repository/port_files.ts";
 import { openRepository, type Repository } from "../repository/repository.ts";
 import { isReady, type Worktree } from "../repository/worktrees.ts";
@@ -23,7 +24,7 @@ export async function findSharedProjects(
   const projects = new Set(ready.flatMap((one) => (only ?? one.path) === one.path && projectOf(repo, one) || []));
   const warnings: { message: string; hint: string }[] = [];
   for (const project of projects) {
-    const own = ready.filter((one) => projectOf(repo, one) === project).map(({ name }) => `'${name}'`);
+    const own = ready.filter((one) => projectOf(repo, one) === project).map((one) => `'${uniqueName(ready, one)}'`);
     const users = [...own, ...await usersElsewhere(repo, project)];
     if (users.length < 2) continue;
     warnings.push({
@@ -39,7 +40,9 @@ export async function warnOfSharedProject(repo: Repository, path: string): Promi
   for (const { message, hint } of await findSharedProjects(repo, path)) repo.reporter.warn(message, hint);
 }
 
-/** The worktrees of the user's other repositories whose folders give them this project. gw knows them by their ports. */
+/**
+ * The worktrees of the user's other repositories whose folders give them this project. gw knows them by their ports.
+ */
 async function usersElsewhere({ workspace }: Repository, project: string): Promise<string[]> {
   const gitDirs = new Set(
     readReservations().map(({ repository }) => repository).filter((one) => one !== workspace.gitDir),

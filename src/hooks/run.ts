@@ -47,12 +47,13 @@ export function hookCommands(repo: Repository, key: HookKey): string[] {
 }
 
 /**
- * Runs the hooks for `key` as a step of an operation. For `merge.post`, the subject's `base` is the target.
+ * Runs the hooks for `key` as a step of an operation, and says whether they succeeded. For `merge.post`, the
+ * subject's `base` is the target.
  * @throws if a `pre` hook fails; a failing `post` hook is a warning.
  */
-export async function runHooks(repo: Repository, key: HookKey, event: string, subject: HookSubject): Promise<void> {
+export async function runHooks(repo: Repository, key: HookKey, event: string, subject: HookSubject): Promise<boolean> {
   const failure = await runInTerminal(repo, key, event, subject);
-  if (!failure) return;
+  if (!failure) return true;
   if (key.endsWith(".pre")) throw new GwError("hook-failed", failure, "Fix it, or skip hooks with `--no-hooks`.");
   // `gw hook run` needs the worktree, which is gone after a removal and most merges.
   const remedy = key === "hooks.remove.post" || key === "hooks.merge.post"
@@ -60,6 +61,7 @@ export async function runHooks(repo: Repository, key: HookKey, event: string, su
     : `run ${cmd`gw hook run ${hookName(key)} ${subject.name}`}`;
   const skipped = repo.settings[key].length > 1 ? "Any commands after it were skipped. " : "";
   repo.reporter.warn(failure, `${skipped}Fix the cause, then ${remedy}.`);
+  return false;
 }
 
 /** Runs the hooks for `key` with their output on stderr. Gives the sentence that says which failed, or null. */

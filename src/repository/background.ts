@@ -4,6 +4,7 @@ import { bestEffort, deleteTree, readFolder } from "../sys/files.ts";
 import { pause } from "../sys/interrupt.ts";
 import { readWhole } from "../sys/open_file.ts";
 import { endProcesses, findFamily, type ProcessEntry } from "../sys/process_family.ts";
+import { findMovedWorktrees } from "./moved.ts";
 import type { Repository } from "./repository.ts";
 import type { Worktree } from "./worktrees.ts";
 
@@ -85,9 +86,11 @@ export function runFile(repository: Place, id = ""): string {
 }
 
 /** The runs whose worktree is gone. */
-export function findOrphanedRuns({ workspace, worktrees }: Repository): SetupRecord[] {
+export function findOrphanedRuns(repo: Repository): SetupRecord[] {
+  const { workspace, worktrees } = repo;
+  const moved = findMovedWorktrees(repo);
   // The folder of a locked worktree may be on a disk that is away.
-  const present = worktrees.filter(({ missing, lockReason }) => !missing || lockReason !== null);
+  const present = worktrees.filter((one) => !one.missing || one.lockReason !== null || moved.has(one));
   const living = present.map((worktree) => readOwnRecord(worktree)?.id);
   return readFolder(runFile(workspace)).filter(({ name }) => !living.includes(name))
     .flatMap(({ name }) => readRecordAt(runFile(workspace, name)) ?? []);

@@ -112,3 +112,8 @@ export function requireReady(worktree: Worktree): Worktree {
   }
   return worktree;
 }
+
+/** What to call a worktree so that a command finds it: its name, or its path if another has that name too. */
+export function uniqueName(worktrees: Worktree[], { name, path }: Pick<Worktree, "name" | "path">): string {
+  return worktrees.some((other) => other.name === name && other.path !== path) ? path : name;
+}

@@ -1,13 +1,16 @@
-// The two files behind `ports.ts`: what a repository has handed to its worktrees, and what is reserved among all of
-// this user's repositories.
+// The files behind `ports.ts`. A repository's allotments say which block it has handed to which worktree. A worktree's
+// git folder has its slug, by which it finds its allotment after any move. The user's reservations list the blocks of
+// all repositories.
 
 import * as v from "valibot";
 import { readStored } from "../config/stored.ts";
 import { statePath, type Workspace } from "../git/storage/workspace.ts";
 import type { WorkspaceLock } from "../git/storage/workspace_lock.ts";
+import { bestEffort, exists, readLine } from "../sys/files.ts";
 import { type Lock, lockFile } from "../sys/lock.ts";
 import { folderFrom, join } from "../sys/path.ts";
 import { writeAtomic } from "../sys/write_atomic.ts";
+import type { Worktree } from "./worktrees.ts";
 
 /** Names outlive their worktrees, so that an undo finds its port free. Beyond this many, the oldest give way. */
 const NAMES_KEPT = 5_000;
@@ -51,6 +54,14 @@ export function readAllotments(repository: InRepository): Allotment[] {
 export function writeAllotments({ workspace }: WorkspaceLock, allotments: Allotment[]): void {
   const rows = allotments.slice(-NAMES_KEPT).map(({ name, port, ...rest }) => [name, port, rest]);
   writeAtomic(allotmentsFile(workspace), JSON.stringify(rows));
+}
+
+export function readSlug({ gitDir }: Pick<Worktree, "gitDir">): string | null {
+  return bestEffort(() => readLine(join(gitDir, "gw-slug")));
+}
+
+export function writeSlug(_: WorkspaceLock, { gitDir }: Pick<Worktree, "gitDir">, slug: string): void {
+  if (exists(gitDir)) writeAtomic(join(gitDir, "gw-slug"), `${slug}\n`);
 }
 
 function userFile(name: string): string {

@@ -17,13 +17,15 @@ import {
   lockReservations,
   readAllotments,
   readReservations,
+  readSlug,
   type Reservation,
   writeAllotments,
+  writeSlug,
 } from "./port_files.ts";
 import type { Repository } from "./repository.ts";
 import type { Worktree } from "./worktrees.ts";
 
-export const BLOCK_SIZE = 10;
+const BLOCK_SIZE = 10;
 const FIRST_PORT = 10_000;
 const BLOCK_COUNT = 1_000;
 /** Browsers and Node's `fetch` refuse to connect to it. */
@@ -38,21 +40,25 @@ export interface Block {
 type Place = Pick<Worktree, "name" | "path">;
 
 /**
- * The block of a worktree, which need not exist yet. It is handed out the first time.
+ * The block of a worktree, which need not exist yet. It is handed out the first time. A worktree that `isNew` takes
+ * over the block of the last one in its place, unless that one has left a server behind.
  * @throws if every block is in use.
  */
-export async function blockOf(repo: Repository, place: Place): Promise<Block> {
-  const { workspace } = repo;
-  const known = findAllotment(readAllotments(workspace), repo.worktrees, place);
-  if (known?.slug && known.path === place.path && isReserved(workspace, known, readReservations())) {
+export async function blockOf(repo: Repository, place: Place, { isNew = false } = {}): Promise<Block> {
+  const { workspace, worktrees } = repo;
+  const worktree = worktrees.find(({ path }) => path === place.path);
+  const known = readBlocks(repo)(place);
+  const isSettled = known?.path === place.path && !isNew && (!worktree || readSlug(worktree) === known.slug);
+  if (known?.slug && isSettled && isReserved(workspace, known, readReservations())) {
     return { port: known.port, slug: known.slug };
   }
 
   return await withLock(workspace, async (lock) => {
     // An agent's sandbox may forbid writing to the home folder. The block is then reserved at a later call.
     using user = await lockReservations().catch((error) => void passedOver.onFailure?.(toFailure(error).message));
-    const { block, allotments, reservations } = allot(repo, place, readAllotments(workspace), readReservations());
+    const { block, allotments, reservations } = allot(repo, place, isNew, readLedger(repo));
     writeAllotments(lock, allotments);
+    if (worktree) writeSlug(lock, worktree, block.slug);
     bestEffort(() => user?.write(reservations));
     return block;
   });
@@ -60,8 +66,7 @@ export async function blockOf(repo: Repository, place: Place): Promise<Block> {
 
 /** Gives a function that tells what a worktree has been handed, if anything, and hands nothing out. */
 export function readBlocks({ workspace, worktrees }: Repository): (place: Place) => Allotment | undefined {
-  const allotments = readAllotments(workspace);
-  return (place) => findAllotment(allotments, worktrees, place);
+  return finderAmong(readAllotments(workspace), worktrees);
 }
 
 /** The ports of a block on which a program listens. */
@@ -69,7 +74,9 @@ export function listeningPorts(block: Allotment | undefined): number[] {
   return block ? (block.isSingle ? [block.port] : portsFrom(block.port)).filter(isListening) : [];
 }
 
-/** Warns if `{port+1}` and the like may be another worktree's, because both have ports from before there were blocks. */
+/**
+ * Warns if `{port+1}` and the like may be another worktree's, because both have ports from before there were blocks.
+ */
 export function warnOfCloseNeighbour(repo: Repository, place: Place): void {
   const blockAt = readBlocks(repo);
   const own = blockAt(place);
@@ -82,46 +89,69 @@ export function warnOfCloseNeighbour(repo: Repository, place: Place): void {
   );
 }
 
-/** Lets a worktree that has moved keep its block. */
+/** Notes a worktree's new place, and so leaves its old one to the next worktree of that name. */
 export function moveBlock(lock: WorkspaceLock, worktrees: Worktree[], from: Place, { name, path }: Place): void {
   const allotments = readAllotments(lock.workspace);
-  const moved = findAllotment(allotments, worktrees, from);
-  if (!moved) return;
-  const others = allotments.filter((one) => one !== moved && one.path !== path && (one.path || one.name !== name));
-  writeAllotments(lock, [...others, { ...moved, name, path }]);
+  const moved = finderAmong(allotments, worktrees)(from);
+  if (moved) writeAllotments(lock, [...allotments.filter((one) => one !== moved), { ...moved, name, path }]);
 }
 
 /**
- * A worktree is known by its path, and failing that by its name, as after the repository has moved. Names are not
- * unique, since Codex calls each of its worktrees after the repository. So only one worktree may claim a name.
+ * A worktree is known by the slug in its git folder. One that has none, or does not exist, is known by its path. An
+ * older gw knew only names, which are not unique: Codex calls each of its worktrees after the repository.
  */
-function findAllotment(allotments: Allotment[], worktrees: Worktree[], { name, path }: Place): Allotment | undefined {
-  const atPath = allotments.findLast((one) => one.path === path);
-  if (atPath) return atPath;
-  const namesakes = worktrees.filter((one) => one.name === name);
-  const claimant = namesakes.find(({ main }) => main) ?? namesakes[0];
-  if (claimant && claimant.path !== path) return undefined;
-  return allotments.findLast((one) => one.name === name && !worktrees.some((other) => other.path === one.path));
+function finderAmong(allotments: Allotment[], worktrees: Worktree[]): (place: Place) => Allotment | undefined {
+  const bySlug = new Map(allotments.map((one) => [one.slug, one]));
+  const owners = new Map<Allotment, string>();
+  for (const worktree of allotments.length ? worktrees : []) {
+    const allotment = bySlug.get(readSlug(worktree) ?? "");
+    // A worktree that comes back from the trash under another name may have the slug of the one in its old place.
+    if (allotment && (!owners.has(allotment) || allotment.path === worktree.path)) owners.set(allotment, worktree.path);
+  }
+  const owned = new Map([...owners].map(([allotment, path]) => [path, allotment]));
+  return ({ name, path }) => {
+    const found = owned.get(path) ?? allotments.findLast((one) => one.path === path && !owners.has(one));
+    if (found) return found;
+    const namesakes = worktrees.filter((one) => one.name === name);
+    const claimant = namesakes.find(({ main }) => main) ?? namesakes[0] ?? { path };
+    return claimant.path === path ? allotments.findLast((one) => one.name === name && !one.path) : undefined;
+  };
+}
+
+/** What the repository's file and the user's hold. */
+interface Ledger {
+  allotments: Allotment[];
+  reservations: Reservation[];
+}
+
+/**
+ * Reads both files, and brings them up to date with the worktrees: where each is now, and a reservation for each port
+ * of an older gw's, since its worktree may not ask for a long time.
+ */
+function readLedger({ workspace, worktrees }: Repository): Ledger {
+  const [allotments, reservations] = [readAllotments(workspace), readReservations()];
+  const find = finderAmong(allotments, worktrees);
+  const elsewhere = reservations.filter(({ repository }) => repository !== workspace.gitDir);
+  for (const [worktree, allotment] of worktrees.map((one) => [one, find(one)] as const)) {
+    if (!allotment) continue;
+    Object.assign(allotment, { name: worktree.name, path: worktree.path });
+    if (allotment.slug) continue;
+    allotment.slug = chooseSlug(workspace, worktree, allotments, elsewhere);
+    reservations.push({ port: allotment.port, slug: allotment.slug, repository: workspace.gitDir });
+  }
+  return { allotments, reservations };
 }
 
 /** Works out the block for `place`, and what the two files hold afterwards. */
 function allot(
   repo: Repository,
   place: Place,
-  allotments: Allotment[],
-  reserved: Reservation[],
-): { block: Block; allotments: Allotment[]; reservations: Reservation[] } {
+  isNew: boolean,
+  { allotments, reservations: reserved }: Ledger,
+): Ledger & { block: Block } {
   const { workspace, worktrees } = repo;
   const repository = workspace.gitDir;
-  // The single ports of the other worktrees are reserved now, since those may not ask for a long time.
-  for (const worktree of worktrees) {
-    const single = findAllotment(allotments, worktrees, worktree);
-    if (!single || single.slug) continue;
-    const slug = chooseSlug(workspace, worktree, allotments, reserved.filter((one) => one.repository !== repository));
-    Object.assign(single, { slug, path: worktree.path });
-    reserved.push({ port: single.port, slug, repository });
-  }
-  const known = findAllotment(allotments, worktrees, place);
+  const known = finderAmong(allotments, worktrees)(place);
   const own = allotments.filter((one) => one !== known);
   // A repository that has moved takes its reservations along, and one that was deleted gives them up to a new clone.
   const isReplaced = (one: Reservation): boolean =>
@@ -129,13 +159,14 @@ function allot(
       ? !own.some(({ slug }) => slug === one.slug)
       : one.slug === known?.slug && !isGitDir(one.repository);
   const others = reserved.filter((one) => !isReplaced(one));
-  const keepsPort = known && (known.isSingle || isReserved(workspace, known, reserved) ||
+  const isOwn = known && (known.isSingle || isReserved(workspace, known, reserved) ||
     ![...others, ...own.filter(hasWorktree)].some(({ port }) => overlap(port, known.port)));
+  const keepsPort = known && isOwn && !(isNew && listeningPorts(known).length);
   const port = keepsPort ? known.port : choosePort(workspace, place, own, others);
   const keepsSlug = known?.slug && !others.some(({ slug }) => slug === known.slug);
   const slug = keepsSlug && known.slug || chooseSlug(workspace, place, own, others);
   if (known && !keepsPort) {
-    repo.reporter.note(`The ports of '${place.name}' now start at ${port}, since another worktree has ${known.port}.`);
+    repo.reporter.note(`The ports of '${place.name}' now start at ${port}, since those from ${known.port} are taken.`);
   }
   const isDisplaced = (one: { port: number }): boolean => !keepsPort && overlap(one.port, port);
   return {

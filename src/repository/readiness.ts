@@ -2,7 +2,7 @@
 // it follows the worktree through a move, the trash and an undo, and one that git made has none.
 
 import * as v from "valibot";
-import type { HookKey } from "../config/schema.ts";
+import { ALL_IGNORED, type HookKey } from "../config/schema.ts";
 import { readStored } from "../config/stored.ts";
 import { bestEffort, exists, isOccupied } from "../sys/files.ts";
 import { basename, join } from "../sys/path.ts";
@@ -16,8 +16,8 @@ export const SETUP_HOOKS: HookKey[] = ["hooks.checkout.post", "gwt.post_get", "h
 
 const NOTE = v.object({
   version: v.literal(1),
-  /** gw has made the worktree, or set it up. */
-  isSetUp: v.boolean(),
+  /** Whether its hooks succeeded when gw made it or set it up. Null if gw has done neither. */
+  isSetUp: v.nullable(v.boolean()),
   /** The rebuildable folders that gw has deleted since. */
   deleted: v.array(v.string()),
   /** The copied files that its hooks then changed. */
@@ -34,7 +34,7 @@ export interface Readiness {
   /** The state of its background hook. It is not `done` once the result has been deleted. */
   setup: SetupState | null;
   /** Why `gw setup` has something to do there. Null if it has not. */
-  lacks: { kind: "never-set-up" } | { kind: "deleted"; folders: string[] } | null;
+  lacks: { kind: "hooks-or-files" } | { kind: "deleted"; folders: string[] } | null;
 }
 
 /** Gives a function that tells how each worktree stands. It starts no process. */
@@ -45,21 +45,30 @@ export function readReadiness(repo: Repository): (worktree: Worktree) => Readine
   const blockAt = hasHooks ? readBlocks(repo) : null;
   const lacksFiles = ({ path }: Worktree): boolean =>
     files.some((file) => bestEffort(() => home && exists(join(home.path, file)) && !exists(join(path, file))));
+  const isCopied = (folder: string): boolean =>
+    files.some((file) => file === ALL_IGNORED || basename(file) === basename(folder));
   return (worktree) => {
     const setup = readSetupState(worktree);
     if (setup === "running" || setup === "failed" || !isReady(worktree)) return { setup, lacks: null };
     if (!setup && !hasHooks && !files.length) return { setup, lacks: null };
     const { isSetUp, deleted } = readNote(worktree);
-    const folders = deleted.filter((folder) => !bestEffort(() => isOccupied(join(worktree.path, folder))));
+    const folders = deleted.filter((folder) =>
+      (setup || hasHooks || isCopied(folder)) && !bestEffort(() => isOccupied(join(worktree.path, folder)))
+    );
     if (folders.length) return { setup: null, lacks: { kind: "deleted", folders } };
     // An older gw left no note, but handed out a single port whenever it ran a hook.
-    const hasHadIt = isSetUp || setup || worktree.main || worktree.path === home?.path || blockAt?.(worktree)?.isSingle;
-    return { setup, lacks: !hasHadIt && (hasHooks || lacksFiles(worktree)) ? { kind: "never-set-up" } : null };
+    const hasHadIt = isSetUp ??
+      (setup || worktree.main || worktree.path === home?.path || blockAt?.(worktree)?.isSingle);
+    return { setup, lacks: !hasHadIt && (hasHooks || lacksFiles(worktree)) ? { kind: "hooks-or-files" } : null };
   };
 }
 
-export function noteSetUp(worktree: Place, written: string[] = []): void {
-  writeNote(worktree, { isSetUp: true, deleted: [], written: [...new Set([...writtenByHooks(worktree), ...written])] });
+export function noteSetUp(worktree: Place, isSetUp: boolean, written: string[] = []): void {
+  writeNote(worktree, { isSetUp, written: [...new Set([...writtenByHooks(worktree), ...written])] });
+}
+
+export function forgetDeletedFolders(worktree: Place): void {
+  writeNote(worktree, { deleted: [] });
 }
 
 export function noteDeletedFolders(worktree: Place, folders: string[]): void {
@@ -72,7 +81,7 @@ export function writtenByHooks(worktree: Place): string[] {
 }
 
 function readNote({ gitDir }: Place): Note {
-  return readStored(join(gitDir, "gw-ready.json"), NOTE) ?? { version: 1, isSetUp: false, deleted: [], written: [] };
+  return readStored(join(gitDir, "gw-ready.json"), NOTE) ?? { version: 1, isSetUp: null, deleted: [], written: [] };
 }
 
 /** No command is worth failing for it. */

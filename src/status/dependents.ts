@@ -48,7 +48,10 @@ export function findDependents(repo: Repository, former: string[] = []): Depende
   });
 }
 
-/** What leads into the worktree at `from`. With `to` it moves there. Otherwise the default branch's stands in for it. */
+/**
+ * What leads into the worktree at `from`. With `to` it moves there. Otherwise it goes, and the default branch's
+ * worktree stands in for it.
+ */
 export function planRedirections(repo: Repository, from: string, to?: string): Redirection[] {
   const home = homeWorktree(repo)?.path;
   return findDependents(repo, [from]).filter(({ file, target }) => isWithin(from, target) && !isWithin(from, file))
@@ -84,8 +87,11 @@ export function packageDependents(top: string): Dependent[] {
   });
 }
 
-/** A script is searched for paths that begin with one of `folders`. */
-function hookDependents({ gitConfig, workspace }: Repository, folders: string[]): Dependent[] {
+/**
+ * The hooks that all worktrees share, and the setting that names their folder. A script is searched for paths that
+ * begin with one of `folders`.
+ */
+export function hookDependents({ gitConfig, workspace }: Repository, folders: string[]): Dependent[] {
   const key = "core.hooksPath";
   const text = gitConfig.get(key);
   const chosen = text ? expandHome(text) : defaultHooksFolder(workspace.gitDir);
@@ -107,7 +113,7 @@ function hookDependents({ gitConfig, workspace }: Repository, folders: string[])
 function mentionsIn(file: string, folders: string[]): Dependent[] {
   const info = lstat(file);
   const script = info?.isFile && info.size <= LARGEST_SCRIPT ? bestEffort(() => readText(file)) : null;
-  const code = script?.replace(/^\s*#(?!!).*/gm, "") ?? "";
+  const code = script?.replace(/^\s*#(?!!).*/gm, "").replaceAll("\\ ", " ") ?? "";
   const targets = folders.flatMap((folder) =>
     code.split(folder).slice(1).flatMap((rest) => /^[\w.-]/.test(rest) ? [] : folder + rest.replace(/[\s"':;)].*/s, ""))
   );

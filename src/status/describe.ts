@@ -2,10 +2,11 @@
 import { shortId } from "../git/read/refs.ts";
 import type { Readiness } from "../repository/readiness.ts";
 import type { RunningProcess } from "../sys/processes.ts";
+import type { Reporter } from "../sys/reporter.ts";
 import { cmd, count, listSome } from "../sys/words.ts";
 import type { HowMerged } from "./base.ts";
+import { type Dependent, groupAlike, type Redirection } from "./dependents.ts";
 import type { State, Unsaved } from "./facts.ts";
-import type { Dependent } from "./dependents.ts";
 
 export function describeProcesses(processes: Pick<RunningProcess, "name" | "pid">[]): string {
   return listSome(processes.map(({ name, pid }) => `${name} (process ${pid})`), 3);
@@ -53,7 +54,7 @@ export function describeBreakage({ kind, file }: Dependent): { effect: string; r
 export function describeLack(name: string, lack: NonNullable<Readiness["lacks"]>): { message: string; hint: string } {
   const why = lack.kind === "deleted"
     ? `gw has deleted ${listSome(lack.folders)} to free space`
-    : "it has not had its files and hooks";
+    : "its files have not been copied, or its hooks have not run to their end";
   return { message: `'${name}' is not set up: ${why}.`, hint: `${cmd`gw setup ${name}`} makes it ready.` };
 }
 
@@ -94,5 +95,22 @@ export function describeUnsaved(fact: Unsaved): string {
       return "a worktree of its own";
     case "unreadable-repository":
       return "a repository that git cannot read";
+  }
+}
+
+export function reportRedirections(
+  reporter: Reporter,
+  name: string,
+  all: Redirection[],
+  state: "done" | "planned",
+): void {
+  for (const group of groupAlike(all)) {
+    const [{ dependent, to }] = group;
+    const subject = describeDependent(dependent, group.length);
+    const { effect, remedy } = describeBreakage(dependent);
+    if (!to) {
+      reporter.warn(`${subject} leads to ${dependent.target}. Once '${name}' has left that place, ${effect}.`, remedy);
+    } else if (state === "done") reporter.note(`${subject} led into '${name}', and now leads to ${to}.`);
+    else reporter.note(`${subject} leads into '${name}', and would lead to ${to}.`);
   }
 }

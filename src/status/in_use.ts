@@ -8,7 +8,10 @@ import { listProcesses, type RunningProcess } from "../sys/processes.ts";
  * The processes that stand in each of `worktrees`, run from it or have a file open there, as far as the system tells.
  * Git is left out, which editors and other gw commands run in every worktree for a moment.
  */
-export async function findUsers(repo: Repository, worktrees: Worktree[]): Promise<Map<Worktree, RunningProcess[]>> {
+export async function findAllProcessesIn(
+  repo: Repository,
+  worktrees: Worktree[],
+): Promise<Map<Worktree, RunningProcess[]>> {
   const present = worktrees.filter(({ missing }) => !missing);
   // The main worktree may hold the git folder and other worktrees, which are no part of it.
   const isWanted = (path: string): boolean =>
@@ -20,11 +23,11 @@ export async function findUsers(repo: Repository, worktrees: Worktree[]): Promis
   }));
 }
 
-/** As `findUsers`, without the processes that a background hook started, because a removal ends those. */
+/** As `findAllProcessesIn`, without the processes that a background hook started, because a removal ends those. */
 export async function findProcessesIn(
   repo: Repository,
   worktrees: Worktree[],
 ): Promise<Map<Worktree, RunningProcess[]>> {
-  const users = [...await findUsers(repo, worktrees)];
+  const users = [...await findAllProcessesIn(repo, worktrees)];
   return new Map(users.map(([worktree, processes]) => [worktree, withoutBackgroundProcesses(worktree, processes)]));
 }

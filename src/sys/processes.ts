@@ -48,17 +48,30 @@ function readLink(pid: number, name: string): string | null {
 function filesOf(pid: number, cwd: string, isWanted: (path: string) => boolean): string[] {
   const open = bestEffort(() => readFolder(`/proc/${pid}/fd`))?.map(({ name }) => `fd/${name}`) ?? [];
   // An interpreter closes its script once it has read it, and a virtual environment's Python is a link to another.
-  const [program = "", ...args] = bestEffort(() => Deno.readTextFileSync(`/proc/${pid}/cmdline`))?.split("\0") ?? [];
+  const [program = "", ...args] = readArguments(pid);
   const script = args.find((word) => word[0] !== "-" && word !== "run") ?? "";
   const named = [program, script].filter((word) => word.includes("/")).map((word) => resolve(cwd, word))
     .filter((path) => isWanted(path) && bestEffort(() => lstat(path))?.isDirectory === false);
   return [...["exe", ...open].flatMap((name) => readLink(pid, name) ?? []), ...named];
 }
 
-/** Whether the process reads what this one prints, as `jq` does after a pipe. Only Linux tells. */
-export function readsOwnOutput(pid: number): boolean {
-  const input = readLink(pid, "fd/0");
-  return Boolean(input?.startsWith("pipe:")) && ["fd/1", "fd/2"].some((name) => readLink(Deno.pid, name) === input);
+/** Those of `pids` that come after this process in a pipeline, as `jq` may. Only Linux tells. */
+export function readersOfOwnOutput(pids: number[]): number[] {
+  const pipeline = new Set([Deno.pid]);
+  for (const writer of pipeline) {
+    const outputs = ["fd/1", "fd/2"].map((name) => readLink(writer, name)).filter((one) => one?.startsWith("pipe:"));
+    for (const pid of outputs.length ? pids : []) if (outputs.includes(readLink(pid, "fd/0"))) pipeline.add(pid);
+  }
+  return pids.filter((pid) => pipeline.has(pid));
+}
+
+/** Whether a shell was started as `bash dev.sh` is, and so reads no commands from the user. Only Linux tells. */
+export function runsScript(pid: number): boolean {
+  return /^[^-+]/.test(readArguments(pid)[1] ?? "");
+}
+
+function readArguments(pid: number): string[] {
+  return bestEffort(() => Deno.readTextFileSync(`/proc/${pid}/cmdline`))?.split("\0") ?? [];
 }
 
 function readStat(pid: number): { name: string; parent: number; started?: string; hasEnded: boolean } | null {

@@ -1,8 +1,8 @@
 import { moveWorktree, planMove } from "../../operations/move/move.ts";
 import { findWorktree } from "../../repository/repository.ts";
 import { planRedirections } from "../../status/dependents.ts";
+import { reportRedirections } from "../../status/describe.ts";
 import { GwError } from "../../sys/errors.ts";
-import { reportRedirections } from "../../transaction/changes/repoint.ts";
 import { note, print, printPath, success } from "../../ui/messages.ts";
 import { declare, type Parent } from "../declare.ts";
 import { leaveCurrentFolder } from "../flows/remove.ts";

@@ -13,7 +13,7 @@ import { openToChange } from "../open.ts";
 export function declareSetup(program: Parent): void {
   declare(program, "setup", {
     group: "Set up",
-    summary: "Make a worktree ready that gw did not make",
+    summary: "Copy the files and run the set-up hooks in a worktree",
     description: "Fill a worktree's submodules, copy the configured files into it and run the set-up hooks, as " +
       "`gw add` does. It is for one that git or a coding agent made, or whose node_modules gw has deleted. No file " +
       "that is there is replaced.",

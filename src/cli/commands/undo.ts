@@ -124,7 +124,7 @@ function operationsSinceRemoval({ workspace }: Repository): HistoryEntry[] {
   const removal = lastRemoval(readTrash(workspace).entries);
   return readHistory(workspace).entries.filter(({ record, latest, state }) => {
     const isOnlyRemoval = record.changes.every(({ change }) =>
-      change.kind === "remove" || (change.kind === "files" && change.entry)
+      change.kind === "remove" || change.kind === "repoint" || (change.kind === "files" && change.entry)
     );
     return state === "done" && !isUndoOrRedo(record) && !isRepair(record) && !isOnlyRemoval &&
       (record.id === removal?.batch || lastChangeOf(latest) > (removal?.order ?? 0));

@@ -1,4 +1,5 @@
 import { type CacheResult, cleanCaches, planCacheCleaning } from "../../operations/remove/caches.ts";
+import { uniqueName } from "../../repository/match.ts";
 import { readReadiness } from "../../repository/readiness.ts";
 import { GwError } from "../../sys/errors.ts";
 import { count, listSome } from "../../sys/words.ts";
@@ -23,14 +24,16 @@ export async function reviewAndCleanCaches(flags: SweepFlags): Promise<void> {
   const repo = await openToChange({ dryRun: flags.dryRun });
   const options = { olderThan: ageLimit(repo, flags) };
   const plan = await planCacheCleaning(repo, options);
+  const labelled = (results: CacheResult[]) =>
+    results.map((one) => ({ ...one, name: uniqueName(repo.worktrees, one) }));
   let chosen = plan.filter(({ outcome }) => outcome === "would-clean");
   if (flags.interactive && chosen.length) {
     requireTerminal("Leave out `--interactive`, and add `--yes`.");
-    const choices = chosen.map((one) => ({ value: one, label: one.name, hint: describe(one) }));
+    const choices = chosen.map((one) => ({ value: one, label: uniqueName(repo.worktrees, one), hint: describe(one) }));
     chosen = answered(await chooseMany("Which worktrees should be cleaned?", choices));
   }
   const skipped = plan.filter(({ reason }) => reason);
-  const lines = describePlan(chosen, skipped, flags.dryRun ? "Would free" : "About to free");
+  const lines = describePlan(labelled(chosen), labelled(skipped), flags.dryRun ? "Would free" : "About to free");
   if (flags.dryRun) return respond([...chosen, ...skipped], () => print(...lines));
   if (!display.quiet || (!flags.yes && canAsk())) explain(lines.join("\n"));
   if (!chosen.length) return respond(skipped);

@@ -12,9 +12,9 @@ import {
 import type { RemovalPlan, Skipped } from "../../operations/remove/plan.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { planRedirections } from "../../status/dependents.ts";
+import { reportRedirections } from "../../status/describe.ts";
 import { toFailure } from "../../sys/errors.ts";
 import { count } from "../../sys/words.ts";
-import { reportRedirections } from "../../transaction/changes/repoint.ts";
 import { note, printPath, success } from "../../ui/messages.ts";
 import { chooseMany } from "../../ui/questions.ts";
 import { canAsk, display } from "../../ui/terminal.ts";

@@ -4,7 +4,6 @@
 // fail.
 
 import { readGitConfig } from "../../git/read/config.ts";
-import { gitDirOf } from "../../git/storage/git_dir.ts";
 import { startBackgroundHooks } from "../../hooks/background.ts";
 import { warnOfSharedProject } from "../../hooks/compose.ts";
 import { hookCommands, runHooks } from "../../hooks/run.ts";
@@ -24,7 +23,7 @@ import { noteUncommitted } from "../../transaction/changes/later_work.ts";
 import { pushBranch } from "../../transaction/push.ts";
 import { recover } from "../../transaction/recovery.ts";
 import { transact } from "../../transaction/transaction.ts";
-import { watchSetUp } from "../setup/watch_hooks.ts";
+import { runSetupHooks } from "../setup/hooks.ts";
 import { build } from "./build.ts";
 import { type Choose, planAdd, withRequestedRemote } from "./plan.ts";
 import { type AddPlan, type AddRequest, type AddResult, resultOf } from "./types.ts";
@@ -100,14 +99,18 @@ async function create(
 ): Promise<AddResult | null> {
   const { repo } = transaction;
   const result = resultOf(plan, plan.config.gwBase ?? await findBaseName(repo, plan.branch));
-  await runHooks(repo, "hooks.checkout.pre", "pre_checkout", result);
-  // The hook may have changed the settings that a checkout goes by.
-  if (hookCommands(repo, "hooks.checkout.pre").length) await refresh(repo);
+  const hasPreHook = hookCommands(repo, "hooks.checkout.pre").length > 0;
+  if (hasPreHook) {
+    await blockOf(repo, result, { isNew: true });
+    await runHooks(repo, "hooks.checkout.pre", "pre_checkout", result);
+    // The hook may have changed the settings that a checkout goes by.
+    await refresh(repo);
+  }
   if (!await transaction.allOrNothing((part) => build(part, plan, result, prepared))) return null;
   await afterwards?.(transaction, plan.path);
   transaction.letChangesStand();
   // The worktree is of use without ports, and a hook that needs them fails in its turn.
-  await blockOf(repo, result).catch((error) => {
+  await blockOf(repo, result, { isNew: !hasPreHook }).catch((error) => {
     const { message, hint } = toFailure(error);
     repo.reporter.warn(message, hint);
   });
@@ -115,17 +118,11 @@ async function create(
   if (result.pushed) transaction.note(`'${plan.branch}' was pushed, and stays on the remote.`);
   if (plan.hooks.length) transaction.note(HOOKS_STAY);
   const event = plan.action === "create" || plan.action === "orphan" ? "post_new" : "post_get";
-  const hasHooks = hookCommands(repo, "hooks.checkout.post").length + hookCommands(repo, `gwt.${event}`).length > 0;
-  const gitDir = hasHooks && gitDirOf(plan.path);
-  if (gitDir) {
-    const worktree = { path: plan.path, gitDir };
-    await watchSetUp(worktree, result.copied, async () => {
-      await runHooks(repo, "hooks.checkout.post", event, result);
-      await runHooks(repo, `gwt.${event}`, event, result);
-    });
-    // What the hooks have written is a part of the new worktree, and must not keep an undo from removing it.
-    await noteUncommitted(transaction, worktree);
-  }
+  await runSetupHooks(repo, result, event, result.copied);
+  // What the hooks have written is a part of the new worktree, and must not keep an undo from removing it.
+  const hasRunHooks = hookCommands(repo, "hooks.checkout.post").length + hookCommands(repo, `gwt.${event}`).length > 0;
+  const worktree = hasRunHooks && repo.worktrees.find(({ path }) => path === plan.path);
+  if (worktree) await noteUncommitted(transaction, worktree);
   await warnOfSharedProject(repo, plan.path);
   await startBackgroundHooks(repo, result);
   return result;

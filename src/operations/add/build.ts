@@ -1,6 +1,5 @@
 import { withoutIgnored } from "../../git/read/checkout.ts";
 import { resolveCommit } from "../../git/read/refs.ts";
-import { noteSetUp } from "../../repository/readiness.ts";
 import { refresh, refreshWorktrees } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { exists, isOccupied } from "../../sys/files.ts";
@@ -54,7 +53,6 @@ export async function build(
     await noteUncommitted(transaction, worktree);
   const written = [...result.carried, ...result.copied];
   if (!isNoted && written.length) await noteCopied(transaction, path, written);
-  noteSetUp(worktree);
   await markReady(transaction, worktree);
   return true;
 }

@@ -1,5 +1,6 @@
 import { shortId } from "../../git/read/refs.ts";
 import { runHooks } from "../../hooks/run.ts";
+import { uniqueName } from "../../repository/match.ts";
 import { readReadiness } from "../../repository/readiness.ts";
 import { findWorktree } from "../../repository/repository.ts";
 import { isIncomplete, type Worktree } from "../../repository/worktrees.ts";
@@ -43,7 +44,8 @@ export async function enter(
   }
   transaction.letChangesStand();
   const { lacks } = readReadiness(repo)(worktree);
-  if (lacks) repo.reporter.note(Object.values(describeLack(worktree.name, lacks)).join(" "));
+  const lack = lacks && describeLack(uniqueName(repo.worktrees, worktree), lacks);
+  if (lack) repo.reporter.note(`${lack.message} ${lack.hint}`);
   await runHooks(repo, "hooks.enter.post", "post_enter", result);
   return result;
 }

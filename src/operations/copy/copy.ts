@@ -41,9 +41,12 @@ export async function copyInto(repo: Repository, request: CopyRequest, steps: Co
   const [links, copies] = [having("link"), having("copy", "replace")];
   try {
     rewriteInstalledPaths(source, target.path, copies, repo.reporter);
-    keepTimes(source, target.path, [...copies, ...folders]);
-    // Settings and keys are built from nothing, and are no reason to have the target rebuild.
-    if (!request.isFresh) await touchDifferingSources(source, target.path, copies.filter((file) => !looksSecret(file)));
+    // A file that the user names to replace another is an edit, which a build in the target must notice.
+    const named = new Set([...request.outright ?? [], ...repo.settings.autoCopyFiles]);
+    const dated = [...having("copy"), ...having("replace").filter((file) => !named.has(file))];
+    keepTimes(source, target.path, [...dated, ...folders]);
+    // A file such as `.env` is surely no build's result, so copying it must not make the target rebuild.
+    if (!request.isFresh) await touchDifferingSources(source, target.path, dated.filter((file) => !looksSecret(file)));
     if (links.length) await ignoreLinks(repo, source, target.path, links);
     for (const link of links) warnOfSharedCode(repo, source, target.path, link);
     await warnOfExposedFiles(repo, request, outsideCaches(target.path, having("copy")));

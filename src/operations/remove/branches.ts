@@ -4,6 +4,7 @@ import { namesUnder } from "../../git/read/refs.ts";
 import { readReflog } from "../../git/storage/reflog.ts";
 import { isLongLived } from "../../repository/protection.ts";
 import { branchTip, type Repository, tipsOf } from "../../repository/repository.ts";
+import { findBases } from "../../status/base.ts";
 import { judgeCommits } from "../../status/commits.ts";
 import { daysSinceUse } from "../../status/states.ts";
 import type { Transaction } from "../../transaction/changes/change.ts";
@@ -17,8 +18,15 @@ export interface FinishedBranch {
   why: "merged" | "empty";
 }
 
-/** With `olderThan`, it spares the branches that have moved within that many days. */
-export async function findFinishedBranches(repo: Repository, olderThan?: number): Promise<FinishedBranch[]> {
+/**
+ * `going` are the branches that the same command deletes with their worktrees. With `olderThan`, it spares the branches
+ * that have moved within that many days.
+ */
+export async function findFinishedBranches(
+  repo: Repository,
+  going: string[],
+  olderThan?: number,
+): Promise<FinishedBranch[]> {
   const free = namesUnder(repo.refs, "refs/heads/").filter((branch) =>
     !repo.worktrees.some((one) => one.branch === branch) && !isLongLived(repo, branch)
   );
@@ -31,7 +39,25 @@ export async function findFinishedBranches(repo: Repository, olderThan?: number)
     if (moved && daysSinceUse({ lastUsed: new Date(moved.time * 1000).toISOString() }) < olderThan) continue;
     finished.push({ branch, tip, why: merged ? "merged" : "empty" });
   }
-  return finished;
+  return await withoutParents(repo, finished, going);
+}
+
+/**
+ * A branch that stays needs those that it stands on, to tell its own commits from theirs and to know where it lands.
+ */
+async function withoutParents(
+  repo: Repository,
+  finished: FinishedBranch[],
+  going: string[],
+): Promise<FinishedBranch[]> {
+  const doomed = new Map(finished.map((one) => [one.branch, one]));
+  const staying = namesUnder(repo.refs, "refs/heads/").filter((name) => !doomed.has(name) && !going.includes(name));
+  for (const [child, { below }] of doomed.size ? await findBases(repo, staying) : []) {
+    for (const { name } of below) {
+      if (doomed.delete(name)) repo.reporter.note(`The branch '${name}' stays: '${child}' stands on it.`);
+    }
+  }
+  return [...doomed.values()];
 }
 
 /** @throws if the branch has moved, or has got a worktree, since it was judged. */

@@ -2,26 +2,28 @@
 // worktrees. Nothing brings those folders back, so each worktree is looked at again just before.
 
 import { readLastUse } from "../../git/storage/activity.ts";
+import { isDotGitName } from "../../git/storage/git_dir.ts";
 import { readAgentStates } from "../../repository/agent_state.ts";
 import { readSetupState } from "../../repository/background.ts";
 import { isMisplaced } from "../../repository/moved.ts";
 import { refreshWorktrees, type Repository } from "../../repository/repository.ts";
 import { isReady, type Worktree, worktreeAround } from "../../repository/worktrees.ts";
-import { packageDependents } from "../../status/dependents.ts";
+import { hookDependents, packageDependents } from "../../status/dependents.ts";
 import { describeProcesses } from "../../status/describe.ts";
 import { inspectFiles } from "../../status/files.ts";
-import { findUsers } from "../../status/in_use.ts";
+import { findAllProcessesIn } from "../../status/in_use.ts";
 import { findRebuildable, type Rebuildable } from "../../status/rebuildable.ts";
 import { daysSinceUse } from "../../status/states.ts";
 import { DiskMeter } from "../../sys/disk_usage.ts";
 import { type Failure, toFailure } from "../../sys/errors.ts";
-import { exists, lstat, realPath } from "../../sys/files.ts";
+import { bestEffort, exists, readFolder, realPath } from "../../sys/files.ts";
 import { LOCAL_JOBS, mapParallel } from "../../sys/parallel.ts";
 import { isWithin, join } from "../../sys/path.ts";
-import { withProgress } from "../../sys/reporter.ts";
+import { silentReporter, withProgress } from "../../sys/reporter.ts";
 import { count } from "../../sys/words.ts";
 import { transact } from "../../transaction/transaction.ts";
 import { deleteDiscarded, discardRebuildable } from "../../transaction/trash/sweep.ts";
+import { configuredFiles, copySource } from "../copy/requests.ts";
 
 /** What happened, or would happen, to one worktree that has rebuildable folders. */
 export interface CacheResult extends Pick<Worktree, "name" | "path" | "branch"> {
@@ -76,8 +78,8 @@ export function cleanCaches(repo: Repository, paths: string[], options: CacheOpt
 async function decide(repo: Repository, options: CacheOptions): Promise<(Survey & { result: CacheResult })[]> {
   // In a copy of a repository, the records name the original's worktrees.
   const ready = repo.worktrees.filter((one) => isReady(one) && !isMisplaced(one));
-  const users = await findUsers(repo, ready);
-  const surveys = await mapParallel(ready, LOCAL_JOBS, survey);
+  const users = await findAllProcessesIn(repo, ready);
+  const surveys = await mapParallel(ready, LOCAL_JOBS, (one) => survey(repo, one));
   const meter = new DiskMeter("last");
   const decided: (Survey & { result: CacheResult })[] = [];
   for (const [index, one] of surveys.entries()) {
@@ -102,18 +104,31 @@ async function decide(repo: Repository, options: CacheOptions): Promise<(Survey 
   return decided;
 }
 
-async function survey(worktree: Worktree): Promise<Survey> {
+async function survey({ worktrees }: Repository, worktree: Worktree): Promise<Survey> {
   const { path } = worktree;
   try {
-    const { ignored, untracked } = await inspectFiles(path, worktree.gitDir);
-    const links = [...ignored, ...untracked].map((file) => join(path, file, ".")).filter((file) =>
-      lstat(file)?.isSymlink
+    const caches = findRebuildable(path, (await inspectFiles(path, worktree.gitDir)).ignored);
+    const links = symlinksBelow(
+      path,
+      new Set([...caches.map(({ name }) => join(path, name)), ...worktrees.map((one) => one.path)]),
     );
-    const targets = [...links.map(realPath), ...packageDependents(path).map(({ target }) => target)];
-    return { worktree, caches: findRebuildable(path, ignored), targets };
+    return {
+      worktree,
+      caches,
+      targets: [...links.map(realPath), ...packageDependents(path).map(({ target }) => target)],
+    };
   } catch (error) {
     return { worktree, caches: [], targets: [], error: toFailure(error) };
   }
+}
+
+/** Leaves out git's own folder, and those `without`. */
+function symlinksBelow(folder: string, without: Set<string>): string[] {
+  return (bestEffort(() => readFolder(folder)) ?? []).flatMap(({ name, isSymlink, isDirectory }) => {
+    const path = `${folder}/${name}`;
+    if (isSymlink) return [path];
+    return isDirectory && !isDotGitName(name) && !without.has(path) ? symlinksBelow(path, without) : [];
+  });
 }
 
 async function whySpared(
@@ -134,6 +149,12 @@ async function whySpared(
       exists(join(target, "package.json")));
   const linking = all.find((other) => other.worktree !== worktree && other.targets.some(isNeeded));
   if (linking) return `'${linking.worktree.name}' links to it`;
+  const hook = hookDependents(repo, homes).find(({ target }) => homes.some((folder) => isWithin(folder, target)));
+  if (hook) return `git's hooks need ${hook.target}`;
+  const isSource = copySource(repo) === worktree;
+  const { paths = [] } = isSource ? await configuredFiles({ ...repo, reporter: silentReporter }, worktree.path) : {};
+  const copied = caches.find(({ name }) => paths.some((path) => isWithin(path, name) || isWithin(name, path)));
+  if (copied) return `new worktrees get a copy of its ${copied.name}`;
   const lastUsed = (await readLastUse(worktree.gitDir)).toISOString();
   const isRecent = olderThan !== undefined && daysSinceUse({ lastUsed }) < olderThan;
   return isRecent ? `it was used within the last ${count(olderThan, "day")}` : null;

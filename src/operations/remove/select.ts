@@ -62,7 +62,9 @@ export async function planPrune(repo: Repository, options: PruneOptions = {}): P
     if (isFinished || options.clean) return spared ?? { worktree, deleteBranch };
     return isSelected ? skip(worktree, "its branch is long-lived") : null;
   });
-  return options.branches ? { ...plan, branches: await findFinishedBranches(repo, options.olderThan) } : plan;
+  if (!options.branches) return plan;
+  const going = plan.removals.flatMap(({ worktree, deleteBranch }) => deleteBranch && worktree.branch || []);
+  return { ...plan, branches: await findFinishedBranches(repo, going, options.olderThan) };
 }
 
 function skip(worktree: Worktree, reason: string, hint = ""): Skipped {

@@ -3,7 +3,7 @@
 
 import { basename } from "../../sys/path.ts";
 import { endProcesses, type ProcessEntry, readProcessTable } from "../../sys/process_family.ts";
-import { readsOwnOutput, type RunningProcess } from "../../sys/processes.ts";
+import { readersOfOwnOutput, type RunningProcess, runsScript } from "../../sys/processes.ts";
 
 const SHELL = /^-?((ba|da|z|k|mk|c|tc|a|fi|pw|xon|elvi)?sh|nu)(-?[\d.]+)?$/;
 /** Linux cuts a program's name at 15 characters. */
@@ -12,14 +12,17 @@ const EDITOR =
 /** These hold the terminals of other work too, whether or not one is open. */
 const MULTIPLEXER = /^(tmux|screen|zellij)\b/i;
 
-/** Sorts processes into those that gw may end and those that it spares. gw's own callers are neither. */
+/** Sorts processes into those that gw may end and those that it spares. gw's callers and its pipeline are neither. */
 export function sortProcesses(processes: RunningProcess[]): { doomed: RunningProcess[]; spared: RunningProcess[] } {
-  const others = processes.filter(({ pid, isCaller }) => !isCaller && !readsOwnOutput(pid));
+  const readers = readersOfOwnOutput(processes.map(({ pid }) => pid));
+  const others = processes.filter(({ pid, isCaller }) => !isCaller && !readers.includes(pid));
   const table = others.length ? readProcessTable() : [];
   const ownEditors = ["VISUAL", "EDITOR"].map((name) => basename(Deno.env.get(name)?.split(" ")[0] ?? ""));
   const isSpared = ({ pid, name }: RunningProcess): boolean => {
-    const terminal = table.find((one) => one.pid === pid)?.terminal ?? null;
-    const isOnTerminal = terminal !== null && (SHELL.test(name) || ownEditors.includes(name));
+    const { terminal = null, session } = table.find((one) => one.pid === pid) ?? {};
+    // A script would start its server again. But the terminal closes with the first process on it.
+    const isShell = SHELL.test(name) && (session === pid || !runsScript(pid));
+    const isOnTerminal = terminal !== null && (isShell || ownEditors.includes(name));
     return isOnTerminal || EDITOR.test(name) || MULTIPLEXER.test(name) || hostsTerminal(table, pid, terminal);
   };
   const { doomed = [], spared = [] } = Object.groupBy(others, (one) => isSpared(one) ? "spared" : "doomed");

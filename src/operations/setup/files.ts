@@ -1,7 +1,8 @@
-// What a new worktree gets beyond its tracked files. `setup.ts` gives that to one that gw did not make. This file chooses the ignored files that are copied or linked from
-// an existing worktree, such as `.env`, and hands them to operations/copy/. submodules.ts fills the submodules, and
-// start_branches.ts puts an umbrella's parts on their branches. A file or a submodule that fails is a warning, since
-// the worktree is useful without it.
+// What a new worktree gets beyond its tracked files. This file chooses the ignored files that are copied or linked from
+// an existing worktree, such as `.env`, and hands them to operations/copy/. submodules.ts fills the submodules,
+// start_branches.ts puts an umbrella's parts on their branches, and hooks.ts runs the set-up hooks. A file or a
+// submodule that fails is a warning, since the worktree is useful without it. setup.ts is `gw setup`, which does the
+// same for a worktree that exists.
 
 import { ignoredFilesBelow } from "../../git/read/paths.ts";
 import type { Repository } from "../../repository/repository.ts";
@@ -45,7 +46,9 @@ export async function planFiles(
   return { source, ...configured, paths, ...envFiles.length ? { envFiles } : {} };
 }
 
-/** Fills a worktree that is being made, and gives the files that were copied or linked. The `carried` ones come later. */
+/**
+ * Fills a worktree that is being made, and gives the files that were copied or linked. The `carried` ones come later.
+ */
 export async function copyFiles(
   repo: Repository,
   target: Worktree,

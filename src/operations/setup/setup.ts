@@ -2,10 +2,10 @@ import { readGitConfig } from "../../git/read/config.ts";
 import { requireNotRunning, startInBackground } from "../../hooks/background.ts";
 import { requireApproved } from "../../hooks/by_name.ts";
 import { warnOfSharedProject } from "../../hooks/compose.ts";
-import { hookCommands, runInTerminal } from "../../hooks/run.ts";
-import { requireReady } from "../../repository/match.ts";
+import { hookCommands } from "../../hooks/run.ts";
+import { requireReady, uniqueName } from "../../repository/match.ts";
 import { blockOf } from "../../repository/ports.ts";
-import { SETUP_HOOKS } from "../../repository/readiness.ts";
+import { forgetDeletedFolders, SETUP_HOOKS } from "../../repository/readiness.ts";
 import type { Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
 import { findBaseName } from "../../status/base.ts";
@@ -19,7 +19,7 @@ import { copyAsOperation } from "../copy/copy.ts";
 import { copySource } from "../copy/requests.ts";
 import { type CopyRequest, type CopyStep, planCopy } from "../copy/transfer.ts";
 import { planFiles, reportCopies } from "./files.ts";
-import { watchSetUp } from "./watch_hooks.ts";
+import { runSetupHooks } from "./hooks.ts";
 
 /** What `gw setup` will do. `--dry-run` prints it. */
 export interface SetupPlan {
@@ -71,12 +71,12 @@ export async function applySetup(repo: Repository, { worktree, copy, hooks }: Se
   if (copy) await copyAsOperation(repo, "setup", copy.request, copy.steps);
   const copied = reportCopies(repo, copy?.steps ?? []);
   const subject = { name, path, branch, base: await findBaseName(repo, branch) };
-  await watchSetUp(worktree, copy?.steps.map(({ file }) => file) ?? [], async () => {
-    for (const key of ["hooks.checkout.post", "gwt.post_get"] as const) {
-      const failure = await runInTerminal(repo, key, "post_get", subject);
-      if (failure) throw new GwError("hook-failed", failure, `Fix the cause, then run ${cmd`gw setup ${name}`} again.`);
-    }
-  });
+  if (!await runSetupHooks(repo, subject, "post_get", copy?.steps.map(({ file }) => file) ?? [])) {
+    const hint = `Fix the cause, then run ${cmd`gw setup ${uniqueName(repo.worktrees, worktree)}`} again.`;
+    throw new GwError("hook-failed", `'${name}' is not set up, because a hook failed.`, hint);
+  }
+  // A hook need not make each folder again that gw has deleted, and `--no-hooks` says that the user has seen to them.
+  if (hooks.length || !repo.hooks) forgetDeletedFolders(worktree);
   await warnOfSharedProject(repo, path);
   await startInBackground(repo, subject);
   return { name, path, branch, port, copied, hooks };

@@ -1,18 +1,11 @@
 import * as v from "valibot";
 import { readGitConfig } from "../../git/read/config.ts";
 import { setConfigInFile } from "../../git/write/config.ts";
-import { describeBreakage, describeDependent } from "../../status/describe.ts";
-import {
-  type Dependent,
-  groupAlike,
-  leadsAnywhere,
-  planRedirections,
-  type Redirection,
-} from "../../status/dependents.ts";
+import { type Dependent, leadsAnywhere, planRedirections, type Redirection } from "../../status/dependents.ts";
+import { reportRedirections } from "../../status/describe.ts";
 import { toFailure } from "../../sys/errors.ts";
 import { bestEffort, exists } from "../../sys/files.ts";
 import { dirname, isAbsolute, relative } from "../../sys/path.ts";
-import type { Reporter } from "../../sys/reporter.ts";
 import { replaceFile } from "../../sys/write_atomic.ts";
 import { AS_BEFORE, asLeft, type Kind, type Transaction } from "./change.ts";
 
@@ -58,23 +51,6 @@ export async function repoint(transaction: Transaction, dependent: Dependent, ta
   return true;
 }
 
-export function reportRedirections(
-  reporter: Reporter,
-  name: string,
-  all: Redirection[],
-  state: "done" | "planned",
-): void {
-  for (const group of groupAlike(all)) {
-    const [{ dependent, to }] = group;
-    const subject = describeDependent(dependent, group.length);
-    const { effect, remedy } = describeBreakage(dependent);
-    if (!to) {
-      reporter.warn(`${subject} leads to ${dependent.target}. Once '${name}' has left that place, ${effect}.`, remedy);
-    } else if (state === "done") reporter.note(`${subject} led into '${name}', and now leads to ${to}.`);
-    else reporter.note(`${subject} leads into '${name}', and would lead to ${to}.`);
-  }
-}
-
 async function readTarget(path: string, key: string | undefined): Promise<string | null> {
   if (key === undefined) return bestEffort(() => Deno.readLinkSync(path));
   return exists(path) ? (await readGitConfig("/", path)).get(key) : null;
@@ -100,5 +76,9 @@ export const repointKind: Kind<RepointChange> = {
     return asLeft(() => writeTarget(transaction, { ...change, before: after, after: before }));
   },
 
-  describe: () => null,
+  describe: ({ path, key, before }, { showPath }) =>
+    // There may be hundreds of packages, which one line stands for.
+    path.includes("/node_modules/")
+      ? "the installed packages lead where they did"
+      : `${key ?? showPath(path)} leads to ${showPath(before.target)}`,
 };

@@ -125,3 +125,14 @@ test("sync warns when it would erase what a hook wrote, and only then", async ({
   assert.doesNotMatch((await repo.ok("sync", "feat", "plain.conf")).stderr, /warning/);
   assert.match((await repo.ok("sync", "feat")).stderr, warning);
 });
+
+test("a build notices a file that sync replaces by name", MAKE, async ({ sandbox }) => {
+  const repo = await sandbox.clone({ files: { Makefile: "out/a: config.h\n\tmkdir -p out; cp $< $@\n" } });
+  await repo.write("config.h", "new\n");
+  const feat = await (await repo.add("feat")).write("config.h", "old\n");
+  await built(feat);
+
+  await repo.ok("sync", "feat", "config.h");
+
+  assert.equal(await built(feat), "new\n");
+});

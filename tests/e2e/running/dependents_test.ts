@@ -106,3 +106,11 @@ test("doctor finds and mends what git's own removal has broken", async ({ sandbo
 
   assert.deepEqual([links(), await isBlocked(repo)], [[repo.at("tools/pre-commit").path, "../../lib"], true]);
 });
+
+test("a plain undo brings the worktree back, and leaves what was mended", async ({ sandbox }) => {
+  const { repo, links } = await dependedOn(sandbox);
+  await repo.ok("remove", "team/feat");
+
+  assert.doesNotMatch((await repo.ok("undo")).stderr, /newer operations/);
+  assert.equal(links()[1], "../../lib");
+});

@@ -147,3 +147,33 @@ test("prune --merged --branches takes merged and empty branches, and undo brings
   await repo.ok("redo");
   assert.ok(!(await repo.branches()).includes("squashed"));
 });
+
+test("clean --caches spares the packages that a git hook, a deep link or new worktrees need", async ({ sandbox }) => {
+  const repo = await sandbox.clone({ files: FILES });
+  await repo.write("node_modules/dep/run.sh");
+  await repo.configure({ autoCopyFiles: ["node_modules"] });
+  const [hooked, linked, here] = [await repo.add("hooked"), await repo.add("linked"), await repo.add("here")];
+  await repo.gitDir.write("hooks/pre-push", `#!/bin/sh\n${hooked.path}/node_modules/dep/run.sh\n`, 0o755);
+  await Deno.symlink(
+    linked.at("node_modules").path,
+    (await here.write("target/deep/.keep")).at("target/deep/deps").path,
+  );
+
+  assert.deepEqual((await here.ok("clean", "--caches", "-n", "--json")).json.map(({ reason }) => reason), [
+    "new worktrees get a copy of its node_modules",
+    "it is the current worktree",
+    `git's hooks need ${hooked.path}/node_modules/dep/run.sh`,
+    "'here' links to it",
+  ]);
+});
+
+test("prune --branches spares a branch that another stands on", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  await repo.git("branch", "integration");
+  await (await repo.add("feat", "--from", "integration")).commit("feat.txt");
+
+  const { stderr } = await repo.ok("prune", "--merged", "--branches", "--yes");
+
+  assert.match(stderr, /The branch 'integration' stays: 'feat' stands on it/);
+  assert.deepEqual(await repo.branches(), ["feat", "integration", "main"]);
+});

@@ -57,11 +57,15 @@ test("a block and a slug last through a move, a removal with its undo, and a mov
   assert.deepEqual(await ownBlock(repo, "login"), block);
   assert.ok(namesake.GW_PORT !== block.GW_PORT && namesake.GW_SLUG !== block.GW_SLUG);
 
+  await repo.git("worktree", "move", repo.place("login").path, repo.place("signin").path);
+  assert.notEqual((await variablesOf(await repo.add("login", "-b", "other"))).GW_SLUG, block.GW_SLUG);
+  assert.deepEqual(await ownBlock(repo, "signin"), block);
+
   const moved = sandbox.folder("moved");
   await sandbox.settle();
   await Deno.rename(repo.root.path, moved.path);
   await moved.gw("repair");
-  assert.deepEqual(await ownBlock(moved as Repo, "login"), block);
+  assert.deepEqual(await ownBlock(moved as Repo, "signin"), block);
 });
 
 test("a copy of a repository, and worktrees that share a name, get blocks of their own", async ({ sandbox }) => {
@@ -146,4 +150,26 @@ test("list --full shows the ports on which something listens", async ({ sandbox 
   );
   const rows = (await repo.ok("list", "--full", "--json")).json;
   assert.deepEqual(rows.map((row) => [row.port, row.listening]), [[null, []], [port, [port, port + 9]]]);
+});
+
+test("a new worktree gets the block of the last one in its place, unless that has left a server behind", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const again = async () => (await repo.ok("remove", "feat"), await portOf(await repo.add("feat")));
+  const port = await portOf(await repo.add("feat"));
+  assert.equal(await again(), port);
+
+  using _server = Deno.listen({ hostname: "127.0.0.1", port: port + 1 });
+  assertApart([port, await again()]);
+});
+
+test("the main worktree does not take over the block of a removed namesake", async ({ sandbox }) => {
+  const repo = await sandbox.clone();
+  const place = sandbox.folder("home/.codex/worktrees/12ab/app");
+  await repo.git("worktree", "add", "-q", "--detach", place.path);
+  const own = await variablesOf(place);
+  await repo.ok("remove", place.path);
+
+  assert.notEqual((await variablesOf(repo)).GW_SLUG, own.GW_SLUG);
+  await repo.ok("undo");
+  assert.deepEqual(await variablesOf(place), own);
 });

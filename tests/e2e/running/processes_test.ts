@@ -44,7 +44,9 @@ test("remove --stop ends those processes, even one that ignores SIGTERM, but not
   assert.deepEqual(await alive(), [true, true, true]);
 
   // The caller and the reader of gw's output stand in the worktree too.
-  const { json: [{ outcome, stopped }] } = (await sh(feat, "gw remove --stop --force --json | cat; true")).expect(0);
+  const { json: [{ outcome, stopped }] } = (await sh(feat, "gw remove --stop --force --json | cat | cat; true")).expect(
+    0,
+  );
   assert.deepEqual([outcome, stopped.map(({ pid }) => pid).sort()], ["removed", pids.slice(0, 2).sort()]);
   assert.deepEqual(await alive(), [false, false, true]);
 });
@@ -62,8 +64,9 @@ test(
       cwd: feat.path,
     })).expect(0);
     sandbox.defer(() => sandbox.run(["tmux", "-S", socket, "kill-server"]));
+    await sandbox.folder("home").write("dev.sh", "while :; do sleep 60; done\n");
     const terminal = await Terminal.open(sandbox, { cwd: feat.path });
-    await terminal.enter("nvim 60 & echo $! > ~/editor; sleep 60 & echo $! > ~/server");
+    await terminal.enter("nvim 60 & echo $! > ~/editor; bash ~/dev.sh & echo $! > ~/server");
     const [editor, server] = [await pidOf(sandbox, "editor"), await pidOf(sandbox, "server")];
     await eventually(
       async () => (await sandbox.run(["ps", "-o", "comm=", "-p", `${editor}`])).text.endsWith("nvim"),

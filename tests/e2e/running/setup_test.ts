@@ -20,7 +20,7 @@ test("gw setup makes a worktree ready that git made, and replaces nothing there"
     hooks: { checkout: { post: 'cat .env >> "$HOME/log"', background: INSTALL } },
   });
   const feat = await (await repo.worktree("feat")).write(".env.local", "mine\n");
-  await assertNotSetUp(repo, "feat", /has not had its files and hooks/);
+  await assertNotSetUp(repo, "feat", /its hooks have not run/);
   assert.match((await repo.ok("add", "feat")).stderr, /`gw setup feat` makes it ready/);
   assert.match((await repo.gw("doctor")).stdout, /advice: 'feat' is not set up/);
   assert.match((await feat.ok("setup", "--dry-run")).stdout, /^Would copy \.env\.\nWould run: cat/);
@@ -65,9 +65,14 @@ test("gw setup fails with a hook that fails or awaits approval, and the worktree
   await repo.worktree("feat");
 
   assert.match(await repo.refused("setup", "feat"), /You have not approved 'hooks.checkout.post'/);
+  await repo.add("skipped");
   await repo.ok("trust");
+  await repo.add("failed");
+  for (const name of ["skipped", "failed"]) await assertNotSetUp(repo, name, /its hooks have not run/);
+  await repo.add("chosen", "--no-hooks");
+  await repo.ok("hook", "wait", "chosen");
   assert.match(await repo.refused("setup", "feat"), /exit status 3[^]*`gw setup feat` again/);
-  await assertNotSetUp(repo, "feat", /has not had its files and hooks/);
+  await assertNotSetUp(repo, "feat", /its hooks have not run/);
 
   await repo.ok("setup", "feat", "--no-hooks");
   await repo.ok("hook", "wait", "feat");
