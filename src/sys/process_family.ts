@@ -1,5 +1,6 @@
 import { bestEffort, readFolder, readLine } from "./files.ts";
 import { pause } from "./interrupt.ts";
+import { askPs } from "./processes.ts";
 
 /** A living process, with what is needed to tell where it came from. */
 export interface ProcessEntry {
@@ -38,7 +39,7 @@ export function findFamily(variable: string, known: string[]): { family: Process
 
 /** All living processes. `variable` is a `NAME=value` to look for in their environments. */
 export function readProcessTable(variable = ""): ProcessEntry[] {
-  return Deno.build.os === "linux" ? readProc(variable) : askPs(variable);
+  return Deno.build.os === "linux" ? readProc(variable) : readPs(variable);
 }
 
 /** How long a process has between SIGTERM and SIGKILL, and again before gw gives up on it. */
@@ -87,18 +88,14 @@ function readProc(variable: string): ProcessEntry[] {
   });
 }
 
-function askPs(variable: string): ProcessEntry[] {
-  const list = (...args: string[]): string[] => {
-    const command = new Deno.Command("ps", { args: ["-Aww", ...args], cwd: "/", env: { LC_ALL: "C", TZ: "UTC" } });
-    return new TextDecoder().decode(bestEffort(() => command.outputSync())?.stdout).split("\n");
-  };
+function readPs(variable: string): ProcessEntry[] {
   const mentions = (...args: string[]): number[] =>
-    list(...args, "-opid=", "-ocommand=").filter((line) => `${line} `.includes(` ${variable} `)).map((line) =>
+    askPs(...args, "-opid=", "-ocommand=").filter((line) => `${line} `.includes(` ${variable} `)).map((line) =>
       parseInt(line)
     );
   // `-E` puts the environment on the same line as the arguments, where the variable would mean nothing.
   const marked = variable ? new Set(mentions("-E")).difference(new Set(mentions())) : new Set();
-  return list("-opid=", "-oppid=", "-opgid=", "-ostat=", "-otty=", "-olstart=").flatMap((line) => {
+  return askPs("-opid=", "-oppid=", "-opgid=", "-ostat=", "-otty=", "-olstart=").flatMap((line) => {
     const [pid, parent, group, state, device = "?", ...started] = line.trim().split(/\s+/);
     if (!state || state.startsWith("Z")) return [];
     const identity = [pid, ...started].join(" ");

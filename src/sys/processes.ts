@@ -12,7 +12,12 @@ export interface RunningProcess {
   isCaller: boolean;
 }
 
-type Entry = Omit<RunningProcess, "isCaller"> & { parent: number };
+interface Entry {
+  pid: number;
+  cwd: string;
+  /** Its program and what it has open, if those were asked for. */
+  files: string[];
+}
 
 /** `folder` is a process's current one. `files` adds its program, its script and all that it has open. */
 type Use = "folder" | "files";
@@ -20,9 +25,17 @@ type Use = "folder" | "files";
 /** The other processes that use a path which `isWanted`, as far as the system tells this user. */
 export async function listProcesses(isWanted: (path: string) => boolean, use: Use): Promise<RunningProcess[]> {
   const table = Deno.build.os === "linux" ? null : await askLsof(use);
-  const found = table
-    ? table.map((one) => ({ ...one, paths: one.paths.filter(isWanted) })).filter(({ paths }) => paths.length)
-    : readProc(isWanted, use);
+  const argumentsOf = use === "files" ? argumentsReader() : () => [];
+  const found = (table ?? readProc(use)).flatMap(({ pid, cwd, files }) => {
+    // An interpreter closes its script once it has read it, and a virtual environment's Python is a link to another.
+    const [program = "", ...args] = argumentsOf(pid);
+    const script = args.find((word) => word[0] !== "-" && word !== "run") ?? "";
+    const named = [program, script].filter((word) => word.includes("/")).map((word) => resolve(cwd, word))
+      .filter((path) => isWanted(path) && bestEffort(() => lstat(path))?.isDirectory === false);
+    const paths = [...[cwd, ...files].map((path) => path.replace(/ \(deleted\)$/, "")).filter(isWanted), ...named];
+    const about = paths.length > 0 && (table ? table.find((one) => one.pid === pid) : readStat(pid));
+    return about ? [{ pid, paths, name: about.name, parent: about.parent }] : [];
+  });
   const parentOf = (pid: number) => (table ? table.find((one) => one.pid === pid) : readStat(pid))?.parent;
   const callers = new Set([Deno.pid]);
   for (const pid of found.length ? callers : []) callers.add(parentOf(pid) ?? pid);
@@ -30,29 +43,19 @@ export async function listProcesses(isWanted: (path: string) => boolean, use: Us
     .map(({ pid, name, paths }) => ({ pid, name, paths, isCaller: callers.has(pid) }));
 }
 
-function readProc(isWanted: (path: string) => boolean, use: Use): Entry[] {
+function readProc(use: Use): Entry[] {
   return (bestEffort(() => readFolder("/proc")) ?? []).flatMap(({ name }) => {
     const pid = Number(name);
     const cwd = pid ? readLink(pid, "cwd") : null;
-    const paths = cwd ? [cwd, ...use === "files" ? filesOf(pid, cwd, isWanted) : []].filter(isWanted) : [];
-    const stat = paths.length > 0 && readStat(pid);
-    return stat ? [{ pid, paths, ...stat }] : [];
+    if (!cwd) return [];
+    const open = use === "files" && bestEffort(() => readFolder(`/proc/${pid}/fd`));
+    const links = open ? ["exe", ...open.map(({ name }) => `fd/${name}`)] : [];
+    return { pid, cwd, files: links.flatMap((link) => readLink(pid, link) ?? []) };
   });
 }
 
 function readLink(pid: number, name: string): string | null {
-  const path = bestEffort(() => unlessForbidden(() => Deno.readLinkSync(`/proc/${pid}/${name}`)));
-  return path && path.replace(/ \(deleted\)$/, "");
-}
-
-function filesOf(pid: number, cwd: string, isWanted: (path: string) => boolean): string[] {
-  const open = bestEffort(() => readFolder(`/proc/${pid}/fd`))?.map(({ name }) => `fd/${name}`) ?? [];
-  // An interpreter closes its script once it has read it, and a virtual environment's Python is a link to another.
-  const [program = "", ...args] = readArguments(pid);
-  const script = args.find((word) => word[0] !== "-" && word !== "run") ?? "";
-  const named = [program, script].filter((word) => word.includes("/")).map((word) => resolve(cwd, word))
-    .filter((path) => isWanted(path) && bestEffort(() => lstat(path))?.isDirectory === false);
-  return [...["exe", ...open].flatMap((name) => readLink(pid, name) ?? []), ...named];
+  return bestEffort(() => unlessForbidden(() => Deno.readLinkSync(`/proc/${pid}/${name}`)));
 }
 
 /** Those of `pids` that come after this process in a pipeline, as `jq` may. Only Linux tells. */
@@ -65,13 +68,20 @@ export function readersOfOwnOutput(pids: number[]): number[] {
   return pids.filter((pid) => pipeline.has(pid));
 }
 
-/** Whether a shell was started as `bash dev.sh` is, and so reads no commands from the user. Only Linux tells. */
-export function runsScript(pid: number): boolean {
-  return /^[^-+]/.test(readArguments(pid)[1] ?? "");
+/** Gives a function that tells a process's command line. Outside Linux, a word with a space in it comes apart. */
+export function argumentsReader(): (pid: number) => string[] {
+  if (Deno.build.os === "linux") {
+    return (pid) => bestEffort(() => Deno.readTextFileSync(`/proc/${pid}/cmdline`))?.split("\0") ?? [];
+  }
+  const lines = askPs("-opid=", "-ocommand=").map((line) => line.trim().split(/ +/));
+  const commands = new Map(lines.map(([pid, ...words]) => [Number(pid), words]));
+  return (pid) => commands.get(pid) ?? [];
 }
 
-function readArguments(pid: number): string[] {
-  return bestEffort(() => Deno.readTextFileSync(`/proc/${pid}/cmdline`))?.split("\0") ?? [];
+/** A line for each process. */
+export function askPs(...args: string[]): string[] {
+  const command = new Deno.Command("ps", { args: ["-Aww", ...args], cwd: "/", env: { LC_ALL: "C", TZ: "UTC" } });
+  return new TextDecoder().decode(bestEffort(() => command.outputSync())?.stdout).split("\n");
 }
 
 function readStat(pid: number): { name: string; parent: number; started?: string; hasEnded: boolean } | null {
@@ -81,16 +91,23 @@ function readStat(pid: number): { name: string; parent: number; started?: string
   return name === undefined ? null : { name, parent: Number(parent), started: more[17], hasEnded: state === "Z" };
 }
 
-async function askLsof(use: Use): Promise<Entry[]> {
+async function askLsof(use: Use): Promise<(Entry & { name: string; parent: number })[]> {
   if (!findProgram("lsof")) return [];
   // Without `-n` and `-P`, lsof would look up a name for each connection.
-  const args = ["-w", ...use === "folder" ? ["-d", "cwd"] : ["-n", "-P"], "-F", "pRcn"];
+  const args = ["-w", ...use === "folder" ? ["-d", "cwd"] : ["-n", "-P"], "-F", "pRcfn"];
   const { stdout } = await runProcess("lsof", args, { cwd: "/" });
   return stdout.split(/^(?=p\d+$)/m).filter(Boolean).map((block) => {
     const lines = block.split("\n");
     const fields = (letter: string): string[] =>
       lines.filter((line) => line[0] === letter).map((line) => line.slice(1));
-    return { pid: Number(fields("p")), parent: Number(fields("R")), name: fields("c")[0] ?? "", paths: fields("n") };
+    const [name = "", cwd = "/"] = [fields("c")[0], block.match(/^fcwd\nn(.*)/m)?.[1]];
+    return {
+      pid: Number(fields("p")),
+      parent: Number(fields("R")),
+      name,
+      cwd,
+      files: use === "files" ? fields("n") : [],
+    };
   });
 }
 

@@ -90,7 +90,9 @@ async function showTable(repo: Repository, options: TableOptions): Promise<void>
   if (shown.some(({ status }) => status?.prunable)) {
     note("A prunable worktree's folder is gone: `gw repair` finds a moved one, and `gw prune` clears the record.");
   }
-  if (shown.some(({ status }) => status?.needsSetup)) note("`gw setup <name>` makes a worktree ready that needs it.");
+  if (shown.some(({ status }) => status?.needsSetup)) {
+    note("`gw setup <name>` copies the files and runs the hooks in a worktree that needs setup.");
+  }
   if (problem) warn(problem);
 }
 

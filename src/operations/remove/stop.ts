@@ -3,7 +3,7 @@
 
 import { basename } from "../../sys/path.ts";
 import { endProcesses, type ProcessEntry, readProcessTable } from "../../sys/process_family.ts";
-import { readersOfOwnOutput, type RunningProcess, runsScript } from "../../sys/processes.ts";
+import { argumentsReader, readersOfOwnOutput, type RunningProcess } from "../../sys/processes.ts";
 
 const SHELL = /^-?((ba|da|z|k|mk|c|tc|a|fi|pw|xon|elvi)?sh|nu)(-?[\d.]+)?$/;
 /** Linux cuts a program's name at 15 characters. */
@@ -16,15 +16,27 @@ const MULTIPLEXER = /^(tmux|screen|zellij)\b/i;
 export function sortProcesses(processes: RunningProcess[]): { doomed: RunningProcess[]; spared: RunningProcess[] } {
   const readers = readersOfOwnOutput(processes.map(({ pid }) => pid));
   const others = processes.filter(({ pid, isCaller }) => !isCaller && !readers.includes(pid));
-  const table = others.length ? readProcessTable() : [];
+  if (!others.length) return { doomed: [], spared: [] };
+  const table = readProcessTable();
+  const argumentsOf = argumentsReader();
   const ownEditors = ["VISUAL", "EDITOR"].map((name) => basename(Deno.env.get(name)?.split(" ")[0] ?? ""));
-  const isSpared = ({ pid, name }: RunningProcess): boolean => {
-    const { terminal = null, session } = table.find((one) => one.pid === pid) ?? {};
-    // A script would start its server again. But the terminal closes with the first process on it.
-    const isShell = SHELL.test(name) && (session === pid || !runsScript(pid));
-    const isOnTerminal = terminal !== null && (isShell || ownEditors.includes(name));
-    return isOnTerminal || EDITOR.test(name) || MULTIPLEXER.test(name) || hostsTerminal(table, pid, terminal);
+  const entryOf = (pid: number): ProcessEntry | undefined => table.find((one) => one.pid === pid);
+  const isInteractive = ({ pid, name }: RunningProcess): boolean => {
+    const { terminal, parent } = entryOf(pid) ?? {};
+    // A script, as in `bash dev.sh`, would start its server again. But a terminal closes with its first process.
+    const runsScript = /^([^-+]|-c$)/.test(argumentsOf(pid)[1] ?? "");
+    const isFirst = entryOf(parent ?? 0)?.terminal !== terminal;
+    const isShell = SHELL.test(name) && (isFirst || !runsScript);
+    return Boolean(terminal && (isShell || ownEditors.includes(name))) || EDITOR.test(name) || MULTIPLEXER.test(name);
   };
+  const interactive = others.filter(isInteractive).map(({ pid }) => pid);
+  // An editor loses its terminal if the program that started it ends. A terminal's own program, such as an emulator or
+  // an IDE, is known by having processes below it that run on another terminal than it does.
+  const isSpared = ({ pid }: RunningProcess): boolean =>
+    interactive.includes(pid) ||
+    descendantsOf(table, pid).some((one) =>
+      one.terminal && (interactive.includes(one.pid) || one.terminal !== entryOf(pid)?.terminal)
+    );
   const { doomed = [], spared = [] } = Object.groupBy(others, (one) => isSpared(one) ? "spared" : "doomed");
   return { doomed, spared };
 }
@@ -39,9 +51,8 @@ export async function stopProcesses(
   return { stopped: found.filter(({ pid }) => !survivors.some((one) => one.pid === pid)), survivors };
 }
 
-/** A terminal's own program, such as an emulator or an IDE, has processes below it that run on another terminal. */
-function hostsTerminal(table: ProcessEntry[], pid: number, terminal: string | null): boolean {
-  const family = new Set([pid]);
-  for (const parent of family) for (const one of table) if (one.parent === parent) family.add(one.pid);
-  return table.some((one) => family.has(one.pid) && one.terminal !== null && one.terminal !== terminal);
+function descendantsOf(table: ProcessEntry[], pid: number): ProcessEntry[] {
+  const found = new Set(table.filter(({ parent }) => parent === pid));
+  for (const { pid } of found) for (const one of table) if (one.parent === pid) found.add(one);
+  return [...found];
 }

@@ -23,3 +23,9 @@ survivesFaults("sync feat .env new.conf", async (sandbox) => {
   await (await scene.repo.write(".env", "SECRET=2\n")).write("new.conf");
   return scene;
 });
+
+survivesFaults("prune --merged --branches --yes", async (sandbox) => {
+  const scene = await feature(sandbox);
+  await scene.repo.git("branch", "--track", "empty", "origin/main");
+  return scene;
+});

@@ -66,7 +66,9 @@ test(
     sandbox.defer(() => sandbox.run(["tmux", "-S", socket, "kill-server"]));
     await sandbox.folder("home").write("dev.sh", "while :; do sleep 60; done\n");
     const terminal = await Terminal.open(sandbox, { cwd: feat.path });
-    await terminal.enter("nvim 60 & echo $! > ~/editor; bash ~/dev.sh & echo $! > ~/server");
+    await terminal.enter(
+      "sh -c 'nvim 60 & echo $! > ~/editor; wait' & echo $! > ~/parent; bash ~/dev.sh & echo $! > ~/server",
+    );
     const [editor, server] = [await pidOf(sandbox, "editor"), await pidOf(sandbox, "server")];
     await eventually(
       async () => (await sandbox.run(["ps", "-o", "comm=", "-p", `${editor}`])).text.endsWith("nvim"),
@@ -75,8 +77,9 @@ test(
 
     const { stderr } = await repo.ok("remove", "feat", "--stop");
 
-    assert.match(stderr, /in use by .*bash.*leaves running: it ends no shell, editor or terminal/);
-    assert.deepEqual([await isAlive(sandbox, editor), await isAlive(sandbox, server)], [true, false]);
+    assert.match(stderr, /in use by .*leaves running: it ends no shell, editor or terminal/);
+    const pids = [editor, await pidOf(sandbox, "parent"), server];
+    assert.deepEqual(await Promise.all(pids.map((pid) => isAlive(sandbox, pid))), [true, true, false]);
     assert.match((await terminal.run("echo still here")).text, /still here/);
     (await sandbox.run(["tmux", "-S", socket, "has-session"])).expect(0);
   },
