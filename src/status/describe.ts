@@ -98,6 +98,7 @@ export function describeUnsaved(fact: Unsaved): string {
   }
 }
 
+/** Tells what becomes of all that leads into the worktree `name`. */
 export function reportRedirections(
   reporter: Reporter,
   name: string,
