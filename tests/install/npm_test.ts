@@ -71,7 +71,9 @@ test("the npm package is installed, used, upgraded and taken back", { needs: ["n
   await user.gw(["install-shell", "--remove"]);
   await npm(user, "uninstall", "--global", manifest.name);
   assert.equal(await user.home.read(".bashrc"), "alias ll='ls -l'\n");
-  assert.equal((await sandbox.run(["find", user.prefix.path, "!", "-type", "d"])).text, "");
+  // Only the ports of the worktrees stay, as the worktrees do.
+  const left = (await sandbox.run(["find", ".", "!", "-type", "d"], { cwd: user.prefix.path })).text;
+  assert.deepEqual(left.split("\n").sort(), ["./state/gw/ports.json", "./state/gw/ports.lock"]);
 });
 
 test("the npm package needs no install script, however it is linked", { needs: ["npm"] }, async ({ sandbox }) => {
