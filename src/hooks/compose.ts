@@ -21,10 +21,11 @@ export async function findSharedProjects(
   only?: string,
 ): Promise<{ message: string; hint: string }[]> {
   const ready = repo.worktrees.filter(isReady);
-  const projects = new Set(ready.flatMap((one) => (only ?? one.path) === one.path && projectOf(repo, one) || []));
+  if (only && readComposeFile(only) === undefined) return [];
   const warnings: { message: string; hint: string }[] = [];
-  for (const project of projects) {
-    const own = ready.filter((one) => projectOf(repo, one) === project).map((one) => `'${uniqueName(ready, one)}'`);
+  for (const [project, members] of Map.groupBy(ready, (one) => projectOf(repo, one))) {
+    if (!project || (only && !members.some(({ path }) => path === only))) continue;
+    const own = members.map((one) => `'${uniqueName(ready, one)}'`);
     const users = [...own, ...await usersElsewhere(repo, project)];
     if (users.length < 2) continue;
     warnings.push({

@@ -102,15 +102,16 @@ export function moveBlock(lock: WorkspaceLock, worktrees: Worktree[], from: Plac
  */
 function finderAmong(allotments: Allotment[], worktrees: Worktree[]): (place: Place) => Allotment | undefined {
   const bySlug = new Map(allotments.map((one) => [one.slug, one]));
-  const owners = new Map<Allotment, string>();
-  for (const worktree of allotments.length ? worktrees : []) {
-    const allotment = bySlug.get(readSlug(worktree) ?? "");
-    // A worktree that comes back from the trash under another name may have the slug of the one in its old place.
-    if (allotment && (!owners.has(allotment) || allotment.path === worktree.path)) owners.set(allotment, worktree.path);
-  }
-  const owned = new Map([...owners].map(([allotment, path]) => [path, allotment]));
+  const claimOf = (worktree?: Worktree): Allotment | undefined =>
+    worktree && allotments.length ? bySlug.get(readSlug(worktree) ?? "") : undefined;
+  // A worktree that comes back from the trash under another name may have the slug of the one in its old place.
+  const ownerOf = (allotment: Allotment): Worktree | undefined =>
+    worktrees.find((one) => one.path === allotment.path && claimOf(one) === allotment) ??
+      worktrees.find((one) => claimOf(one) === allotment);
   return ({ name, path }) => {
-    const found = owned.get(path) ?? allotments.findLast((one) => one.path === path && !owners.has(one));
+    const claimed = claimOf(worktrees.find((one) => one.path === path));
+    if (claimed && (claimed.path === path || ownerOf(claimed)?.path === path)) return claimed;
+    const found = allotments.findLast((one) => one.path === path && !ownerOf(one));
     if (found) return found;
     const namesakes = worktrees.filter((one) => one.name === name);
     const claimant = namesakes.find(({ main }) => main) ?? namesakes[0] ?? { path };

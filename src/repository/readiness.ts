@@ -42,7 +42,8 @@ export function readReadiness(repo: Repository): (worktree: Worktree) => Readine
   const { settings, awaitingTrust } = repo;
   const hasHooks = SETUP_HOOKS.some((key) => settings[key].length || awaitingTrust.some((one) => one.key === key));
   const [home, files] = [homeWorktree(repo), [...settings.autoCopyFiles, ...settings.autoLinkFiles]];
-  const blockAt = hasHooks ? readBlocks(repo) : null;
+  let blockAt: ReturnType<typeof readBlocks> | undefined;
+  const hasSinglePort = (worktree: Worktree) => (blockAt ??= readBlocks(repo))(worktree)?.isSingle;
   const lacksFiles = ({ path }: Worktree): boolean =>
     files.some((file) => bestEffort(() => home && exists(join(home.path, file)) && !exists(join(path, file))));
   const isCopied = (folder: string): boolean =>
@@ -58,7 +59,7 @@ export function readReadiness(repo: Repository): (worktree: Worktree) => Readine
     if (folders.length) return { setup: null, lacks: { kind: "deleted", folders } };
     // An older gw left no note, but handed out a single port whenever it ran a hook.
     const hasHadIt = isSetUp ??
-      (setup || worktree.main || worktree.path === home?.path || blockAt?.(worktree)?.isSingle);
+      (setup || worktree.main || worktree.path === home?.path || (hasHooks && hasSinglePort(worktree)));
     return { setup, lacks: !hasHadIt && (hasHooks || lacksFiles(worktree)) ? { kind: "hooks-or-files" } : null };
   };
 }

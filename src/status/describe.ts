@@ -1,6 +1,9 @@
 // The only place that makes English of the judge's facts. It lies here because the JSON and the library show the words.
 import { shortId } from "../git/read/refs.ts";
+import { uniqueName } from "../repository/match.ts";
 import type { Readiness } from "../repository/readiness.ts";
+import type { Repository } from "../repository/repository.ts";
+import type { Worktree } from "../repository/worktrees.ts";
 import type { RunningProcess } from "../sys/processes.ts";
 import type { Reporter } from "../sys/reporter.ts";
 import { cmd, count, listSome } from "../sys/words.ts";
@@ -51,7 +54,12 @@ export function describeBreakage({ kind, file }: Dependent): { effect: string; r
 }
 
 /** Why a worktree is not set up, and what to do. */
-export function describeLack(name: string, lack: NonNullable<Readiness["lacks"]>): { message: string; hint: string } {
+export function describeLack(
+  { worktrees }: Repository,
+  worktree: Worktree,
+  lack: NonNullable<Readiness["lacks"]>,
+): { message: string; hint: string } {
+  const name = uniqueName(worktrees, worktree);
   const why = lack.kind === "deleted"
     ? `gw has deleted ${listSome(lack.folders)} to free space`
     : "its files have not been copied, or its hooks have not run to their end";

@@ -108,6 +108,11 @@ Deno.test("nothing that keeps or reverses reads a file's time", () => {
     outside(readers, /^git\/storage\//).filter((file) => /^(transaction|snapshots|operations)\//.test(file)),
     [],
   );
+  // Copies keep their times for the sake of builds, which is also how a hook's change to one shows.
+  assert.deepEqual(outside(filesWith(/\bmodifiedAt\(/), /^sys\//).sort(), [
+    "operations/copy/times.ts",
+    "operations/setup/hooks.ts",
+  ]);
   // As git's index does, a checkpoint skips reading a file whose inode has not changed since it was last read.
   assert.deepEqual(outside(filesWith(/\bsettledStamp\(/), /^git\/storage\//), ["snapshots/checkpoints/contents.ts"]);
 });

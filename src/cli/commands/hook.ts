@@ -3,7 +3,6 @@ import { findHook, type HookCommand, listHooks, runAgain } from "../../hooks/by_
 import { readLog } from "../../hooks/log.ts";
 import { hookName } from "../../hooks/run.ts";
 import { readSetupState, stopBackgroundHooks, waitForSetup, wasKilled } from "../../repository/background.ts";
-import { uniqueName } from "../../repository/match.ts";
 import { readReadiness } from "../../repository/readiness.ts";
 import { findWorktree, type Repository } from "../../repository/repository.ts";
 import type { Worktree } from "../../repository/worktrees.ts";
@@ -114,7 +113,7 @@ async function wait(query: string | undefined): Promise<void> {
   const setup = lacks && lacks.kind === "deleted" ? null : ended;
   const result = { name, path, branch, setup };
   if (lacks) {
-    const { message, hint } = describeLack(uniqueName(repo.worktrees, worktree), lacks);
+    const { message, hint } = describeLack(repo, worktree, lacks);
     throw new GwError("wrong-state", message, hint, { results: result });
   }
   if (setup === "failed") {

@@ -27,7 +27,7 @@ export function declareList(program: Parent): void {
       "Filters combine.",
     examples: [
       ["gw list", "see what is open"],
-      ["gw list --full --watch", "keep an eye on sizes, conflicts and pull requests"],
+      ["gw list --full --watch", "keep an eye on changes, conflicts and pull requests"],
       ["gw list --size", "see where the disk space has gone"],
       ["gw list --merged --clean --json", "finished work, for a script"],
     ],

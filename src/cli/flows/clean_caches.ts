@@ -5,14 +5,13 @@ import { GwError } from "../../sys/errors.ts";
 import { count, listSome } from "../../sys/words.ts";
 import { byteSize } from "../../ui/format.ts";
 import { explain, note, print, success } from "../../ui/messages.ts";
-import { chooseMany } from "../../ui/questions.ts";
 import { canAsk, display } from "../../ui/terminal.ts";
 import { pad, widthOf } from "../../ui/width.ts";
 import { ageLimit, type SweepFlags } from "../flags/remove.ts";
 import { respond } from "../invocation.ts";
 import { openToChange } from "../open.ts";
 import { conclude } from "../output/conclude.ts";
-import { answered, requireConsent, requireTerminal } from "../prompts/consent.ts";
+import { narrowDown, requireConsent } from "../prompts/consent.ts";
 
 /** `gw clean --caches`: shows what would go, asks, deletes it, and says how much that has freed. */
 export async function reviewAndCleanCaches(flags: SweepFlags): Promise<void> {
@@ -27,10 +26,11 @@ export async function reviewAndCleanCaches(flags: SweepFlags): Promise<void> {
   const labelled = (results: CacheResult[]) =>
     results.map((one) => ({ ...one, name: uniqueName(repo.worktrees, one) }));
   let chosen = plan.filter(({ outcome }) => outcome === "would-clean");
-  if (flags.interactive && chosen.length) {
-    requireTerminal("Leave out `--interactive`, and add `--yes`.");
-    const choices = chosen.map((one) => ({ value: one, label: uniqueName(repo.worktrees, one), hint: describe(one) }));
-    chosen = answered(await chooseMany("Which worktrees should be cleaned?", choices));
+  if (flags.interactive) {
+    chosen = await narrowDown("Which worktrees should be cleaned?", chosen, (one) => ({
+      label: uniqueName(repo.worktrees, one),
+      hint: describe(one),
+    }));
   }
   const skipped = plan.filter(({ reason }) => reason);
   const lines = describePlan(labelled(chosen), labelled(skipped), flags.dryRun ? "Would free" : "About to free");

@@ -16,14 +16,13 @@ import { reportRedirections } from "../../status/describe.ts";
 import { toFailure } from "../../sys/errors.ts";
 import { count } from "../../sys/words.ts";
 import { note, printPath, success } from "../../ui/messages.ts";
-import { chooseMany } from "../../ui/questions.ts";
 import { canAsk, display } from "../../ui/terminal.ts";
 import type { SweepFlags } from "../flags/remove.ts";
 import { moveShell } from "../move_shell.ts";
 import { conclude } from "../output/conclude.ts";
 import { describeRemoval, showRemovalPlan } from "../output/remove.ts";
 import { UNDO_LAST, undoNote } from "../output/undo_note.ts";
-import { answered, requireConsent, requireTerminal } from "../prompts/consent.ts";
+import { narrowDown, requireConsent } from "../prompts/consent.ts";
 import { sweepInBackground } from "../sweeper.ts";
 
 export const REMOVAL_SETTINGS: SettingKey[] = ["hooks.remove.pre", "hooks.remove.post", "trashDays"];
@@ -35,19 +34,15 @@ export async function reviewAndRemove(
   flags: SweepFlags,
   isRefusal: (skipped: Skipped) => boolean,
 ): Promise<void> {
-  if (flags.interactive && plan.removals.length) {
-    requireTerminal("Leave out `--interactive`, and add `--yes`.");
-    const choices = plan.removals.map((removal) => ({
-      value: removal,
+  if (flags.interactive) {
+    plan.removals = await narrowDown("Which worktrees should go?", plan.removals, (removal) => ({
       label: removal.worktree.name,
       hint: describeRemoval(removal),
     }));
-    plan.removals = answered(await chooseMany("Which worktrees should go?", choices));
-  }
-  if (flags.interactive && plan.branches?.length) {
-    requireTerminal("Leave out `--interactive`, and add `--yes`.");
-    const choices = plan.branches.map((one) => ({ value: one, label: one.branch, hint: one.why }));
-    plan.branches = answered(await chooseMany("Which branches should go?", choices));
+    plan.branches &&= await narrowDown("Which branches should go?", plan.branches, ({ branch, why }) => ({
+      label: branch,
+      hint: why,
+    }));
   }
   if (!flags.dryRun) {
     const { removals, branches = [] } = plan;

@@ -3,7 +3,7 @@
 // and the yes-or-no question that guards a change.
 
 import { GwError } from "../../sys/errors.ts";
-import { confirm } from "../../ui/questions.ts";
+import { chooseMany, confirm } from "../../ui/questions.ts";
 import { canAsk, display } from "../../ui/terminal.ts";
 
 export function declined(): GwError {
@@ -30,4 +30,15 @@ export async function requireConsent(
   if (yes) return;
   requireTerminal("Nothing was changed. Add `--yes` to go ahead.");
   if (!await confirm(question, false)) throw declined();
+}
+
+/** For `--interactive`: lets the user narrow `items` down. `describe` gives an item's label and hint. */
+export async function narrowDown<T>(
+  question: string,
+  items: T[],
+  describe: (item: T) => { label: string; hint: string },
+): Promise<T[]> {
+  if (!items.length) return items;
+  requireTerminal("Leave out `--interactive`, and add `--yes`.");
+  return answered(await chooseMany(question, items.map((value) => ({ value, ...describe(value) }))));
 }

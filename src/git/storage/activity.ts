@@ -74,15 +74,15 @@ export async function readClonedCommit(gitDir: string): Promise<string | null> {
 /** When a worktree was last created, committed in or checked out. If its reflog has expired, the files' times say. */
 export async function readLastUse(gitDir: string): Promise<Date> {
   const logged = (await readReflog(gitDir, "HEAD")).at(-1);
-  return new Date(logged ? logged.time * 1000 : Math.max(modifiedAt(`${gitDir}/HEAD`), modifiedAt(`${gitDir}/index`)));
+  return new Date(logged ? logged.time * 1000 : Math.max(writtenAt(`${gitDir}/HEAD`), writtenAt(`${gitDir}/index`)));
 }
 
 /** When the reflog of `ref` was last added to, in milliseconds; 0 if that reflog has no file of its own. */
 export function reflogWrittenAt(gitDir: string, ref: string): number {
-  return modifiedAt(`${gitDir}/logs/${ref}`);
+  return writtenAt(`${gitDir}/logs/${ref}`);
 }
 
-function modifiedAt(path: string): number {
+function writtenAt(path: string): number {
   return bestEffort(() => Deno.statSync(path).mtime?.getTime()) ?? 0;
 }
 

@@ -1,6 +1,5 @@
 import { shortId } from "../../git/read/refs.ts";
 import { runHooks } from "../../hooks/run.ts";
-import { uniqueName } from "../../repository/match.ts";
 import { readReadiness } from "../../repository/readiness.ts";
 import { findWorktree } from "../../repository/repository.ts";
 import { isIncomplete, type Worktree } from "../../repository/worktrees.ts";
@@ -44,7 +43,7 @@ export async function enter(
   }
   transaction.letChangesStand();
   const { lacks } = readReadiness(repo)(worktree);
-  const lack = lacks && describeLack(uniqueName(repo.worktrees, worktree), lacks);
+  const lack = lacks && describeLack(repo, worktree, lacks);
   if (lack) repo.reporter.note(`${lack.message} ${lack.hint}`);
   await runHooks(repo, "hooks.enter.post", "post_enter", result);
   return result;

@@ -19,3 +19,8 @@ export function spacedPatterns(pattern: string): string[] {
 export function isCheckout(folder: string): boolean {
   return bestEffort(() => exists(join(folder, ".git"))) ?? false;
 }
+
+/** Whether a file of this name, such as `.env.example`, only shows what the real one holds. */
+export function isSample(name: string): boolean {
+  return /example|sample|template|dist$/.test(name);
+}

@@ -8,13 +8,14 @@ import type { Repository } from "../../repository/repository.ts";
 import { exists } from "../../sys/files.ts";
 import { basename, join } from "../../sys/path.ts";
 import { cmd, listSome } from "../../sys/words.ts";
+import { isSample } from "./paths.ts";
 import type { CopyRequest, CopyStep } from "./transfer.ts";
 
 const SECRET =
   /^\.env($|\.)|\.(env|pem|key|p12|pfx|jks|keystore|tfvars)$|secret|credential|^\.(npmrc|netrc|dev\.vars)$|^id_[a-z\d]+$/i;
 
 export function looksSecret(file: string): boolean {
-  return SECRET.test(basename(file)) && !/example|sample|template|dist$/.test(basename(file));
+  return SECRET.test(basename(file)) && !isSample(basename(file));
 }
 
 /** Warns of the new `files` that git shows in the target, if they look secret or the source's branch ignores them. */

@@ -8,7 +8,6 @@ import { unsupportedFeatures } from "../../git/storage/unsupported.ts";
 import { withLock } from "../../git/storage/workspace_lock.ts";
 import { findSharedProjects } from "../../hooks/compose.ts";
 import { fetchBranches, learnDefaultBranch } from "../../repository/fetch.ts";
-import { uniqueName } from "../../repository/match.ts";
 import { isMisplaced } from "../../repository/moved.ts";
 import { pullRequestRemote } from "../../repository/pull_request_refs.ts";
 import { readReadiness } from "../../repository/readiness.ts";
@@ -178,7 +177,7 @@ export function worktreesNotSetUp(repo: Repository): Finding[] {
   const readinessOf = readReadiness(repo);
   return repo.worktrees.flatMap((worktree) => {
     const { lacks } = readinessOf(worktree);
-    return lacks ? { severity: "advice" as const, ...describeLack(uniqueName(repo.worktrees, worktree), lacks) } : [];
+    return lacks ? { severity: "advice" as const, ...describeLack(repo, worktree, lacks) } : [];
   });
 }
 

@@ -28,7 +28,7 @@ import { transact } from "../../transaction/transaction.ts";
 import { amendManifest, deletedRemoteNote, newLabel } from "../../transaction/trash/entries.ts";
 import { expireTrash, purge } from "../../transaction/trash/inventory.ts";
 import { deleteFinishedBranch, type FinishedBranch } from "./branches.ts";
-import { planRemoval, type Removal, type RemovalPlan, type Skipped } from "./plan.ts";
+import { planAgain, type Removal, type RemovalPlan, type Skipped } from "./plan.ts";
 import { stopProcesses } from "./stop.ts";
 
 /** What happened, or would happen, to one worktree. */
@@ -253,10 +253,10 @@ async function takeAway(locked: Locked, plan: RemovalPlan, removal: Removal): Pr
 
 /** The user may have typed on while the question stood, or while a hook ran. */
 async function checkAgain(repo: Repository, plan: RemovalPlan, planned: Removal): Promise<Removal> {
-  const { command, options } = plan;
+  const { options } = plan;
   await refresh(repo, narrowedTo(plan, planned));
   const target = { worktree: sameWorktree(repo, planned), deleteBranch: planned.deleteBranch };
-  const { removals: [removal], skipped: [skipped] } = await planRemoval(repo, command, [target], options);
+  const { removals: [removal], skipped: [skipped] } = await planAgain(repo, plan, target);
   if (skipped) throw refusal(skipped);
   const summary = (one?: Removal): string =>
     JSON.stringify([one?.remoteBranch, options.purge && [one?.status.head, one?.status.unsaved]]);

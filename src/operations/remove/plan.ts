@@ -66,12 +66,27 @@ export interface RemovalPlan {
  * again.
  * @throws if the settings could not be read, since the protections may be in them.
  */
-export async function planRemoval(
+export function planRemoval(
   repo: Repository,
   command: string,
   targets: RemovalTarget[],
   options: RemovalOptions = {},
   known: Verdict[] = [],
+): Promise<RemovalPlan> {
+  return sortTargets(repo, { command, options }, targets, known, findProcessesIn);
+}
+
+/** Plans one removal of a plan afresh. Its processes would only make notes that nobody reads, and are slow to find. */
+export function planAgain(repo: Repository, plan: RemovalPlan, target: RemovalTarget): Promise<RemovalPlan> {
+  return sortTargets(repo, plan, [target], [], null);
+}
+
+async function sortTargets(
+  repo: Repository,
+  { command, options }: Pick<RemovalPlan, "command" | "options">,
+  targets: RemovalTarget[],
+  known: Verdict[],
+  findProcesses: typeof findProcessesIn | null,
 ): Promise<RemovalPlan> {
   if (repo.settingsError) throw repo.settingsError;
   const plan: RemovalPlan = { command, options, removals: [], skipped: [] };
@@ -89,7 +104,7 @@ export async function planRemoval(
     !decided.some(({ worktree }) => worktree === one)
   );
   // Before the judge starts processes of its own there.
-  const processes = await findProcessesIn(repo, unjudged);
+  const processes = await findProcesses?.(repo, unjudged);
   const verdicts = [
     ...decided,
     ...await judgeWithProgress(repo, unjudged, { refsToDelete, exhaustive: options.purge }),
@@ -114,7 +129,7 @@ export async function planRemoval(
       plan.skipped.push({ worktree, code: "unsaved-work", reason, hint, verdict: removal });
       continue;
     }
-    removal.notes.push(...notesOnUse(command, worktree, processes.get(worktree) ?? [], options));
+    removal.notes.push(...notesOnUse(command, worktree, processes?.get(worktree) ?? [], options));
     plan.removals.push(removal);
   }
   if (plan.removals.some(({ worktree }) => !worktree.missing)) hookCommands(repo, "hooks.remove.pre");

@@ -12,6 +12,7 @@ import { allFinished } from "../../sys/parallel.ts";
 import { ancestors, join } from "../../sys/path.ts";
 import { cmd, listSome, shellQuote } from "../../sys/words.ts";
 import { INCLUDE_FILE } from "../copy/included.ts";
+import { isSample } from "../copy/paths.ts";
 import { configuredFiles, copySource, selectLocal } from "../copy/requests.ts";
 import { type CopyStep, planCopy } from "../copy/transfer.ts";
 
@@ -110,7 +111,7 @@ function unmentionedEnvFiles({ settings, sources }: Repository, source: string):
   if (sources.autoCopyFiles || sources.autoLinkFiles || commands.some((command) => command.includes(".env"))) return [];
   const entries = bestEffort(() => readFolder(source)) ?? [];
   if (entries.some(({ name }) => name === INCLUDE_FILE)) return [];
-  return entries.filter(({ name, isDirectory }) =>
-    !isDirectory && /^\.env($|\.)/.test(name) && !/example|sample|template|dist$/.test(name)
-  ).map(({ name }) => name).sort();
+  return entries.filter(({ name, isDirectory }) => !isDirectory && /^\.env($|\.)/.test(name) && !isSample(name)).map((
+    { name },
+  ) => name).sort();
 }
